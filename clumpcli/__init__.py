@@ -1,0 +1,41 @@
+"""Clustering, closure and clumping in weighted, directed, multilayer networks.
+
+import clumpcli
+network = clumpcli.read_edges("edges.csv")
+table = clumpcli.cohesion(network, weighting="fagiolo", triangle_class="out", scale="node")
+"""
+
+from typing import TYPE_CHECKING
+
+from clumpcli.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from clumpcli.api import cohesion, degrees, erdos_renyi, explain, info, read_edges, small_world
+    from clumpcli.network import Network
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Network",
+    "cohesion",
+    "degrees",
+    "erdos_renyi",
+    "explain",
+    "info",
+    "read_edges",
+    "small_world",
+]
+
+
+def __getattr__(name: str) -> object:
+    # Lazy, because the API needs pandas and the command line does not.
+    if name not in __all__:
+        raise AttributeError(f"module 'clumpcli' has no attribute {name!r}")
+    from clumpcli import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,74 @@
+"""Errors, warnings, and the small pieces of wording that they share."""
+
+import importlib
+import re
+from collections.abc import Iterable, Mapping
+from types import ModuleType
+
+# Controls, line separators, overrides of the writing direction, and what is not Unicode text.
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+class InputError(ValueError):
+    """Bad data or a bad option. The message names the cause and the remedy."""
+
+
+class InputWarning(UserWarning):
+    """How a `Caution` reaches a Python caller."""
+
+
+class Caution(str):
+    """A note that the result may not be what the user meant. It outlives `--quiet`."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(text: str, limit: int = 60) -> str:
+    """Users' text inside a message: short, on one line, without control characters."""
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def listed(texts: Iterable[str], limit: int = 12) -> str:
+    texts = list(texts)
+    shown = ", ".join(quoted(text) for text in texts[:limit])
+    return shown if len(texts) <= limit else f"{shown} and {len(texts) - limit:,} more"
+
+
+def printable(text: str) -> str:
+    """Control characters spelt out, so that text cannot drive a terminal or break a row."""
+    return UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def one_line(error: BaseException) -> str:
+    """What a library or the system gave as its reason."""
+    reason = getattr(error, "strerror", None) or str(error).strip() or type(error).__name__
+    return reason.splitlines()[0][:200]
+
+
+def choose(
+    flag: str, value: object, valid: Iterable[str], aliases: Mapping[str, str] | None = None
+) -> str:
+    """The main name of `value`, or an error that lists the valid ones."""
+    names = list(valid)
+    name = str(value).strip().lower().replace("_", "-")
+    spellings = {known.replace("_", "-"): known for known in names} | dict(aliases or {})
+    if name in spellings:
+        return spellings[name]
+    import difflib
+
+    close = difflib.get_close_matches(name, spellings, n=1)
+    hint = f" (did you mean {close[0]}?)" if close else ""
+    raise InputError(
+        f"{flag} {quoted(str(value))} is unknown{hint}; choose from {', '.join(names)}"
+    )
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{purpose} needs {module}; install it with: pip install 'clumpcli[{extra}]'"
+        ) from None

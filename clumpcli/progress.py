@@ -1,0 +1,32 @@
+"""Long loops say how far they are; whoever is watching decides what to show."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Watcher = Callable[[str, int, int | None], None]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched_by(watcher: Watcher | None) -> Iterator[None]:
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def report(stage: str, done: int = 0, total: int | None = None) -> None:
+    if watcher := _watcher.get():
+        watcher(stage, done, total)
+
+
+def track(stage: str, items: Iterable[Item], total: int) -> Iterator[Item]:
+    report(stage, 0, total)
+    for done, item in enumerate(items, 1):
+        yield item
+        report(stage, done, total)
