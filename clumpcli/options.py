@@ -1,0 +1,192 @@
+"""What to read and what to measure, checked before any work starts."""
+
+import codecs
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from clumpcli.errors import Caution, InputError, choose, quoted
+from clumpcli.formulas import CLASS_ALIASES, CLASSES, DENOMINATORS, WEIGHTING_ALIASES, WEIGHTINGS
+
+SCALES = ("node-layer", "node", "layer", "global")
+COEFFICIENTS = tuple(DENOMINATORS)
+COUNTS = ("actual", "potential_central", "potential_end")
+DEGREES = tuple(
+    f"{kind}_{way}"
+    for kind in ("degree", "strength")
+    for way in ("out", "in", "total", "bilateral")
+)
+NULL_STATISTICS = ("null_mean", "null_sd", "z", "p", "q")
+KEYS = ("file", "scale", "node", "layer", "weighting", "class")
+
+DUPLICATES = ("sum", "mean", "max", "first", "last", "error")
+ENGINES = ("auto", "dense", "sparse", "compiled")
+UNDEFINED = ("empty", "zero")
+JUMPS = ("arcs", "free")
+COUPLINGS = ("all", "adjacent")
+NULL_MODELS = ("rewire", "weights")
+FORMATS = {
+    "table": (".txt",),
+    "csv": (".csv", ""),
+    "tsv": (".tsv", ".tab"),
+    "json": (".json",),
+    "jsonl": (".jsonl", ".ndjson"),
+    "markdown": (".md", ".markdown"),
+    "latex": (".tex",),
+    "parquet": (".parquet", ".pq"),
+    "xlsx": (".xlsx",),
+}
+DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "blanks": " "}
+DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
+
+Names = str | Iterable[str] | None
+
+
+def select(
+    flag: str, given: Names, valid: Iterable[str], aliases: Mapping[str, str] | None = None
+) -> tuple[str, ...]:
+    """Main names, each once, from comma-separated lists that may say `all`."""
+    lists = [] if given is None else [given] if isinstance(given, str | int) else given
+    chosen: list[str] = []
+    for text in (text for names in lists for text in str(names).split(",")):
+        name = choose(flag, text, [*valid, "all"], aliases)
+        chosen.extend(valid if name == "all" else [name])
+    return tuple(dict.fromkeys(chosen))
+
+
+def require_positive(flag: str, value: float | None) -> None:
+    if value is not None and not 0 < value < math.inf:
+        raise InputError(f"{flag} must be a positive, finite number, not {value}")
+
+
+def require_whole(flag: str, value: int | None, least: int) -> None:
+    if value is not None and (not hasattr(value, "__index__") or value < least):
+        raise InputError(f"{flag} must be a whole number from {least} up, not {value}")
+
+
+def draw_seed(notes: list[str]) -> int:
+    """For a run without `--seed`. The note outlives `--quiet`, or the run could not be repeated."""
+    seed = int.from_bytes(os.urandom(4))
+    notes.append(Caution(f"drew a seed; --seed {seed} repeats this run"))
+    return seed
+
+
+@dataclass
+class ReadOptions:
+    """The input flags. None leaves the matter to the file."""
+
+    columns: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    comments: bool | None = None
+    sheet: str | None = None
+    undirected: bool = False
+    directed: bool = False
+    duplicates: str = "sum"
+    ignore_case: bool = False
+    skip_bad_rows: bool = False
+    node_labels: str | None = None
+    layer_labels: str | None = None
+    layers: Names = None
+
+    def __post_init__(self) -> None:
+        self.duplicates = choose("--duplicates", self.duplicates, DUPLICATES)
+        if self.undirected and self.directed:
+            raise InputError("--directed and --undirected contradict each other; give one")
+        if self.layers is not None:
+            lists = [self.layers] if isinstance(self.layers, str | int) else self.layers
+            self.layers = tuple(map(str, lists)) or None
+        if self.decimal not in (None, ".", ","):
+            name = choose("--decimal", self.decimal, ["point", "comma"], {"dot": "point"})
+            self.decimal = "." if name == "point" else ","
+        if self.delimiter is not None:
+            given = self.delimiter
+            self.delimiter = (DELIMITERS | DELIMITER_ALIASES).get(given.lower(), given)
+            if len(self.delimiter) != 1 or not self.delimiter.isascii() or given in '"\r\n\0':
+                raise InputError(
+                    f"--delimiter {quoted(given)} is not usable; give one ASCII character or one "
+                    f"of {', '.join(DELIMITERS)}"
+                )
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding).decode(self.encoding, "replace")
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"--encoding {quoted(self.encoding)} is unknown; try utf-8, utf-16 or cp1252"
+                ) from None
+            self.encoding = codecs.lookup(self.encoding).name
+
+
+@dataclass
+class Request:
+    """The selection flags. Lists hold main names; no weighting means the file's default."""
+
+    weightings: tuple[str, ...] = ()
+    classes: tuple[str, ...] = ()
+    scales: tuple[str, ...] = ()
+    coefficients: tuple[str, ...] = ()
+    counts: bool = False
+    average: bool = False
+    undefined: str = "empty"
+    max_weight: float | None = None
+    aligned: bool = False
+    sort: str | None = None
+    top: int | None = None
+    engine: str = "auto"
+    jumps: str = "arcs"
+    couple: str | None = None
+    coupling_weight: float | None = None
+    null: int | None = None
+    null_model: str | None = None
+    seed: int | None = None
+    degrees: bool = False  # degrees and strengths in place of coefficients
+
+    def __post_init__(self) -> None:
+        self.weightings = select("--weighting", self.weightings, WEIGHTINGS, WEIGHTING_ALIASES)
+        self.classes = select("--class", self.classes, CLASSES, CLASS_ALIASES) or ("total",)
+        scales = select("--scale", self.scales, SCALES) or SCALES
+        self.scales = tuple(scale for scale in SCALES if scale in scales)
+        wanted = select("--coefficient", self.coefficients, COEFFICIENTS) or COEFFICIENTS
+        self.coefficients = tuple(name for name in COEFFICIENTS if name in wanted)
+        self.undefined = choose("--undefined", self.undefined, UNDEFINED)
+        self.engine = choose("--engine", self.engine, ENGINES)
+        require_positive("--max-weight", self.max_weight)
+        require_whole("--top", self.top, 1)
+        self._check_layer_options()
+        self._check_null_options()
+        if self.sort is not None:
+            self.sort = choose("--sort", self.sort, self.columns)
+        elif self.top is not None:
+            self.sort = "degree_total" if self.degrees else self.coefficients[0]
+
+    def _check_layer_options(self) -> None:
+        self.jumps = choose("--jumps", self.jumps, JUMPS)
+        require_positive("--coupling-weight", self.coupling_weight)
+        if self.couple is None:
+            if self.coupling_weight is not None:
+                raise InputError("--coupling-weight needs --couple all or --couple adjacent")
+            return
+        self.couple = choose("--couple", self.couple, COUPLINGS)
+        if self.jumps == "free":
+            raise InputError("--jumps free ignores the arcs that --couple adds; give one of them")
+
+    def _check_null_options(self) -> None:
+        require_whole("--null", self.null, 1)
+        require_whole("--seed", self.seed, 0)
+        if self.null is not None:
+            self.null_model = choose("--null-model", self.null_model or "rewire", NULL_MODELS)
+        elif self.null_model is not None:
+            choose("--null-model", self.null_model, NULL_MODELS)
+            raise InputError("--null-model needs a number of samples; add --null 999")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The numeric columns of the result."""
+        if self.degrees:
+            return DEGREES
+        statistics = NULL_STATISTICS if self.null else ()
+        tests = [f"{name}_{statistic}" for name in self.coefficients for statistic in statistics]
+        return (*self.coefficients, *(COUNTS if self.counts else ()), *tests)
