@@ -1,0 +1,67 @@
+"""The two steps of `sparse`, as compiled loops.
+
+Listing marks the heads of u in an array, so that testing whether a path u -> v -> w closes is
+one read. Weighing serves every term while a triangle's three rows are in the cache.
+"""
+
+import threading
+
+import numpy as np
+
+from clumpcli.arrays import Floats, Ints
+from clumpcli.jit import kernel
+from clumpcli.pairs import Pairs
+
+_per_thread = threading.local()
+
+
+@kernel("i8(i8[::1], i4[::1], i8, i8, i4[::1], i8[::1], i8[::1], i8[::1])")
+def _list(
+    start: Ints, head: Ints, first: int, last: int, place: Ints, uvs: Ints, vws: Ints, uws: Ints
+) -> int:
+    found, base = 0, start[first]
+    for u in range(first, last + 1):
+        for uw in range(start[u], start[u + 1]):
+            place[head[uw]] = uw - base + 1
+        for uv in range(start[u], start[u + 1]):
+            v = head[uv]
+            for vw in range(start[v], start[v + 1]):
+                if place[head[vw]]:
+                    uvs[found], vws[found], uws[found] = uv - base, vw, place[head[vw]] - 1
+                    found += 1
+        for uw in range(start[u], start[u + 1]):
+            place[head[uw]] = 0
+    return found
+
+
+@kernel("void(f8[:, ::1], i8, i8[::1], i8[::1], i8[::1], i8[:, ::1], f8[:, ::1], f8[:, ::1])")
+def _weigh(
+    m: Floats, base: int, uvs: Ints, vws: Ints, uws: Ints, columns: Ints, tail: Floats, head: Floats
+) -> None:
+    for triangle in range(len(uvs)):
+        uv, uw = uvs[triangle], uws[triangle]
+        a, b, c = base + uv, vws[triangle], base + uw
+        for t in range(len(columns)):
+            x, y, z = columns[t, 0], columns[t, 1], columns[t, 2]
+            xt, yt, zt = columns[t, 3], columns[t, 4], columns[t, 5]
+            tail[uv, t] += m[a, x] * m[b, y] * m[c, zt] + m[c, x] * m[b, yt] * m[a, zt]
+            head[uv, t] += m[b, x] * m[c, yt] * m[a, z] + m[a, xt] * m[c, y] * m[b, zt]
+            head[uw, t] += m[c, xt] * m[a, y] * m[b, z] + m[b, xt] * m[a, yt] * m[c, z]
+
+
+def list_triangles(pairs: Pairs, piece: slice, paths: int) -> tuple[Ints, Ints, Ints]:
+    # The kernel leaves `place` all zero, so each thread allocates it once.
+    if len(getattr(_per_thread, "place", ())) < pairs.size:
+        _per_thread.place = np.zeros(pairs.size, np.int32)
+    uv, vw, uw = np.empty((3, paths), np.int64)
+    first, last = pairs.tail[piece.start], pairs.tail[piece.stop - 1]
+    found = _list(pairs.start, pairs.head, first, last, _per_thread.place, uv, vw, uw)
+    return uv[:found], vw[:found], uw[:found]
+
+
+def weigh_triangles(
+    table: Floats, piece: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
+) -> tuple[Floats, Floats]:
+    at_tail, at_head = np.zeros((2, piece.stop - piece.start, len(columns)))
+    _weigh(table, piece.start, *triangles, columns, at_tail, at_head)
+    return at_tail.T, at_head.T

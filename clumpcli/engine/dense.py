@@ -1,0 +1,88 @@
+"""Terms without F from full matrix products, each distinct product once."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from clumpcli.arrays import Floats
+from clumpcli.engine.matrices import Matrices, Product, both_ways, factors_of
+from clumpcli.formulas import Factor, Term
+from clumpcli.progress import track
+from clumpcli.threads import ordered_map, pieces, run_all
+
+# Rows per BLAS call: enough to reach its full speed, few enough to share among threads.
+BLOCK_ROWS = 320
+
+
+def _stored(factor: Factor) -> Factor:
+    return factor.T if factor.direction == "i" else factor
+
+
+def memory_needed(size: int, terms: Sequence[Term]) -> float:
+    return 8.0 * size * size * len({_stored(factor) for factor in factors_of(terms)})
+
+
+def full_matrices(matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor, Floats]:
+    """A transposed factor is a view of the stored one."""
+    pairs = matrices.pairs
+    flat = {stored: np.zeros(pairs.size**2) for stored in set(map(_stored, factors))}
+
+    def fill(piece: slice) -> None:
+        entries = matrices.entries(factors, piece)
+        tail, head = pairs.tail[piece].astype(np.intp), pairs.head[piece].astype(np.intp)
+        there, back = tail * pairs.size + head, head * pairs.size + tail
+        for factor, matrix in flat.items():
+            matrix[there], matrix[back] = entries[factor], entries[factor.T]
+
+    run_all(fill, pieces(len(pairs)))
+    full = {factor: matrix.reshape(pairs.size, -1) for factor, matrix in flat.items()}
+    return {factor.T: matrix.T for factor, matrix in full.items()} | full
+
+
+@contextmanager
+def serial_blas(size: int) -> Iterator[None]:
+    """BLAS rounds differently on different numbers of threads, so we bring our own."""
+    if (
+        size < 32
+        or os.environ.get("OPENBLAS_NUM_THREADS") == os.environ.get("MKL_NUM_THREADS") == "1"
+    ):
+        yield
+        return
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, user_api="blas"):
+        yield
+
+
+def closed_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
+    size = matrices.pairs.size
+    full = full_matrices(matrices, factors_of(terms))
+    diagonals = {term: np.empty(size) for term in terms}
+
+    def fill(rows: slice) -> None:
+        for x, y in {(x, y) for x, y, _ in terms}:
+            product = full[x][rows] @ full[y]
+            for term in terms:
+                if (term.x, term.y) == (x, y):
+                    diagonals[term][rows] = np.einsum("ik,ik->i", product, full[term.z.T][rows])
+
+    blocks = pieces(size, BLOCK_ROWS)
+    with serial_blas(size):
+        list(track("Counting triangles", ordered_map(fill, blocks), len(blocks)))
+    return diagonals
+
+
+def closing_products(matrices: Matrices, products: Sequence[Product]) -> dict[Product, Floats]:
+    """For each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
+    pairs = matrices.pairs
+    full = full_matrices(matrices, both_ways(factor for pair in products for factor in pair))
+
+    def on_pairs(y: Floats, z: Floats) -> Floats:
+        product = np.empty_like(y, order="C")
+        run_all(lambda rows: np.matmul(y[rows], z, product[rows]), pieces(pairs.size, BLOCK_ROWS))
+        return np.stack([product[pairs.head, pairs.tail], product[pairs.tail, pairs.head]], axis=1)
+
+    with serial_blas(pairs.size):
+        return {(y, z): on_pairs(full[y], full[z]) for y, z in products}

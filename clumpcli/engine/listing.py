@@ -1,0 +1,93 @@
+"""Terms without F from a list of triangles, in bounded pieces, on either listing path."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from clumpcli.arrays import Floats, Ints
+from clumpcli.engine import compiled, sparse
+from clumpcli.engine.matrices import AtEnds, Matrices, Product, both_ways, factors_of, sum_at_ends
+from clumpcli.formulas import Term
+from clumpcli.pairs import Pairs
+from clumpcli.progress import track
+from clumpcli.threads import ordered_map, pieces
+
+KERNELS = {"sparse": sparse, "compiled": compiled}
+# Paths per piece. numpy's temporaries must stay in the cache; the compiled loops have none, and
+# only need to outlast the cost of a call.
+PIECE_PATHS = {"sparse": 1 << 17, "compiled": 1 << 20}
+
+
+def paths_before(pairs: Pairs) -> Ints:
+    """For each vertex, how many paths u -> v -> w start at earlier ones; then the total."""
+    onward = np.diff(pairs.start)
+
+    def count(rows: slice) -> Ints:
+        start = pairs.start[rows.start : rows.stop + 1]
+        running = np.zeros(start[-1] - start[0] + 1, np.int64)
+        np.cumsum(onward.take(pairs.head[start[0] : start[-1]]), out=running[1:])
+        return np.diff(running[start - start[0]])
+
+    rows = pieces(pairs.size, 1 << 13)
+    return np.cumsum(np.concatenate([[0], *ordered_map(count, rows)]))
+
+
+def split(pairs: Pairs, before: Ints, size: int) -> dict[int, tuple[slice, int]]:
+    """Pieces of whole rows with about `size` paths and pairs: start -> (piece, its paths)."""
+    work = before + pairs.start
+    cuts = sorted({*np.searchsorted(work, np.arange(0, work[-1], size)).tolist(), pairs.size})
+    return {
+        int(pairs.start[low]): (slice(int(pairs.start[low]), int(pairs.start[high])), paths)
+        for low, high in pairwise(cuts)
+        if (paths := int(before[high] - before[low]))
+    }
+
+
+def closed_terms(
+    matrices: Matrices, terms: Sequence[Term], path: str, before: Ints
+) -> dict[Term, Floats]:
+    pairs, kernels, factors = matrices.pairs, KERNELS[path], factors_of(terms)
+    table = matrices.table(factors)
+    column = {factor: index for index, factor in enumerate(factors)}
+    columns = np.array([[column[f] for f in (x, y, z, x.T, y.T, z.T)] for x, y, z in terms])
+    work = split(pairs, before, PIECE_PATHS[path])
+
+    def compute(piece: slice) -> AtEnds:
+        triangles = kernels.list_triangles(pairs, *work[piece.start])
+        at_tail, at_head = kernels.weigh_triangles(table, piece, triangles, columns)
+        return at_tail, at_head
+
+    parts = [piece for piece, _ in work.values()]
+    return sum_at_ends(
+        pairs, terms, compute, parts, lambda done: track("Counting triangles", done, len(parts))
+    )
+
+
+def closing_products(
+    matrices: Matrices, products: Sequence[Product], path: str, before: Ints
+) -> dict[Product, Floats]:
+    """For each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
+    pairs, factors = matrices.pairs, both_ways(factor for pair in products for factor in pair)
+    table = matrices.table(factors)
+    sums = {product: np.zeros((len(pairs), 2)) for product in products}
+
+    def compute(work: tuple[slice, int]) -> tuple[tuple[Ints, ...], tuple[Floats, Floats, Floats]]:
+        uv, vw, uw = triangles = KERNELS[path].list_triangles(pairs, *work)
+        sides = sparse.sides_of(table, work[0], triangles)
+        return (uv + work[0].start, vw, uw + work[0].start), sides
+
+    work = split(pairs, before, PIECE_PATHS["sparse"]).values()
+    for (uv, vw, uw), (a, b, c) in track(
+        "Counting triangles", ordered_map(compute, work), len(work)
+    ):
+        for (first, second), total in sums.items():
+            y, z, yt, zt = (factors.index(f) for f in (first, second, first.T, second.T))
+            for side, back, there in (
+                (uv, b[y] * c[zt], c[y] * b[zt]),
+                (vw, c[yt] * a[z], a[yt] * c[z]),
+                (uw, b[yt] * a[zt], a[y] * b[z]),
+            ):
+                np.add.at(total[:, 0], side, back)
+                np.add.at(total[:, 1], side, there)
+    return sums

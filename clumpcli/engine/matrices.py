@@ -1,0 +1,89 @@
+"""The factors of a term as values on pairs, computed a piece at a time."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from clumpcli.arrays import Floats
+from clumpcli.formulas import Factor, Term
+from clumpcli.pairs import Pairs
+from clumpcli.threads import ordered_map, pieces, run_all
+
+# `entries[X]` holds X[tail, head] for each pair, and so `entries[X.T]` holds X[head, tail].
+Entries = dict[Factor, Floats]
+# What a piece of the pairs adds to their tails and to their heads, one row per quantity.
+AtEnds = tuple[Sequence[Floats] | Floats, Sequence[Floats] | Floats]
+Product = tuple[Factor, Factor]
+Key = TypeVar("Key")
+
+
+def both_ways(factors: Iterable[Factor]) -> list[Factor]:
+    return sorted({way for factor in factors for way in (factor, factor.T)})
+
+
+def factors_of(terms: Iterable[Term]) -> list[Factor]:
+    """The matrices that the terms read; F is never built."""
+    return both_ways(factor for term in terms for factor in term if factor.power >= 0)
+
+
+def _raised(weight: Floats, unit: float, power: float) -> Floats:
+    if power == 0:
+        return (weight > 0).astype(np.float64)
+    weight = weight / unit
+    # cbrt is faster than a general power, and exact where 1/3 is not.
+    if power in (1 / 3, 2 / 3):
+        root: Floats = np.cbrt(weight)
+        return root if power == 1 / 3 else root * root
+    return weight**power
+
+
+class Matrices:
+    """Powers of M = weights / `unit`."""
+
+    def __init__(self, pairs: Pairs, unit: float) -> None:
+        self.pairs = pairs
+        self.unit = unit
+
+    def raised(self, power: float, piece: slice) -> tuple[Floats, Floats]:
+        forward, backward = self.pairs.forward[piece], self.pairs.backward[piece]
+        return _raised(forward, self.unit, power), _raised(backward, self.unit, power)
+
+    def entries(self, factors: Sequence[Factor], piece: slice) -> Entries:
+        entries = {}
+        for power in {factor.power for factor in factors}:
+            forward, backward = self.raised(power, piece)
+            entries[Factor(power, "o")], entries[Factor(power, "i")] = forward, backward
+            if Factor(power, "s") in factors:
+                entries[Factor(power, "s")] = (forward + backward) * 0.5
+        return entries
+
+    def table(self, factors: Sequence[Factor]) -> Floats:
+        """A row per pair and a column per factor, so that one cache miss serves every term."""
+        table = np.empty((len(self.pairs), len(factors)))
+
+        def fill(piece: slice) -> None:
+            entries = self.entries(factors, piece)
+            for column, factor in enumerate(factors):
+                table[piece, column] = entries[factor]
+
+        run_all(fill, pieces(len(self.pairs)))
+        return table
+
+
+def sum_at_ends(
+    pairs: Pairs,
+    keys: Sequence[Key],
+    compute: Callable[[slice], AtEnds],
+    parts: Sequence[slice] | None = None,
+    watch: Callable[[Iterable[AtEnds]], Iterable[AtEnds]] = iter,
+) -> dict[Key, Floats]:
+    """Per key, a sum for each vertex. Threads compute; the adding is in one fixed order."""
+    sums = {key: np.zeros(pairs.size) for key in keys}
+    parts = pieces(len(pairs)) if parts is None else parts
+    for piece, ends in zip(parts, watch(ordered_map(compute, parts)), strict=True):
+        for vertices, rows in zip((pairs.tail, pairs.head), ends, strict=True):
+            index = vertices[piece].astype(np.intp)
+            for total, row in zip(sums.values(), rows, strict=True):
+                np.add.at(total, index, row)
+    return sums

@@ -1,0 +1,77 @@
+"""Choosing a path by estimated time.
+
+The estimate depends on the network and the terms alone, not on the cores or on what is already
+loaded, so that one input always takes one path and gives the same bytes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from clumpcli.arrays import Ints
+from clumpcli.engine import dense, listing, sparse
+from clumpcli.formulas import Term
+from clumpcli.machine import fits, require_memory
+from clumpcli.pairs import Pairs
+
+# Wall seconds per unit of work, fitted on two cores. Only their ratios matter.
+DENSE_FLOP = 1e-11
+DENSE_BYTE = 1e-9
+PER_PATH = {"sparse": 6e-9, "compiled": 1.5e-9}
+PER_TRIANGLE = {"sparse": 2e-8, "compiled": 4e-9}
+PER_TRIANGLE_AND_TERM = {"sparse": 9e-9, "compiled": 2e-9}
+START_UP = {"sparse": 0.0, "compiled": 0.8}  # importing numba and loading its cache
+# Triangles are estimated from a few small pieces, where there are paths enough to matter.
+SAMPLE_PIECES = 16
+SAMPLE_PATHS = 1 << 12
+
+
+@dataclass(frozen=True)
+class Plan:
+    path: str
+    terms: int
+    seconds: dict[str, float]  # estimated, for each path that fits in memory
+    paths_before: Ints
+
+    def __str__(self) -> str:
+        estimates = ", ".join(f"{path} {seconds:.2g} s" for path, seconds in self.seconds.items())
+        return (
+            f"{self.path} path; {self.terms} triangle term(s) over "
+            f"{self.paths_before[-1]:,} two-step paths; estimated {estimates}"
+        )
+
+
+def _estimate_triangles(pairs: Pairs, before: Ints) -> float:
+    paths = int(before[-1])
+    if paths < 8 * SAMPLE_PIECES * SAMPLE_PATHS:
+        return paths / 4
+    size = max(SAMPLE_PATHS, paths >> 12)
+    work = list(listing.split(pairs, before, size).values())
+    sample = [work[index] for index in np.linspace(0, len(work) - 1, SAMPLE_PIECES, dtype=int)]
+    # One row of a dense network has millions of paths; a few such pieces say enough.
+    sample = sample[:: max(1, sum(count for _, count in sample) >> 20)]
+    found = sum(len(sparse.list_triangles(pairs, *piece)[0]) for piece in sample)
+    return paths * found / sum(count for _, count in sample)
+
+
+def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: int = 1) -> Plan:
+    """`terms` are those without F. Start-up is shared among `runs` like this one."""
+    dense_bytes = dense.memory_needed(pairs.size, terms)
+    if engine == "dense":
+        what = f"--engine dense on {pairs.size:,} node-layers"
+        require_memory(dense_bytes, what, "use --engine auto, which needs memory for the arcs only")
+
+    before = listing.paths_before(pairs)
+    seconds = {}
+    if engine == "dense" or fits(2 * dense_bytes):
+        products = len({(x, y) for x, y, _ in terms})
+        seconds["dense"] = DENSE_FLOP * 2 * products * pairs.size**3 + DENSE_BYTE * dense_bytes
+    paths = int(before[-1])
+    dense_wins_anyway = seconds.get("dense", np.inf) < paths * PER_PATH["compiled"]
+    triangles = 0 if dense_wins_anyway else _estimate_triangles(pairs, before)
+    for path in listing.KERNELS:
+        per_triangle = PER_TRIANGLE[path] + len(terms) * PER_TRIANGLE_AND_TERM[path]
+        seconds[path] = START_UP[path] / runs + paths * PER_PATH[path] + triangles * per_triangle
+    path = min(seconds, key=seconds.__getitem__) if engine == "auto" else engine
+    return Plan(path, len(terms), seconds, before)
