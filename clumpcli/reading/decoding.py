@@ -1,0 +1,150 @@
+"""Bytes in any encoding -> blocks of whole UTF-8 lines that end in LF and know their number."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from clumpcli.errors import InputError
+
+LINE_LIMIT = 1 << 20
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+NON_ASCII = re.compile(rb"[\x80-\xff]")
+MULTIBYTE = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
+
+# Undecodable bytes become invalid UTF-8, to be reported later, when their line is known.
+codecs.register_error("clumpcli.mark", lambda error: ("\udc80", error.end))
+
+
+class Block(NamedTuple):
+    data: bytes
+    first_line: int
+    line_count: int
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(self.data.decode().split("\n")[:-1], self.first_line)
+
+    def line_at(self, offset: int) -> int:
+        return self.first_line + self.data.count(b"\n", 0, offset)
+
+    def from_line(self, line: int) -> "Block":
+        skipped = min(line - self.first_line, self.line_count)
+        data = self.data.split(b"\n", skipped)[-1] if skipped else self.data
+        return Block(data, line, self.line_count - skipped)
+
+
+def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
+    """At least `size` bytes if there are that many, and all the chunks again."""
+    chunks, start = iter(chunks), b""
+    while len(start) < size and (chunk := next(chunks, None)) is not None:
+        start += chunk
+    return start, chain([start], chunks)
+
+
+def _announced_encoding(start: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[:256:2], start[1:256:2]
+    for high, low, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
+        if 2 * high.count(0) > len(high) > 1 and min(low) >= 9:
+            return encoding
+    return None
+
+
+def _transcode(chunks: Iterable[bytes], encoding: str, name: str) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding)("clumpcli.mark")
+    try:
+        for chunk in chunks:
+            yield decoder.decode(chunk).encode(errors="surrogatepass")
+        yield decoder.decode(b"", final=True).encode(errors="surrogatepass")
+    except UnicodeError as error:
+        raise InputError(f"{name}: it is not {encoding} ({error}); check --encoding") from None
+
+
+def _check_text(name: str, data: bytes, first_line: int) -> None:
+    def where(offset: int) -> str:
+        return f"{name}, line {Block(data, first_line, 0).line_at(offset)}"
+
+    if (offset := data.find(b"\0")) >= 0:
+        raise InputError(
+            f"{where(offset)}: a NUL byte, so this is a binary file; give an edge list as text, "
+            "Parquet or xlsx, or name a wide encoding with --encoding"
+        )
+    offset = 0
+    while offset + LINE_LIMIT < len(data):
+        end = data.rfind(b"\n", offset, offset + LINE_LIMIT + 1)
+        if end < 0:
+            raise InputError(
+                f"{where(offset)}: the line is longer than the limit of {LINE_LIMIT >> 20} MiB; "
+                "give an edge list with one arc per line"
+            )
+        offset = end + 1
+
+
+def _whole_lines(chunks: Iterable[bytes], name: str) -> Iterator[Block]:
+    rest, line, after_return = b"", 1, False
+    for chunk in chain(filter(None, chunks), [b""]):
+        is_last = not chunk
+        if after_return:
+            chunk = chunk.removeprefix(b"\n")
+        after_return = chunk.endswith(b"\r")
+        if b"\r" in chunk:
+            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = rest + (b"\n" if is_last and rest else chunk)
+        _check_text(name, data, line)
+        end = data.rfind(b"\n") + 1
+        data, rest = data[:end], data[end:]
+        if data:
+            count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+            yield Block(data.removeprefix(codecs.BOM_UTF8) if line == 1 else data, line, count)
+            line += count
+
+
+def _is_utf8_line(data: bytes, offset: int) -> bool:
+    line = data[data.rfind(b"\n", 0, offset) + 1 : data.find(b"\n", offset)]
+    return len(line.decode(errors="ignore").encode()) == len(line)
+
+
+def decode(
+    chunks: Iterable[bytes], name: str, encoding: str | None, facts: dict[str, Any]
+) -> Iterator[Block]:
+    """Without a mark or `encoding`, the first line beyond ASCII picks UTF-8 or Windows-1252."""
+    start, chunks = peek(chunks, 256)
+    encoding = encoding or _announced_encoding(start)
+    facts["encoding"] = encoding or "utf-8"
+    if encoding not in (None, "utf-8"):
+        chunks = _transcode(chunks, facts["encoding"], name)
+    is_legacy = False
+    for block in _whole_lines(chunks, name):
+        data = block.data
+        if data.isascii():
+            yield block
+            continue
+        if encoding is None and (first := NON_ASCII.search(data)):
+            is_legacy = not _is_utf8_line(data, first.start())
+            facts["encoding"] = encoding = "cp1252" if is_legacy else "utf-8"
+            facts["fell_back"] = is_legacy
+        try:
+            text = data.decode("cp1252" if is_legacy else "utf-8")
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"{name}, line {block.line_at(error.start)}: bytes that are not {encoding} text; "
+                "name the encoding with --encoding, or save the file as UTF-8"
+            ) from None
+        for match in MULTIBYTE.finditer(data) if is_legacy else ():
+            if _is_utf8_line(data, match.start()):
+                raise InputError(
+                    f"{name}, line {block.line_at(match.start())}: UTF-8 after lines that are "
+                    "not; save the whole file as UTF-8, or name one encoding with --encoding"
+                )
+        yield block._replace(data=text.encode()) if is_legacy else block

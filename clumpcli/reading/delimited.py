@@ -1,0 +1,194 @@
+"""Delimited text: CSV, TSV and blank-separated lists, with SNAP's and KONECT's conventions."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from clumpcli.errors import Caution, counted, quoted
+from clumpcli.reading import bulk
+from clumpcli.reading.decoding import Block
+from clumpcli.reading.delimiters import NAME_OF, guess_delimiter
+from clumpcli.reading.layout import Layout, find_layout
+from clumpcli.reading.records import COMMENT_MARKS, Record, Splitter
+from clumpcli.reading.roles import Columns
+from clumpcli.reading.rows import Batch, Context, Problem, convert, convert_fields
+from clumpcli.threads import ordered_map
+
+# Guesses rest on this many lines, not counting comments.
+SAMPLE_LINES = 300
+SAMPLE_COMMENTS = 100_000
+EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+# A mark with a word attached may start a label; one that stands alone starts a comment.
+TAG = re.compile(r"[#%][^\s#%]")
+
+
+def first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterator[Block]]:
+    """A sample from the top, and all the blocks again."""
+    blocks, seen, lines, wanted = iter(blocks), [], [], SAMPLE_LINES
+    for block in blocks:
+        seen.append(block)
+        for number, data in enumerate(io.BytesIO(block.data), block.first_line):
+            lines.append((number, text := data[:-1].decode()))
+            wanted -= bool(text.strip()) and not text.startswith(COMMENT_MARKS)
+            if not wanted or len(lines) > SAMPLE_COMMENTS:
+                return lines, chain(seen, blocks)
+    return lines, iter(seen)
+
+
+def _heed_preamble(lines: Sequence[tuple[int, str]], context: Context) -> None:
+    first = lines[0][1] if lines else ""
+    if konect := re.match(r"%\s*(sym|asym|bip)\b", first):
+        context.facts["format"] = "konect"
+        context.says_undirected = konect[1] != "asym"
+        if konect[1] == "bip":
+            raise context.error(
+                1,
+                "a bipartite KONECT file numbers its two sides alike, and has no triangles; give "
+                "a one-mode projection of it",
+            )
+    elif re.match(r"#\s*(un)?directed graph", first, re.IGNORECASE):
+        context.facts["format"] = "snap"
+        context.says_undirected = first.lstrip("# \t").lower().startswith("un")
+    elif re.match(
+        r"%%MatrixMarket|\s*(<\?xml|<graphml|<gexf|graph\s*\[|[\[{]\s*[{\"]|[\[{]$)", first
+    ):
+        raise context.error(
+            1, f"{quoted(first)} does not start an edge list; export the network as CSV"
+        )
+
+
+class Sieve:
+    """Sorts records into arcs, comments and bad rows."""
+
+    def __init__(self, layout: Layout, sample: Sequence[Record], context: Context) -> None:
+        self.layout, self.context = layout, context
+        self.labels = [index for role, index in layout.roles.items() if role != "weight"]
+        arcs = [row for row in sample if row.line >= layout.first_line and layout.is_arc(row)]
+        later = [row.fields[index].strip() for row in arcs for index in self.labels if index]
+        self.label_marks = tuple({field[0] for field in later if TAG.match(field)})
+        self.has_numeric_ids = all(field.isdigit() for field in later)
+        self.doubtful: list[int] = []
+
+    def _is_comment(self, record: Record) -> bool:
+        if self.context.options.comments or not self.layout.is_arc(record):
+            return True
+        later = [record.fields[index].strip() for index in self.labels if index]
+        if self.has_numeric_ids and not all(field.isdigit() for field in later):
+            return True
+        if not TAG.match(record.text):
+            self.doubtful.append(record.line)
+            return True
+        if record.text.startswith(self.label_marks):
+            return False
+        raise self.context.error(
+            record.line,
+            f"{quoted(record.text)} may be a comment, or an arc whose label starts with "
+            f"{record.text[0]}; pass --comments to skip such lines or --no-comments to read them",
+        )
+
+    def batch(self, records: Iterable[Record]) -> Batch:
+        rows, problems, layout = [], [], self.layout
+        for record in records:
+            if record.marked and self._is_comment(record):
+                continue
+            if layout.fits(record):
+                rows.append((record.line, record.fields))
+            elif record.fields:
+                cause = f"{counted(record.filled, 'field')} where {layout.width} are expected"
+                cause += f" in {quoted(record.text)}"
+                separator = NAME_OF.get(self.context.facts.get("delimiter", ""), "as given")
+                remedy = f"correct the row, check --delimiter (now {separator})"
+                problems.append(Problem(record.line, cause, remedy))
+            else:
+                cause = f"text follows a closing quote in {quoted(record.text)}"
+                problems.append(
+                    Problem(record.line, cause, 'quote the whole field, with "" inside')
+                )
+        return convert_fields(rows, layout.roles, self.context.options.decimal, problems)
+
+    def finish(self) -> None:
+        if self.doubtful:
+            self.context.notes.append(
+                Caution(
+                    f"skipped {counted(len(self.doubtful), 'comment')} shaped like an arc, the "
+                    f"first on line {self.doubtful[0]}; pass --no-comments to read them as arcs, "
+                    "or --comments to confirm"
+                )
+            )
+
+
+def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout, list[Record]]:
+    options = context.options
+    delimiter = options.delimiter
+    if lines and (hint := EXCEL_HINT.fullmatch(lines[0][1])) and hint[1].isascii():
+        delimiter, lines = delimiter or hint[1], lines[1:]
+    marks = () if options.comments is False else COMMENT_MARKS
+    content = [line for line in lines if line[1].strip(",;|\t ") and not line[1].startswith(marks)]
+    # In a network of hashtags nearly every line starts like a comment.
+    tags_count = options.comments is None and len(content) < 2
+    if tags_count:
+        content = sorted(content + [line for line in lines if TAG.match(line[1])])
+    if not content:
+        raise context.error(None, "there are no arcs; give a file with one arc per line")
+    if delimiter is None:
+        delimiter = guess_delimiter(content, Columns.parse(options.columns), context)
+        context.guessed.append("delimiter")
+    context.facts["delimiter"] = delimiter
+
+    splitter = Splitter(context.name, delimiter, bool(marks))
+    records = list(splitter.records(lines))
+    rows = [row for row in records if not row.marked or (tags_count and TAG.match(row.text))]
+    if len(rows) < 2:
+        splitter.finish()
+    if len(rows) > 1 and rows[0].marked and not rows[1].marked:
+        rows = [row for row in rows if not row.marked]
+    if not rows:
+        raise context.error(None, "there are no arcs; give a file with one arc per line")
+    above = [row for row in records if row.line < rows[0].line]
+    layout = find_layout(rows, above[-1] if above else None, context)
+    if layout.header is None:
+        # What looked like comments above the first arc may be arcs too.
+        layout.first_line = records[0].line
+    return delimiter, layout, records
+
+
+def read_delimited(
+    lines: list[tuple[int, str]], blocks: Iterable[Block], context: Context
+) -> Iterator[Batch]:
+    _heed_preamble(lines, context)
+    delimiter, layout, sample = _sniff(lines, context)
+    splitter = Splitter(context.name, delimiter, context.options.comments is not False)
+    sieve = Sieve(layout, sample, context)
+
+    def quickly(block: Block) -> tuple[Block, Batch | None]:
+        fields = bulk.split_block(block, delimiter, layout.width)
+        if fields is None:
+            return block, None
+        columns = {role: fields[index] for role, index in layout.roles.items()}
+        lines = range(block.first_line, block.first_line + block.line_count)
+        batch = convert(columns, lines, context.options.decimal)
+        return block, None if batch.bad_rows else batch
+
+    # Comments above the first arc get a block of their own, so as not to slow a large one down.
+    body = next((row.line for row in sample if not row.marked), 0)
+    blocks = _cut_at(_cut_at(blocks, layout.first_line), body)
+    blocks = (block for block in blocks if block.first_line >= layout.first_line)
+    for block, batch in ordered_map(quickly, blocks):
+        if batch is None or splitter.open_record:
+            batch = sieve.batch(splitter.records(block.lines()))
+        yield batch
+    splitter.finish()
+    sieve.finish()
+
+
+def _cut_at(blocks: Iterable[Block], line: int) -> Iterator[Block]:
+    """The same lines, with a block starting at `line`."""
+    for block in blocks:
+        if block.first_line < line < block.first_line + block.line_count:
+            body = block.from_line(line)
+            top = block.data[: len(block.data) - len(body.data)]
+            yield Block(top, block.first_line, line - block.first_line)
+            yield body
+        else:
+            yield block

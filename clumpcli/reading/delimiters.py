@@ -1,0 +1,83 @@
+"""Guessing the delimiter from the first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from clumpcli.errors import quoted
+from clumpcli.options import DELIMITERS
+from clumpcli.reading.records import BLANKS, Splitter
+from clumpcli.reading.roles import Columns
+from clumpcli.reading.rows import Context
+from clumpcli.reading.weights import is_number
+
+SNIFFED_LINES = 60
+NAME_OF = {delimiter: name for name, delimiter in DELIMITERS.items()}
+SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
+
+
+class Fit(NamedTuple):
+    """How well a delimiter explains the lines; a larger tuple is a better fit."""
+
+    finds_header: bool
+    splits_most_lines: bool
+    finds_numbers: bool
+    share: float  # of the rows that have the usual width
+
+
+def _fit(delimiter: str, lines: Sequence[tuple[int, str]], columns: Columns) -> tuple[Fit, int]:
+    splitter = Splitter("", delimiter, comments=False)
+    rows = [splitter.split(text) or [] for _, text in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    usual = [row for row in rows if len(row) == width]
+    numeric = [
+        2 * sum(map(is_number, column)) >= len(column) for column in zip(*usual[:9], strict=True)
+    ]
+    header = any(columns.is_header(row) for row in rows[:10] if len(row) in (width, width - 1))
+    fit = Fit(header, 2 * widths.total() >= len(rows), any(numeric), len(usual) / len(rows))
+    return fit, width
+
+
+def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context: Context) -> str:
+    lines = lines[:SNIFFED_LINES]
+    text = "\n".join(line for _, line in lines)
+    fits, widths = {}, {}
+    for delimiter in "\t;|, ":
+        if delimiter in text or (delimiter == BLANKS and "\t" in text):
+            fit, widths[delimiter] = _fit(delimiter, lines, columns)
+            if widths[delimiter]:
+                fits[delimiter] = fit
+    if not fits:
+        number, line = lines[0]
+        Splitter(context.name, ",", comments=False).check(lines)
+        raise context.error(
+            number,
+            f"found no comma, tab, semicolon, pipe or blank between fields in {quoted(line)}; "
+            "give an edge list, or name its separator with --delimiter",
+        )
+
+    # A comma that only ever stands between digits, beside another delimiter, is part of a number.
+    rivals = [other for other in fits if other != "," and widths[other] > 2]
+    if "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
+        if any(fits[other] >= fits[","] and widths[other] >= widths[","] - 1 for other in rivals):
+            del fits[","]
+    blanks = fits.pop(BLANKS, None)
+    best = max(fits, key=fits.__getitem__, default=BLANKS)
+    if best == BLANKS:
+        return BLANKS
+    if blanks:
+        # Blanks also occur inside labels, so they win only on evidence other than regularity.
+        all_numbers = all(is_number(field) for field in text.split())
+        finer_than_tabs = best == "\t" and widths[BLANKS] > widths[best] and all_numbers
+        pads_with_tabs = best == "\t" and "\t\t" in text and blanks.share == 1
+        if blanks[:3] > fits[best][:3] or finer_than_tabs or pads_with_tabs:
+            return BLANKS
+    if best != "\t" and (tied := [other for other in fits if fits[other] == fits[best]])[1:]:
+        raise context.error(
+            lines[0][0],
+            f"{' and '.join(NAME_OF[other] for other in tied)} both separate the fields of "
+            f"{quoted(lines[0][1])}; choose one with --delimiter",
+        )
+    return best

@@ -1,0 +1,127 @@
+"""Labels -> integer codes. Labels are opaque text; plain integers merely skip the hashing."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from clumpcli.arrays import TEXT, Ints, Mask, matches, strings, text_bytes, to_arrow, to_numpy
+from clumpcli.errors import counted, listed
+from clumpcli.sorting import factorize
+
+NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+
+
+class Labels(NamedTuple):
+    """A batch of one column: codes into `texts`, or without them the integers themselves."""
+
+    codes: Ints
+    texts: pa.Array | None = None
+
+    def missing(self) -> Mask | None:
+        if self.texts is None:
+            return None
+        return (to_numpy(pc.binary_length(self.texts)) == 0)[self.codes]
+
+
+def clean(label: str) -> str:
+    return unicodedata.normalize("NFC", label.strip())
+
+
+def _as_integers(texts: pa.Array) -> Ints | None:
+    """The numbers, if each text is exactly what printing its number gives."""
+    digits = text_bytes(texts)
+    if not len(digits) or digits.min() < ord("0") or digits.max() > ord("9"):
+        return None
+    lengths = to_numpy(pc.binary_length(texts))
+    longest = lengths.max()
+    if lengths.min() == 0 or longest > 18:
+        return None
+    if longest == 1:
+        return digits - ord("0")
+    if ((digits.take(np.cumsum(lengths) - lengths) == ord("0")) & (lengths > 1)).any():
+        return None
+    return to_numpy(texts.cast(pa.int32() if longest < 10 else pa.int64()))
+
+
+def _encode(texts: pa.Array) -> Labels:
+    encoded = pc.dictionary_encode(texts)
+    codes = to_numpy(encoded.indices)
+    if len(encoded.dictionary) < 256:
+        codes = codes.astype(np.uint8)
+    return Labels(codes, encoded.dictionary.cast(TEXT))
+
+
+def read_labels(texts: pa.Array) -> Labels:
+    if (integers := _as_integers(texts)) is not None:
+        return Labels(integers)
+    codes, distinct = _encode(texts)
+    # Files joined with `cat` carry byte-order marks inside.
+    return Labels(codes, pc.utf8_trim_whitespace(pc.utf8_ltrim(distinct, "\ufeff")))
+
+
+def _groups(labels: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+    groups = defaultdict(list)
+    for label in labels:
+        groups[key(label)].append(label)
+    return sorted(sorted(group) for group in groups.values() if len(group) > 1)
+
+
+def _case_variants(labels: pa.Array) -> list[list[str]]:
+    is_ascii = text_bytes(labels).max(initial=0) < 128
+    if is_ascii and len(pc.unique(pc.ascii_lower(labels))) == len(labels):
+        return []
+    return _groups(labels.to_pylist(), str.casefold)
+
+
+def _number_variants(labels: pa.Array) -> list[list[str]]:
+    numbers = labels.filter(to_arrow(matches(labels, NUMBER)))
+    if matches(numbers, "^(0|-?[1-9][0-9]*)$").all():
+        return []
+    return _groups(numbers.to_pylist(), Decimal)
+
+
+def join_labels(
+    batches: Sequence[Labels], kind: str, ignore_case: bool, notes: list[str]
+) -> tuple[pa.Array, Ints]:
+    """The distinct labels, and a code for each row of the batches, end to end."""
+    if all(batch.texts is None for batch in batches):
+        numbers, codes = factorize([batch.codes for batch in batches])
+        return to_arrow(numbers).cast(TEXT), codes
+
+    batches = [_encode(to_arrow(b.codes)) if b.texts is None else b for b in batches]
+    labels: pa.Array
+    shared, labels = _encode(pa.concat_arrays([batch.texts for batch in batches]))
+
+    def respell(spelling: Callable[[str], str]) -> tuple[Ints, pa.Array]:
+        merged, texts = _encode(strings(map(spelling, labels.to_pylist())))
+        return merged[shared], texts
+
+    if text_bytes(labels).max(initial=0) >= 128:
+        shared, labels = respell(clean)
+    if variants := _case_variants(labels):
+        found = f"{counted(len(variants), 'set')} of {kind} labels that differ only in letter case"
+        if ignore_case:
+            chosen = {label: group[0] for group in variants for label in group}
+            shared, labels = respell(lambda label: chosen.get(label, label))
+            notes.append(f"merged {found}, such as {listed(variants[0])}")
+        else:
+            notes.append(f"kept apart {found}, such as {listed(variants[0])}; --ignore-case merges")
+    if variants := _number_variants(labels):
+        notes.append(
+            f"kept apart {counted(len(variants), 'set')} of {kind} labels that spell one number, "
+            f"such as {listed(variants[0])}"
+        )
+
+    codes = np.empty(sum(len(batch.codes) for batch in batches), np.int32)
+    row = offset = 0
+    for local, texts in batches:
+        assert texts is not None
+        codes[row : row + len(local)] = shared[offset : offset + len(texts)].take(local)
+        row, offset = row + len(local), offset + len(texts)
+    return labels, codes

@@ -1,0 +1,143 @@
+"""Which column plays which role: from a header's names, or from `--columns`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from clumpcli.errors import InputError, choose, listed, quoted
+
+NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
+ROLES = (*NATIVE, "layer")
+Roles = dict[str, int]
+
+
+def _end_names(words: str, tags: str, *others: str) -> tuple[list[str], list[str]]:
+    """Names for one end of an arc and for its layer, the most telling first."""
+
+    def joined(nouns: str) -> list[str]:
+        pairs = [(word, noun) for noun in nouns.split() for word in words.split()]
+        return [name for word, noun in pairs for name in (word + noun, noun + word)]
+
+    def tagged(nouns: str) -> list[str]:
+        return [noun + tag for noun in nouns.split() for tag in tags]
+
+    nodes = words.split() + joined("node vertex actor nodeid id name label")
+    return [*nodes, *tagged("node vertex actor id"), *others], joined("layer layerid") + tagged(
+        "layer"
+    )
+
+
+_SOURCE = _end_names("source src from origin sender", "1aiu", "u", "i")
+_TARGET = _end_names("target tgt dst dest to destination receiver recipient", "2bjv", "v", "j")
+SYNONYMS = {
+    "source": _SOURCE[0],
+    "source_layer": _SOURCE[1],
+    "target": _TARGET[0],
+    "target_layer": _TARGET[1],
+    "weight": ["weight", "weights", "edgeweight", "wt", "w", "value", "strength"],
+    "layer": ["layer", "layers", "layerid", "layername", "layerlabel"],
+}
+ROLE_OF = {name: (role, rank) for role in ROLES for rank, name in enumerate(SYNONYMS[role])}
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def role_of(name: str) -> str | None:
+    return ROLE_OF.get(plain(name), (None,))[0]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A `--columns` value: a role per position, or headers by role, or neither."""
+
+    positions: tuple[str, ...] = ()
+    headers: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def parse(cls, text: str | None) -> "Columns":
+        if text is None:
+            return cls()
+        items = [item.partition("=") for item in text.split(",")]
+        if len({equals for _, equals, _ in items}) > 1:
+            raise InputError(
+                "--columns takes a role per position (layer,source,target,weight) or pairs "
+                "(source=Exporter,target=Importer), not both"
+            )
+        roles = [
+            "_"
+            if name.strip() == "_"
+            else role_of(name) or choose("--columns", name, [*ROLES, "_"])
+            for name, _, _ in items
+        ]
+        if twice := [role for role in ROLES if roles.count(role) > 1]:
+            raise InputError(f"--columns names {twice[0]} twice; skip a column with _")
+        if items[0][1]:
+            return cls(headers=tuple(zip(roles, (name for _, _, name in items), strict=True)))
+        complete({role: index for index, role in enumerate(roles)}, "--columns")
+        return cls(positions=tuple(roles))
+
+    def is_header(self, names: Sequence[str]) -> bool:
+        found = {role_of(name) for name in names}
+        spellings = {plain(name) for name in names}
+        if any(plain(header) not in spellings for _, header in self.headers):
+            return False
+        return {"source", "target"} <= found | {role for role, _ in self.headers}
+
+    def match(self, names: Sequence[str], where: str) -> Roles:
+        """Roles that `--columns` leaves open go to the columns with their usual names."""
+        given = {role: _position(header, names, where) for role, header in self.headers}
+        settled = set(given)
+        if "layer" in given:
+            settled |= {"source_layer", "target_layer"}
+        claims = sorted(
+            (*ROLE_OF[plain(name)], index)
+            for index, name in enumerate(names)
+            if role_of(name) not in {None, *settled} and index not in given.values()
+        )
+        roles: Roles = {}
+        for role, _, index in claims:
+            if plain(names[roles.setdefault(role, index)]) == plain(names[index]) and (
+                roles[role] != index
+            ):
+                raise InputError(
+                    f"{where}: two columns are named {quoted(names[index])}; give a role per "
+                    "position with --columns, and _ for each column to skip"
+                )
+        roles |= given
+        if {"source_layer", "target_layer"} <= roles.keys():
+            roles.pop("layer", None)
+        if roles.get("source", -1) == roles.get("target"):
+            raise InputError(f"{where}: --columns gives source and target the same column")
+        return complete(roles, where)
+
+
+def _position(header: str, names: Sequence[str], where: str) -> int:
+    exact = [index for index, name in enumerate(names) if name.strip() == header.strip()]
+    found = exact or [index for index, name in enumerate(names) if plain(name) == plain(header)]
+    if len(found) != 1:
+        raise InputError(
+            f"{where}: {'several columns are' if found else 'no column is'} named {quoted(header)} "
+            f"among {listed(names)}; correct --columns"
+        )
+    return found[0]
+
+
+def complete(roles: Roles, where: str) -> Roles:
+    """Check that the roles describe an arc, and spell `layer` out as both layers."""
+    roles = {role: index for role, index in roles.items() if role != "_"}
+    if missing := [role for role in ("source", "target") if role not in roles]:
+        raise InputError(
+            f"{where}: no column for the {missing[0]}; name it, as in --columns "
+            "source,target,weight or --columns source=Exporter,target=Importer"
+        )
+    layers = sorted(roles.keys() & {"layer", "source_layer", "target_layer"})
+    if layers == ["layer"]:
+        roles["source_layer"] = roles["target_layer"] = roles.pop("layer")
+    elif layers and layers != ["source_layer", "target_layer"]:
+        raise InputError(
+            f"{where}: found {' and '.join(layers)}, but an arc needs either layer, or both "
+            "source_layer and target_layer; say which is which with --columns"
+        )
+    return roles
