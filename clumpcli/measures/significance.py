@@ -1,0 +1,48 @@
+"""Where observed values stand among samples of a null model."""
+
+import numpy as np
+
+from clumpcli.arrays import Floats
+
+# Values this close, relatively, are one value summed in two orders.
+TIE = 1e-12
+
+
+class Tally:
+    """Running statistics for each value, in memory independent of the number of samples."""
+
+    def __init__(self, observed: Floats) -> None:
+        self.observed = observed
+        self.count, self.mean, self.squares, self.above, self.below = np.zeros((5, len(observed)))
+
+    def add(self, sample: Floats) -> None:
+        is_defined = ~np.isnan(sample)
+        self.count += is_defined
+        # Welford's update, which does not cancel as a sum of squares does.
+        step = np.where(is_defined, sample - self.mean, 0)
+        move = step / np.maximum(self.count, 1)
+        self.mean += move
+        self.squares += step * (step - move)
+        self.above += sample >= self.observed * (1 - TIE)
+        self.below += sample <= self.observed * (1 + TIE)
+
+    def statistics(self, rows: slice) -> dict[str, Floats]:
+        """For one column of one table, which is the family for q."""
+        count, observed = self.count[rows], self.observed[rows]
+        mean = np.where(count > 0, self.mean[rows], np.nan)
+        sd = np.sqrt(self.squares[rows] / np.where(count > 1, count - 1, np.nan))
+        sd[sd <= TIE * mean] = 0
+        z = (observed - mean) / np.where(sd > 0, sd, np.nan)
+        # The observed network counts as one more sample, so p is never 0.
+        tail = (np.minimum(self.above[rows], self.below[rows]) + 1) / (count + 1)
+        p = np.where(np.isnan(observed + mean), np.nan, np.minimum(2 * tail, 1))
+        return {"null_mean": mean, "null_sd": sd, "z": z, "p": p, "q": benjamini_hochberg(p)}
+
+
+def benjamini_hochberg(p: Floats) -> Floats:
+    tests = np.count_nonzero(~np.isnan(p))
+    order = np.argsort(p)[:tests]
+    scaled = p[order] * (tests / np.arange(1, tests + 1))
+    q = np.full(len(p), np.nan)
+    q[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    return q

@@ -1,0 +1,1 @@
+"""Random networks, null models, and arcs added between layers."""

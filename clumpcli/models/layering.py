@@ -1,0 +1,85 @@
+"""Changing the arcs between layers: adding couplings, or dropping them for free jumps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clumpcli.arrays import take
+from clumpcli.errors import InputError, counted, listed, quoted
+from clumpcli.machine import BYTES_PER_ARC, require_memory
+from clumpcli.network import Network
+from clumpcli.pairs import link
+
+
+def couple(network: Network, how: str, weight: float) -> tuple[Network, str]:
+    """Two-way arcs between each node's replicas, and a note. Every node is in every layer."""
+    nodes, layers = network.shape
+    if layers == 1:
+        return network, "there is one layer, so --couple adds nothing"
+    count = nodes * (layers - 1) * (layers if how == "all" else 2)
+    require_memory(
+        (count + len(network.pairs)) * BYTES_PER_ARC,
+        f"{network.name}: the {count:,} arcs that --couple {how} adds",
+        "use --jumps free, --couple adjacent, or fewer --layers",
+    )
+    sequence = network.layer_sequence
+    one, other = np.triu_indices(layers, 1) if how == "all" else (sequence[:-1], sequence[1:])
+    here, there = ((ends[:, None] * nodes + np.arange(nodes)).ravel() for ends in (one, other))
+    vertex = network.layer_of * nodes + network.node_of
+    source, target, weights = network.pairs.arcs()
+    pairs = link(
+        np.concatenate([vertex[source], here, there]),
+        np.concatenate([vertex[target], there, here]),
+        np.concatenate([weights, np.full(count, weight)]),
+        nodes * layers,
+        merge="first",
+    )
+    added = counted(pairs.arc_count - len(source), "arc")
+    note = f"added {added} of weight {weight:g} between replicas"
+    if how == "adjacent":
+        order = take(network.layer_labels, sequence).to_pylist()
+        note += f", taking the layers in the order {listed(order, 6)}"
+    layer_of, node_of = np.divmod(np.arange(nodes * layers), nodes)
+    weighted = network.weighted or weight != 1
+    return replace(
+        network, node_of=node_of, layer_of=layer_of, pairs=pairs, weighted=weighted
+    ), note
+
+
+def as_multiplex(network: Network) -> tuple[Network, list[str]]:
+    """The network that the arcs within layers give alone, and notes."""
+    if not network.has_arcs_between_layers():
+        return network, []
+    source, target, weight = network.pairs.arcs()
+    node_of, layer_of = network.node_of, network.layer_of
+    is_within = layer_of[source] == layer_of[target]
+    if len(foreign := np.flatnonzero(~is_within & (node_of[source] != node_of[target]))):
+        ends = (
+            f"{quoted(network.nodes[node_of[end]])} in {quoted(network.layers[layer_of[end]])}"
+            for end in (source[foreign[0]], target[foreign[0]])
+        )
+        raise InputError(
+            f"{network.name}: --jumps free needs every side of a triangle to lie in one layer, but "
+            f"found {counted(len(foreign), 'arc')} between different nodes in different layers, "
+            f"such as {' -> '.join(ends)}; drop --jumps, as the plain formulas follow such arcs"
+        )
+    if not is_within.any():
+        raise InputError(f"{network.name}: --jumps free needs arcs within layers; there are none")
+    ends_within = np.concatenate([source[is_within], target[is_within]])
+    kept, vertices = np.unique(ends_within, return_inverse=True)
+    source, target = np.split(vertices, 2)
+    pairs = link(source, target, weight[is_within], len(kept))
+    note = f"ignored {counted(int((~is_within).sum()), 'arc')} between replicas: jumps are free"
+    nodes, node_of = np.unique(node_of[kept], return_inverse=True)
+    layers, layer_of = np.unique(layer_of[kept], return_inverse=True)
+    sequence = network.layer_sequence[np.isin(network.layer_sequence, layers)]
+    multiplex = replace(
+        network,
+        node_labels=take(network.node_labels, nodes),
+        layer_labels=take(network.layer_labels, layers),
+        node_of=node_of,
+        layer_of=layer_of,
+        pairs=pairs,
+        layer_sequence=np.searchsorted(layers, sequence),
+    )
+    return multiplex, [note]
