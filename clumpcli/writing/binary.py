@@ -1,0 +1,93 @@
+"""Parquet and xlsx."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import IO, Any
+
+import pyarrow as pa
+
+from clumpcli.errors import InputError, quoted
+from clumpcli.writing.cells import Style, is_text, rounded_column
+
+GROUP_ROWS = 1 << 17
+SHEET_ROWS = 1_048_576
+CELL_CHARACTERS = 32_767
+# What XML cannot hold, and what Excel would take for one of these escapes.
+NEEDS_XML_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def _plain_batches(tables: Iterable[pa.Table], style: Style) -> Iterator[pa.RecordBatch]:
+    for table in tables:
+        empty = [pa.nulls(0, column.type) for column in table.columns]
+        for columns in [batch.columns for batch in table.to_batches(GROUP_ROWS)] or [empty]:
+            plain = [
+                column.cast(pa.string())
+                if is_text(column)
+                else rounded_column(column, style.digits)
+                for column in columns
+            ]
+            yield pa.RecordBatch.from_arrays(plain, table.column_names)
+
+
+def write_parquet(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
+    from pyarrow.parquet import ParquetWriter
+
+    batches = _plain_batches(tables, style)
+    if (first := next(batches, None)) is None:
+        return
+    with ParquetWriter(stream, first.schema) as writer:
+        # Many small files share a row group, as each group adds to the footer.
+        waiting, rows = [first], first.num_rows
+        for batch in batches:
+            if rows >= GROUP_ROWS or len(waiting) >= 256:
+                writer.write_table(pa.Table.from_batches(waiting))
+                waiting, rows = [], 0
+            waiting.append(batch)
+            rows += batch.num_rows
+        writer.write_table(pa.Table.from_batches(waiting))
+
+
+def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def within_limit() -> Iterator[pa.Table]:
+        rows = 1
+        for table in tables:
+            if (rows := rows + table.num_rows) > SHEET_ROWS:
+                raise InputError(
+                    f"a sheet holds {SHEET_ROWS:,} rows and the result has more; write CSV or "
+                    "Parquet, or narrow it with --scale or --top"
+                )
+            yield table
+
+    def cell(value: str | float | None) -> Any:
+        if value is None:
+            return None
+        if isinstance(value, str):
+            text, kind = NEEDS_XML_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value), "s"
+            if len(text) > CELL_CHARACTERS:
+                raise InputError(f"the label {quoted(value)} is too long for a cell; write CSV")
+        else:
+            text, kind = repr(value), "n"  # openpyxl would keep 16 of the 17 digits
+        made = WriteOnlyCell(sheet, text)
+        made.data_type = kind
+        return made
+
+    batches = _plain_batches(within_limit(), style)
+    if (first := next(batches, None)) is None:
+        return
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("clump")
+    sheet.freeze_panes = "A2"
+    sheet.append(first.schema.names)
+    try:
+        for batch in chain([first], batches):
+            for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
+                sheet.append([cell(value) for value in row])
+    finally:
+        # Saving is also how openpyxl closes and removes its temporary file.
+        book.save(packed := io.BytesIO())
+    stream.write(packed.getbuffer())

@@ -1,0 +1,104 @@
+"""Output files that appear whole or not at all."""
+
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+from clumpcli.errors import InputError, one_line
+
+# These may lead to a regular file, which is then the shell's to manage, not ours to replace.
+DESCRIPTOR = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
+
+
+def is_stream(path: str) -> bool:
+    is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    return is_special or bool(DESCRIPTOR.fullmatch(os.path.abspath(path)))
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"{name}: cannot be written: {one_line(error)}; check the folder, its permissions and "
+            "its free space"
+        ) from None
+
+
+def _draft_beside(path: str) -> str:
+    return os.path.join(os.path.dirname(path), f".clump-{os.urandom(6).hex()}.tmp")
+
+
+def _identity(path: str) -> tuple[int, int] | str | None:
+    """The same for two names of one file, through links too; None for a pipe or a device."""
+    try:
+        status = os.fstat(0) if path == "-" else os.stat(path)
+    except (OSError, ValueError):
+        return os.path.realpath(path) if "\0" not in path else None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
+    """Refuse now what would fail, or destroy something, after the work."""
+    if not (outputs := list(outputs)):
+        return
+    taken = {_identity(path): f"the input {path}" for path in inputs}
+    folders = set()
+    for path in outputs:
+        if (identity := _identity(path)) is not None and identity in taken:
+            raise InputError(f"{path}: writing it would overwrite {taken[identity]}; pick another")
+        taken[identity] = f"the output {path}"
+        if os.path.isdir(path) or not os.path.basename(path):
+            raise InputError(f"{path}: this is a directory; name a file, or use --output-dir")
+        if os.path.exists(path) and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot be written: it is read-only; pick another")
+        real = os.path.realpath(path)
+        if not is_stream(path):
+            with _explained(path):
+                with suppress(FileNotFoundError):
+                    os.stat(real)  # a name that is too long fails here
+                if os.path.dirname(real) not in folders:
+                    folders.add(os.path.dirname(real))
+                    open(draft := _draft_beside(real), "xb").close()
+                    os.remove(draft)
+
+
+def make_folder(path: str) -> None:
+    with _explained(path):
+        os.makedirs(path, exist_ok=True)
+
+
+@contextmanager
+def opened(path: str | None) -> Iterator[IO[bytes]]:
+    """Standard output for None. A file replaces the previous one at the end, unless empty."""
+    with _explained(path or "standard output"):
+        if path is None or is_stream(path):
+            if path is None and sys.stdout is None:
+                raise BrokenPipeError
+            # Our own buffer: an unbuffered stdout may take only part of a write.
+            with open(
+                path or sys.stdout.fileno(), "ab" if path else "wb", closefd=bool(path)
+            ) as out:
+                yield out
+            return
+        real = os.path.realpath(path)
+        draft = _draft_beside(real)
+        try:
+            with open(draft, "xb") as file:
+                with suppress(OSError):
+                    os.chmod(draft, stat.S_IMODE(os.stat(real).st_mode))
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if os.path.getsize(draft):
+                os.replace(draft, real)
+        finally:
+            with suppress(FileNotFoundError):
+                os.remove(draft)

@@ -1,0 +1,114 @@
+"""Drawing rows of text with rich, such that no label is markup and no number is ever cut."""
+
+import io
+import os
+import shutil
+from collections.abc import Sequence
+from typing import IO, NamedTuple
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from clumpcli.errors import printable
+
+# rich draws about 2,000 rows a second; longer tables are only padded.
+RICH_ROWS = 500
+GAP = 2
+NARROWEST_LABEL = 12
+UNBOUNDED = 10_000
+
+
+class Column(NamedTuple):
+    header: str
+    cells: list[str]
+    is_label: bool = False
+
+    @property
+    def width(self) -> int:
+        return max(map(cell_len, [*self.header.split("\n"), *self.cells]))
+
+
+class Page:
+    """A terminal wraps long labels and splits wide tables; a file does neither."""
+
+    def __init__(self, stream: IO[bytes], on_terminal: bool) -> None:
+        self.stream, self.buffer, self.is_blank = stream, io.StringIO(), True
+        self.width = shutil.get_terminal_size().columns if on_terminal else UNBOUNDED
+        is_styled = on_terminal and os.environ.get("TERM") != "dumb"
+        self.console = Console(
+            file=self.buffer, width=self.width, height=25, force_terminal=is_styled, highlight=False
+        )
+
+    def _flush(self) -> None:
+        lines = self.buffer.getvalue().split("\n")
+        self.stream.write("\n".join(line.rstrip(" ") for line in lines).encode())
+        self.buffer.seek(0)
+        self.buffer.truncate()
+
+    def line(self, text: str, style: str = "") -> None:
+        self.console.print(Text(printable(text), style))
+        self._flush()
+
+    def title(self, text: str, detail: str = "") -> None:
+        if not self.is_blank:
+            self.console.print()
+        self.is_blank = False
+        self.console.print(
+            Text.assemble((printable(text), "bold"), (f"  {printable(detail)}", "dim"))
+        )
+        self._flush()
+
+    def table(self, columns: Sequence[Column]) -> None:
+        labels = [c._replace(cells=list(map(printable, c.cells))) for c in columns if c.is_label]
+        room = self.width - sum(min(column.width, NARROWEST_LABEL) + GAP for column in labels) + GAP
+        groups: list[list[Column]] = [[]]
+        for column in (column for column in columns if not column.is_label):
+            if groups[-1] and sum(other.width + GAP for other in [*groups[-1], column]) > room:
+                groups.append([])
+            groups[-1].append(column)
+        for place, group in enumerate(groups):
+            if place:
+                self.console.print()
+            self._draw([*labels, *group])
+            self._flush()
+
+    def _draw(self, columns: Sequence[Column]) -> None:
+        widths = [column.width for column in columns]
+        if len(columns[0].cells) > RICH_ROWS:
+            self._pad(columns, widths)
+            return
+        labels = [place for place, column in enumerate(columns) if column.is_label]
+        while labels and sum(widths) + GAP * (len(widths) - 1) > self.width:
+            if widths[widest := max(labels, key=widths.__getitem__)] <= NARROWEST_LABEL:
+                break
+            widths[widest] -= max(1, (widths[widest] - self.width) // 2)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        for column, width in zip(columns, widths, strict=True):
+            table.add_column(
+                Text(column.header),
+                width=width,
+                justify="left" if column.is_label else "right",
+                style="cyan" if column.is_label else "",
+                overflow="fold",
+            )
+        for row in zip(*(column.cells for column in columns), strict=True):
+            table.add_row(*map(Text, row))
+        # On a very narrow terminal a line that wraps is better than a number that is folded.
+        self.console.width = max(self.width, sum(widths) + GAP * len(widths))
+        self.console.print(table)
+        self.console.width = self.width
+
+    def _pad(self, columns: Sequence[Column], widths: Sequence[int]) -> None:
+        padded = []
+        for column, width in zip(columns, widths, strict=True):
+            cells = [column.header.replace("\n", " "), *column.cells]
+            width = max(width, len(cells[0]))
+            if column.is_label:
+                padded.append([cell + " " * (width - cell_len(cell)) for cell in cells])
+            else:
+                padded.append([cell.rjust(width) for cell in cells])
+        header, *rows = map((" " * GAP).join, zip(*padded, strict=True))
+        self.buffer.write("\n".join([header, "\u2500" * len(header), *rows, ""]))

@@ -1,0 +1,170 @@
+"""The text formats. Each is a way to escape a label and to punctuate a row."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import IO, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from clumpcli.arrays import matches, string, strings, text_bytes, to_arrow, to_numpy
+from clumpcli.errors import counted, printable, quoted
+from clumpcli.progress import track
+from clumpcli.threads import ordered_map, pieces
+from clumpcli.writing import cells
+from clumpcli.writing.cells import Style
+
+# Labels like these need no escaping in any format, and are nearly all labels.
+HARMLESS = r"^[A-Za-z0-9]*$"
+HARMLESS_IN_DATA = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
+LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+}
+
+
+class Syntax(NamedTuple):
+    escape: Callable[[str], str]
+    opening: str
+    before: Sequence[str]  # each cell
+    after: str  # each row
+    closing: str = ""
+    quote: str = ""  # around harmless labels
+    null: str = ""
+    undefined: str | None = None  # set in formats for people
+
+
+def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]) -> Syntax:
+    def escape(label: str) -> str:
+        if not style.raw_labels and (safe := cells.guard_formula(label)) != label:
+            guarded.append(label)
+            label = safe
+        label = printable(label) if style.on_terminal else label
+        needs_quotes = any(character in label for character in f'{mark}"\r\n')
+        return '"' + label.replace('"', '""') + '"' if needs_quotes else label
+
+    return Syntax(escape, mark.join(names) + "\n", ["", *mark * (len(names) - 1)], "\n")
+
+
+def _json(names: Sequence[str], as_list: bool, style: Style) -> Syntax:
+    def escape(label: str) -> str:
+        return json.dumps(label, ensure_ascii=style.on_terminal or printable(label) != label)
+
+    before = [f'{", " if place else "{"}"{name}": ' for place, name in enumerate(names)]
+    if as_list:
+        return Syntax(escape, "[", [f",\n{before[0]}", *before[1:]], "}", "\n]\n", '"', "null")
+    return Syntax(escape, "", before, "}\n", "", '"', "null")
+
+
+def _markdown(table: pa.Table) -> Syntax:
+    def escape(label: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>|&~$!#@])", r"\\\1", printable(label))
+
+    rules = [":--" if cells.is_text(column) else "--:" for column in table.columns]
+    opening = f"| {' | '.join(table.column_names)} |\n| {' | '.join(rules)} |\n"
+    return Syntax(escape, opening, ["| ", *[" | "] * (len(rules) - 1)], " |\n", undefined="-")
+
+
+def _latex(table: pa.Table) -> Syntax:
+    def escape(label: str) -> str:
+        escaped = "".join(LATEX.get(character, character) for character in printable(label))
+        return re.sub("-(?=-)", "-{}", escaped)
+
+    alignment = "".join("l" if cells.is_text(column) else "r" for column in table.columns)
+    header = " & ".join(map(escape, table.column_names))
+    opening = f"\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header} \\\\\n\\midrule\n"
+    before = ["", *[" & "] * (len(alignment) - 1)]
+    return Syntax(
+        escape, opening, before, " \\\\\n", "\\bottomrule\n\\end{tabular}\n", undefined="--"
+    )
+
+
+def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
+    """Each distinct label that the table shows is escaped once."""
+    labels = column.dictionary
+    is_shown = np.zeros(len(labels), np.bool_)
+    is_harmless = matches(labels, HARMLESS if syntax.undefined else HARMLESS_IN_DATA)
+    if not is_harmless.all():
+        is_shown[to_numpy(column.indices.drop_null())] = True
+    plain = labels
+    if quote := syntax.quote:
+        plain = pc.binary_join_element_wise(string(quote), labels, string(quote), string(""))
+    if (is_odd := is_shown & ~is_harmless).any():
+        odd = labels.filter(to_arrow(is_odd)).to_pylist()
+        plain = pc.replace_with_mask(plain, to_arrow(is_odd), strings(map(syntax.escape, odd)))
+    return plain
+
+
+def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]:
+    if not table.num_rows:
+        return
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    labels = [_escaped(column, syntax) if cells.is_text(column) else None for column in columns]
+    digits = cells.PEOPLE_DIGITS if syntax.undefined and style.digits is None else style.digits
+    decimals = [
+        None
+        if digits is None or cells.is_text(column)
+        else cells.decimals_for(name, column, digits)
+        for name, column in zip(table.column_names, columns, strict=True)
+    ]
+    punctuation = strings([*syntax.before, syntax.after, ""])
+
+    def spell(rows: slice) -> memoryview:
+        parts = []
+        for place, column in enumerate(column[rows] for column in columns):
+            if (texts := labels[place]) is not None:
+                spelt = texts.take(column.indices)
+            elif syntax.undefined:
+                values = to_numpy(column).astype(np.float64)
+                spelt = strings(cells.for_people(values, decimals[place] or 0, syntax.undefined))
+            else:
+                spelt = cells.for_programs(column, decimals[place])
+            parts += [punctuation[place], spelt]
+        options = pc.JoinOptions("replace", syntax.null)
+        joined = pc.binary_join_element_wise(
+            *parts, punctuation[-2], punctuation[-1], options=options
+        )
+        return text_bytes(joined).data
+
+    parts = pieces(table.num_rows, 1 << 14)
+    spelt = ordered_map(spell, parts)
+    yield from (
+        spelt if len(parts) < 32 or style.on_terminal else track("Writing", spelt, len(parts))
+    )
+
+
+def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
+    tables, guarded = iter(tables), list[str]()
+    if (first := next(tables, None)) is None:
+        return
+    if name in ("csv", "tsv"):
+        syntax = _delimited(first.column_names, "," if name == "csv" else "\t", style, guarded)
+    elif name in ("json", "jsonl"):
+        syntax = _json(first.column_names, name == "json", style)
+    else:
+        syntax = _markdown(first) if name == "markdown" else _latex(first)
+    stream.write(syntax.opening.encode())
+    rows = (part for table in chain([first], tables) for part in _rows(table, syntax, style))
+    for place, part in enumerate(rows):
+        stream.write(
+            part[1:] if name == "json" and not place else part
+        )  # no comma before the first
+        if style.on_terminal:
+            stream.flush()
+    stream.write(syntax.closing.encode())
+    if guarded:
+        style.notes.append(
+            f"put an apostrophe before {counted(len(guarded), 'label')} that a spreadsheet would "
+            f"evaluate, such as {quoted(guarded[0])}; --raw-labels leaves them as they are"
+        )
