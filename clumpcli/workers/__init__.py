@@ -1,0 +1,47 @@
+"""The executor seam: run a function over items somewhere, and get the results back in order."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+from clumpcli.errors import InputError
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+@dataclass
+class Lost:
+    """Stands in for the result of an item whose worker died."""
+
+    reason: str
+
+
+class Executor:
+    """Runs items in this process. Subclasses run them elsewhere, a bounded number at a time."""
+
+    count = 1  # of processes on this machine
+    is_remote = False
+
+    def map(
+        self, function: Callable[[Item], Outcome], items: Iterable[Item]
+    ) -> Iterator[Outcome | Lost]:
+        return map(function, items)
+
+    def map_strictly(
+        self, function: Callable[[Item], Outcome], items: Iterable[Item]
+    ) -> Iterator[Outcome]:
+        """For work that is worthless with a part missing."""
+        for outcome in self.map(function, items):
+            if isinstance(outcome, Lost):
+                raise InputError(f"a sample was lost: {outcome.reason}")
+            yield outcome
+
+    def close(self) -> None:
+        """Stop whatever still runs."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
