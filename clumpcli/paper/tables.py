@@ -1,0 +1,135 @@
+"""Tables 1-3: recomputed, compared with the printed numbers, and shown in the paper's layout."""
+
+import csv
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.arrays import labelled, strings, to_arrow
+from clumpcli.measures import measure
+from clumpcli.options import COEFFICIENTS, ReadOptions, Request
+from clumpcli.reading import read_network
+from clumpcli.reading.source import Source
+from clumpcli.writing.cells import for_people
+from clumpcli.writing.grid import Column, Page
+
+AGREES, KNOWN, DIFFERS = "agrees", "known difference", "differs"
+KEYS = ("scale", "node", "layer", "class")
+# 10/76 is 0.1316, which the paper prints as 0.131.
+TRUE_VALUES: dict[tuple[str, ...], tuple[int, int]] = {
+    ("layer", "", "Facebook", "total", "closure"): (10, 76)
+}
+LAYERS = ("Twitter", "Facebook", "LinkedIn")
+NODES = ("1", "2", "3", "4")
+CLASSES = ("out", "in", "cycle", "middleman", "total")
+
+
+@dataclass
+class Cell:
+    table: str
+    key: tuple[str, ...]  # scale, node, layer, class, column
+    printed: str
+    value: float
+
+    @property
+    def shown(self) -> str:
+        return for_people(np.array([self.value]), 0 if self.key[-1] == "actual" else 3)[0]
+
+    @property
+    def status(self) -> str:
+        if fraction := TRUE_VALUES.get(self.key):
+            is_true = math.isclose(self.value, fraction[0] / fraction[1], rel_tol=1e-12)
+            return KNOWN if is_true else DIFFERS
+        is_whole = self.key[-1] != "actual" or self.value % 1 == 0
+        return AGREES if is_whole and self.shown == self.printed else DIFFERS
+
+
+def compare() -> list[Cell]:
+    data = files("clumpcli.paper")
+    source = Source("example.csv", (data / "example.csv").read_bytes())
+    request = Request(weightings=("binary",), classes=CLASSES, counts=True)
+    rows = measure(read_network(source, ReadOptions()), request).table.to_pylist()
+    computed = {tuple(row[key] or "" for key in KEYS): row for row in rows}
+    cells = []
+    for row in csv.DictReader((data / "printed.csv").read_text().splitlines()):
+        key = tuple(row[name] for name in KEYS)
+        value = computed.get(key, {}).get(row["column"])
+        value = math.nan if value is None else value
+        cells.append(Cell(row["table"], (*key, row["column"]), row["printed"], value))
+    return cells
+
+
+def findings(cells: Sequence[Cell]) -> list[str]:
+    lines = [
+        f"{sum(cell.status == AGREES for cell in cells)} of {len(cells)} printed numbers agree."
+    ]
+    for cell in cells:
+        where = f"Table {cell.table}, {' '.join(filter(None, cell.key))}"
+        if cell.status == KNOWN:
+            above, below = TRUE_VALUES[cell.key]
+            truth = f"{above}/{below} = {cell.value:.4f}"
+            lines.append(f"* Known difference: {where} is {truth}, printed as {cell.printed}.")
+        elif cell.status == DIFFERS:
+            lines.append(f"! Differs: {where} is {cell.value!r}, printed as {cell.printed}.")
+    return lines
+
+
+def as_table(cells: Sequence[Cell]) -> pa.Table:
+    rows = [(cell.table, *cell.key, cell.printed, cell.status) for cell in cells]
+    names = "table", *KEYS, "column", "printed", "status"
+    columns = {}
+    for name, texts in zip(names, zip(*rows, strict=True), strict=True):
+        labels = list(dict.fromkeys(filter(None, texts)))
+        codes = np.array([labels.index(text) if text else -1 for text in texts])
+        columns[name] = labelled(codes, strings(labels))
+    return pa.Table.from_pydict(columns | {"value": to_arrow(np.array([c.value for c in cells]))})
+
+
+def show(page: Page, cells: Sequence[Cell]) -> None:
+    marks = {AGREES: "", KNOWN: "*", DIFFERS: "!"}
+    text = {cell.key: cell.shown + marks[cell.status] for cell in cells}
+
+    def lines(
+        title: str, width: int, groups: dict[str, Sequence[str]], rows: dict[str, list[str]]
+    ) -> None:
+        """Headings that span columns, which the paper has and `Page.table` has not."""
+        page.title(title)
+        margin = max(map(len, rows))
+        spans = [f"{name:^{width * len(heads)}}" for name, heads in groups.items()]
+        page.line(" " * margin + "".join(spans), "bold")
+        heads = [head for heads in groups.values() for head in heads]
+        page.line(" " * margin + "".join(head.rjust(width) for head in heads), "bold")
+        page.line("\u2500" * (margin + width * len(heads)))
+        for name, values in rows.items():
+            page.line(name.ljust(margin) + "".join(value.rjust(width) for value in values))
+
+    def local(triangle_class: str, column: str) -> list[str]:
+        return [
+            text["node-layer", n, layer, triangle_class, column] for layer in LAYERS for n in NODES
+        ]
+
+    def larger(column: str) -> tuple[list[str], list[str], str]:
+        nodes = [text["node", node, "", "total", column] for node in NODES]
+        layers = [text["layer", "", layer, "total", column] for layer in LAYERS]
+        return nodes, layers, text["global", "", "", "total", column]
+
+    nodes, layers, whole = larger("actual")
+    counts = {name: local(name, "actual") + (nodes if name == "total" else []) for name in CLASSES}
+    counts["all nodes"] = [part for count in [*layers, whole] for part in ("", "", "", count)]
+    title = "Table 1. Actual triangles in the reconstructed example"
+    lines(title, 4, dict.fromkeys([*LAYERS, "Network"], NODES), counts)
+    values = {name[:5] + ".": local("total", name) for name in COEFFICIENTS}
+    lines("Table 2. Local coefficients", 6, dict.fromkeys(LAYERS, NODES), values)
+
+    page.title("Table 3. Nodes, layers and the whole network")
+    rows = [[*nodes, *layers, whole] for nodes, layers, whole in map(larger, COEFFICIENTS)]
+    heads = [*NODES, *LAYERS, "Network"]
+    columns = map(Column, heads, map(list, zip(*rows, strict=True)))
+    page.table([Column("", list(COEFFICIENTS), is_label=True), *columns])
+    page.line("")
+    for line in findings(cells):
+        page.line(line)
