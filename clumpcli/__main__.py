@@ -1,0 +1,3 @@
+from clumpcli.cli import main
+
+main()

@@ -1,0 +1,61 @@
+"""The commands, gathered."""
+
+from typing import Annotated
+
+import typer
+
+from clumpcli import __version__
+from clumpcli.cli import compute, explain, generate, info, reproduce
+from clumpcli.cli.framework import DefaultGroup, register
+
+EXAMPLES = """\b
+Examples:
+  clump edges.csv
+  clump edges.csv --weighting fagiolo --class out --scale node
+  clump data/*.csv -s global -o summary.csv
+  clump info edges.csv
+
+`clump FILE...` is short for `clump compute FILE...`; `clump compute -h` lists its flags."""
+
+app = typer.Typer(
+    cls=DefaultGroup,
+    epilog=EXAMPLES,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"clumpcli {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def clump(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Clustering, closure and clumping in weighted, directed, multilayer networks.
+
+    Reads rows of source, source_layer, target, target_layer, weight; layers and weights are
+    optional.
+    """
+
+
+for command in compute.compute, compute.degrees, info.info, explain.explain:
+    register(app, command)
+
+generators = typer.Typer(no_args_is_help=True, help="The paper's random networks, as an edge list.")
+register(generators, generate.er)
+register(generators, generate.sw)
+app.add_typer(generators, name="generate")
+
+results = typer.Typer(cls=reproduce.Results, help="The paper's tables (the default) or figures.")
+register(results, reproduce.tables)
+register(results, reproduce.figures)
+app.add_typer(results, name="reproduce")

@@ -1,0 +1,82 @@
+"""Everything that goes to stderr: notes, errors and the progress bar."""
+
+import sys
+import time
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from typing import IO, Any, Self
+
+from clumpcli.errors import Caution, printable
+from clumpcli.progress import watched_by
+
+COMPARISON_FAILED, BAD_INPUT = 1, 2
+# Quick runs show no bar, and so never import it.
+BAR_DELAY_SECONDS = 0.5
+
+
+def is_terminal(stream: IO[str] | None) -> bool:
+    return stream is not None and stream.isatty()
+
+
+class Console:
+    def __init__(self, quiet: bool = False, verbose: bool = False) -> None:
+        self.quiet, self.verbose = quiet, verbose
+        self.has_failed = False
+        self.started = time.perf_counter()
+        self._bar: Any = None
+        self._stage = ""
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        if is_terminal(sys.stderr) and not self.quiet:
+            self._stack.enter_context(watched_by(self._show_progress))
+            self._stack.callback(self.clear_bar)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def _show_progress(self, stage: str, done: int, total: int | None) -> None:
+        if time.perf_counter() - self.started < BAR_DELAY_SECONDS:
+            return
+        if self._bar is None:
+            from rich import console, progress
+
+            self._bar = progress.Progress(
+                console=console.Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._bar.start()
+        if stage != self._stage:
+            for task in self._bar.task_ids:
+                self._bar.remove_task(task)
+            self._bar.add_task(stage, total=total, completed=done)
+            self._stage = stage
+        self._bar.update(self._bar.task_ids[0], completed=done, total=total)
+
+    def clear_bar(self) -> None:
+        """Before anything else is printed. The next report brings the bar back."""
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar, self._stage = None, ""
+
+    def say(self, text: str) -> None:
+        self.clear_bar()
+        with suppress(AttributeError, OSError):
+            sys.stderr.write("\n".join(map(printable, text.split("\n"))) + "\n")
+
+    def error(self, message: str) -> None:
+        self.has_failed = True
+        self.say(f"error: {message}")
+
+    def notes(self, notes: Iterable[str], about: str | None = None) -> None:
+        for note in notes:
+            kind = "warning" if isinstance(note, Caution) else "note"
+            if kind == "warning" or not self.quiet:
+                self.say(f"{kind}: {about}: {note}" if about else f"{kind}: {note}")
+
+    def details(self, details: Iterable[str], about: str | None = None) -> None:
+        for detail in details if self.verbose else ():
+            self.say(f"{about}: {detail}" if about else detail)

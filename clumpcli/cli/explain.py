@@ -1,0 +1,65 @@
+"""`clump explain`."""
+
+from typing import Annotated
+
+import typer
+
+from clumpcli.cli import flags
+from clumpcli.cli.flags import SELECTING, Text, Whole, flag
+from clumpcli.formulas import CLASSES, WEIGHTINGS
+from clumpcli.options import Request
+
+
+def explain(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="An edge list; - is stdin.")],
+    *,
+    node: Annotated[str, flag(SELECTING, "--node NODE", "The node to explain.")],
+    layer: Annotated[Text, flag(SELECTING, "--layer LAYER", "Default: all of its layers.")] = None,
+    weighting: Annotated[Text, flag(SELECTING, "-w --weighting NAME", "{}.", WEIGHTINGS)] = None,
+    triangle_class: Annotated[Text, flag(SELECTING, "-c --class NAME", "{}.", CLASSES)] = None,
+    max_weight: flags.MaxWeight = None,
+    top: Annotated[Whole, flag(SELECTING, "--top N", "Keep the N heaviest triangles.")] = None,
+    couple: flags.Couple = None,
+    coupling_weight: flags.CouplingWeight = None,
+    reading: flags.Reading,
+    output: flags.Writing,
+    jobs: flags.Jobs = None,
+    console: flags.Stderr,
+) -> int:
+    """The triangles behind a node's numbers.
+
+    A terminal shows each ratio and the heaviest triangles. Data formats have a row per directed
+    triangle, and the contributions sum to `actual`.
+
+    Examples:
+      clump explain edges.csv --node A --layer email
+      clump explain edges.csv --node A -w barrat -c out -o triangles.csv
+    """
+    from clumpcli.measures import explain as explaining
+    from clumpcli.reading import read_network
+    from clumpcli.threads import using_threads
+
+    request = Request(
+        weightings=(weighting,) if weighting else (),
+        classes=(triangle_class,) if triangle_class else (),
+        max_weight=max_weight,
+        top=top,
+        couple=couple,
+        coupling_weight=coupling_weight,
+    )
+    output.check([file, reading.node_labels, reading.layer_labels])
+    with using_threads(jobs):
+        network = read_network(file, reading)
+        console.notes(network.notes)
+        found = explaining.explain(network, node, layer, request)
+        console.notes(found.notes)
+        found.triangles = found.triangles.slice(0, top)
+        if output.format != "table":
+            output.write([found.triangles], console)
+            return 0
+
+    from clumpcli.writing.reports import show_explanation
+
+    with output.page(console) as page:
+        show_explanation(page, found, output.style(uncut=top is not None))
+    return 0

@@ -1,0 +1,154 @@
+"""Flags that several commands share, each declared once."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import typer
+
+from clumpcli.cli.console import Console
+from clumpcli.cli.framework import Flags
+from clumpcli.cli.output import Output
+from clumpcli.formulas import CLASSES, WEIGHTINGS
+from clumpcli.options import (
+    COUPLINGS,
+    DELIMITERS,
+    DUPLICATES,
+    FORMATS,
+    SCALES,
+    ReadOptions,
+)
+
+SELECTING, LAYERS, INPUT, OUTPUT = "Selecting results", "Across layers", "Input", "Output"
+
+
+def flag(section: str, names: str, text: str, values: Iterable[str] = ()) -> Any:
+    """`names` may end in a placeholder. `values` complete it, and stand for {} in the text."""
+    values = list(values)
+
+    def complete(incomplete: str) -> list[str]:
+        typed = incomplete[: incomplete.rfind(",") + 1]
+        return [typed + value for value in values]
+
+    words = names.split()
+    return typer.Option(
+        *(word for word in words if word.startswith("-")),
+        metavar=None if words[-1].startswith("-") else words[-1],
+        help=text.format(", ".join(values)),
+        rich_help_panel=section,
+        autocompletion=complete if values else None,
+        show_default=False,
+    )
+
+
+Text = str | None
+Texts = list[str] | None
+Number = float | None
+Whole = int | None
+
+Files = Annotated[Texts, typer.Argument(metavar="FILE", help="Edge lists; - is stdin.")]
+Weighting = Annotated[
+    Texts,
+    flag(
+        SELECTING,
+        "-w --weighting NAMES",
+        "{}. Default: fagiolo, or binary for a file without weights.",
+        [*WEIGHTINGS, "all"],
+    ),
+]
+Class = Annotated[
+    Texts, flag(SELECTING, "-c --class NAMES", "{}. Default: total.", [*CLASSES, "all"])
+]
+Scale = Annotated[Texts, flag(SELECTING, "-s --scale NAMES", "{} (default).", [*SCALES, "all"])]
+MaxWeight = Annotated[
+    Number,
+    flag(SELECTING, "--max-weight X", "Divide weights by X, not the largest, to compare files."),
+]
+Aligned = Annotated[bool, flag(SELECTING, "--aligned", "Also list node-layers without arcs.")]
+Sort = Annotated[Text, flag(SELECTING, "--sort COLUMN", "Largest first, within each table.")]
+Top = Annotated[Whole, flag(SELECTING, "--top N", "Keep the N largest rows of each table.")]
+Couple = Annotated[
+    Text,
+    flag(LAYERS, "--couple HOW", "Add two-way arcs between a node's replicas: {}.", COUPLINGS),
+]
+CouplingWeight = Annotated[
+    Number, flag(LAYERS, "--coupling-weight X", "Their weight, in the file's units. Default: 1.")
+]
+Jobs = Annotated[Whole, flag("Other", "-j --jobs N", "Workers. Default: the usable cores.")]
+
+
+def _reading(
+    columns: Annotated[
+        Text,
+        flag(
+            INPUT,
+            "--columns ROLES",
+            "A role per position (layer,source,target,weight; _ skips one), or pairs "
+            "(source=Exporter,target=Importer).",
+        ),
+    ] = None,
+    undirected: Annotated[
+        bool, flag(INPUT, "--undirected", "Each row stands for both arcs.")
+    ] = False,
+    directed: Annotated[
+        bool, flag(INPUT, "--directed", "Each row is one arc, whatever the file says.")
+    ] = False,
+    duplicates: Annotated[
+        str, flag(INPUT, "--duplicates RULE", "For repeated arcs: {}. Default: sum.", DUPLICATES)
+    ] = "sum",
+    layers: Annotated[Texts, flag(INPUT, "--layers A,B", "Keep only these layers.")] = None,
+    node_labels: Annotated[Text, flag(INPUT, "--node-labels FILE", "Names for node ids.")] = None,
+    layer_labels: Annotated[
+        Text, flag(INPUT, "--layer-labels FILE", "Names for layer ids.")
+    ] = None,
+    ignore_case: Annotated[
+        bool, flag(INPUT, "--ignore-case", "Merge labels that differ only in letter case.")
+    ] = False,
+    skip_bad_rows: Annotated[
+        bool, flag(INPUT, "--skip-bad-rows", "Skip and report bad rows instead of stopping.")
+    ] = False,
+    header: Annotated[
+        bool | None, flag(INPUT, "--header/--no-header", "Whether a first row names the columns.")
+    ] = None,
+    comments: Annotated[
+        bool | None,
+        flag(INPUT, "--comments/--no-comments", "Whether lines starting with # or % are comments."),
+    ] = None,
+    delimiter: Annotated[
+        Text, flag(INPUT, "--delimiter CHAR", "One character, or {}.", DELIMITERS)
+    ] = None,
+    encoding: Annotated[Text, flag(INPUT, "--encoding NAME", "Such as utf-16 or cp1252.")] = None,
+    decimal: Annotated[
+        Text, flag(INPUT, "--decimal MARK", "The decimal mark: . or , ({}).", ["point", "comma"])
+    ] = None,
+    sheet: Annotated[
+        Text, flag(INPUT, "--sheet NAME", "The xlsx sheet. Default: the first.")
+    ] = None,
+) -> ReadOptions:
+    return ReadOptions(**locals())
+
+
+def _output(
+    output: Annotated[
+        Text, flag(OUTPUT, "-o --output PATH", "Write here, in the format of the suffix.")
+    ] = None,
+    format_name: Annotated[
+        Text, flag(OUTPUT, "--format NAME", "{}. Default: table on a terminal, else csv.", FORMATS)
+    ] = None,
+    digits: Annotated[Whole, flag(OUTPUT, "--digits N", "Round half up to N decimals.")] = None,
+    raw_labels: Annotated[
+        bool, flag(OUTPUT, "--raw-labels", "No apostrophe before labels that look like formulas.")
+    ] = False,
+) -> Output:
+    return Output(output, format_name, digits, raw_labels)
+
+
+def _console(
+    quiet: Annotated[bool, flag("Other", "-q --quiet", "No notes and no progress bar.")] = False,
+    verbose: Annotated[bool, flag("Other", "-v --verbose", "Show the plan and timings.")] = False,
+) -> Console:
+    return Console(quiet, verbose)
+
+
+Reading = Annotated[ReadOptions, Flags(_reading)]
+Writing = Annotated[Output, Flags(_output)]
+Stderr = Annotated[Console, Flags(_console)]

@@ -1,0 +1,70 @@
+"""`clump info`."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Any
+
+from clumpcli.cli import flags
+from clumpcli.cli.flags import OUTPUT, Text, flag
+from clumpcli.cli.output import Output
+from clumpcli.errors import InputError, choose
+
+INFO_FORMATS = ("table", "json", "jsonl", "csv", "tsv")
+
+
+def info(
+    files: flags.Files = None,
+    *,
+    reading: flags.Reading,
+    path: Annotated[Text, flag(OUTPUT, "-o --output PATH", "Write here.")] = None,
+    format_name: Annotated[
+        Text, flag(OUTPUT, "--format NAME", "{}. Default: table.", INFO_FORMATS)
+    ] = None,
+    jobs: flags.Jobs = None,
+    console: flags.Stderr,
+) -> int:
+    """How a file was read, and what is in it.
+
+    Examples:
+      clump info edges.csv
+      clump info data/*.edges --format json
+    """
+    from clumpcli.cli.inputs import gather_paths
+    from clumpcli.measures.summary import summarise, summary_table
+    from clumpcli.reading import load_names, read_network
+    from clumpcli.threads import using_threads
+    from clumpcli.writing.destination import opened
+    from clumpcli.writing.reports import show_summary
+
+    label_files = reading.node_labels, reading.layer_labels
+    paths = gather_paths(files or [], None, *label_files)
+    output = Output(path, format_name)
+    if output.path is None and format_name is None:
+        output = replace(output, given_format="table")
+    output.check([*paths, *label_files])
+    chosen, names = choose("--format", output.format, INFO_FORMATS), load_names(reading)
+
+    def summaries() -> Iterator[dict[str, Any]]:
+        for file in paths:
+            try:
+                with using_threads(jobs):
+                    network = read_network(file, reading, names)
+            except InputError as error:
+                console.error(str(error))
+                continue
+            console.notes(network.notes, network.name if len(paths) > 1 else None)
+            console.clear_bar()
+            yield summarise(network)
+
+    if chosen == "table":
+        with output.page(console) as page:
+            for summary in summaries():
+                show_summary(page, summary)
+    elif chosen in ("csv", "tsv"):
+        output.write(map(summary_table, summaries()), console)
+    elif found := list(summaries()):
+        lines = [json.dumps(found, indent=2)] if chosen == "json" else map(json.dumps, found)
+        with opened(output.path) as stream:
+            stream.write("".join(f"{line}\n" for line in lines).encode())
+    return 0

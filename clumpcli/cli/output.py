@@ -1,0 +1,83 @@
+"""Where a command's result goes, and in what form."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from clumpcli.cli.console import Console, is_terminal
+from clumpcli.errors import InputError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from clumpcli.writing.cells import Style
+    from clumpcli.writing.grid import Page
+
+TERMINAL_ROWS = 20
+MOST_DIGITS = 100
+
+
+@dataclass
+class Output:
+    path: str | None = None
+    given_format: str | None = None
+    digits: int | None = None
+    raw_labels: bool = False
+
+    def __post_init__(self) -> None:
+        self.path = None if self.path == "-" else self.path
+        if self.digits is not None and not 0 <= self.digits <= MOST_DIGITS:
+            raise InputError(f"--digits must lie from 0 to {MOST_DIGITS}, not {self.digits}")
+
+    @property
+    def on_terminal(self) -> bool:
+        return self.path in (None, "/dev/stdout", "/dev/tty") and is_terminal(sys.stdout)
+
+    @property
+    def format(self) -> str:
+        from clumpcli.writing import pick_format
+
+        return pick_format(self.given_format, self.path, self.on_terminal)
+
+    def check(self, inputs: Iterable[str | None], others: Iterable[str | None] = ()) -> None:
+        """Before the work starts. `others` are the run's further outputs."""
+        from clumpcli.writing.destination import check_outputs
+
+        outputs = [path for path in (self.path, *others) if path is not None]
+        check_outputs(outputs, filter(None, inputs))
+        _ = self.format
+
+    def style(self, uncut: bool = False) -> "Style":
+        from clumpcli.writing.cells import Style
+
+        is_cut = self.on_terminal and self.given_format is None and not uncut
+        return Style(
+            self.digits, self.raw_labels, self.on_terminal, TERMINAL_ROWS if is_cut else None
+        )
+
+    def write(self, tables: Iterable["pa.Table"], console: Console, uncut: bool = False) -> None:
+        from clumpcli.writing import write
+        from clumpcli.writing.destination import opened
+
+        def clear_of_the_bar() -> Iterator["pa.Table"]:
+            for table in tables:
+                if self.on_terminal and self.format != "table":
+                    console.clear_bar()
+                yield table
+            console.clear_bar()
+
+        style = self.style(uncut)
+        with opened(self.path) as stream:
+            write(clear_of_the_bar(), stream, self.format, style)
+        console.notes(style.notes)
+
+    @contextmanager
+    def page(self, console: Console) -> Iterator["Page"]:
+        from clumpcli.writing.destination import opened
+        from clumpcli.writing.grid import Page
+
+        console.clear_bar()
+        with opened(self.path) as stream:
+            yield Page(stream, self.on_terminal)

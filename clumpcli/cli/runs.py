@@ -1,0 +1,189 @@
+"""One run of `compute` or `degrees`: check everything, work through the files, then report."""
+
+import json
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from clumpcli import __version__
+from clumpcli.batch import Job, Outcome, run_jobs
+from clumpcli.cli.compute import Batch
+from clumpcli.cli.console import COMPARISON_FAILED, Console
+from clumpcli.cli.inputs import gather_paths
+from clumpcli.cli.output import Output
+from clumpcli.errors import InputError, counted
+from clumpcli.options import ReadOptions, Request, draw_seed
+from clumpcli.reading import load_names
+from clumpcli.reading.roles import Columns
+from clumpcli.reading.source import Source
+from clumpcli.threads import using_threads
+from clumpcli.writing.destination import opened
+
+if TYPE_CHECKING:
+    from clumpcli.batch.expect import Expectation
+    from clumpcli.batch.folder import Folder
+    from clumpcli.writing.plots import Plot
+
+
+@dataclass
+class Run:
+    files: list[str]
+    selection: dict[str, Any]
+    reading: ReadOptions
+    output: Output
+    batch: Batch
+    console: Console
+    plot_path: str | None = None
+
+    def _check_flags(self) -> None:
+        batch = self.batch
+        for is_wrong, message in (
+            (batch.output_dir and self.output.path, "-o and --output-dir exclude each other"),
+            (batch.resume and not batch.output_dir, "--resume needs --output-dir"),
+            (batch.tolerance is not None and batch.expect is None, "--tolerance needs --expect"),
+            (
+                batch.resume and (batch.expect or self.plot_path),
+                "--resume skips results that --expect and --plot need; drop one of them",
+            ),
+        ):
+            if is_wrong:
+                raise InputError(message)
+        Columns.parse(self.reading.columns)
+
+    def _request(self) -> Request:
+        given = {name: value for name, value in self.selection.items() if value not in (None, [])}
+        self.expectation: Expectation | None = None
+        if self.batch.expect is not None:
+            from clumpcli.batch import expect
+
+            is_degrees = "degrees" in given
+            self.expectation = expect.Expectation(
+                self.batch.expect, self.batch.tolerance, is_degrees
+            )
+            given |= {
+                key: value
+                for key, value in self.expectation.selection().items()
+                if not given.get(key)
+            }
+        request = Request(**given)
+        if self.expectation:
+            self.expectation.check_against(request, len(self.paths))
+        if request.null and request.seed is None:
+            request.seed = draw_seed(notes := list[str]())
+            self.console.notes(notes)
+        return request
+
+    def _prepare_outputs(self, side_inputs: list[str | None]) -> None:
+        batch = self.batch
+        self.plot: Plot | None = None
+        if self.plot_path is not None:
+            from clumpcli.writing import plots
+
+            self.plot = plots.Plot(self.plot_path, len(self.paths) > 1)
+        self.folder: Folder | None = None
+        if batch.output_dir is not None:
+            from clumpcli.batch import folder
+
+            self.output = replace(self.output, path="/dev/null")  # nothing goes to stdout
+            self.folder = folder.Folder(
+                batch.output_dir, self.paths, self.output.format, self.settings
+            )
+            self.folder.create()
+        results = self.folder.results.values() if self.folder else ()
+        self.output.check([*self.paths, *side_inputs], [batch.manifest, self.plot_path, *results])
+
+    def start(self) -> int:
+        batch, reading = self.batch, self.reading
+        self._check_flags()
+        side_inputs = [batch.files_from, batch.expect, reading.node_labels, reading.layer_labels]
+        self.paths = gather_paths(self.files, *side_inputs)
+        request, hashes = self._request(), dict[str, str]()
+        names = load_names(reading, hashes)
+        written = {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
+        options = (
+            asdict(request) | asdict(reading) | written | {"with_filename": batch.with_filename}
+        )
+        self.settings = {
+            "version": __version__,
+            "command": "degrees" if options.pop("degrees") else "compute",
+            "options": options,
+            "label_files": [{"file": path, "sha256": digest} for path, digest in hashes.items()],
+        }
+        self._prepare_outputs(side_inputs)
+
+        # A list may hold any number of files, and its table should keep one shape.
+        is_list = (len(self.paths) > 1 or batch.files_from is not None) and not self.folder
+        is_hashed = bool(batch.manifest or self.folder)
+        job = Job(reading, names, request, batch.with_filename or is_list, is_hashed)
+        self.records: list[dict[str, Any]] = []
+        with using_threads(batch.jobs):
+            outcomes = run_jobs(job, self.paths, self._sources(), batch.jobs, batch.scheduler)
+            with closing(outcomes):
+                self._write(self._tables(outcomes), uncut=request.top is not None)
+        return self._finish()
+
+    def _sources(self) -> Iterator[Source | Outcome]:
+        for source in map(Source, self.paths):
+            yield (self.batch.resume and self.folder and self.folder.finished(source)) or source
+
+    def _tables(self, outcomes: Iterator[Outcome]) -> Iterator[pa.Table]:
+        console, skipped, failed = self.console, 0, 0
+        for outcome in outcomes:
+            about = outcome.name if len(self.paths) > 1 else None
+            console.notes(outcome.notes, about)
+            console.details(outcome.details, about)
+            if self.folder and outcome.table is not None:
+                console.notes(self.folder.save(outcome, self.output.style()), about)
+            if outcome.error is not None and self.batch.fail_fast:
+                raise InputError(outcome.error)
+            if self.batch.manifest:
+                self.records.append(
+                    outcome.record or {"file": outcome.name, "error": outcome.error}
+                )
+            if outcome.error is not None:
+                console.error(outcome.error)
+                failed += 1
+            elif outcome.table is None:
+                skipped += 1
+            else:
+                if self.expectation:
+                    self.expectation.compare(outcome.name, outcome.table)
+                if self.plot:
+                    self.plot.add(outcome.name, outcome.table)
+                yield outcome.table
+        if skipped:
+            console.notes([f"skipped {counted(skipped, 'input')} whose result is up to date"])
+        if failed and len(self.paths) > 1:
+            console.error(f"{failed:,} of {len(self.paths):,} files failed")
+
+    def _write(self, tables: Iterator[pa.Table], uncut: bool) -> None:
+        try:
+            if not self.folder:
+                self.output.write(tables, self.console, uncut)
+        except BrokenPipeError:
+            # A reader that stops early must not turn a failing check into a pass.
+            if not (self.expectation or self.plot or self.batch.manifest):
+                raise
+        deque(tables, maxlen=0)
+
+    def _finish(self) -> int:
+        console = self.console
+        if self.plot:
+            console.notes(self.plot.save())
+        if self.batch.manifest:
+            with opened(self.batch.manifest) as stream:
+                manifest = self.settings | {"inputs": self.records}
+                stream.write(json.dumps(manifest, indent=2).encode() + b"\n")
+        console.details([f"finished in {time.perf_counter() - console.started:.3f} s"])
+        if not self.expectation:
+            return 0
+        for difference in self.expectation.report():
+            console.say(difference)
+        if self.expectation.differences or not console.quiet:
+            console.say(self.expectation.verdict())
+        return COMPARISON_FAILED if self.expectation.differences else 0
