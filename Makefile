@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench reproduce
 
 run: .venv/.run
 	$(BIN)/clump sample_data/paper_example.csv --format table
@@ -14,6 +14,23 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+reproduce: .venv/.plot
+	$(BIN)/clump reproduce tables
+	$(BIN)/clump reproduce figures -o figures
+
+# Timed from an ordinary install, with the peers in an environment of their own.
+bench: .bench/peers/.ready .bench/ours/bin/python
+	.bench/ours/bin/python -m pip install --quiet .
+	.bench/ours/bin/python tests/benchmarks/run.py .bench $(BENCH)
+
+.bench/peers/.ready:
+	$(PYTHON) -m venv .bench/peers
+	.bench/peers/bin/python -m pip install --quiet pandas pyarrow networkx igraph networkit pymnet
+	touch $@
+
+.bench/ours/bin/python:
+	$(PYTHON) -m venv .bench/ours
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -21,6 +38,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+.venv/.plot: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[plot]'
+	touch $@ .venv/.run
+
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@ .venv/.run
+	touch $@ .venv/.run .venv/.plot

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from clumpcli.arrays import Floats, Ints
 from clumpcli.sorting import index_type, run_starts, sort_stably
-from clumpcli.threads import PIECE, ordered_map, pieces, run_all
+from clumpcli.threads import PIECE, ordered_map, pieces, run_all, threads_for
 
 # Each takes weights grouped by arc, in file order, with the start and length of each group.
 MERGES: dict[str, Callable[[Floats, Ints, Ints], Floats]] = {
@@ -74,8 +73,8 @@ class Pairs:
 def _arc_keys(source: Ints, target: Ints, size: int) -> np.typing.NDArray[np.int64]:
     """One integer per arc that orders by tail, head, then direction."""
     degree = np.zeros(size, np.int64)
-    ends = [end[piece] for end in (source, target) for piece in pieces(len(end), max(size, PIECE))]
-    for counts in ordered_map(lambda end: np.bincount(end, minlength=size), ends, 1):
+    ends = [end[piece] for end in (source, target) for piece in pieces(len(end), max(2 * size, PIECE))]
+    for counts in ordered_map(lambda end: np.bincount(end, minlength=size), ends, threads_for(len(source))):
         degree += counts
     rank = np.empty(size, index_type(size))
     rank[sort_stably(degree, 2 * len(source) + 1)] = np.arange(size)
@@ -96,34 +95,27 @@ def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "su
     keys = _arc_keys(source, target, size)
     order = sort_stably(keys, 2 * size * size)
     cuts = sorted({*np.searchsorted(keys, keys[::PIECE] & ~1).tolist(), len(keys)})
+    parts = list(map(slice, cuts, cuts[1:]))  # no pair is cut in two
+    counts = ordered_map(lambda part: np.count_nonzero(run_starts(keys[part] >> 1)), parts)
+    ends = np.cumsum([0, *counts])
+    tail, head = np.empty((2, ends[-1]), index_type(size))
+    weights = np.zeros((2, ends[-1]))
 
-    def gather(bounds: tuple[int, int]) -> tuple[Ints, Ints, Floats]:
-        key, weights = keys[slice(*bounds)], weight.take(order[slice(*bounds)])
-        first = np.flatnonzero(run_starts(key))
-        if len(first) < len(key):
+    def gather(index: int) -> None:
+        key, values = keys[parts[index]], weight.take(order[parts[index]])
+        if not (is_first := run_starts(key)).all():
+            first = np.flatnonzero(is_first)
             with np.errstate(over="ignore"):
-                weights = MERGES[merge](weights, first, np.diff(first, append=len(key)))
+                values = MERGES[merge](values, first, np.diff(first, append=len(key)))
             key = key.take(first)
-        pair = key >> 1
-        is_new = run_starts(pair)
-        slot = np.cumsum(is_new) - 1
-        both_ways = np.zeros(2 * (slot[-1] + 1))
-        both_ways[2 * slot + (key & 1)] = weights
-        pair = pair.compress(is_new)
-        tails = pair // size
-        return tails, pair - tails * size, both_ways
+        is_new = run_starts(key >> 1)
+        weights.ravel()[(key & 1) * ends[-1] + np.cumsum(is_new) + (ends[index] - 1)] = values
+        pair, filled = key.compress(is_new) >> 1, slice(ends[index], ends[index + 1])
+        tail[filled] = tails = pair // size
+        head[filled] = pair - tails * size
 
-    # Room for a pair per arc; what stays unused is never touched, and so costs nothing.
-    tail, head = (np.empty(len(keys), index_type(size)) for _ in range(2))
-    forward, backward = np.empty(len(keys)), np.empty(len(keys))
-    count = 0
-    for tails, heads, both_ways in ordered_map(gather, pairwise(cuts)):
-        filled = slice(count, count + len(tails))
-        tail[filled], head[filled] = tails, heads
-        forward[filled], backward[filled] = both_ways[::2], both_ways[1::2]
-        count = filled.stop
-    tail = tail[:count]
-    return Pairs(_row_starts(tail, size), tail, head[:count], forward[:count], backward[:count])
+    run_all(gather, range(len(parts)))
+    return Pairs(_row_starts(tail, size), tail, head, *weights)
 
 
 def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:

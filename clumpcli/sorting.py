@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clumpcli.arrays import Ints
-from clumpcli.threads import ordered_map, pieces, run_all, thread_count
+from clumpcli.threads import ordered_map, pieces, run_all, thread_count, threads_for
 
 # Splitting a sort among threads pays for its partition from about this length.
 PARALLEL_SORT = 1 << 19
@@ -90,8 +90,7 @@ def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
         part, end = parts[index], ends[index]
         rank_of.take(part, out=ranks[end - len(part) : end], mode="clip")
 
-    threads = None if len(ranks) >= PARALLEL_SORT else 1
-    list(ordered_map(mark, parts, threads))
+    run_all(mark, parts, threads_for(len(ranks)))
     rank_of = np.cumsum(seen, dtype=ranks.dtype) - 1
-    list(ordered_map(look_up, range(len(parts)), threads))
+    run_all(look_up, range(len(parts)), threads_for(len(ranks)))
     return np.flatnonzero(seen), ranks

@@ -18,7 +18,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 # Temporaries of this many numbers stay in the CPU's cache and in the allocator's free lists.
-PIECE = 1 << 16
+PIECE = 1 << 17
 
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -41,6 +41,11 @@ def using_threads(jobs: int | None) -> Iterator[None]:
 def pieces(length: int, size: int = 0) -> list[slice]:
     size = size or PIECE
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+
+def threads_for(length: int) -> int:
+    """For work on arrays this long that comes in several parts, however short."""
+    return thread_count() if length > PIECE else 1
 
 
 def ordered_map(
@@ -66,5 +71,7 @@ def ordered_map(
         pool.shutdown(wait=not pending, cancel_futures=True)
 
 
-def run_all(function: Callable[[Item], object], items: Iterable[Item]) -> None:
-    deque(ordered_map(function, items), maxlen=0)
+def run_all(
+    function: Callable[[Item], object], items: Iterable[Item], threads: int | None = None
+) -> None:
+    deque(ordered_map(function, items, threads), maxlen=0)

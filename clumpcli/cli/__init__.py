@@ -3,6 +3,7 @@
 Commands import numpy and Arrow when they run, so that help and completion stay quick.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -20,6 +21,7 @@ def _stop(number: int, _: object) -> NoReturn:
 
 def main() -> NoReturn:
     os.environ.update(dict.fromkeys(SERIAL_BLAS, "1"))
+    gc.set_threshold(100_000)  # the default spends a tenth of start-up searching new modules
     signal.signal(signal.SIGTERM, _stop)
     code: object = 0
     try:

@@ -9,7 +9,6 @@ from clumpcli.engine.plan import Plan, make_plan
 from clumpcli.engine.triads import open_terms
 from clumpcli.formulas import F, Term
 from clumpcli.pairs import Pairs
-from clumpcli.progress import report
 
 
 def contract(
@@ -19,7 +18,6 @@ def contract(
     closed = [term for term in terms if F not in term]
     plan = make_plan(pairs, closed, engine, runs)
     matrices = Matrices(pairs, unit)
-    report("Counting triads")
     diagonals = open_terms(matrices, [term for term in terms if F in term])
     if plan.path == "dense":
         return diagonals | dense.closed_terms(matrices, closed), plan

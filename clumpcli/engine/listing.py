@@ -59,9 +59,7 @@ def closed_terms(
         return at_tail, at_head
 
     parts = [piece for piece, _ in work.values()]
-    return sum_at_ends(
-        pairs, terms, compute, parts, lambda done: track("Counting triangles", done, len(parts))
-    )
+    return sum_at_ends(pairs, terms, compute, parts, "Counting triangles")
 
 
 def closing_products(

@@ -5,9 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from clumpcli.arrays import Floats
+from clumpcli.arrays import Floats, Ints
 from clumpcli.formulas import Factor, Term
 from clumpcli.pairs import Pairs
+from clumpcli.progress import track
+from clumpcli.sorting import run_starts
 from clumpcli.threads import ordered_map, pieces, run_all
 
 # `entries[X]` holds X[tail, head] for each pair, and so `entries[X.T]` holds X[head, tail].
@@ -76,14 +78,20 @@ def sum_at_ends(
     keys: Sequence[Key],
     compute: Callable[[slice], AtEnds],
     parts: Sequence[slice] | None = None,
-    watch: Callable[[Iterable[AtEnds]], Iterable[AtEnds]] = iter,
+    stage: str = "Summing over arcs",
 ) -> dict[Key, Floats]:
     """Per key, a sum for each vertex. Threads compute; the adding is in one fixed order."""
     sums = {key: np.zeros(pairs.size) for key in keys}
     parts = pieces(len(pairs)) if parts is None else parts
-    for piece, ends in zip(parts, watch(ordered_map(compute, parts)), strict=True):
-        for vertices, rows in zip((pairs.tail, pairs.head), ends, strict=True):
-            index = vertices[piece].astype(np.intp)
-            for total, row in zip(sums.values(), rows, strict=True):
-                np.add.at(total, index, row)
+
+    def prepare(piece: slice) -> tuple[Ints, list[Floats], Ints, Sequence[Floats] | Floats]:
+        at_tail, at_head = compute(piece)
+        first = np.flatnonzero(run_starts(pairs.tail[piece]))
+        tails, heads = pairs.tail[piece].take(first), pairs.head[piece].astype(np.intp)
+        return tails, [np.add.reduceat(row, first) for row in at_tail], heads, at_head
+
+    for tails, by_tail, heads, at_head in track(stage, ordered_map(prepare, parts), len(parts)):
+        for total, tail_sums, head_values in zip(sums.values(), by_tail, at_head, strict=True):
+            total[tails] += tail_sums
+            np.add.at(total, heads, head_values)
     return sums

@@ -16,12 +16,12 @@ from clumpcli.machine import fits, require_memory
 from clumpcli.pairs import Pairs
 
 # Wall seconds per unit of work, fitted on two cores. Only their ratios matter.
-DENSE_FLOP = 1e-11
-DENSE_BYTE = 1e-9
-PER_PATH = {"sparse": 6e-9, "compiled": 1.5e-9}
-PER_TRIANGLE = {"sparse": 2e-8, "compiled": 4e-9}
-PER_TRIANGLE_AND_TERM = {"sparse": 9e-9, "compiled": 2e-9}
-START_UP = {"sparse": 0.0, "compiled": 0.8}  # importing numba and loading its cache
+DENSE_FLOP = 1.5e-11
+DENSE_BYTE = 2e-9
+PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
+PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
+PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 4e-9}
+START_UP = {"sparse": 2e-4, "compiled": 0.7}  # a few dozen numpy calls; importing numba
 # Triangles are estimated from a few small pieces, where there are paths enough to matter.
 SAMPLE_PIECES = 16
 SAMPLE_PATHS = 1 << 12

@@ -10,7 +10,7 @@ from clumpcli.pairs import Pairs, link
 from clumpcli.reading.labels import clean
 from clumpcli.reading.rows import Arcs, Context
 from clumpcli.sorting import factorize, index_type, run_starts, sort_stably
-from clumpcli.threads import ordered_map, pieces, run_all
+from clumpcli.threads import ordered_map, pieces, run_all, threads_for
 
 
 def _chosen_layers(labels: pa.Array, ids: pa.Array, context: Context) -> list[int]:
@@ -127,7 +127,7 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
 
     ends = (arcs.source, arcs.source_layer), (arcs.target, arcs.target_layer)
     parts = [(node, layer, piece) for node, layer in ends for piece in pieces(len(keep))]
-    distinct, vertices = factorize(list(ordered_map(cells, parts)))
+    distinct, vertices = factorize(list(ordered_map(cells, parts, threads_for(len(keep)))))
 
     # An array's shape says what exists; in a file, only arcs do.
     keep_all = facts["format"] == "array"
@@ -145,8 +145,9 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
     if options.duplicates == "error":
         _refuse_repeats(source, target, np.flatnonzero(keep), arcs, context)
     weighted = facts.pop("weighted", arcs.weight is not None)
-    weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[keep]
-    two_way = None if arcs.two_way is None else arcs.two_way[keep]
+    rows = slice(None) if keep.all() else keep  # a slice copies nothing
+    weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[rows]
+    two_way = None if arcs.two_way is None else arcs.two_way[rows]
     node_labels, layer_labels = take(arcs.nodes, nodes), take(arcs.layers, layers)
     arcs.release()
 

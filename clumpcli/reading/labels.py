@@ -1,5 +1,6 @@
 """Labels -> integer codes. Labels are opaque text; plain integers merely skip the hashing."""
 
+import math
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 from clumpcli.arrays import TEXT, Ints, Mask, matches, strings, text_bytes, to_arrow, to_numpy
 from clumpcli.errors import counted, listed
 from clumpcli.sorting import factorize
+from clumpcli.threads import ordered_map, pieces, threads_for
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 
@@ -65,6 +67,22 @@ def read_labels(texts: pa.Array) -> Labels:
     return Labels(codes, pc.utf8_trim_whitespace(pc.utf8_ltrim(distinct, "\ufeff")))
 
 
+def _unify(parts: Sequence[pa.Array]) -> tuple[Ints, pa.Array]:
+    """A code for each text of the parts, end to end, and the distinct texts."""
+
+    def encode_run(run: slice) -> tuple[list[Ints], pa.Array]:
+        chunks = pc.dictionary_encode(pa.chunked_array(parts[run])).chunks
+        return [to_numpy(chunk.indices) for chunk in chunks], chunks[-1].dictionary
+
+    # Each thread hashes a run of the parts; little is left to hash when the runs are joined.
+    threads = threads_for(sum(map(len, parts)))
+    runs = list(ordered_map(encode_run, pieces(len(parts), math.ceil(len(parts) / threads))))
+    joined, labels = _encode(pa.concat_arrays([texts for _, texts in runs]))
+    tables = np.split(joined, np.cumsum([len(texts) for _, texts in runs]))
+    pairs = zip(runs, tables, strict=False)
+    return np.concatenate([table.take(part) for (run, _), table in pairs for part in run]), labels
+
+
 def _groups(labels: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
     groups = defaultdict(list)
     for label in labels:
@@ -95,8 +113,7 @@ def join_labels(
         return to_arrow(numbers).cast(TEXT), codes
 
     batches = [_encode(to_arrow(b.codes)) if b.texts is None else b for b in batches]
-    labels: pa.Array
-    shared, labels = _encode(pa.concat_arrays([batch.texts for batch in batches]))
+    shared, labels = _unify([batch.texts for batch in batches])
 
     def respell(spelling: Callable[[str], str]) -> tuple[Ints, pa.Array]:
         merged, texts = _encode(strings(map(spelling, labels.to_pylist())))

@@ -168,6 +168,7 @@ def assemble(batches: Iterable[Batch], context: Context) -> Arcs:
         return labels, codes[:count], codes[count:]
 
     nodes, source, target = join("node", "source", "target")
+    pa.default_memory_pool().release_unused()  # numpy cannot reuse what Arrow holds on to
     if "source_layer" in kept[0].labels:
         layers, source_layer, target_layer = join("layer", "source_layer", "target_layer")
     else:

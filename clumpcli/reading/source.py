@@ -15,6 +15,7 @@ from typing import IO, Any, cast
 from clumpcli.errors import InputError, one_line
 from clumpcli.progress import report
 
+# Smaller blocks spend their time in Python; larger ones fall out of the cache.
 BLOCK_BYTES = 4 << 20
 # Edge lists shrink 3 to 30 times. Small files may expand freely.
 EXPANSION_LIMIT = 250

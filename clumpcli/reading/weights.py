@@ -14,7 +14,7 @@ from clumpcli.errors import InputError, quoted
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
-NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)", re.IGNORECASE)
+NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
 
 
 def _pattern(mark: str) -> str:
@@ -27,9 +27,7 @@ PATTERNS = {mark: re.compile(_pattern(mark)) for mark in OTHER_MARK}
 
 def is_number(text: str) -> bool:
     text = text.strip()
-    return any(pattern.match(text) for pattern in (*PATTERNS.values(),)) or bool(
-        NOT_FINITE.fullmatch(text)
-    )
+    return any(pattern.match(text) for pattern in (*PATTERNS.values(), NOT_FINITE))
 
 
 @dataclass

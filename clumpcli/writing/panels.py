@@ -1,6 +1,6 @@
 """The kinds of panel in a plot. Each bounds what it draws, however many rows it is given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +11,7 @@ from clumpcli.writing.canvas import COLOURS, MARKERS, short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Normalize
 
 # About a pixel each in a panel; more are averaged.
 MOST_CELLS = 350
@@ -26,6 +27,23 @@ def _means(groups: Ints, values: Floats, size: int) -> Floats:
     sums = np.bincount(groups[is_defined], values[is_defined], size)
     means: Floats = sums / np.where(counts > 0, counts, np.nan)
     return means
+
+
+def _scale(values: Floats) -> "Normalize":
+    """From 0 to the top; logarithmic beyond a small value where most would crowd near 0."""
+    from matplotlib.colors import Normalize, SymLogNorm
+
+    positive = values[values > 0]
+    top = positive.max(initial=0) or 1
+    if len(positive) < MOST_BAR_GROUPS or np.median(positive) > top / 30:
+        return Normalize(0, top)
+    knee = 10 ** np.floor(np.log10(max(np.quantile(positive, 0.1), top * 1e-5)))
+    return SymLogNorm(knee, vmin=0, vmax=top)
+
+
+def _follow(scale: "Normalize", *setters: Callable[..., None]) -> None:
+    for set_scale in setters if hasattr(scale, "linthresh") else ():
+        set_scale("symlog", linthresh=getattr(scale, "linthresh", None))
 
 
 def _axis(labels: "pd.Series[str]", values: Floats) -> tuple[Ints, int, list[str], str]:
@@ -52,8 +70,7 @@ def heat_map(axes: "Axes", rows: pd.DataFrame, name: str) -> None:
     is_listed = np.bincount(y * width + x, minlength=grid.size).reshape(grid.shape) > 0
     background = ListedColormap(["white", UNDEFINED_GREY])
     axes.imshow(is_listed, background, aspect="auto", interpolation="nearest", vmin=0, vmax=1)
-    top = np.nanmax(grid, initial=0) or 1
-    image = axes.imshow(grid, "viridis", aspect="auto", interpolation="nearest", vmin=0, vmax=top)
+    image = axes.imshow(grid, "viridis", _scale(grid), aspect="auto", interpolation="nearest")
     axes.figure.colorbar(image, ax=axes, label=name)
     is_crowded = sum(map(len, nodes)) > 36
     axes.set_xticks(range(len(nodes)), nodes, rotation=90 * is_crowded, fontsize=8)
@@ -68,13 +85,18 @@ def heat_map(axes: "Axes", rows: pd.DataFrame, name: str) -> None:
 def scatter(axes: "Axes", rows: pd.DataFrame, x_name: str, y_name: str) -> None:
     defined = rows.dropna(subset=[x_name, y_name])
     x, y = defined[x_name].to_numpy(float), defined[y_name].to_numpy(float)
-    top = max(x.max(initial=0), y.max(initial=0)) or 1
+    scale = _scale(np.r_[x, y])
+    top = scale.inverse(1.0)
+    _follow(scale, axes.set_xscale, axes.set_yscale)
     if len(x) > MOST_POINTS:
         from matplotlib.ticker import NullFormatter
 
-        cells = axes.hexbin(x, y, gridsize=50, extent=(0, top, 0, top), bins="log", linewidths=0)
+        edges = np.asarray(scale.inverse(np.linspace(0, 1 + 1e-9, 61)))
+        counts = np.histogram2d(y, x, [edges, edges])[0]
+        cells = axes.pcolormesh(edges, edges, np.ma.masked_equal(counts, 0), norm="log")
         bar = axes.figure.colorbar(cells, ax=axes, label="count", format="{x:,.0f}")
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
+        axes.use_sticky_edges = False
     else:
         is_few = len(x) < 200
         axes.scatter(x, y, 36 if is_few else 10, COLOURS[0], alpha=0.8 if is_few else 0.4, lw=0)
@@ -110,7 +132,9 @@ def side_by_side(axes: "Axes", labels: Sequence[str], values: pd.DataFrame, kind
         bars = axes.barh(y, np.nan_to_num(x), 0.75 / count, color=colour, label=name)
         texts = ["undefined" if np.isnan(value) else f"{value:.3g}" for value in x]
         axes.bar_label(bars, texts, padding=2, fontsize=7)
-    axes.margins(x=0.12)
+    if len(labels) > MOST_BAR_GROUPS:
+        _follow(_scale(values.to_numpy(float)), axes.set_xscale)
+    axes.margins(x=0.12 if len(labels) <= MOST_BAR_GROUPS else 0.03)
     axes.set(ylabel=kind, ylim=(len(labels) * 1.02 - 0.5, -0.5 - len(labels) * 0.02))
     axes.set_xlim(left=0 if len(labels) <= MOST_BAR_GROUPS else None)
     axes.grid(axis="x", alpha=0.3)

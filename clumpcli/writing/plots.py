@@ -57,7 +57,7 @@ class Plot:
 
     def add(self, name: str, result: pa.Table) -> None:
         table = result.to_pandas()
-        self.title = short(name, 60)
+        self.title = short(os.path.basename(name), 40)
         if self.many_files:
             scale = table["scale"].iloc[-1]
             self.title = "whole networks" if scale == "global" else f"means of the {scale} values"
