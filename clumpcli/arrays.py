@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -45,10 +46,13 @@ def to_arrow(values: NDArray[Any]) -> pa.Array:
 
 
 def strings(texts: Iterable[str]) -> pa.Array:
-    encoded = [text.encode(errors="backslashreplace") for text in texts]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(TEXT, len(encoded), buffers)
+    texts = list(texts)
+    lengths: Iterable[int] = map(len, texts)
+    if not (joined := "".join(texts)).isascii():
+        lengths = (len(text.encode(errors="backslashreplace")) for text in texts)
+    offsets = np.fromiter(accumulate(lengths, initial=0), np.int64, len(texts) + 1)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(joined.encode(errors="backslashreplace"))]
+    return pa.Array.from_buffers(TEXT, len(texts), buffers)
 
 
 def string(text: str) -> pa.Scalar:
@@ -72,9 +76,28 @@ def matches(texts: pa.Array, pattern: str) -> Mask:
     return to_numpy(pc.match_substring_regex(texts, pattern))
 
 
+def _text_bounds(texts: pa.Array) -> Ints:
+    offsets = np.frombuffer(texts.buffers()[1], np.int64 if texts.type == TEXT else np.int32)
+    return offsets[texts.offset : texts.offset + len(texts) + 1]
+
+
 def text_bytes(texts: pa.Array) -> NDArray[np.uint8]:
     """The bytes of all the texts, end to end, without a copy."""
-    _, offsets, data = texts.buffers()
-    bounds = np.frombuffer(offsets, np.int64 if texts.type == TEXT else np.int32)
-    start, stop = bounds[texts.offset], bounds[texts.offset + len(texts)]
-    return np.frombuffer(data or b"", np.uint8)[start:stop]
+    bounds = _text_bounds(texts)
+    return np.frombuffer(texts.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
+
+
+def as_integers(texts: pa.Array) -> Ints | None:
+    """The numbers, if each text is exactly what printing its number gives."""
+    digits = text_bytes(texts)
+    if not len(digits) or digits.min() < ord("0") or digits.max() > ord("9"):
+        return None
+    lengths = np.diff(_text_bounds(texts))
+    longest = lengths.max()
+    if lengths.min() == 0 or longest > 18:
+        return None
+    if longest == 1:
+        return digits - ord("0")
+    if ((digits.take(np.cumsum(lengths) - lengths) == ord("0")) & (lengths > 1)).any():
+        return None
+    return to_numpy(texts.cast(pa.int32() if longest < 10 else pa.int64()))

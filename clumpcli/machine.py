@@ -1,6 +1,7 @@
 """The cores and memory that this process may use, container limits included."""
 
 import contextlib
+import functools
 import math
 import os
 from pathlib import Path
@@ -24,6 +25,7 @@ def _numbers(*paths: str) -> list[int]:
         return []
 
 
+@functools.cache
 def usable_cores() -> int:
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1

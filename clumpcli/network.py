@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from clumpcli.arrays import Ints, Mask, matches, to_numpy
+from clumpcli.arrays import Ints, Mask, as_integers, matches, to_numpy
 from clumpcli.pairs import Pairs
 from clumpcli.threads import pieces
 
@@ -64,8 +64,8 @@ class Network:
 
 def label_order(labels: pa.Array) -> Ints:
     """Ascending by number where all labels are integers, else as text."""
-    if matches(labels, r"^(0|[1-9][0-9]{0,17})$").all():
-        return np.argsort(to_numpy(labels.cast(pa.int64())), kind="stable")
+    if (integers := as_integers(labels)) is not None:
+        return np.argsort(integers, kind="stable")
     if matches(labels, r"^[+-]?[0-9]+$").all():
         keys = [(Decimal(label), label) for label in labels.to_pylist()]
         return np.array(sorted(range(len(keys)), key=keys.__getitem__))

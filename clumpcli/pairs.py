@@ -73,8 +73,12 @@ class Pairs:
 def _arc_keys(source: Ints, target: Ints, size: int) -> np.typing.NDArray[np.int64]:
     """One integer per arc that orders by tail, head, then direction."""
     degree = np.zeros(size, np.int64)
-    ends = [end[piece] for end in (source, target) for piece in pieces(len(end), max(2 * size, PIECE))]
-    for counts in ordered_map(lambda end: np.bincount(end, minlength=size), ends, threads_for(len(source))):
+    ends = [
+        end[piece] for end in (source, target) for piece in pieces(len(end), max(2 * size, PIECE))
+    ]
+    for counts in ordered_map(
+        lambda end: np.bincount(end, minlength=size), ends, threads_for(len(source))
+    ):
         degree += counts
     rank = np.empty(size, index_type(size))
     rank[sort_stably(degree, 2 * len(source) + 1)] = np.arange(size)

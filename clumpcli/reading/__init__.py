@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from clumpcli.arrays import matches, strings, to_numpy
+from clumpcli.arrays import matches, strings, text_bytes, to_numpy
 from clumpcli.errors import Caution, InputError, counted, listed
 from clumpcli.network import Network
 from clumpcli.options import ReadOptions
@@ -79,7 +79,8 @@ def _second_thoughts(arcs: Arcs, context: Context) -> None:
         names = [columns[role]["name"] for role in ("source", "target")]
         if to_numpy(pc.is_in(arcs.nodes, strings(names))).sum() == 2:
             notes.append(Caution(f"{listed(names)} are also nodes; is the header repeated?"))
-    if broken := sum(int(matches(labels, "\n").sum()) for labels in (arcs.nodes, arcs.layers)):
+    suspects = [labels for labels in (arcs.nodes, arcs.layers) if ord("\n") in text_bytes(labels)]
+    if broken := sum(int(matches(labels, "\n").sum()) for labels in suspects):
         notes.append(f"found line breaks in {counted(broken, 'label')}; check that quotes pair up")
 
 

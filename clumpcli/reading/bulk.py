@@ -11,6 +11,8 @@ from clumpcli.arrays import text_bytes
 from clumpcli.reading.decoding import Block
 from clumpcli.reading.records import BLANKS
 
+# Starting Arrow's reader takes as long as splitting this many lines in Python.
+FEWEST_LINES = 200
 SPACE, NEWLINE = ord(" "), ord("\n")
 
 
@@ -62,11 +64,13 @@ def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array
 def split_block(block: Block, delimiter: str, width: int) -> list[pa.Array] | None:
     """`width` columns of text with a row per line, if the block starts outside quotes."""
     data = block.data
+    if block.line_count < FEWEST_LINES:
+        return None
     for mark in b"#", b"%":
         if mark in data and (data.startswith(mark) or b"\n" + mark in data):
             return None
     has_quotes = b'"' in data
-    if not data or (has_quotes and not _has_plain_quotes(data, delimiter)):
+    if has_quotes and not _has_plain_quotes(data, delimiter):
         return None
     if delimiter != BLANKS or has_quotes:
         return _parse(data, delimiter, width, block.line_count)

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 
 from clumpcli.errors import Caution, counted, quoted
@@ -10,7 +11,7 @@ from clumpcli.reading import bulk
 from clumpcli.reading.decoding import Block
 from clumpcli.reading.delimiters import NAME_OF, guess_delimiter
 from clumpcli.reading.layout import Layout, find_layout
-from clumpcli.reading.records import COMMENT_MARKS, Record, Splitter
+from clumpcli.reading.records import BLANKS, COMMENT_MARKS, Record, Splitter
 from clumpcli.reading.roles import Columns
 from clumpcli.reading.rows import Batch, Context, Problem, convert, convert_fields
 from clumpcli.threads import ordered_map
@@ -64,22 +65,33 @@ class Sieve:
     def __init__(self, layout: Layout, sample: Sequence[Record], context: Context) -> None:
         self.layout, self.context = layout, context
         self.labels = [index for role, index in layout.roles.items() if role != "weight"]
-        arcs = [row for row in sample if row.line >= layout.first_line and layout.is_arc(row)]
-        later = [row.fields[index].strip() for row in arcs for index in self.labels if index]
-        self.label_marks = tuple({field[0] for field in later if TAG.match(field)})
-        self.has_numeric_ids = all(field.isdigit() for field in later)
+        self.sample = sample
         self.doubtful: list[int] = []
+
+    def _later_labels(self, record: Record) -> list[str]:
+        """Those after the first field, which no comment mark can affect."""
+        return [record.fields[index].strip() for index in self.labels if index]
+
+    @cached_property
+    def _habits(self) -> tuple[tuple[str, ...], bool]:
+        """The marks that start labels in this file, and whether its labels are all numbers."""
+        layout = self.layout
+        arcs = [row for row in self.sample if row.line >= layout.first_line and layout.is_arc(row)]
+        marks = {label[0] for row in arcs for label in self._later_labels(row) if TAG.match(label)}
+        sure = [label for row in arcs if not row.marked for label in self._later_labels(row)]
+        return tuple(marks), bool(sure) and all(map(str.isdigit, sure))
 
     def _is_comment(self, record: Record) -> bool:
         if self.context.options.comments or not self.layout.is_arc(record):
             return True
-        later = [record.fields[index].strip() for index in self.labels if index]
-        if self.has_numeric_ids and not all(field.isdigit() for field in later):
+        label_marks, has_numeric_ids = self._habits
+        is_prose = self.context.facts["delimiter"] == BLANKS and has_numeric_ids
+        if is_prose and not all(map(str.isdigit, self._later_labels(record))):
             return True
         if not TAG.match(record.text):
             self.doubtful.append(record.line)
             return True
-        if record.text.startswith(self.label_marks):
+        if record.text.startswith(label_marks):
             return False
         raise self.context.error(
             record.line,

@@ -11,7 +11,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from clumpcli.arrays import TEXT, Ints, Mask, matches, strings, text_bytes, to_arrow, to_numpy
+from clumpcli.arrays import (
+    TEXT,
+    Ints,
+    Mask,
+    as_integers,
+    matches,
+    strings,
+    text_bytes,
+    to_arrow,
+    to_numpy,
+)
 from clumpcli.errors import counted, listed
 from clumpcli.sorting import factorize
 from clumpcli.threads import ordered_map, pieces, threads_for
@@ -35,22 +45,6 @@ def clean(label: str) -> str:
     return unicodedata.normalize("NFC", label.strip())
 
 
-def _as_integers(texts: pa.Array) -> Ints | None:
-    """The numbers, if each text is exactly what printing its number gives."""
-    digits = text_bytes(texts)
-    if not len(digits) or digits.min() < ord("0") or digits.max() > ord("9"):
-        return None
-    lengths = to_numpy(pc.binary_length(texts))
-    longest = lengths.max()
-    if lengths.min() == 0 or longest > 18:
-        return None
-    if longest == 1:
-        return digits - ord("0")
-    if ((digits.take(np.cumsum(lengths) - lengths) == ord("0")) & (lengths > 1)).any():
-        return None
-    return to_numpy(texts.cast(pa.int32() if longest < 10 else pa.int64()))
-
-
 def _encode(texts: pa.Array) -> Labels:
     encoded = pc.dictionary_encode(texts)
     codes = to_numpy(encoded.indices)
@@ -60,7 +54,7 @@ def _encode(texts: pa.Array) -> Labels:
 
 
 def read_labels(texts: pa.Array) -> Labels:
-    if (integers := _as_integers(texts)) is not None:
+    if (integers := as_integers(texts)) is not None:
         return Labels(integers)
     codes, distinct = _encode(texts)
     # Files joined with `cat` carry byte-order marks inside.

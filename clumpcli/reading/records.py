@@ -78,7 +78,7 @@ class Splitter:
                 fields = self.split(text)
             record = Record(number, text, fields or [])
             self.open_record = record if fields is None else None
-            if fields == [] or record.filled:
+            if fields == [] or (fields and any(map(str.strip, fields))):
                 yield record
 
     def check(self, lines: Iterable[tuple[int, str]]) -> None:

@@ -133,7 +133,8 @@ def convert_fields(
     found: Sequence[Problem] = (),
 ) -> Batch:
     """Like `convert`, for (line, fields) pairs."""
-    columns = {role: strings(fields[index] for _, fields in rows) for role, index in roles.items()}
+    texts = {index: strings([fields[index] for _, fields in rows]) for index in roles.values()}
+    columns = {role: texts[index] for role, index in roles.items()}
     return convert(columns, np.array([line for line, _ in rows], np.int64), decimal, found)
 
 

@@ -23,11 +23,11 @@ def _pattern(mark: str) -> str:
 
 
 PATTERNS = {mark: re.compile(_pattern(mark)) for mark in OTHER_MARK}
+ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}", re.IGNORECASE)
 
 
 def is_number(text: str) -> bool:
-    text = text.strip()
-    return any(pattern.match(text) for pattern in (*PATTERNS.values(), NOT_FINITE))
+    return bool(ANY_NUMBER.match(text.strip()))
 
 
 @dataclass

@@ -4,6 +4,7 @@
 a time on a pipe of its own, so a death costs that item alone, and we know which it was.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -81,6 +82,7 @@ def _leave_with_parent() -> None:
 
 
 def serve() -> None:
+    gc.set_threshold(100_000)  # as in the parent, for a quick start
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     # The pipe is for results alone; whatever a library prints goes to stderr.
     results = os.fdopen(os.dup(1), "wb")

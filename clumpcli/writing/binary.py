@@ -9,7 +9,7 @@ from typing import IO, Any
 import pyarrow as pa
 
 from clumpcli.errors import InputError, quoted
-from clumpcli.writing.cells import Style, is_text, rounded_column
+from clumpcli.writing.cells import Style, gathered, is_text, rounded_column
 
 GROUP_ROWS = 1 << 17
 SHEET_ROWS = 1_048_576
@@ -19,9 +19,11 @@ NEEDS_XML_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]
 
 
 def _plain_batches(tables: Iterable[pa.Table], style: Style) -> Iterator[pa.RecordBatch]:
-    for table in tables:
+    for table in gathered(tables):
         empty = [pa.nulls(0, column.type) for column in table.columns]
-        for columns in [batch.columns for batch in table.to_batches(GROUP_ROWS)] or [empty]:
+        for columns in [
+            batch.columns for batch in table.combine_chunks().to_batches(GROUP_ROWS)
+        ] or [empty]:
             plain = [
                 column.cast(pa.string())
                 if is_text(column)
@@ -38,15 +40,8 @@ def write_parquet(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -
     if (first := next(batches, None)) is None:
         return
     with ParquetWriter(stream, first.schema) as writer:
-        # Many small files share a row group, as each group adds to the footer.
-        waiting, rows = [first], first.num_rows
-        for batch in batches:
-            if rows >= GROUP_ROWS or len(waiting) >= 256:
-                writer.write_table(pa.Table.from_batches(waiting))
-                waiting, rows = [], 0
-            waiting.append(batch)
-            rows += batch.num_rows
-        writer.write_table(pa.Table.from_batches(waiting))
+        for batch in chain([first], batches):
+            writer.write_batch(batch)
 
 
 def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:

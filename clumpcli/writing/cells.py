@@ -1,6 +1,7 @@
 """How numbers are rounded and spelt, and how labels are kept from being evaluated."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from clumpcli.arrays import TEXT, Floats, strings, to_arrow, to_numpy
 from clumpcli.options import COUNTS, DEGREES
 
+BATCH_ROWS, BATCH_TABLES = 1 << 14, 64
 PEOPLE_DIGITS = 3
 EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
 FORMULA = re.compile(r"=|[+\-@].*[^\w.]", re.DOTALL)
@@ -23,6 +25,19 @@ class Style:
     on_terminal: bool = False
     row_limit: int | None = None  # per table, in the `table` format
     notes: list[str] = field(default_factory=list)  # filled in while writing
+
+
+def gathered(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Small tables joined into larger ones, since each costs a writer as much as 1,000 rows."""
+    waiting, rows = [], 0
+    for table in tables:
+        waiting.append(table)
+        rows += table.num_rows
+        if rows >= BATCH_ROWS or len(waiting) >= BATCH_TABLES:
+            yield pa.concat_tables(waiting)
+            waiting, rows = [], 0
+    if waiting:
+        yield pa.concat_tables(waiting)
 
 
 def guard_formula(label: str) -> str:

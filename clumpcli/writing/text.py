@@ -51,7 +51,7 @@ def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]
             guarded.append(label)
             label = safe
         label = printable(label) if style.on_terminal else label
-        needs_quotes = any(character in label for character in f'{mark}"\r\n')
+        needs_quotes = re.search(f'[{mark}"\r\n]', label)
         return '"' + label.replace('"', '""') + '"' if needs_quotes else label
 
     return Syntax(escape, mark.join(names) + "\n", ["", *mark * (len(names) - 1)], "\n")
@@ -91,19 +91,15 @@ def _latex(table: pa.Table) -> Syntax:
 
 
 def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
-    """Each distinct label that the table shows is escaped once."""
+    """The column's distinct labels, with those that it shows escaped."""
     labels = column.dictionary
-    is_shown = np.zeros(len(labels), np.bool_)
-    is_harmless = matches(labels, HARMLESS if syntax.undefined else HARMLESS_IN_DATA)
-    if not is_harmless.all():
-        is_shown[to_numpy(column.indices.drop_null())] = True
-    plain = labels
+    is_odd = np.zeros(len(labels), np.bool_)
+    is_odd[to_numpy(column.indices.drop_null())] = True
+    is_odd &= ~matches(labels, HARMLESS if syntax.undefined else HARMLESS_IN_DATA)
+    odd = strings(map(syntax.escape, labels.filter(to_arrow(is_odd)).to_pylist()))
     if quote := syntax.quote:
-        plain = pc.binary_join_element_wise(string(quote), labels, string(quote), string(""))
-    if (is_odd := is_shown & ~is_harmless).any():
-        odd = labels.filter(to_arrow(is_odd)).to_pylist()
-        plain = pc.replace_with_mask(plain, to_arrow(is_odd), strings(map(syntax.escape, odd)))
-    return plain
+        labels = pc.binary_join_element_wise(string(quote), labels, string(quote), string(""))
+    return pc.replace_with_mask(labels, to_arrow(is_odd), odd)
 
 
 def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]:
@@ -137,7 +133,7 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
         )
         return text_bytes(joined).data
 
-    parts = pieces(table.num_rows, 1 << 14)
+    parts = pieces(table.num_rows, cells.BATCH_ROWS)
     spelt = ordered_map(spell, parts)
     yield from (
         spelt if len(parts) < 32 or style.on_terminal else track("Writing", spelt, len(parts))
@@ -145,7 +141,8 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
 
 
 def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
-    tables, guarded = iter(tables), list[str]()
+    guarded: list[str] = []
+    tables = iter(tables) if style.on_terminal else cells.gathered(tables)
     if (first := next(tables, None)) is None:
         return
     if name in ("csv", "tsv"):
