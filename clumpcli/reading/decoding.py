@@ -37,9 +37,10 @@ class Block(NamedTuple):
         return self.first_line + self.data.count(b"\n", 0, offset)
 
     def from_line(self, line: int) -> "Block":
-        skipped = min(line - self.first_line, self.line_count)
-        data = self.data.split(b"\n", skipped)[-1] if skipped else self.data
-        return Block(data, line, self.line_count - skipped)
+        """The rest of the block, from one of its later lines."""
+        skipped = line - self.first_line
+        ends = np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n"))
+        return Block(self.data[ends[skipped - 1] + 1 :], line, self.line_count - skipped)
 
 
 def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:

@@ -19,6 +19,7 @@ from clumpcli.threads import ordered_map
 # Guesses rest on this many lines, not counting comments.
 SAMPLE_LINES = 300
 SAMPLE_COMMENTS = 100_000
+HALVED_FROM = 20  # times the fewest lines that Arrow is worth
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # A mark with a word attached may start a label; one that stands alone starts a comment.
 TAG = re.compile(r"[#%][^\s#%]")
@@ -85,9 +86,11 @@ class Sieve:
         if self.context.options.comments or not self.layout.is_arc(record):
             return True
         label_marks, has_numeric_ids = self._habits
-        is_prose = self.context.facts["delimiter"] == BLANKS and has_numeric_ids
-        if is_prose and not all(map(str.isdigit, self._later_labels(record))):
-            return True
+        if self.context.facts["delimiter"] == BLANKS:
+            # Between blanks, ordinary prose often has the width of an arc.
+            is_prose = has_numeric_ids and not all(map(str.isdigit, self._later_labels(record)))
+            if is_prose or not TAG.match(record.text):
+                return True
         if not TAG.match(record.text):
             self.doubtful.append(record.line)
             return True
@@ -173,20 +176,24 @@ def read_delimited(
     splitter = Splitter(context.name, delimiter, context.options.comments is not False)
     sieve = Sieve(layout, sample, context)
 
-    def quickly(block: Block) -> tuple[Block, Batch | None]:
-        fields = bulk.split_block(block, delimiter, layout.width)
-        if fields is None:
-            return block, None
-        columns = {role: fields[index] for role, index in layout.roles.items()}
-        lines = range(block.first_line, block.first_line + block.line_count)
-        batch = convert(columns, lines, context.options.decimal)
-        return block, None if batch.bad_rows else batch
+    def quickly(block: Block) -> list[tuple[Block, Batch | None]]:
+        """Halving a declined block leaves only the lines near an irregular one to the slow route."""
+        if fields := bulk.split_block(block, delimiter, layout.width):
+            columns = {role: fields[index] for role, index in layout.roles.items()}
+            lines = range(block.first_line, block.first_line + block.line_count)
+            if not (batch := convert(columns, lines, context.options.decimal)).bad_rows:
+                return [(block, batch)]
+        if block.line_count < HALVED_FROM * bulk.FEWEST_LINES:
+            return [(block, None)]
+        halves = _cut_at([block], block.first_line + block.line_count // 2)
+        return [part for half in halves for part in quickly(half)]
 
-    # Comments above the first arc get a block of their own, so as not to slow a large one down.
-    body = next((row.line for row in sample if not row.marked), 0)
-    blocks = _cut_at(_cut_at(blocks, layout.first_line), body)
-    blocks = (block for block in blocks if block.first_line >= layout.first_line)
-    for block, batch in ordered_map(quickly, blocks):
+    blocks = (
+        block
+        for block in _cut_at(blocks, layout.first_line)
+        if block.first_line >= layout.first_line
+    )
+    for block, batch in chain.from_iterable(ordered_map(quickly, blocks)):
         if batch is None or splitter.open_record:
             batch = sieve.batch(splitter.records(block.lines()))
         yield batch

@@ -71,8 +71,14 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context:
         # Blanks also occur inside labels, so they win only on evidence other than regularity.
         all_numbers = all(is_number(field) for field in text.split())
         finer_than_tabs = best == "\t" and widths[BLANKS] > widths[best] and all_numbers
-        pads_with_tabs = best == "\t" and "\t\t" in text and blanks.share == 1
-        if blanks[:3] > fits[best][:3] or finer_than_tabs or pads_with_tabs:
+        is_ragged = "\t\t" in text or fits[best].share < 1
+        pads_with_tabs = best == "\t" and is_ragged and blanks.share == 1
+        is_contradicted = fits[best].finds_header and fits[best].share == 1
+        if (
+            blanks[:3] > fits[best][:3]
+            or finer_than_tabs
+            or (pads_with_tabs and not is_contradicted)
+        ):
             return BLANKS
     if best != "\t" and (tied := [other for other in fits if fits[other] == fits[best]])[1:]:
         raise context.error(
