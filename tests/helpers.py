@@ -1,0 +1,81 @@
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+import clumpcli
+
+ROOT = Path(__file__).parent.parent
+EXAMPLE, WEIGHTED, MULTIPLEX = (
+    ROOT / "sample_data" / f"{name}.csv" for name in ("paper_example", "weighted", "multiplex")
+)
+CLUMP = [sys.executable, "-m", "clumpcli"]
+PATHS = ["dense", "sparse", "compiled"]
+WEIGHTINGS = ["binary", "dedomenico", "fagiolo", "continuous", "clemente-grassi", "barrat"]
+CLASSES = ["total", "out", "in", "cycle", "middleman"]
+COEFFICIENTS = ["clustering", "closure", "clumping"]
+COUNTS = ["actual", "potential_central", "potential_end"]
+KEYS = ["scale", "node", "layer", "weighting", "class"]
+
+
+def put(name, content):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def arcs_of(network):
+    """{(source, source layer, target, target layer): weight}"""
+    nodes, layers = network.nodes, network.layers
+    ends = [(nodes[n], layers[a]) for n, a in zip(network.node_of, network.layer_of, strict=True)]
+    return {ends[s] + ends[t]: w for s, t, w in zip(*network.pairs.arcs(), strict=True)}
+
+
+def read(content, name="edges.txt", **options):
+    return clumpcli.read_edges(put(name, content), **options)
+
+
+def random_tensor(seed, nodes=6, layers=3, multiplex=False):
+    random = np.random.default_rng(seed)
+    shape = nodes, layers, nodes, layers
+    tensor = random.lognormal(size=shape) * (random.random(shape) < random.uniform(0.15, 0.7))
+    tensor[0, 0], tensor[:, :, 0, 0] = 0, 0  # a node-layer without arcs
+    if multiplex:
+        tensor *= np.eye(layers)[None, :, None, :]
+    return tensor * (1 - np.eye(nodes * layers).reshape(shape))
+
+
+def assert_close(actual, expected, tolerance=1e-12):
+    np.testing.assert_allclose(np.asarray(actual, float), np.asarray(expected, float), tolerance)
+
+
+def spawn(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.Popen([*CLUMP, *map(str, arguments)], **options)
+
+
+def shell(script, **options):
+    """bash, with this environment's commands on the path."""
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    command = ["bash", "-e", "-c", script]
+    environment = os.environ | {"PATH": path}
+    return subprocess.run(command, capture_output=True, text=True, env=environment, **options)
+
+
+def on_terminal(*arguments, columns=80):
+    """What an 80-column terminal receives from both streams."""
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"COLUMNS": str(columns), "TERM": "xterm"}
+    process = spawn(*arguments, stdout=theirs, stderr=theirs, env=environment)
+    os.close(theirs)
+    received = b""
+    with suppress(OSError):
+        while chunk := os.read(ours, 65536):
+            received += chunk
+    os.close(ours)
+    process.wait()
+    return received.decode().replace("\r\n", "\n")

@@ -1,0 +1,131 @@
+import sys
+
+import pytest
+from helpers import EXAMPLE, MULTIPLEX, WEIGHTED, on_terminal, put, shell
+
+import clumpcli
+
+
+def test_compute_is_the_default_command_wherever_the_flags_stand(clump):
+    assert clump("-c", "out", WEIGHTED) == clump("compute", WEIGHTED, "--class", "out")
+
+
+def test_lists_repeats_and_aliases(clump):
+    rows = clump(WEIGHTED, "-w", "zhang,ONNELA", "-w", "product", "-c", "mid", "-s", "global").rows
+    assert [(row["weighting"], row["class"]) for row in rows] == [
+        ("dedomenico", "middleman"),
+        ("fagiolo", "middleman"),
+    ]
+
+
+def test_flags_reach_the_computation(clump):
+    flags = "--coefficient closure --average --undefined zero --aligned --max-weight 50 --top 3"
+    table = clumpcli.cohesion(
+        WEIGHTED,
+        coefficient="closure",
+        average=True,
+        undefined="zero",
+        aligned=True,
+        max_weight=50,
+        top=3,
+    )
+    rows = clump(WEIGHTED, *flags.split()).rows
+    assert list(rows[0]) == list(table.columns)
+    assert [float(row["closure"]) for row in rows] == table.closure.tolist()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("-w fagiola", "did you mean fagiolo?); choose from binary, dedomenico"),
+        ("-c up", "total, out, in, cycle, middleman"),
+        ("-s world", "node-layer, node, layer, global"),
+        ("--engine gpu", "auto, dense, sparse, compiled"),
+        ("--sort actual", "choose from clustering"),
+        ("--format yaml", "table, csv"),
+        ("--max-weight nan", "positive, finite"),
+        ("--top 0", "from 1 up"),
+        ("--digits -1", "from 0 to"),
+        ("-j 0", "at least 1"),
+        ("--encoding rot13", "unknown"),
+        ("--delimiter ab", "one ASCII character"),
+        ("--resume", "needs --output-dir"),
+        ("--tolerance 1", "needs --expect"),
+        ("--null-model weights", "add --null"),
+        ("--coupling-weight 2", "needs --couple"),
+        ("--jumps free --couple all", "give one"),
+        ("--no-such-flag", "No such option"),
+    ],
+)
+def test_bad_usage(clump, flags, message):
+    ran = clump(EXAMPLE, *flags.split())
+    assert (ran.code, ran.out) == (2, "") and message in ran.err
+
+
+def test_a_mistyped_command_and_no_input(clump):
+    assert "clump degrees" in clump("degres", EXAMPLE).err
+    assert clump("-w", "all").code == clump().code == 2
+
+
+def test_bad_input_prints_no_partial_table(clump):
+    ran = clump(put("e.csv", "a,b,1\nb,c,x\nc,a,1\n"), "--format", "json")
+    assert (ran.code, ran.out) == (2, "") and "e.csv, line 2" in ran.err
+
+
+def test_quiet_keeps_warnings_and_verbose_adds_the_plan(clump):
+    assert clump(MULTIPLEX).err.count("measured apart") == 1
+    assert clump(MULTIPLEX, "-q").err == ""
+    assert "skipped 1 bad row" in clump(put("e.csv", "a,b,1\nb,c,x\n"), "-q", "--skip-bad-rows").err
+    assert "plan: sparse path" in clump(EXAMPLE, "-v", "--engine", "sparse").err
+
+
+def test_degrees(clump):
+    row = clump("degrees", put("e.csv", "a,b,2\nb,a,4\na,c,1\n"), "-s", "node").rows[0]
+    assert list(row.values()) == "node,a,,2,1,3,1,3,4,7,3".split(",")
+
+
+def test_version_and_help(clump):
+    assert clump("--version").out == f"clumpcli {clumpcli.__version__}\n"
+    for command in "", "compute", "degrees", "info", "explain", "generate er", "reproduce figures":
+        assert "Examples:\n    clump " in clump(*command.split(), "-h").out
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [
+        ("clump deg", "degrees"),
+        ("clump --weig", "--weighting"),
+        ("clump e.csv -c in,cy", "in,cycle"),
+    ],
+)
+def test_completion(words, offered):
+    request = (
+        f"COMP_WORDS='{words}' COMP_CWORD={len(words.split()) - 1} _CLUMP_COMPLETE=complete_bash"
+    )
+    assert shell(f"{request} clump").stdout.split() == [offered]
+
+
+def test_a_plain_run_imports_nothing_heavy():
+    put("e.csv", "from,to,weight\n" + "".join(f"n{n},n{n + 1},1.5\n" for n in range(500)))
+    imports = shell(f"{sys.executable} -X importtime -m clumpcli e.csv -o out.csv").stderr
+    modules = {line.split("|")[-1].strip() for line in imports.splitlines()}
+    assert "numpy" in modules and modules.isdisjoint(["pandas", "numba", "rich", "matplotlib"])
+
+
+def test_long_work_shows_a_bar_on_a_terminal():
+    assert "Sampling" in on_terminal(WEIGHTED, "--null", "300", "--seed", "1", "-o", "out.csv")
+
+
+@pytest.mark.parametrize(
+    ("module", "flags", "extra"),
+    [
+        ("matplotlib", "--plot x.png", "plot"),
+        ("openpyxl", "-o x.xlsx", "excel"),
+        ("distributed", "--scheduler tcp://127.0.0.1:1", "cluster"),
+    ],
+)
+def test_a_missing_extra_is_one_line(clump, monkeypatch, module, flags, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    ran = clump(EXAMPLE, *flags.split())
+    assert ran.code == 2 and ran.err.endswith(f"pip install 'clumpcli[{extra}]'\n")
+    assert ran.err.count("\n") == 1

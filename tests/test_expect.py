@@ -1,0 +1,58 @@
+import pytest
+from helpers import EXAMPLE, WEIGHTED, put, shell
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "jsonl", "parquet", "xlsx", "md"])
+def test_a_saved_result_selects_its_own_tables_and_agrees(clump, suffix):
+    clump(WEIGHTED, "-w", "barrat,none", "-c", "in", "--counts", "-o", f"saved.{suffix}")
+    assert clump(WEIGHTED, "--expect", f"saved.{suffix}").code == 0
+    assert clump(WEIGHTED, "--expect", f"saved.{suffix}", "--undirected").code == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "code", "message"),
+    [
+        ("node,clustering\n4,0.063\n1,0.2\n", "", 0, "all 2 cells agree within 0.0005"),
+        ("layer,closure\nFacebook,0.131\n", "", 1, "line 2: layer 'Facebook': closure is 0.1315"),
+        ("layer,closure\nFacebook,0.131\n", "--tolerance 0.001", 0, "from --tolerance"),
+        ("node,clustering\n2,0.3\n", "", 0, "within 0.05"),
+        ("node,clustering\n2,0.3\n1,0.20\n", "", 1, "1 of 2 cells do not agree"),
+        ("clustering\n0\n", "", 1, "exactly"),
+        ("scale,actual\nglobal,12\n", "", 0, "exactly"),
+        ("clustering\n0.12000000001\n", "", 0, "relative 1e-09"),
+        ("clustering\n0.120000001\n", "", 1, "expected 0.120000001"),
+        ("node layer clustering closure\n2 LinkedIn - 0\n", "", 0, "all 2 cells"),
+        ("node,layer,clustering\n2,LinkedIn,0\n", "", 1, "clustering is undefined"),
+        ("node,layer,clustering,closure\n3,LinkedIn,,0\n", "", 1, "expected undefined"),
+        ("node,clustering\n9,0.2\n", "", 1, "node '9': clustering is missing"),
+        ("class,actual\nout,3\n", "", 0, "agree"),
+        ("class,actual\nout,3\n", "-c in", 1, "is missing"),
+        ("closure\n0.12\n", "--coefficient clumping", 1, "is missing"),
+        ("file,closure\nother.csv,0.12\n", "", 1, "is missing"),
+        ("file,closure\npaper_example.csv,0.12\n", "", 0, "agree"),
+        ("closure\n0.12\n", "-w all", 2, "no weighting column"),
+        ("scale,clustering\n", "", 2, "nothing to compare"),
+        ("scale,clustering\nglobal,\n", "", 2, "nothing to compare"),
+        ("node,layer\n1,Twitter\n", "", 2, "nothing to compare"),
+        ("clusterin,closure\n9,0.12\n", "", 2, "did you mean clustering"),
+        ("node,closure\n1,high\n", "", 2, "line 2: the closure 'high' is not a number"),
+        ("node,closure\n1,0,188\n", "", 2, "3 fields where 2"),
+        ("closure_z\n1.5\n", "", 2, "--null and --seed"),
+    ],
+)
+def test_typed_tables(clump, table, flags, code, message):
+    ran = clump(EXAMPLE, "--expect", put("t.csv", table), *flags.split())
+    assert ran.code == code and message in ran.err
+
+
+def test_guarded_labels_many_files_and_degrees(clump):
+    files = put("a.csv", "from,to\n=x,b\nb,c\nc,=x\n"), EXAMPLE
+    for command in "compute", "degrees":
+        clump(command, *files, "-o", "saved.csv")
+        assert clump(command, *files, "--expect", "saved.csv").code == 0
+        assert clump(command, files[0], "--expect", "saved.csv").code == 1
+
+
+def test_a_closed_pipe_does_not_hide_a_difference():
+    put("t.csv", "clustering\n0.9\n")
+    assert shell(f"set -o pipefail; clump {EXAMPLE} --expect t.csv | true").returncode == 1
