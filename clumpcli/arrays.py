@@ -77,7 +77,7 @@ def matches(texts: pa.Array, pattern: str) -> Mask:
 
 
 def _text_bounds(texts: pa.Array) -> Ints:
-    offsets = np.frombuffer(texts.buffers()[1], np.int64 if texts.type == TEXT else np.int32)
+    offsets: Ints = np.frombuffer(texts.buffers()[1], "i8" if texts.type == TEXT else "i4")
     return offsets[texts.offset : texts.offset + len(texts) + 1]
 
 

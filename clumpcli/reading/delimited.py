@@ -177,7 +177,7 @@ def read_delimited(
     sieve = Sieve(layout, sample, context)
 
     def quickly(block: Block) -> list[tuple[Block, Batch | None]]:
-        """Halving a declined block leaves only the lines near an irregular one to the slow route."""
+        """Halving leaves only the lines near an irregular one to the slow route."""
         if fields := bulk.split_block(block, delimiter, layout.width):
             columns = {role: fields[index] for role, index in layout.roles.items()}
             lines = range(block.first_line, block.first_line + block.line_count)

@@ -54,6 +54,9 @@ def _encode(texts: pa.Array) -> Labels:
 
 
 def read_labels(texts: pa.Array) -> Labels:
+    """A column of integers, none negative, may stand for their texts."""
+    if pa.types.is_integer(texts.type):
+        return Labels(to_numpy(texts))
     if (integers := as_integers(texts)) is not None:
         return Labels(integers)
     codes, distinct = _encode(texts)

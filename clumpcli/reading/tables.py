@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from clumpcli.arrays import TEXT, string, strings
+from clumpcli.arrays import TEXT, string, strings, to_numpy
 from clumpcli.errors import InputError, import_extra, listed, one_line, quoted
 from clumpcli.machine import BYTES_PER_ARC, require_memory
 from clumpcli.reading.delimited import SAMPLE_LINES, Sieve
 from clumpcli.reading.layout import Layout, find_layout, layout_from_names
 from clumpcli.reading.records import COMMENT_MARKS, Record
-from clumpcli.reading.rows import Batch, Context, convert
+from clumpcli.reading.rows import LABEL_ROLES, Batch, Context, convert
 from clumpcli.reading.source import check_expansion
 from clumpcli.threads import ordered_map
 
@@ -31,6 +31,10 @@ def _as_text(column: pa.Array) -> pa.Array:
     if pa.types.is_floating(column.type):
         texts = pc.if_else(pc.is_nan(column), string(""), texts)
     return pc.coalesce(texts, string("")) if texts.null_count else texts
+
+
+def _is_natural(integers: pa.Array) -> bool:
+    return not integers.null_count and to_numpy(integers).min(initial=0) >= 0
 
 
 def _layout(names: list[str] | None, top: Sequence[pa.Array], context: Context) -> Layout:
@@ -61,8 +65,10 @@ def _read_columns(
         for role, index in layout.roles.items():
             column = item[0][index]
             is_number = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+            is_id = role in LABEL_ROLES and column.type in (pa.int32(), pa.int64())
             try:
-                columns[role] = column if role == "weight" and is_number else _as_text(column)
+                stays = is_number if role == "weight" else is_id and _is_natural(column)
+                columns[role] = column if stays else _as_text(column)
                 columns[role].validate(full=True)
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"

@@ -64,11 +64,13 @@ class Page:
     def table(self, columns: Sequence[Column]) -> None:
         labels = [c._replace(cells=list(map(printable, c.cells))) for c in columns if c.is_label]
         room = self.width - sum(min(column.width, NARROWEST_LABEL) + GAP for column in labels) + GAP
-        groups: list[list[Column]] = [[]]
-        for column in (column for column in columns if not column.is_label):
-            if groups[-1] and sum(other.width + GAP for other in [*groups[-1], column]) > room:
-                groups.append([])
-            groups[-1].append(column)
+        numbers = [column for column in columns if not column.is_label]
+        groups = [numbers]
+        for parts in range(2, len(numbers) + 1):
+            if all(sum(column.width + GAP for column in group) <= room for group in groups):
+                break
+            size = -(-len(numbers) // parts)
+            groups = [numbers[start : start + size] for start in range(0, len(numbers), size)]
         for place, group in enumerate(groups):
             if place:
                 self.console.print()

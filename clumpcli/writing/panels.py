@@ -1,6 +1,6 @@
 """The kinds of panel in a plot. Each bounds what it draws, however many rows it is given."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,9 +41,11 @@ def _scale(values: Floats) -> "Normalize":
     return SymLogNorm(knee, vmin=0, vmax=top)
 
 
-def _follow(scale: "Normalize", *setters: Callable[..., None]) -> None:
-    for set_scale in setters if hasattr(scale, "linthresh") else ():
-        set_scale("symlog", linthresh=getattr(scale, "linthresh", None))
+def _follow(scale: "Normalize", axes: "Axes", directions: str) -> None:
+    for direction in directions if hasattr(scale, "linthresh") else ():
+        getattr(axes, f"set_{direction}scale")("symlog", linthresh=getattr(scale, "linthresh", 1))
+        getattr(axes, f"{direction}axis").set_major_formatter("{x:g}")
+        axes.tick_params(direction, labelsize=8)  # type: ignore[arg-type]
 
 
 def _axis(labels: "pd.Series[str]", values: Floats) -> tuple[Ints, int, list[str], str]:
@@ -71,7 +73,7 @@ def heat_map(axes: "Axes", rows: pd.DataFrame, name: str) -> None:
     background = ListedColormap(["white", UNDEFINED_GREY])
     axes.imshow(is_listed, background, aspect="auto", interpolation="nearest", vmin=0, vmax=1)
     image = axes.imshow(grid, "viridis", _scale(grid), aspect="auto", interpolation="nearest")
-    axes.figure.colorbar(image, ax=axes, label=name)
+    axes.figure.colorbar(image, ax=axes, label=name, format="{x:g}")
     is_crowded = sum(map(len, nodes)) > 36
     axes.set_xticks(range(len(nodes)), nodes, rotation=90 * is_crowded, fontsize=8)
     axes.set_yticks(range(len(layers)), layers, fontsize=8)
@@ -87,7 +89,7 @@ def scatter(axes: "Axes", rows: pd.DataFrame, x_name: str, y_name: str) -> None:
     x, y = defined[x_name].to_numpy(float), defined[y_name].to_numpy(float)
     scale = _scale(np.r_[x, y])
     top = scale.inverse(1.0)
-    _follow(scale, axes.set_xscale, axes.set_yscale)
+    _follow(scale, axes, "xy")
     if len(x) > MOST_POINTS:
         from matplotlib.ticker import NullFormatter
 
@@ -133,7 +135,7 @@ def side_by_side(axes: "Axes", labels: Sequence[str], values: pd.DataFrame, kind
         texts = ["undefined" if np.isnan(value) else f"{value:.3g}" for value in x]
         axes.bar_label(bars, texts, padding=2, fontsize=7)
     if len(labels) > MOST_BAR_GROUPS:
-        _follow(_scale(values.to_numpy(float)), axes.set_xscale)
+        _follow(_scale(values.to_numpy(float)), axes, "x")
     axes.margins(x=0.12 if len(labels) <= MOST_BAR_GROUPS else 0.03)
     axes.set(ylabel=kind, ylim=(len(labels) * 1.02 - 0.5, -0.5 - len(labels) * 0.02))
     axes.set_xlim(left=0 if len(labels) <= MOST_BAR_GROUPS else None)
