@@ -83,7 +83,8 @@ def test_kernels_compile_at_once_in_several_processes_and_survive_a_bad_cache(tm
     cache = tmp_path / "cache"
     racing = [start(NUMBA_CACHE_DIR=str(cache)) for _ in range(2)]
     outputs = [process.communicate()[0] for process in racing]
-    assert (files := list(cache.rglob("*.nb?")))
+    files = list(cache.rglob("*.nb?"))
+    assert files
     for file in files:
         file.write_bytes(b"damaged")
     nowhere = {

@@ -1,0 +1,41 @@
+"""The examples run, print what the pages say, and link to what exists."""
+
+import re
+import shutil
+
+import pytest
+import reference
+from helpers import ROOT, shell
+
+PAGES = [ROOT / "README.md", ROOT / "sample_data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# `bash` blocks install things or need a cluster, and are not run.
+BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+)
+def test_examples(page):
+    shutil.copytree(ROOT / "sample_data", "sample_data")
+    for language, text in BLOCK.findall(page.read_text()):
+        if language == "python":
+            exec(text, {})
+        elif language == "sh":
+            ran = shell(f"set -o pipefail\n{text}")
+            assert ran.returncode == 0, ran.stderr
+        else:
+            for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+                command, _, shown = example.partition("\n")
+                assert shell(command).stdout == shown
+
+
+def test_links():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path
+            assert target.exists()
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+
+
+def test_the_command_reference_is_current():
+    assert reference.PAGE.read_text() == reference.reference(), "run python tests/reference.py"
