@@ -97,7 +97,8 @@ def _local_executor(job: Job, paths: Sequence[str], jobs: int) -> Executor:
         return Executor()
     from clumpcli.workers.processes import Processes
 
-    return Processes(min(jobs, len(paths)))
+    # More workers than cores would only cost memory; a second one still isolates a crash.
+    return Processes(min(jobs, len(paths), max(2, thread_count())))
 
 
 def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:

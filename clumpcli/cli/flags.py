@@ -73,7 +73,7 @@ Couple = Annotated[
 CouplingWeight = Annotated[
     Number, flag(LAYERS, "--coupling-weight X", "Their weight, in the file's units. Default: 1.")
 ]
-Jobs = Annotated[Whole, flag("Other", "-j --jobs N", "Workers. Default: the usable cores.")]
+Jobs = Annotated[Whole, flag("Other", "-j --jobs N", "Workers, up to the usable cores (default).")]
 
 
 def _reading(

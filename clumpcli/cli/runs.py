@@ -1,6 +1,7 @@
 """One run of `compute` or `degrees`: check everything, work through the files, then report."""
 
 import json
+import os
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -89,7 +90,7 @@ class Run:
         if batch.output_dir is not None:
             from clumpcli.batch import folder
 
-            self.output = replace(self.output, path="/dev/null")  # nothing goes to stdout
+            self.output = replace(self.output, path=os.devnull)  # nothing goes to stdout
             self.folder = folder.Folder(
                 batch.output_dir, self.paths, self.output.format, self.settings
             )
