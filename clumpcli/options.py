@@ -94,6 +94,16 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         self.duplicates = choose("--duplicates", self.duplicates, DUPLICATES)
+        given_columns: object = self.columns  # from Python, also a list of roles or a dict
+        if isinstance(given_columns, Mapping):
+            self.columns = ",".join(f"{role}={name}" for role, name in given_columns.items())
+        elif isinstance(given_columns, list | tuple):
+            self.columns = ",".join(map(str, given_columns))
+        for path in self.node_labels, self.layer_labels:
+            if not isinstance(path, str | os.PathLike | None):
+                raise InputError(
+                    f"labels come from a file; give a path, not a {type(path).__name__}"
+                )
         if self.undirected and self.directed:
             raise InputError("--directed and --undirected contradict each other; give one")
         if self.layers is not None:

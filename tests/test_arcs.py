@@ -125,3 +125,17 @@ def test_label_files_and_layer_selection():
         read(text, layers="Tram")
     with pytest.raises(InputError, match="line 2: '1' is named twice"):
         read(text, node_labels=put("twice.txt", "1 a\n1 b\n"))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "1 Ada\n2 Bob\n",
+        "# node names\n1\tAda\n2\tBob\n",
+        "Node ID,Node Label\n1,Ada\n2,Bob\n",
+        "index,node,name\n0,1,Ada\n1,2,Bob\n",
+        '"","code","name"\n"1",2,"Bob"\n"2",1,"Ada"\n',
+    ],
+)
+def test_label_file_layouts(names):
+    assert arcs_of(read("1,2\n", node_labels=put("n.txt", names))) == {("Ada", "1", "Bob", "1"): 1}

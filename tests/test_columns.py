@@ -21,6 +21,8 @@ NATIVE_ROWS = "a,x,b,x,1.5\nb,x,c,y,2\nc,y,a,y,3\n"
         "weight,dst,src\n1.5,b,a\n2,c,b\n3,a,c",
         "sep=;\nfrom;to;weight\na;b;1,5\nb;c;2\nc;a;3\n",
         "Trade in 2020\n\nfrom,to,weight\n" + ROWS,
+        "Trade network 2020\nsource target weight\n" + ROWS.replace(",", " "),
+        "Trade,Peru,2020\nfrom,to,weight\n" + ROWS + "#from,to,weight\n",
         "Trade,,\n,,\nfrom,to,weight\n" + ROWS + ",,\n",
         "# made by hand\n% twice\n" + ROWS + "# the end\n",
         "a  b\t1.5 \n  b c 2\nc   a   3\t\n",
@@ -86,6 +88,14 @@ def test_four_columns_are_read_only_where_they_leave_no_doubt():
         (ROWS, {"columns": "source,targt,weight"}, "did you mean target"),
         (ROWS, {"columns": "source,source,weight"}, "twice"),
         ("from,to\na,b\n", {"columns": "weight=Value"}, "no column is named 'Value'"),
+        ("sp|P1 sp|P2 0.5\nsp|P2 sp|P3 1\n", {}, "pipe and blanks both"),
+        ("a b\t0.5\nb c\t1\n", {}, "tab and blanks both"),
+        ("source,target;;\na,b;;\n", {}, "ends in a semicolon"),
+        ("from,to,weight\n#ai,ml,NA\nml,py,1\n", {}, "line 2.*--no-comments"),
+        ("from,to,source\na,b,survey\n", {}, "--columns 'source=from'"),
+        ("1 1 2\n1 2 3\n", {"name": "x_multiplex.edges"}, "--columns layer,source,target "),
+        ("a b {'weight': 2}\n", {}, "write_weighted_edgelist"),
+        ('*Arcs :1 "likes"\n1 2\n', {}, "Pajek relation"),
         ("% bip unweighted\n1 1\n", {}, "bipartite"),
         ("<?xml version='1.0'?>\n<graphml>\n", {}, "does not start an edge list"),
     ],
@@ -124,6 +134,8 @@ def test_decimal_marks(weights, options, values):
         ("Giver,Taker\na,b\nb,a\n", "line 1, 'Giver,Taker', as an arc; pass --header"),
         ("Giver,Taker\n1,2\n", "line 1, 'Giver,Taker', as a header; pass --no-header"),
         ("0,1,2\n" + ROWS, "as an arc; pass --header"),
+        ("0,1\na,b\n", "as an arc; pass --header"),
+        ("u,v\nv,w\n", "--no-header reads that row as an arc"),
         ("Title\nfrom,to\na,b\n", "skipped 1 line above the header"),
         ("from,to\n7,007\n7.0,8\n", "spell one number"),
         ("from,to\nAda,ada\n", "--ignore-case"),
@@ -147,6 +159,8 @@ def test_guesses_are_noted(text, note):
         ("from,to\na,b\nfrom,to\nb,c\n", "is the header repeated"),
         ("from,to,weight\n" + ROWS + "# a,c,4\n", "1 comment shaped like an arc"),
         ("from to weight\n1 a b 1.5\n2 b c 2\n3 c a 3\n", "row numbers"),
+        ('"from" "to"\n"1" "a" "b"\n"7" "b" "c"\n', "row numbers"),
+        ("".join(f"{n},1,{n % 3},{n % 5},1\n" for n in range(30)), "first column counts up"),
     ],
 )
 def test_likely_misreadings_warn(text, warning):
@@ -170,3 +184,19 @@ def test_header_flags_override_the_guess():
     assert read("from,to\na,b\n", header=False).arc_count == 2
     assert read("x,y\na,b\n", header=True).nodes == ["a", "b"]
     assert read("a:b\n", delimiter=":").nodes == ["a", "b"]
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+def test_labels_that_end_in_numbers_do_not_make_blanks_the_delimiter(delimiter):
+    text = "Patient 1,Room 1\nPatient 2,Room 1\n".replace(",", delimiter)
+    assert read(text).nodes == ["Patient 1", "Patient 2", "Room 1"]
+
+
+def test_a_title_as_wide_as_the_table_and_an_arc_that_looks_like_a_header():
+    assert read("Friends, 2020\nsource,target\na,b\n").nodes == ["a", "b"]
+    assert read("a,u\nu,v\nv,a\n").arc_count == 3
+
+
+def test_columns_from_python_may_be_a_list_or_a_dict():
+    assert arcs_of(read(ROWS, columns=["source", "target", "weight"])) == ONE_LAYER
+    assert arcs_of(read("P,Q,weight\n" + ROWS, columns={"source": "P", "target": "Q"})) == ONE_LAYER

@@ -12,7 +12,7 @@ import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import WEIGHTED, arcs_of, put, read, shell
+from helpers import MULTIPLEX, WEIGHTED, arcs_of, put, read, shell
 
 from clumpcli import InputError, InputWarning, read_edges
 
@@ -204,3 +204,31 @@ def test_info(clump):
     assert summary["dropped"]["self_loops"] == 1
     ran = clump("info", "absent.csv", "e.csv")
     assert ran.code == 2 and "semicolon (guessed)" in ran.out and "absent.csv" in ran.err
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_decimal_mark_never_changes_a_typed_number(decimal):
+    frame = pd.DataFrame({"from": [1.5, "a"], "to": ["a", "b"], "weight": [2.125, "1,5"]})
+    frame.to_excel("e.xlsx", index=False)
+    for data in frame, "e.xlsx":
+        arcs = arcs_of(read_edges(data, decimal=decimal))
+        assert arcs == {("1.5", "1", "a", "1"): 2.125, ("a", "1", "b", "1"): 1.5}
+
+
+def test_frames_that_could_be_misread():
+    frame = (
+        pd.read_csv(MULTIPLEX)
+        .drop(columns="target_layer")
+        .rename(columns={"source_layer": "layer"})
+    )
+    assert read_edges(frame.set_index("layer")).shape == (6, 3)
+    ids = pd.DataFrame({"from": [12345678901.0, 2.0], "to": [2, 12345678901]})
+    assert read_edges(ids).nodes == ["2", "12345678901"]
+    with pytest.raises(InputError, match="to_numpy"):
+        read_edges(pd.DataFrame(np.ones((5, 5))))
+    with pytest.warns(InputWarning, match="is it a header"):
+        read_edges(pd.DataFrame([["to", "from"], ["a", "b"]]))
+
+
+def test_gephi_direction_survives_columns_by_position():
+    assert read("Source,Target,Type\na,b,Undirected\n", columns="source,target,_").arc_count == 2

@@ -72,10 +72,10 @@ def written(draw, arcs):
     ]
     text = io.StringIO(pick("", "# a comment\n", "Some title\n\n"))
     text.seek(0, io.SEEK_END)
-    quoting, ending = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL), pick("", delimiter) + "\n"
-    writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator=ending)
+    quoting, ending = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL), pick([], [""])
+    writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\n")
     for row in rows:
-        writer.writerow([row[place] for place in order])
+        writer.writerow([row[place] for place in order] + ending * (delimiter != " "))
         text.write(pick("", "", "", "\n", "% a note\n"))
     data = text.getvalue().replace("\n", pick("\n", "\r\n", "\r"))
     return pick(bytes, gzip.compress)(data.encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252")))

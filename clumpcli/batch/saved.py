@@ -14,7 +14,7 @@ from clumpcli.reading.decoding import decode
 from clumpcli.reading.records import BLANKS, Record, Splitter
 from clumpcli.reading.rows import Context
 from clumpcli.reading.source import Source, read_chunks
-from clumpcli.reading.tables import sheet_rows
+from clumpcli.reading.workbook import sheet_rows
 
 
 def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
@@ -41,13 +41,6 @@ def _from_json(text: str, context: Context) -> Iterator[Record]:
     raise context.error(None, "this is not a JSON list of row objects; save it with --format json")
 
 
-def _from_markdown(lines: list[tuple[int, str]]) -> Iterator[Record]:
-    for number, line in lines:
-        cells = re.findall(r"((?:\\.|[^|\\])*)\|", line.strip()[1:])
-        if not all(re.fullmatch(r"\s*:?-{2,}:?\s*", cell) for cell in cells):
-            yield Record(number, line, [re.sub(r"\\(.)", r"\1", cell) for cell in cells])
-
-
 def _records(source: Source, context: Context) -> Iterator[Record]:
     data = b"".join(read_chunks(source, {}))
     if data.startswith(b"PAR1"):
@@ -70,9 +63,9 @@ def _records(source: Source, context: Context) -> Iterator[Record]:
     lines = [line for block in decode([data], source.name, None, {}) for line in block.lines()]
     header = next((line for line in lines if line[1].strip() and line[1][0] not in "#%"), (1, ""))
     lines = lines[header[0] - 1 :]
-    if header[1].startswith("|"):
-        return _from_markdown(lines)
-    delimiter = next((mark for mark in ",\t;|" if mark in header[1]), BLANKS)
+    if header[1].startswith(("|", "\\begin")):
+        raise context.error(None, "Markdown and LaTeX are for people; give the table as CSV")
+    delimiter = next((mark for mark in ",\t;" if mark in header[1]), BLANKS)
     splitter = Splitter(source.name, delimiter, comments=False)
     # A saved row may start with a label such as #tag; a comment has a blank after its mark.
     records = list(splitter.records(line for line in lines if not re.match("# |#$", line[1])))

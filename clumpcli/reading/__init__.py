@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from clumpcli.arrays import matches, strings, text_bytes, to_numpy
+from clumpcli.arrays import matches, strings, text_bytes
 from clumpcli.errors import Caution, InputError, counted, listed
 from clumpcli.network import Network
 from clumpcli.options import ReadOptions
@@ -43,10 +43,10 @@ def _batches(source: Source, context: Context, hashed: bool) -> Iterator[Batch]:
     start, chunks = peek(read_chunks(source, facts, hashed), 512)
     is_parquet = start.startswith(b"PAR1") and not start[4:5].isalnum() and b"\0" in start
     if is_parquet or start.startswith((b"PK\3\4", b"PK\5\6")):
-        from clumpcli.reading import tables
+        from clumpcli.reading import tables, workbook
 
         facts["format"] = "parquet" if is_parquet else "xlsx"
-        reader = tables.read_parquet if is_parquet else tables.read_workbook
+        reader = tables.read_parquet if is_parquet else workbook.read_workbook
         return reader(b"".join(chunks), context)
     if start[257:262] == b"ustar" and b"\0" in start:
         raise context.error(None, "this is a tar archive; unpack it, or pipe `tar -xOf` to -")
@@ -73,12 +73,20 @@ def _second_thoughts(arcs: Arcs, context: Context) -> None:
     columns = facts.get("columns", {})
     if facts.pop("fell_back", False):
         notes.append("not UTF-8, so read as Windows-1252; --encoding names another")
-    if "columns" in context.guessed and len(columns) == 5 and facts["format"] != "multiplex.edges":
+    if (
+        "columns" in context.guessed
+        and len({column["position"] for column in columns.values()}) == 5
+    ):
         doubt_native_order(arcs, context)
     if facts.get("header"):
         names = [columns[role]["name"] for role in ("source", "target")]
-        if to_numpy(pc.is_in(arcs.nodes, strings(names))).sum() == 2:
+        nodes = arcs.nodes.filter(pc.is_in(arcs.nodes, strings(names))).to_pylist()
+        if len(nodes) == 2:
             notes.append(Caution(f"{listed(names)} are also nodes; is the header repeated?"))
+        elif nodes and context.options.header is None:
+            notes.append(
+                f"{listed(nodes)} is in the header and a node; --no-header reads that row as an arc"
+            )
     suspects = [labels for labels in (arcs.nodes, arcs.layers) if ord("\n") in text_bytes(labels)]
     if broken := sum(int(matches(labels, "\n").sum()) for labels in suspects):
         notes.append(f"found line breaks in {counted(broken, 'label')}; check that quotes pair up")

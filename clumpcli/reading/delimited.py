@@ -3,17 +3,18 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import chain
 
-from clumpcli.errors import Caution, counted, quoted
+from clumpcli.errors import quoted
 from clumpcli.reading import bulk
 from clumpcli.reading.decoding import Block
-from clumpcli.reading.delimiters import NAME_OF, guess_delimiter
-from clumpcli.reading.layout import Layout, find_layout
-from clumpcli.reading.records import BLANKS, COMMENT_MARKS, Record, Splitter
+from clumpcli.reading.delimiters import guess_delimiter
+from clumpcli.reading.header import find_layout
+from clumpcli.reading.layout import Layout
+from clumpcli.reading.records import COMMENT_MARKS, Record, Splitter
 from clumpcli.reading.roles import Columns
-from clumpcli.reading.rows import Batch, Context, Problem, convert, convert_fields
+from clumpcli.reading.rows import Batch, Context, convert
+from clumpcli.reading.sieve import TAG, Sieve
 from clumpcli.threads import ordered_map
 
 # Guesses rest on this many lines, not counting comments.
@@ -21,8 +22,6 @@ SAMPLE_LINES = 300
 SAMPLE_COMMENTS = 100_000
 HALVED_FROM = 20  # times the fewest lines that Arrow is worth
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
-# A mark with a word attached may start a label; one that stands alone starts a comment.
-TAG = re.compile(r"[#%][^\s#%]")
 
 
 def first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterator[Block]]:
@@ -60,79 +59,6 @@ def _heed_preamble(lines: Sequence[tuple[int, str]], context: Context) -> None:
         )
 
 
-class Sieve:
-    """Sorts records into arcs, comments and bad rows."""
-
-    def __init__(self, layout: Layout, sample: Sequence[Record], context: Context) -> None:
-        self.layout, self.context = layout, context
-        self.labels = [index for role, index in layout.roles.items() if role != "weight"]
-        self.sample = sample
-        self.doubtful: list[int] = []
-
-    def _later_labels(self, record: Record) -> list[str]:
-        """Those after the first field, which no comment mark can affect."""
-        return [record.fields[index].strip() for index in self.labels if index]
-
-    @cached_property
-    def _habits(self) -> tuple[tuple[str, ...], bool]:
-        """The marks that start labels in this file, and whether its labels are all numbers."""
-        layout = self.layout
-        arcs = [row for row in self.sample if row.line >= layout.first_line and layout.is_arc(row)]
-        marks = {label[0] for row in arcs for label in self._later_labels(row) if TAG.match(label)}
-        sure = [label for row in arcs if not row.marked for label in self._later_labels(row)]
-        return tuple(marks), bool(sure) and all(map(str.isdigit, sure))
-
-    def _is_comment(self, record: Record) -> bool:
-        if self.context.options.comments or not self.layout.is_arc(record):
-            return True
-        label_marks, has_numeric_ids = self._habits
-        if self.context.facts["delimiter"] == BLANKS:
-            # Between blanks, ordinary prose often has the width of an arc.
-            is_prose = has_numeric_ids and not all(map(str.isdigit, self._later_labels(record)))
-            if is_prose or not TAG.match(record.text):
-                return True
-        if not TAG.match(record.text):
-            self.doubtful.append(record.line)
-            return True
-        if record.text.startswith(label_marks):
-            return False
-        raise self.context.error(
-            record.line,
-            f"{quoted(record.text)} may be a comment, or an arc whose label starts with "
-            f"{record.text[0]}; pass --comments to skip such lines or --no-comments to read them",
-        )
-
-    def batch(self, records: Iterable[Record]) -> Batch:
-        rows, problems, layout = [], [], self.layout
-        for record in records:
-            if record.marked and self._is_comment(record):
-                continue
-            if layout.fits(record):
-                rows.append((record.line, record.fields))
-            elif record.fields:
-                cause = f"{counted(record.filled, 'field')} where {layout.width} are expected"
-                cause += f" in {quoted(record.text)}"
-                separator = NAME_OF.get(self.context.facts.get("delimiter", ""), "as given")
-                remedy = f"correct the row, check --delimiter (now {separator})"
-                problems.append(Problem(record.line, cause, remedy))
-            else:
-                cause = f"text follows a closing quote in {quoted(record.text)}"
-                problems.append(
-                    Problem(record.line, cause, 'quote the whole field, with "" inside')
-                )
-        return convert_fields(rows, layout.roles, self.context.options.decimal, problems)
-
-    def finish(self) -> None:
-        if self.doubtful:
-            self.context.notes.append(
-                Caution(
-                    f"skipped {counted(len(self.doubtful), 'comment')} shaped like an arc, the "
-                    f"first on line {self.doubtful[0]}; pass --no-comments to read them as arcs, "
-                    "or --comments to confirm"
-                )
-            )
-
-
 def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout, list[Record]]:
     options = context.options
     delimiter = options.delimiter
@@ -160,6 +86,10 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout,
         rows = [row for row in rows if not row.marked]
     if not rows:
         raise context.error(None, "there are no arcs; give a file with one arc per line")
+    if delimiter != ";" and all(row.text.endswith(";") for row in rows):
+        cause = f"every line ends in a semicolon, as in {quoted(rows[0].text)}"
+        if options.delimiter is None:
+            raise context.error(rows[0].line, f"{cause}; remove them, or confirm with --delimiter")
     above = [row for row in records if row.line < rows[0].line]
     layout = find_layout(rows, above[-1] if above else None, context)
     if layout.header is None:

@@ -67,23 +67,31 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context:
     best = max(fits, key=fits.__getitem__, default=BLANKS)
     if best == BLANKS:
         return BLANKS
+    candidates = [other for other in fits if fits[other] == fits[best] and best != "\t"]
     if blanks:
+        fit, is_finer = fits[best], widths[BLANKS] > widths[best]
         # Blanks also occur inside labels, so they win only on evidence other than regularity.
-        all_numbers = all(is_number(field) for field in text.split())
-        finer_than_tabs = best == "\t" and widths[BLANKS] > widths[best] and all_numbers
-        is_ragged = "\t\t" in text or fits[best].share < 1
-        pads_with_tabs = best == "\t" and is_ragged and blanks.share == 1
-        is_contradicted = fits[best].finds_header and fits[best].share == 1
-        if (
-            blanks[:3] > fits[best][:3]
-            or finer_than_tabs
-            or (pads_with_tabs and not is_contradicted)
-        ):
+        is_padded = "\t\t" in text or fit.share < 1
+        is_numeric = all(map(is_number, text.split()))
+        tabs_are_blanks = (
+            best == "\t" and blanks.share == 1 and (is_padded or (is_finer and is_numeric))
+        )
+        if blanks[:2] > fit[:2] or (tabs_are_blanks and not (fit.finds_header and fit.share == 1)):
             return BLANKS
-    if best != "\t" and (tied := [other for other in fits if fits[other] == fits[best]])[1:]:
+        # As in "sp|P1 sp|P2 0.5", or in "a b<tab>0.5".
+        hides_numbers = best in ";|" and not fit.finds_numbers
+        hides_target = best == "\t" and widths[best] == 2 and fit.finds_numbers and is_finer
+        if (
+            blanks.share == 1
+            and blanks.finds_numbers
+            and not fit.finds_header
+            and (hides_numbers or hides_target)
+        ):
+            candidates = [best, BLANKS]
+    if len(candidates) > 1:
         raise context.error(
             lines[0][0],
-            f"{' and '.join(NAME_OF[other] for other in tied)} both separate the fields of "
+            f"{' and '.join(NAME_OF[other] for other in candidates)} both separate the fields of "
             f"{quoted(lines[0][1])}; choose one with --delimiter",
         )
     return best

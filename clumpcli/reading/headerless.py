@@ -1,5 +1,6 @@
 """What the columns of a file without a header are, and when to stop and ask."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -41,6 +42,13 @@ def _is_plainly_native(columns: Sequence[set[str]]) -> bool:
     return is_paired and len(layers) < len(nodes) and not all(map(is_number, nodes | layers))
 
 
+def _counts_up(rows: Sequence[Record], index: int) -> bool:
+    """From 0, 1 or 2, as row numbers do, and both ends of a path."""
+    numbers = [row.fields[index].strip() for row in rows]
+    runs = ([str(start + step) for step in range(len(rows))] for start in range(3))
+    return len(rows) >= 10 and numbers[0] in "012" and numbers in runs
+
+
 def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context) -> Roles:
     def numeric(index: int) -> bool:
         return 2 * sum(is_number(row.fields[index]) for row in rows) >= len(rows)
@@ -48,17 +56,21 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
     if width < 2:
         cause = "the rows have fewer than two fields, or broken quotes"
         raise context.error(line, f"{cause}; give an edge list, or check --delimiter")
+    if rows and re.search(r" \{('.*)?\}$", rows[0].text):
+        cause = f"{quoted(rows[0].text)} ends in a networkx attribute dictionary"
+        raise context.error(line, f"{cause}; save with write_weighted_edgelist, or data=False")
     order: Sequence[str] = ()
-    if context.facts.get("format") == "konect" and 2 <= width <= 4:
+    convention = context.facts.get("format")
+    if convention == "konect" and 2 <= width <= 4:
         order = ["source", "target", "weight", "_"][:width]
     elif width == 5 and numeric(4):
         order = NATIVE
-    elif width == 4 and context.facts.get("format") == "multiplex.edges":
+    elif width == 4 and convention == "multiplex.edges":
         order = ["layer", "source", "target", "weight"]
     elif width == 4:
         if _is_plainly_native([{row.fields[i].strip() for row in rows} for i in range(4)]):
             order = NATIVE[:4]
-    elif width == 2 or (width == 3 and numeric(2)):
+    elif width == 2 or (width == 3 and numeric(2) and convention != "multiplex.edges"):
         order = ["source", "target", "weight"][:width]
     if not order:
         readings = READINGS.get(width, {",".join([*NATIVE, *"_" * width][:width]): "for example"})
@@ -69,9 +81,15 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
             + "; add a header, or say which is meant:"
             + "".join(f"\n  --columns {order:40} {source}" for order, source in readings.items()),
         )
-    if width in (3, 4) and context.facts.get("format") == "text":
+    if width in (3, 4) and convention not in ("konect", "multiplex.edges"):
         context.notes.append(f"no header; read as --columns {','.join(order)}")
-    return complete({role: index for index, role in enumerate(order)}, context.name)
+    roles = complete({role: index for index, role in enumerate(order)}, context.name)
+    if width > 2 and _counts_up(rows, 0) and not _counts_up(rows[:-1], roles["target"]):
+        remedy = "if it holds row numbers, start --columns with _"
+        context.notes.append(
+            Caution(f"the first column counts up, and is read as {order[0]}; {remedy}")
+        )
+    return roles
 
 
 def doubt_native_order(arcs: Arcs, context: Context) -> None:

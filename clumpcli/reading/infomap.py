@@ -23,6 +23,7 @@ SECTIONS: dict[str, tuple[int | None, ...]] = {
 }
 OTHER_SECTIONS = ("vertices", "network")
 ROLES = {role: index for index, role in enumerate([*NATIVE, "direction"])}
+RELATION = re.compile(r"\*\w+\s+:[0-9]|[0-9]+:\s")
 VERTEX = re.compile(r'(\S+)\s+(?:"(.*)"|(\S+))')
 
 
@@ -41,6 +42,9 @@ def read_infomap(blocks: Iterable[Block], context: Context) -> Iterator[Batch]:
             fields = line.split()
             if not line or line.startswith(COMMENT_MARKS):
                 continue
+            if RELATION.match(line):
+                remedy = "list each relation as a layer, under *Intra"
+                raise context.error(number, f"{quoted(line)} names a Pajek relation; {remedy}")
             if line.startswith("*"):
                 section = fields[0][1:].lower()
                 if section not in (*SECTIONS, *OTHER_SECTIONS):

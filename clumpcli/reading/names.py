@@ -11,14 +11,29 @@ from clumpcli.reading.labels import clean
 from clumpcli.reading.records import BLANKS, COMMENT_MARKS, Splitter
 from clumpcli.reading.roles import plain
 from clumpcli.reading.source import Source, read_chunks
+from clumpcli.reading.weights import is_number
 
-ID_HEADERS = ("nodeid", "layerid", "id", "index", "node", "layer")
+ID_HEADERS = ("nodeid", "layerid", "id", "node", "layer", "index")
 NAME_HEADERS = ("nodelabel", "layerlabel", "label", "name", "nodename", "layername")
 
 
 def _find(names: list[str], wanted: tuple[str, ...]) -> int | None:
     names = [plain(name) for name in names]
     return next((names.index(name) for name in wanted if name in names), None)
+
+
+def _header_columns(names: list[str], where: str) -> tuple[int, int] | None:
+    """Where the id and the name stand, if this row is a header."""
+    id_at, name_at = _find(names, ID_HEADERS), _find(names, NAME_HEADERS)
+    # An unnamed column holds row numbers.
+    others = [at for at, name in enumerate(names) if name.strip() and at not in (id_at, name_at)]
+    if id_at is not None and name_at is not None:
+        return id_at, name_at
+    if (id_at is None and name_at is None) or not others:
+        return None
+    if len(others) > 1:
+        raise InputError(f"{where}: {listed(names)} leaves it open; call two of them id and name")
+    return others[0] if id_at is None else id_at, others[0] if name_at is None else name_at
 
 
 def read_names(source: Source) -> dict[str, str]:
@@ -28,24 +43,21 @@ def read_names(source: Source) -> dict[str, str]:
     content = [line for line in lines if not line[1].startswith(COMMENT_MARKS)]
     if not content:
         raise InputError(f"{source.name}: there are no labels; give lines of id and name")
-    first_word = content[0][1].split(" ")[0]
-    delimiter = next((mark for mark in "\t;|," if mark in first_word), BLANKS)
+    first_words = "".join(text.split(" ")[0] for _, text in content[:2])
+    delimiter = next((mark for mark in "\t;|," if mark in first_words), BLANKS)
     splitter = Splitter(source.name, delimiter)
     records = list(splitter.records(lines))
     splitter.finish()
 
     id_at, name_at, width = 0, 1, 2
     rows = [record for record in records if not record.marked]
-    for header in (record for record in records if record.line <= content[0][0]):
+    for header in [record for record in records if record.line <= content[0][0]][-2:]:
         names = splitter.split(header.text.lstrip("#% ")) or []
-        if (found := _find(names, ID_HEADERS)) is not None and len(names) > 1:
-            id_at, name_at, width = found, _find(names, NAME_HEADERS), len(names)  # type: ignore[assignment]
-            if name_at is None and width > 2:
-                raise InputError(
-                    f"{source.name}, line {header.line}: none of {listed(names)} is the name; "
-                    "call that column nodeLabel, layerLabel, label or name"
-                )
-            name_at = 1 - id_at if name_at is None else name_at
+        is_prose = header.marked and None in (_find(names, ID_HEADERS), _find(names, NAME_HEADERS))
+        if is_prose or any(map(is_number, names)):
+            continue
+        if found := _header_columns(names, f"{source.name}, line {header.line}"):
+            (id_at, name_at), width = found, len(names)
             rows = [row for row in rows if row.line > header.line]
 
     mapping: dict[str, str] = {}

@@ -1,24 +1,23 @@
-"""Input that already has columns: Parquet, xlsx and DataFrames."""
+"""Input that already has typed columns: Parquet and DataFrames."""
 
-import io
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from clumpcli.arrays import TEXT, string, strings, to_numpy
-from clumpcli.errors import InputError, import_extra, listed, one_line, quoted
+from clumpcli.arrays import TEXT, string, strings, to_arrow, to_numpy
+from clumpcli.errors import Caution, listed, one_line
 from clumpcli.machine import BYTES_PER_ARC, require_memory
-from clumpcli.reading.delimited import SAMPLE_LINES, Sieve
-from clumpcli.reading.layout import Layout, find_layout, layout_from_names
-from clumpcli.reading.records import COMMENT_MARKS, Record
+from clumpcli.reading.delimited import SAMPLE_LINES
+from clumpcli.reading.layout import Layout, layout_from_names
+from clumpcli.reading.records import Record
+from clumpcli.reading.roles import Columns
 from clumpcli.reading.rows import LABEL_ROLES, Batch, Context, convert
 from clumpcli.reading.source import check_expansion
-from clumpcli.threads import ordered_map
+from clumpcli.reading.weights import without_mark
+from clumpcli.threads import ordered_map, pieces
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,56 +25,59 @@ if TYPE_CHECKING:
 BATCH_ROWS = 1 << 17
 
 
-def _as_text(column: pa.Array) -> pa.Array:
+def _prepared(column: pa.Array, role: str) -> pa.Array:
+    """Text, unless `convert` can take the numbers as they are."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    is_float = pa.types.is_floating(column.type)
+    if role == "weight" and (is_float or pa.types.is_integer(column.type)):
+        return column
+    is_id = role in LABEL_ROLES and column.type in (pa.int32(), pa.int64())
+    if is_id and not column.null_count and to_numpy(column).min(initial=0) >= 0:
+        return column
     texts = column.cast(TEXT)
-    if pa.types.is_floating(column.type):
-        texts = pc.if_else(pc.is_nan(column), string(""), texts)
+    if is_float:
+        # One missing id turns a column of integers into floats; they are still the same ids.
+        values = to_numpy(column.cast(pa.float64()))
+        is_whole = (np.abs(values) < 2**53) & (values == np.floor(values))
+        whole = to_arrow(np.where(is_whole, values, 0).astype(np.int64)).cast(TEXT)
+        texts = pc.if_else(to_arrow(is_whole), whole, texts)
+        texts = pc.if_else(to_arrow(np.isnan(values)), string(""), texts)
+    texts.validate(full=True)
     return pc.coalesce(texts, string("")) if texts.null_count else texts
 
 
-def _is_natural(integers: pa.Array) -> bool:
-    return not integers.null_count and to_numpy(integers).min(initial=0) >= 0
-
-
-def _layout(names: list[str] | None, top: Sequence[pa.Array], context: Context) -> Layout:
-    def preview(column: pa.Array) -> list[str]:
-        return ["" if value is None else str(value) for value in column[:SAMPLE_LINES].to_pylist()]
-
-    rows = enumerate(zip(*map(preview, top), strict=True), 1)
-    sample = [Record(number, ",".join(fields), list(fields)) for number, fields in rows]
-    return layout_from_names(names, len(top), sample, 1, context)
-
-
-def _read_columns(
-    names: list[str] | None, batches: Iterable[Sequence[pa.Array]], context: Context
-) -> Iterator[Batch]:
+def _layout(
+    names: list[str] | None, top: Iterable[Sequence[object]], context: Context
+) -> Layout | None:
+    """`top` holds the first rows."""
     context.unit = "row"
-    batches = iter(batches)
-    if not (top := next(batches, None)):
-        return
-    layout = _layout(names, top, context)
+    rows = [["" if value is None else str(value) for value in row] for row in top]
+    if not rows or not rows[0]:
+        return None
+    if names is None and Columns().is_header(rows[0]):
+        context.notes.append(Caution(f"read row 1, {listed(rows[0])}, as an arc; is it a header?"))
+    sample = [Record(number, ",".join(row), row) for number, row in enumerate(rows, 1)]
+    return layout_from_names(names, len(rows[0]), sample, 1, context)
 
-    def numbered() -> Iterator[tuple[Sequence[pa.Array], range]]:
+
+def _convert_all(batches: Iterable[Mapping[str, pa.Array]], context: Context) -> Iterator[Batch]:
+    def numbered() -> Iterator[tuple[Mapping[str, pa.Array], range]]:
         row = 1
-        for columns in chain([top], batches):
-            yield columns, range(row, row := row + len(columns[0]))
+        for columns in batches:
+            yield columns, range(row, row := row + len(columns["source"]))
 
-    def convert_batch(item: tuple[Sequence[pa.Array], range]) -> Batch:
+    def convert_one(item: tuple[Mapping[str, pa.Array], range]) -> Batch:
         columns = {}
-        for role, index in layout.roles.items():
-            column = item[0][index]
-            is_number = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
-            is_id = role in LABEL_ROLES and column.type in (pa.int32(), pa.int64())
+        for role, column in item[0].items():
             try:
-                stays = is_number if role == "weight" else is_id and _is_natural(column)
-                columns[role] = column if stays else _as_text(column)
-                columns[role].validate(full=True)
+                columns[role] = _prepared(column, role)
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
                 raise context.error(None, f"{cause}; convert it, or check --columns") from None
         return convert(columns, item[1], context.options.decimal)
 
-    yield from ordered_map(convert_batch, numbered())
+    return ordered_map(convert_one, numbered())
 
 
 def read_parquet(data: bytes, context: Context) -> Iterator[Batch]:
@@ -89,78 +91,50 @@ def read_parquet(data: bytes, context: Context) -> Iterator[Batch]:
         size = max(sum(group.total_byte_size for group in groups), 4 * rows)
         check_expansion(context.name, size, len(data), "save it as CSV")
         require_memory(rows * BYTES_PER_ARC, f"{context.name}: its {rows:,} rows", "split the file")
-        batches = (batch.columns for batch in file.iter_batches(BATCH_ROWS, use_threads=False))
-        yield from _read_columns(file.schema_arrow.names, batches, context)
+        top = next(file.iter_batches(SAMPLE_LINES, use_threads=False), None)
+        values = [column.to_pylist() for column in top.columns] if top else []
+        if layout := _layout(file.schema_arrow.names, zip(*values, strict=True), context):
+            batches = file.iter_batches(BATCH_ROWS, use_threads=False)
+            by_role = ({role: b[index] for role, index in layout.roles.items()} for b in batches)
+            yield from _convert_all(by_role, context)
     except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
-        raise context.error(
-            None, f"the Parquet data is truncated or damaged ({one_line(error)}); save it again"
-        ) from None
+        cause = f"the Parquet data is truncated or damaged ({one_line(error)})"
+        raise context.error(None, f"{cause}; save it again") from None
+
+
+def _frame_column(series: "pd.Series", role: str) -> pa.Array:
+    try:
+        column = pa.array(series, from_pandas=True)
+    except (pa.ArrowException, OverflowError, UnicodeError):  # values of mixed types
+        return strings(
+            ""
+            if missing
+            else without_mark(x)
+            if role == "weight" and isinstance(x, float)
+            else str(x)
+            for x, missing in zip(series, series.isna(), strict=True)
+        )
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
 
 
 def read_frame(frame: "pd.DataFrame", context: Context) -> Iterator[Batch]:
-    def column_at(index: int) -> pa.Array:
-        series = frame.iloc[:, index]
-        try:
-            column = pa.array(series, from_pandas=True)
-        except (pa.ArrowException, OverflowError, UnicodeError):
-            values = zip(series, series.isna(), strict=True)
-            return strings("" if missing else str(value) for value, missing in values)
-        return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-
-    is_unnamed = all(isinstance(name, int) for name in list[object](frame.columns))
-    columns = [column_at(index) for index in range(frame.shape[1])]
-    starts = range(0, len(frame), BATCH_ROWS)
-    batches = ([column.slice(start, BATCH_ROWS) for column in columns] for start in starts)
-    return _read_columns(None if is_unnamed else list(map(str, frame.columns)), batches, context)
-
-
-def _cell_text(cell: Any) -> str:
-    if cell.data_type == "e" or cell.value is None:
-        return ""
-    is_whole = isinstance(cell.value, float) and cell.value.is_integer() and abs(cell.value) < 1e16
-    return str(int(cell.value) if is_whole else cell.value)
-
-
-def sheet_rows(data: bytes, context: Context) -> list[Record]:
-    """The rows of one sheet that hold anything, as text."""
-    try:
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if not any(member.filename == "xl/workbook.xml" for member in members):
-            raise context.error(None, "this is a zip archive; unpack it, or pipe `unzip -p` to -")
-        size = sum(member.file_size for member in members)
-        check_expansion(context.name, size, len(data), "save it as CSV")
-        openpyxl = import_extra("openpyxl", "excel", f"{context.name}: reading xlsx")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            names = [sheet.title for sheet in book.worksheets]
-            context.facts["sheet"] = name = context.options.sheet or names[0]
-            if name not in names:
-                raise context.error(None, f"no sheet {quoted(name)}; --sheet takes {listed(names)}")
-            book[name].reset_dimensions()  # some programs store wrong ones
-            rows = [[_cell_text(cell) for cell in row] for row in book[name].iter_rows()]
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # a damaged workbook fails in too many ways to list
-        raise context.error(
-            None, f"the xlsx or zip data is truncated or damaged ({one_line(error)}); save it again"
-        ) from None
-    if len(names) > 1 and not context.options.sheet:
-        context.notes.append(f"read the first of the sheets {listed(names)}; --sheet picks another")
-    width = max(map(len, rows), default=0)
-    records = (
-        Record(number, ",".join(row), row + [""] * (width - len(row)))
-        for number, row in enumerate(rows, 1)
+    is_matrix = (
+        frame.index.equals(frame.columns)
+        and frame.select_dtypes(["number", "bool"]).shape == frame.shape
     )
-    return [record for record in records if record.filled]
-
-
-def read_workbook(data: bytes, context: Context) -> Iterator[Batch]:
-    context.unit = "row"
-    marks = () if context.options.comments is False else COMMENT_MARKS
-    # A sheet has no comment syntax, so only a row that is one lone cell counts as a comment.
-    rows = [
-        row for row in sheet_rows(data, context) if row.filled > 1 or not row.text.startswith(marks)
-    ]
-    if rows:
-        layout = find_layout(rows[:SAMPLE_LINES], None, context)
-        yield Sieve(layout, [], context).batch(row for row in rows if row.line >= layout.first_line)
+    if is_matrix and len(frame) and not context.options.columns:
+        remedy = "pass frame.to_numpy() for a matrix, or columns= for a list of edges"
+        raise context.error(None, f"it is square, with rows named like its columns; {remedy}")
+    if levels := [name for name in frame.index.names if name is not None and name not in frame]:
+        frame = frame.reset_index(levels)
+    is_unnamed = all(isinstance(name, int) for name in list[object](frame.columns))
+    top = frame.head(SAMPLE_LINES).astype(object)
+    rows = top.where(top.notna(), None).to_numpy().tolist()
+    if layout := _layout(None if is_unnamed else list(map(str, frame.columns)), rows, context):
+        columns = {
+            role: _frame_column(frame.iloc[:, at], role) for role, at in layout.roles.items()
+        }
+        parts = pieces(len(frame), BATCH_ROWS)
+        yield from _convert_all(
+            ({role: c[part] for role, c in columns.items()} for part in parts), context
+        )

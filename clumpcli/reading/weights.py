@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +29,14 @@ ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}",
 
 def is_number(text: str) -> bool:
     return bool(ANY_NUMBER.match(text.strip()))
+
+
+def without_mark(value: float) -> str:
+    """A typed number as text that no decimal mark can change: 2.125 is `2125e-3`."""
+    sign, digits, exponent = Decimal(str(value)).as_tuple()
+    return (
+        f"{'-' * sign}{''.join(map(str, digits))}e{exponent}" if np.isfinite(value) else str(value)
+    )
 
 
 @dataclass
