@@ -170,6 +170,7 @@ def explain(
     weighting: str | None = None,
     triangle_class: str = "total",
     max_weight: float | None = None,
+    top: int | None = None,
     couple: str | None = None,
     coupling_weight: float | None = None,
     jobs: int | None = None,
@@ -184,6 +185,7 @@ def explain(
         weightings=_names(weighting),
         classes=_names(triangle_class),
         max_weight=max_weight,
+        top=top,
         couple=couple,
         coupling_weight=coupling_weight,
     )

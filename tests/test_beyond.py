@@ -211,3 +211,17 @@ def test_explain_as_a_command(clump):
     assert len(clump("explain", EXAMPLE, "--node", "1").rows) == 6
     assert clump("explain", EXAMPLE, "--node", "4", "--layer", "Twitter").out.count("\n") == 1
     assert "no node '9'" in clump("explain", EXAMPLE, "--node", "9").err
+
+
+def test_printing_zeros_changes_no_test():
+    options = {"scale": "node-layer", "null": 19, "seed": 1, "aligned": True}
+    empty, zero = (cohesion(WEIGHTED, undefined=how, **options) for how in ("empty", "zero"))
+    assert empty.clustering_q.isna().any() and empty.clustering_q.equals(zero.clustering_q)
+
+
+def test_an_ignored_arc_does_not_take_an_array_s_empty_layer_with_it():
+    tensor = np.zeros((3, 3, 3, 3))
+    tensor[:, 0, :, 0] = 1
+    before = cohesion(tensor, jumps="free")
+    tensor[0, 0, 0, 1] = 1
+    assert cohesion(tensor, jumps="free").equals(before)

@@ -2,7 +2,7 @@ import pytest
 from helpers import EXAMPLE, WEIGHTED, put, shell
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "jsonl", "parquet", "xlsx", "md"])
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "jsonl", "parquet", "xlsx"])
 def test_a_saved_result_selects_its_own_tables_and_agrees(clump, suffix):
     clump(WEIGHTED, "-w", "barrat,none", "-c", "in", "--counts", "-o", f"saved.{suffix}")
     assert clump(WEIGHTED, "--expect", f"saved.{suffix}").code == 0
@@ -18,6 +18,9 @@ def test_a_saved_result_selects_its_own_tables_and_agrees(clump, suffix):
         ("node,clustering\n2,0.3\n", "", 0, "within 0.05"),
         ("node,clustering\n2,0.3\n1,0.20\n", "", 1, "1 of 2 cells do not agree"),
         ("clustering\n0\n", "", 1, "exactly"),
+        ("node,layer,closure\n4,Twitter,0.000\n", "", 0, "within 0.0005"),
+        ("scale,node,layer,weighting,class,closure\nglobal,,,none,total,0.12\n", "", 0, "warning"),
+        ("| closure |\n| --: |\n| 0.12 |\n", "", 2, "give the table as CSV"),
         ("scale,actual\nglobal,12\n", "", 0, "exactly"),
         ("clustering\n0.12000000001\n", "", 0, "relative 1e-09"),
         ("clustering\n0.120000001\n", "", 1, "expected 0.120000001"),
@@ -56,3 +59,11 @@ def test_guarded_labels_many_files_and_degrees(clump):
 def test_a_closed_pipe_does_not_hide_a_difference():
     put("t.csv", "clustering\n0.9\n")
     assert shell(f"set -o pipefail; clump {EXAMPLE} --expect t.csv | true").returncode == 1
+
+
+def test_each_row_belongs_to_one_input_and_an_input_without_rows_is_named(clump):
+    files = [put(f"{folder}/net.csv", EXAMPLE.read_text()) for folder in "ab"]
+    ran = clump(*files, "--expect", put("t.csv", "file,closure\nnet.csv,0.120\n"))
+    assert ran.code == 2 and "write the paths in full" in ran.err
+    ran = clump(*files, "-q", "--expect", put("t.csv", "file,closure\n./a/net.csv,0.120\n"))
+    assert ran.code == 0 and "no rows for 'b/net.csv'" in ran.err

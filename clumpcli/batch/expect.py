@@ -4,17 +4,18 @@ import math
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import pyarrow as pa
 
 from clumpcli.batch.saved import read_saved
-from clumpcli.errors import InputError, choose, counted, quoted
+from clumpcli.errors import Caution, InputError, choose, counted, listed, quoted
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, WEIGHTING_ALIASES, WEIGHTINGS
 from clumpcli.options import COEFFICIENTS, COUNTS, KEYS, SCALES, Request
 from clumpcli.reading.labels import clean
+from clumpcli.reading.source import Source
 from clumpcli.writing.cells import guard_formula
 
 RELATIVE_FLOOR = 1e-9
@@ -73,6 +74,10 @@ class Expectation:
                 None, f"there is nothing to compare; give numbers in a column such as {known[0]}"
             )
         self._set_bound(numbers, tolerance)
+        self.notes: list[str] = []
+        if tolerance is None and self.absolute > 0.001 and set(keys[1:]) <= set(names):
+            remedy = "if this table was saved unrounded, pass --tolerance 1e-9"
+            self.notes.append(Caution(f"short values make the bound {self.absolute:g}; {remedy}"))
         self.by_file = defaultdict(list)
         for row in self.rows:
             self.by_file[os.path.normpath(row.keys["file"]) if "file" in names else None].append(
@@ -105,12 +110,12 @@ class Expectation:
 
     def _set_bound(self, numbers: list[Decimal], tolerance: float | None) -> None:
         self.absolute, self.relative = tolerance or 0.0, 0.0
+        places = -min(int(number.as_tuple().exponent) for number in numbers)
         if tolerance is not None:
             self.bound = f"within {tolerance:g}, from --tolerance"
-        elif all(number == number.to_integral_value() for number in numbers):
-            self.bound = "exactly, as the table holds whole numbers"
+        elif places < 2 and all(number == number.to_integral_value() for number in numbers):
+            self.bound = "exactly, as the table holds whole numbers"  # also when written as 1.0
         else:
-            places = -min(int(number.as_tuple().exponent) for number in numbers)
             self.absolute, self.relative = 0.5 * 10.0**-places, RELATIVE_FLOOR
             self.bound = (
                 f"within {self.absolute:g} (half a unit in decimal place {places}) or a relative "
@@ -131,10 +136,10 @@ class Expectation:
             "counts": any(name in COUNTS for name in self.columns),
         }
 
-    def check_against(self, request: Request, files: int) -> None:
+    def check_against(self, request: Request, paths: Sequence[str]) -> None:
         """Refuse a comparison that could not tell which cell is meant."""
         several = {
-            "file": files,
+            "file": len(paths),
             "weighting": len(request.weightings),
             "class": len(request.classes),
         }
@@ -142,6 +147,16 @@ class Expectation:
             if count > 1 and key not in self.rows[0].keys:
                 cause = f"it has no {key} column, and the run has {count} to choose from"
                 raise self.context.error(None, f"{cause}; add the column, or select one")
+        owners: dict[int, str] = {}
+        for name in (Source(path).name for path in paths):
+            rows = self._rows_for(name)
+            if rows and os.path.normpath(owners.setdefault(id(rows), name)) != os.path.normpath(
+                name
+            ):
+                cause = f"{quoted(rows[0].keys['file'])} may be {owners[id(rows)]} or {name}"
+                raise self.context.error(rows[0].line, f"{cause}; write the paths in full")
+        if left_out := [path for path in paths if not self._rows_for(Source(path).name)]:
+            self.notes.append(Caution(f"{self.context.name} has no rows for {listed(left_out, 3)}"))
         if not request.null and any(
             name.startswith(tuple(f"{c}_" for c in COEFFICIENTS)) for name in self.columns
         ):

@@ -22,7 +22,9 @@ def _stop(number: int, _: object) -> NoReturn:
 def main() -> NoReturn:
     os.environ.update(dict.fromkeys(SERIAL_BLAS, "1"))
     gc.set_threshold(100_000)  # the default spends a tenth of start-up searching new modules
-    signal.signal(signal.SIGTERM, _stop)
+    for number in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
+        if signal.getsignal(number) == signal.SIG_DFL:  # nohup has asked to ignore it
+            signal.signal(number, _stop)
     code: object = 0
     try:
         from clumpcli.cli.app import app

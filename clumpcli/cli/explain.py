@@ -53,7 +53,6 @@ def explain(
         console.notes(network.notes)
         found = explaining.explain(network, node, layer, request)
         console.notes(found.notes)
-        found.triangles = found.triangles.slice(0, top)
         if output.format != "table":
             output.write([found.triangles], console)
             return 0

@@ -42,7 +42,7 @@ class Drawing:
             self.path, self.format_name or (None if self.path not in (None, "-") else "csv")
         )
         output.check([])
-        choose("--format", output.format, EDGE_FORMATS)
+        choose("as an edge list, the format", output.format, EDGE_FORMATS)
         notes: list[str] = []
         seed = draw_seed(notes) if self.seed is None else self.seed
         tables = model(*size, seed, self.mean_weight, self.concentration)

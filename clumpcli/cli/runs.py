@@ -45,6 +45,7 @@ class Run:
         batch = self.batch
         for is_wrong, message in (
             (batch.output_dir and self.output.path, "-o and --output-dir exclude each other"),
+            (batch.manifest == "-", "--manifest needs a file; /dev/stdout names standard output"),
             (batch.resume and not batch.output_dir, "--resume needs --output-dir"),
             (batch.tolerance is not None and batch.expect is None, "--tolerance needs --expect"),
             (
@@ -73,7 +74,8 @@ class Run:
             }
         request = Request(**given)
         if self.expectation:
-            self.expectation.check_against(request, len(self.paths))
+            self.expectation.check_against(request, self.paths)
+            self.console.notes(self.expectation.notes)
         if request.null and request.seed is None:
             request.seed = draw_seed(notes := list[str]())
             self.console.notes(notes)

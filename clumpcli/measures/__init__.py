@@ -154,4 +154,7 @@ def measure(network: Network, request: Request, sample_map: SampleMap = ordered_
             request = replace(request, seed=draw_seed(notes))
         notes += _add_significance(tables, plain, request, unit, sample_map)
         details.append(f"computed and sampled in {time.perf_counter() - started:.3f} s")
+    if request.undefined == "zero":  # only now, so that no such row is tested
+        for columns in tables.values():
+            columns |= {name: np.nan_to_num(columns[name]) for name in request.coefficients}
     return Result(_tidy(tables, scales, request), request, notes, details, unit)

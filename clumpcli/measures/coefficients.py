@@ -122,8 +122,7 @@ def coefficient_tables(network: Network, request: Request, unit: float) -> tuple
             mean = _averaged(*summed, scales, request) if request.average else summed
             for scale, columns in by_scale.items():
                 fraction = summed if scale == "node-layer" else mean
-                values = _ratio(*(scales.total(scale, part) for part in fraction))
-                columns[name] = np.nan_to_num(values) if request.undefined == "zero" else values
+                columns[name] = _ratio(*(scales.total(scale, part) for part in fraction))
         for scale, columns in by_scale.items():
             for name in COUNTS if request.counts else ():
                 columns[name] = scales.total(

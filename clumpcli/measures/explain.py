@@ -1,7 +1,7 @@
 """The triangles behind one node's numbers, found without the engine."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -129,7 +129,7 @@ def explain(network: Network, node: object, layer: object | None, request: Reque
     """Without a layer, the node in all of them: its row at the node scale."""
     if len(request.weightings) > 1 or len(request.classes) > 1:
         raise InputError("explain takes one --weighting and one --class; total covers every class")
-    _, network, request, notes = prepare(network, replace(request, sort=None))
+    _, network, request, notes = prepare(network, request)
     is_focal = network.node_of == _code(network.node_labels, node, "node", network)
     subject = f"node {clean(str(node))}"
     if layer is not None:
@@ -150,5 +150,5 @@ def explain(network: Network, node: object, layer: object | None, request: Reque
     fractions = {
         name: (total(name), sum(map(total, parts))) for name, parts in DENOMINATORS.items()
     }
-    triangles = _triangles(network, np.flatnonzero(is_focal), request, unit)
+    triangles = _triangles(network, np.flatnonzero(is_focal), request, unit).slice(0, request.top)
     return Explanation(triangles, subject, request, fractions, notes, network.shape[1] > 1)

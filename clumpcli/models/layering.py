@@ -70,8 +70,13 @@ def as_multiplex(network: Network) -> tuple[Network, list[str]]:
     source, target = np.split(vertices, 2)
     pairs = link(source, target, weight[is_within], len(kept))
     note = f"ignored {counted(int((~is_within).sum()), 'arc')} between replicas: jumps are free"
-    nodes, node_of = np.unique(node_of[kept], return_inverse=True)
-    layers, layer_of = np.unique(layer_of[kept], return_inverse=True)
+    network = replace(network, node_of=node_of[kept], layer_of=layer_of[kept], pairs=pairs)
+    if network.reading["format"] == "array":  # its shape says what exists
+        return network, [note]
+    nodes, node_of = np.unique(network.node_of, return_inverse=True)
+    layers, layer_of = np.unique(network.layer_of, return_inverse=True)
+    if gone := np.delete(network.layers, layers).tolist():
+        note += f"; that leaves out the layer {listed(gone)}"
     sequence = network.layer_sequence[np.isin(network.layer_sequence, layers)]
     multiplex = replace(
         network,
@@ -79,7 +84,6 @@ def as_multiplex(network: Network) -> tuple[Network, list[str]]:
         layer_labels=take(network.layer_labels, layers),
         node_of=node_of,
         layer_of=layer_of,
-        pairs=pairs,
         layer_sequence=np.searchsorted(layers, sequence),
     )
     return multiplex, [note]

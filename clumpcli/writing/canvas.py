@@ -51,7 +51,11 @@ def short(label: str, limit: int = 22) -> str:
     return label if len(label) <= limit else f"{label[: limit // 2]}\u2026{label[1 - limit // 2 :]}"
 
 
-def save_figure(figure: "Figure", path: str) -> None:
+def save_figure(figure: "Figure", path: str) -> list[str]:
+    """Returns notes."""
     suffix = picture_suffix(path)
-    with opened(path) as stream, warnings.catch_warnings(action="ignore"):  # of missing glyphs
+    with opened(path) as stream, warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(stream, format=suffix[1:], metadata=METADATA[suffix])
+    if any("missing from" in str(warning.message) for warning in caught):
+        return ["the plot's font lacks some letters of the labels; set font.family in matplotlibrc"]
+    return []

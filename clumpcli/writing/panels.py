@@ -140,4 +140,6 @@ def side_by_side(axes: "Axes", labels: Sequence[str], values: pd.DataFrame, kind
     axes.set(ylabel=kind, ylim=(len(labels) * 1.02 - 0.5, -0.5 - len(labels) * 0.02))
     axes.set_xlim(left=0 if len(labels) <= MOST_BAR_GROUPS else None)
     axes.grid(axis="x", alpha=0.3)
+    if axes.get_xscale() == "linear":
+        axes.locator_params("x", nbins=5)
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize=8, columnspacing=1)

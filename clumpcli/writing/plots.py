@@ -60,7 +60,9 @@ class Plot:
         self.title = short(os.path.basename(name), 40)
         if self.many_files:
             scale = table["scale"].iloc[-1]
-            self.title = "whole networks" if scale == "global" else f"means of the {scale} values"
+            self.title = (
+                "whole networks" if scale == "global" else f"means of the listed {scale} values"
+            )
             variants = table[table["scale"] == scale].groupby(
                 ["weighting", "class"], sort=False, observed=True
             )
@@ -103,7 +105,7 @@ class Plot:
             row = strip.subplots(1, len(rows[title]), squeeze=False)[0]
             for axes, panel in zip(row, rows[title], strict=True):
                 panel(axes)
-        save_figure(figure, self.path)
-        if len(rows) > len(titles):
-            return [f"drew only the first {MOST_ROWS} of {len(rows)} weightings and classes"]
-        return []
+        notes = save_figure(figure, self.path)
+        if len(rows) > MOST_ROWS:
+            notes.append(f"drew only the first {MOST_ROWS} of {len(rows)} weightings and classes")
+        return notes
