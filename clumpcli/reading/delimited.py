@@ -48,9 +48,11 @@ def _heed_preamble(lines: Sequence[tuple[int, str]], context: Context) -> None:
                 "a bipartite KONECT file numbers its two sides alike, and has no triangles; give "
                 "a one-mode projection of it",
             )
-    elif re.match(r"#\s*(un)?directed graph", first, re.IGNORECASE):
+    elif snap := re.search(
+        r"(?im)^#\s*(un)?directed graph", "\n".join(text for _, text in lines[:5])
+    ):
         context.facts["format"] = "snap"
-        context.says_undirected = first.lstrip("# \t").lower().startswith("un")
+        context.says_undirected = bool(snap[1])
     elif re.match(
         r"%%MatrixMarket|\s*(<\?xml|<graphml|<gexf|graph\s*\[|[\[{]\s*[{\"]|[\[{]$)", first
     ):

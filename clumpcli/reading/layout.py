@@ -12,6 +12,7 @@ from clumpcli.reading.rows import DIRECTIONS, Context
 from clumpcli.reading.weights import is_number
 
 # Gephi's and pandas' bookkeeping, which nobody would miss.
+AMOUNT = re.compile(r"\W{0,2}[0-9]")  # also 50% and $5, which are numbers to their owner
 UNREMARKABLE = re.compile(r"|id|label|index|unnamed0|timeset")
 
 
@@ -59,7 +60,7 @@ def _named_roles(names: list[str], line: int, context: Context) -> Roles:
 def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
     """Gephi's, if there is one."""
     for index, name in enumerate(names):
-        if plain(name) == "type" and any(
+        if plain(name) in ("type", "edgetype", "direction") and any(
             re.match(DIRECTIONS, x) for x in column_of(rows, index)[:1]
         ):
             return {"direction": index}
@@ -73,7 +74,7 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
     for index, name in enumerate(names):
         values = [] if index in roles.values() else column_of(rows, index)
         if values and not UNREMARKABLE.fullmatch(plain(name)):
-            unused[name.strip()] = is_numeric(values)
+            unused[name.strip()] = any(AMOUNT.match(value) for value in values)
     ends = [names[roles["source"]], names[roles["target"]]]
     # In from,to,source the last is where the data came from.
     is_mismatched = (plain(ends[0]) == "source") != (plain(ends[1]) == "target")
