@@ -1,6 +1,7 @@
 """Errors, warnings, and the small pieces of wording that they share."""
 
 import importlib
+import os
 import re
 from collections.abc import Iterable, Mapping
 from types import ModuleType
@@ -45,6 +46,19 @@ def one_line(error: BaseException) -> str:
     """What a library or the system gave as its reason."""
     reason = getattr(error, "strerror", None) or str(error).strip() or type(error).__name__
     return reason.splitlines()[0][:200]
+
+
+def describe(error: Exception, about: str | None = None) -> str:
+    """Any failure as a message. An `InputError` already says what it is about."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        message = "out of memory; lower --jobs, or ask for less at once"
+    elif os.environ.get("CLUMP_TRACEBACK"):
+        raise error
+    else:
+        message = f"internal error, {type(error).__name__}: {one_line(error)}"
+    return f"{about}: {message}" if about else message
 
 
 def choose(

@@ -131,6 +131,7 @@ def test_decimal_marks(weights, options, values):
         (ROWS, "read as --columns source,target,weight"),
         ("from,to,amount\n" + ROWS, "ignored the numeric column 'amount'"),
         ("from,to,layer,share\na,b,x,50%\n", "ignored the numeric column 'share'"),
+        ("from,to,layer,dir\na,b,x,0\n", "ignored the column 'dir'; --undirected"),
         ("from,to,kind\na,b,x\n", "--columns 'layer=kind'"),
         ("Giver,Taker\na,b\nb,a\n", "line 1, 'Giver,Taker', as an arc; pass --header"),
         ("Giver,Taker\n1,2\n", "line 1, 'Giver,Taker', as a header; pass --no-header"),

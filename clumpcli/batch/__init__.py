@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.arrays import labelled, strings
-from clumpcli.errors import InputError, one_line
+from clumpcli.errors import InputError, describe
 from clumpcli.measures import SampleMap, measure
 from clumpcli.measures.summary import how_read
 from clumpcli.options import ReadOptions, Request
@@ -54,16 +54,8 @@ class Job:
         try:
             with using_threads(self.threads):
                 self._fill(outcome, source, sample_map)
-        except InputError as error:
-            outcome.error = str(error)
-        except MemoryError:
-            outcome.error = f"{source.name}: out of memory; lower --jobs, or ask for less at once"
         except Exception as error:  # one file must not take the others down
-            if os.environ.get("CLUMP_TRACEBACK"):
-                raise
-            outcome.error = (
-                f"{source.name}: internal error, {type(error).__name__}: {one_line(error)}"
-            )
+            outcome.error = describe(error, source.name)
         return outcome
 
     def _fill(self, outcome: Outcome, source: Source, sample_map: SampleMap) -> None:

@@ -1,7 +1,6 @@
 """What we add to Typer: a default command, flags declared once, grouped help, and exit codes."""
 
 import inspect
-import os
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Annotated, Any, get_origin
@@ -10,7 +9,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from clumpcli.cli.console import BAD_INPUT, Console
-from clumpcli.errors import InputError, one_line
+from clumpcli.errors import describe
 
 
 class Flags:
@@ -72,14 +71,8 @@ def register(app: typer.Typer, command: Callable[..., int]) -> None:
                 code = command(**values)
         except BrokenPipeError:
             code = 0
-        except InputError as error:
-            console.error(str(error))
-        except MemoryError:
-            console.error("out of memory; lower --jobs, or ask for less at once")
         except Exception as error:
-            if os.environ.get("CLUMP_TRACEBACK"):
-                raise
-            console.error(f"internal error, {type(error).__name__}: {one_line(error)}")
+            console.error(describe(error))
         raise typer.Exit(BAD_INPUT if console.has_failed else code)
 
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]

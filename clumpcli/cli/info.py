@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from clumpcli.cli import flags
 from clumpcli.cli.flags import OUTPUT, Text, flag
 from clumpcli.cli.output import Output
-from clumpcli.errors import InputError, choose
+from clumpcli.errors import choose, describe
 
 INFO_FORMATS = ("table", "json", "jsonl", "csv", "tsv")
 
@@ -50,8 +50,8 @@ def info(
             try:
                 with using_threads(jobs):
                     network = read_network(file, reading, names)
-            except InputError as error:
-                console.error(str(error))
+            except Exception as error:  # one file must not take the others down
+                console.error(describe(error, file))
                 continue
             console.notes(network.notes, network.name if len(paths) > 1 else None)
             console.clear_bar()

@@ -11,6 +11,7 @@ import numpy as np
 
 from clumpcli.arrays import Ints
 from clumpcli.engine import dense, listing, sparse
+from clumpcli.errors import counted
 from clumpcli.formulas import Term
 from clumpcli.machine import fits, require_memory
 from clumpcli.pairs import Pairs
@@ -37,7 +38,7 @@ class Plan:
     def __str__(self) -> str:
         estimates = ", ".join(f"{path} {seconds:.2g} s" for path, seconds in self.seconds.items())
         return (
-            f"{self.path} path; {self.terms} triangle term(s) over "
+            f"{self.path} path; {counted(self.terms, 'triangle term')} over "
             f"{self.paths_before[-1]:,} two-step paths; estimated {estimates}"
         )
 

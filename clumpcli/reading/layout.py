@@ -85,6 +85,9 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
                 f"{quoted(rival)} may be the {role_of(rival)} as well as one of {listed(ends)}; "
                 f"choose, as in --columns {quoted(f'{role_of(rival)}={rival}')}",
             )
+    for name in [name for name in unused if plain(name) in ("dir", "directed", "undirected")]:
+        del unused[name]
+        context.notes.append(f"ignored the column {quoted(name)}; --undirected makes rows two-way")
     if "weight" not in roles and (numeric := [name for name in unused if unused[name]]):
         context.notes.append(
             f"read no weights, and ignored the numeric column {listed(numeric)}; to use it, pass "
