@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
+
+from clumpcli.arrow import call, cast, compute
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -31,7 +32,9 @@ def to_numpy(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
     dtype = np.dtype(_DTYPES[array.type])
     data = array.buffers()[1] or b""
     values = np.frombuffer(data, dtype, len(array), array.offset * dtype.itemsize)
-    return np.where(to_numpy(array.is_valid()), values, np.nan) if array.null_count else values
+    return (
+        np.where(to_numpy(call("is_valid", array)), values, np.nan) if array.null_count else values
+    )
 
 
 def to_arrow(values: NDArray[Any]) -> pa.Array:
@@ -60,7 +63,11 @@ def string(text: str) -> pa.Scalar:
 
 
 def take(array: pa.Array, indices: Ints) -> pa.Array:
-    return array.take(to_arrow(indices))
+    return call("take", array, to_arrow(indices))
+
+
+def select(array: pa.Array, mask: Mask) -> pa.Array:
+    return call("filter", array, to_arrow(mask))
 
 
 def labelled(codes: Ints, labels: pa.Array) -> pa.Array:
@@ -73,7 +80,12 @@ def labelled(codes: Ints, labels: pa.Array) -> pa.Array:
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
-    return to_numpy(pc.match_substring_regex(texts, pattern))
+    options = compute.MatchSubstringOptions(pattern)
+    return to_numpy(call("match_substring_regex", texts, options=options))
+
+
+def is_empty(texts: pa.Array) -> Mask:
+    return np.diff(_text_bounds(texts)) == 0
 
 
 def _text_bounds(texts: pa.Array) -> Ints:
@@ -100,4 +112,4 @@ def as_integers(texts: pa.Array) -> Ints | None:
         return digits - ord("0")
     if ((digits.take(np.cumsum(lengths) - lengths) == ord("0")) & (lengths > 1)).any():
         return None
-    return to_numpy(texts.cast(pa.int32() if longest < 10 else pa.int64()))
+    return to_numpy(cast(texts, pa.int32() if longest < 10 else pa.int64()))

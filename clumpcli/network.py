@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from clumpcli.arrays import Ints, Mask, as_integers, matches, to_numpy
+from clumpcli.arrow import call
 from clumpcli.pairs import Pairs
 from clumpcli.threads import pieces
 
@@ -69,4 +69,4 @@ def label_order(labels: pa.Array) -> Ints:
     if matches(labels, r"^[+-]?[0-9]+$").all():
         keys = [(Decimal(label), label) for label in labels.to_pylist()]
         return np.array(sorted(range(len(keys)), key=keys.__getitem__))
-    return to_numpy(pc.sort_indices(labels))
+    return to_numpy(call("sort_indices", labels))

@@ -105,11 +105,13 @@ def test_completion(words, offered):
     assert shell(f"{request} clump").stdout.split() == [offered]
 
 
-def test_a_plain_run_imports_nothing_heavy():
-    put("e.csv", "from,to,weight\n" + "".join(f"n{n},n{n + 1},1.5\n" for n in range(500)))
+@pytest.mark.parametrize("row", ["{},{},1.5\n", "n{},n{},1.5\n"])
+def test_a_plain_run_imports_nothing_heavy(row):
+    put("e.csv", "from,to,weight\n" + "".join(row.format(n, n + 1) for n in range(500)))
     imports = shell(f"{sys.executable} -X importtime -m clumpcli e.csv -o out.csv").stderr
     modules = {line.split("|")[-1].strip() for line in imports.splitlines()}
-    assert "numpy" in modules and modules.isdisjoint(["pandas", "numba", "rich", "matplotlib"])
+    assert "numpy" in modules
+    assert modules.isdisjoint(["pandas", "numba", "rich", "matplotlib", "pyarrow.compute"])
 
 
 def test_long_work_shows_a_bar_on_a_terminal():

@@ -9,14 +9,7 @@ from clumpcli.cli.console import Console
 from clumpcli.cli.framework import Flags
 from clumpcli.cli.output import Output
 from clumpcli.formulas import CLASSES, WEIGHTINGS
-from clumpcli.options import (
-    COUPLINGS,
-    DELIMITERS,
-    DUPLICATES,
-    FORMATS,
-    SCALES,
-    ReadOptions,
-)
+from clumpcli.options import COUPLINGS, DELIMITERS, DUPLICATES, FORMATS, SCALES, ReadOptions
 
 SELECTING, LAYERS, INPUT, OUTPUT = "Selecting results", "Across layers", "Input", "Output"
 

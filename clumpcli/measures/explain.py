@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from clumpcli.arrays import Floats, Ints, labelled, string, strings, to_arrow
 from clumpcli.errors import InputError, listed, quoted
@@ -36,7 +35,7 @@ class Explanation:
 
 
 def _code(labels: pa.Array, label: object, kind: str, network: Network) -> int:
-    code: int = pc.index(labels, string(clean(str(label)))).as_py()
+    code: int = labels.index(string(clean(str(label)))).as_py()
     if code < 0:
         import difflib
 

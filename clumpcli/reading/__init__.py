@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
 from clumpcli.arrays import matches, strings, text_bytes
+from clumpcli.arrow import call, compute
 from clumpcli.errors import Caution, InputError, counted, listed
 from clumpcli.network import Network
 from clumpcli.options import ReadOptions
@@ -80,7 +80,8 @@ def _second_thoughts(arcs: Arcs, context: Context) -> None:
         doubt_native_order(arcs, context)
     if facts.get("header"):
         names = [columns[role]["name"] for role in ("source", "target")]
-        nodes = arcs.nodes.filter(pc.is_in(arcs.nodes, strings(names))).to_pylist()
+        is_name = call("is_in", arcs.nodes, options=compute.SetLookupOptions(strings(names)))
+        nodes = call("filter", arcs.nodes, is_name).to_pylist()
         if len(nodes) == 2:
             notes.append(Caution(f"{listed(names)} are also nodes; is the header repeated?"))
         elif nodes and context.options.header is None:

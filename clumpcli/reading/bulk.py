@@ -4,10 +4,9 @@ import re
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv
 
-from clumpcli.arrays import text_bytes
+from clumpcli.arrays import is_empty, matches, text_bytes
 from clumpcli.reading.decoding import Block
 from clumpcli.reading.records import BLANKS
 
@@ -33,7 +32,7 @@ def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
     offsets = pa.py_buffer(np.array([0, len(data)], np.int64))
     whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(data)])
     pattern = rf"\A(?:{field}(?:{separator}{field})*\n)*\z"
-    return bool(pc.match_substring_regex(whole, pattern)[0].as_py())
+    return bool(matches(whole, pattern)[0])
 
 
 def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array] | None:
@@ -54,9 +53,7 @@ def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array
     columns = [column.chunk(0) for column in table.combine_chunks().columns]
     if any(len(text_bytes(column)) for column in columns[width:]):
         return None
-    if delimiter == BLANKS and any(
-        pc.min(pc.binary_length(column)).as_py() == 0 for column in columns[:width]
-    ):
+    if delimiter == BLANKS and any(is_empty(column).any() for column in columns[:width]):
         return None
     return columns[:width]
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow.compute as pc
 
 from clumpcli.arrays import Ints, take, to_numpy
+from clumpcli.arrow import call
 from clumpcli.errors import Caution, counted, quoted
 from clumpcli.reading.records import Record
 from clumpcli.reading.roles import NATIVE, Roles, complete
@@ -100,7 +100,7 @@ def doubt_native_order(arcs: Arcs, context: Context) -> None:
     rows = slice(None, None, max(1, len(arcs.source) // SAMPLE_ROWS))
 
     def share_equal(layer: Ints, node: Ints) -> float:
-        same = pc.equal(take(arcs.layers, layer[rows]), take(arcs.nodes, node[rows]))
+        same = call("equal", take(arcs.layers, layer[rows]), take(arcs.nodes, node[rows]))
         return float(to_numpy(same).mean())
 
     within_layer = np.mean(arcs.source_layer[rows] == arcs.target_layer[rows])

@@ -9,19 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from clumpcli.arrays import (
     TEXT,
     Ints,
     Mask,
     as_integers,
+    is_empty,
     matches,
+    select,
     strings,
     text_bytes,
     to_arrow,
     to_numpy,
 )
+from clumpcli.arrow import call, cast, compute
 from clumpcli.errors import counted, listed
 from clumpcli.sorting import factorize
 from clumpcli.threads import ordered_map, pieces, threads_for
@@ -38,7 +40,7 @@ class Labels(NamedTuple):
     def missing(self) -> Mask | None:
         if self.texts is None:
             return None
-        return (to_numpy(pc.binary_length(self.texts)) == 0)[self.codes]
+        return is_empty(self.texts)[self.codes]
 
 
 def clean(label: str) -> str:
@@ -46,11 +48,11 @@ def clean(label: str) -> str:
 
 
 def _encode(texts: pa.Array) -> Labels:
-    encoded = pc.dictionary_encode(texts)
+    encoded = call("dictionary_encode", texts)
     codes = to_numpy(encoded.indices)
     if len(encoded.dictionary) < 256:
         codes = codes.astype(np.uint8)
-    return Labels(codes, encoded.dictionary.cast(TEXT))
+    return Labels(codes, cast(encoded.dictionary, TEXT))
 
 
 def read_labels(texts: pa.Array) -> Labels:
@@ -61,14 +63,15 @@ def read_labels(texts: pa.Array) -> Labels:
         return Labels(integers)
     codes, distinct = _encode(texts)
     # Files joined with `cat` carry byte-order marks inside.
-    return Labels(codes, pc.utf8_trim_whitespace(pc.utf8_ltrim(distinct, "\ufeff")))
+    distinct = call("utf8_ltrim", distinct, options=compute.TrimOptions("\ufeff"))
+    return Labels(codes, call("utf8_trim_whitespace", distinct))
 
 
 def _unify(parts: Sequence[pa.Array]) -> tuple[Ints, pa.Array]:
     """A code for each text of the parts, end to end, and the distinct texts."""
 
     def encode_run(run: slice) -> tuple[list[Ints], pa.Array]:
-        chunks = pc.dictionary_encode(pa.chunked_array(parts[run])).chunks
+        chunks = call("dictionary_encode", pa.chunked_array(parts[run])).chunks
         return [to_numpy(chunk.indices) for chunk in chunks], chunks[-1].dictionary
 
     # Each thread hashes a run of the parts; little is left to hash when the runs are joined.
@@ -89,13 +92,13 @@ def _groups(labels: Iterable[str], key: Callable[[str], Hashable]) -> list[list[
 
 def _case_variants(labels: pa.Array) -> list[list[str]]:
     is_ascii = text_bytes(labels).max(initial=0) < 128
-    if is_ascii and len(pc.unique(pc.ascii_lower(labels))) == len(labels):
+    if is_ascii and len(call("unique", call("ascii_lower", labels))) == len(labels):
         return []
     return _groups(labels.to_pylist(), str.casefold)
 
 
 def _number_variants(labels: pa.Array) -> list[list[str]]:
-    numbers = labels.filter(to_arrow(matches(labels, NUMBER)))
+    numbers = select(labels, matches(labels, NUMBER))
     if matches(numbers, "^(0|-?[1-9][0-9]*)$").all():
         return []
     return _groups(numbers.to_pylist(), Decimal)
@@ -107,7 +110,7 @@ def join_labels(
     """The distinct labels, and a code for each row of the batches, end to end."""
     if all(batch.texts is None for batch in batches):
         numbers, codes = factorize([batch.codes for batch in batches])
-        return to_arrow(numbers).cast(TEXT), codes
+        return cast(to_arrow(numbers), TEXT), codes
 
     batches = [_encode(to_arrow(b.codes)) if b.texts is None else b for b in batches]
     shared, labels = _unify([batch.texts for batch in batches])

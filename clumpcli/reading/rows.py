@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from clumpcli.arrays import TEXT, Floats, Ints, Mask, matches, strings, to_arrow
+from clumpcli.arrays import TEXT, Floats, Ints, Mask, matches, select, strings
 from clumpcli.errors import Caution, InputError, counted, quoted
 from clumpcli.options import ReadOptions
 from clumpcli.reading.labels import Labels, join_labels, read_labels
@@ -120,7 +119,7 @@ def convert(
 
     is_bad = np.logical_or.reduce(list(faults.values()))
     problems = [*found, *map(describe, np.flatnonzero(is_bad)[:PROBLEMS_SHOWN].tolist())]
-    good = {role: pc.filter(column, to_arrow(~is_bad)) for role, column in columns.items()}
+    good = {role: select(column, ~is_bad) for role, column in columns.items()}
     batch = convert(good, np.asarray(lines)[~is_bad], decimal, problems)
     batch.bad_rows = len(found) + int(is_bad.sum())
     return batch

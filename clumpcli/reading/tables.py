@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from clumpcli.arrays import TEXT, string, strings, to_arrow, to_numpy
+from clumpcli.arrow import call, cast
 from clumpcli.errors import Caution, listed, one_line
 from clumpcli.machine import BYTES_PER_ARC, require_memory
 from clumpcli.reading.delimited import SAMPLE_LINES
@@ -35,16 +35,16 @@ def _prepared(column: pa.Array, role: str) -> pa.Array:
     is_id = role in LABEL_ROLES and column.type in (pa.int32(), pa.int64())
     if is_id and not column.null_count and to_numpy(column).min(initial=0) >= 0:
         return column
-    texts = column.cast(TEXT)
+    texts = cast(column, TEXT)
     if is_float:
         # One missing id turns a column of integers into floats; they are still the same ids.
-        values = to_numpy(column.cast(pa.float64()))
+        values = to_numpy(cast(column, pa.float64()))
         is_whole = (np.abs(values) < 2**53) & (values == np.floor(values))
-        whole = to_arrow(np.where(is_whole, values, 0).astype(np.int64)).cast(TEXT)
-        texts = pc.if_else(to_arrow(is_whole), whole, texts)
-        texts = pc.if_else(to_arrow(np.isnan(values)), string(""), texts)
+        whole = cast(to_arrow(np.where(is_whole, values, 0).astype(np.int64)), TEXT)
+        texts = call("if_else", to_arrow(is_whole), whole, texts)
+        texts = call("if_else", to_arrow(np.isnan(values)), string(""), texts)
     texts.validate(full=True)
-    return pc.coalesce(texts, string("")) if texts.null_count else texts
+    return call("coalesce", texts, string("")) if texts.null_count else texts
 
 
 def _layout(

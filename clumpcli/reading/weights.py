@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from clumpcli.arrays import Floats, Ints, Mask, matches, text_bytes, to_arrow, to_numpy
+from clumpcli.arrays import Floats, Ints, Mask, matches, select, text_bytes, to_numpy
+from clumpcli.arrow import call, cast, compute
 from clumpcli.errors import InputError, quoted
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
@@ -56,23 +56,24 @@ def _usable(values: Floats, texts: pa.Array | None = None) -> Floats:
         return values
     is_zero = values == 0
     if texts is not None:
-        is_zero[is_zero] = ~matches(texts.filter(to_arrow(is_zero)), "^[^eE]*[1-9]")
+        is_zero[is_zero] = ~matches(select(texts, is_zero), "^[^eE]*[1-9]")
     return np.where(is_zero | ((values >= SMALLEST) & (values < np.inf)), values, np.nan)
 
 
 def _read(texts: pa.Array, mark: str) -> Floats:
     is_valid = matches(texts, PATTERNS[mark].pattern)
-    digits = texts.filter(to_arrow(is_valid))
-    digits = pc.replace_substring_regex(digits, f"[{OTHER_MARK[mark]}{GROUPING}]", "")
+    ungroup = compute.ReplaceSubstringOptions(f"[{OTHER_MARK[mark]}{GROUPING}]", "")
+    digits = call("replace_substring_regex", select(texts, is_valid), options=ungroup)
+    digits = call("replace_substring", digits, options=compute.ReplaceSubstringOptions(",", "."))
     values = np.full(len(texts), np.nan)
-    values[is_valid] = to_numpy(pc.replace_substring(digits, ",", ".").cast(pa.float64()))
+    values[is_valid] = to_numpy(cast(digits, pa.float64()))
     return _usable(values, texts)
 
 
 def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights | None:
     """The usual case: whole numbers, or a decimal point that cannot be anything else."""
     try:
-        values = _usable(to_numpy(texts.cast(pa.float64())), texts)
+        values = _usable(to_numpy(cast(texts, pa.float64())), texts)
     except pa.ArrowInvalid:
         return None
     if decimal == "." or not (text_bytes(texts) == ord(".")).any():
@@ -85,10 +86,10 @@ def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> We
 
 def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
     if column.type not in (pa.string(), pa.large_string()):
-        return Weights({".": _usable(to_numpy(column.cast(pa.float64(), safe=False)))})
+        return Weights({".": _usable(to_numpy(cast(column, pa.float64(), safe=False)))})
     if weights := _read_plain(column, lines, decimal):
         return weights
-    texts = pc.utf8_trim_whitespace(column)
+    texts = call("utf8_trim_whitespace", column)
     if decimal:
         return Weights({decimal: _read(texts, decimal)})
     point, comma = _read(texts, "."), _read(texts, ",")

@@ -7,9 +7,9 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from clumpcli.arrays import TEXT, Floats, strings, to_arrow, to_numpy
+from clumpcli.arrow import call, cast
 from clumpcli.options import COUNTS, DEGREES
 
 BATCH_ROWS, BATCH_TABLES = 1 << 14, 64
@@ -100,17 +100,20 @@ def for_people(values: Floats, digits: int, undefined: str = "-") -> list[str]:
 def for_programs(column: pa.Array, digits: int | None) -> pa.Array:
     """Without `digits`, the shortest text that reads back as the same float."""
     if column.type != pa.float64():
-        return column.cast(TEXT)
+        return cast(column, TEXT)
     values = to_numpy(column)
     if digits is not None:
-        return pc.if_else(
-            column.is_valid(), strings(_spelt(values, digits)), pa.nulls(len(values), TEXT)
+        return call(
+            "if_else",
+            call("is_valid", column),
+            strings(_spelt(values, digits)),
+            pa.nulls(len(values), TEXT),
         )
-    cells = column.cast(TEXT)
+    cells = cast(column, TEXT)
     # Arrow writes 12345678901 with an exponent.
     if (is_large := (values >= 1e10) & (values < 2**53)).any():
         whole = np.where(is_large, values, 0).astype(np.int64)
-        cells = pc.if_else(
-            to_arrow(is_large & (whole == values)), to_arrow(whole).cast(TEXT), cells
+        cells = call(
+            "if_else", to_arrow(is_large & (whole == values)), cast(to_arrow(whole), TEXT), cells
         )
     return cells

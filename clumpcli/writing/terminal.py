@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.arrays import TEXT, Ints, take, to_numpy
+from clumpcli.arrow import call, cast
 from clumpcli.options import COEFFICIENTS, NULL_STATISTICS, SCALES
 from clumpcli.writing.cells import PEOPLE_DIGITS, Style, decimals_for, for_people, is_text
 from clumpcli.writing.grid import Column, Page
@@ -26,7 +27,7 @@ def number_column(table: pa.Table, name: str, style: Style, header: str = "") ->
 
 def _variant_count(table: pa.Table) -> int:
     names = [name for name in VARIANTS if name in table.column_names]
-    return int(np.prod([len(table[name].unique()) for name in names]))
+    return int(np.prod([len(call("unique", table[name])) for name in names]))
 
 
 def _side_by_side(rows: Ints, variants: int, table: pa.Table) -> Ints:
@@ -83,7 +84,7 @@ def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) ->
                 )
             if len(rows):
                 shown = [take(column, rows) for column in table.columns]
-                plain = [column.cast(TEXT) if is_text(column) else column for column in shown]
+                plain = [cast(column, TEXT) if is_text(column) else column for column in shown]
                 kept[scale].append(pa.Table.from_arrays(plain, table.column_names))
 
     page = Page(stream, style.on_terminal)

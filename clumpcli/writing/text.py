@@ -8,9 +8,9 @@ from typing import IO, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from clumpcli.arrays import matches, string, strings, text_bytes, to_arrow, to_numpy
+from clumpcli.arrays import matches, select, string, strings, text_bytes, to_arrow, to_numpy
+from clumpcli.arrow import call, compute
 from clumpcli.errors import counted, printable, quoted
 from clumpcli.progress import track
 from clumpcli.threads import ordered_map, pieces
@@ -94,12 +94,12 @@ def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
     """The column's distinct labels, with those that it shows escaped."""
     labels = column.dictionary
     is_odd = np.zeros(len(labels), np.bool_)
-    is_odd[to_numpy(column.indices.drop_null())] = True
+    is_odd[to_numpy(call("drop_null", column.indices))] = True
     is_odd &= ~matches(labels, HARMLESS if syntax.undefined else HARMLESS_IN_DATA)
-    odd = strings(map(syntax.escape, labels.filter(to_arrow(is_odd)).to_pylist()))
+    odd = strings(map(syntax.escape, select(labels, is_odd).to_pylist()))
     if quote := syntax.quote:
-        labels = pc.binary_join_element_wise(string(quote), labels, string(quote), string(""))
-    return pc.replace_with_mask(labels, to_arrow(is_odd), odd)
+        labels = call("binary_join_element_wise", string(quote), labels, string(quote), string(""))
+    return call("replace_with_mask", labels, to_arrow(is_odd), odd)
 
 
 def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]:
@@ -120,16 +120,16 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
         parts = []
         for place, column in enumerate(column[rows] for column in columns):
             if (texts := labels[place]) is not None:
-                spelt = texts.take(column.indices)
+                spelt = call("take", texts, column.indices)
             elif syntax.undefined:
                 values = to_numpy(column).astype(np.float64)
                 spelt = strings(cells.for_people(values, decimals[place] or 0, syntax.undefined))
             else:
                 spelt = cells.for_programs(column, decimals[place])
             parts += [punctuation[place], spelt]
-        options = pc.JoinOptions("replace", syntax.null)
-        joined = pc.binary_join_element_wise(
-            *parts, punctuation[-2], punctuation[-1], options=options
+        options = compute.JoinOptions("replace", syntax.null)
+        joined = call(
+            "binary_join_element_wise", *parts, punctuation[-2], punctuation[-1], options=options
         )
         return text_bytes(joined).data
 
@@ -154,9 +154,8 @@ def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: 
     stream.write(syntax.opening.encode())
     rows = (part for table in chain([first], tables) for part in _rows(table, syntax, style))
     for place, part in enumerate(rows):
-        stream.write(
-            part[1:] if name == "json" and not place else part
-        )  # no comma before the first
+        # A JSON row starts with a comma, which the first must lose.
+        stream.write(part[1:] if name == "json" and not place else part)
         if style.on_terminal:
             stream.flush()
     stream.write(syntax.closing.encode())
