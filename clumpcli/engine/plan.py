@@ -22,6 +22,7 @@ DENSE_BYTE = 2e-9
 PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
 PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
 PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 4e-9}
+PER_PAIR_AND_TERM = {"sparse": 3e-8, "compiled": 2e-8}
 START_UP = {"sparse": 2e-4, "compiled": 0.7}  # a few dozen numpy calls; importing numba
 # Triangles are estimated from a few small pieces, where there are paths enough to matter.
 SAMPLE_PIECES = 16
@@ -72,7 +73,8 @@ def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: i
     dense_wins_anyway = seconds.get("dense", np.inf) < paths * PER_PATH["compiled"]
     triangles = 0 if dense_wins_anyway else _estimate_triangles(pairs, before)
     for path in listing.KERNELS:
-        per_triangle = PER_TRIANGLE[path] + len(terms) * PER_TRIANGLE_AND_TERM[path]
-        seconds[path] = START_UP[path] / runs + paths * PER_PATH[path] + triangles * per_triangle
+        finding = paths * PER_PATH[path] + triangles * PER_TRIANGLE[path]
+        per_term = triangles * PER_TRIANGLE_AND_TERM[path] + len(pairs) * PER_PAIR_AND_TERM[path]
+        seconds[path] = START_UP[path] / runs + finding + len(terms) * per_term
     path = min(seconds, key=seconds.__getitem__) if engine == "auto" else engine
     return Plan(path, len(terms), seconds, before)

@@ -210,8 +210,7 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_intermixed_args()
     bench = Bench(options.folder, options.runs)
-    timed(
-        bench.ours(EXAMPLE, "--engine", "compiled", "--null", "1", "--seed", "1")
-    )  # fill the cache
+    fill_numba_cache = ["--engine", "compiled", "--null", "1", "--seed", "1"]
+    timed(bench.ours(bench.graph("skewed", 100 * K), *fill_numba_cache))
     for section in options.sections or sections:
         getattr(bench, section)()
