@@ -39,7 +39,8 @@ class Cluster(Executor):
     def __init__(self, address: str) -> None:
         self.dask = import_extra("distributed", "cluster", "--scheduler")
         self.address = address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in "distributed", "distributed.client":  # Dask gives each a level of its own
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self.client = self.dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # Dask raises many kinds for an address that it cannot use
