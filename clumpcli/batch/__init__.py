@@ -35,6 +35,20 @@ class Outcome:
     details: list[str] = field(default_factory=list)
     record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Arrow's stream format carries a small table several times faster than pickle does."""
+        if self.table is None:
+            return vars(self)
+        packed = pa.BufferOutputStream()
+        with pa.ipc.new_stream(packed, self.table.schema) as writer:
+            writer.write_table(self.table)
+        return vars(self) | {"table": packed.getvalue()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if state["table"] is not None:
+            self.table = pa.ipc.open_stream(state["table"]).read_all()
+
 
 @dataclass
 class Job:

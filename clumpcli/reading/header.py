@@ -16,7 +16,7 @@ TITLE_ROWS = 10
 
 
 def _usual_width(rows: Sequence[Record]) -> int:
-    widths = Counter(row.filled for row in rows if row.filled)
+    widths = Counter(filled for row in rows if (filled := row.filled))
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from clumpcli.errors import InputError, choose, listed, quoted
 
@@ -40,6 +41,7 @@ SYNONYMS = {
 ROLE_OF = {name: (role, rank) for role in ROLES for rank, name in enumerate(SYNONYMS[role])}
 
 
+@lru_cache  # a batch asks about the same few names in every file
 def plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
