@@ -1,9 +1,11 @@
 """Labels, the rules for arcs, and bad rows."""
 
+import json
+
 import pytest
 from helpers import arcs_of, put, read
 
-from clumpcli import InputError, InputWarning, cohesion
+from clumpcli import InputError, InputWarning, cohesion, read_edges
 
 HEADER = "source,target,weight\n"
 
@@ -139,3 +141,12 @@ def test_label_files_and_layer_selection():
 )
 def test_label_file_layouts(names):
     assert arcs_of(read("1,2\n", node_labels=put("n.txt", names))) == {("Ada", "1", "Bob", "1"): 1}
+
+
+@pytest.mark.parametrize("loop", ["", "c,c,y,9\n"])
+def test_the_note_on_chosen_layers_leads_to_the_whole_file_s_values(clump, loop):
+    put("e.csv", "from,to,layer,weight\na,b,x,4\nb,c,x,4\nc,a,x,4\na,b,y,3\na,b,y,4\n" + loop)
+    assert "--max-weight the max_weight that `clump info" in clump("e.csv", "--layers", "x").err
+    largest = json.loads(clump("info", "e.csv", "--format", "jsonl").out)["max_weight"]
+    chosen = cohesion(read_edges("e.csv", layers="x"), scale="layer", max_weight=largest)
+    assert largest == 7 and chosen.clustering.tolist() == [pytest.approx(4 / 7 / 2)]

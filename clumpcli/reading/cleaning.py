@@ -52,10 +52,11 @@ def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
         cause = f"no arcs are left, having {' and '.join(dropped)}"
         raise context.error(None, f"{cause}; check the file, --columns and --layers")
     context.notes.extend(dropped)
-    if layers and arcs.weight is not None and arcs.weight[keep].max() < arcs.weight.max():
+    # The whole file's largest weight is not known here: it depends on merging the dropped rows.
+    if context.facts["other_layers"] and arcs.weight is not None:
         context.notes.append(
-            f"the largest weight, {arcs.weight.max():g}, is not among the arcs kept; pass it as "
-            "--max-weight for values on the scale of the whole file"
+            "the largest weight is now that of the chosen layers; for the whole file's scale, pass "
+            "--max-weight the max_weight that `clump info --format json` gives without --layers"
         )
     return keep
 
