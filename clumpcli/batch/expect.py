@@ -148,14 +148,17 @@ class Expectation:
                 cause = f"it has no {key} column, and the run has {count} to choose from"
                 raise self.context.error(None, f"{cause}; add the column, or select one")
         owners: dict[int, str] = {}
-        for name in (Source(path).name for path in paths):
-            rows = self._rows_for(name)
-            if rows and os.path.normpath(owners.setdefault(id(rows), name)) != os.path.normpath(
-                name
-            ):
-                cause = f"{quoted(rows[0].keys['file'])} may be {owners[id(rows)]} or {name}"
+        left_out = []
+        for path in paths:
+            name = Source(path).name
+            if not (rows := self._rows_for(name)):
+                left_out.append(path)
+                continue
+            owner = owners.setdefault(id(rows), name)
+            if os.path.normpath(owner) != os.path.normpath(name):
+                cause = f"{quoted(rows[0].keys['file'])} may be {owner} or {name}"
                 raise self.context.error(rows[0].line, f"{cause}; write the paths in full")
-        if left_out := [path for path in paths if not self._rows_for(Source(path).name)]:
+        if left_out:
             self.notes.append(Caution(f"{self.context.name} has no rows for {listed(left_out, 3)}"))
         if not request.null and any(
             name.startswith(tuple(f"{c}_" for c in COEFFICIENTS)) for name in self.columns

@@ -88,10 +88,9 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout,
         rows = [row for row in rows if not row.marked]
     if not rows:
         raise context.error(None, "there are no arcs; give a file with one arc per line")
-    if delimiter != ";" and all(row.text.endswith(";") for row in rows):
+    if options.delimiter is None and delimiter != ";" and all(r.text.endswith(";") for r in rows):
         cause = f"every line ends in a semicolon, as in {quoted(rows[0].text)}"
-        if options.delimiter is None:
-            raise context.error(rows[0].line, f"{cause}; remove them, or confirm with --delimiter")
+        raise context.error(rows[0].line, f"{cause}; remove them, or confirm with --delimiter")
     above = [row for row in records if row.line < rows[0].line]
     layout = find_layout(rows, above[-1] if above else None, context)
     if layout.header is None:

@@ -11,8 +11,8 @@ from clumpcli.reading.roles import Columns, Roles, complete, plain, role_of
 from clumpcli.reading.rows import DIRECTIONS, Context
 from clumpcli.reading.weights import is_number
 
-# Gephi's and pandas' bookkeeping, which nobody would miss.
 AMOUNT = re.compile(r"\W{0,2}[0-9]")  # also 50% and $5, which are numbers to their owner
+# Gephi's and pandas' bookkeeping, which nobody would miss.
 UNREMARKABLE = re.compile(r"|id|label|index|unnamed0|timeset")
 
 
@@ -124,9 +124,10 @@ def layout_from_names(
     else:
         roles = guess_roles([row for row in rows if row.filled == width], width, line, context)
         context.guessed.append("columns")
-    layout = Layout(_direction_column(names or [], rows) | roles, width, line, names)
-    if list(layout.roles.values()).count(layout.roles.get("direction", -1)) > 1:
-        del layout.roles["direction"]  # --columns has another use for it
+    direction = _direction_column(names or [], rows)
+    if direction.get("direction") not in roles.values():  # --columns may have another use for it
+        roles = direction | roles
+    layout = Layout(roles, width, line, names)
     if names and not positions:
         _review_columns(layout, rows, context)
     context.facts["header"] = names is not None

@@ -103,17 +103,14 @@ def read_parquet(data: bytes, context: Context) -> Iterator[Batch]:
 
 
 def _frame_column(series: "pd.Series", role: str) -> pa.Array:
+    def text(value: object) -> str:
+        return without_mark(value) if role == "weight" and isinstance(value, float) else str(value)
+
     try:
         column = pa.array(series, from_pandas=True)
     except (pa.ArrowException, OverflowError, UnicodeError):  # values of mixed types
-        return strings(
-            ""
-            if missing
-            else without_mark(x)
-            if role == "weight" and isinstance(x, float)
-            else str(x)
-            for x, missing in zip(series, series.isna(), strict=True)
-        )
+        values = zip(series, series.isna(), strict=True)
+        return strings("" if missing else text(value) for value, missing in values)
     return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
 
 
