@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from clumpcli.api import cohesion, degrees, erdos_renyi, explain, info, read_edges, small_world
     from clumpcli.network import Network
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "InputWarning",
