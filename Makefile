@@ -21,7 +21,7 @@ reproduce: .venv/.plot
 # Timed from an ordinary install, with the peers in an environment of their own.
 bench: .bench/peers/.ready .bench/ours/bin/python
 	.bench/ours/bin/python -m pip install --quiet .
-	.bench/ours/bin/python tests/benchmarks/run.py .bench $(BENCH)
+	.bench/ours/bin/python benchmark/run.py .bench $(BENCH)
 
 .bench/peers/.ready:
 	$(PYTHON) -m venv .bench/peers

@@ -1,3 +1,3 @@
-from clumpcli.cli import main
+from clumpcli.cli.main import main
 
 main()

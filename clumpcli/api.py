@@ -11,14 +11,14 @@ import pandas as pd
 import pyarrow as pa
 
 from clumpcli.errors import Caution, InputError, InputWarning
-from clumpcli.measures import SampleMap, measure
-from clumpcli.measures import explain as explaining
+from clumpcli.measures import explanation as explaining
+from clumpcli.measures.results import SampleMap, measure
 from clumpcli.measures.summary import summarise
 from clumpcli.models import generators
 from clumpcli.network import Network
 from clumpcli.options import Names, ReadOptions, Request, draw_seed
-from clumpcli.reading import read_network
-from clumpcli.threads import ordered_map, using_threads
+from clumpcli.reading.inputs import read_network
+from clumpcli.support.threads import ordered_map, using_threads
 
 Edges: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | np.ndarray[Any, Any]"
 
@@ -125,7 +125,7 @@ def cohesion(
     with using_threads(jobs), ExitStack() as stack:
         sample_map: SampleMap = ordered_map
         if scheduler:
-            from clumpcli.workers.cluster import Cluster
+            from clumpcli.batch.cluster import Cluster
 
             sample_map = stack.enter_context(Cluster(scheduler)).map_strictly
         network = _network(network, options)

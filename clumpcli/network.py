@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.arrays import Ints, Mask, as_integers, matches, to_numpy
-from clumpcli.arrow import call
-from clumpcli.pairs import Pairs
-from clumpcli.threads import pieces
+from clumpcli.engine.pairs import Pairs
+from clumpcli.support.arrays import Ints, Mask, as_integers, matches, to_numpy
+from clumpcli.support.arrow import call
+from clumpcli.support.threads import pieces
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,9 +14,9 @@ from clumpcli.batch.saved import read_saved
 from clumpcli.errors import Caution, InputError, choose, counted, listed, quoted
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, WEIGHTING_ALIASES, WEIGHTINGS
 from clumpcli.options import COEFFICIENTS, COUNTS, KEYS, SCALES, Request
-from clumpcli.reading.labels import clean
-from clumpcli.reading.source import Source
-from clumpcli.writing.cells import guard_formula
+from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.text.source import Source
+from clumpcli.writing.spelling import guard_formula
 
 RELATIVE_FLOOR = 1e-9
 # Room for the last bits of a sum, so that 0.0625 may be printed as 0.063 and 1 - 1e-16 is 1.

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from clumpcli.batch import Outcome
+from clumpcli.batch.jobs import Outcome
 from clumpcli.errors import InputError
 from clumpcli.options import FORMATS
-from clumpcli.reading.source import Source
-from clumpcli.writing import write
-from clumpcli.writing.cells import Style
+from clumpcli.reading.text.source import Source
 from clumpcli.writing.destination import make_folder, opened
+from clumpcli.writing.dispatch import write
+from clumpcli.writing.spelling import Style
 
 RECORDS = ".clump-resume"
 

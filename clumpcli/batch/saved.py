@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from clumpcli.errors import InputError, counted, one_line, quoted
 from clumpcli.options import ReadOptions
-from clumpcli.reading.decoding import decode
-from clumpcli.reading.records import BLANKS, Record, Splitter
-from clumpcli.reading.rows import Context
-from clumpcli.reading.source import Source, read_chunks
-from clumpcli.reading.workbook import sheet_rows
+from clumpcli.reading.arcs.rows import Context
+from clumpcli.reading.formats.workbook import sheet_rows
+from clumpcli.reading.text.decoding import decode
+from clumpcli.reading.text.fields import BLANKS, Record, Splitter
+from clumpcli.reading.text.source import Source, read_chunks
 
 
 def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:

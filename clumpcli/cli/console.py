@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from typing import IO, Any, Self
 
 from clumpcli.errors import Caution, printable
-from clumpcli.progress import watched_by
+from clumpcli.support.progress import watched_by
 
 COMPARISON_FAILED, BAD_INPUT = 1, 2
 # Quick runs show no bar, and so never import it.

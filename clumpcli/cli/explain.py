@@ -35,9 +35,9 @@ def explain(
       clump explain edges.csv --node A --layer email
       clump explain edges.csv --node A -w barrat -c out -o triangles.csv
     """
-    from clumpcli.measures import explain as explaining
-    from clumpcli.reading import read_network
-    from clumpcli.threads import using_threads
+    from clumpcli.measures import explanation as explaining
+    from clumpcli.reading.inputs import read_network
+    from clumpcli.support.threads import using_threads
 
     request = Request(
         weightings=(weighting,) if weighting else (),
@@ -57,7 +57,7 @@ def explain(
             output.write([found.triangles], console)
             return 0
 
-    from clumpcli.writing.reports import show_explanation
+    from clumpcli.writing.pages import show_explanation
 
     with output.page(console) as page:
         show_explanation(page, found, output.style(uncut=top is not None))

@@ -30,12 +30,12 @@ def info(
       clump info edges.csv
       clump info data/*.edges --format json
     """
-    from clumpcli.cli.inputs import gather_paths
+    from clumpcli.cli.paths import gather_paths
     from clumpcli.measures.summary import summarise, summary_table
-    from clumpcli.reading import load_names, read_network
-    from clumpcli.threads import using_threads
+    from clumpcli.reading.inputs import load_names, read_network
+    from clumpcli.support.threads import using_threads
     from clumpcli.writing.destination import opened
-    from clumpcli.writing.reports import show_summary
+    from clumpcli.writing.pages import show_summary
 
     label_files = reading.node_labels, reading.layer_labels
     paths = gather_paths(files or [], None, *label_files)

@@ -12,8 +12,8 @@ from clumpcli.errors import InputError
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from clumpcli.writing.cells import Style
     from clumpcli.writing.grid import Page
+    from clumpcli.writing.spelling import Style
 
 TERMINAL_ROWS = 20
 MOST_DIGITS = 100
@@ -37,7 +37,7 @@ class Output:
 
     @property
     def format(self) -> str:
-        from clumpcli.writing import pick_format
+        from clumpcli.writing.dispatch import pick_format
 
         return pick_format(self.given_format, self.path, self.on_terminal)
 
@@ -50,7 +50,7 @@ class Output:
         _ = self.format
 
     def style(self, uncut: bool = False) -> "Style":
-        from clumpcli.writing.cells import Style
+        from clumpcli.writing.spelling import Style
 
         is_cut = self.on_terminal and self.given_format is None and not uncut
         return Style(
@@ -58,8 +58,8 @@ class Output:
         )
 
     def write(self, tables: Iterable["pa.Table"], console: Console, uncut: bool = False) -> None:
-        from clumpcli.writing import write
         from clumpcli.writing.destination import opened
+        from clumpcli.writing.dispatch import write
 
         def clear_of_the_bar() -> Iterator["pa.Table"]:
             for table in tables:

@@ -65,8 +65,8 @@ def figures(
     """
     from clumpcli.paper import claims, experiments
     from clumpcli.paper import figures as drawings
-    from clumpcli.progress import track
-    from clumpcli.writing.canvas import require_matplotlib, save_figure
+    from clumpcli.pictures.canvas import require_matplotlib, save_figure
+    from clumpcli.support.progress import track
     from clumpcli.writing.destination import check_outputs, make_folder, opened
 
     require_whole("--seed", seed, 0)

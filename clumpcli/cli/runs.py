@@ -12,23 +12,23 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from clumpcli import __version__
-from clumpcli.batch import Job, Outcome, run_jobs
+from clumpcli.batch.jobs import Job, Outcome, run_jobs
 from clumpcli.cli.compute import Batch
 from clumpcli.cli.console import COMPARISON_FAILED, Console
-from clumpcli.cli.inputs import gather_paths
 from clumpcli.cli.output import Output
+from clumpcli.cli.paths import gather_paths
 from clumpcli.errors import InputError, counted
 from clumpcli.options import ReadOptions, Request, draw_seed
-from clumpcli.reading import load_names
-from clumpcli.reading.roles import Columns
-from clumpcli.reading.source import Source
-from clumpcli.threads import using_threads
+from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.inputs import load_names
+from clumpcli.reading.text.source import Source
+from clumpcli.support.threads import using_threads
 from clumpcli.writing.destination import opened
 
 if TYPE_CHECKING:
     from clumpcli.batch.expect import Expectation
     from clumpcli.batch.folder import Folder
-    from clumpcli.writing.plots import Plot
+    from clumpcli.pictures.plots import Plot
 
 
 @dataclass
@@ -85,7 +85,7 @@ class Run:
         batch = self.batch
         self.plot: Plot | None = None
         if self.plot_path is not None:
-            from clumpcli.writing import plots
+            from clumpcli.pictures import plots
 
             self.plot = plots.Plot(self.plot_path, len(self.paths) > 1)
         self.folder: Folder | None = None

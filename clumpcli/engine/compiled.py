@@ -8,9 +8,9 @@ import threading
 
 import numpy as np
 
-from clumpcli.arrays import Floats, Ints
-from clumpcli.jit import kernel
-from clumpcli.pairs import Pairs
+from clumpcli.engine.pairs import Pairs
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.jit import kernel
 
 _per_thread = threading.local()
 

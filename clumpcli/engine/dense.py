@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from clumpcli.arrays import Floats
 from clumpcli.engine.matrices import Matrices, Product, both_ways, factors_of
 from clumpcli.formulas import Factor, Term
-from clumpcli.progress import track
-from clumpcli.threads import ordered_map, pieces, run_all
+from clumpcli.support.arrays import Floats
+from clumpcli.support.progress import track
+from clumpcli.support.threads import ordered_map, pieces, run_all
 
 # Rows per BLAS call: enough to reach its full speed, few enough to share among threads.
 BLOCK_ROWS = 320

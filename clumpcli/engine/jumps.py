@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clumpcli.arrays import Floats, Ints
 from clumpcli.engine import dense, listing
 from clumpcli.engine.matrices import AtEnds, Matrices, Product, factors_of, sum_at_ends
+from clumpcli.engine.pairs import Pairs, superimpose
 from clumpcli.engine.plan import Plan, make_plan
 from clumpcli.engine.triads import OpenWalks, open_terms
 from clumpcli.formulas import F, Term
-from clumpcli.pairs import Pairs, superimpose
-from clumpcli.threads import pieces, run_all
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.threads import pieces, run_all
 
 
 class SummedMatrices(Matrices):

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from clumpcli.arrays import Floats, Ints
 from clumpcli.engine import compiled, sparse
 from clumpcli.engine.matrices import AtEnds, Matrices, Product, both_ways, factors_of, sum_at_ends
+from clumpcli.engine.pairs import Pairs
 from clumpcli.formulas import Term
-from clumpcli.pairs import Pairs
-from clumpcli.progress import track
-from clumpcli.threads import ordered_map, pieces
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.progress import track
+from clumpcli.support.threads import ordered_map, pieces
 
 KERNELS = {"sparse": sparse, "compiled": compiled}
 # Paths per piece. numpy's temporaries must stay in the cache; the compiled loops have none, and

@@ -5,12 +5,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from clumpcli.arrays import Floats, Ints
+from clumpcli.engine.pairs import Pairs
 from clumpcli.formulas import Factor, Term
-from clumpcli.pairs import Pairs
-from clumpcli.progress import track
-from clumpcli.sorting import run_starts
-from clumpcli.threads import ordered_map, pieces, run_all
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.progress import track
+from clumpcli.support.sorting import run_starts
+from clumpcli.support.threads import ordered_map, pieces, run_all
 
 # `entries[X]` holds X[tail, head] for each pair, and so `entries[X.T]` holds X[head, tail].
 Entries = dict[Factor, Floats]

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clumpcli.arrays import Ints
 from clumpcli.engine import dense, listing, sparse
+from clumpcli.engine.pairs import Pairs
 from clumpcli.errors import counted
 from clumpcli.formulas import Term
-from clumpcli.machine import fits, require_memory
-from clumpcli.pairs import Pairs
+from clumpcli.support.arrays import Ints
+from clumpcli.support.machine import fits, require_memory
 
 # Wall seconds per unit of work, fitted on two cores. Only their ratios matter.
 DENSE_FLOP = 1.5e-11

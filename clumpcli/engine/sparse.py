@@ -5,8 +5,8 @@ A triangle has corners u, v, w and is found once, as three pairs: (u, v), (v, w)
 
 import numpy as np
 
-from clumpcli.arrays import Floats, Ints
-from clumpcli.pairs import Pairs
+from clumpcli.engine.pairs import Pairs
+from clumpcli.support.arrays import Floats, Ints
 
 # Slots per pair in the filter: about one path in 16 passes it without closing.
 FILTER_SLOTS = 16

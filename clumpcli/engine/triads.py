@@ -9,7 +9,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clumpcli.arrays import Floats
 from clumpcli.engine.matrices import (
     AtEnds,
     Entries,
@@ -20,6 +19,7 @@ from clumpcli.engine.matrices import (
     sum_at_ends,
 )
 from clumpcli.formulas import F, Term
+from clumpcli.support.arrays import Floats
 
 # Taking at most this share from a sum loses under two bits. At most one entry of a row is
 # larger, even after rounding; for that one the others are added up directly.

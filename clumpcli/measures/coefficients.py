@@ -7,14 +7,14 @@ from itertools import product
 
 import numpy as np
 
-from clumpcli.arrays import Floats
-from clumpcli.engine import contract
+from clumpcli.engine.contraction import contract
 from clumpcli.engine.plan import Plan
 from clumpcli.errors import InputError
 from clumpcli.formulas import DENOMINATORS, Term, expand
 from clumpcli.measures.scales import Quantity, Scales
 from clumpcli.network import Network
 from clumpcli.options import COUNTS, Request
+from clumpcli.support.arrays import Floats
 
 # float64 keeps all its digits down to 2e-308; this leaves room to divide by a large count.
 SMALLEST_PRODUCT_EXPONENT = -285

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from clumpcli.arrays import Floats
 from clumpcli.engine.matrices import AtEnds, sum_at_ends
 from clumpcli.errors import InputError
 from clumpcli.measures.coefficients import Tables
 from clumpcli.measures.scales import Quantity, Scales
 from clumpcli.network import Network
 from clumpcli.options import DEGREES, Request
+from clumpcli.support.arrays import Floats
 
 
 def degree_tables(network: Network, request: Request) -> Tables:

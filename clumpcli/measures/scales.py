@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from clumpcli.arrays import Floats, Ints
-from clumpcli.machine import require_memory
 from clumpcli.network import Network
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.machine import require_memory
 
 
 @dataclass

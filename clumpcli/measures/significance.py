@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clumpcli.arrays import Floats
+from clumpcli.support.arrays import Floats
 
 # Values this close, relatively, are one value summed in two orders.
 TIE = 1e-12

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.arrays import labelled, strings, to_arrow
 from clumpcli.network import Network
+from clumpcli.support.arrays import labelled, strings, to_arrow
 
 DROPPED = ("self_loops", "zero_weights", "bad_rows", "other_layers")
 

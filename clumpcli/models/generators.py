@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.arrays import Ints, to_arrow
 from clumpcli.errors import InputError
 from clumpcli.options import require_positive, require_whole
-from clumpcli.progress import report, track
-from clumpcli.sorting import run_starts, sort_stably
-from clumpcli.threads import pieces
+from clumpcli.support.arrays import Ints, to_arrow
+from clumpcli.support.progress import report, track
+from clumpcli.support.sorting import run_starts, sort_stably
+from clumpcli.support.threads import pieces
 
 BATCH_ARCS = 1 << 18
 # The engine numbers node-layers with 32 bits; and no machine that we know reads more arcs.

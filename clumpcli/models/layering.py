@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from clumpcli.arrays import take
+from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError, counted, listed, quoted
-from clumpcli.machine import BYTES_PER_ARC, require_memory
 from clumpcli.network import Network
-from clumpcli.pairs import link
+from clumpcli.support.arrays import take
+from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 
 
 def couple(network: Network, how: str, weight: float) -> tuple[Network, str]:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from clumpcli.arrays import Ints
+from clumpcli.engine.pairs import link
 from clumpcli.errors import Caution, quoted
 from clumpcli.models import swaps
 from clumpcli.network import Network
-from clumpcli.pairs import link
-from clumpcli.sorting import run_starts
+from clumpcli.support.arrays import Ints
+from clumpcli.support.sorting import run_starts
 
 # Successful moves per arc. Each moves two arcs, so an arc stays put with probability e^-10.
 MOVES_PER_ARC = 5

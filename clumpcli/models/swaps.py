@@ -6,8 +6,8 @@ loop or a duplicate is skipped but counts as a step: every move is then as likel
 which makes the samples uniform.
 """
 
-from clumpcli.arrays import Floats, Ints
-from clumpcli.jit import kernel
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.jit import kernel
 
 DIRECTED, BETWEEN_LAYERS, WITHIN_LAYER = 0, 1, 2  # the last two are undirected edges
 

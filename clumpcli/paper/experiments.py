@@ -8,7 +8,7 @@ import pandas as pd
 
 from clumpcli.api import cohesion, erdos_renyi, small_world
 from clumpcli.options import COEFFICIENTS
-from clumpcli.progress import track
+from clumpcli.support.progress import track
 
 WEIGHTINGS = ("clemente-grassi", "dedomenico", "fagiolo", "binary")
 MEAN_WEIGHTS = tuple(tenths / 10 for tenths in range(1, 10))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from clumpcli.writing.canvas import COLOURS, MARKERS, new_figure
+from clumpcli.pictures.canvas import COLOURS, MARKERS, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,13 +9,13 @@ from importlib.resources import files
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.arrays import labelled, strings, to_arrow
-from clumpcli.measures import measure
+from clumpcli.measures.results import measure
 from clumpcli.options import COEFFICIENTS, ReadOptions, Request
-from clumpcli.reading import read_network
-from clumpcli.reading.source import Source
-from clumpcli.writing.cells import for_people
+from clumpcli.reading.inputs import read_network
+from clumpcli.reading.text.source import Source
+from clumpcli.support.arrays import labelled, strings, to_arrow
 from clumpcli.writing.grid import Column, Page
+from clumpcli.writing.spelling import for_people
 
 AGREES, KNOWN, DIFFERS = "agrees", "known difference", "differs"
 KEYS = ("scale", "node", "layer", "class")

@@ -9,7 +9,7 @@ from typing import IO, Any
 import pyarrow as pa
 
 from clumpcli.errors import InputError, quoted
-from clumpcli.writing.cells import Style, gathered, is_text, rounded_column
+from clumpcli.writing.spelling import Style, gathered, is_text, rounded_column
 
 GROUP_ROWS = 1 << 17
 SHEET_ROWS = 1_048_576

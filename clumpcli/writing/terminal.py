@@ -7,11 +7,11 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.arrays import TEXT, Ints, take, to_numpy
-from clumpcli.arrow import call, cast
 from clumpcli.options import COEFFICIENTS, NULL_STATISTICS, SCALES
-from clumpcli.writing.cells import PEOPLE_DIGITS, Style, decimals_for, for_people, is_text
+from clumpcli.support.arrays import TEXT, Ints, take, to_numpy
+from clumpcli.support.arrow import call, cast
 from clumpcli.writing.grid import Column, Page
+from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, decimals_for, for_people, is_text
 
 TITLES = {"node-layer": "Node-layers", "node": "Nodes", "layer": "Layers", "global": "Network"}
 VARIANTS = ("weighting", "class")

@@ -9,13 +9,13 @@ from typing import IO, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.arrays import matches, select, string, strings, text_bytes, to_arrow, to_numpy
-from clumpcli.arrow import call, compute
 from clumpcli.errors import counted, printable, quoted
-from clumpcli.progress import track
-from clumpcli.threads import ordered_map, pieces
-from clumpcli.writing import cells
-from clumpcli.writing.cells import Style
+from clumpcli.support.arrays import matches, select, string, strings, text_bytes, to_arrow, to_numpy
+from clumpcli.support.arrow import call, compute
+from clumpcli.support.progress import track
+from clumpcli.support.threads import ordered_map, pieces
+from clumpcli.writing import spelling as cells
+from clumpcli.writing.spelling import Style
 
 # Labels like these need no escaping in any format, and are nearly all labels.
 HARMLESS = r"^[A-Za-z0-9]*$"

@@ -1,0 +1,216 @@
+"""The benchmark: `python run.py FOLDER [--runs N] [SECTION...]`, as `make bench` calls it.
+
+Whole processes are timed in alternation, and medians reported as Markdown. Values that disagree
+with a peer's end the run with an error; a missed speed target is only reported.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+EXAMPLE = HERE.parent / "sample_data" / "paper_example.csv"
+K, M = 1000, 1000_000
+COMPLETE = 2500
+AGREEMENT = 1e-9
+# What we run to get each peer's quantity.
+SAME_QUANTITY = {
+    "networkx": [],
+    "igraph": ["--undirected", "-w", "barrat"],
+    "networkit": ["--undirected", "-w", "binary"],
+    "pymnet": ["--undirected", "-w", "binary", "--jumps", "free"],
+}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+
+
+def timed(command, **environment):
+    started = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), env=os.environ | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return Cost(time.perf_counter() - started, usage.ru_maxrss * bytes_per_unit / 1e6)
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(title, *columns):
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def verdict(ratio, least=None, most=None):
+    if least is None and most is None:
+        return f"{ratio:.1f}x", ""
+    is_met = ratio >= least if most is None else ratio <= most
+    target = f"at least {least}x" if most is None else f"at most {most}x"
+    return f"{ratio:.2f}x", target + ("" if is_met else ": MISSED")
+
+
+class Bench:
+    def __init__(self, folder, runs):
+        self.folder, self.runs = Path(folder), runs
+        self.out = self.folder / "out.csv"
+        self.peer_python = self.folder / "peers" / "bin" / "python"
+
+    def graph(self, kind, arcs, labels="int", suffix=".csv"):
+        path = self.folder / f"{kind}-{arcs}-{labels}{suffix}"
+        if not path.exists():
+            subprocess.run([sys.executable, HERE / "graphs.py", path], check=True)
+        return path
+
+    def ours(self, *arguments):
+        return [Path(sys.executable).with_name("clump"), *arguments, "-q", "-o", self.out]
+
+    def peer(self, name, path):
+        return [self.peer_python, HERE / "peers.py", name, path, self.folder / "peer.csv"]
+
+    def race(self, *commands):
+        rounds = [[timed(command) for command in commands] for _ in range(self.runs)]
+        return [
+            Cost(*map(statistics.median, zip(*costs, strict=True)))
+            for costs in zip(*rounds, strict=True)
+        ]
+
+    def inside(self, *arguments):
+        return float(subprocess.check_output([sys.executable, HERE / "inside.py", *arguments]))
+
+    def versus(self, name, kind, arcs, labels="int", least=None, flags=()):
+        path = self.graph(kind, arcs, labels)
+        ours, theirs = self.race(self.ours(path, *flags), self.peer(name, path))
+        timed(self.ours(path, "-s", "node-layer", *SAME_QUANTITY[name]))
+        difference = self.inside("difference", self.out, self.folder / "peer.csv")
+        if not difference <= AGREEMENT:
+            sys.exit(f"{name} differs from us by {difference} on {path}")
+        ratio = verdict(theirs.seconds / ours.seconds, least)
+        row(f"{arcs:,} {kind}, {labels}", ours, name, theirs, *ratio, f"{difference:.0e}")
+
+    def peers(self):
+        heading(
+            "Against peers", "Arcs", "clump", "Peer", "Its cost", "Ratio", "Target", "Differ by"
+        )
+        self.versus("networkx", "skewed", 100 * K, least=25)
+        self.versus("igraph", "skewed", M, least=4)
+        targets = {
+            ("skewed", M, "int"): 2,
+            ("skewed", 10 * M, "int"): 3,
+            ("skewed", 10 * M, "text"): 2,
+        }
+        for arcs in M, 10 * M:
+            for kind in "skewed", "uniform":
+                for labels in "int", "text":
+                    self.versus("networkit", kind, arcs, labels, targets.get((kind, arcs, labels)))
+        self.versus("pymnet", "multiplex", 10 * K, flags=SAME_QUANTITY["pymnet"])
+
+    def relative(self):
+        heading("Against ourselves", "Work", "Cost", "Against", "Its cost", "Ratio", "Target")
+
+        def compare(work, command, base, base_command, most):
+            cost, base_cost = self.race(command, base_command)
+            row(work, cost, base, base_cost, *verdict(cost.seconds / base_cost.seconds, most=most))
+            return cost, base_cost
+
+        small, large, huge = (self.graph("skewed", arcs) for arcs in (100 * K, M, 10 * M))
+        pandas = [sys.executable, "-c", "import pandas"]
+        compare("the paper's example", self.ours(EXAMPLE), "`import pandas`", pandas, 1)
+        big, base = compare("10 M arcs", self.ours(huge), "1 M arcs", self.ours(large), 12)
+        row("its memory", "", "", "", *verdict(big.megabytes / base.megabytes, most=12))
+        one = self.ours(large, "-s", "global")
+        every = self.ours(large, "-s", "global", "-w", "all", "-c", "all")
+        compare("1 M arcs, `-w all -c all -s global`", every, "one of each", one, 6)
+        files = sorted(self.graph("uniform", 100, suffix=".files").iterdir())
+        compare("1,000 files of 100 arcs", self.ours(*files), "one file", self.ours(files[0]), 15)
+        for work, path in {
+            "1 M arcs": self.graph("multiplex", M),
+            "200 nodes, 350 layers, 300 k arcs": self.graph("manylayers", 300 * K),
+        }.items():
+            compare(
+                f"`--jumps free`, {work}",
+                self.ours(path, "--jumps", "free"),
+                "plain",
+                self.ours(path),
+                3,
+            )
+        samples = self.ours(small, "--null", "100", "--seed", "1")
+        compare("100 k arcs, `--null 100`", samples, "plain", self.ours(small), 30)
+
+    def paths(self):
+        heading("Engine paths", "Work", "auto", "dense", "sparse", "compiled", "Ratio", "Target")
+        complete = self.graph("complete", COMPLETE**2)
+        listing = ["sparse", "compiled"]
+        # Left out: paths that do not fit, or are slower by a hundredfold.
+        for work, arguments, forced in [
+            ("the paper's example", [EXAMPLE], ["dense", *listing]),
+            ("100 k arcs", [self.graph("skewed", 100 * K)], ["dense", *listing]),
+            ("1 M arcs", [self.graph("skewed", M)], listing),
+            (
+                "1 M arcs, all of each",
+                [self.graph("skewed", M), "-wall", "-call", "-sglobal"],
+                listing,
+            ),
+            ("10 M arcs", [self.graph("skewed", 10 * M)], listing),
+            ("10 M arcs, text", [self.graph("skewed", 10 * M, "text")], listing),
+            ("complete, 2,500", [complete], ["dense", "compiled"]),
+        ]:
+            names = ["auto", *forced]
+            costs = self.race(*(self.ours(*arguments, "--engine", name) for name in names))
+            seconds = {name: cost.seconds for name, cost in zip(names, costs, strict=True)}
+            cells = [
+                f"{seconds[name]:.2f} s" if name in seconds else ""
+                for name in ("auto", "dense", *listing)
+            ]
+            row(
+                work,
+                *cells,
+                *verdict(seconds["auto"] / min(seconds[name] for name in forced), most=1.3),
+            )
+
+    def engine(self):
+        heading("The engine alone", "Work", "Time", "Ratio", "Target")
+        for arcs in 100 * K, M, 10 * M:
+            times = [
+                self.inside("engine", self.graph("skewed", arcs), "auto") for _ in range(self.runs)
+            ]
+            row(f"{arcs:,} arcs", f"{statistics.median(times):.2f} s", "", "")
+        complete = self.graph("complete", COMPLETE**2)
+        rounds = [
+            (self.inside("engine", complete, "auto"), self.inside("product", str(COMPLETE)))
+            for _ in range(self.runs)
+        ]
+        ours, product = map(statistics.median, zip(*rounds, strict=True))
+        work = f"complete, 2,500; one matrix product takes {product:.2f} s"
+        row(work, f"{ours:.2f} s", *verdict(ours / product, most=3))
+        with tempfile.TemporaryDirectory() as empty:
+            cold = timed(self.ours(self.graph("skewed", 10 * M)), NUMBA_CACHE_DIR=empty)
+        row("10,000,000 arcs, the whole first run, numba's cache cold", cold, "", "")
+
+
+if __name__ == "__main__":
+    sections = ["peers", "relative", "paths", "engine"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder")
+    parser.add_argument("sections", nargs="*", help=", ".join(sections))
+    parser.add_argument("--runs", type=int, default=3)
+    options = parser.parse_intermixed_args()
+    bench = Bench(options.folder, options.runs)
+    fill_numba_cache = ["--engine", "compiled", "--null", "1", "--seed", "1"]
+    timed(bench.ours(bench.graph("skewed", 100 * K), *fill_numba_cache))
+    for section in options.sections or sections:
+        getattr(bench, section)()

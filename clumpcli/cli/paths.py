@@ -1,0 +1,29 @@
+"""The files that a command is given."""
+
+import os
+
+from clumpcli.errors import InputError
+from clumpcli.reading.text.source import Source
+
+COMMANDS = ("compute", "degrees", "info", "explain", "generate", "reproduce")
+
+
+def gather_paths(files: list[str], files_from: str | None = None, *others: str | None) -> list[str]:
+    """`others` are further inputs that might ask for stdin."""
+    paths = list(files)
+    if [*files, files_from, *others].count("-") > 1:
+        raise InputError("stdin can be read only once; name - once")
+    if files_from is not None:
+        data = (Source(files_from).loaded().data or b"").removeprefix(b"\xef\xbb\xbf")
+        lines = data.split(b"\0") if b"\0" in data else data.splitlines()  # NULs: find -print0
+        paths += [os.fsdecode(b"./-" if line == b"-" else line) for line in lines if line.strip()]
+    if not paths:
+        raise InputError("no input; name an edge list, or - for stdin (clump -h shows examples)")
+    if files and files[0].isalpha() and not os.path.exists(files[0]):
+        import difflib
+
+        for command in difflib.get_close_matches(files[0], COMMANDS, n=1, cutoff=0.7):
+            raise InputError(
+                f"{files[0]}: no such file; for the command, start with `clump {command}`"
+            )
+    return paths

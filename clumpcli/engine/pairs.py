@@ -1,0 +1,140 @@
+"""The one representation of arcs: each linked pair of vertices once, with a weight each way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.sorting import index_type, run_starts, sort_stably
+from clumpcli.support.threads import PIECE, ordered_map, pieces, run_all, threads_for
+
+# Each takes weights grouped by arc, in file order, with the start and length of each group.
+MERGES: dict[str, Callable[[Floats, Ints, Ints], Floats]] = {
+    "sum": lambda weight, start, _: np.add.reduceat(weight, start),
+    "mean": lambda weight, start, length: np.add.reduceat(weight, start) / length,
+    "max": lambda weight, start, _: np.maximum.reduceat(weight, start),
+    "first": lambda weight, start, _: weight[start],
+    "last": lambda weight, start, length: weight[start + length - 1],
+}
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Pairs sorted by (tail, head); those of vertex v are `start[v]:start[v + 1]`.
+
+    The tail is the end of lower degree. No vertex is then the tail of more than about
+    sqrt(2 x arcs) pairs, however large a hub is, and each triangle has exactly one corner that
+    is the tail of both its sides.
+    """
+
+    start: Ints
+    tail: Ints
+    head: Ints
+    forward: Floats  # weight of tail -> head, 0 where there is no such arc
+    backward: Floats
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    @property
+    def size(self) -> int:
+        """The number of vertices."""
+        return len(self.start) - 1
+
+    @property
+    def arc_count(self) -> int:
+        return int(np.count_nonzero(self.forward > 0) + np.count_nonzero(self.backward > 0))
+
+    def arcs(self) -> tuple[Ints, Ints, Floats]:
+        """Source, target and weight of every arc."""
+        weight = np.concatenate([self.forward, self.backward])
+        exists = weight > 0
+        source = np.concatenate([self.tail, self.head])[exists]
+        return source, np.concatenate([self.head, self.tail])[exists], weight[exists]
+
+    def weight_range(self) -> tuple[float, float]:
+        def extremes(piece: slice) -> tuple[float, float]:
+            weight = np.concatenate([self.forward[piece], self.backward[piece]])
+            # Less one, the bits of a zero wrap around and those of other weights keep their order.
+            return weight[(weight.view(np.uint64) - 1).argmin()], weight.max()
+
+        lows, highs = zip(*ordered_map(extremes, pieces(len(self))), strict=True)
+        return float(min(lows)), float(max(highs))
+
+    def symmetrised(self) -> "Pairs":
+        """Both arcs for every pair, with the larger of its weights."""
+        # Linked anew so that not even the order of sums depends on how often an edge was listed.
+        pairs = link(self.tail, self.head, np.maximum(self.forward, self.backward), self.size)
+        weight = pairs.forward + pairs.backward
+        return Pairs(pairs.start, pairs.tail, pairs.head, weight, weight)
+
+
+def _arc_keys(source: Ints, target: Ints, size: int) -> np.typing.NDArray[np.int64]:
+    """One integer per arc that orders by tail, head, then direction."""
+    degree = np.zeros(size, np.int64)
+    ends = [
+        end[piece] for end in (source, target) for piece in pieces(len(end), max(2 * size, PIECE))
+    ]
+    for counts in ordered_map(
+        lambda end: np.bincount(end, minlength=size), ends, threads_for(len(source))
+    ):
+        degree += counts
+    rank = np.empty(size, index_type(size))
+    rank[sort_stably(degree, 2 * len(source) + 1)] = np.arange(size)
+    keys = np.empty(len(source), np.int64)
+
+    def fill(piece: slice) -> None:
+        start, end = source[piece].astype(np.int64), target[piece].astype(np.int64)
+        is_backward = rank.take(start) > rank.take(end)
+        swap = (end - start) * is_backward
+        keys[piece] = ((start + swap) * size + end - swap) * 2 + is_backward
+
+    run_all(fill, pieces(len(source)))
+    return keys
+
+
+def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "sum") -> Pairs:
+    """Gather arcs, none a loop and all of positive weight, into pairs."""
+    keys = _arc_keys(source, target, size)
+    order = sort_stably(keys, 2 * size * size)
+    cuts = sorted({*np.searchsorted(keys, keys[::PIECE] & ~1).tolist(), len(keys)})
+    parts = list(map(slice, cuts, cuts[1:]))  # no pair is cut in two
+    counts = ordered_map(lambda part: np.count_nonzero(run_starts(keys[part] >> 1)), parts)
+    ends = np.cumsum([0, *counts])
+    tail, head = np.empty((2, ends[-1]), index_type(size))
+    weights = np.zeros((2, ends[-1]))
+
+    def gather(index: int) -> None:
+        key, values = keys[parts[index]], weight.take(order[parts[index]])
+        if not (is_first := run_starts(key)).all():
+            first = np.flatnonzero(is_first)
+            with np.errstate(over="ignore"):
+                values = MERGES[merge](values, first, np.diff(first, append=len(key)))
+            key = key.take(first)
+        is_new = run_starts(key >> 1)
+        weights.ravel()[(key & 1) * ends[-1] + np.cumsum(is_new) + (ends[index] - 1)] = values
+        pair, filled = key.compress(is_new) >> 1, slice(ends[index], ends[index + 1])
+        tail[filled] = tails = pair // size
+        head[filled] = pair - tails * size
+
+    run_all(gather, range(len(parts)))
+    return Pairs(_row_starts(tail, size), tail, head, *weights)
+
+
+def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
+    """The pairs that some arcs link, without weights, and each arc's place among them.
+
+    Place 2p is pair p forward, and 2p + 1 is pair p backward.
+    """
+    keys = _arc_keys(source, target, size)
+    order = sort_stably(keys, 2 * size * size)
+    is_new = run_starts(keys >> 1)
+    place = np.empty(len(keys), np.int64)
+    place[order] = 2 * (np.cumsum(is_new) - 1) + (keys & 1)
+    tail, head = (end.astype(index_type(size)) for end in np.divmod(keys[is_new] >> 1, size))
+    return Pairs(_row_starts(tail, size), tail, head, np.empty(0), np.empty(0)), place
+
+
+def _row_starts(tail: Ints, size: int) -> Ints:
+    return np.searchsorted(tail, np.arange(size + 1, dtype=tail.dtype))

@@ -1,0 +1,1 @@
+"""Rows from any format -> arcs -> `Network`, by one set of rules."""

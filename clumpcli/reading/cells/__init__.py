@@ -1,0 +1,1 @@
+"""What a field says: a label or a weight."""

@@ -1,0 +1,147 @@
+"""Text -> weights. The decimal mark is decided once, on the evidence of the whole file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.errors import InputError, quoted
+from clumpcli.support.arrays import Floats, Ints, Mask, matches, select, text_bytes, to_numpy
+from clumpcli.support.arrow import call, cast, compute
+
+SMALLEST = float(np.finfo(np.float64).smallest_normal)
+OTHER_MARK = {".": ",", ",": "."}
+GROUPING = "' \u00a0\u202f\u2019"
+NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
+
+
+def _pattern(mark: str) -> str:
+    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{OTHER_MARK[mark]}{GROUPING}][0-9]{{3}})+)"
+    return f"^[+-]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?$"
+
+
+PATTERNS = {mark: re.compile(_pattern(mark)) for mark in OTHER_MARK}
+ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}", re.IGNORECASE)
+
+
+def is_number(text: str) -> bool:
+    return bool(ANY_NUMBER.match(text.strip()))
+
+
+def without_mark(value: float) -> str:
+    """A typed number as text that no decimal mark can change: 2.125 is `2125e-3`."""
+    sign, digits, exponent = Decimal(str(value)).as_tuple()
+    return (
+        f"{'-' * sign}{''.join(map(str, digits))}e{exponent}" if np.isfinite(value) else str(value)
+    )
+
+
+@dataclass
+class Weights:
+    """A batch of weights under each decimal mark; NaN where the mark cannot read one."""
+
+    readings: dict[str, Floats]
+    # The first row that only "." reads, that only "," reads, and that they read differently ("?").
+    witnesses: dict[str, tuple[int, str]] = field(default_factory=dict)
+
+    def unreadable(self) -> Mask:
+        return np.logical_and.reduce([np.isnan(values) for values in self.readings.values()])
+
+
+def _usable(values: Floats, texts: pa.Array | None = None) -> Floats:
+    if values.min(initial=1) >= SMALLEST and values.max(initial=1) < np.inf:
+        return values
+    is_zero = values == 0
+    if texts is not None:
+        is_zero[is_zero] = ~matches(select(texts, is_zero), "^[^eE]*[1-9]")
+    return np.where(is_zero | ((values >= SMALLEST) & (values < np.inf)), values, np.nan)
+
+
+def _read(texts: pa.Array, mark: str) -> Floats:
+    is_valid = matches(texts, PATTERNS[mark].pattern)
+    ungroup = compute.ReplaceSubstringOptions(f"[{OTHER_MARK[mark]}{GROUPING}]", "")
+    digits = call("replace_substring_regex", select(texts, is_valid), options=ungroup)
+    digits = call("replace_substring", digits, options=compute.ReplaceSubstringOptions(",", "."))
+    values = np.full(len(texts), np.nan)
+    values[is_valid] = to_numpy(cast(digits, pa.float64()))
+    return _usable(values, texts)
+
+
+def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights | None:
+    """The usual case: whole numbers, or a decimal point that cannot be anything else."""
+    try:
+        values = _usable(to_numpy(cast(texts, pa.float64())), texts)
+    except pa.ArrowInvalid:
+        return None
+    if decimal == "." or not (text_bytes(texts) == ord(".")).any():
+        return Weights({decimal or ".": values})
+    for line, text in zip(lines, texts[:64].to_pylist(), strict=False) if decimal is None else ():
+        if "." in text and not PATTERNS[","].match(text):
+            return Weights({".": values}, {".": (int(line), text)})
+    return None
+
+
+def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
+    if column.type not in (pa.string(), pa.large_string()):
+        return Weights({".": _usable(to_numpy(cast(column, pa.float64(), safe=False)))})
+    if weights := _read_plain(column, lines, decimal):
+        return weights
+    texts = call("utf8_trim_whitespace", column)
+    if decimal:
+        return Weights({decimal: _read(texts, decimal)})
+    point, comma = _read(texts, "."), _read(texts, ",")
+    weights = Weights({".": point, ",": comma})
+    evidence = {
+        ".": np.isnan(comma) & ~np.isnan(point),
+        ",": np.isnan(point) & ~np.isnan(comma),
+        "?": np.abs(point - comma) > 0,
+    }
+    for kind, rows in evidence.items():
+        if rows.any():
+            row = int(rows.argmax())
+            weights.witnesses[kind] = int(lines[row]), texts[row].as_py()
+    return weights
+
+
+def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
+    """The cause and the remedy."""
+    text = text.strip()
+    if not text:
+        return "the weight is missing", "fill it in"
+    if NOT_FINITE.fullmatch(text):
+        return f"the weight {quoted(text)} is not finite", "correct it"
+    if not is_number(text):
+        return f"the weight {quoted(text)} is not a number", "correct it or check --columns"
+    if decimal and not PATTERNS[decimal].match(text):
+        return f"the weight {quoted(text)} does not fit --decimal '{decimal}'", "correct it"
+    if text.startswith("-"):
+        return f"the weight {quoted(text)} is negative", "make it 0 or more"
+    return f"the weight {quoted(text)} is beyond the range of float64", "rescale the weights"
+
+
+def join_weights(
+    batches: Sequence[Weights], where: str, commas_expected: bool
+) -> tuple[Floats, str | None]:
+    """All the weights, and the decimal mark if any was seen."""
+    first: dict[str, tuple[int, str]] = {}
+    for batch in batches:
+        first = batch.witnesses | first
+    remedy = "say which is meant with --decimal . or --decimal ,"
+    if "." in first and "," in first:
+        (early, early_text), (late, late_text) = sorted([first["."], first[","]])
+        raise InputError(
+            f"{where} {late}: the weight {quoted(late_text)} has another decimal mark than "
+            f"{quoted(early_text)} on line {early}; correct it, or {remedy}"
+        )
+    if first.keys() == {"?"} and ("," in first["?"][1] or commas_expected):
+        line, text = first["?"]
+        raise InputError(
+            f"{where} {line}: the weight {quoted(text)} is ambiguous, as its separator may mark "
+            f"decimals or thousands; {remedy}"
+        )
+    mark = "," if "," in first else "."
+    parts = [batch.readings.get(mark, next(iter(batch.readings.values()))) for batch in batches]
+    return np.concatenate(parts), mark if first else None

@@ -1,0 +1,97 @@
+"""Guessing the delimiter from the first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from clumpcli.errors import quoted
+from clumpcli.options import DELIMITERS
+from clumpcli.reading.arcs.rows import Context
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.text.fields import BLANKS, Splitter
+
+SNIFFED_LINES = 60
+NAME_OF = {delimiter: name for name, delimiter in DELIMITERS.items()}
+SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
+
+
+class Fit(NamedTuple):
+    """How well a delimiter explains the lines; a larger tuple is a better fit."""
+
+    finds_header: bool
+    splits_most_lines: bool
+    finds_numbers: bool
+    share: float  # of the rows that have the usual width
+
+
+def _fit(delimiter: str, lines: Sequence[tuple[int, str]], columns: Columns) -> tuple[Fit, int]:
+    splitter = Splitter("", delimiter, comments=False)
+    rows = [splitter.split(text) or [] for _, text in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    usual = [row for row in rows if len(row) == width]
+    numeric = [
+        2 * sum(map(is_number, column)) >= len(column) for column in zip(*usual[:9], strict=True)
+    ]
+    header = any(columns.is_header(row) for row in rows[:10] if len(row) in (width, width - 1))
+    fit = Fit(header, 2 * widths.total() >= len(rows), any(numeric), len(usual) / len(rows))
+    return fit, width
+
+
+def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context: Context) -> str:
+    lines = lines[:SNIFFED_LINES]
+    text = "\n".join(line for _, line in lines)
+    fits, widths = {}, {}
+    for delimiter in "\t;|, ":
+        if delimiter in text or (delimiter == BLANKS and "\t" in text):
+            fit, widths[delimiter] = _fit(delimiter, lines, columns)
+            if widths[delimiter]:
+                fits[delimiter] = fit
+    if not fits:
+        number, line = lines[0]
+        Splitter(context.name, ",", comments=False).check(lines)
+        raise context.error(
+            number,
+            f"found no comma, tab, semicolon, pipe or blank between fields in {quoted(line)}; "
+            "give an edge list, or name its separator with --delimiter",
+        )
+
+    # A comma that only ever stands between digits, beside another delimiter, is part of a number.
+    rivals = [other for other in fits if other != "," and widths[other] > 2]
+    if "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
+        if any(fits[other] >= fits[","] and widths[other] >= widths[","] - 1 for other in rivals):
+            del fits[","]
+    blanks = fits.pop(BLANKS, None)
+    best = max(fits, key=fits.__getitem__, default=BLANKS)
+    if best == BLANKS:
+        return BLANKS
+    candidates = [other for other in fits if fits[other] == fits[best] and best != "\t"]
+    if blanks:
+        fit, is_finer = fits[best], widths[BLANKS] > widths[best]
+        # Blanks also occur inside labels, so they win only on evidence other than regularity.
+        is_padded = "\t\t" in text or fit.share < 1
+        is_numeric = all(map(is_number, text.split()))
+        tabs_are_blanks = (
+            best == "\t" and blanks.share == 1 and (is_padded or (is_finer and is_numeric))
+        )
+        if blanks[:2] > fit[:2] or (tabs_are_blanks and not (fit.finds_header and fit.share == 1)):
+            return BLANKS
+        # As in "sp|P1 sp|P2 0.5", or in "a b<tab>0.5".
+        hides_numbers = best in ";|" and not fit.finds_numbers
+        hides_target = best == "\t" and widths[best] == 2 and fit.finds_numbers and is_finer
+        if (
+            blanks.share == 1
+            and blanks.finds_numbers
+            and not fit.finds_header
+            and (hides_numbers or hides_target)
+        ):
+            candidates = [best, BLANKS]
+    if len(candidates) > 1:
+        raise context.error(
+            lines[0][0],
+            f"{' and '.join(NAME_OF[other] for other in candidates)} both separate the fields of "
+            f"{quoted(lines[0][1])}; choose one with --delimiter",
+        )
+    return best

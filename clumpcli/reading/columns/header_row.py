@@ -1,0 +1,127 @@
+"""Finding the header among the first rows, or finding that there is none."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from clumpcli.errors import Caution, counted, quoted
+from clumpcli.reading.arcs.rows import Context
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.layout import Layout, column_of, is_numeric, layout_from_names
+from clumpcli.reading.columns.roles import Columns, role_of
+from clumpcli.reading.text.fields import Record
+
+# How far down a header may stand, below a title.
+TITLE_ROWS = 10
+
+
+def _usual_width(rows: Sequence[Record]) -> int:
+    widths = Counter(filled for row in rows if (filled := row.filled))
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _stands_apart(fields: Sequence[str], rows: Sequence[Record]) -> bool:
+    """Whether the fields are all words that no row repeats."""
+    words = {field.strip() for field in fields} - {""}
+    others = (field.strip() for row in rows for field in row.fields)
+    return not any(map(is_number, words)) and words.isdisjoint(others)
+
+
+def _find_header(rows: Sequence[Record], columns: Columns, context: Context) -> int | None:
+    if context.options.header is False:
+        return None
+    for index, row in enumerate(rows[:TITLE_ROWS]):
+        if columns.is_header(row.fields):
+            # Below other rows, names such as u and v could be an arc; then labels would recur.
+            titles = [title.fields for title in rows[:index] if title.filled == row.filled]
+            words = [
+                word for fields in (row.fields, *titles) for word in fields if not is_number(word)
+            ]
+            is_told = context.options.header or columns.headers
+            if is_told or not titles or _stands_apart(words, rows[index + 1 :]):
+                return index
+    # A title has fewer fields than the table below it.
+    width = _usual_width(rows)
+    index = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.filled >= width), 0)
+    body = rows[index + 1 :]
+    heads_numbers = any(is_numeric(column_of(body, column)) for column in range(width))
+    if heads_numbers and _stands_apart(rows[index].fields, body):
+        return index
+    return index if context.options.header or columns.headers else None
+
+
+def _comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
+    """Netzschleuder and SNAP name their columns in the last comment."""
+    text = comment.text.lstrip("#% \t") if comment else ""
+    for names in re.split(r"\s*[,;|\t]\s*", text.rstrip(",;| \t")), text.split():
+        if len(names) == width and columns.is_header(names):
+            # In prose, as in "edges from to", other words come before both ends are named.
+            roles = [role_of(name) for name in names] + [None]
+            if columns.headers or {"source", "target"} <= set(roles[: roles.index(None)]):
+                return names
+    return None
+
+
+def _may_be_header(rows: Sequence[Record], layout: Layout) -> bool:
+    first = rows[0]
+    if not layout.fits(first):
+        return False
+    # pandas numbers its unnamed columns, though two of them also make an everyday first arc.
+    if first.fields == [str(index) for index in range(layout.width)]:
+        return layout.width > 2 or not is_numeric(column_of(rows[1:], 0))
+    return _stands_apart(
+        [first.fields[layout.roles[end]] for end in ("source", "target")], rows[1:]
+    )
+
+
+def _has_row_names(body: Sequence[Record], width: int) -> bool:
+    """R's write.table numbers the rows, and leaves that column out of the header."""
+    if not body or any(row.filled != width + 1 for row in body):
+        return False
+    numbers = column_of(body, 0)
+    if all(re.match(r'"[0-9]+"', row.text) for row in body):
+        return len(set(numbers)) == len(body)
+    return len(body) > 2 and numbers == [str(number + 1) for number in range(len(body))]
+
+
+def find_layout(rows: Sequence[Record], comment: Record | None, context: Context) -> Layout:
+    """`rows` are the first that are not comments, and `comment` is the last one above them."""
+    options, columns = context.options, Columns.parse(context.options.columns)
+    if options.header is None:
+        context.guessed.append("header")
+    if options.header is False and columns.headers:
+        raise context.error(None, "--columns names headers, so it cannot go with --no-header")
+    first, width = rows[0], _usual_width(rows)
+    if options.header is not False and not columns.is_header(first.fields):  # noqa: SIM102
+        if comment and (names := _comment_header(comment, width, columns)):
+            layout = layout_from_names(names, width, rows, comment.line, context)
+            layout.first_line = first.line
+            return layout
+
+    index = _find_header(rows, columns, context)
+    if index is None:
+        layout = layout_from_names(None, width, rows, first.line, context)
+        if options.header is None and _may_be_header(rows, layout):
+            context.notes.append(
+                f"read {context.unit} {first.line}, {quoted(first.text)}, as an arc; pass --header "
+                "if it names the columns"
+            )
+        return layout
+
+    header, body = rows[index], rows[index + 1 :]
+    names = header.fields[: header.filled]
+    if index:
+        context.notes.append(
+            f"skipped {counted(index, context.unit)} above the header, from {quoted(first.text)}"
+        )
+    if not options.header and not columns.is_header(names):
+        context.notes.append(
+            f"read {context.unit} {header.line}, {quoted(header.text)}, as a header; pass "
+            "--no-header if it is an arc"
+        )
+    if _has_row_names(body, len(names)):
+        names = ["", *names]
+        context.notes.append(Caution("read the unnamed first column as row numbers"))
+    layout = layout_from_names(names, len(names), body, header.line, context)
+    layout.first_line = header.line + header.text.count("\n") + 1
+    return layout

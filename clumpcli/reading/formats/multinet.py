@@ -1,0 +1,129 @@
+"""multinet `.mpx`: sections under `#HEADING` lines, with a direction for each layer."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from clumpcli.errors import Caution, counted, listed, quoted
+from clumpcli.reading.arcs.rows import Batch, Context, Problem, convert_fields
+from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.columns.roles import NATIVE, Columns
+from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.fields import Record, Splitter
+
+HEADING = re.compile(
+    r"#\s*(type|version|layers|actors|vertices|nodes|edges|(?:actor|vertex|node|edge) attributes)"
+    r"(?:\s+(multiplex|multilayer|[0-9.]+))?\s*",
+    re.IGNORECASE,
+)
+ROLES = {role: index for index, role in enumerate([*NATIVE, "direction"])}
+NUMERIC_TYPES = ("numeric", "double", "integer")
+Attribute = tuple[str, bool]  # its name, and whether it is numeric
+
+
+def is_multinet(name: str, lines: Sequence[tuple[int, str]]) -> bool:
+    """One heading alone may be an ordinary comment."""
+    headings = {match[1].lower() for _, text in lines if (match := HEADING.fullmatch(text))}
+    is_sectioned = len(headings - {"nodes"}) > 1
+    return name.lower().endswith(".mpx") or is_sectioned
+
+
+def _sections(blocks: Iterable[Block], context: Context) -> dict[str, list[Record]]:
+    sections: defaultdict[str, list[Record]] = defaultdict(list)
+    splitter, section = Splitter(context.name, ",", comments=False), "edges"
+    for number, line in (line for block in blocks for line in block.lines()):
+        line = line.strip()
+        if heading := HEADING.fullmatch(line):
+            section, line = heading[1].lower(), heading[2] or ""
+        elif line.startswith("#") and "," not in line:
+            raise context.error(number, f"the section {quoted(line)} is unknown; correct it")
+        if line and not line.startswith("--"):
+            fields = [clean(field) for field in splitter.split(line) or []]
+            sections[section].append(Record(number, line, fields))
+    return sections
+
+
+def _directions(records: Iterable[Record], context: Context) -> dict[frozenset[str], str]:
+    directions = {}
+    for record in records:
+        words = [field.lower() for field in record.fields]
+        place = next((i for i in (2, 1) if words[i : i + 1] in (["directed"], ["undirected"])), 0)
+        if not place:
+            raise context.error(
+                record.line, f"{quoted(record.text)} gives no direction; add DIRECTED or UNDIRECTED"
+            )
+        directions[frozenset(record.fields[:place])] = words[place]
+    return directions
+
+
+def _attributes(records: Iterable[Record], context: Context) -> dict[str | None, list[Attribute]]:
+    """By layer; those of every layer go under None."""
+    attributes = defaultdict(list)
+    for record in records:
+        if len(record.fields) not in (2, 3):
+            raise context.error(
+                record.line, f"{quoted(record.text)} is not an attribute; write [layer,]name,type"
+            )
+        *layer, name, kind = record.fields
+        attributes[layer[0] if layer else None].append((name, kind.lower() in NUMERIC_TYPES))
+    return attributes
+
+
+def _weight_name(attributes: Iterable[Attribute], context: Context) -> str | None:
+    numeric = sorted({name for name, is_numeric in attributes if is_numeric})
+    columns = Columns.parse(context.options.columns)
+    chosen = dict(columns.headers).get("weight")
+    if context.options.columns and (len(columns.headers) > 1 or chosen not in numeric):
+        raise context.error(
+            None,
+            "in an .mpx file --columns can only pick the weight, as weight=NAME, among the "
+            f"numeric edge attributes: {listed(numeric) or 'there are none'}",
+        )
+    chosen = chosen or next((name for name in numeric if name.lower() == "weight"), None)
+    if chosen is None and len(numeric) > 1:
+        raise context.error(
+            None,
+            f"any of the attributes {listed(numeric)} may be the weight; pick one, as in "
+            f"--columns {quoted(f'weight={numeric[0]}')}",
+        )
+    if chosen is None and numeric:
+        context.notes.append(f"read the edge attribute {quoted(numeric[0])} as the weight")
+    return chosen or next(iter(numeric), None)
+
+
+def read_multinet(blocks: Iterable[Block], context: Context) -> Iterator[Batch]:
+    sections = _sections(blocks, context)
+    kind = sections["type"][0] if sections["type"] else Record(1, "multiplex", [])
+    if kind.text.lower() not in ("multiplex", "multilayer"):
+        raise context.error(
+            kind.line, f"the type {quoted(kind.text)} is not multiplex or multilayer"
+        )
+    places = (0, 2, 1, 2) if kind.text.lower() == "multiplex" else (0, 1, 2, 3)
+    width = max(places) + 1
+    directions = _directions(sections["layers"], context)
+    attributes = _attributes(sections["edge attributes"], context)
+    weight_name = _weight_name((item for items in attributes.values() for item in items), context)
+
+    rows, problems, omitted = [], [], 0
+    for line, text, fields, _ in sections["edges"]:
+        ends = [fields[place] for place in places] if len(fields) >= width else ["", "", "", ""]
+        own = attributes[ends[1]] if ends[1] == ends[3] else []
+        declared = own + attributes[None]
+        if len(fields) != width + len(declared):
+            cause = f"{counted(len(fields), 'field')} where {width + len(declared)} are expected"
+            remedy = "correct the row, declare its attributes under #EDGE ATTRIBUTES"
+            problems.append(Problem(line, f"{cause} in {quoted(text)}", remedy))
+            continue
+        values = dict(zip(declared, fields[width:], strict=True))
+        omitted += (weight_name, True) not in values
+        direction = directions.get(frozenset(ends[1::2]), "undirected")
+        rows.append((line, [*ends, values.get((weight_name or "", True), "1"), direction]))
+    yield convert_fields(rows, ROLES, ".", problems)
+    context.facts["weighted"] = weight_name is not None
+    if weight_name and omitted:
+        context.notes.append(
+            Caution(
+                f"gave weight 1 to {counted(omitted, 'edge')} in layers without "
+                f"{quoted(weight_name)}; --weighting binary ignores weights"
+            )
+        )

@@ -1,0 +1,75 @@
+"""Splitting a regular block with Arrow. In any doubt it declines, and `records` decides."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.fields import BLANKS
+from clumpcli.support.arrays import is_empty, matches, text_bytes
+
+# Starting Arrow's reader takes as long as splitting this many lines in Python.
+FEWEST_LINES = 200
+SPACE, NEWLINE = ord(" "), ord("\n")
+
+
+def _squeeze(data: bytes) -> bytes:
+    """Single spaces between fields, and none at either end of a line."""
+    text = np.frombuffer(data.replace(b"\t", b" "), np.uint8)
+    is_space = text == SPACE
+    is_gap = is_space | (text == NEWLINE)
+    text = text[~(is_space & np.append(is_gap[1:], True))]
+    return text[~((text == SPACE) & np.append(True, text[:-1] == NEWLINE))].tobytes()
+
+
+def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
+    """Whether each quote encloses a whole field on one line, where Arrow agrees with us."""
+    separator = f"\\x{ord(delimiter):02x}"
+    blanks = r"\t" if delimiter == BLANKS else ""
+    field = rf'(?:"(?:[^"\n]|"")*"|[^"\n{separator}{blanks}]*)'
+    offsets = pa.py_buffer(np.array([0, len(data)], np.int64))
+    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(data)])
+    pattern = rf"\A(?:{field}(?:{separator}{field})*\n)*\z"
+    return bool(matches(whole, pattern)[0])
+
+
+def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array] | None:
+    # A first row's quoted delimiters are not fields; separators that trail every row are.
+    first_row = re.sub(rb'"[^"]*"', b"", data[: data.find(b"\n")])
+    names = [str(index) for index in range(max(width, first_row.count(delimiter.encode()) + 1))]
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(data),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            csv.ParseOptions(delimiter=delimiter),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != lines:
+        return None
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    if any(len(text_bytes(column)) for column in columns[width:]):
+        return None
+    if delimiter == BLANKS and any(is_empty(column).any() for column in columns[:width]):
+        return None
+    return columns[:width]
+
+
+def split_block(block: Block, delimiter: str, width: int) -> list[pa.Array] | None:
+    """`width` columns of text with a row per line, if the block starts outside quotes."""
+    data = block.data
+    if block.line_count < FEWEST_LINES:
+        return None
+    for mark in b"#", b"%":
+        if mark in data and (data.startswith(mark) or b"\n" + mark in data):
+            return None
+    has_quotes = b'"' in data
+    if has_quotes and not _has_plain_quotes(data, delimiter):
+        return None
+    if delimiter != BLANKS or has_quotes:
+        return _parse(data, delimiter, width, block.line_count)
+    columns = None if b"\t" in data else _parse(data, BLANKS, width, block.line_count)
+    return columns or _parse(_squeeze(data), BLANKS, width, block.line_count)

@@ -1,0 +1,95 @@
+"""Lines -> fields, by the full rules. `bulk` is a faster route for blocks that need few of them.
+
+Python's `csv` cannot split on runs of blanks and tabs, and lets an unclosed quote swallow rows.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from clumpcli.errors import InputError, quoted
+from clumpcli.reading.text.decoding import LINE_LIMIT
+
+BLANKS = " "  # as a delimiter: any run of spaces and tabs
+COMMENT_MARKS = ("#", "%")
+# A quoted field that runs on for longer is taken to be unclosed.
+FIELD_LINE_LIMIT = 1000
+
+
+class Record(NamedTuple):
+    line: int
+    text: str
+    fields: list[str]  # none where the quoting is broken
+    marked: bool = False  # starts like a comment
+
+    @property
+    def filled(self) -> int:
+        """The number of fields, without empty ones at the end."""
+        count = len(self.fields)
+        while count and not self.fields[count - 1].strip():
+            count -= 1
+        return count
+
+
+class Splitter:
+    """Keeps an unfinished quoted field from one call to the next."""
+
+    def __init__(self, name: str, delimiter: str, comments: bool = True) -> None:
+        self.name, self.delimiter = name, delimiter
+        self.marks = COMMENT_MARKS if comments else ()
+        self.open_record: Record | None = None
+        if delimiter == BLANKS:
+            pad, plain, end = "[ \t]*+", "[^ \t]*+", r"(?:([ \t]++)(?!\Z)|[ \t]*+\Z)"
+        else:
+            pad = " *+" if delimiter == "\t" else "[ \t]*+"
+            plain, end = f"[^{re.escape(delimiter)}]*+", rf"(?:({re.escape(delimiter)})|\Z)"
+        inside = '(?:[^"]++|"")*+'
+        after = "" if delimiter == BLANKS else pad
+        self.field = re.compile(f'{pad}(?:"({inside})"{after}|(?!")({plain})){end}')
+        self.unclosed = re.compile(rf'{pad}"{inside}\Z')
+
+    def split(self, text: str) -> list[str] | None:
+        """None while a quote is open; no fields where text follows a closing quote."""
+        if '"' not in text:
+            if self.delimiter != BLANKS:
+                return text.split(self.delimiter)
+            return [field for field in text.replace("\t", " ").split(" ") if field] or [""]
+        fields, position = [], 0
+        while match := self.field.match(text, position):
+            fields.append(match[2] if match[1] is None else match[1].replace('""', '"'))
+            if not match[3]:
+                return fields
+            position = match.end()
+        return None if self.unclosed.match(text, position) else []
+
+    def records(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
+        """Rows with nothing in them are left out."""
+        for number, text in lines:
+            if begun := self.open_record:
+                fields = self.split(f"{begun.text}\n{text}") if '"' in text else None
+                is_endless = len(begun.text) > LINE_LIMIT or number > begun.line + FIELD_LINE_LIMIT
+                if fields == [] or is_endless:
+                    self.finish()
+                number, text = begun.line, f"{begun.text}\n{text}"
+            elif text.startswith(self.marks):
+                yield Record(number, text, self.split(text) or [], marked=True)
+                continue
+            else:
+                fields = self.split(text)
+            record = Record(number, text, fields or [])
+            self.open_record = record if fields is None else None
+            if fields == [] or (fields and any(map(str.strip, fields))):
+                yield record
+
+    def check(self, lines: Iterable[tuple[int, str]]) -> None:
+        """Fail if these lines, taken as a whole file, leave a quote open."""
+        list(self.records(lines))
+        self.finish()
+
+    def finish(self) -> None:
+        if record := self.open_record:
+            raise InputError(
+                f"{self.name}, line {record.line}: a quote is opened and never closed in "
+                f"{quoted(record.text.partition(chr(10))[0])}; close it, and write a quote inside "
+                'a quoted field as ""'
+            )

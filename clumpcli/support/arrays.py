@@ -1,0 +1,115 @@
+"""Conversions between numpy and Arrow, through buffers.
+
+`pa.array`, `pa.scalar` and `to_numpy` import pandas, which takes longer than a small run.
+"""
+
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from clumpcli.support.arrow import call, cast, compute
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+TEXT = pa.large_string()
+_DTYPES = {pa.float64(): "f8", pa.int64(): "i8", pa.int32(): "i4", pa.uint64(): "i8"}
+
+
+def to_numpy(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
+    """A read-only view where possible. Null floats become NaN."""
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks() if array.num_chunks else pa.nulls(0, array.type)
+    if array.type == pa.bool_():
+        bits = np.frombuffer(array.buffers()[1] or b"", np.uint8)
+        flags = np.unpackbits(bits, bitorder="little").view(np.bool_)
+        return flags[array.offset : array.offset + len(array)]
+    dtype = np.dtype(_DTYPES[array.type])
+    data = array.buffers()[1] or b""
+    values = np.frombuffer(data, dtype, len(array), array.offset * dtype.itemsize)
+    return (
+        np.where(to_numpy(call("is_valid", array)), values, np.nan) if array.null_count else values
+    )
+
+
+def to_arrow(values: NDArray[Any]) -> pa.Array:
+    """NaN becomes null."""
+    values = np.ascontiguousarray(values)
+    kind, length, validity = pa.from_numpy_dtype(values.dtype), len(values), None
+    if values.dtype == np.bool_:
+        values = np.packbits(values, bitorder="little")
+    elif values.dtype.kind == "f" and (undefined := np.isnan(values)).any():
+        validity = pa.py_buffer(np.packbits(~undefined, bitorder="little"))
+    return pa.Array.from_buffers(kind, length, [validity, pa.py_buffer(values)])
+
+
+def strings(texts: Iterable[str]) -> pa.Array:
+    texts = list(texts)
+    lengths: Iterable[int] = map(len, texts)
+    if not (joined := "".join(texts)).isascii():
+        lengths = (len(text.encode(errors="backslashreplace")) for text in texts)
+    offsets = np.fromiter(accumulate(lengths, initial=0), np.int64, len(texts) + 1)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(joined.encode(errors="backslashreplace"))]
+    return pa.Array.from_buffers(TEXT, len(texts), buffers)
+
+
+def string(text: str) -> pa.Scalar:
+    return strings([text])[0]
+
+
+def take(array: pa.Array, indices: Ints) -> pa.Array:
+    return call("take", array, to_arrow(indices))
+
+
+def select(array: pa.Array, mask: Mask) -> pa.Array:
+    return call("filter", array, to_arrow(mask))
+
+
+def labelled(codes: Ints, labels: pa.Array) -> pa.Array:
+    """A column of labels that stores each once. A negative code is null."""
+    validity = pa.py_buffer(np.packbits(codes >= 0, bitorder="little"))
+    indices = pa.py_buffer(np.maximum(codes, 0).astype(np.int32, copy=False))
+    return pa.DictionaryArray.from_arrays(
+        pa.Array.from_buffers(pa.int32(), len(codes), [validity, indices]), labels, safe=False
+    )
+
+
+def matches(texts: pa.Array, pattern: str) -> Mask:
+    options = compute.MatchSubstringOptions(pattern)
+    return to_numpy(call("match_substring_regex", texts, options=options))
+
+
+def is_empty(texts: pa.Array) -> Mask:
+    return np.diff(_text_bounds(texts)) == 0
+
+
+def _text_bounds(texts: pa.Array) -> Ints:
+    offsets: Ints = np.frombuffer(texts.buffers()[1], "i8" if texts.type == TEXT else "i4")
+    return offsets[texts.offset : texts.offset + len(texts) + 1]
+
+
+def text_bytes(texts: pa.Array) -> NDArray[np.uint8]:
+    """The bytes of all the texts, end to end, without a copy."""
+    bounds = _text_bounds(texts)
+    return np.frombuffer(texts.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
+
+
+def as_integers(texts: pa.Array) -> Ints | None:
+    """The numbers, if each text is exactly what printing its number gives."""
+    digits = text_bytes(texts)
+    if not len(digits) or digits.min() < ord("0") or digits.max() > ord("9"):
+        return None
+    lengths = np.diff(_text_bounds(texts))
+    longest = lengths.max()
+    if lengths.min() == 0 or longest > 18:
+        return None
+    if longest == 1:
+        return digits - ord("0")
+    if ((digits.take(np.cumsum(lengths) - lengths) == ord("0")) & (lengths > 1)).any():
+        return None
+    return to_numpy(cast(texts, pa.int32() if longest < 10 else pa.int64()))

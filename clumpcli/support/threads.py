@@ -1,0 +1,77 @@
+"""Threads for work that releases the GIL, with results that do not depend on their number.
+
+Work is cut into pieces of a fixed size and results are consumed in order.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import chain, islice
+from typing import TypeVar
+
+from clumpcli.errors import InputError
+from clumpcli.support.machine import usable_cores
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+# Temporaries of this many numbers stay in the CPU's cache and in the allocator's free lists.
+PIECE = 1 << 17
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def thread_count() -> int:
+    return _threads.get() or usable_cores()
+
+
+@contextmanager
+def using_threads(jobs: int | None) -> Iterator[None]:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}")
+    token = _threads.set(min(jobs, usable_cores()) if jobs else thread_count())
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+def pieces(length: int, size: int = 0) -> list[slice]:
+    size = size or PIECE
+    return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+
+def threads_for(length: int) -> int:
+    """For work on arrays this long that comes in several parts, however short."""
+    return thread_count() if length > PIECE else 1
+
+
+def ordered_map(
+    function: Callable[[Item], Outcome], items: Iterable[Item], threads: int | None = None
+) -> Iterator[Outcome]:
+    """Like `map`, a few items ahead of the consumer. Calls nested inside it run serially."""
+    items = iter(items)
+    first_two = list(islice(items, 2))
+    threads = 1 if len(first_two) < 2 else threads or thread_count()
+    if threads == 1:
+        yield from map(function, chain(first_two, items))
+        return
+    pool = ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
+    pending: deque[Future[Outcome]] = deque()
+    try:
+        for item in chain(first_two, items):
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=not pending, cancel_futures=True)
+
+
+def run_all(
+    function: Callable[[Item], object], items: Iterable[Item], threads: int | None = None
+) -> None:
+    deque(ordered_map(function, items, threads), maxlen=0)

@@ -1,0 +1,129 @@
+"""`info` and `explain` for people."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from clumpcli.errors import counted, quoted
+from clumpcli.measures.explanation import Explanation
+from clumpcli.options import DELIMITERS
+from clumpcli.writing.grid import Column, Page
+from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people
+from clumpcli.writing.terminal import cut_line, number_column
+
+DROPPED = {
+    "self_loops": "self-loop",
+    "zero_weights": "zero weight",
+    "bad_rows": "bad row",
+    "other_layers": "arc",
+}
+# Going round from the focal node: to the second corner, to the third, and back.
+ARROWS = {
+    "out": ("\u2192", "\u2192", "\u2190"),
+    "in": ("\u2190", "\u2192", "\u2192"),
+    "cycle": ("\u2192", "\u2192", "\u2192"),
+    "middleman": ("\u2192", "\u2190", "\u2192"),
+}
+
+
+def _settings(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    spellings = {mark: name for name, mark in DELIMITERS.items()}
+    spelt: dict[str, Any] = summary | {
+        "delimiter": spellings.get(summary["delimiter"], summary["delimiter"]),
+        "decimal": {".": "point", ",": "comma"}.get(summary["decimal"]),
+        "header": {True: "yes", False: "no"}.get(summary["header"]),
+    }
+    for setting in [
+        "format",
+        "compression",
+        "encoding",
+        "sheet",
+        "delimiter",
+        "decimal",
+        "header",
+        "direction",
+    ]:
+        if spelt[setting] is not None:
+            yield setting, spelt[setting] + (" (guessed)" if setting in summary["guessed"] else "")
+    for role, column in (summary["columns"] or {}).items():
+        name = "" if column["name"] is None else f", {quoted(column['name'])}"
+        guess = " (guessed)" if "columns" in summary["guessed"] else ""
+        yield role, f"column {column['position']}{name}{guess}"
+
+
+def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for name in [
+        "rows",
+        "nodes",
+        "layers",
+        "node_layers",
+        "arcs",
+        "arcs_within_layers",
+        "arcs_between_layers",
+    ]:
+        yield name.replace("node_", "node-").replace("_", " "), f"{summary[name]:,}"
+    yield "reciprocity", for_people(np.array([summary["reciprocity"]]), PEOPLE_DIGITS)[0]
+    weights = f"{summary['min_weight']:g} to {summary['max_weight']:g}"
+    yield "weights", weights if summary["weighted"] else "none"
+    dropped = [
+        counted(count, DROPPED[rule]) + (" in other layers" if rule == "other_layers" else "")
+        for rule, count in summary["dropped"].items()
+        if count
+    ]
+    yield "dropped", ", ".join(dropped) or "nothing"
+    yield "merged", counted(summary["merged"], "repeated arc") if summary["merged"] else "nothing"
+
+
+def show_summary(page: Page, summary: dict[str, Any]) -> None:
+    page.title(summary["file"])
+    for heading, pairs in ("read as", _settings(summary)), ("contents", _contents(summary)):
+        names, values = map(list, zip(*pairs, strict=True))
+        page.line("")
+        page.table([Column(heading, names, is_label=True), Column("", values, is_label=True)])
+
+
+def show_explanation(page: Page, found: Explanation, style: Style) -> None:
+    request, digits = found.request, PEOPLE_DIGITS if style.digits is None else style.digits
+    subject = found.subject[0].upper() + found.subject[1:]
+    page.title(subject, f"{request.weightings[0]} weighting, {request.classes[0]} class")
+    above, below = np.array(list(found.fractions.values())).T
+    ratio = np.divide(above, below, out=np.full(len(above), np.nan), where=below > 0)
+    decimals = digits if (np.r_[above, below] % 1).any() else 0
+    page.table(
+        [
+            Column("coefficient", list(found.fractions), is_label=True),
+            Column("numerator", for_people(above, decimals)),
+            Column("denominator", for_people(below, decimals)),
+            Column("value", for_people(ratio, digits)),
+        ]
+    )
+    total = found.triangles.num_rows
+    if not total:
+        page.title("No triangles")
+        return
+    shown = found.triangles.slice(0, style.row_limit)
+    rows = shown.to_pylist()
+
+    def walk(row: dict[str, Any]) -> str:
+        corners = [
+            f"{row[f'{prefix}node']}" + (f"@{row[f'{prefix}layer']}" if found.layered else "")
+            for prefix in ("", "second_", "third_")
+        ]
+        steps = zip(corners, ARROWS[row["class"]], strict=True)
+        return " ".join(part for step in steps for part in step)
+
+    def weights(row: dict[str, Any]) -> str:
+        return " ".join(f"{value:.4g}" for name, value in row.items() if name.startswith("weight_"))
+
+    page.title("Heaviest triangles", "the last arrow leads back to the first corner")
+    page.table(
+        [
+            Column("corners", list(map(walk, rows)), is_label=True),
+            Column("class", [row["class"] for row in rows], is_label=True),
+            Column("weights", list(map(weights, rows))),
+            number_column(shown, "contribution", style),
+        ]
+    )
+    if total > len(rows):
+        page.line(cut_line(len(rows), total), "dim")

@@ -1,0 +1,97 @@
+"""Pieces, threads, plans and extreme shapes."""
+
+import os
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import CLUMP, COEFFICIENTS, COUNTS, PATHS, WEIGHTED, assert_close, random_tensor
+
+import clumpcli
+from clumpcli import InputError, cohesion
+from clumpcli.engine import dense, listing, pairs
+from clumpcli.engine.plan import make_plan
+from clumpcli.formulas import expand
+from clumpcli.support import sorting, threads
+
+
+@pytest.mark.parametrize("jumps", ["arcs", "free"])
+@pytest.mark.parametrize("engine", PATHS)
+def test_tiny_pieces_agree_and_threads_change_no_bit(engine, jumps, monkeypatch):
+    tensor = random_tensor(5, 14, 3, multiplex=jumps == "free")
+    options = {"engine": engine, "jumps": jumps, "counts": True}
+    whole = cohesion(tensor, "all", "all", **options)
+    for module in threads, pairs:
+        monkeypatch.setattr(module, "PIECE", 7)
+    monkeypatch.setattr(threads, "usable_cores", lambda: 4)
+    monkeypatch.setattr(sorting, "PARALLEL_SORT", 8)
+    monkeypatch.setattr(listing, "PIECE_PATHS", {"sparse": 40, "compiled": 40})
+    monkeypatch.setattr(dense, "BLOCK_ROWS", 5)
+    one, four = (cohesion(tensor, "all", "all", jobs=jobs, **options) for jobs in (1, 4))
+    assert one.equals(four)
+    assert_close(one[COEFFICIENTS + COUNTS], whole[COEFFICIENTS + COUNTS])
+
+
+@pytest.mark.parametrize("bound", [50, 2**40, 2**63 - 1])
+def test_sorting_is_stable_for_keys_of_any_width(bound):
+    random = np.random.default_rng(1)
+    keys = random.choice(random.integers(bound, size=300), 2000)
+    expected = np.argsort(keys, kind="stable")
+    distinct, ranks = sorting.factorize([keys[:700], keys[700:]])
+    assert (distinct == np.unique(keys)).all() and (distinct[ranks] == keys).all()
+    assert (sorting.sort_stably(keys, bound) == expected).all() and (np.diff(keys) >= 0).all()
+
+
+@pytest.mark.parametrize("engine", ["sparse", "compiled"])
+def test_a_hub_with_a_million_neighbours(engine):
+    leaves = 1_000_000
+    edges = pd.DataFrame(
+        {"source": np.r_[np.zeros(leaves, int), 1], "target": np.r_[1 : leaves + 1, 2]}
+    )
+    hub = cohesion(edges, scale="node", counts=True, engine=engine, sort="potential_central", top=1)
+    assert hub[COUNTS].iloc[0].tolist() == [1, leaves * (leaves - 1), 4]
+
+
+@pytest.mark.parametrize("jumps", ["arcs", "free"])
+def test_a_million_nodes_over_a_thousand_layers(jumps):
+    source = np.arange(999_999)
+    edges = pd.DataFrame({"source": source, "target": source - source % 3 + (source + 1) % 3})
+    network = clumpcli.read_edges(edges.assign(layer=source // 3 % 1000))
+    value = cohesion(network, scale="global", jumps=jumps).clustering[0]
+    assert_close(value, 0.5 if jumps == "arcs" else 0.5 / 1000)
+    with pytest.raises(InputError, match="--engine dense on 999,999 node-layers would need"):
+        cohesion(network, engine="dense", jumps=jumps)
+
+
+def test_the_plan_follows_the_work():
+    def path(edges, runs=1):
+        terms = list(expand("fagiolo", "total", "clustering"))
+        return make_plan(clumpcli.read_edges(edges).pairs, terms, runs=runs).path
+
+    ring = clumpcli.small_world(5000, 2, 10, 0.1, seed=1)
+    assert path(np.ones((300, 300))) == "dense"
+    assert path(ring) == "sparse"
+    assert path(ring, runs=10_000) == "compiled"
+    assert path(clumpcli.small_world(12_000, 1, 120, 0.1, seed=1)) == "compiled"
+
+
+def test_kernels_compile_at_once_in_several_processes_and_survive_a_bad_cache(tmp_path):
+    def start(**environment):
+        command = [*CLUMP, WEIGHTED, "--engine", "compiled"]
+        return subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment)
+
+    cache = tmp_path / "cache"
+    racing = [start(NUMBA_CACHE_DIR=str(cache)) for _ in range(2)]
+    outputs = [process.communicate()[0] for process in racing]
+    files = list(cache.rglob("*.nb?"))
+    assert files
+    for file in files:
+        file.write_bytes(b"damaged")
+    nowhere = {
+        "NUMBA_CACHE_DIR": "/dev/null/x",
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    later = [start(NUMBA_CACHE_DIR=str(cache)), start(**nowhere)]
+    outputs += [process.communicate()[0] for process in later]
+    assert len(set(outputs)) == 1 and b"global" in outputs[0]

@@ -1,0 +1,166 @@
+"""Random dialects, mangled bytes, and the two routes through the reader."""
+
+import csv
+import gzip
+import io
+import warnings
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+import pandas as pd
+from helpers import WEIGHTED, arcs_of, read
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from clumpcli import InputError, cohesion
+from clumpcli.reading.text import bulk, source
+
+LABELS = [
+    "1",
+    "007",
+    "NA",
+    "New York",
+    'say "hi"',
+    "a,b",
+    "a;b",
+    "a|b",
+    "C#",
+    "Zo\u00eb",
+    "x\ny",
+    "-3",
+]
+NAMES = [
+    ["source", "source_layer", "target", "target_layer", "weight"],
+    ["Node From", "Layer From", "Node To", "Layer To", "WEIGHT"],
+]
+ends = st.tuples(st.sampled_from(LABELS), st.sampled_from(["1", "work", "a b"]))
+networks = st.dictionaries(
+    st.tuples(ends, ends).filter(lambda arc: arc[0] != arc[1]).map(lambda arc: arc[0] + arc[1]),
+    st.sampled_from([1.0, 0.25, 1234.5, 1e-12, 7.0]),
+    min_size=1,
+    max_size=12,
+)
+
+
+@contextmanager
+def route(block_bytes, fewest_lines):
+    with (
+        patch.object(source, "BLOCK_BYTES", block_bytes),
+        patch.object(bulk, "FEWEST_LINES", fewest_lines),
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+    ):
+        yield
+
+
+def outcome(data, **options):
+    try:
+        network = read(data, **options)
+    except InputError as error:
+        return str(error)
+    return arcs_of(network), network.notes
+
+
+@st.composite
+def written(draw, arcs):
+    def pick(*choices):
+        return draw(st.sampled_from(choices))
+
+    order, delimiter, mark = draw(st.permutations(range(5))), pick(*",;\t| "), pick(".", ",")
+    rows = [pick(*NAMES)] + [
+        [*arc, repr(weight).replace(".", mark)] for arc, weight in arcs.items()
+    ]
+    text = io.StringIO(pick("", "# a comment\n", "Some title\n\n"))
+    text.seek(0, io.SEEK_END)
+    quoting, ending = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL), pick([], [""])
+    writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\n")
+    for row in rows:
+        writer.writerow([row[place] for place in order] + ending * (delimiter != " "))
+        text.write(pick("", "", "", "\n", "% a note\n"))
+    data = text.getvalue().replace("\n", pick("\n", "\r\n", "\r"))
+    return pick(bytes, gzip.compress)(data.encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252")))
+
+
+@settings(max_examples=200)
+@given(st.data(), networks)
+def test_a_network_in_any_dialect_reads_back_on_both_routes(data, arcs):
+    content = data.draw(written(arcs))
+    for sizes in (1 << 20, 10**9), (1 << 20, 1), (17, 1):
+        with route(*sizes):
+            assert arcs_of(read(content)) == arcs
+
+
+def mangle(data, edits):
+    for place, removed, added in edits:
+        place %= len(data) + 1
+        data = data[:place] + added + data[place + removed :]
+    return data
+
+
+PIECES = [
+    b",",
+    b'"',
+    b'""',
+    b"\n",
+    b"\r",
+    b" ",
+    b"\t",
+    b"#",
+    b"%",
+    b";",
+    b"-",
+    b".",
+    b"e",
+    b"0",
+    b"*",
+    b"",
+]
+edits = st.lists(
+    st.tuples(
+        st.integers(0, 9999), st.integers(0, 9), st.sampled_from(PIECES) | st.binary(max_size=3)
+    ),
+    min_size=1,
+    max_size=4,
+)
+TEXT = WEIGHTED.read_bytes()[:400].rpartition(b"\n")[0]
+SAMPLES = [
+    TEXT,
+    TEXT.replace(b",", b" ").partition(b"\n")[2],
+    TEXT.replace(b"email", b'"e,mail"'),
+    b"1 2 1.5\n2 3 2\n3 1 1e3\n10 2 7\n",
+    b'*Vertices 2\n1 "a"\n2 "b"\n*Intra\n1 1 2 0.5\n*Inter\n1 1 2 3\n',
+    b"#LAYERS\nx,DIRECTED\n#EDGE ATTRIBUTES\nx,w,numeric\n#EDGES\na,b,x,2\nb,c,y\n",
+]
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(SAMPLES), edits, st.booleans())
+def test_both_routes_give_mangled_text_the_same_answer(sample, edits, skip):
+    data = mangle(sample, edits)
+    with route(1 << 20, 10**9):
+        slow = outcome(data, skip_bad_rows=skip)
+    with route(1 << 20, 1):
+        assert outcome(data, skip_bad_rows=skip) == slow
+    with route(23, 1):
+        pieced = outcome(data, skip_bad_rows=skip)
+    # Of several faults, a small block may meet another one first.
+    assert pieced == slow or (isinstance(pieced, str) and isinstance(slow, str))
+
+
+def test_mangled_bytes_give_a_result_or_an_input_error():
+    frame = pd.read_csv(WEIGHTED)
+    frame.to_excel("e.xlsx")
+    packed = [gzip.compress(TEXT), TEXT.decode().encode("utf-16"), frame.to_parquet()]
+
+    @settings(max_examples=300)
+    @given(st.sampled_from([*SAMPLES, *packed, Path("e.xlsx").read_bytes()]), edits)
+    def check(sample, edits):
+        try:
+            with route(1 << 20, 1):
+                values = cohesion(read(mangle(sample, edits))).clumping.dropna()
+        except InputError as error:
+            assert str(error).startswith("edges.txt")
+        else:
+            assert values.between(0, 1).all()
+
+    check()
