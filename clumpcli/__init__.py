@@ -8,12 +8,12 @@ table = clumpcli.cohesion(network, weighting="fagiolo", triangle_class="out", sc
 from typing import TYPE_CHECKING
 
 from clumpcli.errors import InputError, InputWarning
+from clumpcli.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from clumpcli.api import cohesion, degrees, erdos_renyi, explain, info, read_edges, small_world
     from clumpcli.network import Network
 
-__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "InputWarning",

@@ -11,12 +11,12 @@ import pandas as pd
 import pyarrow as pa
 
 from clumpcli.errors import Caution, InputError, InputWarning
-from clumpcli.measures import explanation as explaining
+from clumpcli.measures import explanation
 from clumpcli.measures.results import SampleMap, measure
 from clumpcli.measures.summary import summarise
 from clumpcli.models import generators
 from clumpcli.network import Network
-from clumpcli.options import Names, ReadOptions, Request, draw_seed
+from clumpcli.options import Choices, ReadOptions, Request, draw_seed
 from clumpcli.reading.inputs import read_network
 from clumpcli.support.threads import ordered_map, using_threads
 
@@ -51,7 +51,7 @@ def _frame(table: pa.Table, network: Network, notes: Sequence[str], **attrs: Any
     return frame
 
 
-def _names(given: Names) -> Any:
+def _names(given: Choices) -> Any:
     """`Request` itself turns any spelling into a tuple of main names."""
     return () if given is None else given
 
@@ -69,11 +69,11 @@ def read_edges(data: Edges, *, jobs: int | None = None, **options: Any) -> Netwo
 
 def cohesion(
     network: "Network | Edges",
-    weighting: Names = None,
-    triangle_class: Names = "total",
-    scale: Names = "all",
+    weighting: Choices = None,
+    triangle_class: Choices = "total",
+    scale: Choices = "all",
     *,
-    coefficient: Names = "all",
+    coefficient: Choices = "all",
     counts: bool = False,
     average: bool = False,
     undefined: str = "empty",
@@ -136,7 +136,7 @@ def cohesion(
 
 def degrees(
     network: "Network | Edges",
-    scale: Names = "all",
+    scale: Choices = "all",
     *,
     aligned: bool = False,
     sort: str | None = None,
@@ -191,7 +191,7 @@ def explain(
     )
     with using_threads(jobs):
         network = _network(network, options)
-        found = explaining.explain(network, node, layer, request)
+        found = explanation.explain_node(network, node, layer, request)
     return _frame(found.triangles, network, found.notes, fractions=found.fractions)
 
 

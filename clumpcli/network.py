@@ -31,6 +31,7 @@ class Network:
     undirected: bool  # the user or the file says so, of some arcs at least
     notes: tuple[str, ...] = ()
     reading: dict[str, Any] = field(default_factory=dict)  # how the input was understood
+    keeps_unlinked: bool = False  # its nodes and layers exist with or without arcs
 
     @property
     def nodes(self) -> list[str]:

@@ -40,11 +40,11 @@ FORMATS = {
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "blanks": " "}
 DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
 
-Names = str | Iterable[str] | None
+Choices = str | Iterable[str] | None
 
 
-def select(
-    flag: str, given: Names, valid: Iterable[str], aliases: Mapping[str, str] | None = None
+def choose_several(
+    flag: str, given: Choices, valid: Iterable[str], aliases: Mapping[str, str] | None = None
 ) -> tuple[str, ...]:
     """Main names, each once, from comma-separated lists that may say `all`."""
     lists = [] if given is None else [given] if isinstance(given, str | int) else given
@@ -90,7 +90,7 @@ class ReadOptions:
     skip_bad_rows: bool = False
     node_labels: str | None = None
     layer_labels: str | None = None
-    layers: Names = None
+    layers: Choices = None
 
     def __post_init__(self) -> None:
         self.duplicates = choose("--duplicates", self.duplicates, DUPLICATES)
@@ -155,11 +155,13 @@ class Request:
     degrees: bool = False  # degrees and strengths in place of coefficients
 
     def __post_init__(self) -> None:
-        self.weightings = select("--weighting", self.weightings, WEIGHTINGS, WEIGHTING_ALIASES)
-        self.classes = select("--class", self.classes, CLASSES, CLASS_ALIASES) or ("total",)
-        scales = select("--scale", self.scales, SCALES) or SCALES
+        self.weightings = choose_several(
+            "--weighting", self.weightings, WEIGHTINGS, WEIGHTING_ALIASES
+        )
+        self.classes = choose_several("--class", self.classes, CLASSES, CLASS_ALIASES) or ("total",)
+        scales = choose_several("--scale", self.scales, SCALES) or SCALES
         self.scales = tuple(scale for scale in SCALES if scale in scales)
-        wanted = select("--coefficient", self.coefficients, COEFFICIENTS) or COEFFICIENTS
+        wanted = choose_several("--coefficient", self.coefficients, COEFFICIENTS) or COEFFICIENTS
         self.coefficients = tuple(name for name in COEFFICIENTS if name in wanted)
         self.undefined = choose("--undefined", self.undefined, UNDEFINED)
         self.engine = choose("--engine", self.engine, ENGINES)

@@ -10,10 +10,10 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-import clumpcli
-from clumpcli.batch.executor import Executor, Item, Lost, Outcome
+from clumpcli.batch.executor import Executor, Lost
 from clumpcli.errors import InputError, import_extra, one_line
-from clumpcli.support.threads import using_threads
+from clumpcli.support.threads import Item, Value, using_threads
+from clumpcli.support.version import __version__
 
 CONNECT_SECONDS = 4
 # Long enough for a nanny to restart a dead worker.
@@ -22,12 +22,12 @@ ITEMS_PER_THREAD = 3
 
 
 def _load(version: str, function: bytes) -> Any:
-    if version != clumpcli.__version__:
-        raise InputError(f"a worker has clumpcli {clumpcli.__version__}; install {version} there")
+    if version != __version__:
+        raise InputError(f"a worker has clumpcli {__version__}; install {version} there")
     return pickle.loads(function)
 
 
-def _run(function: Callable[[Item], Outcome], item: bytes) -> Outcome:
+def _run(function: Callable[[Item], Value], item: bytes) -> Value:
     # Dask already runs a task on each of a worker's threads.
     with using_threads(1):
         return function(pickle.loads(item))
@@ -75,11 +75,11 @@ class Cluster(Executor):
                     ) from None
 
     def map(
-        self, function: Callable[[Item], Outcome], items: Iterable[Item]
-    ) -> Iterator[Outcome | Lost]:
+        self, function: Callable[[Item], Value], items: Iterable[Item]
+    ) -> Iterator[Value | Lost]:
         try:
             # As a task rather than scattered data, the function survives the death of a worker.
-            loaded = self._submit(_load, clumpcli.__version__, pickle.dumps(function))
+            loaded = self._submit(_load, __version__, pickle.dumps(function))
             pending, window = deque[Any](), 0
             for index, item in enumerate(items):
                 if index % 64 == 0:
@@ -92,7 +92,7 @@ class Cluster(Executor):
         except (CancelledError, ImportError, OSError, RuntimeError) as error:
             raise InputError(
                 f"the cluster at {self.address} failed ({one_line(error)}); check that it runs, "
-                f"with clumpcli {clumpcli.__version__} on the scheduler and every worker"
+                f"with clumpcli {__version__} on the scheduler and every worker"
             ) from None
 
     def close(self) -> None:

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import Self
 
 from clumpcli.errors import InputError
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+from clumpcli.support.threads import Item, Value
 
 
 @dataclass
@@ -24,13 +22,13 @@ class Executor:
     is_remote = False
 
     def map(
-        self, function: Callable[[Item], Outcome], items: Iterable[Item]
-    ) -> Iterator[Outcome | Lost]:
+        self, function: Callable[[Item], Value], items: Iterable[Item]
+    ) -> Iterator[Value | Lost]:
         return map(function, items)
 
     def map_strictly(
-        self, function: Callable[[Item], Outcome], items: Iterable[Item]
-    ) -> Iterator[Outcome]:
+        self, function: Callable[[Item], Value], items: Iterable[Item]
+    ) -> Iterator[Value]:
         """For work that is worthless with a part missing."""
         for outcome in self.map(function, items):
             if isinstance(outcome, Lost):

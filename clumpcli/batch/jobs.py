@@ -14,7 +14,8 @@ from clumpcli.errors import InputError, describe
 from clumpcli.measures.results import SampleMap, measure
 from clumpcli.measures.summary import how_read
 from clumpcli.options import ReadOptions, Request
-from clumpcli.reading.inputs import Names, read_network
+from clumpcli.reading.arcs.label_files import LabelNames
+from clumpcli.reading.inputs import read_network
 from clumpcli.reading.text.source import Source
 from clumpcli.support.arrays import labelled, strings
 from clumpcli.support.progress import track, watched_by
@@ -55,7 +56,7 @@ class Job:
     """Everything needed to turn one input into its table, here or on a worker."""
 
     options: ReadOptions
-    names: Names
+    names: LabelNames
     request: Request
     with_filename: bool = False
     hashed: bool = False

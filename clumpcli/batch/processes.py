@@ -14,8 +14,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from clumpcli.batch.executor import Executor, Item, Lost, Outcome
-from clumpcli.support.threads import ordered_map
+from clumpcli.batch.executor import Executor, Lost
+from clumpcli.support.threads import Item, Value, ordered_map
 
 
 class Processes(Executor):
@@ -39,11 +39,11 @@ class Processes(Executor):
         return worker
 
     def map(
-        self, function: Callable[[Item], Outcome], items: Iterable[Item]
-    ) -> Iterator[Outcome | Lost]:
+        self, function: Callable[[Item], Value], items: Iterable[Item]
+    ) -> Iterator[Value | Lost]:
         mine = threading.local()
 
-        def run(item: Item) -> Outcome | Lost:
+        def run(item: Item) -> Value | Lost:
             worker = getattr(mine, "worker", None)
             is_new = worker is None or worker.poll() is not None
             if is_new:
@@ -53,7 +53,7 @@ class Processes(Executor):
                 for message in [function, item] if is_new else [item]:
                     pickle.dump(message, worker.stdin)
                 worker.stdin.flush()
-                outcome: Outcome = pickle.load(worker.stdout)
+                outcome: Value = pickle.load(worker.stdout)
             except (EOFError, OSError, pickle.UnpicklingError):
                 worker.kill()
                 code = worker.wait()

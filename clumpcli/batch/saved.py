@@ -9,8 +9,7 @@ from contextlib import suppress
 import pyarrow as pa
 
 from clumpcli.errors import InputError, counted, one_line, quoted
-from clumpcli.options import ReadOptions
-from clumpcli.reading.arcs.rows import Context
+from clumpcli.reading.context import Context
 from clumpcli.reading.formats.workbook import sheet_rows
 from clumpcli.reading.text.decoding import decode
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
@@ -42,7 +41,7 @@ def _from_json(text: str, context: Context) -> Iterator[Record]:
 
 
 def _records(source: Source, context: Context) -> Iterator[Record]:
-    data = b"".join(read_chunks(source, {}))
+    data = b"".join(read_chunks(source, context))
     if data.startswith(b"PAR1"):
         from pyarrow.parquet import read_table
 
@@ -60,7 +59,7 @@ def _records(source: Source, context: Context) -> Iterator[Record]:
         context.unit = "row"
         return _from_json(data.decode("utf-8-sig", "replace").strip(), context)
 
-    lines = [line for block in decode([data], source.name, None, {}) for line in block.lines()]
+    lines = [line for block in decode([data], context) for line in block.lines()]
     header = next((line for line in lines if line[1].strip() and line[1][0] not in "#%"), (1, ""))
     lines = lines[header[0] - 1 :]
     if header[1].startswith(("|", "\\begin")):
@@ -75,7 +74,7 @@ def _records(source: Source, context: Context) -> Iterator[Record]:
 
 def read_saved(path: str) -> tuple[list[str], list[Record], Context]:
     """The column names and the rows, all as text."""
-    context = Context(Source(path).name, ReadOptions())
+    context = Context(Source(path).name)
     header, *rows = [*_records(Source(path), context)] or [Record(1, "", [])]
     if not rows:
         raise InputError(f"{context.name}: there is nothing to compare; give a header and rows")

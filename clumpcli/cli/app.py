@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from clumpcli import __version__
 from clumpcli.cli import compute, explain, generate, info, reproduce
 from clumpcli.cli.framework import DefaultGroup, register
+from clumpcli.support.version import __version__
 
 EXAMPLES = """\b
 Examples:

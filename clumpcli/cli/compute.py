@@ -1,43 +1,14 @@
 """`clump compute` and `clump degrees`: the flags. `runs` does the work."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from clumpcli.cli import flags
-from clumpcli.cli.flags import LAYERS, OUTPUT, SELECTING, Number, Text, Texts, Whole, flag
+from clumpcli.cli.batch_flags import BatchFlags
+from clumpcli.cli.flags import LAYERS, OUTPUT, SELECTING, Text, Texts, Whole, flag
 from clumpcli.cli.framework import Flags
 from clumpcli.options import COEFFICIENTS, ENGINES, JUMPS, NULL_MODELS, UNDEFINED
 
-MANY, CHECKS, SIGNIFICANCE = "Many files", "Checks", "Significance"
-
-
-@dataclass
-class Batch:
-    with_filename: Annotated[
-        bool, flag(OUTPUT, "-H --with-filename", "Add the file column even for one file.")
-    ] = False
-    files_from: Annotated[
-        Text, flag(MANY, "--files-from LIST", "Read paths from LIST, one per line; - is stdin.")
-    ] = None
-    output_dir: Annotated[Text, flag(MANY, "--output-dir DIR", "Write a result per input.")] = None
-    resume: Annotated[
-        bool, flag(MANY, "--resume", "With --output-dir, skip results that are up to date.")
-    ] = False
-    fail_fast: Annotated[bool, flag(MANY, "--fail-fast", "Stop at the first bad file.")] = False
-    scheduler: Annotated[
-        Text, flag(MANY, "--scheduler ADDRESS", "Run on the Dask cluster at tcp://HOST:PORT.")
-    ] = None
-    expect: Annotated[
-        Text, flag(CHECKS, "--expect TABLE", "Compare with a saved table; exit 1 on a difference.")
-    ] = None
-    tolerance: Annotated[
-        Number,
-        flag(CHECKS, "--tolerance X", "An absolute bound. Default: from the table's decimals."),
-    ] = None
-    manifest: Annotated[
-        Text, flag(CHECKS, "--manifest FILE", "Record the version, options and inputs as JSON.")
-    ] = None
-    jobs: flags.Jobs = None
+SIGNIFICANCE = "Significance"
 
 
 def _selection(
@@ -96,7 +67,7 @@ def compute(
     reading: flags.Reading,
     output: flags.Writing,
     plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Also draw it, as PNG, SVG or PDF.")] = None,
-    batch: Annotated[Batch, Flags(Batch)],
+    batch: Annotated[BatchFlags, Flags(BatchFlags)],
     console: flags.Stderr,
 ) -> int:
     """Clustering, closure and clumping (the default command).
@@ -113,7 +84,7 @@ def compute(
     """
     from clumpcli.cli.runs import Run
 
-    return Run(files or [], selection, reading, output, batch, console, plot).start()
+    return Run(files or [], selection, reading, output, batch, console, plot).execute()
 
 
 def degrees(
@@ -122,7 +93,7 @@ def degrees(
     selection: Annotated[dict[str, object], Flags(_degree_selection)],
     reading: flags.Reading,
     output: flags.Writing,
-    batch: Annotated[Batch, Flags(Batch)],
+    batch: Annotated[BatchFlags, Flags(BatchFlags)],
     console: flags.Stderr,
 ) -> int:
     """Out, in, total and bilateral degrees and strengths.
@@ -133,4 +104,4 @@ def degrees(
     """
     from clumpcli.cli.runs import Run
 
-    return Run(files or [], selection, reading, output, batch, console).start()
+    return Run(files or [], selection, reading, output, batch, console).execute()

@@ -35,7 +35,7 @@ def explain(
       clump explain edges.csv --node A --layer email
       clump explain edges.csv --node A -w barrat -c out -o triangles.csv
     """
-    from clumpcli.measures import explanation as explaining
+    from clumpcli.measures import explanation
     from clumpcli.reading.inputs import read_network
     from clumpcli.support.threads import using_threads
 
@@ -51,7 +51,7 @@ def explain(
     with using_threads(jobs):
         network = read_network(file, reading)
         console.notes(network.notes)
-        found = explaining.explain(network, node, layer, request)
+        found = explanation.explain_node(network, node, layer, request)
         console.notes(found.notes)
         if output.format != "table":
             output.write([found.triangles], console)

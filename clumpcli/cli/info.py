@@ -32,7 +32,8 @@ def info(
     """
     from clumpcli.cli.paths import gather_paths
     from clumpcli.measures.summary import summarise, summary_table
-    from clumpcli.reading.inputs import load_names, read_network
+    from clumpcli.reading.arcs.label_files import load_names
+    from clumpcli.reading.inputs import read_network
     from clumpcli.support.threads import using_threads
     from clumpcli.writing.destination import opened
     from clumpcli.writing.pages import show_summary

@@ -6,23 +6,23 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from clumpcli import __version__
 from clumpcli.batch.jobs import Job, Outcome, run_jobs
-from clumpcli.cli.compute import Batch
+from clumpcli.cli.batch_flags import BatchFlags
 from clumpcli.cli.console import COMPARISON_FAILED, Console
 from clumpcli.cli.output import Output
 from clumpcli.cli.paths import gather_paths
 from clumpcli.errors import InputError, counted
 from clumpcli.options import ReadOptions, Request, draw_seed
+from clumpcli.reading.arcs.label_files import load_names
 from clumpcli.reading.columns.roles import Columns
-from clumpcli.reading.inputs import load_names
 from clumpcli.reading.text.source import Source
 from clumpcli.support.threads import using_threads
+from clumpcli.support.version import __version__
 from clumpcli.writing.destination import opened
 
 if TYPE_CHECKING:
@@ -31,47 +31,64 @@ if TYPE_CHECKING:
     from clumpcli.pictures.plots import Plot
 
 
-@dataclass
+def _check_flags(batch: BatchFlags, output: Output, plot_path: str | None) -> None:
+    for is_wrong, message in (
+        (batch.output_dir and output.path, "-o and --output-dir exclude each other"),
+        (batch.manifest == "-", "--manifest needs a file; /dev/stdout names standard output"),
+        (batch.resume and not batch.output_dir, "--resume needs --output-dir"),
+        (batch.tolerance is not None and batch.expect is None, "--tolerance needs --expect"),
+        (
+            batch.resume and (batch.expect or plot_path),
+            "--resume skips results that --expect and --plot need; drop one of them",
+        ),
+    ):
+        if is_wrong:
+            raise InputError(message)
+
+
 class Run:
-    files: list[str]
-    selection: dict[str, Any]
-    reading: ReadOptions
-    output: Output
-    batch: Batch
-    console: Console
-    plot_path: str | None = None
+    """Making one checks everything that can be checked without reading a network."""
 
-    def _check_flags(self) -> None:
-        batch = self.batch
-        for is_wrong, message in (
-            (batch.output_dir and self.output.path, "-o and --output-dir exclude each other"),
-            (batch.manifest == "-", "--manifest needs a file; /dev/stdout names standard output"),
-            (batch.resume and not batch.output_dir, "--resume needs --output-dir"),
-            (batch.tolerance is not None and batch.expect is None, "--tolerance needs --expect"),
-            (
-                batch.resume and (batch.expect or self.plot_path),
-                "--resume skips results that --expect and --plot need; drop one of them",
-            ),
-        ):
-            if is_wrong:
-                raise InputError(message)
-        Columns.parse(self.reading.columns)
+    def __init__(
+        self,
+        files: list[str],
+        selection: dict[str, Any],
+        reading: ReadOptions,
+        output: Output,
+        batch: BatchFlags,
+        console: Console,
+        plot_path: str | None = None,
+    ) -> None:
+        _check_flags(batch, output, plot_path)
+        Columns.parse(reading.columns)
+        side_inputs = [batch.files_from, batch.expect, reading.node_labels, reading.layer_labels]
+        self.reading, self.batch, self.console = reading, batch, console
+        # With a folder, nothing goes to stdout.
+        self.output = output if batch.output_dir is None else replace(output, path=os.devnull)
+        self.paths = gather_paths(files, *side_inputs)
+        self.expectation = self._expectation(selection)
+        self.request = self._request(selection)
+        label_hashes: dict[str, str] = {}
+        self.names = load_names(reading, label_hashes)
+        self.settings = self._settings(label_hashes)
+        self.plot = self._plot(plot_path)
+        self.folder = self._folder()
+        self.records: list[dict[str, Any]] = []
+        results = self.folder.results.values() if self.folder else ()
+        self.output.check([*self.paths, *side_inputs], [batch.manifest, plot_path, *results])
 
-    def _request(self) -> Request:
-        given = {name: value for name, value in self.selection.items() if value not in (None, [])}
-        self.expectation: Expectation | None = None
-        if self.batch.expect is not None:
-            from clumpcli.batch import expect
+    def _expectation(self, selection: dict[str, Any]) -> "Expectation | None":
+        if self.batch.expect is None:
+            return None
+        from clumpcli.batch.expect import Expectation
 
-            is_degrees = "degrees" in given
-            self.expectation = expect.Expectation(
-                self.batch.expect, self.batch.tolerance, is_degrees
-            )
-            given |= {
-                key: value
-                for key, value in self.expectation.selection().items()
-                if not given.get(key)
-            }
+        return Expectation(self.batch.expect, self.batch.tolerance, "degrees" in selection)
+
+    def _request(self, selection: dict[str, Any]) -> Request:
+        given = {name: value for name, value in selection.items() if value not in (None, [])}
+        if self.expectation:
+            implied = self.expectation.selection()
+            given |= {key: value for key, value in implied.items() if not given.get(key)}
         request = Request(**given)
         if self.expectation:
             self.expectation.check_against(request, self.paths)
@@ -81,53 +98,44 @@ class Run:
             self.console.notes(notes)
         return request
 
-    def _prepare_outputs(self, side_inputs: list[str | None]) -> None:
-        batch = self.batch
-        self.plot: Plot | None = None
-        if self.plot_path is not None:
-            from clumpcli.pictures import plots
-
-            self.plot = plots.Plot(self.plot_path, len(self.paths) > 1)
-        self.folder: Folder | None = None
-        if batch.output_dir is not None:
-            from clumpcli.batch import folder
-
-            self.output = replace(self.output, path=os.devnull)  # nothing goes to stdout
-            self.folder = folder.Folder(
-                batch.output_dir, self.paths, self.output.format, self.settings
-            )
-            self.folder.create()
-        results = self.folder.results.values() if self.folder else ()
-        self.output.check([*self.paths, *side_inputs], [batch.manifest, self.plot_path, *results])
-
-    def start(self) -> int:
-        batch, reading = self.batch, self.reading
-        self._check_flags()
-        side_inputs = [batch.files_from, batch.expect, reading.node_labels, reading.layer_labels]
-        self.paths = gather_paths(self.files, *side_inputs)
-        request, hashes = self._request(), dict[str, str]()
-        names = load_names(reading, hashes)
-        written = {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
-        options = (
-            asdict(request) | asdict(reading) | written | {"with_filename": batch.with_filename}
-        )
-        self.settings = {
+    def _settings(self, label_hashes: dict[str, str]) -> dict[str, Any]:
+        """All that decides a result, apart from its input."""
+        options = asdict(self.request) | asdict(self.reading)
+        options |= {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
+        options["with_filename"] = self.batch.with_filename
+        return {
             "version": __version__,
             "command": "degrees" if options.pop("degrees") else "compute",
             "options": options,
-            "label_files": [{"file": path, "sha256": digest} for path, digest in hashes.items()],
+            "label_files": [{"file": path, "sha256": sha} for path, sha in label_hashes.items()],
         }
-        self._prepare_outputs(side_inputs)
 
+    def _plot(self, path: str | None) -> "Plot | None":
+        if path is None:
+            return None
+        from clumpcli.pictures.plots import Plot
+
+        return Plot(path, len(self.paths) > 1)
+
+    def _folder(self) -> "Folder | None":
+        if self.batch.output_dir is None:
+            return None
+        from clumpcli.batch.folder import Folder
+
+        folder = Folder(self.batch.output_dir, self.paths, self.output.format, self.settings)
+        folder.create()
+        return folder
+
+    def execute(self) -> int:
+        batch = self.batch
         # A list may hold any number of files, and its table should keep one shape.
         is_list = (len(self.paths) > 1 or batch.files_from is not None) and not self.folder
         is_hashed = bool(batch.manifest or self.folder)
-        job = Job(reading, names, request, batch.with_filename or is_list, is_hashed)
-        self.records: list[dict[str, Any]] = []
+        job = Job(self.reading, self.names, self.request, batch.with_filename or is_list, is_hashed)
         with using_threads(batch.jobs):
             outcomes = run_jobs(job, self.paths, self._sources(), batch.jobs, batch.scheduler)
             with closing(outcomes):
-                self._write(self._tables(outcomes), uncut=request.top is not None)
+                self._write(self._tables(outcomes), uncut=self.request.top is not None)
         return self._finish()
 
     def _sources(self) -> Iterator[Source | Outcome]:

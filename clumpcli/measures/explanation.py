@@ -124,7 +124,9 @@ def _triangles(network: Network, focal: Ints, request: Request, unit: float) -> 
     return pa.Table.from_pydict(columns)
 
 
-def explain(network: Network, node: object, layer: object | None, request: Request) -> Explanation:
+def explain_node(
+    network: Network, node: object, layer: object | None, request: Request
+) -> Explanation:
     """Without a layer, the node in all of them: its row at the node scale."""
     if len(request.weightings) > 1 or len(request.classes) > 1:
         raise InputError("explain takes one --weighting and one --class; total covers every class")

@@ -71,7 +71,7 @@ def as_multiplex(network: Network) -> tuple[Network, list[str]]:
     pairs = link(source, target, weight[is_within], len(kept))
     note = f"ignored {counted(int((~is_within).sum()), 'arc')} between replicas: jumps are free"
     network = replace(network, node_of=node_of[kept], layer_of=layer_of[kept], pairs=pairs)
-    if network.reading["format"] == "array":  # its shape says what exists
+    if network.keeps_unlinked:
         return network, [note]
     nodes, node_of = np.unique(network.node_of, return_inverse=True)
     layers, layer_of = np.unique(network.layer_of, return_inverse=True)

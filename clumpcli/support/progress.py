@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
 
-Item = TypeVar("Item")
+from clumpcli.support.threads import Item
+
 Watcher = Callable[[str, int, int | None], None]
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)

@@ -15,7 +15,7 @@ from clumpcli.errors import InputError
 from clumpcli.support.machine import usable_cores
 
 Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+Value = TypeVar("Value")
 
 # Temporaries of this many numbers stay in the CPU's cache and in the allocator's free lists.
 PIECE = 1 << 17
@@ -49,8 +49,8 @@ def threads_for(length: int) -> int:
 
 
 def ordered_map(
-    function: Callable[[Item], Outcome], items: Iterable[Item], threads: int | None = None
-) -> Iterator[Outcome]:
+    function: Callable[[Item], Value], items: Iterable[Item], threads: int | None = None
+) -> Iterator[Value]:
     """Like `map`, a few items ahead of the consumer. Calls nested inside it run serially."""
     items = iter(items)
     first_two = list(islice(items, 2))
@@ -59,7 +59,7 @@ def ordered_map(
         yield from map(function, chain(first_two, items))
         return
     pool = ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
-    pending: deque[Future[Outcome]] = deque()
+    pending: deque[Future[Value]] = deque()
     try:
         for item in chain(first_two, items):
             pending.append(pool.submit(function, item))

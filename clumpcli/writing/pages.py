@@ -12,7 +12,7 @@ from clumpcli.writing.grid import Column, Page
 from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people
 from clumpcli.writing.terminal import cut_line, number_column
 
-DROPPED = {
+DROPPED_NOUNS = {
     "self_loops": "self-loop",
     "zero_weights": "zero weight",
     "bad_rows": "bad row",
@@ -67,7 +67,7 @@ def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     weights = f"{summary['min_weight']:g} to {summary['max_weight']:g}"
     yield "weights", weights if summary["weighted"] else "none"
     dropped = [
-        counted(count, DROPPED[rule]) + (" in other layers" if rule == "other_layers" else "")
+        counted(count, DROPPED_NOUNS[rule]) + (" in other layers" if rule == "other_layers" else "")
         for rule, count in summary["dropped"].items()
         if count
     ]

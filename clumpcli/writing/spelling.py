@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_HALF_UP, Decimal
+from decimal import Context as DecimalContext
 
 import numpy as np
 import pyarrow as pa
@@ -12,9 +13,9 @@ from clumpcli.options import COUNTS, DEGREES
 from clumpcli.support.arrays import TEXT, Floats, strings, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast
 
-BATCH_ROWS, BATCH_TABLES = 1 << 14, 64
+ROWS_AT_ONCE, BATCH_TABLES = 1 << 14, 64
 PEOPLE_DIGITS = 3
-EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
+EXACT = DecimalContext(prec=700, rounding=ROUND_HALF_UP)
 FORMULA = re.compile(r"=|[+\-@].*[^\w.]", re.DOTALL)
 
 
@@ -33,7 +34,7 @@ def gathered(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
     for table in tables:
         waiting.append(table)
         rows += table.num_rows
-        if rows >= BATCH_ROWS or len(waiting) >= BATCH_TABLES:
+        if rows >= ROWS_AT_ONCE or len(waiting) >= BATCH_TABLES:
             yield pa.concat_tables(waiting)
             waiting, rows = [], 0
     if waiting:

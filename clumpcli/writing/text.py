@@ -14,7 +14,7 @@ from clumpcli.support.arrays import matches, select, string, strings, text_bytes
 from clumpcli.support.arrow import call, compute
 from clumpcli.support.progress import track
 from clumpcli.support.threads import ordered_map, pieces
-from clumpcli.writing import spelling as cells
+from clumpcli.writing import spelling
 from clumpcli.writing.spelling import Style
 
 # Labels like these need no escaping in any format, and are nearly all labels.
@@ -47,7 +47,7 @@ class Syntax(NamedTuple):
 
 def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]) -> Syntax:
     def escape(label: str) -> str:
-        if not style.raw_labels and (safe := cells.guard_formula(label)) != label:
+        if not style.raw_labels and (safe := spelling.guard_formula(label)) != label:
             guarded.append(label)
             label = safe
         label = printable(label) if style.on_terminal else label
@@ -71,7 +71,7 @@ def _markdown(table: pa.Table) -> Syntax:
     def escape(label: str) -> str:
         return re.sub(r"([\\`*_\[\]<>|&~$!#@])", r"\\\1", printable(label))
 
-    rules = [":--" if cells.is_text(column) else "--:" for column in table.columns]
+    rules = [":--" if spelling.is_text(column) else "--:" for column in table.columns]
     opening = f"| {' | '.join(table.column_names)} |\n| {' | '.join(rules)} |\n"
     return Syntax(escape, opening, ["| ", *[" | "] * (len(rules) - 1)], " |\n", undefined="-")
 
@@ -81,7 +81,7 @@ def _latex(table: pa.Table) -> Syntax:
         escaped = "".join(LATEX.get(character, character) for character in printable(label))
         return re.sub("-(?=-)", "-{}", escaped)
 
-    alignment = "".join("l" if cells.is_text(column) else "r" for column in table.columns)
+    alignment = "".join("l" if spelling.is_text(column) else "r" for column in table.columns)
     header = " & ".join(map(escape, table.column_names))
     opening = f"\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header} \\\\\n\\midrule\n"
     before = ["", *[" & "] * (len(alignment) - 1)]
@@ -106,12 +106,12 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
     if not table.num_rows:
         return
     columns = [column.chunk(0) for column in table.combine_chunks().columns]
-    labels = [_escaped(column, syntax) if cells.is_text(column) else None for column in columns]
-    digits = cells.PEOPLE_DIGITS if syntax.undefined and style.digits is None else style.digits
+    labels = [_escaped(column, syntax) if spelling.is_text(column) else None for column in columns]
+    digits = spelling.PEOPLE_DIGITS if syntax.undefined and style.digits is None else style.digits
     decimals = [
         None
-        if digits is None or cells.is_text(column)
-        else cells.decimals_for(name, column, digits)
+        if digits is None or spelling.is_text(column)
+        else spelling.decimals_for(name, column, digits)
         for name, column in zip(table.column_names, columns, strict=True)
     ]
     punctuation = strings([*syntax.before, syntax.after, ""])
@@ -123,9 +123,9 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
                 spelt = call("take", texts, column.indices)
             elif syntax.undefined:
                 values = to_numpy(column).astype(np.float64)
-                spelt = strings(cells.for_people(values, decimals[place] or 0, syntax.undefined))
+                spelt = strings(spelling.for_people(values, decimals[place] or 0, syntax.undefined))
             else:
-                spelt = cells.for_programs(column, decimals[place])
+                spelt = spelling.for_programs(column, decimals[place])
             parts += [punctuation[place], spelt]
         options = compute.JoinOptions("replace", syntax.null)
         joined = call(
@@ -133,7 +133,7 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
         )
         return text_bytes(joined).data
 
-    parts = pieces(table.num_rows, cells.BATCH_ROWS)
+    parts = pieces(table.num_rows, spelling.ROWS_AT_ONCE)
     spelt = ordered_map(spell, parts)
     yield from (
         spelt if len(parts) < 32 or style.on_terminal else track("Writing", spelt, len(parts))
@@ -142,7 +142,7 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
 
 def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
     guarded: list[str] = []
-    tables = iter(tables) if style.on_terminal else cells.gathered(tables)
+    tables = iter(tables) if style.on_terminal else spelling.gathered(tables)
     if (first := next(tables, None)) is None:
         return
     if name in ("csv", "tsv"):

@@ -10,13 +10,12 @@ import threading
 from pathlib import Path
 
 import pytest
-from clumpcli.workers import Lost
 from distributed import LocalCluster
 from helpers import EXAMPLE, MULTIPLEX, WEIGHTED, put, shell
 
 import clumpcli
-from clumpcli.batch import jobs as batch
-from clumpcli.batch import processes
+from clumpcli.batch import jobs, processes
+from clumpcli.batch.executor import Lost
 from clumpcli.batch.processes import Processes
 
 
@@ -28,11 +27,11 @@ def files():
 
 @pytest.fixture
 def eager_workers(monkeypatch):
-    monkeypatch.setattr(batch, "WORTH_WORKERS_FILES", 2)
+    monkeypatch.setattr(jobs, "WORTH_WORKERS_FILES", 2)
 
 
 def test_the_same_bytes_for_any_number_of_workers(clump, files, eager_workers):
-    one, three = (clump(*files, "-s", "global", "-j", jobs) for jobs in (1, 3))
+    one, three = (clump(*files, "-s", "global", "-j", count) for count in (1, 3))
     assert one == three and [row["file"] for row in one.rows] == files
 
 

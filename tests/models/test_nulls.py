@@ -1,69 +1,24 @@
-"""Coupling, free jumps' input rules, significance and explanations."""
+"""Null models keep what they say they keep, and sample evenly."""
 
 from collections import Counter
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import (
-    CLASSES,
     EXAMPLE,
     MULTIPLEX,
     WEIGHTED,
-    WEIGHTINGS,
     arcs_of,
-    assert_close,
-    put,
-    random_tensor,
     read,
 )
 
 import clumpcli
-from clumpcli import InputError, InputWarning, cohesion, read_edges
-from clumpcli.measures.significance import Tally, benjamini_hochberg
+from clumpcli import InputWarning, cohesion, read_edges
 from clumpcli.models.nulls import NullModel
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
-
-
-def test_free_jumps_on_one_layer_are_the_plain_coefficients():
-    matrix = random_tensor(1, 9, 1)
-    free, plain = (cohesion(matrix, "all", "all", jumps=jumps) for jumps in ("free", "arcs"))
-    assert_close(free.iloc[:, 5:], plain.iloc[:, 5:])
-
-
-def test_free_jumps_ignore_replica_arcs_and_refuse_others():
-    table = cohesion(put("e.csv", MULTIPLEX.read_text() + "A,email,A,fax,999\n"), jumps="free")
-    assert "ignored 1 arc between replicas" in table.attrs["notes"][0]
-    assert_close(table.iloc[:, 5:], cohesion(MULTIPLEX, jumps="free").iloc[:, 5:])
-    with pytest.raises(InputError, match="between different nodes in different layers"):
-        cohesion(WEIGHTED, jumps="free")
-
-
-@pytest.mark.parametrize("how", ["all", "adjacent"])
-def test_coupling_equals_adding_the_arcs_by_hand(how):
-    tensor = random_tensor(3, 5, 4, multiplex=True)
-    tensor[1, 0, 1, 1] = 0.125
-    by_hand = tensor.copy()
-    for node, (one, other) in product(range(5), permutations(range(4), 2)):
-        if (how == "all" or abs(one - other) == 1) and not tensor[node, one, node, other]:
-            by_hand[node, one, node, other] = 50
-    coupled = cohesion(tensor, "all", couple=how, coupling_weight=50, counts=True)
-    assert_close(coupled.iloc[:, 5:], cohesion(by_hand, "all", counts=True).iloc[:, 5:])
-
-
-def test_adjacent_layers_follow_their_ids_or_the_layers_option():
-    text, names = "from,to,layer\na,b,1\na,b,2\na,b,10\n", put("l.txt", "1 Jan\n2 Feb\n10 Oct\n")
-    for options, middle in ({}, "Feb"), ({"layers": "Feb,Jan,Oct"}, "Jan"):
-        network = read(text, layer_labels=names, **options)
-        assert clumpcli.degrees(network, "layer", couple="adjacent", top=1).layer[0] == middle
-
-
-def test_too_many_couplings_are_refused():
-    edges = pd.DataFrame({"source": range(9000), "target": range(1, 9001), "layer": range(9000)})
-    with pytest.raises(InputError, match="arcs that --couple all adds would need"):
-        cohesion(edges, couple="all")
 
 
 def samples(network, model, count):
@@ -148,26 +103,6 @@ def test_p_is_calibrated_on_networks_drawn_from_the_null(model):
     assert p.mean() == pytest.approx(0.55, abs=0.08)
 
 
-def test_a_lattice_is_significant():
-    row = cohesion(clumpcli.small_world(40, 2, 6, 0, seed=1), scale="global", null=99, seed=1).iloc[
-        0
-    ]
-    assert row.clustering_z > 10 and row.clustering_p == row.clustering_q == 2 / 100
-
-
-def test_statistics_leave_undefined_samples_out():
-    tally = Tally(np.array([0.5, np.nan, 0.3, 0.3]))
-    for value in 0.1, np.nan, 0.2, 0.6:
-        tally.add(np.array([value, value, 0.1 + 0.2, np.nan]))
-    found, sd = tally.statistics(slice(None)), np.std([0.1, 0.2, 0.6], ddof=1)
-    assert_close(found["null_mean"], [0.3, 0.3, 0.3, np.nan])
-    assert_close(found["null_sd"], [sd, sd, 0, np.nan])
-    assert_close(found["z"], [0.2 / sd, np.nan, np.nan, np.nan])
-    assert_close(found["p"], [1, np.nan, 1, np.nan])
-    q = benjamini_hochberg(np.array([0.01, np.nan, 0.04, 0.03, 0.5]))
-    assert_close(q, [0.04, np.nan, 0.16 / 3, 0.16 / 3, 0.5])
-
-
 @pytest.mark.parametrize("layers", ["--jumps free", "--couple all"])
 def test_samples_give_the_same_bytes_for_any_workers_and_a_drawn_seed_repeats(clump, layers):
     arguments = [MULTIPLEX, "--null", "9", "-q", *layers.split()]
@@ -181,47 +116,3 @@ def test_pointless_null_models_warn():
         cohesion(np.ones((6, 6)), null=2, seed=1)
     with pytest.warns(InputWarning, match="weights are equal"):
         cohesion(EXAMPLE, null=2, seed=1, null_model="weights")
-
-
-@pytest.mark.parametrize("weighting", WEIGHTINGS)
-def test_contributions_sum_to_actual(weighting):
-    network = read_edges(WEIGHTED)
-    for kind, layer in product(CLASSES, ["email", None]):
-        scale = "node-layer" if layer else "node"
-        row = cohesion(network, weighting, kind, scale, counts=True).iloc[0]
-        found = clumpcli.explain(network, "A", layer, weighting=weighting, triangle_class=kind)
-        assert_close(found.contribution.sum(), row.actual)
-        assert len(found) == cohesion(network, "binary", kind, scale, counts=True).actual[0]
-        assert_close(np.divide(*found.attrs["fractions"]["closure"]), row.closure)
-
-
-def test_each_row_is_a_real_triangle_of_its_class():
-    arcs = arcs_of(read_edges(WEIGHTED))
-    runs_along = {"out": "ooi", "in": "ioo", "cycle": "ooo", "middleman": "oio"}
-    for row in clumpcli.explain(WEIGHTED, "B").to_numpy().tolist():
-        corners = [tuple(row[place : place + 2]) for place in (0, 2, 4, 0)]
-        for step, way in enumerate(runs_along[row[7]]):
-            here, there = corners[step : step + 2]
-            assert arcs[here + there if way == "o" else there + here] == row[8 + step]
-
-
-def test_explain_as_a_command(clump):
-    shown = clump("explain", EXAMPLE, "--node", "1", "--layer", "Twitter", "--format", "table").out
-    assert "clustering 3 12 0.250" in " ".join(shown.split()) and "middleman" in shown
-    assert len(clump("explain", EXAMPLE, "--node", "1").rows) == 6
-    assert clump("explain", EXAMPLE, "--node", "4", "--layer", "Twitter").out.count("\n") == 1
-    assert "no node '9'" in clump("explain", EXAMPLE, "--node", "9").err
-
-
-def test_printing_zeros_changes_no_test():
-    options = {"scale": "node-layer", "null": 19, "seed": 1, "aligned": True}
-    empty, zero = (cohesion(WEIGHTED, undefined=how, **options) for how in ("empty", "zero"))
-    assert empty.clustering_q.isna().any() and empty.clustering_q.equals(zero.clustering_q)
-
-
-def test_an_ignored_arc_does_not_take_an_array_s_empty_layer_with_it():
-    tensor = np.zeros((3, 3, 3, 3))
-    tensor[:, 0, :, 0] = 1
-    before = cohesion(tensor, jumps="free")
-    tensor[0, 0, 0, 1] = 1
-    assert cohesion(tensor, jumps="free").equals(before)

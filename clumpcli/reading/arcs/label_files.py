@@ -1,17 +1,23 @@
 """Names in place of ids, from label files."""
 
+import os
 from collections import Counter
+from collections.abc import Mapping
 
 import pyarrow as pa
 
 from clumpcli.errors import InputError, counted, listed, quoted
+from clumpcli.options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.roles import plain
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.decoding import decode
 from clumpcli.reading.text.fields import BLANKS, COMMENT_MARKS, Splitter
 from clumpcli.reading.text.source import Source, read_chunks
 from clumpcli.support.arrays import strings
+
+LabelNames = Mapping[str, dict[str, str]]  # for "node" and "layer", id -> name
 
 ID_HEADERS = ("nodeid", "layerid", "id", "node", "layer", "index")
 NAME_HEADERS = ("nodelabel", "layerlabel", "label", "name", "nodename", "layername")
@@ -38,7 +44,8 @@ def _header_columns(names: list[str], where: str) -> tuple[int, int] | None:
 
 def read_names(source: Source) -> dict[str, str]:
     """A header picks the columns; without one they are the id, then the name."""
-    blocks = decode(read_chunks(source, {}), source.name, None, {})
+    context = Context(source.name)
+    blocks = decode(read_chunks(source, context), context)
     lines = [line for block in blocks for line in block.lines() if line[1].strip()]
     content = [line for line in lines if not line[1].startswith(COMMENT_MARKS)]
     if not content:
@@ -87,3 +94,15 @@ def rename(labels: pa.Array, names: dict[str, str], kind: str, notes: list[str])
         pairs = zip(ids, renamed, strict=True)
         renamed = [f"{name} ({key})" if uses[name] > 1 else name for key, name in pairs]
     return strings(renamed)
+
+
+def load_names(options: ReadOptions, hashes: dict[str, str] | None = None) -> LabelNames:
+    """`hashes` receives each label file's SHA-256."""
+    names = {}
+    for kind, path in ("node", options.node_labels), ("layer", options.layer_labels):
+        if path is not None:
+            source = Source(os.fspath(path)).loaded()
+            names[kind] = read_names(source)
+            if hashes is not None:
+                hashes[source.name] = source.sha256()
+    return names

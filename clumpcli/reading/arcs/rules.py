@@ -6,8 +6,9 @@ import pyarrow as pa
 from clumpcli.engine.pairs import Pairs, link
 from clumpcli.errors import InputError, counted, listed, quoted
 from clumpcli.network import Network, label_order
-from clumpcli.reading.arcs.rows import Arcs, Context
+from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.context import Context
 from clumpcli.support.arrays import Floats, Ints, Mask, take
 from clumpcli.support.sorting import factorize, index_type, run_starts, sort_stably
 from clumpcli.support.threads import ordered_map, pieces, run_all, threads_for
@@ -38,22 +39,23 @@ def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
         is_inside = np.isin(arcs.source_layer, layers) & np.isin(arcs.target_layer, layers)
         rules = {"other_layers": ~is_inside} | rules
     keep = np.ones(len(arcs.source), np.bool_)
-    dropped = []
+    dropped, counts = [], []
     for fact, (noun, where) in {
         "other_layers": ("arc", " outside the chosen layers"),
         "self_loops": ("self-loop", ""),
         "zero_weights": ("arc", " of zero weight"),
     }.items():
-        context.facts[fact] = count = int(np.count_nonzero(keep & rules.get(fact, False)))
+        counts.append(count := int(np.count_nonzero(keep & rules.get(fact, False))))
         if count:
             keep &= ~rules[fact]
             dropped.append(f"dropped {counted(count, noun)}{where}")
+    context.found.other_layers, context.found.self_loops, context.found.zero_weights = counts
     if not keep.any():
         cause = f"no arcs are left, having {' and '.join(dropped)}"
         raise context.error(None, f"{cause}; check the file, --columns and --layers")
     context.notes.extend(dropped)
     # The whole file's largest weight is not known here: it depends on merging the dropped rows.
-    if context.facts["other_layers"] and arcs.weight is not None:
+    if context.found.other_layers and arcs.weight is not None:
         context.notes.append(
             "the largest weight is now that of the chosen layers; for the whole file's scale, pass "
             "--max-weight the max_weight that `clump info --format json` gives without --layers"
@@ -90,11 +92,11 @@ def _link(
 ) -> tuple[Pairs, bool]:
     """The pairs, and whether any were made two-way."""
     options, merge = context.options, context.options.duplicates.replace("error", "sum")
-    context.facts["merged"] = 0
+    context.found.merged = 0
 
     def merged(source: Ints, target: Ints, weight: Floats) -> Pairs:
         pairs = link(source, target, weight, size, merge)
-        context.facts["merged"] += len(source) - pairs.arc_count
+        context.found.merged += len(source) - pairs.arc_count
         return pairs
 
     stated = len(source) if context.says_undirected else 0 if two_way is None else two_way.sum()
@@ -106,12 +108,12 @@ def _link(
             else f"read {share}{counted(len(source), 'row')} as undirected, as the file says"
         )
     if options.undirected or (stated == len(source) and not options.directed):
-        context.facts["direction"] = "undirected"
+        context.found.direction = "undirected"
         return merged(source, target, weight).symmetrised(), True
     if two_way is None or options.directed or not stated:
-        context.facts["direction"] = "directed"
+        context.found.direction = "directed"
         return merged(source, target, weight), False
-    context.facts["direction"] = "mixed"
+    context.found.direction = "mixed"
     edges = merged(source[two_way], target[two_way], weight[two_way]).symmetrised().arcs()
     one_way = source[~two_way], target[~two_way], weight[~two_way]
     source, target, weight = (np.r_[parts] for parts in zip(edges, one_way, strict=True))
@@ -120,10 +122,10 @@ def _link(
 
 def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
     """`layer_ids` are the layers' labels before naming; they give the layers their sequence."""
-    facts, options = context.facts, context.options
+    found, options = context.found, context.options
     chosen = _chosen_layers(arcs.layers, layer_ids, context) if options.layers else []
     keep = _rows_to_keep(arcs, chosen, context)
-    facts["rows"] = len(keep) + facts.setdefault("bad_rows", 0)
+    found.rows = len(keep) + found.bad_rows
     node_count = len(arcs.nodes)
     cell_type = index_type(node_count * len(arcs.layers))
 
@@ -135,8 +137,7 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
     parts = [(node, layer, piece) for node, layer in ends for piece in pieces(len(keep))]
     distinct, vertices = factorize(list(ordered_map(cells, parts, threads_for(len(keep)))))
 
-    # An array's shape says what exists; in a file, only arcs do.
-    keep_all = facts["format"] == "array"
+    keep_all = context.keeps_unlinked
     nodes, node_place = _ordered(arcs.nodes, distinct % node_count, keep_all)
     layers, layer_place = _ordered(arcs.layers, distinct // node_count, keep_all and not chosen)
     keys = layer_place[distinct // node_count] * len(nodes) + node_place[distinct % node_count]
@@ -150,7 +151,7 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
     source, target = np.split(vertices, 2)
     if options.duplicates == "error":
         _refuse_repeats(source, target, np.flatnonzero(keep), arcs, context)
-    weighted = facts.pop("weighted", arcs.weight is not None)
+    weighted = arcs.weight is not None if context.weighted is None else context.weighted
     rows = slice(None) if keep.all() else keep  # a slice copies nothing
     weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[rows]
     two_way = None if arcs.two_way is None else arcs.two_way[rows]
@@ -158,8 +159,8 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
     arcs.release()
 
     pairs, undirected = _link(source, target, weight, two_way, len(keys), context)
-    if facts["merged"]:
-        merged = counted(facts["merged"], "repeated arc")
+    if found.merged:
+        merged = counted(found.merged, "repeated arc")
         context.notes.append(f"merged {merged} (--duplicates {options.duplicates})")
         if max(pairs.forward.max(), pairs.backward.max()) == np.inf:
             raise InputError(f"{context.name}: repeated weights overflow float64; rescale them")
@@ -175,5 +176,6 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
         weighted,
         undirected,
         tuple(context.notes),
-        facts | {"guessed": context.guessed},
+        found.as_dict(),
+        context.keeps_unlinked,
     )

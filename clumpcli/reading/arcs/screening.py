@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from clumpcli.errors import Caution, counted, quoted
-from clumpcli.reading.arcs.rows import Batch, Context, Problem, convert_fields
+from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
 from clumpcli.reading.columns.delimiter import NAME_OF
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import role_of
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import BLANKS, Record
 
 # A mark with a word attached may start a label; one that stands alone starts a comment.
@@ -42,7 +43,7 @@ class Sieve:
             return True
         label_marks, has_numeric_ids = self._habits
         is_arc, is_tagged = self.layout.is_arc(record), TAG.match(record.text)
-        if self.context.facts["delimiter"] == BLANKS:
+        if self.context.found.delimiter == BLANKS:
             # Between blanks, ordinary prose often has the width of an arc.
             is_prose = has_numeric_ids and not all(map(str.isdigit, self._later_labels(record)))
             if is_prose or not (is_arc and is_tagged):
@@ -58,7 +59,7 @@ class Sieve:
             f"{record.text[0]}; pass --comments to skip such lines or --no-comments to read them",
         )
 
-    def batch(self, records: Iterable[Record]) -> Batch:
+    def batch(self, records: Iterable[Record]) -> RowBatch:
         rows, problems, layout = [], [], self.layout
         for record in records:
             if record.marked and self._is_comment(record):
@@ -68,7 +69,7 @@ class Sieve:
             elif record.fields:
                 cause = f"{counted(record.filled, 'field')} where {layout.width} are expected"
                 cause += f" in {quoted(record.text)}"
-                separator = NAME_OF.get(self.context.facts.get("delimiter", ""), "as given")
+                separator = NAME_OF.get(self.context.found.delimiter or "", "as given")
                 remedy = f"correct the row, check --delimiter (now {separator})"
                 problems.append(Problem(record.line, cause, remedy))
             else:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from clumpcli.errors import quoted
 from clumpcli.options import DELIMITERS
-from clumpcli.reading.arcs.rows import Context
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import BLANKS, Splitter
 
 SNIFFED_LINES = 60

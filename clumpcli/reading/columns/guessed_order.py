@@ -3,15 +3,11 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from clumpcli.errors import Caution, counted, quoted
-from clumpcli.reading.arcs.rows import Arcs, Context
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.roles import NATIVE, Roles, complete
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
-from clumpcli.support.arrays import Ints, take, to_numpy
-from clumpcli.support.arrow import call
 
 READINGS = {
     3: {
@@ -30,8 +26,6 @@ READINGS = {
         "source,target,weight,_": "one layer, with time stamps",
     },
 }
-# Other orders are tested on about this many rows, spread over the file.
-SAMPLE_ROWS = 10_000
 
 
 def _is_plainly_native(columns: Sequence[set[str]]) -> bool:
@@ -60,17 +54,14 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
         cause = f"{quoted(rows[0].text)} ends in a networkx attribute dictionary"
         raise context.error(line, f"{cause}; save with write_weighted_edgelist, or data=False")
     order: Sequence[str] = ()
-    convention = context.facts.get("format")
-    if convention == "konect" and 2 <= width <= 4:
-        order = ["source", "target", "weight", "_"][:width]
+    if width in context.usual_orders:
+        order = context.usual_orders[width]
     elif width == 5 and numeric(4):
         order = NATIVE
-    elif width == 4 and convention == "multiplex.edges":
-        order = ["layer", "source", "target", "weight"]
     elif width == 4:
         if _is_plainly_native([{row.fields[i].strip() for row in rows} for i in range(4)]):
             order = NATIVE[:4]
-    elif width == 2 or (width == 3 and numeric(2) and convention != "multiplex.edges"):
+    elif width == 2 or (width == 3 and numeric(2)):
         order = ["source", "target", "weight"][:width]
     if not order:
         readings = READINGS.get(width, {",".join([*NATIVE, *"_" * width][:width]): "for example"})
@@ -81,7 +72,7 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
             + "; add a header, or say which is meant:"
             + "".join(f"\n  --columns {order:40} {source}" for order, source in readings.items()),
         )
-    if width in (3, 4) and convention not in ("konect", "multiplex.edges"):
+    if width in (3, 4) and width not in context.usual_orders:
         context.notes.append(f"no header; read as --columns {','.join(order)}")
     roles = complete({role: index for index, role in enumerate(order)}, context.name)
     if width > 2 and _counts_up(rows, 0) and not _counts_up(rows[:-1], roles["target"]):
@@ -90,36 +81,3 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
             Caution(f"the first column counts up, and is read as {order[0]}; {remedy}")
         )
     return roles
-
-
-def doubt_native_order(arcs: Arcs, context: Context) -> None:
-    """Warn where five unnamed columns make far more sense in another order.
-
-    In the right order, most arcs stay within a layer, or at least layers are fewer than nodes.
-    """
-    rows = slice(None, None, max(1, len(arcs.source) // SAMPLE_ROWS))
-
-    def share_equal(layer: Ints, node: Ints) -> float:
-        same = call("equal", take(arcs.layers, layer[rows]), take(arcs.nodes, node[rows]))
-        return float(to_numpy(same).mean())
-
-    within_layer = np.mean(arcs.source_layer[rows] == arcs.target_layer[rows])
-    within_node = np.mean(arcs.source[rows] == arcs.target[rows])
-    nodes, layers = len(arcs.nodes), len(arcs.layers)
-    if within_layer >= 0.5:
-        return
-    if share_equal(arcs.target_layer, arcs.target) > 0.5 + within_layer:
-        order = "source,target,source_layer,target_layer,weight"
-    elif share_equal(arcs.source_layer, arcs.source) > 0.5 + within_layer:
-        order = "source_layer,target_layer,source,target,weight"
-    elif (layers >= nodes and within_node > 0.25 + within_layer) or layers >= 3 * nodes:
-        order = "source_layer,source,target_layer,target,weight"
-    else:
-        return
-    context.notes.append(
-        Caution(
-            f"read in the native order, this has {counted(nodes, 'node')} in "
-            f"{counted(layers, 'layer')} and {within_layer:.0%} of its arcs within a layer; "
-            f"--columns {order} looks more plausible (--columns {','.join(NATIVE)} confirms ours)"
-        )
-    )

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from clumpcli.errors import Caution, counted, quoted
-from clumpcli.reading.arcs.rows import Context
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.layout import Layout, column_of, is_numeric, layout_from_names
 from clumpcli.reading.columns.roles import Columns, role_of
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
 
 # How far down a header may stand, below a title.
@@ -88,7 +88,7 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
     """`rows` are the first that are not comments, and `comment` is the last one above them."""
     options, columns = context.options, Columns.parse(context.options.columns)
     if options.header is None:
-        context.guessed.append("header")
+        context.found.guessed.append("header")
     if options.header is False and columns.headers:
         raise context.error(None, "--columns names headers, so it cannot go with --no-header")
     first, width = rows[0], _usual_width(rows)

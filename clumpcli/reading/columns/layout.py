@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from clumpcli.errors import counted, listed, quoted
-from clumpcli.reading.arcs.rows import DIRECTIONS, Context
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.guessed_order import guess_roles
-from clumpcli.reading.columns.roles import Columns, Roles, complete, plain, role_of
+from clumpcli.reading.columns.roles import DIRECTIONS, Columns, Roles, complete, plain, role_of
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
 
 AMOUNT = re.compile(r"\W{0,2}[0-9]")  # also 50% and $5, which are numbers to their owner
@@ -123,15 +123,15 @@ def layout_from_names(
         roles = _named_roles(names, line, context)
     else:
         roles = guess_roles([row for row in rows if row.filled == width], width, line, context)
-        context.guessed.append("columns")
+        context.found.guessed.append("columns")
     direction = _direction_column(names or [], rows)
     if direction.get("direction") not in roles.values():  # --columns may have another use for it
         roles = direction | roles
     layout = Layout(roles, width, line, names)
     if names and not positions:
         _review_columns(layout, rows, context)
-    context.facts["header"] = names is not None
-    context.facts["columns"] = {
+    context.found.header = names is not None
+    context.found.columns = {
         role: {"position": index + 1, "name": names[index].strip() if names else None}
         for role, index in layout.roles.items()
     }

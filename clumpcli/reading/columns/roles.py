@@ -9,7 +9,9 @@ from clumpcli.errors import InputError, choose, listed, quoted
 
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
 ROLES = (*NATIVE, "layer")
+DIRECTIONS = r"(?i)^\s*(directed|undirected|mutual)?\s*$"
 Roles = dict[str, int]
+NATIVE_WITH_DIRECTION = {role: index for index, role in enumerate([*NATIVE, "direction"])}
 
 
 def _end_names(words: str, tags: str, *others: str) -> tuple[list[str], list[str]]:

@@ -1,64 +1,25 @@
-"""Delimited text: CSV, TSV and blank-separated lists, with SNAP's and KONECT's conventions."""
+"""Delimited text: CSV, TSV and blank-separated lists."""
 
-import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from clumpcli.errors import quoted
-from clumpcli.reading.arcs.rows import Batch, Context, convert
+from clumpcli.reading.arcs.rows import RowBatch, convert
 from clumpcli.reading.arcs.screening import TAG, Sieve
 from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.context import Context
 from clumpcli.reading.text import bulk
 from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import COMMENT_MARKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
 
-# Guesses rest on this many lines, not counting comments.
-SAMPLE_LINES = 300
-SAMPLE_COMMENTS = 100_000
 HALVED_FROM = 20  # times the fewest lines that Arrow is worth
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
-
-
-def first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterator[Block]]:
-    """A sample from the top, and all the blocks again."""
-    blocks, seen, lines, wanted = iter(blocks), [], [], SAMPLE_LINES
-    for block in blocks:
-        seen.append(block)
-        for number, data in enumerate(io.BytesIO(block.data), block.first_line):
-            lines.append((number, text := data[:-1].decode()))
-            wanted -= bool(text.strip()) and not text.startswith(COMMENT_MARKS)
-            if not wanted or len(lines) > SAMPLE_COMMENTS:
-                return lines, chain(seen, blocks)
-    return lines, iter(seen)
-
-
-def _heed_preamble(lines: Sequence[tuple[int, str]], context: Context) -> None:
-    first = lines[0][1] if lines else ""
-    if konect := re.match(r"%\s*(sym|asym|bip)\b", first):
-        context.facts["format"] = "konect"
-        context.says_undirected = konect[1] != "asym"
-        if konect[1] == "bip":
-            raise context.error(
-                1,
-                "a bipartite KONECT file numbers its two sides alike, and has no triangles; give "
-                "a one-mode projection of it",
-            )
-    elif snap := re.search(
-        r"(?im)^#\s*(un)?directed graph", "\n".join(text for _, text in lines[:5])
-    ):
-        context.facts["format"] = "snap"
-        context.says_undirected = bool(snap[1])
-    elif re.match(
-        r"%%MatrixMarket|\s*(<\?xml|<graphml|<gexf|graph\s*\[|[\[{]\s*[{\"]|[\[{]$)", first
-    ):
-        raise context.error(
-            1, f"{quoted(first)} does not start an edge list; export the network as CSV"
-        )
 
 
 def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout, list[Record]]:
@@ -76,8 +37,8 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout,
         raise context.error(None, "there are no arcs; give a file with one arc per line")
     if delimiter is None:
         delimiter = guess_delimiter(content, Columns.parse(options.columns), context)
-        context.guessed.append("delimiter")
-    context.facts["delimiter"] = delimiter
+        context.found.guessed.append("delimiter")
+    context.found.delimiter = delimiter
 
     splitter = Splitter(context.name, delimiter, bool(marks))
     records = list(splitter.records(lines))
@@ -99,15 +60,13 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout,
     return delimiter, layout, records
 
 
-def read_delimited(
-    lines: list[tuple[int, str]], blocks: Iterable[Block], context: Context
-) -> Iterator[Batch]:
-    _heed_preamble(lines, context)
+def read(document: Document, context: Context) -> Iterator[RowBatch]:
+    lines, blocks = document.text
     delimiter, layout, sample = _sniff(lines, context)
     splitter = Splitter(context.name, delimiter, context.options.comments is not False)
     sieve = Sieve(layout, sample, context)
 
-    def quickly(block: Block) -> list[tuple[Block, Batch | None]]:
+    def quickly(block: Block) -> list[tuple[Block, RowBatch | None]]:
         """Halving leaves only the lines near an irregular one to the slow route."""
         if fields := bulk.split_block(block, delimiter, layout.width):
             columns = {role: fields[index] for role, index in layout.roles.items()}

@@ -1,13 +1,14 @@
 """Infomap and Pajek `.net`: sections under `*Heading` lines, with the layer first."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 from clumpcli.errors import Caution, counted, quoted
-from clumpcli.reading.arcs.rows import Batch, Context, Problem, convert_fields
+from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.columns.roles import NATIVE
-from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.columns.roles import NATIVE_WITH_DIRECTION
+from clumpcli.reading.context import Context
+from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import COMMENT_MARKS
 
 # Where source, source layer, target and target layer stand; None is the only layer.
@@ -22,18 +23,14 @@ SECTIONS: dict[str, tuple[int | None, ...]] = {
     "links": ONE_LAYER,
 }
 OTHER_SECTIONS = ("vertices", "network")
-ROLES = {role: index for index, role in enumerate([*NATIVE, "direction"])}
 RELATION = re.compile(r"\*\w+\s+:[0-9]|[0-9]+:\s")
 VERTEX = re.compile(r'(\S+)\s+(?:"(.*)"|(\S+))')
 
 
-def is_infomap(lines: Sequence[tuple[int, str]]) -> bool:
-    texts = (text.strip() for _, text in lines)
-    first = next((text for text in texts if text and not text.startswith(COMMENT_MARKS)), "")
-    return first.startswith("*") and first.split()[0][1:].lower() in (*SECTIONS, *OTHER_SECTIONS)
-
-
-def read_infomap(blocks: Iterable[Block], context: Context) -> Iterator[Batch]:
+def read(document: Document, context: Context) -> Iterator[RowBatch]:
+    if context.options.columns:
+        raise context.error(None, "an Infomap file fixes its own columns; drop --columns")
+    _, blocks = document.text
     section, given, omitted = "", 0, 0
     for block in blocks:
         rows, problems = [], []
@@ -69,7 +66,7 @@ def read_infomap(blocks: Iterable[Block], context: Context) -> Iterator[Batch]:
                 given, omitted = given + len(weight), omitted + 1 - len(weight)
                 direction = "undirected" if section == "edges" else ""
                 rows.append((number, [*ends, *(weight or ["1"]), direction]))
-        yield convert_fields(rows, ROLES, context.options.decimal or ".", problems)
-    context.facts["weighted"] = given > 0
+        yield convert_fields(rows, NATIVE_WITH_DIRECTION, context.options.decimal or ".", problems)
+    context.weighted = given > 0
     if given and omitted:
         context.notes.append(Caution(f"gave weight 1 to {counted(omitted, 'row')} without one"))

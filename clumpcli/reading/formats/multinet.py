@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from clumpcli.errors import Caution, counted, listed, quoted
-from clumpcli.reading.arcs.rows import Batch, Context, Problem, convert_fields
+from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.columns.roles import NATIVE, Columns
+from clumpcli.reading.columns.roles import NATIVE_WITH_DIRECTION, Columns
+from clumpcli.reading.context import Context
 from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import Record, Splitter
 
 HEADING = re.compile(
@@ -16,16 +18,8 @@ HEADING = re.compile(
     r"(?:\s+(multiplex|multilayer|[0-9.]+))?\s*",
     re.IGNORECASE,
 )
-ROLES = {role: index for index, role in enumerate([*NATIVE, "direction"])}
 NUMERIC_TYPES = ("numeric", "double", "integer")
 Attribute = tuple[str, bool]  # its name, and whether it is numeric
-
-
-def is_multinet(name: str, lines: Sequence[tuple[int, str]]) -> bool:
-    """One heading alone may be an ordinary comment."""
-    headings = {match[1].lower() for _, text in lines if (match := HEADING.fullmatch(text))}
-    is_sectioned = len(headings - {"nodes"}) > 1
-    return name.lower().endswith(".mpx") or is_sectioned
 
 
 def _sections(blocks: Iterable[Block], context: Context) -> dict[str, list[Record]]:
@@ -91,8 +85,8 @@ def _weight_name(attributes: Iterable[Attribute], context: Context) -> str | Non
     return chosen or next(iter(numeric), None)
 
 
-def read_multinet(blocks: Iterable[Block], context: Context) -> Iterator[Batch]:
-    sections = _sections(blocks, context)
+def read(document: Document, context: Context) -> Iterator[RowBatch]:
+    sections = _sections(document.text[1], context)
     kind = sections["type"][0] if sections["type"] else Record(1, "multiplex", [])
     if kind.text.lower() not in ("multiplex", "multilayer"):
         raise context.error(
@@ -118,8 +112,8 @@ def read_multinet(blocks: Iterable[Block], context: Context) -> Iterator[Batch]:
         omitted += (weight_name, True) not in values
         direction = directions.get(frozenset(ends[1::2]), "undirected")
         rows.append((line, [*ends, values.get((weight_name or "", True), "1"), direction]))
-    yield convert_fields(rows, ROLES, ".", problems)
-    context.facts["weighted"] = weight_name is not None
+    yield convert_fields(rows, NATIVE_WITH_DIRECTION, ".", problems)
+    context.weighted = weight_name is not None
     if weight_name and omitted:
         context.notes.append(
             Caution(

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from clumpcli.errors import InputError, import_extra, listed, one_line, quoted
-from clumpcli.reading.arcs.rows import Batch, Context
+from clumpcli.reading.arcs.rows import RowBatch
 from clumpcli.reading.arcs.screening import Sieve
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.columns.header_row import find_layout
-from clumpcli.reading.formats.delimited import SAMPLE_LINES
+from clumpcli.reading.context import Context
+from clumpcli.reading.text.document import SAMPLE_LINES, Document
 from clumpcli.reading.text.fields import COMMENT_MARKS, Record
 from clumpcli.reading.text.source import check_expansion
 
@@ -41,7 +42,7 @@ def sheet_rows(data: bytes, context: Context) -> list[Record]:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             names = [sheet.title for sheet in book.worksheets]
-            context.facts["sheet"] = name = context.options.sheet or names[0]
+            context.found.sheet = name = context.options.sheet or names[0]
             if name not in names:
                 raise context.error(None, f"no sheet {quoted(name)}; --sheet takes {listed(names)}")
             book[name].reset_dimensions()  # some programs store wrong ones
@@ -62,11 +63,15 @@ def sheet_rows(data: bytes, context: Context) -> list[Record]:
     return [record for record in records if record.filled]
 
 
-def read_workbook(data: bytes, context: Context) -> Iterator[Batch]:
+def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.unit = "row"
     marks = () if context.options.comments is False else COMMENT_MARKS
     # A sheet has no comment syntax, so only a row that is one lone cell counts as a comment.
-    rows = [r for r in sheet_rows(data, context) if r.filled > 1 or not r.text.startswith(marks)]
+    rows = [
+        r
+        for r in sheet_rows(document.data, context)
+        if r.filled > 1 or not r.text.startswith(marks)
+    ]
     if not rows:
         return
     layout = find_layout(rows[:SAMPLE_LINES], None, context)

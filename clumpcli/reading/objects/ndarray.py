@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from clumpcli.reading.arcs.rows import Arcs, Context
+from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.cells.weights import SMALLEST, why_unreadable
+from clumpcli.reading.context import Context
 from clumpcli.support.arrays import TEXT, Ints, to_arrow
 
 
 def read_array(array: np.typing.NDArray[Any], context: Context) -> Arcs:
     """Entry [i, j] or [i, a, j, b] is the arc from i to j. Labels count from 1, as in the paper."""
+    context.found.format, context.keeps_unlinked = "array", True
     half = array.ndim // 2
     if array.ndim not in (2, 4) or array.shape[:half] != array.shape[half:]:
         raise context.error(
@@ -34,6 +36,6 @@ def read_array(array: np.typing.NDArray[Any], context: Context) -> Arcs:
     if half == 1:
         only_layer = np.zeros(len(weight), np.int32)
         places = (places[0], only_layer, places[1], only_layer)
-    context.facts["weighted"] = array.dtype != np.bool_
+    context.weighted = array.dtype != np.bool_
     source, source_layer, target, target_layer = places
     return Arcs(nodes, layers, source, source_layer, target, target_layer, weight)

@@ -4,11 +4,12 @@ import codecs
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from clumpcli.errors import InputError
+from clumpcli.reading.context import Context
 
 LINE_LIMIT = 1 << 20
 BYTE_ORDER_MARKS = {
@@ -116,15 +117,13 @@ def _is_utf8_line(data: bytes, offset: int) -> bool:
     return len(line.decode(errors="ignore").encode()) == len(line)
 
 
-def decode(
-    chunks: Iterable[bytes], name: str, encoding: str | None, facts: dict[str, Any]
-) -> Iterator[Block]:
+def decode(chunks: Iterable[bytes], context: Context) -> Iterator[Block]:
     """Without a mark or `encoding`, the first line beyond ASCII picks UTF-8 or Windows-1252."""
     start, chunks = peek(chunks, 256)
-    encoding = encoding or _announced_encoding(start)
-    facts["encoding"] = encoding or "utf-8"
+    name, encoding = context.name, context.options.encoding or _announced_encoding(start)
+    context.found.encoding = encoding or "utf-8"
     if encoding not in (None, "utf-8"):
-        chunks = _transcode(chunks, facts["encoding"], name)
+        chunks = _transcode(chunks, context.found.encoding, name)
     is_legacy = False
     for block in _whole_lines(chunks, name):
         data = block.data
@@ -133,8 +132,9 @@ def decode(
             continue
         if encoding is None and (first := NON_ASCII.search(data)):
             is_legacy = not _is_utf8_line(data, first.start())
-            facts["encoding"] = encoding = "cp1252" if is_legacy else "utf-8"
-            facts["fell_back"] = is_legacy
+            context.found.encoding = encoding = "cp1252" if is_legacy else "utf-8"
+            if is_legacy:
+                context.notes.append("not UTF-8, so read as Windows-1252; --encoding names another")
         try:
             text = data.decode("cp1252" if is_legacy else "utf-8")
         except UnicodeDecodeError as error:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import IO, Any, cast
 
 from clumpcli.errors import InputError, one_line
+from clumpcli.reading.context import Context
 from clumpcli.support.progress import report
 
 # Smaller blocks spend their time in Python; larger ones fall out of the cache.
@@ -149,17 +150,17 @@ def _expand(name: str, compression: str, tap: _Tap) -> Iterator[bytes]:
     yield from held
 
 
-def read_chunks(source: Source, facts: dict[str, Any], hashed: bool = False) -> Iterator[bytes]:
+def read_chunks(source: Source, context: Context, hashed: bool = False) -> Iterator[bytes]:
     with source.open() as file:
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
         tap = _Tap(file, hashed)
         found = (kind for magic, kind in MAGIC.items() if tap.start.startswith(magic))
-        facts["compression"] = compression = next(found, None)
+        context.found.compression = compression = next(found, None)
         plain = iter(lambda: tap.read(BLOCK_BYTES), b"")
         for chunk in _expand(source.name, compression, tap) if compression else plain:
             report("Reading", tap.count, size)
             yield chunk
         if tap.digest:
             deque(plain, maxlen=0)
-            facts["sha256"] = tap.digest.hexdigest()
+            context.found.sha256 = tap.digest.hexdigest()
