@@ -20,7 +20,7 @@ reproduce: .venv/.plot
 
 # Timed from an ordinary install, with the peers in an environment of their own.
 bench: .bench/peers/.ready .bench/ours/bin/python
-	.bench/ours/bin/python -m pip install --quiet .
+	.bench/ours/bin/python -m pip install --quiet '.[excel,formats]'
 	.bench/ours/bin/python benchmark/run.py .bench $(BENCH)
 
 .bench/peers/.ready:

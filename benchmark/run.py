@@ -182,6 +182,29 @@ class Bench:
                 *verdict(seconds["auto"] / min(seconds[name] for name in forced), most=1.3),
             )
 
+    def readers(self):
+        def reading(kind, arcs):
+            path = self.folder / f"{kind}-{arcs}.{kind}"
+            if not path.exists():
+                subprocess.run([sys.executable, HERE / "formats.py", path], check=True)
+            return self.ours(
+                "info", *([*sorted(path.iterdir()), "--stack"] if path.is_dir() else [path])
+            )
+
+        heading("Shapes", "Read", "Cost", "Against", "Its cost", "Ratio")
+        for work, kind, base, base_kind, arcs in (
+            ("a 2,500 x 2,500 text matrix", "matrix", "an edge list", "complete", COMPLETE**2),
+            ("1,000 stacked files, 1 M arcs", "stack", "one file", "layered", M),
+        ):
+            cost, other = self.race(reading(kind, arcs), reading(base_kind, arcs))
+            row(work, cost, base, other, f"{cost.seconds / other.seconds:.2f}x")
+        heading("Readers", "Format", "100 k arcs", "1 M arcs", "Time", "Memory")
+        for kind in (
+            "csv parquet zip matrix npy npz mat mtx xlsx net dl sif mpx dicts gml gexf graphml"
+        ).split():
+            small, large = self.race(reading(kind, 100 * K), reading(kind, M))
+            row(kind, small, large, *(f"{b / a:.1f}x" for a, b in zip(small, large, strict=True)))
+
     def engine(self):
         heading("The engine alone", "Work", "Time", "Ratio", "Target")
         for arcs in 100 * K, M, 10 * M:
@@ -203,7 +226,7 @@ class Bench:
 
 
 if __name__ == "__main__":
-    sections = ["peers", "relative", "paths", "engine"]
+    sections = ["peers", "relative", "paths", "engine", "readers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("sections", nargs="*", help=", ".join(sections))

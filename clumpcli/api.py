@@ -1,12 +1,10 @@
 """The Python interface: the commands as functions that return DataFrames."""
 
-import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -20,7 +18,7 @@ from clumpcli.options import Choices, ReadOptions, Request, draw_seed
 from clumpcli.reading.inputs import read_network
 from clumpcli.support.threads import ordered_map, using_threads
 
-Edges: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | np.ndarray[Any, Any]"
+Edges: TypeAlias = Any  # a path, a table, a matrix, a graph, or a dict or list of those
 
 
 def _warn(name: str, notes: Iterable[str], depth: int) -> None:
@@ -47,6 +45,13 @@ def _frame(table: pa.Table, network: Network, notes: Sequence[str], **attrs: Any
         for column in table.columns
     ]
     frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
+    for name in frame.columns:
+        if originals := {"node": network.node_objects, "layer": network.layer_objects}.get(
+            name.split("_")[-1]
+        ):
+            objects = [originals.get(label, label) for label in table[name].to_pylist()]
+            values = pd.Series(objects, dtype=object)
+            frame[name] = values if table[name].null_count else values.infer_objects()
     frame.attrs.update(attrs, notes=[str(note) for note in (*network.notes, *notes)])
     return frame
 
@@ -57,11 +62,10 @@ def _names(given: Choices) -> Any:
 
 
 def read_edges(data: Edges, *, jobs: int | None = None, **options: Any) -> Network:
-    """Read a file, a DataFrame of edges, a square array, or a tensor of shape (N, L, N, L).
+    """Read a file, a table of edges, a matrix or array, a graph, or a dict or list of layers.
 
-    `options` are the input flags: columns, header, delimiter, encoding, decimal, comments, sheet,
-    undirected, directed, duplicates, ignore_case, skip_bad_rows, node_labels, layer_labels and
-    layers. What was guessed, dropped or merged is in the network's `notes`.
+    `options` are the input flags, such as columns, undirected, negative, stack and window. What
+    was guessed, dropped or merged is in the network's `notes`.
     """
     with using_threads(jobs):
         return _network(data, options)
@@ -98,6 +102,7 @@ def cohesion(
     both. With no such triad the value is NaN, not 0. `options` go to `read_edges`. The frame's
     `attrs` hold the notes, the normalising weight and the seed.
 
+    >>> import numpy as np
     >>> path = np.array([[0, 1, 1], [0, 0, 1], [0, 0, 0]])
     >>> cohesion(path, triangle_class="out", scale="node").clustering.tolist()
     [0.5, nan, nan]

@@ -37,6 +37,11 @@ def listed(texts: Iterable[str], limit: int = 12) -> str:
     return shown if len(texts) <= limit else f"{shown} and {len(texts) - limit:,} more"
 
 
+def pasteable(text: str) -> str:
+    """The value of a suggested flag, whole and safe in a shell."""
+    return "'" + printable(text).replace("'", "'\"'\"'") + "'"
+
+
 def printable(text: str) -> str:
     """Control characters spelt out, so that text cannot drive a terminal or break a row."""
     return UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)

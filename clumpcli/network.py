@@ -1,6 +1,6 @@
 """A multilayer network: cleaned once, then trusted."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.engine.pairs import Pairs
-from clumpcli.support.arrays import Ints, Mask, as_integers, matches, to_numpy
+from clumpcli.support.arrays import Ints, Mask, as_integers, matches, take, to_numpy
 from clumpcli.support.arrow import call
 from clumpcli.support.threads import pieces
 
@@ -32,6 +32,12 @@ class Network:
     notes: tuple[str, ...] = ()
     reading: dict[str, Any] = field(default_factory=dict)  # how the input was understood
     keeps_unlinked: bool = False  # its nodes and layers exist with or without arcs
+    aligned: bool = False  # results list every node in every layer
+    left_out: int = 0  # nodes that the input has, without arcs, and the network has not
+    timed: bool = False  # its layers are windows of time, in order
+    # A Python caller's own objects, by label.
+    node_objects: dict[str, object] = field(default_factory=dict)
+    layer_objects: dict[str, object] = field(default_factory=dict)
 
     @property
     def nodes(self) -> list[str]:
@@ -57,6 +63,27 @@ class Network:
 
     def has_arcs_between_layers(self) -> bool:
         return any(self.crossing(piece).any() for piece in pieces(len(self.pairs)))
+
+    def without_unlinked(self) -> "Network":
+        """After arcs were removed: as if the node-layers that lost them all had never been."""
+        kept, pairs = self.pairs.without_unlinked()
+        network = replace(
+            self, node_of=self.node_of[kept], layer_of=self.layer_of[kept], pairs=pairs
+        )
+        if self.keeps_unlinked:
+            return network
+        nodes, node_of = np.unique(network.node_of, return_inverse=True)
+        layers, layer_of = np.unique(network.layer_of, return_inverse=True)
+        sequence = self.layer_sequence[np.isin(self.layer_sequence, layers)]
+        return replace(
+            network,
+            node_labels=take(self.node_labels, nodes),
+            layer_labels=take(self.layer_labels, layers),
+            node_of=node_of,
+            layer_of=layer_of,
+            layer_sequence=np.searchsorted(layers, sequence),
+            left_out=self.left_out + self.shape[0] - len(nodes),
+        )
 
     def __repr__(self) -> str:
         nodes, layers = self.shape

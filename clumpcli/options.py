@@ -21,6 +21,10 @@ NULL_STATISTICS = ("null_mean", "null_sd", "z", "p", "q")
 KEYS = ("file", "scale", "node", "layer", "weighting", "class")
 
 DUPLICATES = ("sum", "mean", "max", "first", "last", "error")
+TABLE_KINDS = ("edges", "matrix")
+SYMMETRIES = ("max", "min", "mean", "sum")
+NEGATIVES = ("error", "signed", "absolute", "drop", "only")
+WINDOWS = ("minute", "hour", "day", "week", "month", "quarter", "year")
 ENGINES = ("auto", "dense", "sparse", "compiled")
 UNDEFINED = ("empty", "zero")
 JUMPS = ("arcs", "free")
@@ -91,12 +95,71 @@ class ReadOptions:
     node_labels: str | None = None
     layer_labels: str | None = None
     layers: Choices = None
+    read_as: str | None = None
+    transpose: bool = False
+    square: bool = False
+    part: str | None = None
+    stack: bool = False
+    window: str | None = None
+    time_format: str | None = None
+    layer_axis: int | None = None
+    supra: int | None = None
+    split_labels: str | None = None
+    symmetrise: str | None = None
+    negative: str = "error"
+    isolated: bool = False
+
+    def _check_shape(self) -> None:
+        if self.read_as is not None:
+            self.read_as = choose("--read-as", self.read_as, TABLE_KINDS)
+        if self.read_as == "matrix" and self.columns:
+            raise InputError("--columns always means edges; drop it, or --read-as matrix")
+        require_whole("--supra", self.supra, 1)
+        if self.layer_axis not in (None, 0, 1, 2):
+            raise InputError(f"--layer-axis must be 0, 1 or 2, not {self.layer_axis}")
+        if (pattern := self.split_labels) is not None:
+            if not pattern.count("{node}") == pattern.count("{layer}") == 1 or "}{" in pattern:
+                raise InputError(
+                    f"--split-labels {quoted(pattern)} must hold {{node}} and {{layer}} once each, "
+                    "with something between them, as in '{node}_{layer}'"
+                )
+            if self.supra:
+                raise InputError(
+                    "--supra and --split-labels both say what the layers are; give one"
+                )
+
+    def _check_window(self) -> None:
+        if self.window is None:
+            if self.time_format is not None:
+                raise InputError("--time-format needs a --window, such as --window month")
+            return
+        try:
+            length = float(self.window)
+        except ValueError:
+            self.window = choose("--window", self.window, WINDOWS)
+        else:
+            require_positive("--window", length)
+            self.window = repr(length).removesuffix(".0")
+
+    def _check_direction(self) -> None:
+        if self.symmetrise is not None:
+            self.symmetrise = choose("--symmetrise", self.symmetrise, SYMMETRIES)
+        if self.directed and (self.undirected or self.symmetrise):
+            other = "--undirected" if self.undirected else "--symmetrise"
+            raise InputError(f"--directed and {other} contradict each other; give one")
 
     def __post_init__(self) -> None:
+        self._check_shape()
+        self._check_window()
+        self._check_direction()
+        self.negative = choose("--negative", self.negative, NEGATIVES)
         self.duplicates = choose("--duplicates", self.duplicates, DUPLICATES)
         given_columns: object = self.columns  # from Python, also a list of roles or a dict
         if isinstance(given_columns, Mapping):
-            self.columns = ",".join(f"{role}={name}" for role, name in given_columns.items())
+            self.columns = ",".join(
+                f"{role}={'+'.join(names) if isinstance(names, list | tuple) else names}"
+                for role, names in given_columns.items()
+            )
         elif isinstance(given_columns, list | tuple):
             self.columns = ",".join(map(str, given_columns))
         for path in self.node_labels, self.layer_labels:
@@ -104,8 +167,6 @@ class ReadOptions:
                 raise InputError(
                     f"labels come from a file; give a path, not a {type(path).__name__}"
                 )
-        if self.undirected and self.directed:
-            raise InputError("--directed and --undirected contradict each other; give one")
         if self.layers is not None:
             lists = [self.layers] if isinstance(self.layers, str | int) else self.layers
             self.layers = tuple(map(str, lists)) or None

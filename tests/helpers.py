@@ -79,3 +79,13 @@ def on_terminal(*arguments, columns=80):
     os.close(ours)
     process.wait()
     return received.decode().replace("\r\n", "\n")
+
+
+def lines(text):
+    """` / ` ends a line."""
+    return text.replace(" / ", "\n") + "\n"
+
+
+def clustering(ran):
+    """The whole network's."""
+    return float(ran.rows[-1]["clustering"])

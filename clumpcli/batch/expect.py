@@ -136,10 +136,10 @@ class Expectation:
             "counts": any(name in COUNTS for name in self.columns),
         }
 
-    def check_against(self, request: Request, paths: Sequence[str]) -> None:
+    def check_against(self, request: Request, sources: Sequence[Source]) -> None:
         """Refuse a comparison that could not tell which cell is meant."""
         several = {
-            "file": len(paths),
+            "file": len(sources),
             "weighting": len(request.weightings),
             "class": len(request.classes),
         }
@@ -149,10 +149,9 @@ class Expectation:
                 raise self.context.error(None, f"{cause}; add the column, or select one")
         owners: dict[int, str] = {}
         left_out = []
-        for path in paths:
-            name = Source(path).name
+        for name in (source.name for source in sources):
             if not (rows := self._rows_for(name)):
-                left_out.append(path)
+                left_out.append(name)
                 continue
             owner = owners.setdefault(id(rows), name)
             if os.path.normpath(owner) != os.path.normpath(name):

@@ -23,14 +23,15 @@ class Folder:
     """A record ties a result's bytes to its input's bytes and to the settings of the run."""
 
     def __init__(
-        self, path: str, inputs: Sequence[str], format_name: str, settings: dict[str, Any]
+        self, path: str, inputs: Sequence[Source], format_name: str, settings: dict[str, Any]
     ) -> None:
         self.path, self.format_name = path, format_name
         self.settings = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
         self.results: dict[str, str] = {}
         claimed: dict[str, str] = {}
-        for source in map(Source, inputs):
+        for source in inputs:
             stem = "stdin" if source.path == "-" else os.path.splitext(source.plain_name)[0]
+            stem = "stack" if source.is_stack else stem
             result = os.path.join(path, stem + FORMATS[format_name][0])
             # Many file systems tell neither letter cases nor Unicode forms apart.
             if (key := unicodedata.normalize("NFC", result).casefold()) in claimed:
@@ -49,7 +50,7 @@ class Folder:
 
     def finished(self, source: Source) -> Outcome | None:
         """The outcome of an earlier run, if its result is whole and would be the same today."""
-        if not os.path.isfile(source.path):
+        if not source.is_stored():
             return None
         with suppress(InputError, KeyError, OSError, TypeError, ValueError):
             with open(self._record_path(source.name), "rb") as file:

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.batch.executor import Executor, Lost
+from clumpcli.batch.overview import Outline
 from clumpcli.errors import InputError, describe
 from clumpcli.measures.results import SampleMap, measure
 from clumpcli.measures.summary import how_read
@@ -34,6 +35,7 @@ class Outcome:
     error: str | None = None
     notes: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
+    outline: Outline | None = None
     record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
 
     def __getstate__(self) -> dict[str, Any]:
@@ -83,7 +85,7 @@ class Job:
         if self.with_filename:
             column = labelled(np.zeros(table.num_rows, np.int32), strings([source.name]))
             table = pa.Table.from_arrays([column, *table.columns], ["file", *table.column_names])
-        outcome.table = table
+        outcome.table, outcome.outline = table, Outline.of(network, result)
         outcome.notes += result.notes
         rows = network.reading["rows"]
         outcome.details = [f"read {rows:,} rows in {seconds:.3f} s", *result.details]
@@ -97,15 +99,15 @@ class Job:
         }
 
 
-def _local_executor(job: Job, paths: Sequence[str], jobs: int) -> Executor:
-    sizes = (os.path.getsize(path) for path in paths if os.path.isfile(path))
-    is_worth_it = len(paths) >= WORTH_WORKERS_FILES or sum(sizes) >= WORTH_WORKERS_BYTES
-    if jobs == 1 or len(paths) == 1 or not (is_worth_it or job.request.null):
+def _local_executor(job: Job, inputs: Sequence[Source], jobs: int) -> Executor:
+    sizes = (os.path.getsize(each.path) for each in inputs if os.path.isfile(each.path))
+    is_worth_it = len(inputs) >= WORTH_WORKERS_FILES or sum(sizes) >= WORTH_WORKERS_BYTES
+    if jobs == 1 or len(inputs) == 1 or not (is_worth_it or job.request.null):
         return Executor()
     from clumpcli.batch.processes import Processes
 
     # More workers than cores would only cost memory; a second one still isolates a crash.
-    return Processes(min(jobs, len(paths), max(2, thread_count())))
+    return Processes(min(jobs, len(inputs), max(2, thread_count())))
 
 
 def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
@@ -121,30 +123,29 @@ def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
 
 def run_jobs(
     job: Job,
-    paths: Sequence[str],
+    inputs: Sequence[Source],
     sources: Iterable[Source | Outcome],
     jobs: int | None,
     scheduler: str | None,
 ) -> Generator[Outcome, None, None]:
-    """`sources` has an entry per path; one that is already an outcome keeps its place."""
+    """`sources` has an entry per input; one that is already an outcome keeps its place."""
     if scheduler:
         from clumpcli.batch.cluster import Cluster
 
         executor: Executor = Cluster(scheduler)
     else:
-        executor = _local_executor(job, paths, jobs or thread_count())
+        executor = _local_executor(job, inputs, jobs or thread_count())
     with executor:
-        if len(paths) == 1 and (job.request.null or not scheduler):
+        if len(inputs) == 1 and (job.request.null or not scheduler):
             sample_map = executor.map_strictly if scheduler else ordered_map
             yield from (job(source, sample_map) for source in sources)
             return
         if not scheduler:
             job = replace(job, threads=max(1, thread_count() // executor.count))
         outcomes = executor.map(job, (_portable(source, executor) for source in sources))
-        for path in track("Files", paths, len(paths)):
+        for each in track("Files", inputs, len(inputs)):
             with watched_by(None):  # one bar, for the files
                 outcome = next(outcomes)
             if isinstance(outcome, Lost):
-                name = Source(path).name
-                outcome = Outcome(name, error=f"{name}: {outcome.reason}")
+                outcome = Outcome(each.name, error=f"{each.name}: {outcome.reason}")
             yield outcome

@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from clumpcli.errors import InputError, counted, one_line, quoted
 from clumpcli.reading.context import Context
-from clumpcli.reading.formats.workbook import sheet_rows
 from clumpcli.reading.text.decoding import decode
+from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
-from clumpcli.reading.text.source import Source, read_chunks
+from clumpcli.reading.text.source import Source
 
 
 def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
@@ -41,7 +41,7 @@ def _from_json(text: str, context: Context) -> Iterator[Record]:
 
 
 def _records(source: Source, context: Context) -> Iterator[Record]:
-    data = b"".join(read_chunks(source, context))
+    data = (document := Document(source, context)).data
     if data.startswith(b"PAR1"):
         from pyarrow.parquet import read_table
 
@@ -53,8 +53,10 @@ def _records(source: Source, context: Context) -> Iterator[Record]:
                 None, f"damaged Parquet ({one_line(error)}); save it again"
             ) from None
     if data.startswith(b"PK\3\4"):
+        from clumpcli.reading.formats.workbook import open_sheets
+
         context.unit = "row"
-        return iter(sheet_rows(data, context))
+        return iter(next(iter(open_sheets(document, context).values()), list)())
     if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[", b"{")):
         context.unit = "row"
         return _from_json(data.decode("utf-8-sig", "replace").strip(), context)

@@ -6,12 +6,13 @@ import typer
 
 from clumpcli.cli import flags
 from clumpcli.cli.flags import SELECTING, Text, Whole, flag
+from clumpcli.errors import InputError
 from clumpcli.formulas import CLASSES, WEIGHTINGS
 from clumpcli.options import Request
 
 
 def explain(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="An edge list; - is stdin.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="One network; - is stdin.")],
     *,
     node: Annotated[str, flag(SELECTING, "--node NODE", "The node to explain.")],
     layer: Annotated[Text, flag(SELECTING, "--layer LAYER", "Default: all of its layers.")] = None,
@@ -35,6 +36,7 @@ def explain(
       clump explain edges.csv --node A --layer email
       clump explain edges.csv --node A -w barrat -c out -o triangles.csv
     """
+    from clumpcli.cli.paths import sources_for
     from clumpcli.measures import explanation
     from clumpcli.reading.inputs import read_network
     from clumpcli.support.threads import using_threads
@@ -47,9 +49,12 @@ def explain(
         couple=couple,
         coupling_weight=coupling_weight,
     )
-    output.check([file, reading.node_labels, reading.layer_labels])
+    source, *others = sources_for(files, reading.stack)
+    if others:
+        raise InputError("explain takes one network; give one FILE, or --stack them as layers")
+    output.check([*files, reading.node_labels, reading.layer_labels])
     with using_threads(jobs):
-        network = read_network(file, reading)
+        network = read_network(source, reading)
         console.notes(network.notes)
         found = explanation.explain_node(network, node, layer, request)
         console.notes(found.notes)

@@ -9,9 +9,21 @@ from clumpcli.cli.console import Console
 from clumpcli.cli.framework import Flags
 from clumpcli.cli.output import Output
 from clumpcli.formulas import CLASSES, WEIGHTINGS
-from clumpcli.options import COUPLINGS, DELIMITERS, DUPLICATES, FORMATS, SCALES, ReadOptions
+from clumpcli.options import (
+    COUPLINGS,
+    DELIMITERS,
+    DUPLICATES,
+    FORMATS,
+    NEGATIVES,
+    SCALES,
+    SYMMETRIES,
+    TABLE_KINDS,
+    WINDOWS,
+    ReadOptions,
+)
 
 SELECTING, LAYERS, INPUT, OUTPUT = "Selecting results", "Across layers", "Input", "Output"
+SHAPES = "Matrices, layers and times"
 
 
 def flag(section: str, names: str, text: str, values: Iterable[str] = ()) -> Any:
@@ -38,7 +50,9 @@ Texts = list[str] | None
 Number = float | None
 Whole = int | None
 
-Files = Annotated[Texts, typer.Argument(metavar="FILE", help="Edge lists; - is stdin.")]
+Files = Annotated[
+    Texts, typer.Argument(metavar="FILE", help="Edge lists, matrices or graph files; - is stdin.")
+]
 Weighting = Annotated[
     Texts,
     flag(
@@ -76,7 +90,8 @@ def _reading(
             INPUT,
             "--columns ROLES",
             "A role per position (layer,source,target,weight; _ skips one), or pairs "
-            "(source=Exporter,target=Importer).",
+            "(source=Exporter,target=Importer). weight=A+B makes a layer of each column, "
+            "layer=A+B one of both, and time goes with --window.",
         ),
     ] = None,
     undirected: Annotated[
@@ -85,13 +100,27 @@ def _reading(
     directed: Annotated[
         bool, flag(INPUT, "--directed", "Each row is one arc, whatever the file says.")
     ] = False,
+    symmetrise: Annotated[
+        Text,
+        flag(INPUT, "--symmetrise --symmetrize RULE", "Undirected, by a pair's {}.", SYMMETRIES),
+    ] = None,
+    transpose: Annotated[bool, flag(INPUT, "--transpose", "Reverse every arc.")] = False,
+    negative: Annotated[
+        str, flag(INPUT, "--negative RULE", "For negative weights: {}. Default: error.", NEGATIVES)
+    ] = "error",
+    isolated: Annotated[
+        bool,
+        flag(INPUT, "--isolated", "Keep nodes that are declared without arcs; implies --aligned."),
+    ] = False,
     duplicates: Annotated[
         str, flag(INPUT, "--duplicates RULE", "For repeated arcs: {}. Default: sum.", DUPLICATES)
     ] = "sum",
     layers: Annotated[Texts, flag(INPUT, "--layers A,B", "Keep only these layers.")] = None,
-    node_labels: Annotated[Text, flag(INPUT, "--node-labels FILE", "Names for node ids.")] = None,
+    node_labels: Annotated[
+        Text, flag(INPUT, "--node-labels FILE", "Names for node ids, or names in order.")
+    ] = None,
     layer_labels: Annotated[
-        Text, flag(INPUT, "--layer-labels FILE", "Names for layer ids.")
+        Text, flag(INPUT, "--layer-labels FILE", "Names for layer ids, or names in order.")
     ] = None,
     ignore_case: Annotated[
         bool, flag(INPUT, "--ignore-case", "Merge labels that differ only in letter case.")
@@ -114,7 +143,35 @@ def _reading(
         Text, flag(INPUT, "--decimal MARK", "The decimal mark: . or , ({}).", ["point", "comma"])
     ] = None,
     sheet: Annotated[
-        Text, flag(INPUT, "--sheet NAME", "The xlsx sheet. Default: the first.")
+        Text, flag(SHAPES, "--sheet NAME", "The xlsx sheet. Default: the first.")
+    ] = None,
+    part: Annotated[
+        Text, flag(SHAPES, "--part NAME", "The sheet, variable or archive member to read.")
+    ] = None,
+    read_as: Annotated[
+        Text, flag(SHAPES, "--read-as KIND", "What a table is: {}. Default: guessed.", TABLE_KINDS)
+    ] = None,
+    square: Annotated[
+        bool, flag(SHAPES, "--square", "Keep only names that are on both axes of a matrix.")
+    ] = False,
+    stack: Annotated[
+        bool, flag(SHAPES, "--stack", "One network, with a layer for each FILE or sheet.")
+    ] = False,
+    window: Annotated[
+        Text, flag(SHAPES, "--window LENGTH", "A layer per {}, or NUMBER of time units.", WINDOWS)
+    ] = None,
+    time_format: Annotated[
+        Text, flag(SHAPES, "--time-format FORMAT", "For dates that are not ISO, as in %d/%m/%Y.")
+    ] = None,
+    layer_axis: Annotated[
+        Whole, flag(SHAPES, "--layer-axis N", "The axis of a cube that is its layers: 0, 1 or 2.")
+    ] = None,
+    supra: Annotated[
+        Whole, flag(SHAPES, "--supra L", "The matrix has L x L blocks, one layer after another.")
+    ] = None,
+    split_labels: Annotated[
+        Text,
+        flag(SHAPES, "--split-labels PATTERN", "Labels hold both, as in '{{node}}_{{layer}}'."),
     ] = None,
 ) -> ReadOptions:
     return ReadOptions(**locals())

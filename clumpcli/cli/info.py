@@ -30,7 +30,7 @@ def info(
       clump info edges.csv
       clump info data/*.edges --format json
     """
-    from clumpcli.cli.paths import gather_paths
+    from clumpcli.cli.paths import gather_paths, sources_for
     from clumpcli.measures.summary import summarise, summary_table
     from clumpcli.reading.arcs.label_files import load_names
     from clumpcli.reading.inputs import read_network
@@ -46,15 +46,17 @@ def info(
     output.check([*paths, *label_files])
     chosen, names = choose("--format", output.format, INFO_FORMATS), load_names(reading)
 
+    sources = sources_for(paths, reading.stack)
+
     def summaries() -> Iterator[dict[str, Any]]:
-        for file in paths:
+        for file in sources:
             try:
                 with using_threads(jobs):
                     network = read_network(file, reading, names)
             except Exception as error:  # one file must not take the others down
-                console.error(describe(error, file))
+                console.error(describe(error, file.name))
                 continue
-            console.notes(network.notes, network.name if len(paths) > 1 else None)
+            console.notes(network.notes, network.name if len(sources) > 1 else None)
             console.clear_bar()
             yield summarise(network)
 

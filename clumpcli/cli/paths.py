@@ -1,11 +1,18 @@
 """The files that a command is given."""
 
 import os
+from collections.abc import Sequence
 
 from clumpcli.errors import InputError
 from clumpcli.reading.text.source import Source
 
 COMMANDS = ("compute", "degrees", "info", "explain", "generate", "reproduce")
+
+
+def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:
+    """One for each network."""
+    sources = list(map(Source, paths))
+    return [Source.stacked(sources)] if stack else sources
 
 
 def gather_paths(files: list[str], files_from: str | None = None, *others: str | None) -> list[str]:

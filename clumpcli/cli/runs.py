@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from clumpcli.batch.jobs import Job, Outcome, run_jobs
+from clumpcli.batch.overview import Outline, batch_notes
 from clumpcli.cli.batch_flags import BatchFlags
 from clumpcli.cli.console import COMPARISON_FAILED, Console
 from clumpcli.cli.output import Output
-from clumpcli.cli.paths import gather_paths
+from clumpcli.cli.paths import gather_paths, sources_for
 from clumpcli.errors import InputError, counted
 from clumpcli.options import ReadOptions, Request, draw_seed
 from clumpcli.reading.arcs.label_files import load_names
@@ -65,7 +66,8 @@ class Run:
         self.reading, self.batch, self.console = reading, batch, console
         # With a folder, nothing goes to stdout.
         self.output = output if batch.output_dir is None else replace(output, path=os.devnull)
-        self.paths = gather_paths(files, *side_inputs)
+        paths = gather_paths(files, *side_inputs)
+        self.inputs = sources_for(paths, reading.stack)
         self.expectation = self._expectation(selection)
         self.request = self._request(selection)
         label_hashes: dict[str, str] = {}
@@ -74,8 +76,9 @@ class Run:
         self.plot = self._plot(plot_path)
         self.folder = self._folder()
         self.records: list[dict[str, Any]] = []
+        self.outlines: set[Outline] = set()
         results = self.folder.results.values() if self.folder else ()
-        self.output.check([*self.paths, *side_inputs], [batch.manifest, plot_path, *results])
+        self.output.check([*paths, *side_inputs], [batch.manifest, plot_path, *results])
 
     def _expectation(self, selection: dict[str, Any]) -> "Expectation | None":
         if self.batch.expect is None:
@@ -91,7 +94,7 @@ class Run:
             given |= {key: value for key, value in implied.items() if not given.get(key)}
         request = Request(**given)
         if self.expectation:
-            self.expectation.check_against(request, self.paths)
+            self.expectation.check_against(request, self.inputs)
             self.console.notes(self.expectation.notes)
         if request.null and request.seed is None:
             request.seed = draw_seed(notes := list[str]())
@@ -115,39 +118,40 @@ class Run:
             return None
         from clumpcli.pictures.plots import Plot
 
-        return Plot(path, len(self.paths) > 1)
+        return Plot(path, len(self.inputs) > 1)
 
     def _folder(self) -> "Folder | None":
         if self.batch.output_dir is None:
             return None
         from clumpcli.batch.folder import Folder
 
-        folder = Folder(self.batch.output_dir, self.paths, self.output.format, self.settings)
+        folder = Folder(self.batch.output_dir, self.inputs, self.output.format, self.settings)
         folder.create()
         return folder
 
     def execute(self) -> int:
         batch = self.batch
         # A list may hold any number of files, and its table should keep one shape.
-        is_list = (len(self.paths) > 1 or batch.files_from is not None) and not self.folder
+        is_list = (len(self.inputs) > 1 or batch.files_from is not None) and not self.folder
         is_hashed = bool(batch.manifest or self.folder)
         job = Job(self.reading, self.names, self.request, batch.with_filename or is_list, is_hashed)
         with using_threads(batch.jobs):
-            outcomes = run_jobs(job, self.paths, self._sources(), batch.jobs, batch.scheduler)
+            outcomes = run_jobs(job, self.inputs, self._sources(), batch.jobs, batch.scheduler)
             with closing(outcomes):
                 self._write(self._tables(outcomes), uncut=self.request.top is not None)
         return self._finish()
 
     def _sources(self) -> Iterator[Source | Outcome]:
-        for source in map(Source, self.paths):
+        for source in self.inputs:
             yield (self.batch.resume and self.folder and self.folder.finished(source)) or source
 
     def _tables(self, outcomes: Iterator[Outcome]) -> Iterator[pa.Table]:
         console, skipped, failed = self.console, 0, 0
         for outcome in outcomes:
-            about = outcome.name if len(self.paths) > 1 else None
+            about = outcome.name if len(self.inputs) > 1 else None
             console.notes(outcome.notes, about)
             console.details(outcome.details, about)
+            self.outlines |= {outcome.outline} if outcome.outline else set()
             if self.folder and outcome.table is not None:
                 console.notes(self.folder.save(outcome, self.output.style()), about)
             if outcome.error is not None and self.batch.fail_fast:
@@ -167,10 +171,12 @@ class Run:
                 if self.plot:
                     self.plot.add(outcome.name, outcome.table)
                 yield outcome.table
+        if len(self.inputs) > 1:
+            console.notes(batch_notes(self.outlines, self.request))
         if skipped:
             console.notes([f"skipped {counted(skipped, 'input')} whose result is up to date"])
-        if failed and len(self.paths) > 1:
-            console.error(f"{failed:,} of {len(self.paths):,} files failed")
+        if failed and len(self.inputs) > 1:
+            console.error(f"{failed:,} of {len(self.inputs):,} files failed")
 
     def _write(self, tables: Iterator[pa.Table], uncut: bool) -> None:
         try:

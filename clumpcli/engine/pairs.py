@@ -5,15 +5,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.arrays import Floats, Ints, Mask
 from clumpcli.support.sorting import index_type, run_starts, sort_stably
 from clumpcli.support.threads import PIECE, ordered_map, pieces, run_all, threads_for
 
+
+def _larger(one: Floats, other: Floats) -> Floats:
+    """In magnitude; of x and -x, the positive."""
+    high, low = np.maximum(one, other), np.minimum(one, other)
+    return np.where(high >= -low, high, low)
+
+
+def _smaller(one: Floats, other: Floats) -> Floats:
+    return np.where(_larger(one, other) == one, other, one)
+
+
+# One weight from a pair's two.
+BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "max": _larger,
+    "min": _smaller,
+    "mean": lambda one, other: one / 2 + other / 2,
+    "sum": np.add,
+}
 # Each takes weights grouped by arc, in file order, with the start and length of each group.
 MERGES: dict[str, Callable[[Floats, Ints, Ints], Floats]] = {
     "sum": lambda weight, start, _: np.add.reduceat(weight, start),
     "mean": lambda weight, start, length: np.add.reduceat(weight, start) / length,
-    "max": lambda weight, start, _: np.maximum.reduceat(weight, start),
+    "max": lambda weight, start, _: _larger(
+        np.maximum.reduceat(weight, start), np.minimum.reduceat(weight, start)
+    ),
     "first": lambda weight, start, _: weight[start],
     "last": lambda weight, start, length: weight[start + length - 1],
 }
@@ -44,30 +64,60 @@ class Pairs:
 
     @property
     def arc_count(self) -> int:
-        return int(np.count_nonzero(self.forward > 0) + np.count_nonzero(self.backward > 0))
+        return int(np.count_nonzero(self.forward != 0) + np.count_nonzero(self.backward != 0))
 
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """Source, target and weight of every arc."""
         weight = np.concatenate([self.forward, self.backward])
-        exists = weight > 0
+        exists = weight != 0
         source = np.concatenate([self.tail, self.head])[exists]
         return source, np.concatenate([self.head, self.tail])[exists], weight[exists]
 
+    @property
+    def is_signed(self) -> bool:
+        return bool(min(self.forward.min(initial=0), self.backward.min(initial=0)) < 0)
+
     def weight_range(self) -> tuple[float, float]:
+        """The smallest and the largest magnitude."""
+
         def extremes(piece: slice) -> tuple[float, float]:
-            weight = np.concatenate([self.forward[piece], self.backward[piece]])
+            weight = np.abs(np.concatenate([self.forward[piece], self.backward[piece]]))
             # Less one, the bits of a zero wrap around and those of other weights keep their order.
             return weight[(weight.view(np.uint64) - 1).argmin()], weight.max()
 
         lows, highs = zip(*ordered_map(extremes, pieces(len(self))), strict=True)
         return float(min(lows)), float(max(highs))
 
-    def symmetrised(self) -> "Pairs":
-        """Both arcs for every pair, with the larger of its weights."""
+    def symmetrised(self, rule: str = "max") -> "Pairs":
+        """Both arcs for every pair, with one weight."""
+        with np.errstate(over="ignore"):
+            weight = BLENDS[rule](self.forward, self.backward)
+        kept = slice(None) if weight.all() else weight != 0
         # Linked anew so that not even the order of sums depends on how often an edge was listed.
-        pairs = link(self.tail, self.head, np.maximum(self.forward, self.backward), self.size)
+        pairs = link(self.tail[kept], self.head[kept], weight[kept], self.size)
         weight = pairs.forward + pairs.backward
         return Pairs(pairs.start, pairs.tail, pairs.head, weight, weight)
+
+    def without_zeros(self) -> "Pairs":
+        """Without the pairs that have no arc either way."""
+        if (is_linked := (self.forward != 0) | (self.backward != 0)).all():
+            return self
+        kept = np.flatnonzero(is_linked)
+        tail, head = self.tail.take(kept), self.head.take(kept)
+        weights = self.forward.take(kept), self.backward.take(kept)
+        return Pairs(_row_starts(tail, self.size), tail, head, *weights)
+
+    def without_unlinked(self) -> tuple[Mask, "Pairs"]:
+        """Which vertices have a pair, and the pairs among those alone."""
+        is_linked = np.zeros(self.size, np.bool_)
+        is_linked[self.tail] = is_linked[self.head] = True
+        if is_linked.all():
+            return is_linked, self
+        number = np.cumsum(is_linked, dtype=self.tail.dtype) - 1
+        tail, head = number.take(self.tail), number.take(self.head)
+        return is_linked, Pairs(
+            _row_starts(tail, int(is_linked.sum())), tail, head, self.forward, self.backward
+        )
 
 
 def _arc_keys(source: Ints, target: Ints, size: int) -> np.typing.NDArray[np.int64]:
@@ -95,7 +145,7 @@ def _arc_keys(source: Ints, target: Ints, size: int) -> np.typing.NDArray[np.int
 
 
 def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "sum") -> Pairs:
-    """Gather arcs, none a loop and all of positive weight, into pairs."""
+    """Gather arcs, none a loop and none of zero weight, into pairs."""
     keys = _arc_keys(source, target, size)
     order = sort_stably(keys, 2 * size * size)
     cuts = sorted({*np.searchsorted(keys, keys[::PIECE] & ~1).tolist(), len(keys)})
@@ -109,7 +159,7 @@ def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "su
         key, values = keys[parts[index]], weight.take(order[parts[index]])
         if not (is_first := run_starts(key)).all():
             first = np.flatnonzero(is_first)
-            with np.errstate(over="ignore"):
+            with np.errstate(over="ignore", invalid="ignore"):
                 values = MERGES[merge](values, first, np.diff(first, append=len(key)))
             key = key.take(first)
         is_new = run_starts(key >> 1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.errors import Caution, counted
 from clumpcli.measures.coefficients import Tables, coefficient_tables, normalising_weight
 from clumpcli.measures.degrees import degree_tables
 from clumpcli.measures.scales import Scales
@@ -47,6 +48,7 @@ def prepare(network: Network, request: Request) -> tuple[Network, Network, Reque
     if request.jumps == "free":
         network, notes = as_multiplex(network)
     coupled, added = _coupled(network, request)
+    request = replace(request, aligned=True) if network.aligned else request
     if not request.weightings:
         request = replace(request, weightings=("fagiolo" if coupled.weighted else "binary",))
     return network, coupled, request, notes + added
@@ -132,6 +134,20 @@ def _tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
     return pa.Table.from_pydict(result)
 
 
+def _left_out_of_the_mean(network: Network, request: Request) -> list[str]:
+    if not (request.average and request.undefined == "zero"):
+        return []
+    count = network.left_out
+    if not (request.aligned or request.jumps == "free"):
+        count += network.shape[0] - len(np.unique(network.node_of))
+    remedy = "--isolated counts them as 0, as networkx does"
+    return (
+        [Caution(f"the mean leaves out {counted(count, 'node')} without arcs; {remedy}")]
+        if count
+        else []
+    )
+
+
 def measure(network: Network, request: Request, sample_map: SampleMap = ordered_map) -> Result:
     started = time.perf_counter()
     plain, network, request, notes = prepare(network, request)
@@ -146,6 +162,7 @@ def measure(network: Network, request: Request, sample_map: SampleMap = ordered_
             "no arcs join the layers, so each was measured apart; --jumps free or --couple "
             "all|adjacent counts triangles across them"
         )
+    notes += _left_out_of_the_mean(network, request)
     unit = normalising_weight(network, request)
     tables, plan = coefficient_tables(network, request, unit)
     details = [f"plan: {plan}", f"computed in {time.perf_counter() - started:.3f} s"]

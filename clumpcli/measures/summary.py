@@ -13,9 +13,12 @@ DROPPED = ("self_loops", "zero_weights", "bad_rows", "other_layers")
 
 def summarise(network: Network) -> dict[str, Any]:
     pairs, reading = network.pairs, network.reading
-    arcs_per_pair = (pairs.forward > 0).astype(np.int8) + (pairs.backward > 0)
+    arcs_per_pair = (pairs.forward != 0).astype(np.int8) + (pairs.backward != 0)
     arcs, between = int(arcs_per_pair.sum()), int(arcs_per_pair[network.crossing()].sum())
     lightest, heaviest = pairs.weight_range()
+    if pairs.is_signed:
+        weights = pairs.arcs()[2]
+        lightest, heaviest = float(weights.min()), float(weights.max())
     return {
         "file": network.name,
         **how_read(network),
@@ -38,7 +41,8 @@ def summarise(network: Network) -> dict[str, Any]:
 
 def how_read(network: Network) -> dict[str, Any]:
     settings = (
-        "format compression encoding sheet delimiter decimal header columns direction guessed"
+        "format compression encoding sheet delimiter decimal header columns direction guessed "
+        "shape arcs_run part parts ignored_columns window symmetrised negative"
     )
     return {setting: network.reading.get(setting) for setting in settings.split()}
 

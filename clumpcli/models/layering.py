@@ -65,25 +65,9 @@ def as_multiplex(network: Network) -> tuple[Network, list[str]]:
         )
     if not is_within.any():
         raise InputError(f"{network.name}: --jumps free needs arcs within layers; there are none")
-    ends_within = np.concatenate([source[is_within], target[is_within]])
-    kept, vertices = np.unique(ends_within, return_inverse=True)
-    source, target = np.split(vertices, 2)
-    pairs = link(source, target, weight[is_within], len(kept))
+    pairs = link(source[is_within], target[is_within], weight[is_within], network.pairs.size)
+    multiplex = replace(network, pairs=pairs).without_unlinked()
     note = f"ignored {counted(int((~is_within).sum()), 'arc')} between replicas: jumps are free"
-    network = replace(network, node_of=node_of[kept], layer_of=layer_of[kept], pairs=pairs)
-    if network.keeps_unlinked:
-        return network, [note]
-    nodes, node_of = np.unique(network.node_of, return_inverse=True)
-    layers, layer_of = np.unique(network.layer_of, return_inverse=True)
-    if gone := np.delete(network.layers, layers).tolist():
+    if gone := sorted(set(network.layers) - set(multiplex.layers), key=network.layers.index):
         note += f"; that leaves out the layer {listed(gone)}"
-    sequence = network.layer_sequence[np.isin(network.layer_sequence, layers)]
-    multiplex = replace(
-        network,
-        node_labels=take(network.node_labels, nodes),
-        layer_labels=take(network.layer_labels, layers),
-        node_of=node_of,
-        layer_of=layer_of,
-        layer_sequence=np.searchsorted(layers, sequence),
-    )
     return multiplex, [note]

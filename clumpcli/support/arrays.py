@@ -58,6 +58,19 @@ def strings(texts: Iterable[str]) -> pa.Array:
     return pa.Array.from_buffers(TEXT, len(texts), buffers)
 
 
+def numbered(count: int) -> pa.Array:
+    """The labels 1 to `count`."""
+    return cast(to_arrow(np.arange(1, count + 1)), TEXT)
+
+
+def joined_with_colons(*columns: pa.Array) -> pa.Array:
+    return call("binary_join_element_wise", *(cast(part, TEXT) for part in columns), string(":"))
+
+
+def is_among(texts: pa.Array, known: pa.Array) -> Mask:
+    return to_numpy(call("is_in", texts, options=compute.SetLookupOptions(cast(known, texts.type))))
+
+
 def string(text: str) -> pa.Scalar:
     return strings([text])[0]
 

@@ -15,6 +15,7 @@ ASSUMED_MEMORY = 8 << 30
 TRIVIAL_MEMORY = 16 << 20
 # The peak of a default run, with a margin; docs/performance.md has the measured figure.
 BYTES_PER_ARC = 100
+BYTES_PER_NODE = 300
 
 
 def _numbers(*paths: str) -> list[int]:

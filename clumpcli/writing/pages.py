@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from clumpcli.errors import counted, quoted
+from clumpcli.errors import counted, listed, quoted
 from clumpcli.measures.explanation import Explanation
 from clumpcli.options import DELIMITERS
 from clumpcli.writing.grid import Column, Page
@@ -36,20 +36,30 @@ def _settings(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     }
     for setting in [
         "format",
+        "shape",
         "compression",
         "encoding",
         "sheet",
+        "part",
         "delimiter",
         "decimal",
         "header",
         "direction",
+        "arcs_run",
+        "window",
     ]:
         if spelt[setting] is not None:
-            yield setting, spelt[setting] + (" (guessed)" if setting in summary["guessed"] else "")
+            yield (
+                setting.replace("_", " "),
+                spelt[setting] + (" (guessed)" if setting in summary["guessed"] else ""),
+            )
     for role, column in (summary["columns"] or {}).items():
         name = "" if column["name"] is None else f", {quoted(column['name'])}"
+        name += f", with {listed(column['together'][1:])}" if "together" in column else ""
         guess = " (guessed)" if "columns" in summary["guessed"] else ""
         yield role, f"column {column['position']}{name}{guess}"
+    if summary["ignored_columns"]:
+        yield "ignored", listed(summary["ignored_columns"], 40)
 
 
 def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -73,11 +83,25 @@ def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     ]
     yield "dropped", ", ".join(dropped) or "nothing"
     yield "merged", counted(summary["merged"], "repeated arc") if summary["merged"] else "nothing"
+    if blend := summary["symmetrised"]:
+        yield (
+            "symmetrised",
+            f"by {blend['rule']}; {counted(blend['unequal_pairs'], 'pair')} had two unequal "
+            "weights",
+        )
+    if signs := summary["negative"]:
+        yield "negative", f"{counted(signs['rows'], 'row')} (--negative {signs['rule']})"
 
 
 def show_summary(page: Page, summary: dict[str, Any]) -> None:
     page.title(summary["file"])
-    for heading, pairs in ("read as", _settings(summary)), ("contents", _contents(summary)):
+    parts = [(part["name"], part["fate"]) for part in summary["parts"] or ()]
+    sections = {
+        "read as": list(_settings(summary)),
+        "parts": parts,
+        "contents": list(_contents(summary)),
+    }
+    for heading, pairs in (section for section in sections.items() if section[1]):
         names, values = map(list, zip(*pairs, strict=True))
         page.line("")
         page.table([Column(heading, names, is_label=True), Column("", values, is_label=True)])

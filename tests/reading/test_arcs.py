@@ -71,7 +71,6 @@ def test_the_default_weighting_follows_the_file():
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("a,c,-1", "'-1' is negative"),
         ("a,c,NaN", "'NaN' is not finite"),
         ("a,c,inf", "'inf' is not finite"),
         ("a,c,1e999", "beyond the range"),

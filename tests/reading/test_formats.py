@@ -80,8 +80,7 @@ def archive(kind):
         (b'from,to\na,b\n"c,d\ne,f\n', "line 3: a quote is opened and never closed"),
         (b'from,to\n"a,b\nc,d\n"e",f\n', "line 2: a quote is opened and never closed"),
         (b'"a,b\n', "line 1: a quote is opened"),
-        (archive("zip"), "zip archive; unpack it"),
-        (archive("tar"), "tar archive; unpack it"),
+        (archive("tar"), "tar archive, and is not read; unpack it"),
         (archive("zip")[:40], "truncated or damaged"),
         (b"PAR1\x15\0\0\0", "Parquet data is truncated"),
     ],
@@ -123,7 +122,7 @@ def test_sheets():
     for row in ["Title"], ["from", "to", "weight"], [1, 2.0, 0.5], ["#x", "007", "bad"]:
         (book["Two"] if "Two" in book else book.create_sheet("Two")).append(row)
     book.save("e.xlsx")
-    assert "--sheet picks another" in read_edges("e.xlsx").notes[0]
+    assert "--sheet picks another" in read_edges("e.xlsx").notes[1]
     with pytest.raises(InputError, match="row 4: the weight 'bad'"):
         read_edges("e.xlsx", sheet="Two")
 
@@ -132,7 +131,7 @@ def test_sheets():
     ("array", "cause"),
     [
         (np.ones((2, 3)), "shape"),
-        (np.array([[0, -1], [1, 0]]), r"at \[0, 1\] .* is negative"),
+        (np.array([[0, -1], [1, 0]]), "is negative in row '1', column '2'"),
         (np.array([[0, np.nan], [1, 0]]), "not finite"),
         (np.zeros((2, 2)), "no arcs"),
         ([[0, 1], [1, 0]], "cannot read a list"),

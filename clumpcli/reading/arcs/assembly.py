@@ -1,17 +1,25 @@
 """Batches of rows -> `Arcs`, with every bad row accounted for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import Caution, counted
+from clumpcli.errors import Caution, InputError, counted
+from clumpcli.network import label_order
 from clumpcli.reading.arcs.rows import PROBLEMS_SHOWN, Lines, Problem, RowBatch
 from clumpcli.reading.cells.labels import join_labels
+from clumpcli.reading.cells.times import windows
 from clumpcli.reading.cells.weights import join_weights
 from clumpcli.reading.context import Context
-from clumpcli.support.arrays import Floats, Ints, Mask, strings
+from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
+from clumpcli.support.sorting import factorize
+from clumpcli.support.threads import PIECE
+
+ROWS_JUDGED = 200_000
+STRAY_SHARE = 0.05
 
 
 @dataclass
@@ -27,6 +35,27 @@ class Arcs:
     weight: Floats | None
     two_way: Mask | None = None
     lines: Sequence[Lines] = ()
+    has_layers: bool = True  # or only the one that stands in for them
+    layer_ids: pa.Array | None = None  # the labels before naming
+    layers_in_sequence: bool = False  # as they stand in `layers`; otherwise it is that of the ids
+    is_timed: bool = False  # its layers are windows, which results list in the order of time
+    left_out: pa.Array | None = None  # nodes that are declared, and not among `nodes`
+
+    def add_layers(self, codes: Ints, names: Sequence[str]) -> None:
+        """Divide the rows further. Their own layers, if any, join the new names by a colon."""
+        labels = strings(names)
+        if not self.has_layers:
+            self.layers, self.source_layer, self.target_layer = labels, codes, codes
+        else:
+            rank = np.argsort(label_order(self.layers)).astype(np.int64)
+            cells = [
+                rank[own] * len(names) + codes for own in (self.source_layer, self.target_layer)
+            ]
+            distinct, joint = factorize(cells)
+            own = take(self.layers, label_order(self.layers)[distinct // len(names)])
+            self.layers = joined_with_colons(own, take(labels, distinct % len(names)))
+            self.source_layer, self.target_layer = np.split(joint, 2)
+        self.has_layers = self.layers_in_sequence = True
 
     def line_of(self, row: int) -> int:
         for lines in self.lines:
@@ -41,25 +70,54 @@ class Arcs:
         self.weight = None
 
 
+def _refusal(
+    batch: RowBatch, later: Iterator[RowBatch], good_rows: int, context: Context
+) -> InputError:
+    """Skipping is offered only for a stray row; many bad rows mean a misreading."""
+    line, cause, remedy, may_skip = batch.problems[0]
+    bad, good = batch.bad_rows, len(batch.lines)
+    with suppress(InputError):
+        while good + bad < ROWS_JUDGED and (following := next(later, None)):
+            bad, good = bad + following.bad_rows, good + len(following.lines)
+    good += good_rows
+    if may_skip and good and bad <= max(1, STRAY_SHARE * good):
+        remedy += ", or pass --skip-bad-rows"
+    elif may_skip and bad > 1:
+        remedy += f" ({bad:,} of the first {bad + good:,} rows are bad, so check the layout)"
+    return context.error(line, f"{cause}; {remedy}")
+
+
 def _sound_batches(batches: Iterable[RowBatch], context: Context) -> list[RowBatch]:
-    kept, problems, bad_rows = [], list[Problem](), 0
-    for batch in batches:
+    kept, problems, bad_rows = list[RowBatch](), list[Problem](), 0
+    for batch in (batches := iter(batches)):
         if batch.problems and not context.options.skip_bad_rows:
-            line, cause, remedy = batch.problems[0]
-            raise context.error(line, f"{cause}; {remedy}, or pass --skip-bad-rows")
+            raise _refusal(batch, batches, sum(len(earlier.lines) for earlier in kept), context)
         problems = (problems + batch.problems)[:PROBLEMS_SHOWN]
         bad_rows += batch.bad_rows
-        if len(batch.lines):
+        if len(batch.lines) or (context.is_matrix and not kept):  # a matrix may be an empty layer
             kept.append(batch)
     context.found.bad_rows = bad_rows
     if bad_rows:
-        cases = "; ".join(f"{context.unit} {line}: {cause}" for line, cause, _ in problems)
+        cases = "; ".join(f"{context.unit} {case.line}: {case.cause}" for case in problems)
         more = f"; and {bad_rows - len(problems):,} more" if bad_rows > len(problems) else ""
         context.notes.append(Caution(f"skipped {counted(bad_rows, 'bad row')} ({cases}{more})"))
     if not kept:
         reason = f"every row is bad, as {context.notes[-1]}" if bad_rows else "there are no arcs"
         raise context.error(None, f"{reason}; give a file with one arc per row")
     return kept
+
+
+def _weights(batches: Sequence[RowBatch], context: Context) -> Floats | None:
+    if not (weights := [batch.weights for batch in batches if batch.weights]):
+        return None
+    where = f"{context.name}, {context.unit}"
+    weight, mark = join_weights(weights, where, context.found.delimiter == ";")
+    context.found.decimal = context.options.decimal or mark
+    if mark:
+        context.found.guessed.append("decimal")
+    if mark == ",":
+        context.notes.append("read the weights with a decimal comma")
+    return weight
 
 
 def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
@@ -72,23 +130,19 @@ def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
         return labels, codes[:count], codes[count:]
 
     nodes, source, target = join("node", "source", "target")
-    pa.default_memory_pool().release_unused()  # numpy cannot reuse what Arrow holds on to
-    if "source_layer" in kept[0].labels:
+    if count > PIECE:
+        pa.default_memory_pool().release_unused()  # numpy cannot reuse what Arrow holds on to
+    if has_layers := "source_layer" in kept[0].labels:
         layers, source_layer, target_layer = join("layer", "source_layer", "target_layer")
     else:
         layers = strings(["1"])
         source_layer = target_layer = np.zeros(count, np.int32)
 
-    weight = None
-    if weights := [batch.weights for batch in kept if batch.weights]:
-        where = f"{context.name}, {context.unit}"
-        weight, mark = join_weights(weights, where, context.found.delimiter == ";")
-        context.found.decimal = context.options.decimal or mark
-        if mark:
-            context.found.guessed.append("decimal")
-        if mark == ",":
-            context.notes.append("read the weights with a decimal comma")
     flags = [batch.two_way for batch in kept if batch.two_way is not None]
-    two_way = np.concatenate(flags) if flags else None
-    lines = [batch.lines for batch in kept]
-    return Arcs(nodes, layers, source, source_layer, target, target_layer, weight, two_way, lines)
+    arcs = Arcs(nodes, layers, source, source_layer, target, target_layer, _weights(kept, context))
+    arcs.two_way = np.concatenate(flags) if flags else None
+    arcs.lines, arcs.has_layers = [batch.lines for batch in kept], has_layers and context.has_layers
+    if times := [batch.times for batch in kept if batch.times]:
+        arcs.add_layers(*windows(times, context))
+        arcs.is_timed, context.found.window = True, context.options.window
+    return arcs

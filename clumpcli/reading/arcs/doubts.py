@@ -2,15 +2,25 @@
 
 import numpy as np
 
-from clumpcli.errors import Caution, counted, listed
+from clumpcli.errors import Caution, counted, listed, pasteable, quoted
 from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
-from clumpcli.support.arrays import Ints, matches, strings, take, text_bytes, to_numpy
-from clumpcli.support.arrow import call, compute
+from clumpcli.support.arrays import (
+    Ints,
+    is_among,
+    matches,
+    select,
+    strings,
+    take,
+    text_bytes,
+    to_numpy,
+)
+from clumpcli.support.arrow import call
 
 # Other orders are tested on about this many rows, spread over the file.
 SAMPLE_ROWS = 10_000
+FEWEST_COMPOUNDS = 9
 
 
 def _doubt_native_order(arcs: Arcs, context: Context) -> None:
@@ -51,10 +61,9 @@ def raise_doubts(arcs: Arcs, context: Context) -> None:
     columns = found.columns or {}
     if "columns" in found.guessed and len({column["position"] for column in columns.values()}) == 5:
         _doubt_native_order(arcs, context)
-    if found.header:
+    if found.header and columns and not context.has_parallel_edges:
         names = [columns[role]["name"] for role in ("source", "target")]
-        is_name = call("is_in", arcs.nodes, options=compute.SetLookupOptions(strings(names)))
-        nodes = call("filter", arcs.nodes, is_name).to_pylist()
+        nodes = select(arcs.nodes, is_among(arcs.nodes, strings(names))).to_pylist()
         if len(nodes) == 2:
             notes.append(Caution(f"{listed(names)} are also nodes; is the header repeated?"))
         elif nodes and context.options.header is None:
@@ -64,3 +73,19 @@ def raise_doubts(arcs: Arcs, context: Context) -> None:
     suspects = [labels for labels in (arcs.nodes, arcs.layers) if ord("\n") in text_bytes(labels)]
     if broken := sum(int(matches(labels, "\n").sum()) for labels in suspects):
         notes.append(f"found line breaks in {counted(broken, 'label')}; check that quotes pair up")
+
+
+def doubt_compound_labels(arcs: Arcs, context: Context) -> None:
+    """Every country with every industry, as in ITA_c12, is a multilayer network."""
+    if arcs.has_layers or not context.is_matrix or len(arcs.nodes) < FEWEST_COMPOUNDS:
+        return
+    labels = arcs.nodes.to_pylist()
+    for mark in (mark for mark in "_:@.|-" if all(label.count(mark) == 1 for label in labels)):
+        left, right = (
+            len(set(side)) for side in zip(*(x.split(mark) for x in labels), strict=True)
+        )
+        if min(left, right) > 2 and len(labels) >= 0.9 * left * right:
+            context.notes.append(
+                f"labels such as {quoted(labels[0])} pair {left:,} names with {right:,}; if the "
+                f"second are layers, pass --split-labels {pasteable(f'{{node}}{mark}{{layer}}')}"
+            )

@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import pyarrow as pa
 
@@ -17,10 +18,9 @@ from clumpcli.reading.text.fields import BLANKS, COMMENT_MARKS, Splitter
 from clumpcli.reading.text.source import Source, read_chunks
 from clumpcli.support.arrays import strings
 
-LabelNames = Mapping[str, dict[str, str]]  # for "node" and "layer", id -> name
-
 ID_HEADERS = ("nodeid", "layerid", "id", "node", "layer", "index")
 NAME_HEADERS = ("nodelabel", "layerlabel", "label", "name", "nodename", "layername")
+LIST_HEADERS = ("labels", "names", "nodes", "layers", "region", "roi", "x", "v1", "0")
 
 
 def _find(names: list[str], wanted: tuple[str, ...]) -> int | None:
@@ -42,14 +42,71 @@ def _header_columns(names: list[str], where: str) -> tuple[int, int] | None:
     return others[0] if id_at is None else id_at, others[0] if name_at is None else name_at
 
 
-def read_names(source: Source) -> dict[str, str]:
-    """A header picks the columns; without one they are the id, then the name."""
+@dataclass
+class LabelFile:
+    """Ids with their names, or plain names in order. Which it is shows only beside the network."""
+
+    name: str
+    by_id: dict[str, str]
+    in_order: list[str]
+    fault: str | None = None  # why it is not a list of ids and names
+
+    def names(self, count: int | None, kind: str, notes: list[str]) -> dict[str, str]:
+        """`count` is given where the ids are only places, from 1."""
+        if count is not None and self.by_id.keys() == set(map(str, range(count))):
+            notes.append(f"{self.name} counts from 0, so its 0 names the first {kind}")
+            return {str(int(key) + 1): name for key, name in self.by_id.items()}
+        has_ids = any(map(str.isdigit, self.by_id)) and (
+            len(self.by_id) > 1 or len(self.in_order) != count
+        )
+        if count is None or has_ids:
+            if self.fault:
+                raise InputError(self.fault)
+            return self.by_id
+        names = self.in_order
+        if len(names) == count + 1 and plain(names[0]) in (
+            *NAME_HEADERS,
+            *ID_HEADERS,
+            *LIST_HEADERS,
+        ):
+            names = names[1:]
+        if len(names) != count:
+            raise InputError(
+                f"{self.name}: it has {counted(len(names), 'name')} for {counted(count, kind)}; "
+                "give one for each, in order, on one line or one to a line"
+            )
+        return {str(place): name for place, name in enumerate(names, 1)}
+
+
+LabelNames = Mapping[str, LabelFile]  # for "node" and "layer"
+
+
+def _in_order(texts: Sequence[str], name: str) -> list[str]:
+    delimiter = next((mark for mark in "\t;|," if mark in texts[0]), BLANKS)
+    splitter = Splitter(name, delimiter if len(texts) == 1 else "\0")
+    fields = (field for text in texts for field in splitter.split(text) or [text])
+    return list(filter(None, map(clean, fields)))
+
+
+def _read_label_file(source: Source) -> LabelFile:
     context = Context(source.name)
     blocks = decode(read_chunks(source, context), context)
     lines = [line for block in blocks for line in block.lines() if line[1].strip()]
     content = [line for line in lines if not line[1].startswith(COMMENT_MARKS)]
     if not content:
         raise InputError(f"{source.name}: there are no labels; give lines of id and name")
+    in_order = _in_order([text for _, text in content], source.name)
+    try:
+        by_id = _by_id(lines, content, source)
+    except InputError as error:
+        return LabelFile(source.name, {}, in_order, str(error))
+    return LabelFile(source.name, by_id, in_order)
+
+
+def _by_id(
+    lines: list[tuple[int, str]], content: list[tuple[int, str]], source: Source
+) -> dict[str, str]:
+    """A header picks the columns; without one they are the id, then the name."""
     first_words = "".join(text.split(" ")[0] for _, text in content[:2])
     delimiter = next((mark for mark in "\t;|," if mark in first_words), BLANKS)
     splitter = Splitter(source.name, delimiter)
@@ -102,7 +159,7 @@ def load_names(options: ReadOptions, hashes: dict[str, str] | None = None) -> La
     for kind, path in ("node", options.node_labels), ("layer", options.layer_labels):
         if path is not None:
             source = Source(os.fspath(path)).loaded()
-            names[kind] = read_names(source)
+            names[kind] = _read_label_file(source)
             if hashes is not None:
                 hashes[source.name] = source.sha256()
     return names

@@ -1,6 +1,6 @@
 """Columns of text or numbers, from any format -> batches of labels and weights, or problems."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,9 +9,31 @@ import pyarrow as pa
 
 from clumpcli.errors import quoted
 from clumpcli.reading.cells.labels import Labels, read_labels
-from clumpcli.reading.cells.weights import Weights, read_weights, why_unreadable
-from clumpcli.reading.columns.roles import DIRECTIONS
-from clumpcli.support.arrays import TEXT, Ints, Mask, matches, select, strings
+from clumpcli.reading.cells.times import Times, read_times, why_no_time
+from clumpcli.reading.cells.weights import (
+    Weights,
+    is_blank,
+    read_weights,
+    why_negative,
+    why_unreadable,
+)
+from clumpcli.reading.columns.layout import Layout
+from clumpcli.reading.columns.roles import DIRECTIONS, NATIVE
+from clumpcli.reading.context import Context
+from clumpcli.support.arrays import (
+    TEXT,
+    Ints,
+    Mask,
+    is_empty,
+    joined_with_colons,
+    matches,
+    select,
+    string,
+    strings,
+    to_arrow,
+    to_numpy,
+)
+from clumpcli.support.arrow import call, cast
 
 LABEL_ROLES = ("source", "source_layer", "target", "target_layer")
 PROBLEMS_SHOWN = 5
@@ -22,68 +44,147 @@ class Problem(NamedTuple):
     line: int
     cause: str
     remedy: str
+    may_skip: bool = True  # whether leaving the row out is sound advice
 
 
 @dataclass
 class RowBatch:
     labels: dict[str, Labels]
     weights: Weights | None
+    times: Times | None
     two_way: Mask | None
     lines: Lines
     problems: list[Problem]  # the first few
     bad_rows: int
 
 
+Rows = Iterable[RowBatch]
+
+
+class Parts(NamedTuple):
+    """What a reader returns in place of rows, where an input holds several things."""
+
+    noun: str  # sheet, variable, member...
+    readers: Mapping[str, Callable[[Context], "Rows | Parts"]]
+    first_is_default: bool = False
+
+
+def _describe(
+    fault: str, columns: Mapping[str, pa.Array], row: int, line: int, context: Context
+) -> Problem:
+    texts = {
+        role: cast(column[row : row + 1], TEXT)[0].as_py() or "" for role, column in columns.items()
+    }
+    if context.is_matrix and fault == "weight" and not texts[fault]:
+        texts[fault] = "nan"
+    if fault == "sign":
+        cause, remedy = why_negative(texts["weight"])
+    elif fault == "weight":
+        cause, remedy = why_unreadable(texts[fault], context.decimal)
+    elif fault == "time":
+        others = cast(columns[fault][:1000], TEXT).to_pylist()
+        cause, remedy = why_no_time(texts[fault], others, context.options.time_format)
+    elif fault == "direction":
+        cause, remedy = f"the type {quoted(texts[fault])} is unknown", "say Directed or Undirected"
+    else:
+        cause, remedy = f"the {fault.replace('_', ' ')} is missing", "fill it in"
+    if context.is_matrix:
+        cause += f" in row {quoted(texts['source'])}, column {quoted(texts['target'])}"
+        cause += f" of layer {texts['source_layer']}" if "source_layer" in texts else ""
+        remedy = remedy.removesuffix(" or check --columns")
+    elif not texts.get(fault, "-").strip():
+        cause += f" in {quoted(','.join(texts.values()))}"
+    return Problem(line, cause, remedy, may_skip=fault not in ("sign", "time"))
+
+
 def convert(
-    columns: dict[str, pa.Array], lines: Lines, decimal: str | None, found: Sequence[Problem] = ()
+    columns: Mapping[str, pa.Array], lines: Lines, context: Context, found: Sequence[Problem] = ()
 ) -> RowBatch:
     """`columns` go by role. `found` are the problems of rows that never got this far."""
     labels: dict[str, Labels] = {}
     for role in (role for role in LABEL_ROLES if role in columns):
         is_shared = role == "target_layer" and columns[role] is columns["source_layer"]
         labels[role] = labels["source_layer"] if is_shared else read_labels(columns[role])
-    weights = read_weights(columns["weight"], lines, decimal) if "weight" in columns else None
     faults = {role: bad for role in labels if (bad := labels[role].missing()) is not None}
-    two_way = None
-    if weights:
+    weights = times = two_way = None
+    if "weight" in columns:
+        weights = read_weights(columns["weight"], lines, context.decimal)
         faults["weight"] = weights.unreadable()
+        if context.options.negative == "error":
+            faults["sign"] = weights.negative()
+    if "time" in columns:
+        times = read_times(columns["time"], context.options.time_format)
+        faults["time"] = np.isnan(times.values)
     if "direction" in columns:
         faults["direction"] = ~matches(columns["direction"], DIRECTIONS)
         two_way = matches(columns["direction"], "(?i)undirected|mutual")
     if not any(bad.any() for bad in faults.values()):
-        return RowBatch(labels, weights, two_way, lines, sorted(found)[:PROBLEMS_SHOWN], len(found))
+        shown = sorted(found)[:PROBLEMS_SHOWN]
+        return RowBatch(labels, weights, times, two_way, lines, shown, len(found))
 
-    def describe(row: int) -> Problem:
-        role = next(role for role, bad in faults.items() if bad[row])
-        texts = {role: column[row].cast(TEXT).as_py() or "" for role, column in columns.items()}
-        if role == "weight":
-            cause, remedy = why_unreadable(texts[role], decimal)
-        elif role == "direction":
-            cause, remedy = (
-                f"the type {quoted(texts[role])} is unknown",
-                "say Directed or Undirected",
+    is_bad, problems = np.logical_or.reduce(list(faults.values())), list(found)
+    for row in np.flatnonzero(is_bad)[:PROBLEMS_SHOWN].tolist():
+        fault = next(fault for fault, bad in faults.items() if bad[row])
+        problems.append(_describe(fault, columns, row, int(lines[row]), context))
+    good = {role: select(column, ~is_bad) for role, column in columns.items()}
+    batch = convert(good, np.asarray(lines)[~is_bad], context, problems)
+    batch.bad_rows += len(found) + int(is_bad.sum()) - len(problems)
+    return batch
+
+
+def _joined(columns: Sequence[pa.Array]) -> pa.Array:
+    """One label from several; missing if any of them is."""
+    parts = [call("utf8_trim_whitespace", cast(column, TEXT)) for column in columns]
+    has_gap = np.logical_or.reduce([is_empty(part) for part in parts])
+    return call("if_else", to_arrow(has_gap), string(""), joined_with_colons(*parts))
+
+
+def convert_table(
+    layout: Layout,
+    table: Mapping[int, pa.Array] | Sequence[pa.Array],
+    lines: Lines,
+    context: Context,
+    found: Sequence[Problem] = (),
+) -> list[RowBatch]:
+    """`table` has a column at each position that `layout` uses."""
+    columns = {role: table[index] for role, index in layout.roles.items()}
+    for role in {"source_layer", "target_layer"} & layout.several.keys():
+        columns[role] = _joined([table[index] for index in layout.several[role]])
+    if "weight" not in layout.several:
+        return [convert(columns, lines, context, found)]
+
+    batches: list[RowBatch] = []
+    for index in layout.several["weight"]:
+        weight, name = table[index], pa.repeat(string(layout.name_of(index)), len(lines))
+        if pa.types.is_floating(weight.type) or pa.types.is_integer(weight.type):
+            weight = to_arrow(
+                np.nan_to_num(
+                    to_numpy(cast(weight, pa.float64(), False)), posinf=np.inf, neginf=-np.inf
+                )
             )
         else:
-            cause, remedy = f"the {role.replace('_', ' ')} is missing", "fill it in"
-        if not texts[role].strip():
-            cause += f" in {quoted(','.join(texts.values()))}"
-        return Problem(int(lines[row]), cause, remedy)
-
-    is_bad = np.logical_or.reduce(list(faults.values()))
-    problems = [*found, *map(describe, np.flatnonzero(is_bad)[:PROBLEMS_SHOWN].tolist())]
-    good = {role: select(column, ~is_bad) for role, column in columns.items()}
-    batch = convert(good, np.asarray(lines)[~is_bad], decimal, problems)
-    batch.bad_rows = len(found) + int(is_bad.sum())
-    return batch
+            weight = call("if_else", to_arrow(is_blank(weight)), string("0"), cast(weight, TEXT))
+        layers = {
+            role: _joined([columns[role], name]) if role in columns else name
+            for role in ("source_layer", "target_layer")
+        }
+        batches.append(
+            convert(columns | layers | {"weight": weight}, lines, context, () if batches else found)
+        )
+    return batches
 
 
 def convert_fields(
     rows: Sequence[tuple[int, Sequence[str]]],
-    roles: dict[str, int],
-    decimal: str | None,
+    layout: Layout,
+    context: Context,
     found: Sequence[Problem] = (),
-) -> RowBatch:
-    """Like `convert`, for (line, fields) pairs."""
-    texts = {index: strings([fields[index] for _, fields in rows]) for index in roles.values()}
-    columns = {role: texts[index] for role, index in roles.items()}
-    return convert(columns, np.array([line for line, _ in rows], np.int64), decimal, found)
+) -> list[RowBatch]:
+    """Like `convert_table`, for (line, fields) pairs."""
+    table = {index: strings([fields[index] for _, fields in rows]) for index in layout.used}
+    lines = np.array([line for line, _ in rows], np.int64)
+    return convert_table(layout, table, lines, context, found)
+
+
+# For a format that parses its own rows into the native columns and a direction.
+NATIVE_ROWS = Layout({role: index for index, role in enumerate([*NATIVE, "direction"])}, 6, 1)

@@ -1,21 +1,24 @@
-"""`Arcs` -> `Network`: the rules for layers, loops, zeros, repeats and direction."""
+"""`Arcs` -> `Network`: the rules for layers, loops, zeros and signs."""
+
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.engine.pairs import Pairs, link
-from clumpcli.errors import InputError, counted, listed, quoted
+from clumpcli.errors import counted, listed, quoted
 from clumpcli.network import Network, label_order
 from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.direction import doubt_direction, link_rows
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
-from clumpcli.support.arrays import Floats, Ints, Mask, take
+from clumpcli.support.arrays import Ints, Mask, take
 from clumpcli.support.sorting import factorize, index_type, run_starts, sort_stably
 from clumpcli.support.threads import ordered_map, pieces, run_all, threads_for
 
 
-def _chosen_layers(labels: pa.Array, ids: pa.Array, context: Context) -> list[int]:
+def _chosen_layers(arcs: Arcs, context: Context) -> list[int]:
     """The codes that `--layers` asks for, by name or else by id, in its order."""
+    labels, ids = arcs.layers, arcs.layers if arcs.layer_ids is None else arcs.layer_ids
     fold = str.casefold if context.options.ignore_case else str
     code_of = {
         fold(label): code for texts in (ids, labels) for code, label in enumerate(texts.to_pylist())
@@ -32,25 +35,27 @@ def _chosen_layers(labels: pa.Array, ids: pa.Array, context: Context) -> list[in
 
 
 def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
-    rules = {"self_loops": (arcs.source == arcs.target) & (arcs.source_layer == arcs.target_layer)}
-    if arcs.weight is not None:
-        rules["zero_weights"] = arcs.weight == 0
+    keep, dropped, found = np.ones(len(arcs.source), np.bool_), [], context.found
+
+    def drop(rows: Mask, noun: str, which: str = "") -> int:
+        if count := int(np.count_nonzero(keep & rows)):
+            np.logical_and(keep, ~rows, out=keep)
+            dropped.append(f"dropped {counted(count, noun)}{which}")
+        return count
+
     if layers:
         is_inside = np.isin(arcs.source_layer, layers) & np.isin(arcs.target_layer, layers)
-        rules = {"other_layers": ~is_inside} | rules
-    keep = np.ones(len(arcs.source), np.bool_)
-    dropped, counts = [], []
-    for fact, (noun, where) in {
-        "other_layers": ("arc", " outside the chosen layers"),
-        "self_loops": ("self-loop", ""),
-        "zero_weights": ("arc", " of zero weight"),
-    }.items():
-        counts.append(count := int(np.count_nonzero(keep & rules.get(fact, False))))
-        if count:
-            keep &= ~rules[fact]
-            dropped.append(f"dropped {counted(count, noun)}{where}")
-    context.found.other_layers, context.found.self_loops, context.found.zero_weights = counts
+        found.other_layers = drop(~is_inside, "arc", " outside the chosen layers")
+    is_loop = (arcs.source == arcs.target) & (arcs.source_layer == arcs.target_layer)
+    found.self_loops += drop(is_loop, "self-loop")
+    if arcs.weight is not None:
+        found.zero_weights = drop(arcs.weight == 0, "arc", " of zero weight")
+    if (is_unwanted := _apply_signs(arcs, context)) is not None:
+        sign = "negative" if context.options.negative == "drop" else "positive"
+        drop(is_unwanted, "arc", f" of {sign} weight")
     if not keep.any():
+        if not dropped:
+            raise context.error(None, "there are no arcs; every entry is 0")
         cause = f"no arcs are left, having {' and '.join(dropped)}"
         raise context.error(None, f"{cause}; check the file, --columns and --layers")
     context.notes.extend(dropped)
@@ -63,10 +68,12 @@ def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
     return keep
 
 
-def _ordered(labels: pa.Array, codes: Ints, keep_all: bool) -> tuple[Ints, Ints]:
+def _ordered(
+    labels: pa.Array, codes: Ints, keep_all: bool, as_is: bool = False
+) -> tuple[Ints, Ints]:
     """The codes in use, in their labels' order, and the place of each code in it."""
     used = np.flatnonzero(np.bincount(codes, minlength=len(labels)) + keep_all)
-    used = used[label_order(take(labels, used))]
+    used = used if as_is else used[label_order(take(labels, used))]
     place = np.full(len(labels), -1, np.int64)
     place[used] = np.arange(len(used))
     return used, place
@@ -87,45 +94,25 @@ def _refuse_repeats(source: Ints, target: Ints, rows: Ints, arcs: Arcs, context:
         )
 
 
-def _link(
-    source: Ints, target: Ints, weight: Floats, two_way: Mask | None, size: int, context: Context
-) -> tuple[Pairs, bool]:
-    """The pairs, and whether any were made two-way."""
-    options, merge = context.options, context.options.duplicates.replace("error", "sum")
-    context.found.merged = 0
-
-    def merged(source: Ints, target: Ints, weight: Floats) -> Pairs:
-        pairs = link(source, target, weight, size, merge)
-        context.found.merged += len(source) - pairs.arc_count
-        return pairs
-
-    stated = len(source) if context.says_undirected else 0 if two_way is None else two_way.sum()
-    if stated and not options.undirected:
-        share = "" if stated == len(source) else f"{stated:,} of "
-        context.notes.append(
-            f"read every row as one arc, though the file calls {share or 'all '}them undirected"
-            if options.directed
-            else f"read {share}{counted(len(source), 'row')} as undirected, as the file says"
-        )
-    if options.undirected or (stated == len(source) and not options.directed):
-        context.found.direction = "undirected"
-        return merged(source, target, weight).symmetrised(), True
-    if two_way is None or options.directed or not stated:
-        context.found.direction = "directed"
-        return merged(source, target, weight), False
-    context.found.direction = "mixed"
-    edges = merged(source[two_way], target[two_way], weight[two_way]).symmetrised().arcs()
-    one_way = source[~two_way], target[~two_way], weight[~two_way]
-    source, target, weight = (np.r_[parts] for parts in zip(edges, one_way, strict=True))
-    return merged(source, target, weight), True
+def _apply_signs(arcs: Arcs, context: Context) -> Mask | None:
+    """The rows that --negative drops."""
+    rule = context.options.negative
+    if rule == "error":
+        return None
+    is_negative = np.zeros(len(arcs.source), np.bool_) if arcs.weight is None else arcs.weight < 0
+    context.found.negative = {"rule": rule, "rows": (count := int(is_negative.sum()))}
+    if arcs.weight is not None and rule in ("absolute", "only"):
+        is_positive, arcs.weight = arcs.weight > 0, np.abs(arcs.weight)
+        if rule == "absolute" and count:
+            context.notes.append(f"made {counted(count, 'negative weight')} positive")
+        return is_positive if rule == "only" else None
+    return {"drop": is_negative, "only": ~is_negative}.get(rule)
 
 
-def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
-    """`layer_ids` are the layers' labels before naming; they give the layers their sequence."""
-    found, options = context.found, context.options
-    chosen = _chosen_layers(arcs.layers, layer_ids, context) if options.layers else []
-    keep = _rows_to_keep(arcs, chosen, context)
-    found.rows = len(keep) + found.bad_rows
+def _vertices(
+    arcs: Arcs, keep: Mask, all_nodes: bool, all_layers: bool
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """The nodes and layers that stay, in order; each vertex's cell; and the rows' vertices."""
     node_count = len(arcs.nodes)
     cell_type = index_type(node_count * len(arcs.layers))
 
@@ -136,10 +123,8 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
     ends = (arcs.source, arcs.source_layer), (arcs.target, arcs.target_layer)
     parts = [(node, layer, piece) for node, layer in ends for piece in pieces(len(keep))]
     distinct, vertices = factorize(list(ordered_map(cells, parts, threads_for(len(keep)))))
-
-    keep_all = context.keeps_unlinked
-    nodes, node_place = _ordered(arcs.nodes, distinct % node_count, keep_all)
-    layers, layer_place = _ordered(arcs.layers, distinct // node_count, keep_all and not chosen)
+    nodes, node_place = _ordered(arcs.nodes, distinct % node_count, all_nodes)
+    layers, layer_place = _ordered(arcs.layers, distinct // node_count, all_layers, arcs.is_timed)
     keys = layer_place[distinct // node_count] * len(nodes) + node_place[distinct % node_count]
     renumbered = np.empty(len(keys), vertices.dtype)
     renumbered[sort_stably(keys, len(nodes) * len(layers))] = np.arange(len(keys))
@@ -148,34 +133,69 @@ def build_network(arcs: Arcs, layer_ids: pa.Array, context: Context) -> Network:
         vertices[piece] = renumbered.take(vertices[piece])
 
     run_all(renumber, pieces(len(vertices)))
+    return nodes, layers, keys, vertices
+
+
+def _sequence(arcs: Arcs, layers: Ints, chosen: list[int]) -> Ints:
+    """`layers` are the codes that stay, in the order of the result."""
+    if chosen:
+        place = {code: at for at, code in enumerate(layers.tolist())}
+        return np.array([place[code] for code in chosen if code in place])
+    if arcs.layers_in_sequence:
+        return np.argsort(layers)
+    return label_order(take(arcs.layers if arcs.layer_ids is None else arcs.layer_ids, layers))
+
+
+def build_network(arcs: Arcs, context: Context) -> Network:
+    found, options = context.found, context.options
+    if options.transpose:
+        arcs.source, arcs.target = arcs.target, arcs.source
+        arcs.source_layer, arcs.target_layer = arcs.target_layer, arcs.source_layer
+    ends = ("row", "column") if context.is_matrix else ("source", "target")
+    found.arcs_run = "from {} to {}".format(*(ends[::-1] if options.transpose else ends))
+    chosen = _chosen_layers(arcs, context) if options.layers else []
+    keep = _rows_to_keep(arcs, chosen, context)
+    found.rows = len(keep) + found.bad_rows
+    all_nodes = context.is_matrix or options.isolated
+    nodes, layers, cells, vertices = _vertices(
+        arcs, keep, all_nodes, context.is_matrix and not chosen
+    )
     source, target = np.split(vertices, 2)
     if options.duplicates == "error":
         _refuse_repeats(source, target, np.flatnonzero(keep), arcs, context)
-    weighted = arcs.weight is not None if context.weighted is None else context.weighted
     rows = slice(None) if keep.all() else keep  # a slice copies nothing
     weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[rows]
     two_way = None if arcs.two_way is None else arcs.two_way[rows]
-    node_labels, layer_labels = take(arcs.nodes, nodes), take(arcs.layers, layers)
     arcs.release()
 
-    pairs, undirected = _link(source, target, weight, two_way, len(keys), context)
-    if found.merged:
-        merged = counted(found.merged, "repeated arc")
-        context.notes.append(f"merged {merged} (--duplicates {options.duplicates})")
-        if max(pairs.forward.max(), pairs.backward.max()) == np.inf:
-            raise InputError(f"{context.name}: repeated weights overflow float64; rescale them")
-    sequence = layer_place[chosen] if chosen else label_order(take(layer_ids, layers))
-    return Network(
+    pairs, undirected = link_rows(source, target, weight, two_way, len(cells), context)
+    network = Network(
         context.name,
-        node_labels,
-        layer_labels,
-        keys % len(nodes),
-        keys // len(nodes),
+        take(arcs.nodes, nodes),
+        take(arcs.layers, layers),
+        cells % len(nodes),
+        cells // len(nodes),
         pairs,
-        sequence[sequence >= 0],
-        weighted,
+        _sequence(arcs, layers, chosen),
+        bool(context.weighted),
         undirected,
-        tuple(context.notes),
-        found.as_dict(),
-        context.keeps_unlinked,
+        keeps_unlinked=all_nodes,
+        aligned=options.isolated,
+        left_out=len(arcs.nodes)
+        - len(nodes)
+        + (0 if arcs.left_out is None else len(arcs.left_out)),
+        timed=arcs.is_timed,
+        node_objects=context.node_objects,
+        layer_objects=context.layer_objects,
     )
+    if options.negative == "signed" or options.symmetrise == "min":  # pairs may have cancelled
+        if not len(pairs):
+            raise context.error(
+                None,
+                "no arcs are left, as every pair's weight comes to 0; check --symmetrise and "
+                "--duplicates",
+            )
+        network = network.without_unlinked()
+    if not (undirected or context.states_direction or options.directed):
+        doubt_direction(network, context)
+    return replace(network, notes=tuple(dict.fromkeys(context.notes)), reading=found.as_dict())

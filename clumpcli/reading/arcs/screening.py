@@ -6,6 +6,7 @@ from functools import cached_property
 
 from clumpcli.errors import Caution, counted, quoted
 from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
+from clumpcli.reading.cells.weights import is_number, unit_weight_note
 from clumpcli.reading.columns.delimiter import NAME_OF
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import role_of
@@ -19,9 +20,10 @@ TAG = re.compile(r"[#%][^\s#%]")
 class Sieve:
     def __init__(self, layout: Layout, sample: Sequence[Record], context: Context) -> None:
         self.layout, self.context = layout, context
-        self.labels = [index for role, index in layout.roles.items() if role != "weight"]
+        self.labels = [at for at, role in layout.used.items() if role not in ("weight", "time")]
         self.sample = sample
         self.doubtful: list[int] = []
+        self.unweighted = 0
 
     def _later_labels(self, record: Record) -> list[str]:
         """Those after the first field, which no comment mark can affect."""
@@ -59,27 +61,40 @@ class Sieve:
             f"{record.text[0]}; pass --comments to skip such lines or --no-comments to read them",
         )
 
-    def batch(self, records: Iterable[Record]) -> RowBatch:
+    def _is_late_weight(self, record: Record) -> bool:
+        is_bare_list = self.layout.header is None and self.layout.width == 2 == record.filled - 1
+        is_spaced = self.context.found.delimiter in (BLANKS, "\t")
+        return is_bare_list and is_spaced and all(map(is_number, record.fields[:3]))
+
+    def batch(self, records: Iterable[Record]) -> list[RowBatch]:
         rows, problems, layout = [], [], self.layout
         for record in records:
             if record.marked and self._is_comment(record):
                 continue
-            if layout.fits(record):
+            if self.context.optional_weights and 2 <= record.filled < layout.width:
+                self.unweighted += record.filled == 2
+                fields = [*record.fields[: record.filled], "1", ""]
+                rows.append((record.line, fields if record.filled == 2 else [*fields[:3], ""]))
+            elif layout.fits(record):
                 rows.append((record.line, record.fields))
             elif record.fields:
                 cause = f"{counted(record.filled, 'field')} where {layout.width} are expected"
                 cause += f" in {quoted(record.text)}"
                 separator = NAME_OF.get(self.context.found.delimiter or "", "as given")
                 remedy = f"correct the row, check --delimiter (now {separator})"
-                problems.append(Problem(record.line, cause, remedy))
+                if is_late_weight := self._is_late_weight(record):
+                    remedy = "if only some rows have a weight, pass --columns source,target,weight"
+                problems.append(Problem(record.line, cause, remedy, may_skip=not is_late_weight))
             else:
                 cause = f"text follows a closing quote in {quoted(record.text)}"
                 problems.append(
                     Problem(record.line, cause, 'quote the whole field, with "" inside')
                 )
-        return convert_fields(rows, layout.roles, self.context.options.decimal, problems)
+        return convert_fields(rows, layout, self.context, problems)
 
     def finish(self) -> None:
+        if self.unweighted:
+            self.context.notes.append(unit_weight_note(self.unweighted))
         if self.doubtful:
             self.context.notes.append(
                 Caution(

@@ -1,27 +1,51 @@
 """Rows whose columns already have types, as in Parquet and DataFrames."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import Caution, listed
-from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, convert
+from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, convert_table
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
+from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.reading.text.fields import Record
-from clumpcli.support.arrays import TEXT, string, to_arrow, to_numpy
-from clumpcli.support.arrow import call, cast
+from clumpcli.support.arrays import TEXT, string, strings, to_arrow, to_numpy
+from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.threads import ordered_map
 
 BATCH_ROWS = 1 << 17
+
+
+def _decimals(column: pa.Array, role: str) -> pa.Array:
+    """Numbers, whatever --decimal says; and 7.00 is the id 7."""
+    texts = cast(column, TEXT)
+    if role == "weight":
+        return cast(texts, pa.float64())
+    trim = compute.ReplaceSubstringOptions(r"^(0)E.*|\.0*$", r"\1")
+    return call("coalesce", call("replace_substring_regex", texts, options=trim), string(""))
 
 
 def _prepared(column: pa.Array, role: str) -> pa.Array:
     """Text, unless `convert` can take the numbers as they are."""
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
+    if isinstance(column.type, pa.BaseExtensionType):
+        column = column.storage
+    if column.type == pa.binary(16):
+        from uuid import UUID
+
+        return strings("" if raw is None else str(UUID(bytes=raw)) for raw in column.to_pylist())
+    if pa.types.is_decimal(column.type):
+        return _decimals(column, role)
+    if role == "weight" and column.type == pa.bool_():
+        column = cast(column, pa.int32())
+    if role == "time" and pa.types.is_timestamp(column.type):
+        column = cast(column, pa.timestamp("us"), safe=False)  # in UTC, without its zone
     is_float = pa.types.is_floating(column.type)
     if role == "weight" and (is_float or pa.types.is_integer(column.type)):
         return column
@@ -55,21 +79,45 @@ def typed_layout(
 
 
 def convert_typed(
-    batches: Iterable[Mapping[str, pa.Array]], context: Context
+    layout: Layout, batches: Iterable[Mapping[int, pa.Array] | pa.RecordBatch], context: Context
 ) -> Iterator[RowBatch]:
-    def numbered() -> Iterator[tuple[Mapping[str, pa.Array], range]]:
+    def numbered_rows() -> Iterator[tuple[Any, range]]:
         row = 1
         for columns in batches:
-            yield columns, range(row, row := row + len(columns["source"]))
+            yield columns, range(row, row := row + len(columns[layout.roles["source"]]))
 
-    def convert_one(item: tuple[Mapping[str, pa.Array], range]) -> RowBatch:
-        columns = {}
-        for role, column in item[0].items():
+    def convert_one(item: tuple[Any, range]) -> list[RowBatch]:
+        table = {}
+        for index, role in layout.used.items():
             try:
-                columns[role] = _prepared(column, role)
+                table[index] = _prepared(column := item[0][index], role)
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
                 raise context.error(None, f"{cause}; convert it, or check --columns") from None
-        return convert(columns, item[1], context.options.decimal)
+        return convert_table(layout, table, item[1], context)
 
-    return ordered_map(convert_one, numbered())
+    return chain.from_iterable(ordered_map(convert_one, numbered_rows()))
+
+
+def _sample(column: pa.Array) -> list[str]:
+    """A column that cannot be shown may never be used."""
+    try:
+        return cast(_prepared(column[:SAMPLE_LINES], "source"), TEXT).to_pylist()
+    except (pa.ArrowException, UnicodeError):
+        return [""] * min(len(column), SAMPLE_LINES)
+
+
+def convert_record_batches(
+    batches: Iterable[pa.RecordBatch], context: Context
+) -> Iterator[RowBatch]:
+    batches = (batch for batch in batches if batch.num_rows)
+    if (first := next(batches, None)) is None:
+        return
+    top = zip(*map(_sample, first.columns), strict=True)
+    if layout := typed_layout(first.schema.names, top, context):
+        parts = (
+            batch.slice(start, BATCH_ROWS)
+            for batch in chain([first], batches)
+            for start in range(0, batch.num_rows, BATCH_ROWS)
+        )
+        yield from convert_typed(layout, parts, context)

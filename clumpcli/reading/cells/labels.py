@@ -1,6 +1,7 @@
 """Labels -> integer codes. Labels are opaque text; plain integers merely skip the hashing."""
 
 import math
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -16,6 +17,7 @@ from clumpcli.support.arrays import (
     Ints,
     Mask,
     as_integers,
+    is_among,
     is_empty,
     matches,
     select,
@@ -29,6 +31,7 @@ from clumpcli.support.sorting import factorize
 from clumpcli.support.threads import ordered_map, pieces, threads_for
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+STRAY = re.compile(r"[.,;:]+$|[\u00ad\u200b-\u200d\u2060\ufeff]")
 
 
 class Labels(NamedTuple):
@@ -57,6 +60,8 @@ def _encode(texts: pa.Array) -> Labels:
 
 def read_labels(texts: pa.Array) -> Labels:
     """A column of integers, none negative, may stand for their texts."""
+    if pa.types.is_dictionary(texts.type):
+        return Labels(to_numpy(texts.indices), texts.dictionary)
     if pa.types.is_integer(texts.type):
         return Labels(to_numpy(texts))
     if (integers := as_integers(texts)) is not None:
@@ -104,6 +109,18 @@ def _number_variants(labels: pa.Array) -> list[list[str]]:
     return _groups(numbers.to_pylist(), Decimal)
 
 
+def _spelling_variants(labels: pa.Array) -> list[list[str]]:
+    """Alike but for a stray full stop, an invisible character, or full-width letters."""
+
+    def bare(label: str) -> str:
+        return STRAY.sub("", unicodedata.normalize("NFKC", label))
+
+    if not (odd := select(labels, matches(labels, r"[.,;:]$|[^\x00-\x7f]")).to_pylist()):
+        return []
+    plain = select(labels, is_among(labels, strings(map(bare, odd)))).to_pylist()
+    return _groups({*odd, *plain}, bare)
+
+
 def join_labels(
     batches: Sequence[Labels], kind: str, ignore_case: bool, notes: list[str]
 ) -> tuple[pa.Array, Ints]:
@@ -133,6 +150,12 @@ def join_labels(
         notes.append(
             f"kept apart {counted(len(variants), 'set')} of {kind} labels that spell one number, "
             f"such as {listed(variants[0])}"
+        )
+
+    if variants := _spelling_variants(labels):
+        notes.append(
+            f"kept apart {counted(len(variants), 'set')} of {kind} labels that look alike, such "
+            f"as {listed(variants[0])}; if they are one, correct the spelling"
         )
 
     codes = np.empty(sum(len(batch.codes) for batch in batches), np.int32)

@@ -8,14 +8,33 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import InputError, quoted
-from clumpcli.support.arrays import Floats, Ints, Mask, matches, select, text_bytes, to_numpy
+from clumpcli.errors import Caution, InputError, counted, quoted
+from clumpcli.support.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    is_among,
+    matches,
+    select,
+    strings,
+    text_bytes,
+    to_numpy,
+)
 from clumpcli.support.arrow import call, cast, compute
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
 NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
+
+NEGATIVE_REMEDY = (
+    "say what to do with such weights: --negative signed (triangles keep their signs), "
+    "--negative absolute, --negative drop or --negative only"
+)
+# How people and programs write "no value".
+BLANK_CELLS = frozenset(
+    ["", "na", "n/a", "#n/a", "nan", "-", "--", ".", "..", "...", *"\u2013\u2014\u2026"]
+)
 
 
 def _pattern(mark: str) -> str:
@@ -29,6 +48,11 @@ ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}",
 
 def is_number(text: str) -> bool:
     return bool(ANY_NUMBER.match(text.strip()))
+
+
+def is_blank(texts: pa.Array) -> Mask:
+    lowered = call("ascii_lower", call("utf8_trim_whitespace", texts))
+    return is_among(lowered, strings(BLANK_CELLS))
 
 
 def without_mark(value: float) -> str:
@@ -50,14 +74,19 @@ class Weights:
     def unreadable(self) -> Mask:
         return np.logical_and.reduce([np.isnan(values) for values in self.readings.values()])
 
+    def negative(self) -> Mask:
+        return np.logical_or.reduce([values < 0 for values in self.readings.values()])
+
 
 def _usable(values: Floats, texts: pa.Array | None = None) -> Floats:
-    if values.min(initial=1) >= SMALLEST and values.max(initial=1) < np.inf:
+    """NaN for what float64 cannot hold. Signs are judged later."""
+    size = values if values.min(initial=1) > 0 else np.abs(values)
+    if size.min(initial=1) >= SMALLEST and size.max(initial=1) < np.inf:
         return values
     is_zero = values == 0
     if texts is not None:
         is_zero[is_zero] = ~matches(select(texts, is_zero), "^[^eE]*[1-9]")
-    return np.where(is_zero | ((values >= SMALLEST) & (values < np.inf)), values, np.nan)
+    return np.where(is_zero | ((size >= SMALLEST) & (size < np.inf)), values, np.nan)
 
 
 def _read(texts: pa.Array, mark: str) -> Floats:
@@ -117,9 +146,15 @@ def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
         return f"the weight {quoted(text)} is not a number", "correct it or check --columns"
     if decimal and not PATTERNS[decimal].match(text):
         return f"the weight {quoted(text)} does not fit --decimal '{decimal}'", "correct it"
-    if text.startswith("-"):
-        return f"the weight {quoted(text)} is negative", "make it 0 or more"
     return f"the weight {quoted(text)} is beyond the range of float64", "rescale the weights"
+
+
+def unit_weight_note(count: int) -> str:
+    return Caution(f"gave weight 1 to {counted(count, 'row')} without one")
+
+
+def why_negative(text: str) -> tuple[str, str]:
+    return f"the weight {quoted(text.strip())} is negative", NEGATIVE_REMEDY
 
 
 def join_weights(

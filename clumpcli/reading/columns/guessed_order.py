@@ -1,10 +1,11 @@
 """What the columns of a file without a header are, and when to stop and ask."""
 
-import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-from clumpcli.errors import Caution, counted, quoted
+from clumpcli.errors import Caution, InputError, counted, quoted
 from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.contents import FEW_ROWS, Contents
 from clumpcli.reading.columns.roles import NATIVE, Roles, complete
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
@@ -14,6 +15,8 @@ READINGS = {
         "layer,source,target": "layer first",
         "source,target,layer": "layer last",
         "source,target,weight": "one weighted layer",
+        "source,target,time": "events; add a --window",
+        "time,source,target": "events; add a --window",
         "source,target,_": "ignore the third",
     },
     4: {
@@ -23,7 +26,8 @@ READINGS = {
         "source,source_layer,target,target_layer": "native, no weights",
         "source_layer,source,target_layer,target": "Infomap, no weights",
         "source,target,source_layer,target_layer": "nodes first, no weights",
-        "source,target,weight,_": "one layer, with time stamps",
+        "source,target,weight,time": "KONECT, SNAP; --window makes layers of the times",
+        "source,target,weight,_": "one layer; ignore the fourth",
     },
 }
 
@@ -43,6 +47,61 @@ def _counts_up(rows: Sequence[Record], index: int) -> bool:
     return len(rows) >= 10 and numbers[0] in "012" and numbers in runs
 
 
+def _is_supported(order: str, columns: Sequence[Contents]) -> bool:
+    """Whether the values could play these roles."""
+    by_role = dict(zip(order.split(","), columns, strict=True))
+    ends, layers = (
+        (by_role["source"], by_role["target"]),
+        [c for role, c in by_role.items() if "layer" in role],
+    )
+    return (
+        all(end.has_labels for end in ends)
+        and ends[0].has_numbers == ends[1].has_numbers
+        and (len(ends[0].values) < FEW_ROWS or ends[0].overlap(ends[1]) > 0)
+        and all(layer.has_labels and (layer.has_categories or layer.has_ids) for layer in layers)
+        and (len(layers) < 2 or not layers[0].distinct.isdisjoint(layers[1].distinct))
+        and (
+            "weight" not in by_role
+            or (by_role["weight"].has_numbers and not by_role["weight"].has_times)
+        )
+        and ("time" not in by_role or by_role["time"].has_times)
+    )
+
+
+def _ask(rows: Sequence[Record], width: int, line: int, context: Context) -> InputError:
+    columns = [Contents(rows, index) for index in range(width)] if width in READINGS else []
+    readings = {
+        order: who
+        for order, who in READINGS.get(width, {}).items()
+        if _is_supported(order, columns)
+    }
+    context.seems_network = any(one.overlap(other) for one, other in pairwise(columns))
+    cause = f"{counted(width, 'column')} without a header can be read in several ways"
+    cause += f", as in {quoted(rows[0].text)}" if rows else ""
+    if not readings:
+        roles = "source, target, layer, weight, time, or _ to skip it"
+        return context.error(
+            line, f"{cause}; add a header, or give --columns a role for each: {roles}"
+        )
+    choices = "".join(f"\n  --columns {order:40} {who}" for order, who in readings.items())
+    return context.error(line, f"{cause}; add a header, or say which is meant:{choices}")
+
+
+def _doubt_three_columns(rows: Sequence[Record], context: Context) -> None:
+    for index, order, role in (
+        (2, "source,target,time", "weights"),
+        (0, "time,source,target", "nodes"),
+    ):
+        column = Contents(rows, index)
+        if column.has_times and not Contents(rows, 1).has_times:
+            context.notes.append(
+                Caution(
+                    f"column {index + 1} is read as {role} but looks like time stamps; if so, give "
+                    f"it the role time: --columns {order} {column.window_advice}"
+                )
+            )
+
+
 def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context) -> Roles:
     def numeric(index: int) -> bool:
         return 2 * sum(is_number(row.fields[index]) for row in rows) >= len(rows)
@@ -50,9 +109,6 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
     if width < 2:
         cause = "the rows have fewer than two fields, or broken quotes"
         raise context.error(line, f"{cause}; give an edge list, or check --delimiter")
-    if rows and re.search(r" \{('.*)?\}$", rows[0].text):
-        cause = f"{quoted(rows[0].text)} ends in a networkx attribute dictionary"
-        raise context.error(line, f"{cause}; save with write_weighted_edgelist, or data=False")
     order: Sequence[str] = ()
     if width in context.usual_orders:
         order = context.usual_orders[width]
@@ -64,16 +120,11 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
     elif width == 2 or (width == 3 and numeric(2)):
         order = ["source", "target", "weight"][:width]
     if not order:
-        readings = READINGS.get(width, {",".join([*NATIVE, *"_" * width][:width]): "for example"})
-        raise context.error(
-            line,
-            f"{counted(width, 'column')} without a header can be read in several ways"
-            + (f", as in {quoted(rows[0].text)}" if rows else "")
-            + "; add a header, or say which is meant:"
-            + "".join(f"\n  --columns {order:40} {source}" for order, source in readings.items()),
-        )
+        raise _ask(rows, width, line, context)
     if width in (3, 4) and width not in context.usual_orders:
         context.notes.append(f"no header; read as --columns {','.join(order)}")
+    if width == 3 and width not in context.usual_orders:
+        _doubt_three_columns(rows, context)
     roles = complete({role: index for index, role in enumerate(order)}, context.name)
     if width > 2 and _counts_up(rows, 0) and not _counts_up(rows[:-1], roles["target"]):
         remedy = "if it holds row numbers, start --columns with _"

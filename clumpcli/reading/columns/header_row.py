@@ -6,16 +6,17 @@ from collections.abc import Sequence
 
 from clumpcli.errors import Caution, counted, quoted
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.layout import Layout, column_of, is_numeric, layout_from_names
-from clumpcli.reading.columns.roles import Columns, role_of
+from clumpcli.reading.columns.contents import column_of, is_numeric
+from clumpcli.reading.columns.layout import Layout, layout_from_names
+from clumpcli.reading.columns.roles import NATIVE, Columns, role_of
 from clumpcli.reading.context import Context
-from clumpcli.reading.text.fields import Record
+from clumpcli.reading.text.fields import BLANKS, Record
 
 # How far down a header may stand, below a title.
 TITLE_ROWS = 10
 
 
-def _usual_width(rows: Sequence[Record]) -> int:
+def usual_width(rows: Sequence[Record]) -> int:
     widths = Counter(filled for row in rows if (filled := row.filled))
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
@@ -41,7 +42,7 @@ def _find_header(rows: Sequence[Record], columns: Columns, context: Context) -> 
             if is_told or not titles or _stands_apart(words, rows[index + 1 :]):
                 return index
     # A title has fewer fields than the table below it.
-    width = _usual_width(rows)
+    width = usual_width(rows)
     index = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.filled >= width), 0)
     body = rows[index + 1 :]
     heads_numbers = any(is_numeric(column_of(body, column)) for column in range(width))
@@ -50,7 +51,7 @@ def _find_header(rows: Sequence[Record], columns: Columns, context: Context) -> 
     return index if context.options.header or columns.headers else None
 
 
-def _comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
+def comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
     """Netzschleuder and SNAP name their columns in the last comment."""
     text = comment.text.lstrip("#% \t") if comment else ""
     for names in re.split(r"\s*[,;|\t]\s*", text.rstrip(",;| \t")), text.split():
@@ -84,6 +85,24 @@ def _has_row_names(body: Sequence[Record], width: int) -> bool:
     return len(body) > 2 and numbers == [str(number + 1) for number in range(len(body))]
 
 
+def _width_with_optional_weights(
+    rows: Sequence[Record], width: int, columns: Columns, context: Context
+) -> int:
+    """Link lists, as Infomap's and KONECT's, may give a weight to only some rows."""
+    widths = {row.filled for row in rows}
+    is_link_list = (
+        context.found.delimiter in (BLANKS, "\t")
+        and widths <= {2, 3}
+        and (len(widths) > 1 or columns.positions == NATIVE[::2])
+        and all(field.isdigit() for row in rows for field in row.fields[:2])
+        and all(is_number(row.fields[2]) for row in rows if row.filled == 3)
+    )
+    context.optional_weights |= is_link_list and not context.options.skip_bad_rows
+    if not context.optional_weights:
+        return width
+    return len(columns.positions) or min(max(widths), 4)
+
+
 def find_layout(rows: Sequence[Record], comment: Record | None, context: Context) -> Layout:
     """`rows` are the first that are not comments, and `comment` is the last one above them."""
     options, columns = context.options, Columns.parse(context.options.columns)
@@ -91,15 +110,16 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
         context.found.guessed.append("header")
     if options.header is False and columns.headers:
         raise context.error(None, "--columns names headers, so it cannot go with --no-header")
-    first, width = rows[0], _usual_width(rows)
+    first, width = rows[0], usual_width(rows)
     if options.header is not False and not columns.is_header(first.fields):  # noqa: SIM102
-        if comment and (names := _comment_header(comment, width, columns)):
+        if comment and (names := comment_header(comment, width, columns)):
             layout = layout_from_names(names, width, rows, comment.line, context)
             layout.first_line = first.line
             return layout
 
     index = _find_header(rows, columns, context)
     if index is None:
+        width = _width_with_optional_weights(rows, width, columns, context)
         layout = layout_from_names(None, width, rows, first.line, context)
         if options.header is None and _may_be_header(rows, layout):
             context.notes.append(

@@ -2,18 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from clumpcli.errors import counted, listed, quoted
+from clumpcli.errors import Caution, counted, listed, pasteable, quoted
+from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.advice import known_ends, spare_column_notes, unknown_header
+from clumpcli.reading.columns.contents import column_of
 from clumpcli.reading.columns.guessed_order import guess_roles
-from clumpcli.reading.columns.roles import DIRECTIONS, Columns, Roles, complete, plain, role_of
+from clumpcli.reading.columns.roles import (
+    DIRECTIONS,
+    NATIVE,
+    TIME_NAMES,
+    Columns,
+    Roles,
+    complete,
+    plain,
+    role_of,
+)
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
-
-AMOUNT = re.compile(r"\W{0,2}[0-9]")  # also 50% and $5, which are numbers to their owner
-# Gephi's and pandas' bookkeeping, which nobody would miss.
-UNREMARKABLE = re.compile(r"|id|label|index|unnamed0|timeset")
 
 
 @dataclass
@@ -22,6 +30,16 @@ class Layout:
     width: int
     first_line: int
     header: list[str] | None = None
+    several: dict[str, list[int]] = field(default_factory=dict)  # all columns of a repeated role
+
+    @property
+    def used(self) -> dict[int, str]:
+        """The role of each column that has one."""
+        repeated = {index: role for role, indices in self.several.items() for index in indices}
+        return repeated | {index: role for role, index in self.roles.items()}
+
+    def name_of(self, index: int) -> str:
+        return (self.header and clean(self.header[index])) or str(index + 1)
 
     def fits(self, record: Record) -> bool:
         return len(record.fields) == self.width or record.filled <= self.width < len(record.fields)
@@ -31,30 +49,33 @@ class Layout:
         return self.fits(record) and (weight is None or is_number(record.fields[weight]))
 
 
-def column_of(rows: Sequence[Record], index: int) -> list[str]:
-    values = (row.fields[index].strip() for row in rows if index < len(row.fields))
-    return [value for value in values if value]
-
-
-def is_numeric(values: Sequence[str]) -> bool:
-    return 2 * sum(map(is_number, values[:20])) > len(values[:20])
-
-
-def _named_roles(names: list[str], line: int, context: Context) -> Roles:
-    columns = Columns.parse(context.options.columns)
-    if columns.headers or columns.is_header(names):
-        return columns.match(names, context.where(line))
-    known = [role_of(name) for name in names]
-    if known in ([None, None], [None, None, "weight"]) and all(names):
-        context.notes.append(f"read {listed(names[:2])} as source and target")
-        return {role: index for index, role in enumerate(["source", "target", *known[2:]]) if role}
-    shown = [name.strip() for name in names if name.strip() and not role_of(name)] + ["NAME"] * 2
-    raise context.error(
-        line,
-        f"the header {listed(names)} does not say which columns are source and target; name "
-        f"them, as in --columns {quoted(f'source={shown[0]},target={shown[1]}')} (also: layer, "
-        "source_layer, target_layer, weight), or pass --no-header if this is an arc",
+def is_plain_pair(names: Sequence[str]) -> bool:
+    """Two unknown names, perhaps with a weight, can only be the ends."""
+    return [role_of(name) for name in names] in ([None, None], [None, None, "weight"]) and all(
+        names
     )
+
+
+def _named_roles(names: list[str], rows: Sequence[Record], line: int, context: Context) -> Roles:
+    columns = Columns.parse(context.options.columns)
+    if columns.is_header(names):
+        context.seems_network = True
+        return columns.match(names, context.where(line))
+    if columns.headers:
+        columns.several(names, context.where(line))  # a name that is not there is the first fault
+        if not {"source", "target"} & dict(columns.headers).keys() and (ends := known_ends(names)):
+            context.seems_network = True
+            context.notes.append(f"read {listed(names[end] for end in ends)} as source and target")
+            named = ("source", names[ends[0]]), ("target", names[ends[1]])
+            columns = Columns(headers=(*named, *columns.headers))
+        return columns.match(names, context.where(line))
+    if not is_plain_pair(names):
+        raise unknown_header(names, rows, line, context)
+    note = f"read {listed(names[:2])} as source and target"
+    if known_ends(names) == (1, 0):
+        note = Caution(f"{note}; arcs usually run the other way, which --transpose gives")
+    context.notes.append(note)
+    return {role: index for index, role in enumerate(NATIVE[::2][: len(names)])}
 
 
 def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
@@ -67,50 +88,74 @@ def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
     return {}
 
 
+def _settle_time(layout: Layout, line: int, context: Context) -> None:
+    if context.options.window is None:
+        if layout.roles.pop("time", None) is not None and context.options.columns:
+            context.notes.append("ignored the times; --window makes a layer of each period")
+        return
+    spare = {
+        plain(name): at for at, name in enumerate(layout.header or ()) if at not in layout.used
+    }
+    named = next((spare[name] for name in TIME_NAMES if name in spare), None)
+    if (place := layout.roles.get("time", named)) is None:
+        among = f" among {listed(layout.header)}" if layout.header else ""
+        raise context.error(
+            line,
+            f"--window needs a column of times, and none is named so{among}; give one the role "
+            "time with --columns",
+        )
+    layout.roles["time"] = place
+
+
 def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) -> None:
-    """Mention the unused columns that may matter."""
     roles, names = layout.roles, layout.header or []
-    unused = {}
-    for index, name in enumerate(names):
-        values = [] if index in roles.values() else column_of(rows, index)
-        if values and not UNREMARKABLE.fullmatch(plain(name)):
-            unused[name.strip()] = any(AMOUNT.match(value) for value in values)
+    unused = [index for index in range(len(names)) if index not in layout.used]
+    rivals = [
+        names[at].strip() for at in unused if role_of(names[at]) in roles and column_of(rows, at)
+    ]
     ends = [names[roles["source"]], names[roles["target"]]]
     # In from,to,source the last is where the data came from.
     is_mismatched = (plain(ends[0]) == "source") != (plain(ends[1]) == "target")
-    for rival in (name for name in unused if role_of(name) in ("source", "target")):
+    for rival in (name for name in rivals if role_of(name) in ("source", "target")):
         if is_mismatched and not context.options.columns:
             raise context.error(
                 layout.first_line,
                 f"{quoted(rival)} may be the {role_of(rival)} as well as one of {listed(ends)}; "
-                f"choose, as in --columns {quoted(f'{role_of(rival)}={rival}')}",
+                f"choose, as in --columns {pasteable(f'{role_of(rival)}={rival}')}",
             )
-    for name in [name for name in unused if plain(name) in ("dir", "directed", "undirected")]:
-        del unused[name]
-        context.notes.append(f"ignored the column {quoted(name)}; --undirected makes rows two-way")
-    if "weight" not in roles and (numeric := [name for name in unused if unused[name]]):
-        context.notes.append(
-            f"read no weights, and ignored the numeric column {listed(numeric)}; to use it, pass "
-            f"--columns {quoted(f'weight={numeric[0]}')}"
-        )
-        unused = {name: False for name in unused if name not in numeric}
-    if "source_layer" not in roles and unused:
-        context.notes.append(
-            f"read one layer, and ignored the column {listed(unused)}; to use it, pass "
-            f"--columns {quoted(f'layer={next(iter(unused))}')}"
-        )
-    if rivals := [name for name in unused if role_of(name) in roles]:
+    context.notes.extend(spare_column_notes(roles, names, unused, rows, context))
+    if context.options.columns:
+        return
+    if rivals:
         chosen = names[roles[str(role_of(rivals[0]))]]
         context.notes.append(f"used the column {quoted(chosen)} and ignored {quoted(rivals[0])}")
     elif "weight" in roles and plain(name := names[roles["weight"]]) in ("value", "strength"):
         context.notes.append(f"read the column {quoted(name)} as the weight")
 
 
+def _record(layout: Layout, context: Context) -> None:
+    found, names = context.found, layout.header
+    found.shape, found.header = found.shape or "edge list", names is not None
+    found.columns = {
+        role: {"position": index + 1, "name": names[index].strip() if names else None}
+        for role, index in layout.roles.items()
+    }
+    for role, indices in layout.several.items():
+        found.columns[role]["together"] = list(map(layout.name_of, indices))
+    found.ignored_columns = [
+        layout.name_of(at) for at in range(layout.width) if at not in layout.used
+    ]
+    if "weight" in layout.several and not {"source_layer", "time"} & layout.roles.keys():
+        context.declared_layers = list(map(layout.name_of, layout.several["weight"]))
+    context.states_direction |= "direction" in layout.roles
+
+
 def layout_from_names(
     names: list[str] | None, width: int, rows: Sequence[Record], line: int, context: Context
 ) -> Layout:
     """`rows` are the first arcs, and `line` is that of the header or else of the first."""
-    positions = Columns.parse(context.options.columns).positions
+    columns = Columns.parse(context.options.columns)
+    positions = columns.positions
     if positions and len(positions) != width:
         raise context.error(
             line,
@@ -118,21 +163,21 @@ def layout_from_names(
             "give one for each, with _ for a column to skip, or check --delimiter",
         )
     if positions:
-        roles = complete({role: index for index, role in enumerate(positions)}, "--columns")
+        roles = complete({role: positions.index(role) for role in positions}, "--columns")
     elif names:
-        roles = _named_roles(names, line, context)
+        roles = _named_roles(names, rows, line, context)
     else:
         roles = guess_roles([row for row in rows if row.filled == width], width, line, context)
         context.found.guessed.append("columns")
+    if not context.seems_network:
+        sources, targets = (column_of(rows, roles[end]) for end in ("source", "target"))
+        context.seems_network = not set(sources).isdisjoint(targets)
     direction = _direction_column(names or [], rows)
     if direction.get("direction") not in roles.values():  # --columns may have another use for it
         roles = direction | roles
-    layout = Layout(roles, width, line, names)
+    layout = Layout(roles, width, line, names, columns.several(names or (), context.where(line)))
+    _settle_time(layout, line, context)
     if names and not positions:
         _review_columns(layout, rows, context)
-    context.found.header = names is not None
-    context.found.columns = {
-        role: {"position": index + 1, "name": names[index].strip() if names else None}
-        for role, index in layout.roles.items()
-    }
+    _record(layout, context)
     return layout

@@ -8,10 +8,24 @@ from functools import lru_cache
 from clumpcli.errors import InputError, choose, listed, quoted
 
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
-ROLES = (*NATIVE, "layer")
+ROLES = (*NATIVE, "layer", "time")
+# These may take several columns: a layer for each weight, or one layer named by all.
+REPEATABLE = ("weight", "layer", "source_layer", "target_layer")
+# A header has this role only when there is a --window for it.
+TIME_NAMES = (
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "t",
+    "ts",
+    "unixtime",
+    "start",
+    "day",
+    "year",
+)
 DIRECTIONS = r"(?i)^\s*(directed|undirected|mutual)?\s*$"
 Roles = dict[str, int]
-NATIVE_WITH_DIRECTION = {role: index for index, role in enumerate([*NATIVE, "direction"])}
 
 
 def _end_names(words: str, tags: str, *others: str) -> tuple[list[str], list[str]]:
@@ -40,7 +54,9 @@ SYNONYMS = {
     "weight": ["weight", "weights", "edgeweight", "wt", "w", "value", "strength"],
     "layer": ["layer", "layers", "layerid", "layername", "layerlabel"],
 }
-ROLE_OF = {name: (role, rank) for role in ROLES for rank, name in enumerate(SYNONYMS[role])}
+ROLE_OF = {
+    name: (role, rank) for role, names in SYNONYMS.items() for rank, name in enumerate(names)
+}
 
 
 @lru_cache  # a batch asks about the same few names in every file
@@ -75,7 +91,8 @@ class Columns:
             else role_of(name) or choose("--columns", name, [*ROLES, "_"])
             for name, _, _ in items
         ]
-        if twice := [role for role in ROLES if roles.count(role) > 1]:
+        once_only = [role for role in ROLES if items[0][1] or role not in REPEATABLE]
+        if twice := [role for role in once_only if roles.count(role) > 1]:
             raise InputError(f"--columns names {twice[0]} twice; skip a column with _")
         if items[0][1]:
             return cls(headers=tuple(zip(roles, (name for _, _, name in items), strict=True)))
@@ -85,20 +102,25 @@ class Columns:
     def is_header(self, names: Sequence[str]) -> bool:
         found = {role_of(name) for name in names}
         spellings = {plain(name) for name in names}
-        if any(plain(header) not in spellings for _, header in self.headers):
-            return False
+        for _, header in self.headers:
+            if plain(header) not in spellings and not spellings.issuperset(
+                map(plain, header.split("+"))
+            ):
+                return False
         return {"source", "target"} <= found | {role for role, _ in self.headers}
 
     def match(self, names: Sequence[str], where: str) -> Roles:
         """Roles that `--columns` leaves open go to the columns with their usual names."""
-        given = {role: _position(header, names, where) for role, header in self.headers}
+        places = {role: _positions(role, header, names, where) for role, header in self.headers}
+        given = {role: indices[0] for role, indices in places.items()}
+        taken = {index for indices in places.values() for index in indices}
         settled = set(given)
         if "layer" in given:
             settled |= {"source_layer", "target_layer"}
         claims = sorted(
             (*ROLE_OF[plain(name)], index)
             for index, name in enumerate(names)
-            if role_of(name) not in {None, *settled} and index not in given.values()
+            if role_of(name) not in {None, *settled} and index not in taken
         )
         roles: Roles = {}
         for role, _, index in claims:
@@ -115,6 +137,28 @@ class Columns:
         if roles.get("source", -1) == roles.get("target"):
             raise InputError(f"{where}: --columns gives source and target the same column")
         return complete(roles, where)
+
+    def several(self, names: Sequence[str], where: str) -> dict[str, list[int]]:
+        """The roles that have more than one column."""
+        places = {role: _positions(role, header, names, where) for role, header in self.headers}
+        for index, role in enumerate(self.positions):
+            places.setdefault(role, []).append(index)
+        if "layer" in places:
+            places["source_layer"] = places["target_layer"] = places.pop("layer")
+        return {role: places[role] for role in REPEATABLE if len(places.get(role, ())) > 1}
+
+
+def _positions(role: str, header: str, names: Sequence[str], where: str) -> list[int]:
+    """A column whose own name holds a + comes first."""
+    if role not in REPEATABLE or header.strip() in map(str.strip, names) or "+" not in header:
+        return [_position(header, names, where)]
+    pieces, found = header.split("+"), []
+    while pieces:
+        joins = ["+".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1)]
+        name = next((join for join in joins if join in map(str.strip, names)), joins[-1])
+        found.append(_position(name, names, where))
+        pieces = pieces[name.count("+") + 1 :]
+    return list(dict.fromkeys(found))
 
 
 def _position(header: str, names: Sequence[str], where: str) -> int:

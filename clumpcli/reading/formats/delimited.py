@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, tee
+from typing import NamedTuple
 
 from clumpcli.errors import quoted
-from clumpcli.reading.arcs.rows import RowBatch, convert
+from clumpcli.reading.arcs.rows import RowBatch, Rows, convert_table
 from clumpcli.reading.arcs.screening import TAG, Sieve
 from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
-from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.from_text import text_matrix
+from clumpcli.reading.matrices.recognition import may_be_matrix, names_ends
 from clumpcli.reading.text import bulk
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
@@ -22,7 +24,19 @@ HALVED_FROM = 20  # times the fewest lines that Arrow is worth
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 
 
-def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout, list[Record]]:
+class Sample(NamedTuple):
+    delimiter: str
+    records: list[Record]
+    rows: list[Record]  # those that are not comments
+    first_line: int  # below Excel's hint
+
+    @property
+    def comment(self) -> Record | None:
+        """The last one above the rows."""
+        return next((row for row in self.records[::-1] if row.line < self.rows[0].line), None)
+
+
+def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
     options = context.options
     delimiter = options.delimiter
     if lines and (hint := EXCEL_HINT.fullmatch(lines[0][1])) and hint[1].isascii():
@@ -52,43 +66,58 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> tuple[str, Layout,
     if options.delimiter is None and delimiter != ";" and all(r.text.endswith(";") for r in rows):
         cause = f"every line ends in a semicolon, as in {quoted(rows[0].text)}"
         raise context.error(rows[0].line, f"{cause}; remove them, or confirm with --delimiter")
-    above = [row for row in records if row.line < rows[0].line]
-    layout = find_layout(rows, above[-1] if above else None, context)
-    if layout.header is None:
-        # What looked like comments above the first arc may be arcs too.
-        layout.first_line = records[0].line
-    return delimiter, layout, records
+    return Sample(delimiter, records, rows, lines[0][0])
 
 
-def read(document: Document, context: Context) -> Iterator[RowBatch]:
-    lines, blocks = document.text
-    delimiter, layout, sample = _sniff(lines, context)
+def _from_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
+    return (block for block in _cut_at(blocks, line) if block.first_line >= line)
+
+
+def edge_rows(
+    blocks: Iterable[Block], delimiter: str, sieve: Sieve, context: Context
+) -> Iterator[RowBatch]:
+    """The lines from the first of the sieve's layout."""
+    layout = sieve.layout
     splitter = Splitter(context.name, delimiter, context.options.comments is not False)
-    sieve = Sieve(layout, sample, context)
 
-    def quickly(block: Block) -> list[tuple[Block, RowBatch | None]]:
+    def quickly(block: Block) -> list[tuple[Block, list[RowBatch] | None]]:
         """Halving leaves only the lines near an irregular one to the slow route."""
         if fields := bulk.split_block(block, delimiter, layout.width):
-            columns = {role: fields[index] for role, index in layout.roles.items()}
             lines = range(block.first_line, block.first_line + block.line_count)
-            if not (batch := convert(columns, lines, context.options.decimal)).bad_rows:
-                return [(block, batch)]
+            batches = convert_table(layout, fields, lines, context)
+            if not any(batch.bad_rows for batch in batches):
+                return [(block, batches)]
         if block.line_count < HALVED_FROM * bulk.FEWEST_LINES:
             return [(block, None)]
         halves = _cut_at([block], block.first_line + block.line_count // 2)
         return [part for half in halves for part in quickly(half)]
 
-    blocks = (
-        block
-        for block in _cut_at(blocks, layout.first_line)
-        if block.first_line >= layout.first_line
-    )
-    for block, batch in chain.from_iterable(ordered_map(quickly, blocks)):
-        if batch is None or splitter.open_record:
-            batch = sieve.batch(splitter.records(block.lines()))
-        yield batch
+    for block, batches in chain.from_iterable(
+        ordered_map(quickly, _from_line(blocks, layout.first_line))
+    ):
+        if batches is None or splitter.open_record:
+            batches = sieve.batch(splitter.records(block.lines()))
+        yield from batches
     splitter.finish()
     sieve.finish()
+
+
+def read(document: Document, context: Context) -> Rows:
+    lines, blocks = document.text
+    sample = _sniff(lines, context)
+    comment = sample.comment
+    if may_be_matrix(sample.rows, context) and not (
+        comment and names_ends(comment.text.lstrip("#% ").replace(",", " ").split())
+    ):
+        blocks, again = tee(_from_line(blocks, sample.first_line))
+        if rows := text_matrix(again, sample.records, sample.rows, context):
+            return rows
+        del again
+    layout = find_layout(sample.rows, comment, context)
+    if layout.header is None:
+        # What looked like comments above the first arc may be arcs too.
+        layout.first_line = sample.records[0].line
+    return edge_rows(blocks, sample.delimiter, Sieve(layout, sample.records, context), context)
 
 
 def _cut_at(blocks: Iterable[Block], line: int) -> Iterator[Block]:

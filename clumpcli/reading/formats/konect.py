@@ -1,24 +1,34 @@
-"""KONECT: an edge list whose first comment says `sym`, `asym` or `bip`."""
+"""KONECT: an edge list whose first comment gives its direction and its kind of weights."""
 
 import re
-from collections.abc import Iterator
 
-from clumpcli.reading.arcs.rows import RowBatch
+from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats import delimited
 from clumpcli.reading.text.document import Document
 
-COLUMNS = ("source", "target", "weight", "_")
+# In these kinds a pair may have several edges, listed either way round.
+MULTIGRAPHS = ("positive", "multisigned", "multiposweighted", "multiweighted")
 
 
-def read(document: Document, context: Context) -> Iterator[RowBatch]:
-    kind = re.findall(r"\w+", document.top[:200])[0]
-    if kind == "bip":
+def read(document: Document, context: Context) -> Rows:
+    direction, kind = [*re.findall(r"\w+", document.top.partition("\n")[0]), ""][:2]
+    context.seems_network = True
+    if direction == "bip":
         raise context.error(
             1,
             "a bipartite KONECT file numbers its two sides alike, and has no triangles; give "
             "a one-mode projection of it",
         )
-    context.says_undirected = kind == "sym"
-    context.usual_orders = {width: COLUMNS[:width] for width in (2, 3, 4)}
+    if kind == "dynamic":
+        raise context.error(
+            1,
+            "a dynamic KONECT file adds (+1) and removes (-1) edges, which are not weights; "
+            "export the edges that exist at the time that you want",
+        )
+    context.says_undirected, context.states_direction = direction == "sym", True
+    context.has_parallel_edges, context.optional_weights = kind in MULTIGRAPHS, True
+    context.usual_orders = {
+        width: ("source", "target", "weight", "time")[:width] for width in (2, 3, 4)
+    }
     return delimited.read(document, context)

@@ -4,20 +4,22 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from clumpcli.errors import Caution, counted, listed, quoted
-from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
+from clumpcli.errors import Caution, counted, listed, pasteable, quoted
+from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.columns.roles import NATIVE_WITH_DIRECTION, Columns
+from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import Record, Splitter
+from clumpcli.support.arrays import strings
 
 HEADING = re.compile(
     r"#\s*(type|version|layers|actors|vertices|nodes|edges|(?:actor|vertex|node|edge) attributes)"
     r"(?:\s+(multiplex|multilayer|[0-9.]+))?\s*",
     re.IGNORECASE,
 )
+LAYER_OPTIONS = {"directed", "undirected", "loops", "no loops", "no_loops"}
 NUMERIC_TYPES = ("numeric", "double", "integer")
 Attribute = tuple[str, bool]  # its name, and whether it is numeric
 
@@ -41,25 +43,38 @@ def _directions(records: Iterable[Record], context: Context) -> dict[frozenset[s
     directions = {}
     for record in records:
         words = [field.lower() for field in record.fields]
-        place = next((i for i in (2, 1) if words[i : i + 1] in (["directed"], ["undirected"])), 0)
-        if not place:
+        # Options follow one layer or two, in any order.
+        place = next(
+            (at for at, word in enumerate(words) if at and word in LAYER_OPTIONS), len(words)
+        )
+        if (
+            place > 2
+            or not LAYER_OPTIONS.issuperset(filter(None, words[place:]))
+            or place == 2 == len(words)
+        ):
             raise context.error(
-                record.line, f"{quoted(record.text)} gives no direction; add DIRECTED or UNDIRECTED"
+                record.line,
+                f"{quoted(record.text)} is not a layer with its options; write DIRECTED, "
+                "UNDIRECTED or LOOPS",
             )
-        directions[frozenset(record.fields[:place])] = words[place]
+        directions[frozenset(record.fields[:place])] = (
+            "directed" if "directed" in words[place:] else "undirected"
+        )
     return directions
 
 
-def _attributes(records: Iterable[Record], context: Context) -> dict[str | None, list[Attribute]]:
-    """By layer; those of every layer go under None."""
+def _attributes(
+    records: Iterable[Record], context: Context
+) -> dict[frozenset[str], list[Attribute]]:
+    """By layer or pair of layers; those of every layer go under the empty set."""
     attributes = defaultdict(list)
     for record in records:
-        if len(record.fields) not in (2, 3):
+        if len(record.fields) not in (2, 3, 4):
             raise context.error(
                 record.line, f"{quoted(record.text)} is not an attribute; write [layer,]name,type"
             )
         *layer, name, kind = record.fields
-        attributes[layer[0] if layer else None].append((name, kind.lower() in NUMERIC_TYPES))
+        attributes[frozenset(layer)].append((name, kind.lower() in NUMERIC_TYPES))
     return attributes
 
 
@@ -78,7 +93,7 @@ def _weight_name(attributes: Iterable[Attribute], context: Context) -> str | Non
         raise context.error(
             None,
             f"any of the attributes {listed(numeric)} may be the weight; pick one, as in "
-            f"--columns {quoted(f'weight={numeric[0]}')}",
+            f"--columns {pasteable(f'weight={numeric[0]}')}",
         )
     if chosen is None and numeric:
         context.notes.append(f"read the edge attribute {quoted(numeric[0])} as the weight")
@@ -86,6 +101,8 @@ def _weight_name(attributes: Iterable[Attribute], context: Context) -> str | Non
 
 
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
+    context.recognise("sections of arcs")
+    context.fixed_decimal, context.states_direction = ".", True
     sections = _sections(document.text[1], context)
     kind = sections["type"][0] if sections["type"] else Record(1, "multiplex", [])
     if kind.text.lower() not in ("multiplex", "multilayer"):
@@ -101,8 +118,7 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
     rows, problems, omitted = [], [], 0
     for line, text, fields, _ in sections["edges"]:
         ends = [fields[place] for place in places] if len(fields) >= width else ["", "", "", ""]
-        own = attributes[ends[1]] if ends[1] == ends[3] else []
-        declared = own + attributes[None]
+        declared = attributes[frozenset(ends[1::2])] + attributes[frozenset()]
         if len(fields) != width + len(declared):
             cause = f"{counted(len(fields), 'field')} where {width + len(declared)} are expected"
             remedy = "correct the row, declare its attributes under #EDGE ATTRIBUTES"
@@ -112,7 +128,14 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
         omitted += (weight_name, True) not in values
         direction = directions.get(frozenset(ends[1::2]), "undirected")
         rows.append((line, [*ends, values.get((weight_name or "", True), "1"), direction]))
-    yield convert_fields(rows, NATIVE_WITH_DIRECTION, ".", problems)
+    yield from convert_fields(rows, NATIVE_ROWS, context, problems)
+    actors = (
+        row.fields[0]
+        for name in ("actors", "vertices", "nodes")
+        for row in sections[name]
+        if row.fields
+    )
+    context.declared_nodes = strings(filter(None, actors))
     context.weighted = weight_name is not None
     if weight_name and omitted:
         context.notes.append(

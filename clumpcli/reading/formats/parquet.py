@@ -1,36 +1,82 @@
-"""Parquet."""
+"""Parquet: a file, or a folder of parts, perhaps partitioned as `layer=x/part-0.parquet`."""
 
+import os
 from collections.abc import Iterator
+from urllib.parse import unquote
 
+import numpy as np
 import pyarrow as pa
+from pyarrow.parquet import ParquetFile
 
-from clumpcli.errors import one_line
-from clumpcli.reading.arcs.rows import RowBatch
-from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
+from clumpcli.errors import listed
+from clumpcli.reading.arcs.rows import Rows
+from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_record_batches
 from clumpcli.reading.context import Context
-from clumpcli.reading.text.document import SAMPLE_LINES, Document
-from clumpcli.reading.text.source import check_expansion
-from clumpcli.support.machine import BYTES_PER_ARC, require_memory
+from clumpcli.reading.text.compression import require_room_to_expand
+from clumpcli.reading.text.document import Document
+from clumpcli.support.arrays import string, to_arrow
+from clumpcli.support.machine import BYTES_PER_ARC
 
 
-def read(document: Document, context: Context) -> Iterator[RowBatch]:
-    from pyarrow.parquet import ParquetFile
+def _counted_index(schema: pa.Schema) -> dict[str, range]:
+    """pandas stores a RangeIndex as a description, not as a column."""
+    described = (schema.pandas_metadata or {}).get("index_columns", [])
+    return {
+        str(index["name"]): range(index["start"], index["stop"], index["step"])
+        for index in described
+        if isinstance(index, dict) and index.get("name") is not None
+    }
 
-    data = document.data
-    try:
+
+def _batches(data: bytes, constants: dict[str, str], context: Context) -> Iterator[pa.RecordBatch]:
+    with context.blaming_damage("Parquet"):
         file = ParquetFile(pa.BufferReader(data))
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
-        rows = file.metadata.num_rows
+        rows, size = file.metadata.num_rows, sum(group.total_byte_size for group in groups)
         # Run-length coding lets a few bytes stand for any number of rows.
-        size = max(sum(group.total_byte_size for group in groups), 4 * rows)
-        check_expansion(context.name, size, len(data), "save it as CSV")
-        require_memory(rows * BYTES_PER_ARC, f"{context.name}: its {rows:,} rows", "split the file")
-        top = next(file.iter_batches(SAMPLE_LINES, use_threads=False), None)
-        values = [column.to_pylist() for column in top.columns] if top else []
-        if layout := typed_layout(file.schema_arrow.names, zip(*values, strict=True), context):
-            batches = file.iter_batches(BATCH_ROWS, use_threads=False)
-            by_role = ({role: b[index] for role, index in layout.roles.items()} for b in batches)
-            yield from convert_typed(by_role, context)
-    except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
-        cause = f"the Parquet data is truncated or damaged ({one_line(error)})"
-        raise context.error(None, f"{cause}; save it again") from None
+        require_room_to_expand(
+            context.name, size + rows * BYTES_PER_ARC, max(size, 4 * rows), len(data)
+        )
+        ranges = {
+            name: span
+            for name, span in _counted_index(file.schema_arrow).items()
+            if len(span) == rows
+        }
+        done = 0
+        for batch in file.iter_batches(BATCH_ROWS, use_threads=False):
+            count, added = batch.num_rows, {}
+            for name, span in ranges.items():
+                added[name] = to_arrow(span.start + span.step * np.arange(done, done + count))
+            added |= {name: pa.repeat(string(text), count) for name, text in constants.items()}
+            for name in (name for name in added if name not in batch.schema.names):
+                batch = batch.append_column(name, added[name])
+            done += count
+            yield batch
+
+
+def _partition(path: str, root: str) -> dict[str, str]:
+    folders = os.path.relpath(path, root).split(os.sep)[:-1]
+    pairs = (folder.split("=", 1) for folder in folders if "=" in folder)
+    return {key: unquote(value).replace("__HIVE_DEFAULT_PARTITION__", "") for key, value in pairs}
+
+
+def _folder_batches(document: Document, context: Context) -> Iterator[pa.RecordBatch]:
+    names = None
+    for source in document.files:
+        part = Context(source.name)
+        for batch in _batches(
+            Document(source, part).data, _partition(source.path, document.path), part
+        ):
+            if sorted(names := names or batch.schema.names) != sorted(batch.schema.names):
+                cause = (
+                    f"its columns are {listed(batch.schema.names)}, not {listed(names)} as before"
+                )
+                raise part.error(None, f"{cause}; keep one table in the folder, or pass --stack")
+            yield batch.select(names)
+    context.found.parts = [{"name": source.name, "fate": "read"} for source in document.files]
+
+
+def read(document: Document, context: Context) -> Rows:
+    if not document.files:
+        return convert_record_batches(_batches(document.data, {}, context), context)
+    return convert_record_batches(_folder_batches(document, context), context)

@@ -5,18 +5,18 @@ A reader is `read(document, context)` in the module that its row names, imported
 
 import importlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from clumpcli.reading.arcs.rows import RowBatch
+from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
-from clumpcli.reading.text.document import MAGIC_BYTES, Document
+from clumpcli.reading.text.document import Document
 
 Test = Callable[[Document], object]
 
 
 def _bytes(pattern: bytes) -> Test:
-    return lambda document: re.match(pattern, document.start[:MAGIC_BYTES], re.DOTALL)
+    return lambda document: re.match(pattern, document.start, re.DOTALL)
 
 
 def _text(pattern: str) -> Test:
@@ -28,14 +28,44 @@ def _name(ending: str) -> Test:
     return lambda document: document.name.lower().endswith(ending)
 
 
+def _opening(pattern: str) -> Test:
+    """The first characters, for formats whose lines may be of any length."""
+    return lambda document: re.match(pattern, document.opening)
+
+
+def _member(pattern: str, among: Callable[[Iterable[object]], bool] = any) -> Test:
+    return lambda document: (
+        document.start.startswith(ZIP)
+        and among(re.fullmatch(pattern, name) for name in document.archive.namelist())
+    )
+
+
+def _folder(pattern: str) -> Test:
+    """The name of every file in it."""
+    return lambda document: (
+        bool(document.files) and all(re.search(pattern, file.plain_name) for file in document.files)
+    )
+
+
 class Format(NamedTuple):
     name: str
     module: str
     tests: list[Test]  # any one is enough
 
 
+class Refused(NamedTuple):
+    """A format that we know and do not read."""
+
+    name: str
+    export: str
+    tests: list[Test]
+
+
 COMMENTS = r"(?:[ \t]*+(?:[#%].*+)?+\n)*+[ \t]*+"
-STAR_HEADING = r"\*(?:vertices|network|multilayer|multiplex|intra|inter|edges|arcs|links)(?!\S)"
+STAR_HEADING = (
+    r"\*(?:vertices|network|multilayer|multiplex|intra|inter|(?:edges|arcs)(?:list)?|links)"
+    r"(?![^\s:])"
+)
 HASH_HEADING = (
     r"^#[ \t]*(type|version|layers|actors|vertices|edges|(?:actor|vertex|node|edge) attributes)"
     r"(?:[ \t]+(?:multiplex|multilayer|[0-9.]+))?[ \t]*$"
@@ -43,27 +73,118 @@ HASH_HEADING = (
 # One heading alone may be an ordinary comment.
 TWO_HASH_HEADINGS = rf"(?ims)(?>.*?{HASH_HEADING}).*?^(?!#[ \t]*\1){HASH_HEADING}"
 
-# Binary formats come first, as a test of the text refuses what is not text.
-FILE_FORMATS = [
-    Format("parquet", "parquet", [_bytes(rb"PAR1(?![0-9A-Za-z]).*\0")]),
-    Format("xlsx", "workbook", [_bytes(rb"PK(\x03\x04|\x05\x06)")]),
-    Format("tar", "refused", [_bytes(rb"(?=.*\0).{257}ustar")]),
-    Format("infomap", "infomap", [_text(f"(?i){COMMENTS}{STAR_HEADING}")]),
+ZIP = (b"PK\3\4", b"PK\5\6")
+XML = r"(?s)\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE(?:[^\[>]|\[.*?\])*+>\s*)*+"
+GML_PREAMBLE = r'(?:\s|#.*+|(?!graph)[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[0-9.]++(?=\s)))*+'
+DL_HEADING = (
+    r"(?i)\s*dl[\s,]+((n|nr|nc|nm|format|title)\s*=|n +[0-9]+[\s,]+(nm|format|labels|data)\b)"
+)
+AS_CSV = "save its table as CSV or Parquet"
+
+# Tests of bytes come first, as a test of the text refuses what is not text. The last row takes all.
+FILE_FORMATS: list[Format | Refused] = [
+    Format(
+        "parquet",
+        "parquet",
+        [_bytes(rb"PAR1(?![0-9A-Za-z]).{0,507}\0"), _folder(r"\.(parquet|parq|pq)$")],
+    ),
+    Refused(
+        "a directory",
+        "name the files in it, or pass --stack to make a layer of each",
+        [_folder("")],
+    ),
+    Format("xlsx", "workbook", [_member(r"xl/workbook\.xml")]),
+    Refused(
+        "an ods or xlsb workbook",
+        "save it as xlsx or CSV",
+        [_member(r"content\.xml|xl/workbook\.bin")],
+    ),
+    Format("npz", "numpy_files", [_member(r".*\.npy", all)]),
+    Format("zip", "archive", [_bytes(rb"PK(\x03\x04|\x05\x06)")]),
+    Format("npy", "numpy_files", [_bytes(rb"\x93NUMPY")]),
+    Refused(
+        "a MATLAB 7.3 file",
+        "in MATLAB, save it again with save(name, '-v7')",
+        [_bytes(rb"MATLAB 7\.3")],
+    ),
+    Format("mat", "matlab", [_bytes(rb".{124}(\0\x01IM|\x01\0MI)")]),
+    Refused(
+        "a pickle, which could run code",
+        "in Python, save it with networkx.write_graphml, DataFrame.to_csv or numpy.save",
+        [_bytes(rb"\x80[\x02-\x05]"), _name(".pkl"), _name(".pickle"), _name(".gpickle")],
+    ),
+    Refused(
+        "R data",
+        'in R, load it and use write.csv(x, "x.csv") or igraph::write_graph(g, "g.graphml", '
+        '"graphml")',
+        [_bytes(rb"RD[ABX][23]\n[ABX]\n|X\n\0\0\0[\x02\x03]")],
+    ),
+    Refused(
+        "an xls workbook, or an encrypted one",
+        "save it as xlsx or CSV, without a password",
+        [_bytes(rb"\xd0\xcf\x11\xe0")],
+    ),
+    Refused(
+        "HDF5",
+        "save its array with numpy.save(path, h5py.File(name)[key][:])",
+        [_bytes(rb"\x89HDF")],
+    ),
+    Refused(
+        "a Feather or Arrow file",
+        "save it with pandas.read_feather(name).to_parquet(path)",
+        [_bytes(rb"ARROW1\0|FEA1.{0,64}\0")],
+    ),
+    Refused("a graph-tool file", 'save it with g.save("g.graphml")', [_bytes(rb"\xe2\x9b\xbe gt")]),
+    Refused(
+        "an SQLite, Stata or SPSS file",
+        AS_CSV,
+        [_bytes(rb"SQLite format 3\0|<stata_dta>|\$FL[23]@")],
+    ),
+    Refused(
+        "a tar archive",
+        "unpack it, or pipe `tar -xOf` to -",
+        [_bytes(rb"(?=.{0,511}\0).{257}ustar")],
+    ),
+    Refused("a 7z or rar archive", "unpack it", [_bytes(rb"7z\xbc\xaf|Rar!\x1a")]),
+    Format("graphml", "graphml", [_opening(XML + r"<(\w+:)?graphml\b"), _name(".graphml")]),
+    Format("gexf", "gexf", [_opening(XML + r"<(\w+:)?gexf\b"), _name(".gexf")]),
+    Refused(
+        "XML or HTML, but not GraphML or GEXF",
+        "export it as GraphML or CSV",
+        [_opening(r"\s*<(\?xml|!DOCTYPE|html)")],
+    ),
+    Refused(
+        "JSON",
+        "in Python, save it with networkx.write_graphml or DataFrame.to_csv",
+        [_opening(r'[ \t]*([\[{] *[{"\[]|[\[{](\n|$))')],
+    ),
+    Refused(
+        "a Graphviz file",
+        "convert it with gv2gml",
+        [_opening(r'\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{(?!\}|\x27)')],
+    ),
+    Format("gml", "gml", [_opening(GML_PREAMBLE + r"graph\s*\["), _name(".gml")]),
+    Format("dl", "ucinet", [_opening(DL_HEADING), _name(".dl")]),
+    Format("matrixmarket", "matrix_market", [_opening(r"(?i)%%?MatrixMarket\s")]),
+    Format("sif", "sif", [_name(".sif")]),
+    Format("infomap", "pajek", [_text(f"(?i){COMMENTS}{STAR_HEADING}")]),
     Format("multinet", "multinet", [_name(".mpx"), _text(TWO_HASH_HEADINGS)]),
     Format("konect", "konect", [_text(r"%[ \t]*(sym|asym|bip)\b")]),
     Format("snap", "snap", [_text(r"(?i)(.*\n){0,4}#[ \t]*(un)?directed graph")]),
     Format(
-        "markup",
-        "refused",
-        [_text(r'%%MatrixMarket|[ \t]*(<\?xml|<graphml|<gexf|graph *\[|[\[{] *[{"]|[\[{](\n|$))')],
+        "networkx",
+        "attribute_dicts",
+        [_text(COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{('.*)?\}[ \t]*(\n|$)")],
     ),
     Format("multiplex.edges", "dedomenico", [_name("_multiplex.edges")]),
     Format("text", "delimited", [_text("")]),
 ]
 
 
-def read_rows(document: Document, context: Context) -> Iterator[RowBatch]:
+def read_rows(document: Document, context: Context) -> Rows | Parts:
     found = next(row for row in FILE_FORMATS if any(test(document) for test in row.tests))
+    if isinstance(found, Refused):
+        raise context.error(None, f"this is {found.name}, and is not read; {found.export}")
     context.found.format = found.name
     reader = importlib.import_module(f"{__package__}.{found.module}")
     return reader.read(document, context)

@@ -1,15 +1,14 @@
 """SNAP: an edge list whose comments say whether the graph is directed."""
 
 import re
-from collections.abc import Iterator
 
-from clumpcli.reading.arcs.rows import RowBatch
+from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats import delimited
 from clumpcli.reading.text.document import Document
 
 
-def read(document: Document, context: Context) -> Iterator[RowBatch]:
+def read(document: Document, context: Context) -> Rows:
     prefixes = re.findall(r"(?im)^#\s*(un)?directed graph", document.top)
-    context.says_undirected = bool(prefixes[0])
+    context.says_undirected, context.states_direction = bool(prefixes[0]), True
     return delimited.read(document, context)

@@ -1,82 +1,111 @@
-"""xlsx: a sheet's rows, which then go the way of a text file's."""
+"""xlsx: each sheet's rows, which then go the way of a text file's."""
 
+import datetime
 import io
-import warnings
-import zipfile
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import product
 
-from clumpcli.errors import InputError, import_extra, listed, one_line, quoted
-from clumpcli.reading.arcs.rows import RowBatch
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from clumpcli.errors import quoted
+from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.arcs.screening import Sieve
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.cell_grid import Grid
+from clumpcli.reading.matrices.entries import matrix_rows
+from clumpcli.reading.matrices.recognition import find_frame, may_be_matrix
+from clumpcli.reading.text.compression import require_room_to_expand
 from clumpcli.reading.text.document import SAMPLE_LINES, Document
 from clumpcli.reading.text.fields import COMMENT_MARKS, Record
-from clumpcli.reading.text.source import check_expansion
+from clumpcli.support.machine import require_memory
+
+BYTES_PER_CELL = 100
 
 
 class _Number(str):
     """The text of a numeric cell."""
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if cell.data_type == "e" or value is None:
-        return ""
-    if not isinstance(value, float):
-        return str(value)
-    return str(int(value)) if value.is_integer() and abs(value) < 2**53 else _Number(value)
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 2**63 else _Number(value)
+    return f"{value} 00:00:00" if type(value) is datetime.date else str(value)
 
 
-def sheet_rows(data: bytes, context: Context) -> list[Record]:
-    """The rows of one sheet that hold anything, as text."""
-    try:
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if not any(member.filename == "xl/workbook.xml" for member in members):
-            raise context.error(None, "this is a zip archive; unpack it, or pipe `unzip -p` to -")
-        size = sum(member.file_size for member in members)
-        check_expansion(context.name, size, len(data), "save it as CSV")
-        openpyxl = import_extra("openpyxl", "excel", f"{context.name}: reading xlsx")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            names = [sheet.title for sheet in book.worksheets]
-            context.found.sheet = name = context.options.sheet or names[0]
-            if name not in names:
-                raise context.error(None, f"no sheet {quoted(name)}; --sheet takes {listed(names)}")
-            book[name].reset_dimensions()  # some programs store wrong ones
-            rows = [[_cell_text(cell) for cell in row] for row in book[name].iter_rows()]
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # a damaged workbook fails in too many ways to list
-        raise context.error(
-            None, f"the xlsx or zip data is truncated or damaged ({one_line(error)}); save it again"
-        ) from None
-    if len(names) > 1 and not context.options.sheet:
-        context.notes.append(f"read the first of the sheets {listed(names)}; --sheet picks another")
-    width = max(map(len, rows), default=0)
-    records = (
-        Record(number, ",".join(row), row + [""] * (width - len(row)))
-        for number, row in enumerate(rows, 1)
-    )
-    return [record for record in records if record.filled]
+def open_sheets(document: Document, context: Context) -> dict[str, Callable[[], list[Record]]]:
+    """For each sheet, a way to get the rows that hold anything, as text."""
+    size = sum(member.file_size for member in document.archive.infolist())
+    require_room_to_expand(context.name, 4 * size, size, len(document.data))
+    with context.blaming_damage("xlsx"):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(document.data))
+
+    def sheet_rows(name: str) -> list[Record]:
+        remedy = "delete the stray cells far from its table, or save it as CSV"
+        with context.blaming_damage("xlsx"):
+            try:
+                sheet = book.get_sheet_by_name(name)
+            except Exception as error:
+                if "limit" in str(error):
+                    raise context.error(
+                        None, f"the sheet {quoted(name)} spans too many cells; {remedy}"
+                    ) from None
+                raise
+            if sheet.end is None:
+                return []
+            cells = (sheet.end[0] + 1) * (sheet.end[1] + 1)
+            require_memory(
+                cells * BYTES_PER_CELL,
+                f"{context.name}: the {cells:,} cells of {quoted(name)}",
+                remedy,
+            )
+            rows = [list(map(_cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+        return [
+            Record(number, ",".join(row), row)
+            for number, row in enumerate(rows, 1)
+            if any(map(str.strip, row))
+        ]
+
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return {name: partial(sheet_rows, name) for name in names}
 
 
-def read(document: Document, context: Context) -> Iterator[RowBatch]:
+def _keep_numbers(rows: Iterable[Record], columns: Iterable[int]) -> None:
+    """No decimal mark may change a numeric cell."""
+    for row, index in product(rows, columns):
+        if index < len(row.fields) and isinstance(row.fields[index], _Number):
+            row.fields[index] = without_mark(float(row.fields[index]))
+
+
+def _matrix(rows: list[Record], context: Context) -> Rows | None:
+    margin = min(next(at for at, cell in enumerate(row.fields) if cell.strip()) for row in rows)
+    rows = [row._replace(fields=row.fields[margin:]) for row in rows]
+    if (frame := find_frame(Grid.of_records(rows), context)) is None:
+        return None
+    _keep_numbers(rows[frame.first_row :], range(frame.first_column, frame.size))
+    return matrix_rows(Grid.of_records(rows), frame, context)
+
+
+def _read_sheet(load: Callable[[], list[Record]], context: Context) -> Rows:
     context.unit = "row"
     marks = () if context.options.comments is False else COMMENT_MARKS
     # A sheet has no comment syntax, so only a row that is one lone cell counts as a comment.
-    rows = [
-        r
-        for r in sheet_rows(document.data, context)
-        if r.filled > 1 or not r.text.startswith(marks)
-    ]
+    rows = [row for row in load() if row.filled > 1 or not row.text.startswith(marks)]
     if not rows:
-        return
+        return []
+    if may_be_matrix(rows[:SAMPLE_LINES], context) and (entries := _matrix(rows, context)):
+        return entries
     layout = find_layout(rows[:SAMPLE_LINES], None, context)
-    if (weight := layout.roles.get("weight")) is not None:
-        for fields in (row.fields for row in rows if weight < len(row.fields)):
-            if isinstance(fields[weight], _Number):
-                fields[weight] = without_mark(float(fields[weight]))
-    yield Sieve(layout, [], context).batch(row for row in rows if row.line >= layout.first_line)
+    _keep_numbers(rows, [index for index, role in layout.used.items() if role == "weight"])
+    return Sieve(layout, [], context).batch(row for row in rows if row.line >= layout.first_line)
+
+
+def read(document: Document, context: Context) -> Parts:
+    sheets = open_sheets(document, context)
+    return Parts(
+        "sheet",
+        {name: partial(_read_sheet, load) for name, load in sheets.items()},
+        first_is_default=True,
+    )

@@ -1,14 +1,24 @@
 """pandas DataFrames."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from clumpcli.reading.arcs.rows import RowBatch
+from clumpcli.errors import listed
+from clumpcli.reading.arcs.rows import RowBatch, Rows
 from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
+from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.axes import named_axes
+from clumpcli.reading.matrices.numeric import entry_rows
+from clumpcli.reading.matrices.recognition import SURELY_MATRIX
+from clumpcli.reading.matrices.totals import EXAMINED, find_totals
+from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.support.arrays import strings
 from clumpcli.support.threads import pieces
@@ -26,25 +36,78 @@ def _frame_column(series: pd.Series, role: str) -> pa.Array:
     return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
 
 
-def read_frame(frame: pd.DataFrame, context: Context) -> Iterator[RowBatch]:
-    context.found.format = "DataFrame"
-    is_matrix = (
-        frame.index.equals(frame.columns)
-        and frame.select_dtypes(["number", "bool"]).shape == frame.shape
+def _is_matrix(frame: pd.DataFrame, context: Context) -> bool:
+    """Numbers, with names that both axes share."""
+    if context.options.read_as or context.options.columns:
+        return context.options.read_as == "matrix"
+    if len(frame) < 2 or frame.select_dtypes(["number", "bool"]).shape != frame.shape:
+        return False
+    if isinstance(frame.index, pd.RangeIndex) and not frame.index.equals(frame.columns):
+        return False
+    names = set(map(str, frame.columns))
+    is_numbered = pd.api.types.is_integer_dtype(frame.index)
+    axis = max(frame.shape) if is_numbered else min(frame.shape)
+    return 2 * len(names.intersection(map(str, frame.index))) >= max(axis, 4)
+
+
+def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
+    context.recognise("a matrix with names on both axes", is_matrix=True)
+    context.unit = "row"
+    rows = labels_for(frame.index, context.node_objects)
+    # read_csv leaves the index as numbers and the header as text.
+    columns = [
+        text
+        if (text := clean(str(name))) in context.node_objects
+        else labels_for([name], context.node_objects)[0]
+        for name in frame.columns
+    ]
+    try:
+        values = frame.to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise context.error(
+            None, "a matrix must hold only numbers; move its names to the index"
+        ) from None
+
+    def lines(table: NDArray[Any]) -> Callable[[], Iterator[Sequence[str]]]:
+        return lambda: (list(map(str, line)) for line in table[:EXAMINED].tolist())
+
+    in_rows = find_totals(rows, rows, set(columns), lines(values.T))
+    in_columns = find_totals(columns, columns, set(rows), lines(values))
+    if totals := [rows[at] for at in in_rows] + [columns[at] for at in in_columns]:
+        context.notes.append(f"dropped the totals in {listed(dict.fromkeys(totals))}")
+    axes = named_axes(
+        [None if at in in_rows else name for at, name in enumerate(rows)],
+        [None if at in in_columns else name for at, name in enumerate(columns)],
+        context,
     )
-    if is_matrix and len(frame) and not context.options.columns:
-        remedy = "pass frame.to_numpy() for a matrix, or columns= for a list of edges"
-        raise context.error(None, f"it is square, with rows named like its columns; {remedy}")
+    places = np.nonzero(values)
+    return entry_rows(places, values[places], axes, context)
+
+
+def read_frame(frame: pd.DataFrame, context: Context) -> Iterator[RowBatch]:
+    if _is_matrix(frame, context):
+        if (
+            isinstance(frame.columns, pd.RangeIndex)
+            and len(frame) < SURELY_MATRIX
+            and not context.options.read_as
+        ):
+            remedy = 'pass read_as="matrix" or frame.to_numpy() for a matrix, or columns= for edges'
+            raise context.error(None, f"this small square of numbers has no names; {remedy}")
+        yield from _matrix_rows(frame, context)
+        return
     if levels := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(levels)
     is_unnamed = all(isinstance(name, int) for name in list[object](frame.columns))
     top = frame.head(SAMPLE_LINES).astype(object)
     rows = top.where(top.notna(), None).to_numpy().tolist()
     if layout := typed_layout(None if is_unnamed else list(map(str, frame.columns)), rows, context):
-        columns = {
-            role: _frame_column(frame.iloc[:, at], role) for role, at in layout.roles.items()
-        }
+        columns = {at: _frame_column(frame.iloc[:, at], role) for at, role in layout.used.items()}
         parts = pieces(len(frame), BATCH_ROWS)
         yield from convert_typed(
-            ({role: c[part] for role, c in columns.items()} for part in parts), context
+            layout, ({at: c[part] for at, c in columns.items()} for part in parts), context
         )
+        for end in ("source", "target") if context.is_layer else ():
+            context.node_objects |= {
+                clean(str(node)): node
+                for node in frame.iloc[:, layout.roles[end]].unique().tolist()
+            }

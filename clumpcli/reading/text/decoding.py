@@ -10,6 +10,7 @@ import numpy as np
 
 from clumpcli.errors import InputError
 from clumpcli.reading.context import Context
+from clumpcli.reading.text.code_pages import legacy_note, likely_encodings
 
 LINE_LIMIT = 1 << 20
 BYTE_ORDER_MARKS = {
@@ -52,7 +53,7 @@ def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
     return start, chain([start], chunks)
 
 
-def _announced_encoding(start: bytes) -> str | None:
+def announced_encoding(start: bytes) -> str | None:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -79,8 +80,8 @@ def _check_text(name: str, data: bytes, first_line: int) -> None:
 
     if (offset := data.find(b"\0")) >= 0:
         raise InputError(
-            f"{where(offset)}: a NUL byte, so this is a binary file; give an edge list as text, "
-            "Parquet or xlsx, or name a wide encoding with --encoding"
+            f"{where(offset)}: a NUL byte, so this is a binary file of a kind that we do not know; "
+            "export it as CSV, or name a wide encoding with --encoding"
         )
     offset = 0
     while offset + LINE_LIMIT < len(data):
@@ -120,7 +121,7 @@ def _is_utf8_line(data: bytes, offset: int) -> bool:
 def decode(chunks: Iterable[bytes], context: Context) -> Iterator[Block]:
     """Without a mark or `encoding`, the first line beyond ASCII picks UTF-8 or Windows-1252."""
     start, chunks = peek(chunks, 256)
-    name, encoding = context.name, context.options.encoding or _announced_encoding(start)
+    name, encoding = context.name, context.options.encoding or announced_encoding(start)
     context.found.encoding = encoding or "utf-8"
     if encoding not in (None, "utf-8"):
         chunks = _transcode(chunks, context.found.encoding, name)
@@ -134,13 +135,15 @@ def decode(chunks: Iterable[bytes], context: Context) -> Iterator[Block]:
             is_legacy = not _is_utf8_line(data, first.start())
             context.found.encoding = encoding = "cp1252" if is_legacy else "utf-8"
             if is_legacy:
-                context.notes.append("not UTF-8, so read as Windows-1252; --encoding names another")
+                context.notes.append(legacy_note(data))
         try:
             text = data.decode("cp1252" if is_legacy else "utf-8")
         except UnicodeDecodeError as error:
             raise InputError(
                 f"{name}, line {block.line_at(error.start)}: bytes that are not {encoding} text; "
-                "name the encoding with --encoding, or save the file as UTF-8"
+                f"{likely_encodings(data) or 'name the encoding with --encoding'}, or save the "
+                "file "
+                "as UTF-8"
             ) from None
         for match in MULTIBYTE.finditer(data) if is_legacy else ():
             if _is_utf8_line(data, match.start()):

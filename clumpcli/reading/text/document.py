@@ -4,16 +4,20 @@ import io
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from clumpcli.reading.context import Context
-from clumpcli.reading.text.decoding import Block, decode, peek
+from clumpcli.reading.text.decoding import Block, announced_encoding, decode, peek
 from clumpcli.reading.text.fields import COMMENT_MARKS
 from clumpcli.reading.text.source import Source, read_chunks
+
+if TYPE_CHECKING:
+    import zipfile
 
 # Guesses rest on this many lines, not counting comments.
 SAMPLE_LINES = 300
 SAMPLE_COMMENTS = 100_000
-MAGIC_BYTES = 512
+OPENING_BYTES = 8192
 
 
 def _first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterator[Block]]:
@@ -33,8 +37,30 @@ class Document:
     """It streams, so a reader takes either `data` or `text`."""
 
     def __init__(self, source: Source, context: Context, hashed: bool = False) -> None:
-        self.name, self._context = source.plain_name, context
-        self.start, self._chunks = peek(read_chunks(source, context, hashed), MAGIC_BYTES)
+        self.name, self.path, self._context = source.plain_name, source.path, context
+        self.files = source.files()  # if it is a folder
+        if self.files and hashed:
+            context.found.sha256 = source.sha256()
+        chunks = () if self.files else read_chunks(source, context, hashed)
+        start, self._chunks = peek(chunks, OPENING_BYTES)
+        self.start = start[:OPENING_BYTES]
+
+    @cached_property
+    def opening(self) -> str:
+        """The first characters, decoded as well as may be. Taking them settles nothing."""
+        encoding = self._context.options.encoding or announced_encoding(self.start) or "utf-8"
+        try:
+            text = self.start.decode(encoding, "replace")
+        except UnicodeError:
+            return ""
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+    @cached_property
+    def archive(self) -> "zipfile.ZipFile":
+        import zipfile
+
+        with self._context.blaming_damage("xlsx or zip"):
+            return zipfile.ZipFile(io.BytesIO(self.data))
 
     @cached_property
     def data(self) -> bytes:
@@ -50,3 +76,6 @@ class Document:
     @cached_property
     def top(self) -> str:
         return "\n".join(text for _, text in self.text[0])
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return (line for block in self.text[1] for line in block.lines())

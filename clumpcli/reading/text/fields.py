@@ -14,6 +14,8 @@ BLANKS = " "  # as a delimiter: any run of spaces and tabs
 COMMENT_MARKS = ("#", "%")
 # A quoted field that runs on for longer is taken to be unclosed.
 FIELD_LINE_LIMIT = 1000
+# After its quoted name, a row of a matrix is split in one go.
+LONG_TAIL = 100
 
 
 class Record(NamedTuple):
@@ -54,12 +56,14 @@ class Splitter:
             if self.delimiter != BLANKS:
                 return text.split(self.delimiter)
             return [field for field in text.replace("\t", " ").split(" ") if field] or [""]
-        fields, position = [], 0
+        fields, position, last_quote = [], 0, text.rfind('"')
         while match := self.field.match(text, position):
             fields.append(match[2] if match[1] is None else match[1].replace('""', '"'))
             if not match[3]:
                 return fields
             position = match.end()
+            if position > last_quote and len(text) - position > LONG_TAIL:
+                return fields + (self.split(text[position:]) or [])
         return None if self.unclosed.match(text, position) else []
 
     def records(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:

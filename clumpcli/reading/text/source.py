@@ -1,36 +1,28 @@
-"""An input's bytes: from a path, stdin or memory, decompressed within limits."""
+"""An input's bytes: from a path, stdin or memory."""
 
 import hashlib
 import io
-import lzma
 import os
 import sys
-import zlib
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import IO, Any, cast
+from dataclasses import dataclass, replace
+from typing import IO, cast
 
 from clumpcli.errors import InputError, one_line
 from clumpcli.reading.context import Context
+from clumpcli.reading.text.compression import LONGEST_MAGIC, compression_of, expand_stream
+from clumpcli.reading.text.file_names import differing_parts, natural_order
 from clumpcli.support.progress import report
 
 # Smaller blocks spend their time in Python; larger ones fall out of the cache.
 BLOCK_BYTES = 4 << 20
-# Edge lists shrink 3 to 30 times. Small files may expand freely.
-EXPANSION_LIMIT = 250
-EXPANSION_ALLOWANCE = 32 << 20
-MAGIC = {
-    b"\x1f\x8b": "gzip",
-    **{
-        b"BZh%d%s" % (level, start): "bzip2" for level in range(1, 10) for start in (b"1A", b"\x17")
-    },
-    b"\xfd7zXZ\0": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-    b"\x50\x2a\x4d\x18": "zstd",  # pzstd starts with a skippable frame
-}
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+
+
+def joint_digest(files: Iterable[tuple[str, str | None]]) -> str:
+    """Of several files, from their names and digests."""
+    return hashlib.sha256(ascii(list(files)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -39,6 +31,26 @@ class Source:
 
     path: str
     data: bytes | None = None
+    members: tuple["Source", ...] = ()  # the files of a stack, or of a folder
+    is_stack: bool = False
+
+    @classmethod
+    def stacked(cls, sources: Sequence["Source"]) -> "Source":
+        """Named like the pattern that would match them."""
+        if len(sources) == 1:
+            return sources[0]
+        start, _, end = differing_parts([source.name for source in sources])
+        return cls(f"{start}*{end}", members=tuple(sources), is_stack=True)
+
+    def files(self) -> tuple["Source", ...]:
+        """Those of a stack or a folder, without hidden ones and markers such as _SUCCESS."""
+        if self.members or self.data is not None or not os.path.isdir(self.path):
+            return self.members
+        paths = []
+        for folder, folders, names in os.walk(self.path):
+            folders[:] = [name for name in folders if not name.startswith((".", "_"))]
+            paths += [os.path.join(folder, n) for n in names if not n.startswith((".", "_"))]
+        return tuple(map(Source, sorted(paths, key=natural_order)))
 
     @property
     def name(self) -> str:
@@ -47,7 +59,7 @@ class Source:
     @property
     def plain_name(self) -> str:
         """The file's name without its folder or a compression suffix."""
-        name = os.path.basename(self.path)
+        name = os.path.basename(self.path.rstrip("/"))
         stem, suffix = os.path.splitext(name)
         return stem if suffix.lower() in COMPRESSED_SUFFIXES else name
 
@@ -64,103 +76,45 @@ class Source:
             else:
                 yield sys.stdin.buffer
         except IsADirectoryError:
-            raise InputError(
-                f"{self.name}: this is a directory; name files in it, as in "
-                f"{os.path.join(self.path, '*.csv')}"
-            ) from None
+            raise InputError(f"{self.name}: this is a directory; name a file") from None
         except FileNotFoundError:
             raise InputError(f"{self.name}: no such file; check the path") from None
         except OSError as error:
             raise InputError(f"{self.name}: cannot be read: {one_line(error)}") from None
 
     def loaded(self) -> "Source":
+        if files := self.files():
+            return replace(self, members=tuple(file.loaded() for file in files))
         with self.open() as file:
             return Source(self.path, file.read())
 
+    def is_stored(self) -> bool:
+        """Whether it can be read twice."""
+        return all(os.path.isfile(file.path) for file in self.files() or [self])
+
     def sha256(self) -> str:
+        if files := self.files():
+            return joint_digest((file.name, file.sha256()) for file in files)
         with self.open() as file:
             return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
-
-
-class _Tap(io.RawIOBase):
-    """Shows a stream's first bytes without seeking, and counts and hashes what passes."""
-
-    def __init__(self, file: IO[bytes], hashed: bool) -> None:
-        self.file = file
-        self.start = self.unread = file.read(8)
-        self.count = 0
-        self.digest = hashlib.sha256() if hashed else None
-
-    def readable(self) -> bool:
-        return True
-
-    def read(self, size: int = -1) -> bytes:
-        if self.unread:
-            data, self.unread = self.unread[:size], self.unread[size:]
-            data += self.file.read(size - len(data))
-        else:
-            data = self.file.read(size)
-        self.count += len(data)
-        if self.digest:
-            self.digest.update(data)
-        return data
-
-
-def _decompressor(compression: str, tap: Any) -> Any:
-    if compression == "gzip":
-        import gzip
-
-        return gzip.GzipFile(fileobj=tap)
-    if compression == "bzip2":
-        import bz2
-
-        return bz2.BZ2File(tap)
-    if compression == "xz":
-        return lzma.LZMAFile(tap)
-    import pyarrow as pa
-
-    return pa.CompressedInputStream(pa.PythonFile(tap, mode="r"), "zstd")
-
-
-def check_expansion(name: str, expanded: int, stored: int, remedy: str) -> None:
-    if expanded > max(EXPANSION_ALLOWANCE, EXPANSION_LIMIT * stored):
-        raise InputError(
-            f"{name}: it expands to over {EXPANSION_LIMIT} times its size, which is past the "
-            f"limit for compressed input; if it is genuine, {remedy}"
-        )
-
-
-def _expand(name: str, compression: str, tap: _Tap) -> Iterator[bytes]:
-    # Holding the allowance back refuses a bomb before any time goes into parsing it.
-    held: deque[bytes] = deque()
-    expanded = 0
-    try:
-        stream = _decompressor(compression, tap)
-        while chunk := stream.read(BLOCK_BYTES):
-            expanded += len(chunk)
-            check_expansion(name, expanded, tap.count, "decompress it first")
-            held.append(chunk)
-            while held and expanded > EXPANSION_ALLOWANCE:
-                yield held.popleft()
-    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-        raise InputError(
-            f"{name}: the {compression} data is truncated or damaged ({one_line(error)}); "
-            "fetch or compress the file again"
-        ) from None
-    yield from held
 
 
 def read_chunks(source: Source, context: Context, hashed: bool = False) -> Iterator[bytes]:
     with source.open() as file:
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
-        tap = _Tap(file, hashed)
-        found = (kind for magic, kind in MAGIC.items() if tap.start.startswith(magic))
-        context.found.compression = compression = next(found, None)
-        plain = iter(lambda: tap.read(BLOCK_BYTES), b"")
-        for chunk in _expand(source.name, compression, tap) if compression else plain:
-            report("Reading", tap.count, size)
+        digest, count = hashlib.sha256(), 0
+        chunk = file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
+        context.found.compression = compression = compression_of(chunk)
+        if compression:
+            packed = chunk + file.read()
+            digest.update(packed)
+            yield from expand_stream(source.name, compression, packed, BLOCK_BYTES)
+        while chunk and not compression:
+            report("Reading", count := count + len(chunk), size)
+            if hashed:
+                digest.update(chunk)
             yield chunk
-        if tap.digest:
-            deque(plain, maxlen=0)
-            context.found.sha256 = tap.digest.hexdigest()
+            chunk = file.read(BLOCK_BYTES)
+        if hashed:
+            context.found.sha256 = digest.hexdigest()

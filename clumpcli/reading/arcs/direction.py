@@ -1,0 +1,84 @@
+"""Rows between vertices -> pairs: the rules for repeats and direction."""
+
+import numpy as np
+
+from clumpcli.engine.pairs import Pairs, link
+from clumpcli.errors import counted
+from clumpcli.network import Network
+from clumpcli.reading.context import Context
+from clumpcli.support.arrays import Floats, Ints, Mask
+
+
+def _merged(source: Ints, target: Ints, weight: Floats, size: int, context: Context) -> Pairs:
+    pairs = link(source, target, weight, size, context.options.duplicates.replace("error", "sum"))
+    if merged := len(source) - pairs.arc_count:
+        context.found.merged += merged
+        if not (np.isfinite(pairs.forward).all() and np.isfinite(pairs.backward).all()):
+            raise context.error(None, "repeated weights overflow float64; rescale them")
+        return pairs.without_zeros()
+    return pairs
+
+
+def _symmetrised(pairs: Pairs, rule: str, context: Context) -> Pairs:
+    is_two_way = (pairs.forward != 0) & (pairs.backward != 0)
+    unequal = int(np.count_nonzero(is_two_way & (pairs.forward != pairs.backward)))
+    context.found.symmetrised = {"rule": rule, "unequal_pairs": unequal}
+    if unequal and context.options.symmetrise is None:
+        context.notes.append(
+            f"kept the larger of two unequal weights in {counted(unequal, 'pair')}; --symmetrise "
+            "takes max, min, mean or sum"
+        )
+    pairs = pairs.symmetrised(rule)
+    if np.isinf(pairs.forward).any():
+        raise context.error(None, "the sums of pairs overflow float64; rescale the weights")
+    return pairs
+
+
+def _as_stated(
+    source: Ints, target: Ints, weight: Floats, two_way: Mask, size: int, context: Context
+) -> Pairs:
+    """Some rows stand for both arcs, and the others for one."""
+    edges = _merged(source[two_way], target[two_way], weight[two_way], size, context)
+    both_ways = _symmetrised(edges, "max", context).arcs()
+    one_way = source[~two_way], target[~two_way], weight[~two_way]
+    source, target, weight = (np.r_[parts] for parts in zip(both_ways, one_way, strict=True))
+    return _merged(source, target, weight, size, context)
+
+
+def link_rows(
+    source: Ints, target: Ints, weight: Floats, two_way: Mask | None, size: int, context: Context
+) -> tuple[Pairs, bool]:
+    """The pairs, and whether any were made two-way."""
+    options, found, rows = context.options, context.found, len(source)
+    rule = options.symmetrise or ("max" if options.undirected else None)
+    stated = rows if context.says_undirected else 0 if two_way is None else int(two_way.sum())
+    if stated and rule != "max":
+        share = "" if stated == rows else f"{stated:,} of "
+        context.notes.append(
+            f"read every row as one arc, though the file calls {share or 'all '}them undirected"
+            if options.directed
+            else f"read {share}{counted(rows, 'row')} as undirected, as the file says"
+        )
+    if options.directed or rule == "max" or not stated:
+        pairs, found.direction = _merged(source, target, weight, size, context), "directed"
+    elif two_way is None or stated == rows:
+        pairs = _symmetrised(_merged(source, target, weight, size, context), "max", context)
+        found.direction = "undirected"
+    else:
+        pairs, found.direction = _as_stated(source, target, weight, two_way, size, context), "mixed"
+    if rule:
+        pairs, found.direction = _symmetrised(pairs, rule, context), "undirected"
+    if found.merged:
+        merged = counted(found.merged, "repeated arc")
+        context.notes.append(f"merged {merged} (--duplicates {options.duplicates})")
+    return pairs, found.direction != "directed"
+
+
+def doubt_direction(network: Network, context: Context) -> None:
+    """Undirected data that lists each edge once gets half its clustering."""
+    if network.arc_count == len(network.pairs):
+        context.notes.append(
+            "no arc has a reverse"
+            + (", as when only one triangle of a matrix is filled" if context.is_matrix else "")
+            + "; if each stands for both ways, pass --undirected (--directed confirms one way)"
+        )

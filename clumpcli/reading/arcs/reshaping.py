@@ -1,0 +1,187 @@
+"""One input's arcs before the rules: declared nodes, names, and layers within labels."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.errors import counted, pasteable, quoted
+from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.label_files import LabelNames, rename
+from clumpcli.reading.cells.labels import clean, join_labels, read_labels
+from clumpcli.reading.context import Context
+from clumpcli.support.arrays import Mask, is_among, numbered, select, strings, to_numpy
+from clumpcli.support.arrow import call, cast
+
+
+def declare_nodes(arcs: Arcs, declared: pa.Array, keep: bool) -> None:
+    """Nodes that the input lists, with or without arcs."""
+    absent = call("unique", select(declared, ~is_among(declared, arcs.nodes)))
+    if keep:
+        arcs.nodes = pa.concat_arrays([arcs.nodes, absent])
+    elif len(absent):
+        arcs.left_out = (
+            absent
+            if arcs.left_out is None
+            else call("unique", pa.concat_arrays([arcs.left_out, absent]))
+        )
+
+
+def declare_layers(arcs: Arcs, declared: Sequence[str]) -> None:
+    """These layers exist, in this sequence, before any others."""
+    own = arcs.layers.to_pylist()
+    place = {label: code for code, label in enumerate(dict.fromkeys([*declared, *own]))}
+    codes = np.array([place[label] for label in own], np.int32)
+    arcs.source_layer, arcs.target_layer = codes[arcs.source_layer], codes[arcs.target_layer]
+    arcs.layers, arcs.layers_in_sequence = strings(place), True
+
+
+def _divide_nodes(
+    arcs: Arcs, nodes: Sequence[str], layers: Sequence[str], flag: str, context: Context
+) -> None:
+    """Each present node becomes a node in a layer."""
+    if arcs.has_layers:
+        raise context.error(None, f"it has layers already, and {flag} would add others; drop it")
+    ignore_case = context.options.ignore_case
+    arcs.nodes, node_of = join_labels(
+        [read_labels(strings(nodes))], "node", ignore_case, context.notes
+    )
+    arcs.layers, layer_of = join_labels(
+        [read_labels(strings(layers))], "layer", ignore_case, context.notes
+    )
+    arcs.source_layer, arcs.target_layer = layer_of[arcs.source], layer_of[arcs.target]
+    arcs.source, arcs.target = node_of[arcs.source], node_of[arcs.target]
+    arcs.has_layers, arcs.left_out, context.node_objects = True, None, {}
+
+
+def split_labels(arcs: Arcs, context: Context) -> None:
+    """Where a separator occurs more than once, the node takes the longer part."""
+    pattern = str(context.options.split_labels)
+    groups = {"{node}": "(?P<node>.+)", "{layer}": "(?P<layer>.+?)"}
+    parts = re.split(r"(\{node\}|\{layer\})", pattern)
+    expression = re.compile(
+        "".join(groups.get(part) or re.escape(part) for part in parts), re.DOTALL
+    )
+    nodes, layers = [], []
+    for label in arcs.nodes.to_pylist():
+        if not (match := expression.fullmatch(label)) or not all(map(clean, match.groups())):
+            cause = f"the label {quoted(label)} does not fit --split-labels {pasteable(pattern)}"
+            raise context.error(None, f"{cause}; correct one of them")
+        nodes.append(match["node"])
+        layers.append(match["layer"])
+    separator = parts[2]
+    if doubtful := [
+        label
+        for label in arcs.nodes.to_pylist()
+        if label.count(separator) > pattern.count(separator)
+    ]:
+        match = expression.fullmatch(doubtful[0])
+        assert match
+        context.notes.append(
+            f"{counted(len(doubtful), 'label')} could be split in several places; "
+            f"{quoted(doubtful[0])} is node {quoted(match['node'])} in layer "
+            f"{quoted(match['layer'])}"
+        )
+    _divide_nodes(arcs, nodes, layers, "--split-labels", context)
+
+
+def split_blocks(arcs: Arcs, context: Context) -> None:
+    """A supra-adjacency matrix, whose nodes are still numbered by their place."""
+    layers, size = context.options.supra or 1, context.numbered_nodes
+    if size is None:
+        raise context.error(
+            None, "--supra needs a square matrix; for labels such as a_1, see --split-labels"
+        )
+    if size % layers:
+        raise context.error(
+            None, f"its {size:,} rows do not make {layers} equal blocks; correct --supra"
+        )
+    context.numbered_nodes = count = size // layers
+    layer_of, node_of = np.divmod(to_numpy(cast(arcs.nodes, pa.int64())) - 1, count)
+    _divide_nodes(
+        arcs,
+        [str(node + 1) for node in node_of],
+        [str(a + 1) for a in layer_of],
+        "--supra",
+        context,
+    )
+    context.declared_layers = [str(layer + 1) for layer in range(layers)]
+
+
+def _one_way_round(arcs: Arcs, rows: Mask | bool) -> None:
+    """So that a-b and b-a merge as repeats."""
+    is_later = (arcs.source > arcs.target) | (
+        (arcs.source == arcs.target) & (arcs.source_layer > arcs.target_layer)
+    )
+    flip = is_later & rows
+    arcs.source, arcs.target = (
+        np.where(flip, arcs.target, arcs.source),
+        np.where(flip, arcs.source, arcs.target),
+    )
+    layers = arcs.source_layer, arcs.target_layer
+    arcs.source_layer, arcs.target_layer = np.where(flip, *layers[::-1]), np.where(flip, *layers)
+
+
+def _refuse_unused_flags(context: Context) -> None:
+    options = context.options
+    if options.window is not None and context.found.window is None:
+        raise context.error(
+            None, f"--window needs a column of times, and this is {context.found.shape}; drop it"
+        )
+    if options.read_as == "matrix" and not context.is_matrix:
+        raise context.error(
+            None, "only text, sheets and arrays can be read as a matrix; drop --read-as"
+        )
+    if options.square and not context.is_matrix:
+        raise context.error(
+            None, "--square is for matrices, and this is read as a list of arcs; drop it"
+        )
+
+
+def settle(arcs: Arcs, context: Context, keep_ids: bool) -> None:
+    """Apply what the format told the context. With `keep_ids`, a label file will name the nodes."""
+    options = context.options
+    _refuse_unused_flags(context)
+    if context.declared_nodes is not None:
+        keep = context.is_matrix or options.isolated or bool(options.supra)
+        declare_nodes(arcs, context.declared_nodes, keep)
+    if options.supra:
+        split_blocks(arcs, context)
+    if context.declared_layers:
+        declare_layers(arcs, context.declared_layers)
+    if context.node_names and not keep_ids:
+        arcs.nodes = rename(arcs.nodes, context.node_names, "node", context.notes)
+    if context.layer_names:
+        arcs.layer_ids = arcs.layers
+        arcs.layers = rename(arcs.layers, context.layer_names, "layer", context.notes)
+    if context.has_parallel_edges and not options.directed:
+        _one_way_round(
+            arcs, context.says_undirected or (False if arcs.two_way is None else arcs.two_way)
+        )
+    if context.weighted is None:
+        is_binary = arcs.weight is None or (context.is_matrix and bool((arcs.weight == 1).all()))
+        context.weighted = not is_binary
+
+
+def apply_label_files(arcs: Arcs, files: LabelNames, context: Context) -> None:
+    if file := files.get("node"):
+        names = file.names(
+            context.numbered_nodes if context.is_matrix else None, "node", context.notes
+        )
+        declare_nodes(arcs, strings(names), context.options.isolated)
+        arcs.nodes = rename(arcs.nodes, names, "node", context.notes)
+    if file := files.get("layer"):
+        ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
+        are_places = context.is_matrix and ids.equals(numbered(len(ids)))
+        is_plain_list = arcs.layers_in_sequence and file.by_id.keys().isdisjoint(ids.to_pylist())
+        if are_places or (is_plain_list and (context.is_matrix or file.fault)):
+            places = file.names(len(ids), "layer", context.notes)
+            names = {
+                key: places[str(at)]
+                for at, key in enumerate(ids.to_pylist(), 1)
+                if str(at) in places
+            }
+        else:
+            names = file.names(None, "layer", context.notes)
+        arcs.layer_ids, arcs.layers = ids, rename(ids, names, "layer", context.notes)

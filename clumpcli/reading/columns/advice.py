@@ -1,0 +1,179 @@
+"""Advice on `--columns`. People paste it, so it says only what the values support."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from clumpcli.errors import Caution, InputError, listed, pasteable, quoted
+from clumpcli.reading.columns.contents import Contents, column_of
+from clumpcli.reading.columns.roles import ROLES, Columns, Roles, plain, role_of
+from clumpcli.reading.context import Context
+from clumpcli.reading.text.fields import Record
+
+# Source, then target. Direction is a convention here, so these are suggested and never assumed.
+KNOWN_ENDS = [
+    pair.split(">")
+    for pair in """exporter>importer ego>alter pre>post presynaptic>postsynaptic o>d
+    resource>consumer prey>predator citing>cited caller>callee lender>borrower donor>recipient
+    supplier>customer seller>buyer follower>followee regulator>target orig>dest rater>ratee
+    reporter>partner winner>loser actor>receiver""".split()
+]
+# Gephi's, Cytoscape's, networkx's and pandas' bookkeeping, which nobody would miss.
+UNREMARKABLE = re.compile(
+    r"|id|label|index|unnamed0|timeset|key|networkxkey|suid|selected|sharedname"
+)
+MOSTLY_ZERO = 0.5
+LEAST_OVERLAP = 0.1  # of two columns' labels, for them to be the ends of arcs
+
+
+def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """Where source and target stand, if the header has a pair of names that we know."""
+    spellings = list(map(plain, names))
+    for source, target in KNOWN_ENDS:
+        for at, name in enumerate(spellings):
+            # Also exporter_iso beside importer_iso.
+            is_source = name == source or (len(source) > 2 and name.startswith(source))
+            if is_source and (partner := target + name[len(source) :]) in spellings:
+                return at, spellings.index(partner)
+    return None
+
+
+def _flag(roles: dict[str, Contents], names: Sequence[str], settled: Roles) -> str:
+    """By name where names can say it, and else by position."""
+    uses = Counter(name.strip() for name in names)
+    if all(c.name and "," not in c.name and uses[c.name] <= 1 for c in roles.values()):
+        return "--columns " + pasteable(",".join(f"{role}={c.name}" for role, c in roles.items()))
+    by_place = {at: role for role, at in settled.items() if role in ROLES}
+    if settled.get("source_layer", -1) == settled.get("target_layer"):
+        by_place[settled["source_layer"]] = "layer"
+    by_place = {at: role for at, role in by_place.items() if role not in roles}
+    by_place |= {column.index: role for role, column in roles.items()}
+    return "--columns " + ",".join(by_place.get(at, "_") for at in range(len(names)))
+
+
+def _layer_columns(spare: Sequence[Contents], ends: Sequence[Contents]) -> list[Contents]:
+    return [
+        column
+        for column in spare
+        if column.has_categories
+        and not any(map(column.follows_from, ends))
+        and (column.has_years or not column.has_numbers)
+    ]
+
+
+def _likely_ends(columns: Sequence[Contents]) -> tuple[int, int] | None:
+    if ends := known_ends([column.name for column in columns]):
+        return ends
+    pairs = combinations([column for column in columns[:12] if column.name], 2)
+    overlaps = {(one.index, other.index): one.overlap(other) for one, other in pairs}
+    best = max(overlaps, key=overlaps.__getitem__, default=None)
+    if best is None or overlaps[best] < LEAST_OVERLAP:
+        return None
+    is_reversed = (
+        role_of(columns[best[0]].name) == "target" or role_of(columns[best[1]].name) == "source"
+    )
+    return (best[1], best[0]) if is_reversed else best
+
+
+def unknown_header(
+    names: Sequence[str], rows: Sequence[Record], line: int, context: Context
+) -> InputError:
+    cause = f"the header {listed(names)} does not say which columns are source and target"
+    columns = [Contents(rows, index, name) for index, name in enumerate(names)]
+    if (places := _likely_ends(columns)) is None:
+        return context.error(
+            line,
+            f"{cause}; name them with --columns source=NAME,target=NAME (also: layer, weight, "
+            "time), or pass --no-header if this is an arc",
+        )
+    context.seems_network = True
+    roles = {"source": columns[places[0]], "target": columns[places[1]]}
+    spare = [
+        c for c in columns if c.index not in places and not UNREMARKABLE.fullmatch(plain(c.name))
+    ]
+    layers = [c for c in spare if role_of(c.name) == "layer"] or _layer_columns(
+        spare, list(roles.values())
+    )
+    amounts = [c for c in spare if role_of(c.name) == "weight"] or [
+        c for c in spare if c.has_amounts and not role_of(c.name)
+    ]
+    if len(amounts) > 1:
+        return context.error(
+            line,
+            f"{cause}; {listed(c.name for c in roles.values())} look like them, and the weight "
+            "is one of "
+            f"{listed(c.name for c in amounts)}: say so with --columns "
+            "source=NAME,target=NAME,weight=NAME",
+        )
+    roles |= {"layer": layers[0]} if len(layers) == 1 else {}
+    roles |= {"weight": amounts[0]} if amounts else {}
+    more = (
+        f"; add layer=NAME for one of {listed(c.name for c in layers)}" if len(layers) > 1 else ""
+    )
+    return context.error(line, f"{cause}; its values suggest {_flag(roles, names, {})}{more}")
+
+
+def spare_column_notes(
+    roles: Roles,
+    names: Sequence[str],
+    unused: Sequence[int],
+    rows: Sequence[Record],
+    context: Context,
+) -> Iterator[str]:
+    """For the unused columns that may matter."""
+    spare = [Contents(rows, index, names[index]) for index in unused]
+    spare = [c for c in spare if c.values and not UNREMARKABLE.fullmatch(plain(c.name))]
+    if not spare:
+        return
+    given = Columns.parse(context.options.columns)
+
+    def flag(role: str, column: Contents) -> str:
+        """The user's own choices stay in it."""
+        unusual = {
+            end: names[roles[end]]
+            for end in ("source", "target")
+            if role_of(names[roles[end]]) != end
+        }
+        kept = {
+            other: Contents((), roles.get(other, roles.get("source_layer", 0)), name)
+            for other, name in (unusual | dict(given.headers)).items()
+        }
+        return _flag(kept | {role: column}, names, roles)
+
+    for column in [c for c in spare if plain(c.name) in ("dir", "directed", "undirected")]:
+        spare.remove(column)
+        yield f"ignored the column {quoted(column.name)}; --undirected makes rows two-way"
+    amounts = [column for column in spare if column.has_amounts]
+    choice = "pick one with --columns weight=NAME, or make layers of several with weight=NAME+NAME"
+    if len(amounts) == 1:
+        choice = f"to use it, pass {flag('weight', amounts[0])}"
+    shown = listed(column.name for column in amounts)
+    if amounts and "weight" not in roles:
+        yield f"read no weights, and ignored the numeric column {shown}; {choice}"
+    elif (
+        amounts
+        and _is_mostly_zero(column_of(rows, roles["weight"]))
+        and not any("+" in name for _, name in given.headers)
+    ):
+        weight = quoted(names[roles["weight"]])
+        yield Caution(f"{weight} is mostly 0, and the numeric column {shown} is ignored; {choice}")
+    if "source_layer" in roles or "time" in roles:
+        return
+    ends = [Contents(rows, roles[end]) for end in ("source", "target")]
+    for column in [column for column in spare if column.has_times][:1]:
+        yield (
+            f"ignored the times in {quoted(column.name)}; for a layer per period, pass "
+            f"{flag('time', column)} {column.window_advice}"
+        )
+    # A name that is there twice describes the two ends, not the arc.
+    named_once = [column for column in spare if names.count(names[column.index]) == 1]
+    for column in _layer_columns(named_once, ends)[:1]:
+        yield (
+            f"read one layer, and ignored the column {quoted(column.name)}; to use it, pass "
+            f"{flag('layer', column)}"
+        )
+
+
+def _is_mostly_zero(values: Sequence[str]) -> bool:
+    return sum(not value.strip("0.,") for value in values) > MOSTLY_ZERO * len(values)

@@ -1,0 +1,107 @@
+"""What a column holds, judged by its first values, so that advice rests on the data."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.roles import TIME_NAMES, plain
+from clumpcli.reading.text.fields import Record
+
+DATE = re.compile(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}")
+AMOUNT = re.compile(r"\W{0,2}[0-9][0-9.,' ]*(e[+-]?[0-9]+)?\W?", re.IGNORECASE)  # also 50% and $5
+ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|key|code|no|nr|index|row))$|[a-z]I[Dd]$")
+# Unix seconds from 1995 to 2040. Times of one data set lie close together, as amounts do not.
+UNIX_SECONDS = range(788_918_400, 2_208_988_800)
+YEARS = range(1800, 2101)
+FEW_ROWS = 8  # too few to show whether values repeat
+
+
+def column_of(rows: Sequence[Record], index: int) -> list[str]:
+    values = (row.fields[index].strip() for row in rows if index < len(row.fields))
+    return [value for value in values if value]
+
+
+def is_numeric(values: Sequence[str]) -> bool:
+    return 2 * sum(map(is_number, values[:20])) > len(values[:20])
+
+
+class Contents:
+    def __init__(self, rows: Sequence[Record], index: int, name: str = "") -> None:
+        self.index, self.name = index, name.strip()
+        self.values = column_of(rows, index)
+        self.distinct = set(self.values)
+
+    @cached_property
+    def _integers(self) -> list[int]:
+        """Empty unless every value is one."""
+        is_whole = all(re.fullmatch("[0-9]{1,18}", value) for value in self.distinct)
+        return list(map(int, self.values)) if is_whole else []
+
+    def _within(self, span: range, unit: int = 1) -> bool:
+        return bool(self._integers) and all(number // unit in span for number in self._integers)
+
+    @property
+    def has_numbers(self) -> bool:
+        return is_numeric(self.values)
+
+    @property
+    def has_years(self) -> bool:
+        return self._within(YEARS)
+
+    @property
+    def has_dates(self) -> bool:
+        return self._within(UNIX_SECONDS) or (
+            bool(self.values) and all(map(DATE.match, self.values))
+        )
+
+    @property
+    def has_times(self) -> bool:
+        is_named_so = plain(self.name) in TIME_NAMES and self.has_numbers and not self.has_years
+        return is_named_so or self.has_dates or self._within(UNIX_SECONDS, 1000)
+
+    @property
+    def has_ids(self) -> bool:
+        numbers = self._integers
+        counts_up = len(numbers) > 4 and numbers == list(
+            range(numbers[0], numbers[0] + len(numbers))
+        )
+        return counts_up or bool(ID_NAME.search(self.name))
+
+    @property
+    def has_amounts(self) -> bool:
+        like_numbers = self.has_numbers or any(map(AMOUNT.fullmatch, self.values[:20]))
+        return like_numbers and not (self.has_times or self.has_years or self.has_ids)
+
+    @property
+    def has_labels(self) -> bool:
+        """Words or whole numbers, but no measurements."""
+        return (
+            bool(self.values)
+            and not self.has_times
+            and (bool(self._integers) or not self.has_numbers)
+        )
+
+    @property
+    def has_categories(self) -> bool:
+        repeats = len(self.values) < FEW_ROWS or 2 * len(self.distinct) <= len(self.values)
+        return self.has_labels and repeats and not self.has_ids
+
+    def overlap(self, other: "Contents") -> float:
+        """The share of their labels that both have. The two ends of arcs have many."""
+        if not (self.has_labels and other.has_labels) or self.values == other.values:
+            return 0
+        return len(self.distinct & other.distinct) / len(self.distinct | other.distinct)
+
+    def follows_from(self, other: "Contents") -> bool:
+        """As a person's class does from the person."""
+        pairs = set(zip(other.values, self.values, strict=False))
+        return (
+            len(self.values) >= FEW_ROWS
+            and len(self.distinct) > 1
+            and len(pairs) == len(other.distinct)
+        )
+
+    @property
+    def window_advice(self) -> str:
+        return "--window year (or month, week, day)" if self.has_dates else "--window NUMBER"

@@ -1,0 +1,49 @@
+"""networkx's `write_edgelist`: two nodes and a Python dict on each line. Nothing is evaluated."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterator
+
+from clumpcli.errors import quoted
+from clumpcli.reading.arcs.graphs import Graph, attribute_text, graph_rows
+from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
+from clumpcli.reading.context import Context
+from clumpcli.reading.text.document import Document
+
+NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
+ONLY_WEIGHT = re.compile(r"\{'weight': ([-+.0-9e]+)\}")
+LONGEST_DICT = 10_000
+
+
+def _attributes(text: str) -> list[tuple[str, str]] | None:
+    text = NUMPY_SCALAR.sub(r"\1", text)
+    if match := ONLY_WEIGHT.fullmatch(text):
+        return [("weight", match[1])]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            values = ast.literal_eval(text) if len(text) < LONGEST_DICT else None
+        return (
+            [(str(name), attribute_text(value)) for name, value in values.items()]
+            if isinstance(values, dict)
+            else None
+        )
+    except (MemoryError, OverflowError, RecursionError, SyntaxError, TypeError, ValueError):
+        return None
+
+
+def read(document: Document, context: Context) -> Iterator[RowBatch]:
+    graph, problems = Graph(states_direction=False), []
+    for number, line in document.lines():
+        if not line.strip() or line.startswith("#"):
+            continue
+        before, brace, rest = line.partition("{")
+        mark = before[-1:] if before[-1:] in tuple(",;|\t") else None
+        ends, attributes = before[:-1].split(mark), _attributes((brace + rest).strip())
+        if len(ends) == 2 and attributes is not None:
+            graph.add_edge(number, ends[0], ends[1], True, attributes)
+        else:
+            cause = f"{quoted(line)} is not two nodes and a dict of plain values"
+            problems.append(Problem(number, cause, "save it with write_graphml"))
+    yield from graph_rows(graph, context)
+    yield from convert_fields([], NATIVE_ROWS, context, problems)

@@ -1,0 +1,1 @@
+"""Matrices -> rows of arcs: tables of text, and arrays of numbers."""

@@ -1,0 +1,117 @@
+"""The two axes of a matrix -> nodes. Names are matched by name, never by position."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.errors import counted, listed, quoted
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.recognition import r_spelling
+from clumpcli.support.arrays import Ints, labelled, strings, to_arrow
+from clumpcli.support.sorting import index_type
+
+
+class Axes(NamedTuple):
+    """A node for each row and column; -1 where it is left out."""
+
+    rows: Ints
+    columns: Ints
+    labels: pa.Array | None = None  # without them, a node is its number
+
+    def ends(self, rows: Ints, columns: Ints) -> dict[str, pa.Array]:
+        nodes = {"source": self.rows.take(rows), "target": self.columns.take(columns)}
+        if self.labels is None:
+            return {role: to_arrow(codes) for role, codes in nodes.items()}
+        return {role: labelled(codes, self.labels) for role, codes in nodes.items()}
+
+
+def numbered_axes(size: int, context: Context) -> Axes:
+    context.number_nodes(size)
+    places = np.arange(1, size + 1, dtype=index_type(size + 1))
+    return Axes(places, places)
+
+
+def _supra_axes(
+    rows: Sequence[str | None], columns: Sequence[str | None], context: Context
+) -> Axes:
+    """Blocks go by position; names count only if every block repeats them."""
+    names, layers = [name for name in rows if name is not None], context.options.supra or 1
+    if names != [name for name in columns if name is not None]:
+        raise context.error(None, "--supra needs the same names, in the same order, on both axes")
+    block = names[: len(names) // layers]
+    if block * layers == names:
+        context.node_names = {str(place): name for place, name in enumerate(block, 1)}
+    else:
+        context.notes.append(
+            "its names differ from block to block, so nodes are numbered; --split-labels uses names"
+        )
+    context.number_nodes(len(names))
+    is_kept = (np.array([name is not None for name in axis]) for axis in (rows, columns))
+    row_places, column_places = (np.where(kept, np.cumsum(kept), -1) for kept in is_kept)
+    return Axes(row_places, column_places)
+
+
+def _respelt(columns: Sequence[str | None], rows: set[str], context: Context) -> list[str | None]:
+    """Columns take the spelling of the rows, where R or --ignore-case makes them one."""
+    spellings = {r_spelling(name): name for name in rows}
+    if len(spellings) < len(rows):
+        spellings = {}
+    if mangled := [name for name in columns if name not in rows and name in spellings]:
+        context.notes.append(
+            f"matched columns as R spells them, such as {quoted(mangled[0])}, to their rows"
+        )
+    folded = {name.casefold(): name for name in rows} if context.options.ignore_case else {}
+    return [
+        name
+        if name is None or name in rows
+        else spellings.get(name) or folded.get(name.casefold(), name)
+        for name in columns
+    ]
+
+
+def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], context: Context) -> Axes:
+    """None stands for a row or column that is no node."""
+    if context.options.supra:
+        return _supra_axes(rows, columns, context)
+    on_rows = {name for name in rows if name is not None}
+    columns = _respelt(columns, on_rows, context)
+    on_columns = {name for name in columns if name is not None}
+    for kind, names in ("rows", rows), ("columns", columns):
+        if twice := [
+            name for name, uses in Counter(names).items() if name is not None and uses > 1
+        ]:
+            raise context.error(
+                None,
+                f"two {kind} are named {quoted(twice[0])}; rename one, or pass --supra L if they "
+                "are layers",
+            )
+    if not on_rows & on_columns:
+        raise context.error(
+            None,
+            "its rows and columns share no names, so it is a bipartite (two-mode) table, which "
+            "has no triangles; give a one-mode projection",
+        )
+    nodes = list(dict.fromkeys(name for name in (*rows, *columns) if name is not None))
+    if one_sided := [name for name in nodes if name not in on_rows or name not in on_columns]:
+        which = f"{counted(len(one_sided), 'name')} on one axis only ({listed(one_sided, 3)})"
+        if context.options.square:
+            nodes = [name for name in nodes if name in on_rows and name in on_columns]
+            context.notes.append(f"dropped {which}")
+        else:
+            context.notes.append(f"read as nodes {which}; --square drops them")
+    code: dict[str | None, int] = {name: place for place, name in enumerate(nodes)}
+    row_codes, column_codes = (
+        np.array([code.get(name, -1) for name in axis], np.int32) for axis in (rows, columns)
+    )
+    return Axes(row_codes, column_codes, strings(nodes))
+
+
+def note_no_arcs(blanks: int, diagonal: int, context: Context) -> None:
+    if blanks:
+        context.notes.append(f"read {counted(blanks, 'empty or NA cell')} as no arc")
+    if diagonal:
+        context.notes.append(f"dropped {counted(diagonal, 'self-loop')} on the diagonal")
+    context.found.self_loops += diagonal

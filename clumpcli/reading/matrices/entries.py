@@ -1,0 +1,213 @@
+"""A matrix of text -> rows of arcs. Its numbers follow the rules for any weight."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.errors import counted, quoted
+from clumpcli.reading.arcs.rows import Problem, RowBatch, convert
+from clumpcli.reading.cells.weights import is_blank
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.axes import Axes, named_axes, note_no_arcs, numbered_axes
+from clumpcli.reading.matrices.cell_grid import Cells, Grid
+from clumpcli.reading.matrices.recognition import Frame, as_float
+from clumpcli.reading.matrices.totals import EXAMINED, find_totals
+from clumpcli.support.arrays import Ints, Mask, is_empty, select, string, take, to_numpy
+from clumpcli.support.arrow import call, cast, compute
+from clumpcli.support.threads import ordered_map
+
+
+def _totals(
+    grid: Grid, frame: Frame, rows: Sequence[str], columns: Sequence[str]
+) -> tuple[set[int], set[int]]:
+    top, left = frame.first_row, frame.first_column
+    above = [
+        cells[left:]
+        for index in range(max(0, top - 2), top)
+        if len(cells := grid.row(index)) >= frame.size
+    ]
+    beside = [grid.column(index)[top:] for index in range(left)]
+
+    def captions(lines: Sequence[Sequence[str]], names: Sequence[str]) -> list[str]:
+        """The other label of a row or column that has two."""
+        return [
+            next((line[at] for line in lines if line[at] != name), "")
+            for at, name in enumerate(names)
+        ]
+
+    def each_row() -> Iterator[Sequence[str]]:
+        return (
+            grid.row(top + at)[left:]
+            for at in range(min(EXAMINED, len(rows)))
+            if rows[at] in columns
+        )
+
+    def each_column() -> Iterator[Sequence[str]]:
+        return (
+            grid.column(left + at)[top:]
+            for at in range(min(EXAMINED, len(columns)))
+            if columns[at] in rows
+        )
+
+    in_rows = find_totals(rows, captions(beside, rows), set(columns), each_column)
+    in_columns = find_totals(columns, captions(above, columns), set(rows), each_row)
+    if frame.row_names is None and not (in_rows and in_columns):  # the rest would not be square
+        return set(), set()
+    return in_rows, in_columns
+
+
+def _axes(grid: Grid, frame: Frame, context: Context) -> Axes:
+    """For the rows and columns from the frame's first."""
+    top, left = frame.first_row, frame.first_column
+    columns = (
+        list(frame.column_names[left:])
+        if frame.column_names
+        else list(map(str, range(1, frame.size + 1)))
+    )
+    rows = list(frame.row_names[top:]) if frame.row_names else list(columns)
+    footnotes = 0
+    while (
+        frame.row_names and rows[-1] not in columns and len(grid.row(top + len(rows) - 1)) <= left
+    ):
+        footnotes += 1
+        rows.pop()
+    if skipped := footnotes + max(0, top - bool(frame.column_names)):
+        context.notes.append(
+            f"skipped {counted(skipped, context.unit)} of titles, notes or second names"
+        )
+    in_rows, in_columns = _totals(grid, frame, rows, columns)
+    if totals := [
+        f"{kind} {quoted(names[at])}"
+        for kind, names, places in (("row", rows, in_rows), ("column", columns, in_columns))
+        for at in sorted(places)
+    ]:
+        context.notes.append(f"dropped the totals in {', '.join(totals)}")
+    if frame.column_names is None:
+        places = numbered_axes(frame.size - len(in_rows), context).rows
+        places = np.append(places, [-1] * len(in_rows)).astype(places.dtype)
+        return Axes(places, places)
+
+    row_names: list[str | None] = [None if at in in_rows else name for at, name in enumerate(rows)]
+    column_names: list[str | None] = [
+        None if at in in_columns else name for at, name in enumerate(columns)
+    ]
+    if "" in row_names:
+        raise context.error(
+            int(grid.lines[top + row_names.index("")]),
+            "this row of the matrix has no name; give it one",
+        )
+    for at in (at for at, name in enumerate(column_names) if name == ""):
+        if any(grid.column(left + at)[top:]):
+            raise context.error(
+                None, f"column {left + at + 1} of the matrix has no name; give it one"
+            )
+        column_names[at] = None
+    return named_axes(row_names + [None] * footnotes, column_names, context)
+
+
+def _refuse_short_rows(grid: Grid, frame: Frame, axes: Axes, context: Context) -> None:
+    """A lower triangle may stop early. Any other short row has lost unknown cells."""
+    widths, size = (
+        grid.widths[frame.first_row :] - frame.first_column,
+        frame.size - frame.first_column,
+    )
+    is_triangle = np.isin(widths - np.arange(len(widths)), [0, 1]) | (widths >= size)
+    is_lower = (is_triangle | (axes.rows < 0)).all() and widths[0] <= 1
+    if not is_lower and (is_short := (widths < size) & (axes.rows >= 0)).any():
+        row = int(is_short.argmax())
+        cause = f"{counted(max(0, widths[row]), 'cell')} where the matrix has {size:,} columns"
+        raise context.error(
+            int(grid.lines[frame.first_row + row]), f"{cause}; fill in the row, with 0 for no arc"
+        )
+
+
+def _require_diagonal(grid: Grid, frame: Frame, context: Context) -> None:
+    """Without names, a triangle that lacks its diagonal looks like a whole one, a node short."""
+    rows = [grid.row(frame.first_row + at) for at in range(min(EXAMINED, frame.size))]
+    is_lower = all(len(cells) == at + 1 for at, cells in enumerate(rows))
+    is_upper = all(not any(cells[:at]) and len(cells) > at for at, cells in enumerate(rows))
+    if (is_lower or is_upper) and len({as_float(cells[at]) for at, cells in enumerate(rows)}) > 1:
+        raise context.error(
+            None,
+            "this triangle of numbers seems to lack its diagonal, which shifts every row; fill "
+            "in the diagonal, or name the rows and columns",
+        )
+
+
+def _is_zero(texts: pa.Array) -> Mask:
+    rest = call("ascii_trim", texts, options=compute.TrimOptions("0.,eE+ "))
+    is_zero = is_empty(rest)
+    is_zero[is_zero] = to_numpy(
+        call("match_substring", select(texts, is_zero), options=compute.MatchSubstringOptions("0"))
+    )
+    return is_zero
+
+
+def _block_rows(
+    cells: Cells, first_row: int, left: int, axes: Axes, context: Context
+) -> tuple[RowBatch, int, int]:
+    """Also the numbers of blank cells and of self-loops. `first_row` counts from the frame's."""
+    places = np.flatnonzero(~_is_zero(cells.texts))
+    local = np.repeat(np.arange(len(cells.lines)), np.diff(np.searchsorted(places, cells.starts)))
+    rows, columns = local + first_row, places - cells.starts.take(local) - left
+    is_inside = (rows >= 0) & (columns >= 0) & (axes.rows.take(rows, mode="clip") >= 0)
+    beyond = np.flatnonzero(is_inside & (columns >= len(axes.columns)))
+    beyond = beyond[~is_empty(call("utf8_trim_whitespace", take(cells.texts, places[beyond])))]
+    problems = [
+        Problem(
+            int(line),
+            f"more cells than the {len(axes.columns):,} columns of the matrix",
+            "correct the row, or check --delimiter",
+            may_skip=False,
+        )
+        for line in np.unique(cells.lines[local[beyond]])
+    ]
+    targets = axes.columns.take(columns, mode="clip")
+    is_inside &= (columns < len(axes.columns)) & (targets >= 0)
+    is_loop = is_inside & (axes.rows.take(rows, mode="clip") == targets)
+    loops = int((~is_blank(take(cells.texts, places[is_loop]))).sum())
+    kept = np.flatnonzero(is_inside & ~is_loop)
+
+    def converted(texts: pa.Array, kept: Ints) -> RowBatch:
+        table = axes.ends(rows.take(kept), columns.take(kept)) | {"weight": texts}
+        return convert(table, cells.lines.take(local.take(kept)), context, problems)
+
+    texts = take(cells.texts, places.take(kept))
+    with suppress(pa.ArrowInvalid):
+        if not np.isnan(to_numpy(cast(texts, pa.float64()))).any():  # numbers throughout
+            return converted(texts, kept), 0, loops
+    words = call("ascii_lower", call("utf8_trim_whitespace", texts))
+    texts = call("if_else", call("equal", words, string("true")), string("1"), texts)
+    is_gap = is_blank(words)
+    is_arc = ~is_gap & ~to_numpy(call("equal", words, string("false")))
+    return converted(select(texts, is_arc), kept[is_arc]), int(is_gap.sum()), loops
+
+
+def matrix_rows(grid: Grid, frame: Frame, context: Context) -> Iterator[RowBatch]:
+    names = (
+        "names on both axes"
+        if frame.row_names
+        else "column names"
+        if frame.column_names
+        else "no names"
+    )
+    context.recognise(f"a matrix with {names}", is_matrix=True)
+    if context.options.read_as is None:
+        context.found.guessed.append("shape")
+    context.found.header = frame.column_names is not None
+    if frame.row_names is None:
+        _require_diagonal(grid, frame, context)
+    axes = _axes(grid, frame, context)
+    _refuse_short_rows(grid, frame, axes, context)
+
+    def convert_block(index: int) -> tuple[RowBatch, int, int]:
+        first_row = int(grid.first_rows[index]) - frame.first_row
+        return _block_rows(grid.blocks[index], first_row, frame.first_column, axes, context)
+
+    blanks = loops = 0
+    for batch, more_blanks, more_loops in ordered_map(convert_block, range(len(grid.blocks))):
+        blanks, loops = blanks + more_blanks, loops + more_loops
+        yield batch
+    note_no_arcs(blanks, loops, context)

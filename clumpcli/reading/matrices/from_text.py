@@ -1,0 +1,98 @@
+"""Lines of text -> a matrix, if they are one."""
+
+import re
+from collections.abc import Iterable
+
+from clumpcli.errors import quoted
+from clumpcli.reading.arcs.rows import Rows
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.cell_grid import Cells, Grid
+from clumpcli.reading.matrices.entries import matrix_rows
+from clumpcli.reading.matrices.recognition import LABEL_COLUMNS, SURELY_MATRIX, find_frame, is_value
+from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.fields import BLANKS, Record, Splitter
+from clumpcli.support.threads import ordered_map
+
+# A narrower table is judged on its first lines, so that a long edge list is never held whole.
+WIDE = 100
+
+
+def _without_comments(
+    records: Iterable[Record], first: Record, width: int, context: Context
+) -> list[Record]:
+    """A marked line as wide as the matrix is its header, or a row whose name has that mark."""
+    kept = []
+    for record in records:
+        if not record.fields and not record.marked:
+            cause = f"text follows a closing quote in {quoted(record.text)}"
+            raise context.error(record.line, f'{cause}; quote the whole field, with "" inside')
+        if not record.marked:
+            kept.append(record)
+        elif context.options.comments:
+            continue
+        elif (
+            record.line == first.line - 1
+            and width >= SURELY_MATRIX
+            and all(map(is_value, first.fields[1:]))
+        ):
+            names = (
+                Splitter("", context.found.delimiter or BLANKS).split(record.text[1:].lstrip(" "))
+                or []
+            )
+            if len(names) == width and not any(map(is_number, names)) and len(set(names)) == width:
+                kept.append(record._replace(fields=names))
+        elif (
+            record.line > first.line
+            and len(record.fields) == width
+            and re.match(r"[#%][^\s#%0-9]", record.text)
+        ):
+            kept.append(record)
+    return kept
+
+
+def _whole_grid(blocks: Iterable[Block], first: Record, width: int, context: Context) -> Grid:
+    delimiter = context.found.delimiter or BLANKS
+    splitter = Splitter(context.name, delimiter, context.options.comments is not False)
+    parts = []
+    for block, cells in ordered_map(
+        lambda block: (block, Cells.of_block(block, delimiter)), blocks
+    ):
+        if cells is None or splitter.open_record:
+            cells = Cells.of_records(
+                _without_comments(splitter.records(block.lines()), first, width, context)
+            )
+        parts.append(cells)
+    splitter.finish()
+    return Grid(parts)
+
+
+def text_matrix(
+    blocks: Iterable[Block], records: list[Record], rows: list[Record], context: Context
+) -> Rows | None:
+    """`records` are the first lines, and `rows` those of them that are not comments."""
+    guessed, last = context.found.delimiter, rows[-1]
+    # Runs of blanks would swallow the empty cells between tabs.
+    if guessed == BLANKS and context.options.delimiter is None and last.text.count("\t") > 1:
+        tabbed = list(Splitter(context.name, "\t").records((row.line, row.text) for row in records))
+        if len({len(row.fields) for row in tabbed[-5:]}) == 1 and not any(
+            " " in cell.strip()
+            for row in tabbed[-5:]
+            for cell in row.fields[LABEL_COLUMNS:] or row.fields[-1:]
+        ):
+            context.found.delimiter, records, last = "\t", tabbed, tabbed[-1]
+    width = max(len(last.fields), len(rows[0].fields))
+    if width < WIDE and len(rows) > 2 * WIDE and context.options.read_as is None:
+        sample = [row for row in records if row.fields and not row.marked]
+        is_possible = (
+            bool(sample)
+            and find_frame(Grid.of_records(sample), context, is_whole=False) is not None
+        )
+    else:
+        is_possible = not all(row.marked for row in rows) and all(row.fields for row in rows[:2])
+    if is_possible and (
+        frame := find_frame(grid := _whole_grid(blocks, rows[0], width, context), context)
+    ):
+        return matrix_rows(grid, frame, context)
+    context.found.delimiter = guessed
+    return None

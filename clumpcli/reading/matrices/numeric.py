@@ -1,0 +1,179 @@
+"""Arrays of numbers -> rows of arcs: a matrix, a stack of them, or the paper's tensor.
+
+Entry [i, j] is the arc from i to j. Nodes and layers count from 1, as in the paper.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clumpcli.errors import quoted
+from clumpcli.reading.arcs.rows import Parts, RowBatch, Rows, convert
+from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.axes import Axes, note_no_arcs, numbered_axes
+from clumpcli.reading.text.document import SAMPLE_LINES
+from clumpcli.support.arrays import Ints, numbered, to_arrow
+from clumpcli.support.machine import BYTES_PER_ARC, require_memory
+from clumpcli.support.threads import pieces
+
+Array = NDArray[Any]
+
+
+class Sparse(NamedTuple):
+    """The entries of a matrix that is never made dense."""
+
+    shape: tuple[int, ...]
+    rows: Ints
+    columns: Ints
+    values: Array
+
+    @classmethod
+    def of(cls, matrix: Any) -> "Sparse":
+        entries = matrix.tocoo()
+        return cls(entries.shape, entries.coords[0], entries.coords[-1], entries.data)
+
+
+def could_be_network(shape: Sequence[int]) -> bool:
+    if len(shape) == 4:
+        return tuple(shape[:2]) == tuple(shape[2:])
+    return len(shape) in (2, 3) and any(shape.count(size) > 1 for size in shape if size > 1)
+
+
+def _layer_axis(shape: tuple[int, ...], context: Context) -> int:
+    fitting = [axis for axis in range(3) if len(set(shape[:axis] + shape[axis + 1 :])) == 1]
+    given = context.options.layer_axis
+    if given is None and len(fitting) > 1:
+        cause = f"any axis of this cube, {shape}, may be its layers"
+        raise context.error(
+            None,
+            f"{cause}; pass --layer-axis 0 if they come first, as in numpy, or --layer-axis 2 if "
+            "last, as in MATLAB",
+        )
+    if given is not None and given not in fitting:
+        raise context.error(
+            None, f"the shape {shape} has no square matrices along --layer-axis {given}; drop it"
+        )
+    return fitting[0] if given is None else given
+
+
+def entry_rows(
+    places: Sequence[Ints],
+    values: Array,
+    axes: Axes,
+    context: Context,
+    layers: Sequence[Ints] = (),
+    nan_is_gap: bool = True,
+) -> Iterator[RowBatch]:
+    """`places` are rows and columns; `layers`, if any, those of the two ends."""
+    if values.dtype.kind not in "biuf":
+        raise context.error(None, f"its type is {values.dtype}; give an array of real numbers")
+    with np.errstate(over="ignore", invalid="ignore"):
+        weight = values.astype(np.float64, copy=False)
+    source, target = axes.rows.take(places[0]), axes.columns.take(places[1])
+    is_entry = (source >= 0) & (target >= 0) & (weight != 0)
+    is_loop = is_entry & (source == target) & (not layers or layers[0] == layers[1])
+    is_gap = np.isnan(weight) & nan_is_gap
+    note_no_arcs(int((is_gap & is_entry & ~is_loop).sum()), int((is_loop & ~is_gap).sum()), context)
+    kept = np.flatnonzero(is_entry & ~is_loop & ~is_gap)
+    for piece in pieces(len(kept), BATCH_ROWS) or [slice(0)]:
+        rows, columns = (axis.take(kept[piece]) for axis in places)
+        table = axes.ends(rows, columns) | {"weight": to_arrow(weight.take(kept[piece]))}
+        for role, layer in zip(("source_layer", "target_layer"), layers, strict=False):
+            table[role] = to_arrow(layer.take(kept[piece]) + 1)
+        yield convert(table, rows + 1, context)
+
+
+def _edge_rows(array: Array, context: Context) -> Iterator[RowBatch]:
+    if layout := typed_layout(None, _spelt(array[:SAMPLE_LINES]), context):
+        columns = {
+            index: to_arrow(
+                array[:, index].astype(np.float64 if array.dtype.kind == "f" else np.int64)
+            )
+            for index in layout.used
+        }
+        yield from convert_typed(layout, [columns], context)
+
+
+def _spelt(rows: Array) -> list[list[object]]:
+    return [[int(x) if float(x).is_integer() else x for x in row] for row in rows.tolist()]
+
+
+def array_rows(
+    array: Array | Sparse, context: Context, nan_is_gap: bool = True
+) -> Iterator[RowBatch]:
+    shape, options = tuple(array.shape), context.options
+    context.unit = "row"
+    if options.columns or options.read_as == "edges":
+        if isinstance(array, Sparse) or len(shape) != 2 or array.dtype.kind not in "iuf":
+            raise context.error(
+                None,
+                "only a dense table of numbers can be a list of arcs; drop --columns and --read-as",
+            )
+        return _edge_rows(array, context)
+    if not could_be_network(shape) or (isinstance(array, Sparse) and len(shape) != 2):
+        raise context.error(
+            None,
+            f"the shape {shape} is not (N, N), a stack of those, or (N, L, N, L); if its rows are "
+            "arcs, say what its columns are with --columns",
+        )
+    kind = "a sparse matrix" if isinstance(array, Sparse) else "an array"
+    context.recognise(f"{kind} of shape {' x '.join(map(str, shape))}", is_matrix=True)
+    if isinstance(array, Sparse):
+        return entry_rows(
+            array[1:3], array.values, numbered_axes(shape[0], context), context, (), nan_is_gap
+        )
+    if array.dtype.kind not in "biuf":
+        raise context.error(None, f"its type is {array.dtype}; give an array of real numbers")
+    if len(shape) == 3:
+        array = np.moveaxis(array, _layer_axis(shape, context), 1)
+    count = int(np.count_nonzero(array))
+    require_memory(
+        count * BYTES_PER_ARC, f"{context.name}: its {count:,} arcs", "drop the lightest"
+    )
+    index = np.nonzero(array)
+    places, layers = (
+        (index[0], index[1 if len(shape) == 2 else 2]),
+        index[1::2] if len(shape) > 2 else (),
+    )
+    if layers:
+        layers = layers[0], layers[-1]
+        context.declared_layers = numbered(array.shape[1]).to_pylist()
+    return entry_rows(
+        places, array[index], numbered_axes(array.shape[0], context), context, layers, nan_is_gap
+    )
+
+
+def variable_parts(arrays: Mapping[str, Array | Sparse], texts: Mapping[str, list[str]]) -> Parts:
+    """The variables of a file. `texts` may name their nodes or layers."""
+
+    def names_for(count: int | None, kind: str, context: Context) -> dict[str, str]:
+        fitting = [
+            name
+            for name, labels in texts.items()
+            if len(set(labels) - {""}) == len(labels) == count
+        ]
+        if len(fitting) != 1:
+            return {}
+        context.notes.append(f"named the {kind}s from the variable {quoted(fitting[0])}")
+        return {str(place): label for place, label in enumerate(texts[fitting[0]], 1)}
+
+    def read_variable(name: str, context: Context) -> Rows:
+        shape = arrays[name].shape
+        context.seems_network = could_be_network(shape)
+        if not (context.seems_network or context.options.columns or context.options.read_as):
+            raise context.error(
+                None,
+                f"the shape {tuple(shape)} is not that of a network; give a square matrix or a "
+                "stack of them, or --columns for a list of arcs",
+            )
+        rows = array_rows(arrays[name], context)
+        if context.numbered_nodes != len(context.declared_layers) and not context.options.supra:
+            context.layer_names = names_for(len(context.declared_layers), "layer", context)
+            context.node_names = names_for(context.numbered_nodes, "node", context)
+        return rows
+
+    return Parts("variable", {name: partial(read_variable, name) for name in arrays})

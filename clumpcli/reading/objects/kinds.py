@@ -1,0 +1,66 @@
+"""Every kind of Python object: how it is told, and what reads it.
+
+Objects are told by their class's name, so no library is imported before its object arrives.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from clumpcli.errors import InputError
+from clumpcli.reading.arcs.rows import Rows
+from clumpcli.reading.arcs.typed import convert_record_batches
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.numeric import Sparse, array_rows
+from clumpcli.reading.objects.libraries import read_igraph, read_networkx, read_pymnet
+
+ObjectReader = Callable[[Any, Context], Rows]
+
+
+def _is_from(data: object, package: str, name: str) -> bool:
+    return any(
+        kind.__module__.split(".")[0] == package and kind.__name__ == name
+        for kind in type(data).__mro__
+    )
+
+
+def _read_array(array: NDArray[Any], context: Context) -> Rows:
+    context.weighted = array.dtype != np.bool_
+    filled = array.filled(0) if hasattr(array, "filled") else array
+    return array_rows(np.asarray(filled), context, nan_is_gap=False)
+
+
+def _read_sparse(matrix: Any, context: Context) -> Rows:
+    context.weighted = matrix.dtype != np.bool_
+    context.require_room_for_nodes(max(matrix.shape))
+    return array_rows(Sparse.of(matrix), context, nan_is_gap=False)
+
+
+def _read_stream(table: Any, context: Context) -> Rows:
+    return convert_record_batches(pa.RecordBatchReader.from_stream(table), context)
+
+
+def reader_for(data: object) -> tuple[str, ObjectReader]:
+    if isinstance(data, np.ndarray):
+        return "array", _read_array
+    if hasattr(data, "tocoo"):
+        return "sparse matrix", _read_sparse
+    if _is_from(data, "pandas", "DataFrame"):
+        from clumpcli.reading.objects.frame import read_frame
+
+        return "DataFrame", read_frame
+    if _is_from(data, "networkx", "Graph"):
+        return "networkx graph", read_networkx
+    if _is_from(data, "igraph", "Graph"):
+        return "igraph graph", read_igraph
+    if _is_from(data, "pymnet", "MultilayerNetwork"):
+        return "pymnet network", read_pymnet
+    if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "dtype"):
+        return "Arrow table", _read_stream
+    raise InputError(
+        f"cannot read a {type(data).__name__}; give a path, a table of edges, a matrix, a graph, "
+        "or a dict or list of those"
+    )

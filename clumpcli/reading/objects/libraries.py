@@ -1,0 +1,96 @@
+"""networkx, igraph and pymnet networks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from clumpcli.errors import quoted
+from clumpcli.reading.arcs.graphs import Graph, attribute_text, graph_rows
+from clumpcli.reading.arcs.rows import Rows
+from clumpcli.reading.columns.roles import NATIVE
+from clumpcli.reading.context import Context
+from clumpcli.reading.objects.originals import labels_for
+
+Edge = tuple[Any, Any, Mapping[Any, Any]]
+PAIR_ORDERS = {
+    ("node", "layer"): 1,
+    ("layer", "node"): -1,
+    NATIVE[:4]: 1,
+    ("source_layer", "source", "target_layer", "target"): -1,
+}
+
+
+def _take_pair_order(context: Context) -> int:
+    """1 if `columns` says that nodes are (node, layer), -1 for (layer, node), and else 0."""
+    items = [item.strip() for item in (context.options.columns or "").split(",")]
+    order = PAIR_ORDERS.get(
+        tuple(item for item in items if "=" not in item and item != "weight"), 0
+    )
+    if order:
+        named = ",".join(item for item in items if "=" in item)
+        context.options = replace(context.options, columns=named or None)
+    return order
+
+
+def _rows(
+    nodes: Sequence[Any], edges: Iterable[Edge], directed: bool, order: int, context: Context
+) -> Rows:
+    context.unit, layers = "edge", dict[Any, str]()
+    if order:
+        if odd := [node for node in nodes if not isinstance(node, tuple) or len(node) != 2]:
+            raise context.error(
+                None,
+                f"the node {quoted(str(odd[0]))} is not a pair of a node and a layer; correct "
+                "it, or drop columns=",
+            )
+        names = labels_for((node[::order][1] for node in nodes), context.layer_objects)
+        layers = dict(zip(nodes, names, strict=True))
+    names = labels_for(
+        (node[::order][0] if order else node for node in nodes), context.node_objects
+    )
+    label = dict(zip(nodes, names, strict=True))
+    graph, values = Graph(dict.fromkeys(names)), dict[str, dict[str, object]]()
+    for number, (source, target, attributes) in enumerate(edges, 1):
+        graph.add_edge(number, label[source], label[target], directed)
+        for name, value in attributes.items():
+            graph.set_on_edge(str(name), text := attribute_text(value))
+            if not isinstance(value, float) or value.is_integer():
+                values.setdefault(str(name), {})[text] = value
+        if order:
+            graph.set_on_edge("source_layer", layers[source])
+            graph.set_on_edge("target_layer", layers[target])
+    yield from graph_rows(graph, context)
+    for role in () if order else ("source_layer", "target_layer"):
+        column = (context.found.columns or {}).get(role, {})
+        context.layer_objects |= values.get(column.get("name", ""), {})
+
+
+def read_networkx(graph: Any, context: Context) -> Rows:
+    order = _take_pair_order(context)
+    return _rows(list(graph), graph.edges(data=True), graph.is_directed(), order, context)
+
+
+def read_igraph(graph: Any, context: Context) -> Rows:
+    """Vertices go by their names where those are unique, and else by their indices."""
+    names = graph.vs["name"] if "name" in graph.vs.attributes() else []
+    nodes = names if len(set(names) - {None}) == graph.vcount() else list(range(graph.vcount()))
+    edges = ((nodes[edge.source], nodes[edge.target], edge.attributes()) for edge in graph.es)
+    return _rows(nodes, edges, graph.is_directed(), _take_pair_order(context), context)
+
+
+def read_pymnet(network: Any, context: Context) -> Rows:
+    """With several aspects, a layer is a tuple. Couplings are arcs, as pymnet lists them."""
+    edges: list[Edge] = []
+    for source, target, *layers, weight in network.edges:
+        if layers:
+            here, there = (
+                tuple(layers[end::2]) if len(layers) > 2 else layers[end] for end in (0, 1)
+            )
+            source, target = (source, here), (target, there)
+        edges.append((source, target, {"weight": weight}))
+    context.weighted = any(attributes["weight"] != 1 for _, _, attributes in edges)
+    nodes = dict.fromkeys(end for edge in edges for end in edge[:2])
+    if edges:
+        any_layer = edges[0][0][1] if network.aspects else None
+        nodes |= {(node, any_layer) if network.aspects else node: None for node in network}
+    return _rows(list(nodes), edges, network.directed, int(network.aspects > 0), context)
