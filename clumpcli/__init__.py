@@ -11,7 +11,16 @@ from clumpcli.errors import InputError, InputWarning
 from clumpcli.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from clumpcli.api import cohesion, degrees, erdos_renyi, explain, info, read_edges, small_world
+    from clumpcli.api import (
+        cohesion,
+        degrees,
+        erdos_renyi,
+        explain,
+        info,
+        multiplex,
+        read_edges,
+        small_world,
+    )
     from clumpcli.network import Network
 
 __all__ = [
@@ -23,6 +32,7 @@ __all__ = [
     "erdos_renyi",
     "explain",
     "info",
+    "multiplex",
     "read_edges",
     "small_world",
 ]

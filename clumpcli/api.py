@@ -10,15 +10,30 @@ import pyarrow as pa
 
 from clumpcli.errors import Caution, InputError, InputWarning
 from clumpcli.measures import explanation
-from clumpcli.measures.results import SampleMap, measure
+from clumpcli.measures.results import measure
+from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.summary import summarise
 from clumpcli.models import generators
+from clumpcli.models.cuts import cut_once, require_one_cut
 from clumpcli.network import Network
-from clumpcli.options import Choices, ReadOptions, Request, draw_seed
+from clumpcli.options import Choices, ReadOptions, draw_seed
 from clumpcli.reading.inputs import read_network
+from clumpcli.request import Request
 from clumpcli.support.threads import ordered_map, using_threads
 
 Edges: TypeAlias = Any  # a path, a table, a matrix, a graph, or a dict or list of those
+
+
+Levels: TypeAlias = (
+    float | str | Iterable[float | str] | None
+)  # as 0.1, [0.1, 0.2] or "0.1:0.5:0.1"
+PLURALS = {
+    "weighting": "weightings",
+    "triangle_class": "classes",
+    "scale": "scales",
+    "coefficient": "coefficients",
+    "span": "spans",
+}
 
 
 def _warn(name: str, notes: Iterable[str], depth: int) -> None:
@@ -39,15 +54,17 @@ def _network(data: "Network | Edges", options: dict[str, Any]) -> Network:
 
 
 def _frame(table: pa.Table, network: Network, notes: Sequence[str], **attrs: Any) -> pd.DataFrame:
-    _warn(network.name, notes, 3)
     plain = [
         column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
         for column in table.columns
     ]
     frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
     for name in frame.columns:
-        if originals := {"node": network.node_objects, "layer": network.layer_objects}.get(
-            name.split("_")[-1]
+        words = name.split("_")
+        if (
+            originals := network.node_objects
+            if "node" in words
+            else "layer" in words and network.layer_objects
         ):
             objects = [originals.get(label, label) for label in table[name].to_pylist()]
             values = pd.Series(objects, dtype=object)
@@ -56,19 +73,37 @@ def _frame(table: pa.Table, network: Network, notes: Sequence[str], **attrs: Any
     return frame
 
 
-def _names(given: Choices) -> Any:
-    """`Request` itself turns any spelling into a tuple of main names."""
-    return () if given is None else given
+def _request(command: str, arguments: dict[str, Any]) -> Request:
+    """From a function's arguments, which name its lists in the singular."""
+    given = {PLURALS.get(name, name): value for name, value in arguments.items()}
+    fields = {name: given[name] for name in Request.__dataclass_fields__ if name in given}
+    return Request(**fields, command=command)
 
 
-def read_edges(data: Edges, *, jobs: int | None = None, **options: Any) -> Network:
+def _table(network: Network, request: Request, sample_map: SampleMap = ordered_map) -> pd.DataFrame:
+    result = measure(network, request, sample_map)
+    attrs = {"normalising_weight": result.unit, "seed": result.request.seed}
+    notes = [*request.notes(), *result.notes]
+    _warn(network.name, notes, 3)
+    return _frame(result.table, network, notes, **attrs if request.command == "compute" else {})
+
+
+def read_edges(
+    data: Edges,
+    *,
+    jobs: int | None = None,
+    threshold: float | None = None,
+    density: float | None = None,
+    **options: Any,
+) -> Network:
     """Read a file, a table of edges, a matrix or array, a graph, or a dict or list of layers.
 
     `options` are the input flags, such as columns, undirected, negative, stack and window. What
     was guessed, dropped or merged is in the network's `notes`.
     """
+    require_one_cut(request := _request("compute", locals()), "read_edges")
     with using_threads(jobs):
-        return _network(data, options)
+        return cut_once(_network(data, options), request)
 
 
 def cohesion(
@@ -94,6 +129,12 @@ def cohesion(
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    span: int | str | Iterable[int | str] | None = None,
+    threshold: Levels = None,
+    density: Levels = None,
+    min_triads: int | None = None,
+    ascending: bool = False,
+    ratio: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Clustering, closure and clumping: the table of `clump compute`.
@@ -107,42 +148,23 @@ def cohesion(
     >>> cohesion(path, triangle_class="out", scale="node").clustering.tolist()
     [0.5, nan, nan]
     """
-    request = Request(
-        weightings=_names(weighting),
-        classes=_names(triangle_class),
-        scales=_names(scale),
-        coefficients=_names(coefficient),
-        counts=counts,
-        average=average,
-        undefined=undefined,
-        max_weight=max_weight,
-        aligned=aligned,
-        sort=sort,
-        top=top,
-        engine=engine,
-        jumps=jumps,
-        couple=couple,
-        coupling_weight=coupling_weight,
-        null=null,
-        null_model=null_model,
-        seed=seed,
-    )
+    request = _request("compute", locals())
     with using_threads(jobs), ExitStack() as stack:
         sample_map: SampleMap = ordered_map
         if scheduler:
             from clumpcli.batch.cluster import Cluster
 
             sample_map = stack.enter_context(Cluster(scheduler)).map_strictly
-        network = _network(network, options)
-        result = measure(network, request, sample_map)
-    attrs = {"normalising_weight": result.unit, "seed": result.request.seed}
-    return _frame(result.table, network, result.notes, **attrs)
+        return _table(_network(network, options), request, sample_map)
 
 
 def degrees(
     network: "Network | Edges",
     scale: Choices = "all",
     *,
+    threshold: Levels = None,
+    density: Levels = None,
+    ascending: bool = False,
     aligned: bool = False,
     sort: str | None = None,
     top: int | None = None,
@@ -152,19 +174,29 @@ def degrees(
     **options: Any,
 ) -> pd.DataFrame:
     """Out, in, total and bilateral degree and strength: the table of `clump degrees`."""
-    request = Request(
-        scales=_names(scale),
-        aligned=aligned,
-        sort=sort,
-        top=top,
-        couple=couple,
-        coupling_weight=coupling_weight,
-        degrees=True,
-    )
+    request = _request("degrees", locals())
     with using_threads(jobs):
-        network = _network(network, options)
-        result = measure(network, request)
-    return _frame(result.table, network, result.notes)
+        return _table(_network(network, options), request)
+
+
+def multiplex(
+    network: "Network | Edges",
+    scale: Choices = "all",
+    *,
+    shared_layers: int | None = None,
+    threshold: Levels = None,
+    density: Levels = None,
+    sort: str | None = None,
+    ascending: bool = False,
+    top: int | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The classic coefficients of multiplexes: the table of `clump multiplex`."""
+    request = _request("multiplex", locals())
+    with using_threads(jobs):
+        return _table(_network(network, options), request)
 
 
 def explain(
@@ -174,6 +206,10 @@ def explain(
     *,
     weighting: str | None = None,
     triangle_class: str = "total",
+    jumps: str = "arcs",
+    span: int | str | None = None,
+    threshold: float | None = None,
+    density: float | None = None,
     max_weight: float | None = None,
     top: int | None = None,
     couple: str | None = None,
@@ -186,23 +222,24 @@ def explain(
     The contributions sum to `actual`. `attrs["fractions"]` holds each coefficient's numerator
     and denominator.
     """
-    request = Request(
-        weightings=_names(weighting),
-        classes=_names(triangle_class),
-        max_weight=max_weight,
-        top=top,
-        couple=couple,
-        coupling_weight=coupling_weight,
-    )
+    explanation.check_explainable(request := _request("compute", locals()))
     with using_threads(jobs):
         network = _network(network, options)
         found = explanation.explain_node(network, node, layer, request)
+    _warn(network.name, found.notes, 2)
     return _frame(found.triangles, network, found.notes, fractions=found.fractions)
 
 
-def info(network: "Network | Edges", **options: Any) -> dict[str, Any]:
+def info(
+    network: "Network | Edges",
+    *,
+    threshold: float | None = None,
+    density: float | None = None,
+    **options: Any,
+) -> dict[str, Any]:
     """How a network was read and what is in it: an entry of `clump info --format json`."""
-    return summarise(_network(network, options))
+    require_one_cut(request := _request("compute", locals()), "info")
+    return summarise(cut_once(_network(network, options), request))
 
 
 def _edges(tables: Iterator[pa.Table], seed: int) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What to read and what to measure, checked before any work starts."""
+"""How to read an input, and the checks that all options share."""
 
 import codecs
 import math
@@ -7,29 +7,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from clumpcli.errors import Caution, InputError, choose, quoted
-from clumpcli.formulas import CLASS_ALIASES, CLASSES, DENOMINATORS, WEIGHTING_ALIASES, WEIGHTINGS
-
-SCALES = ("node-layer", "node", "layer", "global")
-COEFFICIENTS = tuple(DENOMINATORS)
-COUNTS = ("actual", "potential_central", "potential_end")
-DEGREES = tuple(
-    f"{kind}_{way}"
-    for kind in ("degree", "strength")
-    for way in ("out", "in", "total", "bilateral")
-)
-NULL_STATISTICS = ("null_mean", "null_sd", "z", "p", "q")
-KEYS = ("file", "scale", "node", "layer", "weighting", "class")
 
 DUPLICATES = ("sum", "mean", "max", "first", "last", "error")
 TABLE_KINDS = ("edges", "matrix")
 SYMMETRIES = ("max", "min", "mean", "sum")
 NEGATIVES = ("error", "signed", "absolute", "drop", "only")
 WINDOWS = ("minute", "hour", "day", "week", "month", "quarter", "year")
-ENGINES = ("auto", "dense", "sparse", "compiled")
-UNDEFINED = ("empty", "zero")
-JUMPS = ("arcs", "free")
-COUPLINGS = ("all", "adjacent")
-NULL_MODELS = ("rewire", "weights")
+
+
 FORMATS = {
     "table": (".txt",),
     "csv": (".csv", ""),
@@ -47,15 +32,27 @@ DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
 Choices = str | Iterable[str] | None
 
 
+def words_in(given: object) -> list[str]:
+    """Of nothing, one value, or several; each may be a comma-separated list."""
+    if given is None:
+        return []
+    lists = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [word for words in lists for word in str(words).split(",")]
+
+
 def choose_several(
-    flag: str, given: Choices, valid: Iterable[str], aliases: Mapping[str, str] | None = None
+    flag: str,
+    given: Choices,
+    valid: Iterable[str],
+    aliases: Mapping[str, str] | None = None,
+    groups: Mapping[str, Iterable[str]] | None = None,
 ) -> tuple[str, ...]:
-    """Main names, each once, from comma-separated lists that may say `all`."""
-    lists = [] if given is None else [given] if isinstance(given, str | int) else given
+    """Main names, each once, from lists that may name a group. By default that is `all`."""
+    groups = groups or {"all": valid}
     chosen: list[str] = []
-    for text in (text for names in lists for text in str(names).split(",")):
-        name = choose(flag, text, [*valid, "all"], aliases)
-        chosen.extend(valid if name == "all" else [name])
+    for text in words_in(given):
+        name = choose(flag, text, [*valid, *groups], aliases)
+        chosen.extend(groups.get(name, [name]))
     return tuple(dict.fromkeys(chosen))
 
 
@@ -189,77 +186,3 @@ class ReadOptions:
                     f"--encoding {quoted(self.encoding)} is unknown; try utf-8, utf-16 or cp1252"
                 ) from None
             self.encoding = codecs.lookup(self.encoding).name
-
-
-@dataclass
-class Request:
-    """The selection flags. Lists hold main names; no weighting means the file's default."""
-
-    weightings: tuple[str, ...] = ()
-    classes: tuple[str, ...] = ()
-    scales: tuple[str, ...] = ()
-    coefficients: tuple[str, ...] = ()
-    counts: bool = False
-    average: bool = False
-    undefined: str = "empty"
-    max_weight: float | None = None
-    aligned: bool = False
-    sort: str | None = None
-    top: int | None = None
-    engine: str = "auto"
-    jumps: str = "arcs"
-    couple: str | None = None
-    coupling_weight: float | None = None
-    null: int | None = None
-    null_model: str | None = None
-    seed: int | None = None
-    degrees: bool = False  # degrees and strengths in place of coefficients
-
-    def __post_init__(self) -> None:
-        self.weightings = choose_several(
-            "--weighting", self.weightings, WEIGHTINGS, WEIGHTING_ALIASES
-        )
-        self.classes = choose_several("--class", self.classes, CLASSES, CLASS_ALIASES) or ("total",)
-        scales = choose_several("--scale", self.scales, SCALES) or SCALES
-        self.scales = tuple(scale for scale in SCALES if scale in scales)
-        wanted = choose_several("--coefficient", self.coefficients, COEFFICIENTS) or COEFFICIENTS
-        self.coefficients = tuple(name for name in COEFFICIENTS if name in wanted)
-        self.undefined = choose("--undefined", self.undefined, UNDEFINED)
-        self.engine = choose("--engine", self.engine, ENGINES)
-        require_positive("--max-weight", self.max_weight)
-        require_whole("--top", self.top, 1)
-        self._check_layer_options()
-        self._check_null_options()
-        if self.sort is not None:
-            self.sort = choose("--sort", self.sort, self.columns)
-        elif self.top is not None:
-            self.sort = "degree_total" if self.degrees else self.coefficients[0]
-
-    def _check_layer_options(self) -> None:
-        self.jumps = choose("--jumps", self.jumps, JUMPS)
-        require_positive("--coupling-weight", self.coupling_weight)
-        if self.couple is None:
-            if self.coupling_weight is not None:
-                raise InputError("--coupling-weight needs --couple all or --couple adjacent")
-            return
-        self.couple = choose("--couple", self.couple, COUPLINGS)
-        if self.jumps == "free":
-            raise InputError("--jumps free ignores the arcs that --couple adds; give one of them")
-
-    def _check_null_options(self) -> None:
-        require_whole("--null", self.null, 1)
-        require_whole("--seed", self.seed, 0)
-        if self.null is not None:
-            self.null_model = choose("--null-model", self.null_model or "rewire", NULL_MODELS)
-        elif self.null_model is not None:
-            choose("--null-model", self.null_model, NULL_MODELS)
-            raise InputError("--null-model needs a number of samples; add --null 999")
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The numeric columns of the result."""
-        if self.degrees:
-            return DEGREES
-        statistics = NULL_STATISTICS if self.null else ()
-        tests = [f"{name}_{statistic}" for name in self.coefficients for statistic in statistics]
-        return (*self.coefficients, *(COUNTS if self.counts else ()), *tests)

@@ -89,3 +89,17 @@ def lines(text):
 def clustering(ran):
     """The whole network's."""
     return float(ran.rows[-1]["clustering"])
+
+
+def with_signs(tensor, seed):
+    return tensor * np.random.default_rng(seed).choice([-1, 1], tensor.shape)
+
+
+def as_pymnet(tensor):
+    """Undirected, with every node in every layer."""
+    import pymnet
+
+    peer = pymnet.MultiplexNetwork(couplings="categorical", fullyInterconnected=True)
+    for source, layer, target, _ in np.argwhere(tensor).tolist():
+        peer[source, target, layer] = float(tensor[source, layer, target, layer])
+    return peer

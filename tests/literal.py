@@ -16,11 +16,36 @@ def jumping_freely(x, y, z):
     return (np.einsum("aij,bjk,cki->ia", x, y, z) + np.einsum("bij,cjk,aki->ia", x, y, z)) / 2
 
 
+def by_span(jumps, span):
+    """A `diagonal` over the walks whose corners, or under free jumps sides, have `span` layers."""
+
+    def diagonal(x, y, z):
+        layers = range(x.shape[1])
+        has_span = (
+            np.array([[[len({a, b, c}) == span for c in layers] for b in layers] for a in layers])
+            * 1
+        )
+        if jumps == "arcs":
+            return np.einsum("iajb,jbkc,kcia,abc->ia", x, y, z, has_span)
+        x, y, z = (np.einsum("iaja->aij", tensor) for tensor in (x, y, z))
+        first = np.einsum("aij,bjk,cki,abc->ia", x, y, z, has_span)
+        return (first + np.einsum("bij,cjk,aki,abc->ia", x, y, z, has_span)) / 2
+
+    return diagonal
+
+
 def counts(weights, weighting, triangle_class, diagonal=along_arcs):
-    """At each node-layer: the three numerators, T^I and T^II."""
+    """At each node-layer: the three numerators, with signs, and T^I and T^II, without."""
+    signed, unsigned = (
+        _sums(w, weighting, triangle_class, diagonal) for w in (weights, abs(weights))
+    )
+    return *signed[:3], *unsigned[3:]
+
+
+def _sums(weights, weighting, triangle_class, diagonal):
     nodes, layers = weights.shape[:2]
-    m = weights / weights.max()
-    a = (m > 0) * 1
+    m = weights / abs(weights).max()
+    a = (m > 0) * 1 - (m < 0) * 1
     f = 1 - np.eye(nodes * layers, dtype=int).reshape(weights.shape)
 
     def t(x, y, z):
@@ -45,9 +70,11 @@ def counts(weights, weighting, triangle_class, diagonal=along_arcs):
     if weighting in ("binary", "dedomenico"):
         n = d = a if weighting == "binary" else m
     else:
-        floats = m.astype(float)
+        floats = abs(m).astype(float)
         n, d = (
-            (floats ** (1 / 3), a) if weighting == "fagiolo" else (floats ** (2 / 3), floats**0.5)
+            (a * floats ** (1 / 3), a)
+            if weighting == "fagiolo"
+            else (a * floats ** (2 / 3), a * floats**0.5)
         )
     return t(n, n, n), 2 * t(n, n, n), 3 * t(n, n, n), t(d, f, d), t(f, d, d) + t(d, d, f)
 

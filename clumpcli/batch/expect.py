@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from clumpcli.batch.saved import read_saved
 from clumpcli.errors import Caution, InputError, choose, counted, listed, quoted
-from clumpcli.formulas import CLASS_ALIASES, CLASSES, WEIGHTING_ALIASES, WEIGHTINGS
-from clumpcli.options import COEFFICIENTS, COUNTS, KEYS, SCALES, Request
+from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.text.source import Source
+from clumpcli.request import COEFFICIENTS, COUNTS, CUTS, KEYS, SCALES, Request
 from clumpcli.writing.spelling import guard_formula
 
 RELATIVE_FLOOR = 1e-9
@@ -26,7 +26,8 @@ NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 CHOICES = {
     "scale": (SCALES, {}),
     "weighting": (WEIGHTINGS, WEIGHTING_ALIASES),
-    "class": (CLASSES, CLASS_ALIASES),
+    "class": ([*CLASSES, *PATTERNS], CLASS_ALIASES),
+    "span": (SPANS, {}),
 }
 SCALE_BY_LABELS = dict(
     zip([(True, True), (True, False), (False, True), (False, False)], SCALES, strict=True)
@@ -47,16 +48,17 @@ class Row:
             if self.keys.get(key)
         ]
         rest = [self.keys[key] for key in ("weighting", "class") if key in self.keys]
+        rest += [f"{key} {self.keys[key]}" for key in (*CUTS, "span") if key in self.keys]
         return ", ".join([*named, *(["global"] if self.keys["scale"] == "global" else []), *rest])
 
 
 class Expectation:
-    def __init__(self, path: str, tolerance: float | None, degrees: bool = False) -> None:
+    def __init__(self, path: str, tolerance: float | None, command: str = "compute") -> None:
         if tolerance is not None and not 0 <= tolerance < math.inf:
             raise InputError(f"--tolerance must be a finite number from 0 up, not {tolerance}")
         header, records, self.context = read_saved(path)
-        known = Request(degrees=degrees, counts=True, null=1).columns
-        keys = KEYS[:4] if degrees else KEYS
+        known = Request(command=command, counts=True, null=1, ratio=True).columns
+        keys = KEYS if command == "compute" else (*KEYS[:4], *CUTS)
         # An unnamed column holds the row names that pandas and R add.
         names = [
             name.strip() and choose(f"{path}: the column", name, [*keys, *known]) for name in header
@@ -65,6 +67,8 @@ class Expectation:
             raise self.context.error(None, f"two columns are named {twice[0]}; keep one")
         self.columns = [name for name in names if name in known]
         self.keys = [key for key in keys[1:] if key in names or key in KEYS[1:4]]
+        if command == "multiplex":
+            self.keys.remove("layer")
         self.rows = [
             self._row(row.line, dict(zip(names, row.fields, strict=False))) for row in records
         ]
@@ -75,7 +79,12 @@ class Expectation:
             )
         self._set_bound(numbers, tolerance)
         self.notes: list[str] = []
-        if tolerance is None and self.absolute > 0.001 and set(keys[1:]) <= set(names):
+        if (
+            tolerance is None
+            and self.absolute > 0.001
+            and {"scale", "node"} <= set(names)
+            and (command != "compute" or {"layer", "weighting", "class"} <= set(names))
+        ):
             remedy = "if this table was saved unrounded, pass --tolerance 1e-9"
             self.notes.append(Caution(f"short values make the bound {self.absolute:g}; {remedy}"))
         self.by_file = defaultdict(list)
@@ -96,6 +105,12 @@ class Expectation:
                 keys[key] = choose(
                     f"{self.context.where(line)}: the {key}", keys[key], valid, aliases
                 )
+        for key in (key for key in CUTS if key in keys):
+            if not NUMBER.fullmatch(keys[key]):
+                raise self.context.error(
+                    line, f"the {key} {quoted(keys[key])} is not a number; correct it"
+                )
+            keys[key] = repr(float(keys[key]))
         for key in "node", "layer":
             if key not in keys["scale"] and keys[key].lower() in UNDEFINED:
                 keys[key] = ""
@@ -126,22 +141,23 @@ class Expectation:
         """What to compute where no flag says, as arguments of `Request`."""
         named = {
             key: tuple(dict.fromkeys(row.keys[key] for row in self.rows))
-            for key in CHOICES
+            for key in (*CHOICES, *CUTS)
             if key in self.keys
         }
         return {
             "scales": named["scale"],
             "weightings": named.get("weighting", ()),
             "classes": named.get("class", ()),
+            "spans": named.get("span", ()),
+            **{key: named.get(key, ()) for key in CUTS},
+            "ratio": any(name.endswith("_ratio") for name in self.columns),
             "counts": any(name in COUNTS for name in self.columns),
         }
 
     def check_against(self, request: Request, sources: Sequence[Source]) -> None:
         """Refuse a comparison that could not tell which cell is meant."""
-        several = {
-            "file": len(sources),
-            "weighting": len(request.weightings),
-            "class": len(request.classes),
+        several = {"file": len(sources)} | {
+            key: len(values) for key, values in request.variants.items()
         }
         for key, count in several.items():
             if count > 1 and key not in self.rows[0].keys:
@@ -173,9 +189,13 @@ class Expectation:
     def compare(self, name: str, table: pa.Table) -> None:
         if not (rows := self._rows_for(name)):
             return
-        keys = list(
-            zip(*(table[key].cast(pa.string()).to_pylist() for key in self.keys), strict=True)
+        labels = (
+            map(repr, table[key].to_pylist())
+            if key in CUTS
+            else table[key].cast(pa.string()).to_pylist()
+            for key in self.keys
         )
+        keys = list(zip(*labels, strict=True))
         place_of = {
             tuple(guard_formula(part or "") for part in key): at for at, key in enumerate(keys)
         }

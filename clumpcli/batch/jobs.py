@@ -12,12 +12,14 @@ import pyarrow as pa
 from clumpcli.batch.executor import Executor, Lost
 from clumpcli.batch.overview import Outline
 from clumpcli.errors import InputError, describe
-from clumpcli.measures.results import SampleMap, measure
+from clumpcli.measures.results import measure
+from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.summary import how_read
-from clumpcli.options import ReadOptions, Request
+from clumpcli.options import ReadOptions
 from clumpcli.reading.arcs.label_files import LabelNames
 from clumpcli.reading.inputs import read_network
 from clumpcli.reading.text.source import Source
+from clumpcli.request import Request
 from clumpcli.support.arrays import labelled, strings
 from clumpcli.support.progress import track, watched_by
 from clumpcli.support.threads import ordered_map, thread_count, using_threads
@@ -93,7 +95,7 @@ class Job:
             "file": source.name,
             "sha256": network.reading.get("sha256"),
             "read": how_read(network),
-            "weightings": [] if self.request.degrees else list(result.request.weightings),
+            "weightings": list(result.request.variants.get("weighting", ())),
             "normalising_weight": result.unit,
             "notes": list(map(str, outcome.notes)),
         }

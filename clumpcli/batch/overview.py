@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from clumpcli.measures.results import Result
 from clumpcli.network import Network
-from clumpcli.options import Request
+from clumpcli.request import Request
 
 
 class Outline(NamedTuple):

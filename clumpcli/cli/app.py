@@ -47,7 +47,7 @@ def clump(
     """
 
 
-for command in compute.compute, compute.degrees, info.info, explain.explain:
+for command in compute.compute, compute.degrees, compute.multiplex, info.info, explain.explain:
     register(app, command)
 
 generators = typer.Typer(no_args_is_help=True, help="The paper's random networks, as an edge list.")

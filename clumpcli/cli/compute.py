@@ -1,12 +1,12 @@
-"""`clump compute` and `clump degrees`: the flags. `runs` does the work."""
+"""`clump compute`, `degrees` and `multiplex`: the flags. `runs` does the work."""
 
 from typing import Annotated
 
 from clumpcli.cli import flags
 from clumpcli.cli.batch_flags import BatchFlags
-from clumpcli.cli.flags import LAYERS, OUTPUT, SELECTING, Text, Texts, Whole, flag
+from clumpcli.cli.flags import OUTPUT, SELECTING, Text, Texts, Whole, flag
 from clumpcli.cli.framework import Flags
-from clumpcli.options import COEFFICIENTS, ENGINES, JUMPS, NULL_MODELS, UNDEFINED
+from clumpcli.request import COEFFICIENTS, NULL_MODELS, UNDEFINED
 
 SIGNIFICANCE = "Significance"
 
@@ -27,15 +27,19 @@ def _selection(
     undefined: Annotated[
         Text, flag(SELECTING, "--undefined AS", "For 0/0: {}. Default: empty.", UNDEFINED)
     ] = None,
+    min_triads: Annotated[
+        Whole, flag(SELECTING, "--min-triads N", "Undefined with fewer than N open triads.")
+    ] = None,
     max_weight: flags.MaxWeight = None,
     aligned: flags.Aligned = False,
     sort: flags.Sort = None,
     top: flags.Top = None,
-    engine: Annotated[Text, flag(SELECTING, "--engine PATH", "{}. Default: auto.", ENGINES)] = None,
-    jumps: Annotated[
-        Text,
-        flag(LAYERS, "--jumps HOW", "Change layer along arcs (default), or for free.", JUMPS),
-    ] = None,
+    ascending: flags.Ascending = False,
+    threshold: flags.Threshold = None,
+    density: flags.Density = None,
+    engine: flags.Engine = None,
+    jumps: flags.Jumps = None,
+    spans: flags.Span = None,
     couple: flags.Couple = None,
     coupling_weight: flags.CouplingWeight = None,
     null: Annotated[
@@ -45,6 +49,9 @@ def _selection(
         Text, flag(SIGNIFICANCE, "--null-model NAME", "{}. Default: rewire.", NULL_MODELS)
     ] = None,
     seed: Annotated[Whole, flag(SIGNIFICANCE, "--seed S", "Default: drawn and reported.")] = None,
+    ratio: Annotated[
+        bool, flag(SIGNIFICANCE, "--ratio", "Add each value over its null mean.")
+    ] = False,
 ) -> dict[str, object]:
     return locals()
 
@@ -54,10 +61,31 @@ def _degree_selection(
     aligned: flags.Aligned = False,
     sort: flags.Sort = None,
     top: flags.Top = None,
+    ascending: flags.Ascending = False,
+    threshold: flags.Threshold = None,
+    density: flags.Density = None,
     couple: flags.Couple = None,
     coupling_weight: flags.CouplingWeight = None,
 ) -> dict[str, object]:
-    return locals() | {"degrees": True}
+    return locals() | {"command": "degrees"}
+
+
+def _multiplex_selection(
+    scales: Annotated[
+        Texts, flag(SELECTING, "-s --scale NAMES", "{} (default).", ["node", "global", "all"])
+    ] = None,
+    shared_layers: Annotated[
+        Whole,
+        flag(SELECTING, "--shared-layers T", "For brodka, neighbours share T layers. Default: 1."),
+    ] = None,
+    sort: flags.Sort = None,
+    top: flags.Top = None,
+    ascending: flags.Ascending = False,
+    threshold: flags.Threshold = None,
+    density: flags.Density = None,
+    engine: flags.Engine = None,
+) -> dict[str, object]:
+    return locals() | {"command": "multiplex"}
 
 
 def compute(
@@ -101,6 +129,28 @@ def degrees(
     Examples:
       clump degrees edges.csv -s layer
       clump degrees edges.csv -s node --sort strength_out --top 10
+    """
+    from clumpcli.cli.runs import Run
+
+    return Run(files or [], selection, reading, output, batch, console).execute()
+
+
+def multiplex(
+    files: flags.Files = None,
+    *,
+    selection: Annotated[dict[str, object], Flags(_multiplex_selection)],
+    reading: flags.Reading,
+    output: flags.Writing,
+    batch: Annotated[BatchFlags, Flags(BatchFlags)],
+    console: flags.Stderr,
+) -> int:
+    """Battiston's, Brodka's, Criado's and Barrett's coefficients.
+
+    One row per node, and their means. All but brodka need an undirected network.
+
+    Examples:
+      clump multiplex layers.csv --undirected
+      clump multiplex layers.csv --shared-layers 2 --sort brodka --top 10
     """
     from clumpcli.cli.runs import Run
 

@@ -1,6 +1,6 @@
 """`clump explain`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -8,7 +8,7 @@ from clumpcli.cli import flags
 from clumpcli.cli.flags import SELECTING, Text, Whole, flag
 from clumpcli.errors import InputError
 from clumpcli.formulas import CLASSES, WEIGHTINGS
-from clumpcli.options import Request
+from clumpcli.request import Request
 
 
 def explain(
@@ -20,6 +20,10 @@ def explain(
     triangle_class: Annotated[Text, flag(SELECTING, "-c --class NAME", "{}.", CLASSES)] = None,
     max_weight: flags.MaxWeight = None,
     top: Annotated[Whole, flag(SELECTING, "--top N", "Keep the N heaviest triangles.")] = None,
+    threshold: flags.Threshold = None,
+    density: flags.Density = None,
+    jumps: flags.Jumps = None,
+    spans: flags.Span = None,
     couple: flags.Couple = None,
     coupling_weight: flags.CouplingWeight = None,
     reading: flags.Reading,
@@ -41,7 +45,10 @@ def explain(
     from clumpcli.reading.inputs import read_network
     from clumpcli.support.threads import using_threads
 
+    lists: dict[str, Any] = {"threshold": threshold, "density": density, "spans": spans}
     request = Request(
+        **lists,
+        jumps=jumps or "arcs",
         weightings=(weighting,) if weighting else (),
         classes=(triangle_class,) if triangle_class else (),
         max_weight=max_weight,
@@ -49,6 +56,7 @@ def explain(
         couple=couple,
         coupling_weight=coupling_weight,
     )
+    explanation.check_explainable(request)
     source, *others = sources_for(files, reading.stack)
     if others:
         raise InputError("explain takes one network; give one FILE, or --stack them as layers")

@@ -8,19 +8,18 @@ import typer
 from clumpcli.cli.console import Console
 from clumpcli.cli.framework import Flags
 from clumpcli.cli.output import Output
-from clumpcli.formulas import CLASSES, WEIGHTINGS
+from clumpcli.formulas import CLASSES, SPANS, WEIGHTINGS
 from clumpcli.options import (
-    COUPLINGS,
     DELIMITERS,
     DUPLICATES,
     FORMATS,
     NEGATIVES,
-    SCALES,
     SYMMETRIES,
     TABLE_KINDS,
     WINDOWS,
     ReadOptions,
 )
+from clumpcli.request import CLASS_GROUPS, COUPLINGS, ENGINES, JUMPS, SCALES
 
 SELECTING, LAYERS, INPUT, OUTPUT = "Selecting results", "Across layers", "Input", "Output"
 SHAPES = "Matrices, layers and times"
@@ -63,7 +62,13 @@ Weighting = Annotated[
     ),
 ]
 Class = Annotated[
-    Texts, flag(SELECTING, "-c --class NAMES", "{}. Default: total.", [*CLASSES, "all"])
+    Texts,
+    flag(
+        SELECTING,
+        "-c --class NAMES",
+        "{}. Default: total. patterns are the eight directed closures, oo_o to ii_i.",
+        [*CLASSES, *CLASS_GROUPS],
+    ),
 ]
 Scale = Annotated[Texts, flag(SELECTING, "-s --scale NAMES", "{} (default).", [*SCALES, "all"])]
 MaxWeight = Annotated[
@@ -72,7 +77,23 @@ MaxWeight = Annotated[
 ]
 Aligned = Annotated[bool, flag(SELECTING, "--aligned", "Also list node-layers without arcs.")]
 Sort = Annotated[Text, flag(SELECTING, "--sort COLUMN", "Largest first, within each table.")]
-Top = Annotated[Whole, flag(SELECTING, "--top N", "Keep the N largest rows of each table.")]
+Ascending = Annotated[bool, flag(SELECTING, "--ascending", "Sort the smallest first, as for p.")]
+Threshold = Annotated[
+    Texts,
+    flag(SELECTING, "--threshold X,...", "Keep arcs at least this heavy. FROM:TO:STEP sweeps."),
+]
+Density = Annotated[
+    Texts,
+    flag(SELECTING, "--density D,...", "Keep each layer's heaviest arcs, up to this density."),
+]
+Engine = Annotated[Text, flag(SELECTING, "--engine PATH", "{}. Default: auto.", ENGINES)]
+Jumps = Annotated[
+    Text, flag(LAYERS, "--jumps HOW", "Change layer along arcs (default), or for free.", JUMPS)
+]
+Span = Annotated[
+    Texts, flag(LAYERS, "--span N,...", "By the number of layers in a triangle: {}.", SPANS)
+]
+Top = Annotated[Whole, flag(SELECTING, "--top N", "Keep the first N rows of each sorted table.")]
 Couple = Annotated[
     Text,
     flag(LAYERS, "--couple HOW", "Add two-way arcs between a node's replicas: {}.", COUPLINGS),

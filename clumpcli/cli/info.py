@@ -9,6 +9,7 @@ from clumpcli.cli import flags
 from clumpcli.cli.flags import OUTPUT, Text, flag
 from clumpcli.cli.output import Output
 from clumpcli.errors import choose, describe
+from clumpcli.request import Request
 
 INFO_FORMATS = ("table", "json", "jsonl", "csv", "tsv")
 
@@ -17,6 +18,8 @@ def info(
     files: flags.Files = None,
     *,
     reading: flags.Reading,
+    threshold: flags.Threshold = None,
+    density: flags.Density = None,
     path: Annotated[Text, flag(OUTPUT, "-o --output PATH", "Write here.")] = None,
     format_name: Annotated[
         Text, flag(OUTPUT, "--format NAME", "{}. Default: table.", INFO_FORMATS)
@@ -32,12 +35,15 @@ def info(
     """
     from clumpcli.cli.paths import gather_paths, sources_for
     from clumpcli.measures.summary import summarise, summary_table
+    from clumpcli.models.cuts import cut_once, require_one_cut
     from clumpcli.reading.arcs.label_files import load_names
     from clumpcli.reading.inputs import read_network
     from clumpcli.support.threads import using_threads
     from clumpcli.writing.destination import opened
     from clumpcli.writing.pages import show_summary
 
+    levels: dict[str, Any] = {"threshold": threshold, "density": density}
+    require_one_cut(request := Request(**levels), "info")
     label_files = reading.node_labels, reading.layer_labels
     paths = gather_paths(files or [], None, *label_files)
     output = Output(path, format_name)
@@ -52,7 +58,7 @@ def info(
         for file in sources:
             try:
                 with using_threads(jobs):
-                    network = read_network(file, reading, names)
+                    network = cut_once(read_network(file, reading, names), request)
             except Exception as error:  # one file must not take the others down
                 console.error(describe(error, file.name))
                 continue

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from clumpcli.errors import InputError
 from clumpcli.reading.text.source import Source
 
-COMMANDS = ("compute", "degrees", "info", "explain", "generate", "reproduce")
+COMMANDS = ("compute", "degrees", "multiplex", "info", "explain", "generate", "reproduce")
 
 
 def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:

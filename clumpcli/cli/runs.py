@@ -1,4 +1,4 @@
-"""One run of `compute` or `degrees`: check everything, work through the files, then report."""
+"""One run of a measuring command: check everything, work through the files, then report."""
 
 import json
 import os
@@ -18,10 +18,11 @@ from clumpcli.cli.console import COMPARISON_FAILED, Console
 from clumpcli.cli.output import Output
 from clumpcli.cli.paths import gather_paths, sources_for
 from clumpcli.errors import InputError, counted
-from clumpcli.options import ReadOptions, Request, draw_seed
+from clumpcli.options import ReadOptions, draw_seed
 from clumpcli.reading.arcs.label_files import load_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.text.source import Source
+from clumpcli.request import Request
 from clumpcli.support.threads import using_threads
 from clumpcli.support.version import __version__
 from clumpcli.writing.destination import opened
@@ -85,7 +86,9 @@ class Run:
             return None
         from clumpcli.batch.expect import Expectation
 
-        return Expectation(self.batch.expect, self.batch.tolerance, "degrees" in selection)
+        return Expectation(
+            self.batch.expect, self.batch.tolerance, selection.get("command", "compute")
+        )
 
     def _request(self, selection: dict[str, Any]) -> Request:
         given = {name: value for name, value in selection.items() if value not in (None, [])}
@@ -93,6 +96,7 @@ class Run:
             implied = self.expectation.selection()
             given |= {key: value for key, value in implied.items() if not given.get(key)}
         request = Request(**given)
+        self.console.notes(request.notes())
         if self.expectation:
             self.expectation.check_against(request, self.inputs)
             self.console.notes(self.expectation.notes)
@@ -108,7 +112,7 @@ class Run:
         options["with_filename"] = self.batch.with_filename
         return {
             "version": __version__,
-            "command": "degrees" if options.pop("degrees") else "compute",
+            "command": options.pop("command"),
             "options": options,
             "label_files": [{"file": path, "sha256": sha} for path, sha in label_hashes.items()],
         }

@@ -15,10 +15,10 @@ from clumpcli.support.jit import kernel
 _per_thread = threading.local()
 
 
-@kernel("UniTuple(i8, 2)(i8[::1], u4[::1], i8, i8, i4[::1], i8[::1], i8[::1], i8[::1])")
+@kernel("i8[:] u4[:] i8 i8 i4[:] i8[:] i8[:] i8[:]")
 def _list(
     start: Ints, head: Ints, first: int, last: int, place: Ints, uvs: Ints, vws: Ints, uws: Ints
-) -> tuple[int, int]:
+) -> int:
     found, base, fetched = 0, start[first], 0
     for u in range(first, last + 1):
         low, high = start[u], start[u + 1]
@@ -38,13 +38,13 @@ def _list(
                     found += 1
         for uv in range(low, high):
             place[head[uv]] = 0
-    return found, fetched  # returned only so that the compiler keeps those reads
+    return found + (fetched < 0)  # never so, but the compiler then keeps those reads
 
 
-@kernel("void(f8[:, ::1], i8, i8[::1], i8[::1], i8[::1], i8[:, ::1], f8[:, ::1], f8[:, ::1])")
+@kernel("f8[::] i8 i8[:] i8[:] i8[:] i8[::] f8[::] f8[::]")
 def _weigh(
     m: Floats, base: int, uvs: Ints, vws: Ints, uws: Ints, columns: Ints, tail: Floats, head: Floats
-) -> None:
+) -> int:
     for triangle in range(len(uvs)):
         uv, uw = uvs[triangle], uws[triangle]
         a, b, c = base + uv, vws[triangle], base + uw
@@ -54,6 +54,7 @@ def _weigh(
             tail[uv, t] += m[a, x] * m[b, y] * m[c, zt] + m[c, x] * m[b, yt] * m[a, zt]
             head[uv, t] += m[b, x] * m[c, yt] * m[a, z] + m[a, xt] * m[c, y] * m[b, zt]
             head[uw, t] += m[c, xt] * m[a, y] * m[b, z] + m[b, xt] * m[a, yt] * m[c, z]
+    return 0
 
 
 def list_triangles(pairs: Pairs, piece: slice, paths: int) -> tuple[Ints, Ints, Ints]:
@@ -63,7 +64,7 @@ def list_triangles(pairs: Pairs, piece: slice, paths: int) -> tuple[Ints, Ints, 
     uv, vw, uw = np.empty((3, paths), np.int64)
     first, last = pairs.tail[piece.start], pairs.tail[piece.stop - 1]
     head = pairs.head.view(np.uint32)
-    found, _ = _list(pairs.start, head, first, last, _per_thread.place, uv, vw, uw)
+    found = _list(pairs.start, head, first, last, _per_thread.place, uv, vw, uw)
     return uv[:found], vw[:found], uw[:found]
 
 

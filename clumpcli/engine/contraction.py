@@ -1,24 +1,49 @@
 """One operation: the einsum `ij,jk,ki->i`. Nothing here knows a weighting's name."""
 
 from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
 
 from clumpcli.engine import dense, listing
+from clumpcli.engine.corner_spans import open_terms_by_span
 from clumpcli.engine.matrices import Matrices
-from clumpcli.engine.pairs import Pairs
 from clumpcli.engine.plan import Plan, make_plan
+from clumpcli.engine.quantity import Diagonals, Quantity
 from clumpcli.engine.triads import open_terms
 from clumpcli.formulas import F, Term
 from clumpcli.support.arrays import Floats
 
 
-def contract(
-    pairs: Pairs, unit: float, terms: Sequence[Term], engine: str = "auto", runs: int = 1
-) -> tuple[dict[Term, Floats], Plan]:
-    """Each term's value at every vertex, with M = weights / `unit`. No term starts with F."""
-    closed = [term for term in terms if F not in term]
-    plan = make_plan(pairs, closed, engine, runs)
-    matrices = Matrices(pairs, unit)
-    diagonals = open_terms(matrices, [term for term in terms if F in term])
+def closed_terms(matrices: Matrices, terms: Sequence[Term], plan: Plan) -> dict[Term, Floats]:
+    if not terms:
+        return {}
     if plan.path == "dense":
-        return diagonals | dense.closed_terms(matrices, closed), plan
-    return diagonals | listing.closed_terms(matrices, closed, plan.path, plan.paths_before), plan
+        return dense.closed_terms(matrices, terms)
+    return listing.closed_terms(matrices, terms, plan.path, plan.paths_before)
+
+
+def contract(
+    matrices: Matrices, terms: Sequence[Term], spans: Sequence[str], engine: str, runs: int
+) -> tuple[Diagonals, Plan]:
+    """Each term's value at every vertex, for each span. No term starts with F."""
+    opened = [term for term in terms if F in term]
+    parts = {
+        (term, span): [term] if span == "any" else term.parts(span)
+        for term in terms
+        if F not in term
+        for span in spans
+    }
+    closed = sorted({part for some in parts.values() for part in some})
+    plan = make_plan(matrices.pairs, closed, engine, runs)
+    found: dict[tuple[Term, str], Floats] = {}
+    if "any" in spans:
+        whole = open_terms(matrices.magnitudes(), opened)
+        found |= {(term, "any"): values for term, values in whole.items()}
+    if set(spans) != {"any"}:
+        found |= open_terms_by_span(matrices.magnitudes(), opened)
+    triangles = closed_terms(matrices, closed, plan)
+    found |= {
+        key: reduce(np.add, (triangles[part] for part in some)) for key, some in parts.items()
+    }
+    return {key: Quantity(values) for key, values in found.items()}, plan

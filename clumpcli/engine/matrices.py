@@ -1,9 +1,11 @@
 """The factors of a term as values on pairs, computed a piece at a time."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from copy import copy
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clumpcli.engine.pairs import Pairs
 from clumpcli.formulas import Factor, Term
@@ -29,6 +31,11 @@ def factors_of(terms: Iterable[Term]) -> list[Factor]:
     return both_ways(factor for term in terms for factor in term if factor.power >= 0)
 
 
+def opposite(halves: NDArray[Any]) -> NDArray[Any]:
+    """For each half of a pair, the value of the other half."""
+    return halves.reshape(-1, 2)[:, ::-1].ravel()
+
+
 def _raised(weight: Floats, unit: float, power: float) -> Floats:
     if power == 0:
         return (weight > 0).astype(np.float64)
@@ -41,24 +48,47 @@ def _raised(weight: Floats, unit: float, power: float) -> Floats:
 
 
 class Matrices:
-    """Powers of M = weights / `unit`."""
+    """Powers of M = weights / `unit`, each with the sign of its weight."""
 
-    def __init__(self, pairs: Pairs, unit: float) -> None:
+    def __init__(self, pairs: Pairs, unit: float, layer_of: Ints | None = None) -> None:
         self.pairs = pairs
         self.unit = unit
+        self.layer_of = layer_of  # for factors that keep to a layer, or leave it
+        self.keeps_signs = True
+
+    def magnitudes(self) -> "Matrices":
+        """The same for |M|, from which terms with F are built."""
+        unsigned = copy(self)
+        unsigned.keeps_signs = False
+        return unsigned
 
     def raised(self, power: float, piece: slice) -> tuple[Floats, Floats]:
-        forward, backward = self.pairs.forward[piece], self.pairs.backward[piece]
-        return _raised(forward, self.unit, power), _raised(backward, self.unit, power)
+        def one_way(weight: Floats) -> Floats:
+            if not self.pairs.is_signed:
+                return _raised(weight, self.unit, power)
+            magnitude = _raised(np.abs(weight), self.unit, power)
+            return np.copysign(magnitude, weight, out=magnitude) if self.keeps_signs else magnitude
+
+        return one_way(self.pairs.forward[piece]), one_way(self.pairs.backward[piece])
 
     def entries(self, factors: Sequence[Factor], piece: slice) -> Entries:
         entries = {}
         for power in {factor.power for factor in factors}:
             forward, backward = self.raised(power, piece)
             entries[Factor(power, "o")], entries[Factor(power, "i")] = forward, backward
-            if Factor(power, "s") in factors:
+            if any(factor[:2] == (power, "s") for factor in factors):
                 entries[Factor(power, "s")] = (forward + backward) * 0.5
+        if partial := [factor for factor in factors if factor.part]:
+            assert self.layer_of is not None
+            layers = [self.layer_of.take(end[piece]) for end in (self.pairs.tail, self.pairs.head)]
+            is_in = {"within": np.equal(*layers), "across": np.not_equal(*layers)}
+            for factor in partial:
+                entries[factor] = entries[factor._replace(part="")] * is_in[factor.part]
         return entries
+
+    def halves(self, factor: Factor) -> Floats:
+        """X[i, j] for each half of a pair, i being its vertex in `Pairs.ends`."""
+        return self.table([factor, factor.T]).ravel()
 
     def table(self, factors: Sequence[Factor]) -> Floats:
         """A row per pair and a column per factor, so that one cache miss serves every term."""

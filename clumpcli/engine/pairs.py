@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -73,7 +74,11 @@ class Pairs:
         source = np.concatenate([self.tail, self.head])[exists]
         return source, np.concatenate([self.head, self.tail])[exists], weight[exists]
 
-    @property
+    def ends(self) -> Ints:
+        """The vertex of each half: 2p is pair p seen from its tail, 2p + 1 from its head."""
+        return np.stack([self.tail, self.head], axis=1).ravel()
+
+    @cached_property
     def is_signed(self) -> bool:
         return bool(min(self.forward.min(initial=0), self.backward.min(initial=0)) < 0)
 
@@ -175,7 +180,7 @@ def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "su
 def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
     """The pairs that some arcs link, without weights, and each arc's place among them.
 
-    Place 2p is pair p forward, and 2p + 1 is pair p backward.
+    A place is a half, as in `Pairs.ends`.
     """
     keys = _arc_keys(source, target, size)
     order = sort_stably(keys, 2 * size * size)

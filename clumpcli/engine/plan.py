@@ -23,7 +23,7 @@ PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
 PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
 PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 4e-9}
 PER_PAIR_AND_TERM = {"sparse": 3e-8, "compiled": 2e-8}
-START_UP = {"sparse": 2e-4, "compiled": 0.7}  # a few dozen numpy calls; importing numba
+START_UP = {"sparse": 2e-4, "compiled": 0.03}  # a few dozen numpy calls; loading kernels
 # Triangles are estimated from a few small pieces, where there are paths enough to matter.
 SAMPLE_PIECES = 16
 SAMPLE_PATHS = 1 << 12
@@ -35,6 +35,15 @@ class Plan:
     terms: int
     seconds: dict[str, float]  # estimated, for each path that fits in memory
     paths_before: Ints
+
+    @property
+    def listing(self) -> str:
+        """The path for work that needs each triangle, which products do not give."""
+        return (
+            self.path
+            if self.path != "dense"
+            else min(listing.KERNELS, key=self.seconds.__getitem__)
+        )
 
     def __str__(self) -> str:
         estimates = ", ".join(f"{path} {seconds:.2g} s" for path, seconds in self.seconds.items())
@@ -71,7 +80,7 @@ def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: i
         seconds["dense"] = DENSE_FLOP * 2 * products * pairs.size**3 + DENSE_BYTE * dense_bytes
     paths = int(before[-1])
     dense_wins_anyway = seconds.get("dense", np.inf) < paths * PER_PATH["compiled"]
-    triangles = 0 if dense_wins_anyway else _estimate_triangles(pairs, before)
+    triangles = 0 if dense_wins_anyway or engine != "auto" else _estimate_triangles(pairs, before)
     for path in listing.KERNELS:
         finding = paths * PER_PATH[path] + triangles * PER_TRIANGLE[path]
         per_term = triangles * PER_TRIANGLE_AND_TERM[path] + len(pairs) * PER_PAIR_AND_TERM[path]

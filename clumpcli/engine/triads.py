@@ -3,90 +3,92 @@
 With others(Y)[i, j] the sum of row i of Y without its entry j:
 
     <XFZ>_i = sum_j X[i, j] others(Z^T)[i, j]        <XYF>_i = sum_j X[i, j] others(Y)[j, i]
+
+Taking an entry from its row's sum would cancel where that entry is huge. So one pass adds up what
+comes before it, and one what comes after.
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
-from clumpcli.engine.matrices import (
-    AtEnds,
-    Entries,
-    Matrices,
-    Product,
-    both_ways,
-    factors_of,
-    sum_at_ends,
-)
-from clumpcli.formulas import F, Term
-from clumpcli.support.arrays import Floats
+from clumpcli.engine.matrices import Matrices, factors_of, opposite
+from clumpcli.formulas import F, Factor, Term
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.jit import kernel
+from clumpcli.support.threads import ordered_map, pieces, threads_for
 
-# Taking at most this share from a sum loses under two bits. At most one entry of a row is
-# larger, even after rounding; for that one the others are added up directly.
-DOMINANT = 2 / 3
-
-# (YZ)[head, tail] and (YZ)[tail, head]: the walks that close an arc from the tail, or the head.
-Closing = tuple[Floats, Floats]
+# Terms that share a pass. More would only take memory.
+TERMS_AT_ONCE = 8
+SO_FAR, RESULT = 0, 1
 
 
-class OpenWalks:
-    """Products YZ in which one factor is F, on the pairs."""
+@kernel("u4[:] u4[:] f8[::] i8[::] i8 f8[:::]", starts_as_python=True)
+def _pass(tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums: Floats) -> int:
+    for step in range(len(tail)):
+        pair = len(tail) - 1 - step if backwards else step
+        u, v = tail[pair], head[pair]
+        for t in range(len(columns)):
+            x, xt, y, yt = columns[t, 0], columns[t, 1], columns[t, 2], columns[t, 3]
+            at_u, at_v = sums[u, t, SO_FAR], sums[v, t, SO_FAR]
+            is_central = columns[t, 4]
+            sums[u, t, RESULT] += m[pair, x] * (at_u if is_central else at_v)
+            sums[v, t, RESULT] += m[pair, xt] * (at_v if is_central else at_u)
+            sums[u, t, SO_FAR] = at_u + m[pair, y]
+            sums[v, t, SO_FAR] = at_v + m[pair, yt]
+    return 0
 
-    def __init__(self, matrices: Matrices, terms: Sequence[Term]) -> None:
-        self.matrices = matrices
-        self.summed = sorted({term.z.T if term.y == F else term.y for term in terms})
-        # Counts of arcs subtract exactly.
-        self.inexact = [factor for factor in self.summed if factor.power]
-        self.totals = sum_at_ends(matrices.pairs, self.summed, self._entries)
-        self.rests = {}
-        if self.inexact:
-            self.rests = sum_at_ends(matrices.pairs, self.inexact, self._lesser_entries)
 
-    def _entries(self, piece: slice) -> AtEnds:
-        entries = self.matrices.entries(both_ways(self.summed), piece)
-        return [entries[y] for y in self.summed], [entries[y.T] for y in self.summed]
+@kernel("f8[:] i8[:] f8[::] f8[:]", starts_as_python=True)
+def _add_others(values: Floats, groups: Ints, running: Floats, others: Floats) -> int:
+    for place in range(len(values)):
+        others[place] = running[0, groups[place]]
+        running[0, groups[place]] += values[place]
+    for place in range(len(values) - 1, -1, -1):
+        others[place] += running[1, groups[place]]
+        running[1, groups[place]] += values[place]
+    return 0
 
-    def _lesser_entries(self, piece: slice) -> AtEnds:
-        entries = self.matrices.entries(both_ways(self.inexact), piece)
-        tail, head = self.matrices.pairs.tail[piece], self.matrices.pairs.head[piece]
 
-        def lesser(values: Floats, totals: Floats) -> Floats:
-            return values * (values <= DOMINANT * totals)
+def others_in_group(values: Floats, groups: Ints, count: int) -> Floats:
+    """For each value, the sum of the rest of its group."""
+    others = np.empty(len(values))
+    _add_others(values, groups.astype(np.int64, copy=False), np.zeros((2, count)), others)
+    return others
 
-        return (
-            [lesser(entries[y], self.totals[y].take(tail)) for y in self.inexact],
-            [lesser(entries[y.T], self.totals[y].take(head)) for y in self.inexact],
-        )
 
-    def closing(self, entries: Entries, piece: slice) -> dict[Product, Closing]:
-        tail = self.matrices.pairs.tail[piece].astype(np.intp)
-        head = self.matrices.pairs.head[piece].astype(np.intp)
-        products = {}
-        for y in self.summed:
-            others = []
-            for vertex, values in (tail, entries[y]), (head, entries[y.T]):
-                totals = self.totals[y].take(vertex)
-                others.append(totals - values)
-                if y in self.rests:
-                    dominant = np.flatnonzero(values > DOMINANT * totals)
-                    others[-1][dominant] = self.rests[y][vertex[dominant]]
-            products[F, y.T] = others[0], others[1]
-            products[y, F] = others[1], others[0]
-        return products
+def summed_factor(term: Term) -> Factor:
+    """The one whose others the term needs."""
+    return term.z.T if term.y == F else term.y
+
+
+def closing(term: Term, others: Floats) -> Floats:
+    """(YZ)[j, i] for each half (i, j), from the others of `summed_factor`."""
+    return others if term.y == F else opposite(others)
 
 
 def open_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
     """The diagonal of terms whose second or third factor is F."""
-    if not terms:
-        return {}
-    walks, factors = OpenWalks(matrices, terms), factors_of(terms)
+    pairs = matrices.pairs
+    tail, head = pairs.tail.view(np.uint32), pairs.head.view(np.uint32)
 
-    def compute(piece: slice) -> AtEnds:
-        entries = matrices.entries(factors, piece)
-        closing = walks.closing(entries, piece)
-        return (
-            [entries[x] * closing[y, z][0] for x, y, z in terms],
-            [entries[x.T] * closing[y, z][1] for x, y, z in terms],
-        )
+    def one_pass(work: tuple[Sequence[Term], bool]) -> Floats:
+        some, backwards = work
+        factors, columns = factors_of(some), []
+        for term in some:
+            used = term.x, term.x.T, summed_factor(term), summed_factor(term).T
+            columns.append([*map(factors.index, used), term.y == F])
+        sums = np.zeros((pairs.size, len(some), 2))
+        for piece in pieces(len(pairs))[:: -1 if backwards else 1]:
+            entries = matrices.entries(factors, piece)
+            table = np.stack([entries[factor] for factor in factors], axis=1)
+            _pass(tail[piece], head[piece], table, np.array(columns), backwards, sums)
+        return sums[:, :, RESULT].T
 
-    return sum_at_ends(matrices.pairs, terms, compute)
+    batches = [terms[some] for some in pieces(len(terms), TERMS_AT_ONCE)]
+    passes = ordered_map(one_pass, product(batches, (False, True)), threads_for(len(pairs)))
+    diagonals: dict[Term, Floats] = {}
+    for some in batches:
+        diagonals |= zip(some, np.add(next(passes), next(passes), order="C"), strict=True)
+    return diagonals

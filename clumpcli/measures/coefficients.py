@@ -1,37 +1,43 @@
 """formulas -> engine -> scales: the numbers of every selected table."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
+from itertools import product, repeat
 
 import numpy as np
 
 from clumpcli.engine.contraction import contract
+from clumpcli.engine.matrices import Matrices
 from clumpcli.engine.plan import Plan
+from clumpcli.engine.quantity import Diagonals, Quantity
 from clumpcli.errors import InputError
-from clumpcli.formulas import DENOMINATORS, Term, expand
-from clumpcli.measures.scales import Quantity, Scales
+from clumpcli.formulas import DENOMINATORS, PATTERNS, Term, expand
+from clumpcli.measures.scales import Scales, TableKey, Tables
 from clumpcli.network import Network
-from clumpcli.options import COUNTS, Request
+from clumpcli.request import COUNTS, Request
 from clumpcli.support.arrays import Floats
+from clumpcli.support.machine import require_memory
 
 # float64 keeps all its digits down to 2e-308; this leaves room to divide by a large count.
 SMALLEST_PRODUCT_EXPONENT = -285
 
-TableKey = tuple[str, str, str]  # weighting, class, scale
-Tables = dict[TableKey, dict[str, Floats]]
+
+def _count_names(triangle_class: str) -> dict[str, str]:
+    """The field of a `Weighting` that each column of `--counts` shows."""
+    actual = "closure" if triangle_class in PATTERNS else "clustering"
+    return dict(zip(COUNTS, (actual, *COUNTS[1:]), strict=True))
 
 
-def _quantities(request: Request) -> list[str]:
-    """The fields of a `Weighting` that the request needs."""
-    names = [name for wanted in request.coefficients for name in (wanted, *DENOMINATORS[wanted])]
-    return list(dict.fromkeys(names + (["clustering", *COUNTS[1:]] if request.counts else [])))
+def _potentials(request: Request) -> list[str]:
+    return [name for wanted in request.coefficients for name in DENOMINATORS[wanted]]
 
 
 def _terms(request: Request, weighting: str) -> Iterator[Term]:
-    for triangle_class, quantity in product(request.classes, _quantities(request)):
-        yield from expand(weighting, triangle_class, quantity)
+    for triangle_class in request.classes:
+        counts = _count_names(triangle_class).values() if request.counts else ()
+        for quantity in (*request.coefficients, *_potentials(request), *counts):
+            yield from expand(weighting, triangle_class, quantity)
 
 
 def normalising_weight(network: Network, request: Request) -> float:
@@ -45,7 +51,7 @@ def normalising_weight(network: Network, request: Request) -> float:
         )
     spread = math.log10(lightest) - math.log10(unit)
     for weighting in request.weightings:
-        power = max(term.power for term in _terms(request, weighting))
+        power = max((term.power for term in _terms(request, weighting)), default=0)
         if spread * power < SMALLEST_PRODUCT_EXPONENT:
             raise InputError(
                 f"{network.name}: weights from {lightest:g} to {unit:g} are too widely spread for "
@@ -56,77 +62,112 @@ def normalising_weight(network: Network, request: Request) -> float:
     return unit
 
 
-@dataclass
-class Diagonals:
+def diagonals(network: Network, request: Request, unit: float) -> tuple[Diagonals, Plan]:
     """The engine's answer, from which every weighting and class is a small sum."""
+    terms = {term for name in request.weightings for term in _terms(request, name)}
+    if request.min_triads:
+        for triangle_class, potential in product(request.classes, _potentials(request)):
+            terms |= set(expand("binary", triangle_class, potential))
+    matrices = Matrices(network.pairs, unit, network.layer_of)
+    work = sorted(terms), request.spans or ("any",), request.engine, 1 + (request.null or 0)
+    if request.jumps != "free":
+        return contract(matrices, *work)
+    from clumpcli.engine.jumps import contract_freely
+    from clumpcli.engine.overlay import Overlay
 
-    own: dict[Term, Floats]
-    shared: dict[Term, Floats]
-    plan: Plan
-
-    def quantity(self, weighting: str, triangle_class: str, name: str) -> Quantity:
-        terms = expand(weighting, triangle_class, name).items()
-        own = [multiplier * self.own[term] for term, multiplier in terms]
-        shared = [
-            multiplier * self.shared[term] for term, multiplier in terms if term in self.shared
-        ]
-        return Quantity(sum(own[1:], own[0]), sum(shared[1:], shared[0]) if shared else None)
-
-
-def diagonals(network: Network, request: Request, unit: float) -> Diagonals:
-    terms = sorted({term for name in request.weightings for term in _terms(request, name)})
-    runs = 1 + (request.null or 0)
-    if request.jumps == "free":
-        from clumpcli.engine.jumps import contract_freely
-
-        layout = network.node_of, network.shape
-        return Diagonals(
-            *contract_freely(network.pairs, unit, terms, *layout, request.engine, runs)
-        )
-    own, plan = contract(network.pairs, unit, terms, request.engine, runs)
-    return Diagonals(own, {}, plan)
+    keeps_absent = request.average or (request.aligned and "node-layer" in request.scales)
+    if keeps_absent and set(request.spans) - {"any"}:
+        cells = math.prod(network.shape)
+        what = f"{network.name}: --span for each of {cells:,} node-layers"
+        require_memory(cells * 24 * (len(terms) + 3), what, "drop --average and --aligned")
+    overlay = Overlay(network.pairs, network.node_of, network.layer_of, network.shape)
+    return contract_freely(overlay, matrices, *work, keeps_absent)
 
 
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+def sum_of(found: Diagonals, key: TableKey, *names: str) -> Quantity:
+    """Some fields of a `Weighting`, added up."""
+
+    def one(name: str) -> Quantity:
+        terms = expand(key.weighting, key.triangle_class, name).items()
+        return reduce(Quantity.__add__, (times * found[term, key.span] for term, times in terms))
+
+    return reduce(Quantity.__add__, map(one, names))
+
+
+def is_measured(key: TableKey, name: str) -> bool:
+    """A pattern has a closure, and nothing else."""
+    return bool(expand(key.weighting, key.triangle_class, name))
+
+
+def ratio_of(numerator: Floats, denominator: Floats) -> Floats:
     ratio = np.full(len(numerator), np.nan)
-    np.divide(numerator, denominator, out=ratio, where=denominator > 0)
+    return np.divide(numerator, denominator, out=ratio, where=denominator > 0)
+
+
+def _coefficient(numerator: Floats, denominator: Floats) -> Floats:
+    ratio = ratio_of(numerator, denominator)
     # Sums in different orders can leave a true 1 a last bit too high.
-    return np.minimum(ratio, 1, out=ratio)
+    return np.clip(ratio, -1, 1, out=ratio)
 
 
 def _averaged(
-    numerator: Quantity, denominator: Quantity, scales: Scales, request: Request
+    values: Floats, potential: Quantity, least: float, scales: Scales, request: Request
 ) -> tuple[Quantity, Quantity]:
-    """Node-layer values and how many count. One without arcs closes nothing: it is 0 at best."""
-    values = _ratio(scales.at_vertices(numerator), scales.at_vertices(denominator))
+    """Node-layer values and how many count. One without arcs closes nothing: it is 0 at best.
+
+    It counts if its `potential` is at `least` that much.
+    """
     counts_zeros = request.undefined == "zero"
     counted = np.isfinite(values) | counts_zeros
-    absent = np.full(scales.nodes, counts_zeros and (request.aligned or request.jumps == "free"))
-    if denominator.shared is not None:
-        absent |= denominator.shared > 0
-    number = Quantity(counted * 1.0 - absent[scales.network.node_of], absent * 1.0)
+    everywhere = np.full(
+        scales.nodes, counts_zeros and (request.aligned or request.jumps == "free")
+    )
+    if potential.shared is not None:
+        everywhere |= potential.shared >= least
+    number = Quantity(counted * 1.0 - everywhere[scales.network.node_of], everywhere * 1.0)
+    if potential.absent is not None and not counts_zeros:
+        number.absent = (potential.absent >= least).astype(np.float64)
     return Quantity(np.nan_to_num(values)), number
 
 
+def _at_scales(
+    found: Diagonals, key: TableKey, name: str, scales: Scales, request: Request
+) -> Iterator[Floats]:
+    """One coefficient, at each scale of the request."""
+    numerator, potential = sum_of(found, key, name), sum_of(found, key, *DENOMINATORS[name])
+    triads, least = potential, math.ulp(0)
+    if request.min_triads:
+        triads = sum_of(found, key._replace(weighting="binary"), *DENOMINATORS[name])
+        least = request.min_triads
+
+    def values(total: Callable[[Quantity], Floats]) -> Floats:
+        coefficient = _coefficient(total(numerator), total(potential))
+        if request.min_triads:
+            coefficient[total(triads) < least] = np.nan
+        return coefficient
+
+    mean = request.average and _averaged(values(scales.at_vertices), triads, least, scales, request)
+    for scale in request.scales:
+        if mean and scale != "node-layer":
+            yield _coefficient(*(scales.total(scale, part) for part in mean))
+        else:
+            yield values(partial(scales.total, scale))
+
+
 def coefficient_tables(network: Network, request: Request, unit: float) -> tuple[Tables, Plan]:
-    found, scales = diagonals(network, request, unit), Scales(network, request.aligned)
-    tables: Tables = {}
-    for weighting, triangle_class in product(request.weightings, request.classes):
-        parts = {
-            name: found.quantity(weighting, triangle_class, name) for name in _quantities(request)
-        }
-        by_scale = {scale: dict[str, Floats]() for scale in request.scales}
-        for name in request.coefficients:
-            first, *more = (parts[potential] for potential in DENOMINATORS[name])
-            summed = parts[name], sum(more, first)
-            mean = _averaged(*summed, scales, request) if request.average else summed
-            for scale, columns in by_scale.items():
-                fraction = summed if scale == "node-layer" else mean
-                columns[name] = _ratio(*(scales.total(scale, part) for part in fraction))
-        for scale, columns in by_scale.items():
-            for name in COUNTS if request.counts else ():
-                columns[name] = scales.total(
-                    scale, parts["clustering" if name == "actual" else name]
-                )
-            tables[weighting, triangle_class, scale] = columns
-    return tables, found.plan
+    found, plan = diagonals(network, request, unit)
+    scales, tables = Scales(network, request.aligned), Tables()
+    for variant in product(request.weightings, request.classes, request.spans or ("any",)):
+        key = TableKey("", *variant)
+        fields = {name: name for name in request.coefficients}
+        fields |= _count_names(key.triangle_class) if request.counts else {}
+        for column, name in fields.items():
+            if not is_measured(key, name):
+                by_scale: Iterable[Floats] = map(scales.undefined, request.scales)
+            elif column in COUNTS:
+                by_scale = map(scales.total, request.scales, repeat(sum_of(found, key, name)))
+            else:
+                by_scale = _at_scales(found, key, name, scales, request)
+            for scale, values in zip(request.scales, by_scale, strict=True):
+                tables.setdefault(key._replace(scale=scale), {})[column] = values
+    return tables, plan

@@ -3,11 +3,11 @@
 import numpy as np
 
 from clumpcli.engine.matrices import AtEnds, sum_at_ends
+from clumpcli.engine.quantity import Quantity
 from clumpcli.errors import InputError
-from clumpcli.measures.coefficients import Tables
-from clumpcli.measures.scales import Quantity, Scales
+from clumpcli.measures.scales import Scales, TableKey, Tables
 from clumpcli.network import Network
-from clumpcli.options import DEGREES, Request
+from clumpcli.request import DEGREES, Request
 from clumpcli.support.arrays import Floats
 
 
@@ -15,7 +15,7 @@ def degree_tables(network: Network, request: Request) -> Tables:
     pairs = network.pairs
 
     def seen_from(out: Floats, into: Floats) -> list[Floats]:
-        has_out, has_in = (out > 0) * 1.0, (into > 0) * 1.0
+        has_out, has_in = (out != 0) * 1.0, (into != 0) * 1.0
         both = has_out * has_in
         with np.errstate(over="ignore"):
             strengths = [out, into, out + into, both * (out / 2 + into / 2)]
@@ -26,11 +26,11 @@ def degree_tables(network: Network, request: Request) -> Tables:
         return seen_from(forward, backward), seen_from(backward, forward)
 
     scales, tables = Scales(network, request.aligned), Tables()
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         sums = sum_at_ends(pairs, DEGREES, compute)
         for scale in request.scales:
             columns = {name: scales.total(scale, Quantity(sums[name])) for name in DEGREES}
-            if np.isinf(columns["strength_total"]).any():
+            if not all(np.isfinite(values).all() for values in columns.values()):
                 raise InputError(f"{network.name}: strengths overflow float64; rescale the weights")
-            tables["", "", scale] = columns
+            tables[TableKey(scale)] = columns
     return tables

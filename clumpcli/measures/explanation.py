@@ -1,27 +1,33 @@
 """The triangles behind one node's numbers, found without the engine."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.engine.pairs import Pairs
+from clumpcli.engine.matrices import opposite
 from clumpcli.errors import InputError, listed, quoted
-from clumpcli.formulas import DENOMINATORS, expand
-from clumpcli.measures.coefficients import diagonals, normalising_weight
+from clumpcli.formulas import CLASSES, DENOMINATORS, expand
+from clumpcli.measures.coefficients import diagonals, normalising_weight, sum_of
 from clumpcli.measures.results import prepare
+from clumpcli.measures.scales import Scales, TableKey
+from clumpcli.models.cuts import cuts_of, require_one_cut
+from clumpcli.models.layering import with_couplings
 from clumpcli.network import Network
-from clumpcli.options import Request
 from clumpcli.reading.cells.labels import clean
-from clumpcli.support.arrays import Floats, Ints, labelled, string, strings, to_arrow
+from clumpcli.request import Request
+from clumpcli.support.arrays import Floats, Ints, Mask, labelled, string, strings, to_arrow
 from clumpcli.support.machine import require_memory
+from clumpcli.support.sorting import starts_of
 
 # A directed triangle is one arc on each side of the walk focal -> second -> third -> focal; its
 # word says which run with the walk. Either corner may come second: these words pick one.
 WORDS = {"ooi": "out", "ioo": "in", "ooo": "cycle", "oio": "middleman"}
 BYTES_PER_TRIANGLE = 200
+CORNERS = ("", "second_", "third_")
+SIDES = ("to_second", "across", "to_third")
 
 
 @dataclass
@@ -48,38 +54,32 @@ def _code(labels: pa.Array, label: object, kind: str, network: Network) -> int:
     return code
 
 
-def _walks(pairs: Pairs, focal: Ints) -> tuple[list[Ints], list[dict[str, Floats]]]:
-    """Each closed three-step walk from `focal`: its corners, and its sides' weights each way."""
+def _walks(network: Network, corner_of: Ints, focal: Ints) -> list[Ints]:
+    """Each closed three-step walk from a `focal` corner, as the halves of pairs that it takes.
 
-    def among(mask: np.typing.NDArray[np.bool_], rows: Ints) -> tuple[Ints, Ints, Floats, Floats]:
-        rows = rows[mask]
-        tail, head, forward, backward = (
-            values[rows] for values in (pairs.tail, pairs.head, pairs.forward, pairs.backward)
+    `corner_of` gives each vertex's corner: itself, or its node where jumps are free.
+    """
+    start = corner_of[network.pairs.ends()]
+    end, found = opposite(start), []
+    leaving = np.flatnonzero(np.isin(start, focal))
+    near = np.flatnonzero(np.isin(start, end[leaving]) & np.isin(end, end[leaving]))
+    total = 0
+    for corner in focal:
+        spokes = leaving[start[leaving] == corner]
+        spokes = spokes[np.argsort(end[spokes], kind="stable")]
+        bounds = starts_of(end[spokes], len(corner_of) + network.shape[0])
+        ways_out, ways_back = (np.diff(bounds)[side[near]] for side in (start, end))
+        ways = ways_out * ways_back
+        total += 4 * int(ways.sum())
+        what = f"{network.name}: listing up to {total:,} triangles"
+        require_memory(total * BYTES_PER_TRIANGLE, what, "pick a --layer, or fewer --layers")
+        across = near.repeat(ways)
+        way = np.arange(len(across)) - (np.cumsum(ways) - ways).repeat(ways)
+        out, back = np.divmod(way, ways_back.repeat(ways))
+        found.append(
+            (spokes[bounds[start[across]] + out], across, spokes[bounds[end[across]] + back] ^ 1)
         )
-        return (
-            np.r_[tail, head],
-            np.r_[head, tail],
-            np.r_[forward, backward],
-            np.r_[backward, forward],
-        )
-
-    everything = np.arange(len(pairs))
-    start, end, out, into = among(
-        np.isin(pairs.tail, focal) | np.isin(pairs.head, focal), everything
-    )
-    near = np.flatnonzero(np.isin(pairs.tail, end) & np.isin(pairs.head, end))
-    spoke = np.full(pairs.size, -1)
-    found = []
-    for vertex in focal:
-        spokes = np.flatnonzero(start == vertex)
-        spoke[end[spokes]] = spokes
-        is_closed = (spoke[pairs.tail[near]] >= 0) & (spoke[pairs.head[near]] >= 0)
-        second, third, along, against = among(is_closed, near)
-        found.append((spoke[second], spoke[third], along, against))
-        spoke[end[spokes]] = -1
-    first, last, along, against = map(np.concatenate, zip(*found, strict=True))
-    sides = [(out[first], into[first]), (along, against), (into[last], out[last])]
-    return [start[first], end[first], end[last]], [{"o": o, "i": i} for o, i in sides]
+    return list(map(np.concatenate, zip(*found, strict=True)))
 
 
 def _shares(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
@@ -94,45 +94,79 @@ def _shares(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
     return shares
 
 
-def _triangles(network: Network, focal: Ints, request: Request, unit: float) -> pa.Table:
-    corners, sides = _walks(network.pairs, focal)
+def _directed(
+    network: Network, steps: list[Ints], request: Request, unit: float
+) -> tuple[Ints, Ints, list[Floats]]:
+    """The directed triangles on these walks: class, walk, three weights and contribution."""
+    along = np.stack([network.pairs.forward, network.pairs.backward], axis=1).ravel()
     shares, parts = _shares(request), []
-    what = f"{network.name}: listing up to {4 * len(corners[0]):,} triangles"
-    require_memory(4 * len(corners[0]) * BYTES_PER_TRIANGLE, what, "pick a --layer or a --class")
     for kind, word in enumerate(WORDS):
-        weights = np.array([side[letter] for side, letter in zip(sides, word, strict=True)])
-        rows = np.flatnonzero((weights > 0).all(axis=0) & (word in shares))
-        weights = weights[:, rows]
-        contribution = np.zeros(len(rows))
+        weights = np.array(
+            [along[step ^ (way == "i")] for step, way in zip(steps, word, strict=True)]
+        )
+        rows = np.flatnonzero((weights != 0).all(axis=0) & (word in shares))
+        weights, contribution = weights[:, rows], np.zeros(len(rows))
         for multiplier, powers in shares.get(word, ()):
-            contribution += multiplier * ((weights / unit) ** np.array(powers)[:, None]).prod(
-                axis=0
-            )
+            raised = (np.abs(weights) / unit) ** np.array(powers)[:, None]
+            contribution += multiplier * np.copysign(raised, weights).prod(axis=0)
         parts.append((np.full(len(rows), kind), rows, *weights, contribution))
     kinds, rows, *numbers = map(np.concatenate, zip(*parts, strict=True))
-    order = np.lexsort((kinds, *(corner[rows] for corner in corners[::-1]), -numbers[-1]))
+    return kinds, rows, numbers
 
-    columns = {}
-    for prefix, corner in zip(("", "second_", "third_"), corners, strict=True):
-        vertex = corner[rows[order]]
-        columns[f"{prefix}node"] = labelled(network.node_of[vertex], network.node_labels)
-        columns[f"{prefix}layer"] = labelled(network.layer_of[vertex], network.layer_labels)
+
+def _triangles(network: Network, is_focal: Mask, request: Request, unit: float) -> pa.Table:
+    is_free, vertex = request.jumps == "free", network.pairs.ends()
+    corner_of = network.node_of if is_free else np.arange(network.pairs.size)
+    steps = _walks(network, corner_of, np.unique(corner_of[is_focal]))
+    # Under free jumps a triangle is shared between the layers of its two sides at the node.
+    share = (is_focal[vertex[steps[0]]] * 1.0 + is_focal[vertex[steps[2] ^ 1]]) / 2
+    a, b, c = (network.layer_of[vertex[step]] for step in steps)
+    span = 1 + (a != b) + ((c != a) & (c != b))
+    is_kept = share > 0
+    if request.spans not in ((), ("any",)):
+        is_kept &= span == int(request.spans[0])
+    steps = [step[is_kept] for step in steps]
+    kinds, rows, numbers = _directed(network, steps, request, unit)
+    numbers[-1] *= share[is_kept][rows]
+    starts = [vertex[step[rows]] for step in steps]
+    order = np.lexsort((kinds, *starts[::-1], -np.abs(numbers[-1])))
+    nodes = [labelled(network.node_of[start[order]], network.node_labels) for start in starts]
+    layers = [labelled(network.layer_of[start[order]], network.layer_labels) for start in starts]
+    columns: dict[str, pa.Array] = {}
+    for prefix, node, layer in zip(CORNERS, nodes, layers, strict=True):
+        columns |= {f"{prefix}node": node} | ({} if is_free else {f"{prefix}layer": layer})
+    if is_free:
+        columns |= {f"layer_{side}": layer for side, layer in zip(SIDES, layers, strict=True)}
     columns["weighting"] = labelled(np.zeros(len(order), np.int32), strings(request.weightings))
     columns["class"] = labelled(kinds[order], strings(WORDS.values()))
-    names = "weight_to_second", "weight_across", "weight_to_third", "contribution"
+    names = [*(f"weight_{side}" for side in SIDES), "contribution"]
     columns |= {name: to_arrow(values[order]) for name, values in zip(names, numbers, strict=True)}
     return pa.Table.from_pydict(columns)
+
+
+def check_explainable(request: Request) -> None:
+    if any(len(values) > 1 for values in (request.weightings, request.classes, request.spans)):
+        raise InputError(
+            "explain takes one --weighting, one --class and one --span; total covers every class"
+        )
+    if request.has_only_patterns:
+        raise InputError(
+            f"explain lists triangles by class, and {request.classes[0]} is a pattern; choose "
+            f"from {', '.join(CLASSES)}"
+        )
+    require_one_cut(request, "explain")
 
 
 def explain_node(
     network: Network, node: object, layer: object | None, request: Request
 ) -> Explanation:
     """Without a layer, the node in all of them: its row at the node scale."""
-    if len(request.weightings) > 1 or len(request.classes) > 1:
-        raise InputError("explain takes one --weighting and one --class; total covers every class")
-    _, network, request, notes = prepare(network, request)
-    is_focal = network.node_of == _code(network.node_labels, node, "node", network)
-    subject = f"node {clean(str(node))}"
+    plain, whole, request, notes = prepare(network, request)
+    unit = normalising_weight(whole, request)
+    ((level, cut),) = cuts_of(plain, request, notes)
+    network = whole if level is None else with_couplings(cut, request)[0]
+    code = _code(network.node_labels, node, "node", network)
+    is_focal, subject = network.node_of == code, f"node {clean(str(node))}"
     if layer is not None:
         present = [network.layers[code] for code in network.layer_of[is_focal]]
         is_focal &= network.layer_of == _code(network.layer_labels, layer, "layer", network)
@@ -140,16 +174,13 @@ def explain_node(
     if not is_focal.any():
         hint = f"; it has some in {listed(present)}" if layer is not None and present else ""
         raise InputError(f"{network.name}: {quoted(subject)} has no arcs{hint}")
+    found, _ = diagonals(network, replace(request, aligned=False), unit)
+    scale, row = ("node", code) if layer is None else ("node-layer", int(is_focal.argmax()))
+    key = TableKey(scale, request.weightings[0], request.classes[0], (*request.spans, "any")[0])
 
-    unit = normalising_weight(network, request)
-    found = diagonals(network, request, unit)
+    def total(*names: str) -> float:
+        return float(Scales(network, False).total(scale, sum_of(found, key, *names))[row])
 
-    def total(name: str) -> float:
-        quantity = found.quantity(request.weightings[0], request.classes[0], name)
-        return float(quantity.own[is_focal].sum())
-
-    fractions = {
-        name: (total(name), sum(map(total, parts))) for name, parts in DENOMINATORS.items()
-    }
-    triangles = _triangles(network, np.flatnonzero(is_focal), request, unit).slice(0, request.top)
+    fractions = {name: (total(name), total(*parts)) for name, parts in DENOMINATORS.items()}
+    triangles = _triangles(network, is_focal, request, unit).slice(0, request.top)
     return Explanation(triangles, subject, request, fractions, notes, network.shape[1] > 1)

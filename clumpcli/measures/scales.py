@@ -1,27 +1,25 @@
 """From values at node-layers to the rows of each scale."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from clumpcli.engine.quantity import Quantity
 from clumpcli.network import Network
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.machine import require_memory
 
 
-@dataclass
-class Quantity:
-    """A value at every node-layer, in memory that follows the arcs."""
+class TableKey(NamedTuple):
+    scale: str
+    weighting: str = ""
+    triangle_class: str = ""
+    span: str = "any"
+    cut: float | None = None
 
-    own: Floats  # at each node-layer that has arcs
-    shared: Floats | None = None  # what each node adds in every layer, with or without arcs there
 
-    def __add__(self, other: "Quantity") -> "Quantity":
-        shared = self.shared if other.shared is None else other.shared
-        if self.shared is not None and other.shared is not None:
-            shared = self.shared + other.shared
-        return Quantity(self.own + other.own, shared)
+Tables = dict[TableKey, dict[str, Floats]]
 
 
 class Scales:
@@ -53,19 +51,32 @@ class Scales:
         bounds = np.searchsorted(self.network.layer_of, np.arange(self.layers + 1)).tolist()
         return list(map(slice, bounds, bounds[1:]))
 
+    def _absent(self, scale: str, absent: Floats | None) -> Floats | float:
+        if absent is None:
+            return 0.0
+        if scale == "node-layer":
+            return absent.ravel()
+        if absent.ndim == 2:
+            absent = np.concatenate([absent.sum(axis=0), absent.sum(axis=1)])
+        by_node, by_layer = absent[: self.nodes], absent[self.nodes :]
+        return by_node if scale == "node" else by_layer if scale == "layer" else by_layer.sum()
+
     def total(self, scale: str, quantity: Quantity) -> Floats:
         network, own = self.network, quantity.own
         if scale == "node-layer" and not self.aligned:
             return self.at_vertices(quantity)
         shared = np.zeros(self.nodes) if quantity.shared is None else quantity.shared
         if scale == "node-layer":
-            values = np.tile(shared, self.layers)
-            values[network.layer_of * self.nodes + network.node_of] += own
-            return values
-        if scale == "node":
-            return np.bincount(network.node_of, own, self.nodes) + self.layers * shared
-        if scale == "layer":
+            sums = np.tile(shared, self.layers)
+            sums[network.layer_of * self.nodes + network.node_of] += own
+        elif scale == "node":
+            sums = np.bincount(network.node_of, own, self.nodes) + self.layers * shared
+        elif scale == "layer":
             # Pairwise sums: a running one loses digits over millions of node-layers.
-            sums: Floats = np.array([own[rows].sum() for rows in self._layer_rows]) + shared.sum()
-            return sums
-        return np.array([own.sum() + self.layers * shared.sum()])
+            sums = np.array([own[rows].sum() for rows in self._layer_rows]) + shared.sum()
+        else:
+            sums = np.array([own.sum() + self.layers * shared.sum()])
+        return sums + self._absent(scale, quantity.absent)
+
+    def undefined(self, scale: str) -> Floats:
+        return np.full(len(self.keys(scale)[0]), np.nan)

@@ -1,5 +1,7 @@
 """Where observed values stand among samples of a null model."""
 
+from collections.abc import Callable, Iterable, Iterator
+
 import numpy as np
 
 from clumpcli.support.arrays import Floats
@@ -8,11 +10,16 @@ from clumpcli.support.arrays import Floats
 TIE = 1e-12
 
 
+SampleMap = Callable[[Callable[[int], Floats], Iterable[int]], Iterator[Floats]]
+
+
 class Tally:
     """Running statistics for each value, in memory independent of the number of samples."""
 
-    def __init__(self, observed: Floats) -> None:
+    def __init__(self, observed: Floats, size: Floats | None = None) -> None:
+        """With signed weights, a value is only as precise as its `size` without the signs."""
         self.observed = observed
+        self.margin = TIE * (observed if size is None else size)
         self.count, self.mean, self.squares, self.above, self.below = np.zeros((5, len(observed)))
 
     def add(self, sample: Floats) -> None:
@@ -23,20 +30,22 @@ class Tally:
         move = step / np.maximum(self.count, 1)
         self.mean += move
         self.squares += step * (step - move)
-        self.above += sample >= self.observed * (1 - TIE)
-        self.below += sample <= self.observed * (1 + TIE)
+        self.above += sample >= self.observed - self.margin
+        self.below += sample <= self.observed + self.margin
 
     def statistics(self, rows: slice) -> dict[str, Floats]:
         """For one column of one table, which is the family for q."""
         count, observed = self.count[rows], self.observed[rows]
         mean = np.where(count > 0, self.mean[rows], np.nan)
         sd = np.sqrt(self.squares[rows] / np.where(count > 1, count - 1, np.nan))
-        sd[sd <= TIE * mean] = 0
+        sd[sd <= np.fmax(TIE * np.abs(mean), self.margin[rows])] = 0
         z = (observed - mean) / np.where(sd > 0, sd, np.nan)
         # The observed network counts as one more sample, so p is never 0.
         tail = (np.minimum(self.above[rows], self.below[rows]) + 1) / (count + 1)
         p = np.where(np.isnan(observed + mean), np.nan, np.minimum(2 * tail, 1))
-        return {"null_mean": mean, "null_sd": sd, "z": z, "p": p, "q": benjamini_hochberg(p)}
+        ratio = observed / np.where(np.abs(mean) > self.margin[rows], mean, np.nan)
+        q = benjamini_hochberg(p)
+        return {"null_mean": mean, "null_sd": sd, "z": z, "p": p, "q": q, "ratio": ratio}
 
 
 def benjamini_hochberg(p: Floats) -> Floats:

@@ -42,7 +42,7 @@ def summarise(network: Network) -> dict[str, Any]:
 def how_read(network: Network) -> dict[str, Any]:
     settings = (
         "format compression encoding sheet delimiter decimal header columns direction guessed "
-        "shape arcs_run part parts ignored_columns window symmetrised negative"
+        "shape arcs_run part parts ignored_columns window symmetrised negative cut"
     )
     return {setting: network.reading.get(setting) for setting in settings.split()}
 

@@ -7,6 +7,7 @@ import numpy as np
 from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError, counted, listed, quoted
 from clumpcli.network import Network
+from clumpcli.request import Request
 from clumpcli.support.arrays import take
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 
@@ -46,7 +47,14 @@ def couple(network: Network, how: str, weight: float) -> tuple[Network, str]:
     ), note
 
 
-def as_multiplex(network: Network) -> tuple[Network, list[str]]:
+def with_couplings(network: Network, request: Request) -> tuple[Network, list[str]]:
+    if request.couple is None:
+        return network, []
+    coupled, note = couple(network, request.couple, request.coupling_weight or 1.0)
+    return coupled, [note]
+
+
+def as_multiplex(network: Network, asker: str = "--jumps free") -> tuple[Network, list[str]]:
     """The network that the arcs within layers give alone, and notes."""
     if not network.has_arcs_between_layers():
         return network, []
@@ -59,12 +67,12 @@ def as_multiplex(network: Network) -> tuple[Network, list[str]]:
             for end in (source[foreign[0]], target[foreign[0]])
         )
         raise InputError(
-            f"{network.name}: --jumps free needs every side of a triangle to lie in one layer, but "
+            f"{network.name}: {asker} needs every side of a triangle to lie in one layer, but "
             f"found {counted(len(foreign), 'arc')} between different nodes in different layers, "
-            f"such as {' -> '.join(ends)}; drop --jumps, as the plain formulas follow such arcs"
+            f"such as {' -> '.join(ends)}; plain `clump FILE` follows such arcs"
         )
     if not is_within.any():
-        raise InputError(f"{network.name}: --jumps free needs arcs within layers; there are none")
+        raise InputError(f"{network.name}: {asker} needs arcs within layers; there are none")
     pairs = link(source[is_within], target[is_within], weight[is_within], network.pairs.size)
     multiplex = replace(network, pairs=pairs).without_unlinked()
     note = f"ignored {counted(int((~is_within).sum()), 'arc')} between replicas: jumps are free"

@@ -1,104 +1,164 @@
 """Null models: random networks that share something with the observed one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from clumpcli.engine.pairs import link
-from clumpcli.errors import Caution, quoted
-from clumpcli.models import swaps
+from clumpcli.errors import Caution, InputError, listed
+from clumpcli.models.links import Links, one_way_shares
+from clumpcli.models.rewiring import Rewiring
+from clumpcli.models.strengths import Annealing
 from clumpcli.network import Network
-from clumpcli.support.arrays import Ints
-from clumpcli.support.sorting import run_starts
+from clumpcli.request import Request
+from clumpcli.support.arrays import Ints, take
+from clumpcli.support.sorting import sort_stably, sums_by
 
-# Successful moves per arc. Each moves two arcs, so an arc stays put with probability e^-10.
-MOVES_PER_ARC = 5
-MOST_SWEEPS = 200
-# A tiny network has few moves to choose from, and sweeping it costs next to nothing.
-FEWEST_STEPS = 600
-PILOT_SWEEPS = 3
-# Below this share of successful steps, a block is mostly frozen (a density above about 0.75).
-STUCK = 0.05
+# With fewer moves per link than this, a twentieth of them stay where they were.
+FEW_MOVES = 1.5
+# The share of a layer's links, and of the network's, from which that shows in its values.
+STIFF_LAYER, STIFF_NETWORK = 0.25, 0.05
+FEWEST_ARCS_TO_JUDGE = 10
+# Strengths that miss by more than this are hardly kept.
+WIDE_MISS = 0.2
+
+
+def _layers_named(network: Network, codes: Ints) -> str:
+    if network.shape[1] == 1:
+        return ""
+    names = take(network.layer_labels, np.unique(codes)).to_pylist()
+    return f" in layer{'s' * (len(names) > 1)} {listed(names, 6)}"
 
 
 class NullModel:
-    """The arcs in blocks, one for each ordered pair of layers. An undirected edge is held once."""
+    """`sample` takes all its randomness from the generator that it is given."""
 
-    def __init__(self, network: Network, model: str) -> None:
-        self.network, self.model = network, model
-        pairs, layers = network.pairs, network.shape[1]
-        source, target, weight = pairs.arcs()
-        one, other = network.layer_of[source], network.layer_of[target]
-
-        # Where a file states direction layer by layer, a block of equal two-way arcs is undirected.
-        is_even = pairs.forward == pairs.backward
-        is_edge = np.full(len(source), is_even.all())
-        if network.undirected and not is_even.all():
-            ends = np.sort([network.layer_of[end[~is_even]] for end in (pairs.tail, pairs.head)], 0)
-            unordered = np.minimum(one, other) * layers + np.maximum(one, other)
-            is_edge = ~np.isin(unordered, ends[0] * layers + ends[1])
-
-        # Sorted, so that samples do not depend on the order of the file's rows.
-        order = np.lexsort((target, source, other, one))
-        order = order[~is_edge[order] | (source[order] < target[order])]
-        self.source, self.target = source[order].astype(np.int64), target[order].astype(np.int64)
-        self.weight, self.is_edge = weight[order], is_edge[order]
-        is_first = run_starts((one * layers + other)[order])
-        self.block = np.cumsum(is_first) - 1
-        self.starts = np.append(np.flatnonzero(is_first), len(order))
-        self.layers = one[order][is_first], other[order][is_first]
-        edge_kinds = np.where(np.equal(*self.layers), swaps.WITHIN_LAYER, swaps.BETWEEN_LAYERS)
-        self.kinds = np.where(self.is_edge[is_first], edge_kinds, swaps.DIRECTED)
-        self.sweeps = max(PILOT_SWEEPS, FEWEST_STEPS // len(order))
+    def __init__(self, network: Network, request: Request) -> None:
+        self.network = network
         self.notes: list[str] = []
-        if model == "rewire":
-            self._pilot()
-        elif np.all((self.weight[1:] == self.weight[:-1]) | is_first[1:]):
-            self.notes.append(Caution("the weights are equal, so shuffling them changes nothing"))
-
-    def _pilot(self) -> None:
-        """Set the number of sweeps by how often a step succeeds here."""
-        sizes = np.diff(self.starts)
-        success = self._rewire(np.random.default_rng(0))[2] / (sizes * self.sweeps)
-        is_stuck = success < STUCK
-        if not is_stuck.all():
-            typical = np.average(success[~is_stuck], weights=sizes[~is_stuck])
-            self.sweeps = max(self.sweeps, min(MOST_SWEEPS, int(np.ceil(MOVES_PER_ARC / typical))))
-        else:
-            self.sweeps = max(self.sweeps, MOST_SWEEPS if success.any() else 0)
-        # A stray arc or two between a pair of layers is always stuck, and rarely matters.
-        share = sizes[is_stuck].sum() / sizes.sum()
-        if share >= 0.1 or (sizes[is_stuck] >= 12).any():
-            largest = np.argmax(sizes * is_stuck)
-            names = dict.fromkeys(self.network.layers[side[largest]] for side in self.layers)
-            self.notes.append(
-                Caution(
-                    f"too dense or too small to rewire: {share:.0%} of the arcs can hardly move, "
-                    f"above all in layer {' to '.join(map(quoted, names))}, so samples stay close "
-                    "to the data there; consider --null-model weights"
-                )
-            )
-
-    def _rewire(self, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:
-        source, target = self.source.copy(), self.target.copy()
-        bucket = np.empty(2 << len(source).bit_length(), np.int32)
-        follower, moves = np.empty(len(source), np.int32), np.zeros(len(self.kinds), np.int64)
-        for _ in range(self.sweeps):
-            draws = random.random((len(source), 2))
-            swaps.sweep(source, target, self.starts, self.kinds, draws, bucket, follower, moves)
-        return source, target, moves
 
     def sample(self, random: np.random.Generator) -> Network:
-        source, target, weight = self.source, self.target, self.weight
-        if self.model == "rewire":
-            source, target, _ = self._rewire(random)
-        else:
-            shuffled = random.permutation(len(weight))
-            weight = weight[shuffled[np.argsort(self.block[shuffled], kind="stable")]]
-        pairs = link(
-            np.concatenate([source, target[self.is_edge]]),
-            np.concatenate([target, source[self.is_edge]]),
-            np.concatenate([weight, weight[self.is_edge]]),
-            self.network.pairs.size,
+        raise NotImplementedError
+
+
+class Rewired(NullModel):
+    keeps_two_way = False
+
+    def __init__(self, network: Network, request: Request) -> None:
+        super().__init__(network, request)
+        self.links = Links(network, self.keeps_two_way)
+        self.rewiring = Rewiring(self.links, self.keeps_two_way)
+        self.notes += self._stiffness(request)
+        if not self.keeps_two_way:
+            self.notes += self._lost_reciprocity()
+
+    def _stiffness(self, request: Request) -> Iterator[str]:
+        links, layers = self.links, self.network.shape[1]
+        stiff = links.sizes * (self.rewiring.moves_per_link < FEW_MOVES)
+        in_layer, stiff_in_layer = (
+            sums_by(links.layers.ravel(), sizes.repeat(2), layers) for sizes in (links.sizes, stiff)
         )
-        return replace(self.network, pairs=pairs)
+        concerned = np.flatnonzero((stiff_in_layer >= STIFF_LAYER * in_layer) & (in_layer > 0))
+        share = stiff.sum() / len(links)
+        lists_layers = any(scale.endswith("layer") for scale in request.scales)
+        if len(concerned) and (lists_layers or share >= STIFF_NETWORK):
+            remedy = "; consider --null-model weights" if self.network.weighted else ""
+            amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
+            yield Caution(
+                f"too dense or too small to rewire{_layers_named(self.network, concerned)}: "
+                f"samples stay close to the data there ({amount} of all arcs){remedy}"
+            )
+
+    def _lost_reciprocity(self) -> Iterator[str]:
+        layer_pairs, arcs, one_way = one_way_shares(self.network)
+        is_mutual = (one_way < 0.5) & (arcs >= FEWEST_ARCS_TO_JUDGE)
+        if not is_mutual.any():
+            return
+        by_chance = one_way_shares(self.links.as_network(self.rewiring.trial))[2]
+        if (is_lost := is_mutual & (one_way < by_chance * 2 / 3)).any():
+            layers = np.concatenate(np.divmod(layer_pairs[is_lost], self.network.shape[1]))
+            share = 1 - np.average(one_way[is_lost], weights=arcs[is_lost])
+            yield Caution(
+                f"{share:.0%} of the arcs{_layers_named(self.network, layers)} have a reverse, "
+                "which rewiring breaks up, so that even noise can come out significant; "
+                "--null-model reciprocal keeps them"
+            )
+
+    def sample(self, random: np.random.Generator) -> Network:
+        return self.links.as_network(self.rewiring.sample(random))
+
+
+class Reciprocal(Rewired):
+    keeps_two_way = True
+
+
+class StrengthsKept(Rewired):
+    def __init__(self, network: Network, request: Request) -> None:
+        super().__init__(network, request)
+        self.annealing = Annealing(self.links)
+        miss = self.annealing.miss(*self._draw(np.random.default_rng(0)))
+        note = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
+        self.notes.append(Caution(note) if miss > WIDE_MISS else note)
+
+    def _draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
+        ends = self.rewiring.sample(random)
+        return ends, self.annealing.deal(ends, random)
+
+    def sample(self, random: np.random.Generator) -> Network:
+        return self.links.as_network(*self._draw(random))
+
+
+def _shuffled_within(groups: Ints, random: np.random.Generator) -> Ints:
+    """An order that keeps each member of the sorted `groups` in its own."""
+    shuffled = random.permutation(len(groups))
+    return shuffled[sort_stably(groups[shuffled].astype(np.int64), int(groups[-1]) + 1)]
+
+
+class WeightsShuffled(NullModel):
+    def __init__(self, network: Network, request: Request) -> None:
+        super().__init__(network, request)
+        self.links = links = Links(network)
+        if np.all(links.weight == links.weight[links.first][links.block]):
+            self.notes.append(Caution("the weights are equal, so shuffling them changes nothing"))
+        elif request.weightings == ("binary",) and not network.pairs.is_signed:
+            self.notes.append("binary ignores weights, so shuffling them changes nothing")
+
+    def sample(self, random: np.random.Generator) -> Network:
+        return self.links.as_network(self.links.ends, _shuffled_within(self.links.block, random))
+
+
+class Relabelled(NullModel):
+    def __init__(self, network: Network, request: Request) -> None:
+        super().__init__(network, request)
+        if network.has_arcs_between_layers():
+            raise InputError(
+                f"{network.name}: --null-model relabel shuffles each layer apart, and arcs join "
+                "these layers; use --null-model rewire"
+            )
+        self.active = np.flatnonzero(network.pairs.without_unlinked()[0])
+        if network.shape[1] == 1 or not (request.jumps == "free" or request.couple):
+            remedy = "add --jumps free" if network.shape[1] > 1 else "it needs several layers"
+            self.notes.append(
+                Caution(f"relabelling changes no value of a layer or of the network; {remedy}")
+            )
+
+    def sample(self, random: np.random.Generator) -> Network:
+        pairs = self.network.pairs
+        renamed = np.arange(pairs.size, dtype=pairs.tail.dtype)
+        renamed[self.active] = self.active[
+            _shuffled_within(self.network.layer_of[self.active], random)
+        ]
+        source, target, weight = pairs.arcs()
+        return replace(
+            self.network, pairs=link(renamed[source], renamed[target], weight, pairs.size)
+        )
+
+
+MODELS: dict[str, type[NullModel]] = {
+    "rewire": Rewired,
+    "weights": WeightsShuffled,
+    "reciprocal": Reciprocal,
+    "strength": StrengthsKept,
+    "relabel": Relabelled,
+}

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from clumpcli.api import cohesion
-from clumpcli.options import COEFFICIENTS
 from clumpcli.paper.experiments import DENSE_RANDOM, WEIGHTINGS
+from clumpcli.request import COEFFICIENTS
 from clumpcli.writing.grid import Column, Page
 
 HOLDS, FAILS, NOT_REPRODUCED = "holds", "FAILS", "not reproduced"

@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.measures.results import measure
-from clumpcli.options import COEFFICIENTS, ReadOptions, Request
+from clumpcli.options import ReadOptions
 from clumpcli.reading.inputs import read_network
 from clumpcli.reading.text.source import Source
+from clumpcli.request import COEFFICIENTS, Request
 from clumpcli.support.arrays import labelled, strings, to_arrow
 from clumpcli.writing.grid import Column, Page
 from clumpcli.writing.spelling import for_people

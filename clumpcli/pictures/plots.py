@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from clumpcli.options import COEFFICIENTS, SCALES
 from clumpcli.pictures import panels
 from clumpcli.pictures.canvas import (
     new_figure,
@@ -17,6 +16,7 @@ from clumpcli.pictures.canvas import (
     save_figure,
     short,
 )
+from clumpcli.request import COEFFICIENTS, SCALES
 
 # A row of panels for each weighting and class; more make a picture that nobody can read.
 MOST_ROWS = 6

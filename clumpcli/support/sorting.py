@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clumpcli.support.arrays import Ints
+from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.threads import ordered_map, pieces, run_all, thread_count, threads_for
 
 # Splitting a sort among threads pays for its partition from about this length.
@@ -94,3 +94,13 @@ def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
     rank_of = np.cumsum(seen, dtype=ranks.dtype) - 1
     run_all(look_up, range(len(parts)), threads_for(len(ranks)))
     return np.flatnonzero(seen), ranks
+
+
+def sums_by(groups: Ints, values: Floats, count: int) -> Floats:
+    """Floats even when there is nothing to add, where `bincount` gives integers."""
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)
+
+
+def starts_of(groups: Ints, count: int) -> Ints:
+    """Where each group would start if they were sorted; then their total length."""
+    return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])

@@ -27,8 +27,8 @@ def _plain_batches(tables: Iterable[pa.Table], style: Style) -> Iterator[pa.Reco
             plain = [
                 column.cast(pa.string())
                 if is_text(column)
-                else rounded_column(column, style.digits)
-                for column in columns
+                else rounded_column(name, column, style.digits)
+                for name, column in zip(table.column_names, columns, strict=True)
             ]
             yield pa.RecordBatch.from_arrays(plain, table.column_names)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from clumpcli.errors import counted, listed, quoted
-from clumpcli.measures.explanation import Explanation
+from clumpcli.measures.explanation import CORNERS, SIDES, Explanation
 from clumpcli.options import DELIMITERS
 from clumpcli.writing.grid import Column, Page
 from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people
@@ -89,6 +89,8 @@ def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
             f"by {blend['rule']}; {counted(blend['unequal_pairs'], 'pair')} had two unequal "
             "weights",
         )
+    if cut := summary["cut"]:
+        yield "cut", f"{counted(cut['dropped'], 'arc')} (--{cut['rule']} {cut['level']:g})"
     if signs := summary["negative"]:
         yield "negative", f"{counted(signs['rows'], 'row')} (--negative {signs['rule']})"
 
@@ -110,7 +112,8 @@ def show_summary(page: Page, summary: dict[str, Any]) -> None:
 def show_explanation(page: Page, found: Explanation, style: Style) -> None:
     request, digits = found.request, PEOPLE_DIGITS if style.digits is None else style.digits
     subject = found.subject[0].upper() + found.subject[1:]
-    page.title(subject, f"{request.weightings[0]} weighting, {request.classes[0]} class")
+    choices = [f"{request.weightings[0]} weighting", f"{request.classes[0]} class"]
+    page.title(subject, ", ".join([*choices, *(f"span {span}" for span in request.spans)]))
     above, below = np.array(list(found.fractions.values())).T
     ratio = np.divide(above, below, out=np.full(len(above), np.nan), where=below > 0)
     decimals = digits if (np.r_[above, below] % 1).any() else 0
@@ -130,12 +133,16 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
     rows = shown.to_pylist()
 
     def walk(row: dict[str, Any]) -> str:
-        corners = [
-            f"{row[f'{prefix}node']}" + (f"@{row[f'{prefix}layer']}" if found.layered else "")
-            for prefix in ("", "second_", "third_")
-        ]
-        steps = zip(corners, ARROWS[row["class"]], strict=True)
-        return " ".join(part for step in steps for part in step)
+        parts = []
+        for corner, side, arrow in zip(CORNERS, SIDES, ARROWS[row["class"]], strict=True):
+            node = row[f"{corner}node"]
+            if not found.layered:
+                parts += [node, arrow]
+            elif request.jumps == "free":
+                parts += [node, f"{arrow}({row[f'layer_{side}']})"]
+            else:
+                parts += [f"{node}@{row[f'{corner}layer']}", arrow]
+        return " ".join(parts)
 
     def weights(row: dict[str, Any]) -> str:
         return " ".join(f"{value:.4g}" for name, value in row.items() if name.startswith("weight_"))

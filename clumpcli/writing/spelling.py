@@ -9,7 +9,7 @@ from decimal import Context as DecimalContext
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.options import COUNTS, DEGREES
+from clumpcli.request import COUNTS, CUTS, DEGREES
 from clumpcli.support.arrays import TEXT, Floats, strings, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast
 
@@ -63,8 +63,8 @@ def round_half_up(values: Floats, digits: int) -> Floats:
     return rounded + 0.0  # no negative zero
 
 
-def rounded_column(column: pa.Array, digits: int | None) -> pa.Array:
-    if digits is None or column.type != pa.float64():
+def rounded_column(name: str, column: pa.Array, digits: int | None) -> pa.Array:
+    if digits is None or name in CUTS or column.type != pa.float64():
         return column
     return to_arrow(round_half_up(to_numpy(column), digits))
 

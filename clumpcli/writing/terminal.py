@@ -7,14 +7,13 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.options import COEFFICIENTS, NULL_STATISTICS, SCALES
+from clumpcli.request import COEFFICIENTS, NULL_STATISTICS, SCALES, VARIANTS
 from clumpcli.support.arrays import TEXT, Ints, take, to_numpy
 from clumpcli.support.arrow import call, cast
 from clumpcli.writing.grid import Column, Page
 from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, decimals_for, for_people, is_text
 
 TITLES = {"node-layer": "Node-layers", "node": "Nodes", "layer": "Layers", "global": "Network"}
-VARIANTS = ("weighting", "class")
 
 
 def number_column(table: pa.Table, name: str, style: Style, header: str = "") -> Column:
@@ -33,7 +32,7 @@ def _variant_count(table: pa.Table) -> int:
 def _side_by_side(rows: Ints, variants: int, table: pa.Table) -> Ints:
     """Variant after variant becomes row after row, unless sorting gave each its own order."""
     grid = rows.reshape(variants, -1)
-    for name in "node", "layer":
+    for name in {"node", "layer"} & set(table.column_names):
         codes = table[name].chunk(0).indices
         if not take(codes, grid.ravel()).equals(take(codes, np.tile(grid[0], variants))):
             return rows

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import counted, printable, quoted
+from clumpcli.request import CUTS
 from clumpcli.support.arrays import matches, select, string, strings, text_bytes, to_arrow, to_numpy
 from clumpcli.support.arrow import call, compute
 from clumpcli.support.progress import track
@@ -110,7 +111,7 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
     digits = spelling.PEOPLE_DIGITS if syntax.undefined and style.digits is None else style.digits
     decimals = [
         None
-        if digits is None or spelling.is_text(column)
+        if digits is None or name in CUTS or spelling.is_text(column)
         else spelling.decimals_for(name, column, digits)
         for name, column in zip(table.column_names, columns, strict=True)
     ]
@@ -121,7 +122,7 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
         for place, column in enumerate(column[rows] for column in columns):
             if (texts := labels[place]) is not None:
                 spelt = call("take", texts, column.indices)
-            elif syntax.undefined:
+            elif syntax.undefined and decimals[place] is not None:
                 values = to_numpy(column).astype(np.float64)
                 spelt = strings(spelling.for_people(values, decimals[place] or 0, syntax.undefined))
             else:

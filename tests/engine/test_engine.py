@@ -1,5 +1,6 @@
 """Pieces, threads, plans and extreme shapes."""
 
+import gc
 import os
 import subprocess
 
@@ -10,17 +11,18 @@ from helpers import CLUMP, COEFFICIENTS, COUNTS, PATHS, WEIGHTED, assert_close, 
 
 import clumpcli
 from clumpcli import InputError, cohesion
-from clumpcli.engine import dense, listing, pairs
+from clumpcli.engine import dense, listing, overlay, pairs, side_spans
 from clumpcli.engine.plan import make_plan
 from clumpcli.formulas import expand
 from clumpcli.support import sorting, threads
+from clumpcli.support.jit import Kernel
 
 
 @pytest.mark.parametrize("jumps", ["arcs", "free"])
 @pytest.mark.parametrize("engine", PATHS)
 def test_tiny_pieces_agree_and_threads_change_no_bit(engine, jumps, monkeypatch):
     tensor = random_tensor(5, 14, 3, multiplex=jumps == "free")
-    options = {"engine": engine, "jumps": jumps, "counts": True}
+    options = {"engine": engine, "jumps": jumps, "counts": True, "span": "all"}
     whole = cohesion(tensor, "all", "all", **options)
     for module in threads, pairs:
         monkeypatch.setattr(module, "PIECE", 7)
@@ -28,6 +30,8 @@ def test_tiny_pieces_agree_and_threads_change_no_bit(engine, jumps, monkeypatch)
     monkeypatch.setattr(sorting, "PARALLEL_SORT", 8)
     monkeypatch.setattr(listing, "PIECE_PATHS", {"sparse": 40, "compiled": 40})
     monkeypatch.setattr(dense, "BLOCK_ROWS", 5)
+    monkeypatch.setattr(overlay, "FEWEST_PATHS", 1)
+    monkeypatch.setattr(side_spans, "PIECE_CELLS", 7)
     one, four = (cohesion(tensor, "all", "all", jobs=jobs, **options) for jobs in (1, 4))
     assert one.equals(four)
     assert_close(one[COEFFICIENTS + COUNTS], whole[COEFFICIENTS + COUNTS])
@@ -84,14 +88,22 @@ def test_kernels_compile_at_once_in_several_processes_and_survive_a_bad_cache(tm
     cache = tmp_path / "cache"
     racing = [start(NUMBA_CACHE_DIR=str(cache)) for _ in range(2)]
     outputs = [process.communicate()[0] for process in racing]
-    files = list(cache.rglob("*.nb?"))
+    files = list(cache.rglob("*.kernel"))
     assert files
     for file in files:
         file.write_bytes(b"damaged")
-    nowhere = {
-        "NUMBA_CACHE_DIR": "/dev/null/x",
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-    }
+    nowhere = {"NUMBA_CACHE_DIR": "/dev/null/x"}
     later = [start(NUMBA_CACHE_DIR=str(cache)), start(**nowhere)]
     outputs += [process.communicate()[0] for process in later]
     assert len(set(outputs)) == 1 and b"global" in outputs[0]
+
+
+def test_a_kernel_gives_the_same_bits_as_python_and_compiled(monkeypatch):
+    tables = []
+    for allowance in 10**9, 0:
+        for kernel in (each for each in gc.get_objects() if type(each) is Kernel):
+            if kernel.starts_as_python:
+                monkeypatch.setattr(kernel, "_native", None)
+                monkeypatch.setattr(kernel, "_allowance", allowance)
+        tables.append(cohesion(random_tensor(1), "all", "all", span="all", counts=True))
+    assert tables[0].equals(tables[1])

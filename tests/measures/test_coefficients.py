@@ -1,6 +1,7 @@
 """The numbers, against answers obtained another way."""
 
 import doctest
+import io
 from fractions import Fraction
 from itertools import product
 
@@ -16,11 +17,11 @@ from helpers import (
     COEFFICIENTS,
     COUNTS,
     KEYS,
-    MULTIPLEX,
     PATHS,
     ROOT,
     WEIGHTED,
     WEIGHTINGS,
+    as_pymnet,
     assert_close,
     random_tensor,
 )
@@ -43,15 +44,36 @@ def literal_everything(tensor, jumps="arcs"):
 
 @pytest.mark.parametrize("engine", PATHS)
 @pytest.mark.parametrize(
-    ("path", "saved", "jumps"),
-    [(WEIGHTED, "weighted", "arcs"), (MULTIPLEX, "multiplex.free_jumps", "free")],
+    ("saved", "command"),
+    [
+        ("weighted", "weighted.csv -w all -c all --counts"),
+        ("multiplex.free_jumps", "multiplex.csv -w all -c all --counts --jumps free"),
+        ("signed", "../tests/expected/signed.csv --negative signed -w all -c all --counts"),
+        ("weighted.span", "weighted.csv --span 1,2,3 -w fagiolo,barrat -c total,out --counts"),
+        (
+            "multiplex.span",
+            "multiplex.csv --jumps free --span 1,2,3 -w fagiolo,barrat -c total,out --counts",
+        ),
+        (
+            "weighted.patterns",
+            "weighted.csv -c patterns -w binary,fagiolo,barrat --coefficient closure",
+        ),
+        ("multiplex.classic", "multiplex multiplex.csv --undirected"),
+    ],
 )
-def test_saved_results(engine, path, saved, jumps):
-    expected = pd.read_csv(ROOT / "tests" / "expected" / f"{saved}.expected.csv")
-    table = everything(path, engine=engine, jumps=jumps)
-    matched = expected[KEYS].merge(table, how="left", on=KEYS)
-    assert len(table) == len(expected)
-    assert_close(matched[NUMBERS], expected[NUMBERS], 1e-9)
+def test_saved_results(clump, engine, saved, command, monkeypatch):
+    monkeypatch.chdir(ROOT / "sample_data")
+    path = ROOT / "tests" / "expected" / f"{saved}.expected.csv"
+    ran = clump(*command.split(), "--engine", engine, "--expect", path)
+    assert ran.code == 0, ran.err
+    expected, table = pd.read_csv(path), pd.read_csv(io.StringIO(ran.out))
+    assert list(table) == list(expected) and len(table) == len(expected)
+    keys = [name for name in table if name in (*KEYS, "span")]
+    matched = expected[keys].merge(table, how="left", on=keys)
+    # Signs may cancel, which leaves the last bits of the parts.
+    np.testing.assert_allclose(
+        matched.drop(columns=keys), expected.drop(columns=keys), 1e-9, 1e-15 * (saved == "signed")
+    )
 
 
 @pytest.mark.parametrize("jumps", DIAGONALS)
@@ -112,9 +134,7 @@ def test_networkx_and_igraph_agree(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_pymnet_agrees_on_free_jumps(seed):
     tensor = random_tensor(seed, 8, 3, multiplex=True) > 0
-    peer = pymnet.MultiplexNetwork(couplings="categorical", fullyInterconnected=True)
-    for source, layer, target, _ in np.argwhere(tensor).tolist():
-        peer[source, target, layer] = 1
+    peer = as_pymnet(tensor)
     options = {"undirected": True, "jumps": "free", "aligned": True, "undefined": "zero"}
     ours = cohesion(tensor, scale="node-layer,node,global", **options)
     local = [

@@ -75,7 +75,11 @@ def test_four_columns_are_read_only_where_they_leave_no_doubt():
         ("x a x b\ny b x c\ny c y a\n", {}, "--columns source_layer,source,target_layer,target"),
         ("red a b\nred b c\n", {}, "--columns layer,source,target "),
         ("1,2,3,4,5,6\n", {}, "6 columns without a header"),
-        ("Exporter,Importer,Year\na,b,2020\n", {}, "--columns 'source=Exporter,target=Importer'"),
+        (
+            "Exporter,Importer,Year\na,b,2020\n",
+            {},
+            "--columns 'source=Exporter,target=Importer,layer=Year'",
+        ),
         ("source,target,source_layer\na,b,x\n", {}, "both source_layer and target_layer"),
         ("source,target,weight,weight\na,b,1,2\n", {}, "two columns are named 'weight'"),
         ("a;p,b;q\nb;q,c;r\n", {}, "semicolon and comma both.*--delimiter"),
@@ -94,10 +98,8 @@ def test_four_columns_are_read_only_where_they_leave_no_doubt():
         ("from,to,weight\n#ai,ml,NA\nml,py,1\n", {}, "line 2.*--no-comments"),
         ("from,to,source\na,b,survey\n", {}, "--columns 'source=from'"),
         ("1 1 2\n1 2 3\n", {"name": "x_multiplex.edges"}, "--columns layer,source,target "),
-        ("a b {'weight': 2}\n", {}, "write_weighted_edgelist"),
-        ('*Arcs :1 "likes"\n1 2\n', {}, "Pajek relation"),
         ("% bip unweighted\n1 1\n", {}, "bipartite"),
-        ("<?xml version='1.0'?>\n<graphml>\n", {}, "does not start an edge list"),
+        ("<?xml version='1.0'?>\n<graphml>\n", {}, "XML is broken"),
     ],
 )
 def test_doubt_stops_the_run(text, options, message):

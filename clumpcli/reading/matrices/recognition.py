@@ -244,7 +244,7 @@ def _bare_frame(grid: Grid, top: Sequence[list[str]], context: Context) -> Frame
     if has_words and not is_told and (not is_square or is_plain_pair(first)):
         return None
     if not is_square:
-        if width < SURELY_MATRIX and not is_told:
+        if (width < SURELY_MATRIX or count < 3) and not is_told:
             return None
         raise context.error(
             int(grid.lines[start]),

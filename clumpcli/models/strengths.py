@@ -1,0 +1,50 @@
+"""Dealing the weights to rewired links so that each node-layer keeps its strengths, nearly."""
+
+import numpy as np
+
+from clumpcli.models import swaps
+from clumpcli.models.links import Links
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.sorting import factorize, sums_by
+
+SWEEPS = 120
+# A tiny network can afford more.
+FEWEST_OFFERS = 30_000
+# The temperature falls geometrically, in units of a block's mean squared weight.
+HOTTEST, COLDEST = 3, 1e-5
+
+
+class Annealing:
+    """A slot is one strength within one block: out, in, or both for edges in one layer."""
+
+    def __init__(self, links: Links) -> None:
+        self.links = links
+        self.blocks = np.stack([links.first, links.sizes], axis=1)
+        self.weight = links.weight / np.abs(links.weight).max()
+        self.mean_square = sums_by(links.block, self.weight**2, len(links.first)) / links.sizes
+        self.wanted = self._strengths(self._slots(links.ends), self.weight)
+
+    def _slots(self, ends: Ints) -> Ints:
+        """Rewiring keeps the degrees, so each sample has the same slots."""
+        links = self.links
+        keys = 2 * (links.block[:, None] * links.network.pairs.size + ends)
+        keys[:, 1] += ~(links.is_two_way & links.is_within)[links.block]
+        return factorize([keys.ravel()])[1].astype(np.int64).reshape(-1, 2)
+
+    def _strengths(self, slots: Ints, weight: Floats) -> Floats:
+        return sums_by(slots.ravel(), weight.repeat(2), 0)
+
+    def deal(self, ends: Ints, random: np.random.Generator) -> Ints:
+        """For each link, the one whose weight it gets."""
+        slots, weight = self._slots(ends), self.weight.copy()
+        excess, order = self._strengths(slots, weight) - self.wanted, np.arange(len(weight))
+        for heat in np.geomspace(HOTTEST, COLDEST, max(SWEEPS, FEWEST_OFFERS // len(weight))):
+            draws = random.random(len(weight)), random.standard_exponential(len(weight))
+            swaps.anneal(weight, order, slots, self.blocks, excess, heat * self.mean_square, *draws)
+        return order
+
+    def miss(self, ends: Ints, order: Ints) -> float:
+        """The sum of the strengths' errors, as a share of the sum of their sizes."""
+        found = self._strengths(self._slots(ends), self.weight[order])
+        sizes = self._strengths(self._slots(self.links.ends), np.abs(self.weight))
+        return float(np.abs(found - self.wanted).sum() / sizes.sum())
