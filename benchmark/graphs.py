@@ -43,7 +43,13 @@ def make(kind, arcs, seed=1):
         size = round(arcs**0.5)
         nodes = size // LAYERS
         ends = np.divmod(random.permutation(np.flatnonzero(~np.eye(size, dtype=bool))), size)
-    elif kind == "skewed":
+    elif kind == "economy":
+        # Like a world input-output table: 40 countries, 35 industries, and sizes far apart.
+        nodes, size = 40, 1400
+        shares = np.outer(random.lognormal(0, 0.6, 35), random.lognormal(0, 0.9, nodes)).ravel()
+        shares /= shares.sum()
+        ends = distinct(lambda count: random.choice(size, (2, count), p=shares), size, arcs, random)
+    elif kind in ("skewed", "signed"):
         ends = distinct(lambda count: skewed_ends(size, count, random), size, arcs, random)
     elif kind == "uniform":
         ends = distinct(lambda count: random.integers(size, size=(2, count)), size, arcs, random)
@@ -54,7 +60,10 @@ def make(kind, arcs, seed=1):
             return skewed_ends(nodes, count, random) + nodes * random.integers(layers, size=count)
 
         ends = distinct(within_layers, nodes * layers, arcs, random)
-    return [np.divmod(end, nodes) for end in ends], random.lognormal(size=len(ends[0]))
+    weight = random.lognormal(size=len(ends[0]))
+    if kind == "signed":
+        weight *= random.choice([-1, 1], len(weight))
+    return [np.divmod(end, nodes) for end in ends], weight
 
 
 def write(path, kind, arcs, labels="int", seed=1):

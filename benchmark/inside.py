@@ -10,7 +10,7 @@ import numpy as np
 
 
 def engine(path, engine_path):
-    """Seconds from a network in memory to every term's vector, numba's start-up included."""
+    """Seconds from a network in memory to every term's vector, loading kernels included."""
     from clumpcli.measures.coefficients import diagonals
     from clumpcli.options import ReadOptions, Request
     from clumpcli.reading.inputs import read_network
@@ -35,8 +35,12 @@ def difference(ours, theirs):
     """The largest difference in clustering. Peers give 0 where it is undefined."""
     import pandas as pd
 
-    mine, other = (pd.read_csv(path, index_col=["layer", "node"]) for path in (ours, theirs))
-    mine, other = mine.clustering.fillna(0), other.clustering.fillna(0)
+    mine, other = (
+        table.set_index(
+            [key for key in ("file", "layer", "node") if key in table]
+        ).clustering.fillna(0)
+        for table in map(pd.read_csv, (ours, theirs))
+    )
     assert mine.max() > 0 and mine.index.isin(other.index).all()
     return float(np.abs(mine.reindex(other.index, fill_value=0) - other).max())
 

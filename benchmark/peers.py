@@ -1,69 +1,149 @@
-"""Each peer's best reasonable script: `python peers.py PEER EDGES OUT`.
+"""Each peer's quickest script: `python peers.py PEER OUT EDGES...`.
 
-All read with pandas, flatten the layers, build in bulk and write one value per node-layer.
+Arrow reads and writes, integer ids are used as they are, and nothing is imported that is not used.
 """
 
 import sys
 
-import numpy as np
-import pandas as pd
+# NetworKit, igraph and Arrow would each load some of these if they could.
+UNUSED = "pandas matplotlib seaborn networkx IPython".split()
+NULL_SAMPLES = 99
 
 
-def flatten(edges):
-    """Source and target as consecutive integers, and the node and layer of each integer."""
-    node, nodes = pd.factorize(pd.concat([edges.source, edges.target]))
-    layer, layers = pd.factorize(pd.concat([edges.source_layer, edges.target_layer]))
-    cell = layer * len(nodes) + node
-    names = pd.MultiIndex.from_product([layers, nodes], names=["layer", "node"])
-    return cell[: len(edges)], cell[len(edges) :], names
+class Without:
+    def find_spec(self, name, *_):
+        if name in UNUSED and name != sys.argv[1]:
+            raise ModuleNotFoundError(name)
 
 
-def with_networkx(source, target, weight, size):
+class Flat:
+    """The layers side by side, as one graph over consecutive integers."""
+
+    def __init__(self, path):
+        from pyarrow import csv
+
+        edges = csv.read_csv(path)
+        (source, target), self.nodes = self.numbered(edges["source"], edges["target"])
+        (one, other), self.layers = self.numbered(edges["source_layer"], edges["target_layer"])
+        self.source, self.target = one * len(self.nodes) + source, other * len(self.nodes) + target
+        self.weight, self.size = edges["weight"], len(self.nodes) * len(self.layers)
+
+    @staticmethod
+    def numbered(*columns):
+        import numpy as np
+        import pyarrow as pa
+
+        if pa.types.is_integer(columns[0].type):
+            ids = [column.to_numpy() for column in columns]
+            return ids, pa.array(np.arange(max(part.max() for part in ids) + 1))
+        joined = pa.chunked_array(columns[0].chunks + columns[1].chunks)
+        encoded = joined.dictionary_encode().combine_chunks()
+        return np.split(encoded.indices.to_numpy().astype(np.int64), 2), encoded.dictionary
+
+    def write(self, out, **columns):
+        import numpy as np
+        import pyarrow as pa
+        from pyarrow import csv
+
+        layer, node = np.divmod(np.arange(self.size), len(self.nodes))
+        labels = {"layer": self.layers.take(layer), "node": self.nodes.take(node)}
+        csv.write_csv(pa.table(labels | columns), out)
+
+
+def with_networkx(out, path):
     import networkx as nx
 
-    graph = nx.DiGraph()
-    graph.add_nodes_from(range(size))
-    graph.add_weighted_edges_from(
-        zip(source.tolist(), target.tolist(), weight.tolist(), strict=True)
-    )
-    return list(nx.clustering(graph, weight="weight").values())
+    flat, graph = Flat(path), nx.DiGraph()
+    graph.add_nodes_from(range(flat.size))
+    arcs = zip(flat.source.tolist(), flat.target.tolist(), flat.weight.to_pylist(), strict=True)
+    graph.add_weighted_edges_from(arcs)
+    flat.write(out, clustering=list(map(float, nx.clustering(graph, weight="weight").values())))
 
 
-def with_igraph(source, target, weight, size):
+def barrat(size, ends, weights):
     import igraph
 
-    graph = igraph.Graph(size, np.stack([source, target], axis=1), edge_attrs={"weight": weight})
+    graph = igraph.Graph(size, ends, edge_attrs={"weight": weights})
     graph.simplify(combine_edges="max")
     return graph.transitivity_local_undirected(mode="zero", weights="weight")
 
 
-def with_networkit(source, target, weight, size):
+def with_igraph(out, path):
+    flat = Flat(path)
+    ends = zip(flat.source.tolist(), flat.target.tolist(), strict=True)
+    flat.write(out, clustering=barrat(flat.size, ends, flat.weight.to_numpy().tolist()))
+
+
+def with_igraph_loop(out, *paths):
+    """Plain Python reads so small a file sooner than Arrow does."""
+    with open(out, "w") as table:
+        table.write("file,node,layer,clustering\n")
+        for path in paths:
+            with open(path) as file:
+                rows = [line.split(",") for line in file.read().split()[1:]]
+            ids = {}
+            ends = [
+                (ids.setdefault((s, a), len(ids)), ids.setdefault((t, b), len(ids)))
+                for s, a, t, b, _ in rows
+            ]
+            values = zip(ids, barrat(len(ids), ends, [float(row[4]) for row in rows]), strict=True)
+            table.writelines(f"{path},{node},{layer},{value}\n" for (node, layer), value in values)
+
+
+def networkit_graph(flat):
+    """numpy drops the repeats sooner than `removeMultiEdges` does."""
+    import networkit as nk
+    import numpy as np
+
+    keys = np.minimum(flat.source, flat.target) * flat.size + np.maximum(flat.source, flat.target)
+    flat.source = flat.target = flat.weight = None
+    keys.sort()
+    keys = keys[np.append(True, keys[1:] != keys[:-1])].view(np.uint64)
+    return nk.GraphFromCoo(np.divmod(keys, np.uint64(flat.size)), n=flat.size)
+
+
+def networkit_clustering(graph):
     import networkit as nk
 
-    graph = nk.GraphFromCoo((source.astype(np.uint64), target.astype(np.uint64)), n=size)
-    graph.removeMultiEdges()
     return nk.centrality.LocalClusteringCoefficient(graph, turbo=True).run().scores()
 
 
-def with_pymnet(edges):
+def with_networkit(out, path):
+    flat = Flat(path)
+    flat.write(out, clustering=networkit_clustering(networkit_graph(flat)))
+
+
+def with_curveball(out, path):
+    import networkit as nk
+    import numpy as np
+
+    graph = networkit_graph(flat := Flat(path))
+    mean = np.zeros(flat.size)
+    for _ in range(NULL_SAMPLES):
+        mean += networkit_clustering(nk.randomization.GlobalCurveball(graph).run().getGraph())
+    flat.write(out, clustering=networkit_clustering(graph), null_mean=mean / NULL_SAMPLES)
+
+
+def with_pymnet(out, path):
     import pymnet
 
+    flat = Flat(path)
+    nodes, layers = len(flat.nodes), len(flat.layers)
     network = pymnet.MultiplexNetwork(couplings="categorical", fullyInterconnected=True)
-    for source, layer, target in zip(edges.source, edges.source_layer, edges.target, strict=True):
-        network[source, target, layer] = 1
-    cells = [(layer, node) for layer in network.get_layers() for node in network]
-    values = [pymnet.cc.lcc_aw(network, node, layer, 0.5, 0.5) for layer, node in cells]
-    return pd.Series(values, pd.MultiIndex.from_tuples(cells, names=["layer", "node"]))
+    for source, target in zip(flat.source.tolist(), flat.target.tolist(), strict=True):
+        network[source % nodes, target % nodes, source // nodes] = 1
+    known = set(network.get_layers()), set(network)
+    values = [
+        pymnet.cc.lcc_aw(network, node, layer, 0.5, 0.5)
+        if layer in known[0] and node in known[1]
+        else 0.0
+        for layer in range(layers)
+        for node in range(nodes)
+    ]
+    flat.write(out, clustering=values)
 
 
 if __name__ == "__main__":
-    peer, path, out = sys.argv[1:]
-    edges = pd.read_csv(path, engine="pyarrow")
-    if peer == "pymnet":
-        values = with_pymnet(edges)
-    else:
-        source, target, names = flatten(edges)
-        weight = edges.weight.to_numpy()
-        del edges
-        values = pd.Series(globals()[f"with_{peer}"](source, target, weight, len(names)), names)
-    values.rename("clustering").to_csv(out)
+    if sys.argv[1] != "pymnet":
+        sys.meta_path.insert(0, Without())
+    globals()[f"with_{sys.argv[1]}"](*sys.argv[2:])

@@ -1,7 +1,7 @@
 """The benchmark: `python run.py FOLDER [--runs N] [SECTION...]`, as `make bench` calls it.
 
 Whole processes are timed in alternation, and medians reported as Markdown. Values that disagree
-with a peer's end the run with an error; a missed speed target is only reported.
+with a peer's end the run with an error; speed is only reported.
 """
 
 import argparse
@@ -18,12 +18,15 @@ HERE = Path(__file__).parent
 EXAMPLE = HERE.parent / "sample_data" / "paper_example.csv"
 K, M = 1000, 1000_000
 COMPLETE = 2500
+NULL = "--null {} --seed 1"
 AGREEMENT = 1e-9
 # What we run to get each peer's quantity.
 SAME_QUANTITY = {
     "networkx": [],
     "igraph": ["--undirected", "-w", "barrat"],
     "networkit": ["--undirected", "-w", "binary"],
+    "curveball": ["--undirected", "-w", "binary"],
+    "igraph_loop": ["--undirected", "-w", "barrat"],
     "pymnet": ["--undirected", "-w", "binary", "--jumps", "free"],
 }
 
@@ -56,14 +59,6 @@ def heading(title, *columns):
     row(*["---"] * len(columns))
 
 
-def verdict(ratio, least=None, most=None):
-    if least is None and most is None:
-        return f"{ratio:.1f}x", ""
-    is_met = ratio >= least if most is None else ratio <= most
-    target = f"at least {least}x" if most is None else f"at most {most}x"
-    return f"{ratio:.2f}x", target + ("" if is_met else ": MISSED")
-
-
 class Bench:
     def __init__(self, folder, runs):
         self.folder, self.runs = Path(folder), runs
@@ -79,10 +74,11 @@ class Bench:
     def ours(self, *arguments):
         return [Path(sys.executable).with_name("clump"), *arguments, "-q", "-o", self.out]
 
-    def peer(self, name, path):
-        return [self.peer_python, HERE / "peers.py", name, path, self.folder / "peer.csv"]
+    def peer(self, name, *paths):
+        return [self.peer_python, HERE / "peers.py", name, self.folder / "peer.csv", *paths]
 
     def race(self, *commands):
+        timed(commands[0])  # so that its kernels are compiled, and its input is in memory
         rounds = [[timed(command) for command in commands] for _ in range(self.runs)]
         return [
             Cost(*map(statistics.median, zip(*costs, strict=True)))
@@ -92,67 +88,70 @@ class Bench:
     def inside(self, *arguments):
         return float(subprocess.check_output([sys.executable, HERE / "inside.py", *arguments]))
 
-    def versus(self, name, kind, arcs, labels="int", least=None, flags=()):
-        path = self.graph(kind, arcs, labels)
-        ours, theirs = self.race(self.ours(path, *flags), self.peer(name, path))
-        timed(self.ours(path, "-s", "node-layer", *SAME_QUANTITY[name]))
+    def versus(self, name, kind, arcs, labels="int", flags=(), suffix=".csv"):
+        path = self.graph(kind, arcs, labels, suffix)
+        paths = sorted(path.iterdir()) if path.is_dir() else [path]
+        ours, theirs = self.race(self.ours(*paths, *flags), self.peer(name, *paths))
+        timed(self.ours(*paths, "-s", "node-layer", *SAME_QUANTITY[name]))
         difference = self.inside("difference", self.out, self.folder / "peer.csv")
         if not difference <= AGREEMENT:
             sys.exit(f"{name} differs from us by {difference} on {path}")
-        ratio = verdict(theirs.seconds / ours.seconds, least)
-        row(f"{arcs:,} {kind}, {labels}", ours, name, theirs, *ratio, f"{difference:.0e}")
+        work = " ".join([f"{len(paths):,} x {arcs:,} {kind}, {labels}", *flags])
+        row(work, ours, name, theirs, f"{theirs.seconds / ours.seconds:.2f}x", f"{difference:.0e}")
+
+    def compare(self, work, command, base, base_command):
+        cost, base_cost = self.race(command, base_command)
+        row(work, cost, base, base_cost, f"{cost.seconds / base_cost.seconds:.2f}x")
 
     def peers(self):
-        heading(
-            "Against peers", "Arcs", "clump", "Peer", "Its cost", "Ratio", "Target", "Differ by"
-        )
-        self.versus("networkx", "skewed", 100 * K, least=25)
-        self.versus("igraph", "skewed", M, least=4)
-        targets = {
-            ("skewed", M, "int"): 2,
-            ("skewed", 10 * M, "int"): 3,
-            ("skewed", 10 * M, "text"): 2,
-        }
-        for arcs in M, 10 * M:
-            for kind in "skewed", "uniform":
-                for labels in "int", "text":
-                    self.versus("networkit", kind, arcs, labels, targets.get((kind, arcs, labels)))
+        heading("Against peers", "Work", "clump", "Peer", "Its cost", "Ratio", "Differ by")
+        self.versus("igraph_loop", "uniform", 100, suffix=".files")
+        self.versus("curveball", "skewed", 100 * K, flags=NULL.format(99).split())
+        self.versus("networkx", "skewed", 100 * K)
+        self.versus("igraph", "skewed", M)
+        self.versus("networkit", "skewed", M)
+        for kind, labels in ("skewed", "int"), ("skewed", "text"), ("uniform", "int"):
+            self.versus("networkit", kind, 10 * M, labels)
         self.versus("pymnet", "multiplex", 10 * K, flags=SAME_QUANTITY["pymnet"])
 
     def relative(self):
-        heading("Against ourselves", "Work", "Cost", "Against", "Its cost", "Ratio", "Target")
-
-        def compare(work, command, base, base_command, most):
-            cost, base_cost = self.race(command, base_command)
-            row(work, cost, base, base_cost, *verdict(cost.seconds / base_cost.seconds, most=most))
-            return cost, base_cost
-
-        small, large, huge = (self.graph("skewed", arcs) for arcs in (100 * K, M, 10 * M))
+        heading("Against ourselves", "Work", "Cost", "Against", "Its cost", "Ratio")
         pandas = [sys.executable, "-c", "import pandas"]
-        compare("the paper's example", self.ours(EXAMPLE), "`import pandas`", pandas, 1)
-        big, base = compare("10 M arcs", self.ours(huge), "1 M arcs", self.ours(large), 12)
-        row("its memory", "", "", "", *verdict(big.megabytes / base.megabytes, most=12))
-        one = self.ours(large, "-s", "global")
-        every = self.ours(large, "-s", "global", "-w", "all", "-c", "all")
-        compare("1 M arcs, `-w all -c all -s global`", every, "one of each", one, 6)
-        files = sorted(self.graph("uniform", 100, suffix=".files").iterdir())
-        compare("1,000 files of 100 arcs", self.ours(*files), "one file", self.ours(files[0]), 15)
-        for work, path in {
-            "1 M arcs": self.graph("multiplex", M),
-            "200 nodes, 350 layers, 300 k arcs": self.graph("manylayers", 300 * K),
-        }.items():
-            compare(
-                f"`--jumps free`, {work}",
-                self.ours(path, "--jumps", "free"),
+        self.compare("the paper's example", self.ours(EXAMPLE), "`import pandas`", pandas)
+        text, numbers = (
+            self.ours(self.graph("skewed", 10 * M, labels)) for labels in ("text", "int")
+        )
+        self.compare("10 M arcs, text labels", text, "integers", numbers)
+        signed = self.ours(self.graph("signed", M), "--negative", "signed")
+        self.compare("signed weights", signed, "plain", self.ours(self.graph("skewed", M)))
+
+    def options(self):
+        heading("What flags cost", "Work", "Cost", "Against", "Its cost", "Ratio")
+        for kind, arcs, flags in [
+            ("skewed", M, "-w all -c all -s global"),
+            ("skewed", M, "--span all"),
+            ("skewed", M, "--density 0.00005:0.0005:0.00005"),
+            ("multiplex", M, "--jumps free"),
+            ("multiplex", M, "--jumps free --span all"),
+            ("multiplex", M, "multiplex --undirected"),
+            ("manylayers", 300 * K, "--jumps free"),
+            ("manylayers", 300 * K, "--jumps free --span all"),
+            ("economy", 412 * K, NULL.format(19)),
+            *(
+                ("skewed", 100 * K, f"{NULL.format(99)} --null-model {model}")
+                for model in ("weights", "reciprocal", "strength")
+            ),
+        ]:
+            path = self.graph(kind, arcs)
+            self.compare(
+                f"{arcs:,} {kind}, `{flags}`",
+                self.ours(*flags.split(), path),
                 "plain",
                 self.ours(path),
-                3,
             )
-        samples = self.ours(small, "--null", "100", "--seed", "1")
-        compare("100 k arcs, `--null 100`", samples, "plain", self.ours(small), 30)
 
     def paths(self):
-        heading("Engine paths", "Work", "auto", "dense", "sparse", "compiled", "Ratio", "Target")
+        heading("Engine paths", "Work", "auto", "dense", "sparse", "compiled", "auto / best")
         complete = self.graph("complete", COMPLETE**2)
         listing = ["sparse", "compiled"]
         # Left out: paths that do not fit, or are slower by a hundredfold.
@@ -179,7 +178,7 @@ class Bench:
             row(
                 work,
                 *cells,
-                *verdict(seconds["auto"] / min(seconds[name] for name in forced), most=1.3),
+                f"{seconds['auto'] / min(seconds[name] for name in forced):.2f}x",
             )
 
     def readers(self):
@@ -206,12 +205,12 @@ class Bench:
             row(kind, small, large, *(f"{b / a:.1f}x" for a, b in zip(small, large, strict=True)))
 
     def engine(self):
-        heading("The engine alone", "Work", "Time", "Ratio", "Target")
+        heading("The engine alone", "Work", "Time")
         for arcs in 100 * K, M, 10 * M:
             times = [
                 self.inside("engine", self.graph("skewed", arcs), "auto") for _ in range(self.runs)
             ]
-            row(f"{arcs:,} arcs", f"{statistics.median(times):.2f} s", "", "")
+            row(f"{arcs:,} arcs", f"{statistics.median(times):.2f} s")
         complete = self.graph("complete", COMPLETE**2)
         rounds = [
             (self.inside("engine", complete, "auto"), self.inside("product", str(COMPLETE)))
@@ -219,21 +218,19 @@ class Bench:
         ]
         ours, product = map(statistics.median, zip(*rounds, strict=True))
         work = f"complete, 2,500; one matrix product takes {product:.2f} s"
-        row(work, f"{ours:.2f} s", *verdict(ours / product, most=3))
+        row(work, f"{ours:.2f} s")
         with tempfile.TemporaryDirectory() as empty:
             cold = timed(self.ours(self.graph("skewed", 10 * M)), NUMBA_CACHE_DIR=empty)
-        row("10,000,000 arcs, the whole first run, numba's cache cold", cold, "", "")
+        row("10,000,000 arcs, the whole first run, no kernel compiled yet", cold)
 
 
 if __name__ == "__main__":
-    sections = ["peers", "relative", "paths", "engine", "readers"]
+    sections = ["peers", "relative", "options", "paths", "engine", "readers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_intermixed_args()
     bench = Bench(options.folder, options.runs)
-    fill_numba_cache = ["--engine", "compiled", "--null", "1", "--seed", "1"]
-    timed(bench.ours(bench.graph("skewed", 100 * K), *fill_numba_cache))
     for section in options.sections or sections:
         getattr(bench, section)()

@@ -8,6 +8,8 @@ from types import ModuleType
 
 # Controls, line separators, overrides of the writing direction, and what is not Unicode text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# How libraries and threads fail to start under a limit on address space.
+NO_ROOM = re.compile("failed to map segment|[Cc]annot allocate memory|can't start new thread")
 
 
 class InputError(ValueError):
@@ -57,8 +59,8 @@ def describe(error: Exception, about: str | None = None) -> str:
     """Any failure as a message. An `InputError` already says what it is about."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, MemoryError):
-        message = "out of memory; lower --jobs, or ask for less at once"
+    if isinstance(error, MemoryError) or NO_ROOM.search(str(error)):
+        message = "out of memory; lower --jobs, ask for less at once, or raise the limit"
     elif os.environ.get("CLUMP_TRACEBACK"):
         raise error
     else:

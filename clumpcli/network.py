@@ -12,6 +12,8 @@ from clumpcli.support.arrays import Ints, Mask, as_integers, matches, take, to_n
 from clumpcli.support.arrow import call
 from clumpcli.support.threads import pieces
 
+INTEGER = r"^[+-]?[0-9]+$"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
@@ -94,7 +96,7 @@ def label_order(labels: pa.Array) -> Ints:
     """Ascending by number where all labels are integers, else as text."""
     if (integers := as_integers(labels)) is not None:
         return np.argsort(integers, kind="stable")
-    if matches(labels, r"^[+-]?[0-9]+$").all():
+    if matches(labels, INTEGER).all():
         keys = [(Decimal(label), label) for label in labels.to_pylist()]
         return np.array(sorted(range(len(keys)), key=keys.__getitem__))
     return to_numpy(call("sort_indices", labels))

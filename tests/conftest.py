@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from clumpcli.cli.app import app
+from clumpcli.cli.app import make_app
 
 settings.register_profile(
     "seeded",
@@ -41,7 +41,7 @@ def clump(capfd):
     def run(*arguments):
         capfd.readouterr()
         with pytest.raises(SystemExit) as stop:
-            app(list(map(str, arguments)), prog_name="clump")
+            make_app()(list(map(str, arguments)), prog_name="clump")
         return Ran(stop.value.code, *capfd.readouterr())
 
     return run

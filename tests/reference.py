@@ -5,7 +5,7 @@ from pathlib import Path
 
 import typer.main
 
-from clumpcli.cli.app import app
+from clumpcli.cli.app import make_app
 
 PAGE = Path(__file__).parent.parent / "docs" / "commands.md"
 INTRODUCTION = """# Commands
@@ -27,7 +27,7 @@ def help_texts(command, name, parent=None):
 
 def reference():
     parts, first_use = [INTRODUCTION], {}
-    for name, text in help_texts(typer.main.get_command(app), "clump"):
+    for name, text in help_texts(typer.main.get_command(make_app()), "clump"):
         sections = []
         for section in text.split("\n\n"):
             title, owner = re.match(r"\w[\w ]*:\n", section), first_use.setdefault(section, name)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from clumpcli.batch.jobs import Outcome
+from clumpcli.batch.outcome import Outcome
 from clumpcli.errors import InputError
 from clumpcli.options import FORMATS
 from clumpcli.reading.text.source import Source

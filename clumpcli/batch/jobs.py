@@ -2,14 +2,16 @@
 
 import os
 import time
-from collections.abc import Generator, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, nullcontext
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.batch.executor import Executor, Lost
+from clumpcli.batch.outcome import Outcome
 from clumpcli.batch.overview import Outline
 from clumpcli.errors import InputError, describe
 from clumpcli.measures.results import measure
@@ -21,7 +23,7 @@ from clumpcli.reading.inputs import read_network
 from clumpcli.reading.text.source import Source
 from clumpcli.request import Request
 from clumpcli.support.arrays import labelled, strings
-from clumpcli.support.progress import track, watched_by
+from clumpcli.support.progress import report, watched_by
 from clumpcli.support.threads import ordered_map, thread_count, using_threads
 from clumpcli.writing.destination import is_stream
 
@@ -30,29 +32,8 @@ WORTH_WORKERS_FILES = 64
 WORTH_WORKERS_BYTES = 4 << 20
 
 
-@dataclass
-class Outcome:
-    name: str
-    table: pa.Table | None = None
-    error: str | None = None
-    notes: list[str] = field(default_factory=list)
-    details: list[str] = field(default_factory=list)
-    outline: Outline | None = None
-    record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Arrow's stream format carries a small table several times faster than pickle does."""
-        if self.table is None:
-            return vars(self)
-        packed = pa.BufferOutputStream()
-        with pa.ipc.new_stream(packed, self.table.schema) as writer:
-            writer.write_table(self.table)
-        return vars(self) | {"table": packed.getvalue()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if state["table"] is not None:
-            self.table = pa.ipc.open_stream(state["table"]).read_all()
+# Small files are measured together within runs of this many, whatever the number of workers.
+FILES_AT_ONCE = 4096
 
 
 @dataclass
@@ -101,15 +82,16 @@ class Job:
         }
 
 
-def _local_executor(job: Job, inputs: Sequence[Source], jobs: int) -> Executor:
-    sizes = (os.path.getsize(each.path) for each in inputs if os.path.isfile(each.path))
-    is_worth_it = len(inputs) >= WORTH_WORKERS_FILES or sum(sizes) >= WORTH_WORKERS_BYTES
-    if jobs == 1 or len(inputs) == 1 or not (is_worth_it or job.request.null):
+def _local_executor(job: Job, sources: Sequence[Source | Outcome], jobs: int) -> Executor:
+    paths = [source.path for source in sources if isinstance(source, Source)]
+    sizes = (os.path.getsize(path) for path in paths if os.path.isfile(path))
+    is_worth_it = len(paths) >= WORTH_WORKERS_FILES or sum(sizes) >= WORTH_WORKERS_BYTES
+    if jobs == 1 or len(paths) <= 1 or not (is_worth_it or job.request.null):
         return Executor()
     from clumpcli.batch.processes import Processes
 
     # More workers than cores would only cost memory; a second one still isolates a crash.
-    return Processes(min(jobs, len(inputs), max(2, thread_count())))
+    return Processes(min(jobs, len(paths), max(2, thread_count())))
 
 
 def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
@@ -123,31 +105,58 @@ def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
         return Outcome(source.name, error=str(error))
 
 
+def _together(job: Job, sources: Sequence[Source | Outcome]) -> dict[int, Outcome]:
+    if len(sources) == 1 or job.hashed or not job.with_filename:
+        return {}
+    from clumpcli.batch import together
+
+    if not together.suits(job.options, job.request):
+        return {}
+    return together.measure_together(sources, job.options, job.request)
+
+
+def _run_some(
+    job: Job, sources: Sequence[Source | Outcome], jobs: int, cluster: Executor | None
+) -> Generator[Outcome, None, None]:
+    done = _together(job, sources)
+    rest = [source for place, source in enumerate(sources) if place not in done]
+    with nullcontext(cluster) if cluster else _local_executor(job, rest, jobs) as executor:
+        if not cluster:
+            job = replace(job, threads=max(1, thread_count() // executor.count))
+        outcomes = executor.map(job, (_portable(source, executor) for source in rest))
+        for place, source in enumerate(sources):
+            if (outcome := done.pop(place, None)) is not None:
+                yield outcome
+                continue
+            with watched_by(None):  # one bar, for the files
+                found = next(outcomes)
+            yield (
+                Outcome(source.name, error=f"{source.name}: {found.reason}")
+                if isinstance(found, Lost)
+                else found
+            )
+
+
 def run_jobs(
     job: Job,
-    inputs: Sequence[Source],
-    sources: Iterable[Source | Outcome],
+    count: int,
+    sources: Iterator[Source | Outcome],
     jobs: int | None,
     scheduler: str | None,
 ) -> Generator[Outcome, None, None]:
-    """`sources` has an entry per input; one that is already an outcome keeps its place."""
-    if scheduler:
-        from clumpcli.batch.cluster import Cluster
+    """Of the `count` sources, one that is already an outcome keeps its place."""
+    with ExitStack() as stack:
+        cluster = None
+        if scheduler:
+            from clumpcli.batch.cluster import Cluster
 
-        executor: Executor = Cluster(scheduler)
-    else:
-        executor = _local_executor(job, inputs, jobs or thread_count())
-    with executor:
-        if len(inputs) == 1 and (job.request.null or not scheduler):
-            sample_map = executor.map_strictly if scheduler else ordered_map
-            yield from (job(source, sample_map) for source in sources)
+            cluster = stack.enter_context(Cluster(scheduler))
+        if count == 1 and (job.request.null or not cluster):
+            yield job(next(sources), cluster.map_strictly if cluster else ordered_map)
             return
-        if not scheduler:
-            job = replace(job, threads=max(1, thread_count() // executor.count))
-        outcomes = executor.map(job, (_portable(source, executor) for source in sources))
-        for each in track("Files", inputs, len(inputs)):
-            with watched_by(None):  # one bar, for the files
-                outcome = next(outcomes)
-            if isinstance(outcome, Lost):
-                outcome = Outcome(each.name, error=f"{each.name}: {outcome.reason}")
-            yield outcome
+        done = 0
+        while some := list(islice(sources, FILES_AT_ONCE)):
+            with closing(_run_some(job, some, jobs or thread_count(), cluster)) as outcomes:
+                for outcome in outcomes:
+                    report("Files", done := done + 1, count)
+                    yield outcome

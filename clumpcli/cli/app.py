@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from clumpcli.cli import compute, explain, generate, info, reproduce
+from clumpcli.cli import compute
 from clumpcli.cli.framework import DefaultGroup, register
 from clumpcli.support.version import __version__
 
@@ -17,15 +17,6 @@ Examples:
 
 `clump FILE...` is short for `clump compute FILE...`; `clump compute -h` lists its flags."""
 
-app = typer.Typer(
-    cls=DefaultGroup,
-    epilog=EXAMPLES,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -33,7 +24,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def clump(
     version: Annotated[
         bool,
@@ -47,15 +37,37 @@ def clump(
     """
 
 
-for command in compute.compute, compute.degrees, compute.multiplex, info.info, explain.explain:
-    register(app, command)
+def _register_others(app: typer.Typer) -> None:
+    from clumpcli.cli import explain, generate, info, reproduce
 
-generators = typer.Typer(no_args_is_help=True, help="The paper's random networks, as an edge list.")
-register(generators, generate.er)
-register(generators, generate.sw)
-app.add_typer(generators, name="generate")
+    for command in compute.degrees, compute.multiplex, info.info, explain.explain:
+        register(app, command)
+    generators = typer.Typer(
+        no_args_is_help=True, help="The paper's random networks, as an edge list."
+    )
+    register(generators, generate.er)
+    register(generators, generate.sw)
+    app.add_typer(generators, name="generate")
+    results = typer.Typer(
+        cls=reproduce.Results, help="The paper's tables (the default) or figures."
+    )
+    register(results, reproduce.tables)
+    register(results, reproduce.figures)
+    app.add_typer(results, name="reproduce")
 
-results = typer.Typer(cls=reproduce.Results, help="The paper's tables (the default) or figures.")
-register(results, reproduce.tables)
-register(results, reproduce.figures)
-app.add_typer(results, name="reproduce")
+
+def make_app(first_argument: str = "") -> typer.Typer:
+    """Typer builds every command's flags at each start, so a run on a file gets no others."""
+    app = typer.Typer(
+        cls=DefaultGroup,
+        epilog=EXAMPLES,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(clump)
+    register(app, compute.compute)
+    if "." not in first_argument and "/" not in first_argument:
+        _register_others(app)
+    return app

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from clumpcli.batch.jobs import Job, Outcome, run_jobs
+from clumpcli.batch.jobs import Job, run_jobs
+from clumpcli.batch.outcome import Outcome
 from clumpcli.batch.overview import Outline, batch_notes
 from clumpcli.cli.batch_flags import BatchFlags
 from clumpcli.cli.console import COMPARISON_FAILED, Console
@@ -140,7 +141,7 @@ class Run:
         is_hashed = bool(batch.manifest or self.folder)
         job = Job(self.reading, self.names, self.request, batch.with_filename or is_list, is_hashed)
         with using_threads(batch.jobs):
-            outcomes = run_jobs(job, self.inputs, self._sources(), batch.jobs, batch.scheduler)
+            outcomes = run_jobs(job, len(self.inputs), self._sources(), batch.jobs, batch.scheduler)
             with closing(outcomes):
                 self._write(self._tables(outcomes), uncut=self.request.top is not None)
         return self._finish()

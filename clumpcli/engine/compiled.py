@@ -10,44 +10,46 @@ import numpy as np
 
 from clumpcli.engine.pairs import Pairs
 from clumpcli.support.arrays import Floats, Ints
-from clumpcli.support.jit import kernel
+from clumpcli.support.jit import kernel, prefetch
 
 _per_thread = threading.local()
+AHEAD = 8
 
 
 @kernel("i8[:] u4[:] i8 i8 i4[:] i8[:] i8[:] i8[:]")
 def _list(
     start: Ints, head: Ints, first: int, last: int, place: Ints, uvs: Ints, vws: Ints, uws: Ints
 ) -> int:
-    found, base, fetched = 0, start[first], 0
+    found, base, end = 0, start[first], start[last + 1] - 1
     for u in range(first, last + 1):
-        low, high = start[u], start[u + 1]
+        # Unsigned indices spare numba its check for negative ones.
+        low, high = np.uint64(start[u]), np.uint64(start[u + 1])
         for uv in range(low, high):
-            v = head[uv]
-            place[v] = uv - base + 1
-            # Reading both ends of every row now overlaps their cache misses, and halves the time.
-            if start[v] < start[v + 1]:
-                fetched += head[start[v]] + head[start[v + 1] - 1]
+            place[head[uv]] = np.int64(uv) - base + 1
         for uv in range(low, high):
+            prefetch(start, head[min(np.int64(uv) + 2 * AHEAD, end)])
+            soon = head[min(np.int64(uv) + AHEAD, end)]
+            prefetch(head, start[soon])
+            prefetch(head, start[soon + 1] - 1)
             v = head[uv]
-            # Unsigned indices spare numba its check for negative ones.
             for vw in range(np.uint64(start[v]), np.uint64(start[v + 1])):
-                uw = place[head[vw]]
-                if uw:
-                    uvs[found], vws[found], uws[found] = uv - base, vw, uw - 1
+                if place[head[vw]]:
+                    uvs[found], vws[found] = np.int64(uv) - base, vw
+                    uws[found] = place[head[vw]] - 1
                     found += 1
         for uv in range(low, high):
             place[head[uv]] = 0
-    return found + (fetched < 0)  # never so, but the compiler then keeps those reads
+    return found
 
 
-@kernel("f8[::] i8 i8[:] i8[:] i8[:] i8[::] f8[::] f8[::]")
+@kernel("f8[::] i8 i8[:] i8[:] i8[:] u8[::] f8[::] f8[::]")
 def _weigh(
     m: Floats, base: int, uvs: Ints, vws: Ints, uws: Ints, columns: Ints, tail: Floats, head: Floats
 ) -> int:
     for triangle in range(len(uvs)):
-        uv, uw = uvs[triangle], uws[triangle]
-        a, b, c = base + uv, vws[triangle], base + uw
+        prefetch(m, vws[min(triangle + 2 * AHEAD, len(vws) - 1)])
+        uv, uw = np.uint64(uvs[triangle]), np.uint64(uws[triangle])
+        a, b, c = np.uint64(base) + uv, np.uint64(vws[triangle]), np.uint64(base) + uw
         for t in range(len(columns)):
             x, y, z = columns[t, 0], columns[t, 1], columns[t, 2]
             xt, yt, zt = columns[t, 3], columns[t, 4], columns[t, 5]
@@ -72,5 +74,5 @@ def weigh_triangles(
     table: Floats, piece: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
 ) -> tuple[Floats, Floats]:
     at_tail, at_head = np.zeros((2, piece.stop - piece.start, len(columns)))
-    _weigh(table, piece.start, *triangles, columns, at_tail, at_head)
+    _weigh(table, piece.start, *triangles, columns.astype(np.uint64), at_tail, at_head)
     return at_tail.T, at_head.T

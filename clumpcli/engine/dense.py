@@ -13,7 +13,7 @@ from clumpcli.support.progress import track
 from clumpcli.support.threads import ordered_map, pieces, run_all
 
 # Rows per BLAS call: enough to reach its full speed, few enough to share among threads.
-BLOCK_ROWS = 320
+BLOCK_ROWS = 192
 
 
 def _stored(factor: Factor) -> Factor:
@@ -59,18 +59,26 @@ def serial_blas(size: int) -> Iterator[None]:
 def closed_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
     size = matrices.pairs.size
     full = full_matrices(matrices, factors_of(terms))
-    diagonals = {term: np.empty(size) for term in terms}
 
-    def fill(rows: slice) -> None:
+    def compute(rows: slice) -> dict[Term, Floats]:
+        parts = {term: np.zeros(size) for term in terms}
         for x, y in {(x, y) for x, y, _ in terms}:
-            product = full[x][rows] @ full[y]
-            for term in terms:
-                if (term.x, term.y) == (x, y):
-                    diagonals[term][rows] = np.einsum("ik,ik->i", product, full[term.z.T][rows])
+            # Of a symmetric product, the blocks right of the diagonal also stand for those below.
+            is_symmetric = y == x.T
+            first = rows.start if is_symmetric else 0
+            product = full[x][rows] @ full[y][:, first:]
+            for term in (term for term in terms if (term.x, term.y) == (x, y)):
+                parts[term][rows] = np.einsum("ik,ik->i", product, full[term.z.T][rows, first:])
+                if is_symmetric:
+                    later = product[:, rows.stop - first :], full[term.z][rows, rows.stop :]
+                    parts[term][rows.stop :] = np.einsum("ik,ik->k", *later)
+        return parts
 
-    blocks = pieces(size, BLOCK_ROWS)
+    blocks, diagonals = pieces(size, BLOCK_ROWS), {term: np.zeros(size) for term in terms}
     with serial_blas(size):
-        list(track("Counting triangles", ordered_map(fill, blocks), len(blocks)))
+        for parts in track("Counting triangles", ordered_map(compute, blocks), len(blocks)):
+            for term, part in parts.items():
+                diagonals[term] += part
     return diagonals
 
 

@@ -10,8 +10,9 @@ from clumpcli.engine.matrices import AtEnds, Matrices, Product, both_ways, facto
 from clumpcli.engine.pairs import Pairs
 from clumpcli.formulas import Term
 from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.jit import kernel
 from clumpcli.support.progress import track
-from clumpcli.support.threads import ordered_map, pieces
+from clumpcli.support.threads import ordered_map
 
 KERNELS = {"sparse": sparse, "compiled": compiled}
 # Paths per piece. numpy's temporaries must stay in the cache; the compiled loops have none, and
@@ -19,18 +20,21 @@ KERNELS = {"sparse": sparse, "compiled": compiled}
 PIECE_PATHS = {"sparse": 1 << 17, "compiled": 1 << 20}
 
 
+@kernel("i8[:] u4[:] i4[:] i8[:]", starts_as_python=True)
+def _count_paths(start: Ints, head: Ints, onward: Ints, before: Ints) -> int:
+    for u in range(len(onward)):
+        paths = 0
+        for uv in range(np.uint64(start[u]), np.uint64(start[u + 1])):
+            paths += int(onward[head[uv]])
+        before[u + 1] = before[u] + paths
+    return 0
+
+
 def paths_before(pairs: Pairs) -> Ints:
     """For each vertex, how many paths u -> v -> w start at earlier ones; then the total."""
-    onward = np.diff(pairs.start)
-
-    def count(rows: slice) -> Ints:
-        start = pairs.start[rows.start : rows.stop + 1]
-        running = np.zeros(start[-1] - start[0] + 1, np.int64)
-        np.cumsum(onward.take(pairs.head[start[0] : start[-1]]), out=running[1:])
-        return np.diff(running[start - start[0]])
-
-    rows = pieces(pairs.size, 1 << 13)
-    return np.cumsum(np.concatenate([[0], *ordered_map(count, rows)]))
+    onward, before = np.diff(pairs.start).astype(np.int32), np.zeros(pairs.size + 1, np.int64)
+    _count_paths(pairs.start, pairs.head.view(np.uint32), onward, before)
+    return before
 
 
 def split(pairs: Pairs, before: Ints, size: int) -> dict[int, tuple[slice, int]]:

@@ -39,12 +39,13 @@ def opposite(halves: NDArray[Any]) -> NDArray[Any]:
 def _raised(weight: Floats, unit: float, power: float) -> Floats:
     if power == 0:
         return (weight > 0).astype(np.float64)
-    weight = weight / unit
-    # cbrt is faster than a general power, and exact where 1/3 is not.
-    if power in (1 / 3, 2 / 3):
-        root: Floats = np.cbrt(weight)
-        return root if power == 1 / 3 else root * root
-    return weight**power
+    if power not in (1 / 3, 2 / 3):
+        return (weight / unit) ** power
+    # cbrt is faster than a general power, and exact where 1/3 is not. It still costs more than
+    # skipping the zeros of one-way pairs.
+    arcs, root = np.flatnonzero(weight > 0), np.zeros(len(weight))
+    root[arcs] = np.cbrt(weight.take(arcs) / unit)
+    return root if power == 1 / 3 else root * root
 
 
 class Matrices:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clumpcli.support.arrays import Floats, Ints, Mask
-from clumpcli.support.sorting import index_type, run_starts, sort_stably
-from clumpcli.support.threads import PIECE, ordered_map, pieces, run_all, threads_for
+from clumpcli.support.jit import kernel
+from clumpcli.support.sorting import run_starts, sort_stably
+from clumpcli.support.threads import PIECE, ordered_map, pieces, run_all
 
 
 def _larger(one: Floats, other: Floats) -> Floats:
@@ -125,40 +127,67 @@ class Pairs:
         )
 
 
-def _arc_keys(source: Ints, target: Ints, size: int) -> np.typing.NDArray[np.int64]:
-    """One integer per arc that orders by tail, head, then direction."""
-    degree = np.zeros(size, np.int64)
-    ends = [
-        end[piece] for end in (source, target) for piece in pieces(len(end), max(2 * size, PIECE))
-    ]
-    for counts in ordered_map(
-        lambda end: np.bincount(end, minlength=size), ends, threads_for(len(source))
-    ):
-        degree += counts
-    rank = np.empty(size, index_type(size))
-    rank[sort_stably(degree, 2 * len(source) + 1)] = np.arange(size)
-    keys = np.empty(len(source), np.int64)
+@kernel("u4[:] u4[:] i4[:]", starts_as_python=True)
+def _count_ends(source: Ints, target: Ints, degree: Ints) -> int:
+    for arc in range(len(source)):
+        degree[source[arc]] += 1
+        degree[target[arc]] += 1
+    return 0
 
-    def fill(piece: slice) -> None:
-        start, end = source[piece].astype(np.int64), target[piece].astype(np.int64)
-        is_backward = rank.take(start) > rank.take(end)
+
+@kernel("u4[:] u4[:] i4[:] i8[:]", starts_as_python=True)
+def _fill_keys(source: Ints, target: Ints, degree: Ints, keys: Ints) -> int:
+    for arc in range(len(source)):
+        start, end = np.int64(source[arc]), np.int64(target[arc])
+        is_backward = int(
+            2 * int(degree[source[arc]]) + (start > end) > 2 * int(degree[target[arc]])
+        )
         swap = (end - start) * is_backward
-        keys[piece] = ((start + swap) * size + end - swap) * 2 + is_backward
+        keys[arc] = ((start + swap) * len(degree) + end - swap) * 2 + is_backward
+    return 0
 
-    run_all(fill, pieces(len(source)))
-    return keys
+
+@kernel("i8[:] f8[:] i8 i4[:] i4[:] f8[:] f8[:]", starts_as_python=True)
+def _fill_pairs(
+    keys: Ints, weight: Floats, size: int, tail: Ints, head: Ints, forward: Floats, backward: Floats
+) -> int:
+    pair, last, row = -1, -1, 0
+    for arc in range(len(keys)):
+        ends = keys[arc] >> 1
+        if ends >= (row + 1) * size:
+            row = ends // size
+        if ends != last:
+            pair, last = pair + 1, ends
+            tail[pair], head[pair], forward[pair], backward[pair] = row, ends - row * size, 0.0, 0.0
+        if keys[arc] & 1:
+            backward[pair] = weight[arc]
+        else:
+            forward[pair] = weight[arc]
+    return 0
+
+
+def _sorted_keys(source: Ints, target: Ints, size: int) -> tuple[NDArray[np.int64], Ints]:
+    """An integer per arc, made of its tail, head and direction, and where each was."""
+    source, target = (
+        np.ascontiguousarray(end, np.int32).view(np.uint32) for end in (source, target)
+    )
+    degree, keys = (
+        np.zeros(size, np.int32),
+        np.empty(len(source), np.int64),
+    )
+    _count_ends(source, target, degree)
+    run_all(lambda at: _fill_keys(source[at], target[at], degree, keys[at]), pieces(len(keys)))
+    return keys, sort_stably(keys, 2 * size * size)
 
 
 def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "sum") -> Pairs:
     """Gather arcs, none a loop and none of zero weight, into pairs."""
-    keys = _arc_keys(source, target, size)
-    order = sort_stably(keys, 2 * size * size)
+    keys, order = _sorted_keys(source, target, size)
     cuts = sorted({*np.searchsorted(keys, keys[::PIECE] & ~1).tolist(), len(keys)})
     parts = list(map(slice, cuts, cuts[1:]))  # no pair is cut in two
     counts = ordered_map(lambda part: np.count_nonzero(run_starts(keys[part] >> 1)), parts)
     ends = np.cumsum([0, *counts])
-    tail, head = np.empty((2, ends[-1]), index_type(size))
-    weights = np.zeros((2, ends[-1]))
+    columns = *np.empty((2, ends[-1]), np.int32), *np.empty((2, ends[-1]))
 
     def gather(index: int) -> None:
         key, values = keys[parts[index]], weight.take(order[parts[index]])
@@ -167,14 +196,12 @@ def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "su
             with np.errstate(over="ignore", invalid="ignore"):
                 values = MERGES[merge](values, first, np.diff(first, append=len(key)))
             key = key.take(first)
-        is_new = run_starts(key >> 1)
-        weights.ravel()[(key & 1) * ends[-1] + np.cumsum(is_new) + (ends[index] - 1)] = values
-        pair, filled = key.compress(is_new) >> 1, slice(ends[index], ends[index + 1])
-        tail[filled] = tails = pair // size
-        head[filled] = pair - tails * size
+        _fill_pairs(
+            key, values, size, *(column[ends[index] : ends[index + 1]] for column in columns)
+        )
 
     run_all(gather, range(len(parts)))
-    return Pairs(_row_starts(tail, size), tail, head, *weights)
+    return Pairs(_row_starts(columns[0], size), *columns)
 
 
 def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
@@ -182,12 +209,11 @@ def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
 
     A place is a half, as in `Pairs.ends`.
     """
-    keys = _arc_keys(source, target, size)
-    order = sort_stably(keys, 2 * size * size)
+    keys, order = _sorted_keys(source, target, size)
     is_new = run_starts(keys >> 1)
     place = np.empty(len(keys), np.int64)
     place[order] = 2 * (np.cumsum(is_new) - 1) + (keys & 1)
-    tail, head = (end.astype(index_type(size)) for end in np.divmod(keys[is_new] >> 1, size))
+    tail, head = (end.astype(np.int32) for end in np.divmod(keys[is_new] >> 1, size))
     return Pairs(_row_starts(tail, size), tail, head, np.empty(0), np.empty(0)), place
 
 

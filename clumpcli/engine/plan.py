@@ -21,9 +21,9 @@ DENSE_FLOP = 1.5e-11
 DENSE_BYTE = 2e-9
 PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
 PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
-PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 4e-9}
+PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 8e-9}
 PER_PAIR_AND_TERM = {"sparse": 3e-8, "compiled": 2e-8}
-START_UP = {"sparse": 2e-4, "compiled": 0.03}  # a few dozen numpy calls; loading kernels
+START_UP = {"sparse": 2e-4, "compiled": 0.01}  # a few dozen numpy calls; loading kernels
 # Triangles are estimated from a few small pieces, where there are paths enough to matter.
 SAMPLE_PIECES = 16
 SAMPLE_PATHS = 1 << 12
@@ -66,6 +66,12 @@ def _estimate_triangles(pairs: Pairs, before: Ints) -> float:
     return paths * found / sum(count for _, count in sample)
 
 
+def _listing_seconds(path: str, pairs: Pairs, paths: int, triangles: float, terms: int) -> float:
+    finding = paths * PER_PATH[path] + triangles * PER_TRIANGLE[path]
+    per_term = triangles * PER_TRIANGLE_AND_TERM[path] + len(pairs) * PER_PAIR_AND_TERM[path]
+    return finding + terms * per_term
+
+
 def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: int = 1) -> Plan:
     """`terms` are those without F. Start-up is shared among `runs` like this one."""
     dense_bytes = dense.memory_needed(pairs.size, terms)
@@ -79,11 +85,15 @@ def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: i
         products = len({(x, y) for x, y, _ in terms})
         seconds["dense"] = DENSE_FLOP * 2 * products * pairs.size**3 + DENSE_BYTE * dense_bytes
     paths = int(before[-1])
-    dense_wins_anyway = seconds.get("dense", np.inf) < paths * PER_PATH["compiled"]
-    triangles = 0 if dense_wins_anyway or engine != "auto" else _estimate_triangles(pairs, before)
+    # Triangles matter only where they can tip the balance between products and listing.
+    fewest, most = (
+        _listing_seconds("compiled", pairs, paths, count, len(terms)) for count in (0, paths)
+    )
+    is_close = engine == "auto" and fewest <= seconds.get("dense", np.inf) <= most
+    triangles = _estimate_triangles(pairs, before) if is_close else paths / 4
     for path in listing.KERNELS:
-        finding = paths * PER_PATH[path] + triangles * PER_TRIANGLE[path]
-        per_term = triangles * PER_TRIANGLE_AND_TERM[path] + len(pairs) * PER_PAIR_AND_TERM[path]
-        seconds[path] = START_UP[path] / runs + finding + len(terms) * per_term
+        seconds[path] = START_UP[path] / runs + _listing_seconds(
+            path, pairs, paths, triangles, len(terms)
+        )
     path = min(seconds, key=seconds.__getitem__) if engine == "auto" else engine
     return Plan(path, len(terms), seconds, before)

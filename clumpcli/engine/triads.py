@@ -16,18 +16,22 @@ import numpy as np
 from clumpcli.engine.matrices import Matrices, factors_of, opposite
 from clumpcli.formulas import F, Factor, Term
 from clumpcli.support.arrays import Floats, Ints
-from clumpcli.support.jit import kernel
+from clumpcli.support.jit import kernel, prefetch
 from clumpcli.support.threads import ordered_map, pieces, threads_for
 
 # Terms that share a pass. More would only take memory.
 TERMS_AT_ONCE = 8
 SO_FAR, RESULT = 0, 1
+AHEAD = 16
 
 
-@kernel("u4[:] u4[:] f8[::] i8[::] i8 f8[:::]", starts_as_python=True)
+@kernel("u4[:] u4[:] f8[::] u8[::] i8 f8[:::]", starts_as_python=True)
 def _pass(tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums: Floats) -> int:
     for step in range(len(tail)):
         pair = len(tail) - 1 - step if backwards else step
+        prefetch(
+            sums, head[max(pair - AHEAD, 0) if backwards else min(pair + AHEAD, len(tail) - 1)]
+        )
         u, v = tail[pair], head[pair]
         for t in range(len(columns)):
             x, xt, y, yt = columns[t, 0], columns[t, 1], columns[t, 2], columns[t, 3]
@@ -83,7 +87,7 @@ def open_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
         for piece in pieces(len(pairs))[:: -1 if backwards else 1]:
             entries = matrices.entries(factors, piece)
             table = np.stack([entries[factor] for factor in factors], axis=1)
-            _pass(tail[piece], head[piece], table, np.array(columns), backwards, sums)
+            _pass(tail[piece], head[piece], table, np.array(columns, np.uint64), backwards, sums)
         return sums[:, :, RESULT].T
 
     batches = [terms[some] for some in pieces(len(terms), TERMS_AT_ONCE)]

@@ -154,9 +154,11 @@ def _at_scales(
             yield values(partial(scales.total, scale))
 
 
-def coefficient_tables(network: Network, request: Request, unit: float) -> tuple[Tables, Plan]:
+def coefficient_tables(
+    network: Network, request: Request, unit: float, scales: Scales | None = None
+) -> tuple[Tables, Plan]:
     found, plan = diagonals(network, request, unit)
-    scales, tables = Scales(network, request.aligned), Tables()
+    scales, tables = scales or Scales(network, request.aligned), Tables()
     for variant in product(request.weightings, request.classes, request.spans or ("any",)):
         key = TableKey("", *variant)
         fields = {name: name for name in request.coefficients}

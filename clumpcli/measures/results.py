@@ -21,6 +21,11 @@ from clumpcli.options import draw_seed
 from clumpcli.request import Request
 from clumpcli.support.threads import ordered_map
 
+LAYERS_APART = (
+    "no arcs join the layers, so each was measured apart; --jumps free or --couple all|adjacent "
+    "counts triangles across them"
+)
+
 
 @dataclass
 class Result:
@@ -61,16 +66,18 @@ def _left_out_of_the_mean(network: Network, request: Request) -> list[str]:
 
 def _layers_apart(network: Network, request: Request) -> Iterator[str]:
     if network.shape[1] > 1 and request.jumps != "free" and not network.has_arcs_between_layers():
-        note = (
-            "no arcs join the layers, so each was measured apart; --jumps free or --couple "
-            "all|adjacent counts triangles across them"
-        )
-        yield Caution(note) if {"2", "3"} & set(request.spans) else note
+        yield Caution(LAYERS_APART) if {"2", "3"} & set(request.spans) else LAYERS_APART
     elif too_wide := [
         span for span in request.spans if span != "any" and int(span) > network.shape[1]
     ]:
         layers = counted(network.shape[1], "layer")
         yield f"with {layers}, span {' and '.join(too_wide)} is undefined"
+
+
+def fill_undefined(tables: Tables, request: Request) -> None:
+    for key, columns in tables.items() if request.undefined == "zero" else ():
+        for name in (name for name in request.coefficients if is_measured(key, name)):
+            columns[name] = np.nan_to_num(columns[name])
 
 
 def _cohesion(
@@ -87,10 +94,7 @@ def _cohesion(
         notes = add_significance(tables, network, same_path, unit, sample_map)
         result.notes += [type(note)(f"{about}{note}") for note in notes]
         result.details.append(f"computed and sampled in {time.perf_counter() - started:.3f} s")
-    if request.undefined == "zero":  # only now, so that no such row is tested
-        for key, columns in tables.items():
-            for name in (name for name in request.coefficients if is_measured(key, name)):
-                columns[name] = np.nan_to_num(columns[name])
+    fill_undefined(tables, request)  # only now, so that no such row is tested
     return tables
 
 

@@ -22,6 +22,13 @@ class TableKey(NamedTuple):
 Tables = dict[TableKey, dict[str, Floats]]
 
 
+def _sums_of_runs(values: Floats, bounds: Ints) -> Floats:
+    """Pairwise, as `reduceat` adds: a running sum loses digits over millions of node-layers."""
+    sums, is_filled = np.zeros(len(bounds) - 1), np.diff(bounds) > 0
+    sums[is_filled] = np.add.reduceat(values, bounds[:-1][is_filled])
+    return sums
+
+
 class Scales:
     """With `aligned`, the node-layer scale has a row for every node in every layer."""
 
@@ -47,9 +54,8 @@ class Scales:
         return own if shared is None else own + shared[self.network.node_of]
 
     @cached_property
-    def _layer_rows(self) -> list[slice]:
-        bounds = np.searchsorted(self.network.layer_of, np.arange(self.layers + 1)).tolist()
-        return list(map(slice, bounds, bounds[1:]))
+    def _layer_bounds(self) -> Ints:
+        return np.searchsorted(self.network.layer_of, np.arange(self.layers + 1))
 
     def _absent(self, scale: str, absent: Floats | None) -> Floats | float:
         if absent is None:
@@ -72,8 +78,7 @@ class Scales:
         elif scale == "node":
             sums = np.bincount(network.node_of, own, self.nodes) + self.layers * shared
         elif scale == "layer":
-            # Pairwise sums: a running one loses digits over millions of node-layers.
-            sums = np.array([own[rows].sum() for rows in self._layer_rows]) + shared.sum()
+            sums = _sums_of_runs(own, self._layer_bounds) + shared.sum()
         else:
             sums = np.array([own.sum() + self.layers * shared.sum()])
         return sums + self._absent(scale, quantity.absent)

@@ -19,7 +19,6 @@ from clumpcli.reading.arcs.stacking import Piece, stack
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.registry import read_rows
-from clumpcli.reading.objects.kinds import reader_for
 from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.file_names import layer_names
@@ -70,6 +69,8 @@ def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> 
     if isinstance(data, Mapping) and not hasattr(data, "tocoo"):
         return _read_layers(data, Context("<layers>", options), hashed)
     if not isinstance(data, Source):
+        from clumpcli.reading.objects.kinds import reader_for
+
         name, reader = reader_for(data)
         context = Context(f"<{name}>" if key is None else f"<{name} {quoted(str(key))}>", options)
         context.found.format, context.is_layer = name, key is not None

@@ -98,17 +98,17 @@ def matches(texts: pa.Array, pattern: str) -> Mask:
 
 
 def is_empty(texts: pa.Array) -> Mask:
-    return np.diff(_text_bounds(texts)) == 0
+    return np.diff(text_bounds(texts)) == 0
 
 
-def _text_bounds(texts: pa.Array) -> Ints:
+def text_bounds(texts: pa.Array) -> Ints:
     offsets: Ints = np.frombuffer(texts.buffers()[1], "i8" if texts.type == TEXT else "i4")
     return offsets[texts.offset : texts.offset + len(texts) + 1]
 
 
 def text_bytes(texts: pa.Array) -> NDArray[np.uint8]:
     """The bytes of all the texts, end to end, without a copy."""
-    bounds = _text_bounds(texts)
+    bounds = text_bounds(texts)
     return np.frombuffer(texts.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
 
 
@@ -117,7 +117,7 @@ def as_integers(texts: pa.Array) -> Ints | None:
     digits = text_bytes(texts)
     if not len(digits) or digits.min() < ord("0") or digits.max() > ord("9"):
         return None
-    lengths = np.diff(_text_bounds(texts))
+    lengths = np.diff(text_bounds(texts))
     longest = lengths.max()
     if lengths.min() == 0 or longest > 18:
         return None

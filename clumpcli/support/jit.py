@@ -61,6 +61,41 @@ def _store(name: str, code: bytes) -> None:
             return
 
 
+def word_at(data: Any, start: int) -> Any:
+    """For kernels: eight bytes as one integer. The compiler makes this one load."""
+    word = np.int64(0)
+    for step in range(8):
+        word |= np.int64(data[np.uint64(start) + np.uint64(step)]) << 8 * step
+    return word
+
+
+def put_word(data: Any, start: int, word: Any) -> None:
+    for step in range(8):
+        data[np.uint64(start) + np.uint64(step)] = (word >> 8 * step) & 255
+
+
+def prefetch(array: Any, row: Any) -> None:
+    """In a kernel, start loading `array[row]` into the cache. Any row is harmless."""
+
+
+def _compiled_prefetch() -> Any:
+    from llvmlite import ir
+    from numba import extending, types
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        row = context.cast(builder, arguments[1], signature.args[1], types.int64)
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        offset = builder.mul(row, builder.extract_value(array.strides, 0))
+        address = builder.gep(builder.bitcast(array.data, pointer), [offset])
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        for_reading, every_level, as_data = word(0), word(3), word(1)
+        builder.call(function, [address, for_reading, every_level, as_data])
+
+    return extending.intrinsic(lambda _, array, row: (types.void(array, row), emit))
+
+
 def _with_helpers(function: Any) -> Any:
     """Compiled together with the functions of its module that it calls."""
     import numba
@@ -68,7 +103,7 @@ def _with_helpers(function: Any) -> Any:
     scope = dict(function.__globals__)
     for name in function.__code__.co_names:
         if isinstance(helper := scope.get(name), FunctionType):
-            scope[name] = _with_helpers(helper)
+            scope[name] = _compiled_prefetch() if helper is prefetch else _with_helpers(helper)
     copy = FunctionType(function.__code__, scope)
     return numba.njit(_nrt=False, error_model="numpy", forceinline=True)(copy)
 
@@ -79,6 +114,9 @@ class Kernel:
         self.starts_as_python, self._allowance = starts_as_python, INTERPRETED_NUMBERS
         self.parameters = [Parameter(word[:2], word.count(":")) for word in signature.split()]
         self._native: Any = None
+        self._arrays = [
+            (np.dtype(dtype), dimensions, True) for dtype, dimensions in self.parameters
+        ]
 
     def _compile(self, machine: Any) -> bytes:
         """Each array crosses as a pointer and its lengths."""
@@ -153,17 +191,15 @@ class Kernel:
             with _loading:
                 self._native = self._native or self._load()
         flat = []
-        for argument, (dtype, dimensions) in zip(arguments, self.parameters, strict=True):
-            if not dimensions:
+        for argument, wanted in zip(arguments, self._arrays, strict=True):
+            if not wanted[1]:
                 flat.append(argument)
-            elif (argument.dtype, argument.ndim, argument.flags.c_contiguous) == (
-                dtype,
-                dimensions,
-                True,
-            ):
+            elif (argument.dtype, argument.ndim, argument.flags.c_contiguous) == wanted:
                 flat += [argument.ctypes.data, *argument.shape]
             else:
-                raise TypeError(f"{self.function.__name__} takes a contiguous {dtype} array here")
+                raise TypeError(
+                    f"{self.function.__name__} takes a contiguous {wanted[0]} array here"
+                )
         return self._native(*flat)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from clumpcli.errors import InputError
 
-CGROUP = "/sys/fs/cgroup"
+CGROUP, OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
 # Where the system does not say, assume a modest laptop.
 ASSUMED_MEMORY = 8 << 30
 # Below this, asking the system costs more than the allocation.
@@ -26,26 +26,48 @@ def _numbers(*paths: str) -> list[int]:
         return []
 
 
+def _cgroups(controller: str) -> list[str]:
+    """The folders of our control group and of those around it, each of which may set a limit."""
+    folders = {CGROUP, f"{CGROUP}/{controller}"}
+    with contextlib.suppress(OSError, ValueError):
+        for line in Path(OWN_CGROUPS).read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                root = f"{CGROUP}/{controller}" if controllers else CGROUP
+                folders |= {f"{root}{group}" for group in (Path(path), *Path(path).parents)}
+    return sorted(folders)
+
+
 @functools.cache
 def usable_cores() -> int:
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    quota = _numbers(f"{CGROUP}/cpu.max") or _numbers(
-        f"{CGROUP}/cpu/cpu.cfs_quota_us", f"{CGROUP}/cpu/cpu.cfs_period_us"
-    )
-    if len(quota) == 2 and quota[0] > 0:
-        cores = min(cores, math.ceil(quota[0] / quota[1]))
+    for folder in _cgroups("cpu"):
+        quota = _numbers(f"{folder}/cpu.max") or _numbers(
+            f"{folder}/cpu.cfs_quota_us", f"{folder}/cpu.cfs_period_us"
+        )
+        if len(quota) == 2 and quota[0] > 0:
+            cores = min(cores, math.ceil(quota[0] / quota[1]))
     return cores
+
+
+def address_space_limit() -> int | None:
+    """In bytes, as `ulimit -v` sets it."""
+    with contextlib.suppress(ImportError):
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            return limit
+    return None
 
 
 def usable_memory() -> int:
     """In bytes."""
-    limits = _numbers(f"{CGROUP}/memory.max") + _numbers(f"{CGROUP}/memory/memory.limit_in_bytes")
-    with contextlib.suppress(AttributeError, ImportError, OSError, ValueError):
+    limits = [address_space_limit() or 0]
+    for folder in _cgroups("memory"):
+        limits += _numbers(f"{folder}/memory.max") + _numbers(f"{folder}/memory.limit_in_bytes")
+    with contextlib.suppress(AttributeError, OSError, ValueError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     with contextlib.suppress(OSError, IndexError, ValueError):
         kilobytes = Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]
         limits.append(int(kilobytes) << 10)

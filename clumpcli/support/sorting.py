@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.jit import kernel
 from clumpcli.support.threads import ordered_map, pieces, run_all, thread_count, threads_for
 
 # Splitting a sort among threads pays for its partition from about this length.
@@ -68,31 +69,48 @@ def run_starts(values: Ints) -> NDArray[np.bool_]:
     return starts
 
 
+@kernel("u4[:] u1[:]", starts_as_python=True)
+def _mark(codes: Ints, seen: Ints) -> int:
+    for place in range(len(codes)):
+        seen[codes[place]] = 1
+    return 0
+
+
+@kernel("i4[:] u4[:] i4[:]", starts_as_python=True)
+def _look_up(table: Ints, codes: Ints, found: Ints) -> int:
+    for place in range(len(codes)):
+        found[place] = table[codes[place]]
+    return 0
+
+
+def _unsigned(codes: Ints) -> Ints:
+    return np.ascontiguousarray(codes, np.int32).view(np.uint32)
+
+
+def look_up(table: Ints, codes: Ints, found: Ints) -> None:
+    """`found[:] = table[codes]` in 32 bits, where numpy would first widen the codes to 64."""
+    _look_up(table, _unsigned(codes), found)
+
+
 def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
     """The distinct values of non-negative `parts`, ascending, and each value's rank among them."""
     ends = np.cumsum([len(part) for part in parts])
     bound = max(int(part.max(initial=0)) for part in parts) + 1
     ranks = np.empty(ends[-1], index_type(ends[-1]))
     # A table with a slot per possible value needs no sort; allow it the memory of the values.
-    if bound > 2 * len(ranks) + 4096:
+    if bound > 2 * len(ranks) + 256 or max(bound, len(ranks)) >= 2**31:
         values = np.concatenate(parts, dtype=np.int64)
         order = sort_stably(values, bound)
         starts = run_starts(values)
         ranks[order] = np.cumsum(starts, dtype=ranks.dtype) - 1
         return values[starts], ranks
 
-    seen = np.zeros(bound, np.bool_)
-
-    def mark(part: Ints) -> None:
-        seen[part.astype(np.intp, copy=False)] = True
-
-    def look_up(index: int) -> None:
-        part, end = parts[index], ends[index]
-        rank_of.take(part, out=ranks[end - len(part) : end], mode="clip")
-
-    run_all(mark, parts, threads_for(len(ranks)))
-    rank_of = np.cumsum(seen, dtype=ranks.dtype) - 1
-    run_all(look_up, range(len(parts)), threads_for(len(ranks)))
+    seen = np.zeros(bound, np.uint8)
+    for part in parts:  # threads would fight over its cache lines
+        _mark(_unsigned(part), seen)
+    rank_of = np.cumsum(seen, dtype=np.int32) - 1
+    work = zip(parts, np.split(ranks, ends[:-1]), strict=True)
+    run_all(lambda each: look_up(rank_of, *each), work, threads_for(len(ranks)))
     return np.flatnonzero(seen), ranks
 
 

@@ -13,7 +13,7 @@ from clumpcli.request import COUNTS, CUTS, DEGREES
 from clumpcli.support.arrays import TEXT, Floats, strings, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast
 
-ROWS_AT_ONCE, BATCH_TABLES = 1 << 14, 64
+ROWS_AT_ONCE, BATCH_TABLES = 1 << 14, 512
 PEOPLE_DIGITS = 3
 EXACT = DecimalContext(prec=700, rounding=ROUND_HALF_UP)
 FORMULA = re.compile(r"=|[+\-@].*[^\w.]", re.DOTALL)

@@ -73,7 +73,7 @@ def test_the_plan_follows_the_work():
         terms = list(expand("fagiolo", "total", "clustering"))
         return make_plan(clumpcli.read_edges(edges).pairs, terms, runs=runs).path
 
-    ring = clumpcli.small_world(5000, 2, 10, 0.1, seed=1)
+    ring = clumpcli.small_world(1000, 2, 10, 0.1, seed=1)
     assert path(np.ones((300, 300))) == "dense"
     assert path(ring) == "sparse"
     assert path(ring, runs=10_000) == "compiled"

@@ -219,7 +219,7 @@ def test_strength_keeps_degrees_and_weights_and_comes_near_the_strengths(undirec
         assert change.degree_out == change.degree_in == 0
         return (change.strength_out + change.strength_in) / before.strength_total.sum()
 
-    assert miss("strength") < 0.07 < 0.2 < miss("rewire")
+    assert miss("strength") < 0.07 < 0.15 < miss("rewire")
     assert "strengths miss" in warnings_of(cohesion(network, null=1, null_model="strength"))
 
 

@@ -29,8 +29,8 @@ def test_the_tables(clump):
 
 
 def test_a_wrong_number_fails_the_tables_even_at_the_known_difference(clump, monkeypatch):
-    ratio = coefficients._ratio
-    monkeypatch.setattr(coefficients, "_ratio", lambda *parts: ratio(*parts) * (1 + 1e-6))
+    ratio = coefficients._coefficient
+    monkeypatch.setattr(coefficients, "_coefficient", lambda *parts: ratio(*parts) * (1 + 1e-6))
     ran = clump("reproduce", "tables")
     assert ran.code == 1 and "Differs: Table 3, layer Facebook total closure" in ran.out
 

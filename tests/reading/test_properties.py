@@ -8,12 +8,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 from helpers import WEIGHTED, arcs_of, read
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from clumpcli import InputError, cohesion
+from clumpcli.reading.cells import vocabulary, weights
 from clumpcli.reading.text import bulk, source
 
 LABELS = [
@@ -48,6 +51,8 @@ def route(block_bytes, fewest_lines):
     with (
         patch.object(source, "BLOCK_BYTES", block_bytes),
         patch.object(bulk, "FEWEST_LINES", fewest_lines),
+        patch.object(bulk, "KERNEL_FROM", 1),
+        patch.object(weights, "KERNEL_ROWS", fewest_lines),
         warnings.catch_warnings(action="ignore", category=UserWarning),
     ):
         yield
@@ -164,3 +169,77 @@ def test_mangled_bytes_give_a_result_or_an_input_error():
             assert values.between(0, 1).all()
 
     check()
+
+
+FIELDS = [
+    "1",
+    "2",
+    "10",
+    "01",
+    "0",
+    "999999999",
+    "4294967297",
+    "-1",
+    "a",
+    " a",
+    "a\u00a0",
+    "\u3000",
+    "",
+    "1.0",
+    "x" * 17,
+    "1.5",
+    ".5",
+    "5.",
+    ".",
+    "1.2.3",
+    "1e3",
+    "0.1234567890123456",
+    "1,5",
+]
+
+
+@settings(max_examples=300)
+@given(st.data(), st.sampled_from(",;\t "))
+def test_compiled_splitting_follows_the_full_rules(data, delimiter):
+    some = data.draw(st.lists(st.sampled_from(FIELDS), min_size=1, max_size=2))
+    field = st.sampled_from([*some, "3", "4", "5", "6"])
+    row = (
+        st.tuples(field, field, field)
+        | st.tuples(field, field, field)
+        | st.lists(field, max_size=4)
+    )
+    rows = [["source", "target", "weight"], *data.draw(st.lists(row, min_size=1, max_size=4))]
+    text = "".join(delimiter.join(row) + "\n" for row in rows)
+    with route(1 << 20, 10**9):
+        expected = outcome(text)
+    with route(data.draw(st.sampled_from([30, 1 << 20])), 1):
+        assert outcome(text) == expected
+
+
+def test_short_decimals_are_rounded_as_python_rounds_them():
+    random = np.random.default_rng(1)
+    digits = map(str, random.integers(1, 10 ** random.integers(1, 16, 20_000)))
+    texts = [
+        f"{text[:at]}.{text[at:]}"
+        for text, at in zip(digits, random.integers(16, size=20_000), strict=True)
+    ]
+    found = weights.read_weights(pa.array(texts), range(len(texts)), ".").readings["."]
+    assert found.tolist() == list(map(float, texts))
+
+
+def test_a_vocabulary_numbers_texts_as_a_dict_does(monkeypatch):
+    monkeypatch.setattr(vocabulary, "TEXTS_AT_ONCE", 50)
+    random, known, words = np.random.default_rng(1), {}, vocabulary.Vocabulary()
+    for _ in range(20):
+        # Alike but for one letter, anywhere.
+        texts = [
+            "a" * before + letter + "a" * after
+            for before, after, letter in zip(
+                *random.integers(20, size=(2, 300)),
+                random.choice(["", "b", "\u00e9"], 300),
+                strict=True,
+            )
+        ]
+        codes = words.codes(pa.array(["skipped", *texts])[1:])
+        assert codes.tolist() == [known.setdefault(text, len(known)) for text in texts]
+    assert words.texts.to_pylist() == list(known)

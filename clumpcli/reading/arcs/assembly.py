@@ -12,6 +12,7 @@ from clumpcli.network import label_order
 from clumpcli.reading.arcs.rows import PROBLEMS_SHOWN, Lines, Problem, RowBatch
 from clumpcli.reading.cells.labels import join_labels
 from clumpcli.reading.cells.times import windows
+from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.reading.cells.weights import join_weights
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
@@ -89,12 +90,15 @@ def _refusal(
 
 def _sound_batches(batches: Iterable[RowBatch], context: Context) -> list[RowBatch]:
     kept, problems, bad_rows = list[RowBatch](), list[Problem](), 0
+    nodes, layers = Vocabulary(), Vocabulary()
     for batch in (batches := iter(batches)):
         if batch.problems and not context.options.skip_bad_rows:
             raise _refusal(batch, batches, sum(len(earlier.lines) for earlier in kept), context)
         problems = (problems + batch.problems)[:PROBLEMS_SHOWN]
         bad_rows += batch.bad_rows
         if len(batch.lines) or (context.is_matrix and not kept):  # a matrix may be an empty layer
+            for role, labels in batch.labels.items():
+                batch.labels[role] = labels.entered_in(layers if role.endswith("layer") else nodes)
             kept.append(batch)
     context.found.bad_rows = bad_rows
     if bad_rows:

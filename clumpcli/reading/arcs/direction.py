@@ -9,6 +9,21 @@ from clumpcli.reading.context import Context
 from clumpcli.support.arrays import Floats, Ints, Mask
 
 
+def unequal_note(pairs: int) -> str:
+    return (
+        f"kept the larger of two unequal weights in {counted(pairs, 'pair')}; --symmetrise "
+        "takes max, min, mean or sum"
+    )
+
+
+def one_way_note(is_matrix: bool) -> str:
+    return (
+        "no arc has a reverse"
+        + (", as when only one triangle of a matrix is filled" if is_matrix else "")
+        + "; if each stands for both ways, pass --undirected (--directed confirms one way)"
+    )
+
+
 def _merged(source: Ints, target: Ints, weight: Floats, size: int, context: Context) -> Pairs:
     pairs = link(source, target, weight, size, context.options.duplicates.replace("error", "sum"))
     if merged := len(source) - pairs.arc_count:
@@ -24,10 +39,7 @@ def _symmetrised(pairs: Pairs, rule: str, context: Context) -> Pairs:
     unequal = int(np.count_nonzero(is_two_way & (pairs.forward != pairs.backward)))
     context.found.symmetrised = {"rule": rule, "unequal_pairs": unequal}
     if unequal and context.options.symmetrise is None:
-        context.notes.append(
-            f"kept the larger of two unequal weights in {counted(unequal, 'pair')}; --symmetrise "
-            "takes max, min, mean or sum"
-        )
+        context.notes.append(unequal_note(unequal))
     pairs = pairs.symmetrised(rule)
     if np.isinf(pairs.forward).any():
         raise context.error(None, "the sums of pairs overflow float64; rescale the weights")
@@ -77,8 +89,4 @@ def link_rows(
 def doubt_direction(network: Network, context: Context) -> None:
     """Undirected data that lists each edge once gets half its clustering."""
     if network.arc_count == len(network.pairs):
-        context.notes.append(
-            "no arc has a reverse"
-            + (", as when only one triangle of a matrix is filled" if context.is_matrix else "")
-            + "; if each stands for both ways, pass --undirected (--directed confirms one way)"
-        )
+        context.notes.append(one_way_note(context.is_matrix))

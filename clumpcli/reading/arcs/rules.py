@@ -12,7 +12,7 @@ from clumpcli.reading.arcs.direction import doubt_direction, link_rows
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import Ints, Mask, take
-from clumpcli.support.sorting import factorize, index_type, run_starts, sort_stably
+from clumpcli.support.sorting import factorize, index_type, look_up, run_starts, sort_stably
 from clumpcli.support.threads import ordered_map, pieces, run_all, threads_for
 
 
@@ -118,7 +118,8 @@ def _vertices(
 
     def cells(part: tuple[Ints, Ints, slice]) -> Ints:
         node, layer, piece = part
-        return (layer[piece].astype(cell_type) * node_count + node[piece])[keep[piece]]
+        every = np.multiply(layer[piece], node_count, dtype=cell_type) + node[piece]
+        return every if keep[piece].all() else every[keep[piece]]
 
     ends = (arcs.source, arcs.source_layer), (arcs.target, arcs.target_layer)
     parts = [(node, layer, piece) for node, layer in ends for piece in pieces(len(keep))]
@@ -126,13 +127,11 @@ def _vertices(
     nodes, node_place = _ordered(arcs.nodes, distinct % node_count, all_nodes)
     layers, layer_place = _ordered(arcs.layers, distinct // node_count, all_layers, arcs.is_timed)
     keys = layer_place[distinct // node_count] * len(nodes) + node_place[distinct % node_count]
-    renumbered = np.empty(len(keys), vertices.dtype)
+    renumbered = np.empty(len(keys), np.int32)
     renumbered[sort_stably(keys, len(nodes) * len(layers))] = np.arange(len(keys))
 
-    def renumber(piece: slice) -> None:
-        vertices[piece] = renumbered.take(vertices[piece])
-
-    run_all(renumber, pieces(len(vertices)))
+    vertices = vertices.astype(np.int32, copy=False)
+    run_all(lambda at: look_up(renumbered, vertices[at], vertices[at]), pieces(len(vertices)))
     return nodes, layers, keys, vertices
 
 

@@ -1,6 +1,5 @@
 """Labels -> integer codes. Labels are opaque text; plain integers merely skip the hashing."""
 
-import math
 import re
 import unicodedata
 from collections import defaultdict
@@ -12,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import counted, listed
+from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.support.arrays import (
     TEXT,
     Ints,
@@ -22,40 +22,72 @@ from clumpcli.support.arrays import (
     matches,
     select,
     strings,
+    take,
+    text_bounds,
     text_bytes,
     to_arrow,
     to_numpy,
 )
 from clumpcli.support.arrow import call, cast, compute
-from clumpcli.support.sorting import factorize
-from clumpcli.support.threads import ordered_map, pieces, threads_for
+from clumpcli.support.sorting import factorize, look_up
+from clumpcli.support.threads import run_all, threads_for
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 STRAY = re.compile(r"[.,;:]+$|[\u00ad\u200b-\u200d\u2060\ufeff]")
+
+
+# Bytes that may start a blank or a byte-order mark.
+MAY_START_BLANK = np.isin(np.arange(256), [*range(33), 0xC2, 0xE1, 0xE2, 0xE3, 0xEF])
+# In place of codes, where the texts are those of the rows, and none is missing.
+EACH_ITS_OWN: Ints = np.empty(0, np.int32)
 
 
 class Labels(NamedTuple):
     """A batch of one column: codes into `texts`, or without them the integers themselves."""
 
     codes: Ints
-    texts: pa.Array | None = None
+    texts: pa.Array | Vocabulary | None = None
 
     def missing(self) -> Mask | None:
-        if self.texts is None:
+        if not isinstance(self.texts, pa.Array) or not (is_missing := is_empty(self.texts)).any():
             return None
-        return is_empty(self.texts)[self.codes]
+        return is_missing[self.codes]
+
+    def spelt(self) -> pa.Array:
+        """A text for each row."""
+        if self.texts is None:
+            return cast(to_arrow(self.codes), TEXT)
+        texts = self.texts.texts if isinstance(self.texts, Vocabulary) else self.texts
+        return _trimmed(texts if self.codes is EACH_ITS_OWN else take(texts, self.codes))
+
+    def entered_in(self, vocabulary: Vocabulary) -> "Labels":
+        """Text labels as its codes, so that their bytes can go."""
+        if not isinstance(self.texts, pa.Array):
+            return self
+        codes = vocabulary.codes(self.texts)
+        if self.codes is not EACH_ITS_OWN:
+            codes = codes.take(self.codes)
+        return Labels(_narrowed(codes), vocabulary)
 
 
 def clean(label: str) -> str:
     return unicodedata.normalize("NFC", label.strip())
 
 
-def _encode(texts: pa.Array) -> Labels:
+def _encode(texts: pa.Array) -> tuple[Ints, pa.Array]:
     encoded = call("dictionary_encode", texts)
-    codes = to_numpy(encoded.indices)
-    if len(encoded.dictionary) < 256:
-        codes = codes.astype(np.uint8)
-    return Labels(codes, cast(encoded.dictionary, TEXT))
+    return _narrowed(to_numpy(encoded.indices)), cast(encoded.dictionary, TEXT)
+
+
+def _trimmed(texts: pa.Array) -> pa.Array:
+    # Files joined with `cat` carry byte-order marks inside.
+    texts = call("utf8_ltrim", texts, options=compute.TrimOptions("\ufeff"))
+    return call("utf8_trim_whitespace", texts)
+
+
+def _narrowed(codes: Ints) -> Ints:
+    """Layers are few, and a byte for each row's saves memory."""
+    return codes.astype(np.uint8) if codes.max(initial=0) < 256 else codes
 
 
 def read_labels(texts: pa.Array) -> Labels:
@@ -63,29 +95,17 @@ def read_labels(texts: pa.Array) -> Labels:
     if pa.types.is_dictionary(texts.type):
         return Labels(to_numpy(texts.indices), texts.dictionary)
     if pa.types.is_integer(texts.type):
-        return Labels(to_numpy(texts))
+        return Labels(_narrowed(to_numpy(texts)))
     if (integers := as_integers(texts)) is not None:
         return Labels(integers)
+    bounds = text_bounds(texts)
+    if (
+        np.diff(bounds).all()
+        and not MAY_START_BLANK.take(text_bytes(texts).take(bounds[:-1] - bounds[0])).any()
+    ):
+        return Labels(EACH_ITS_OWN, texts)
     codes, distinct = _encode(texts)
-    # Files joined with `cat` carry byte-order marks inside.
-    distinct = call("utf8_ltrim", distinct, options=compute.TrimOptions("\ufeff"))
-    return Labels(codes, call("utf8_trim_whitespace", distinct))
-
-
-def _unify(parts: Sequence[pa.Array]) -> tuple[Ints, pa.Array]:
-    """A code for each text of the parts, end to end, and the distinct texts."""
-
-    def encode_run(run: slice) -> tuple[list[Ints], pa.Array]:
-        chunks = call("dictionary_encode", pa.chunked_array(parts[run])).chunks
-        return [to_numpy(chunk.indices) for chunk in chunks], chunks[-1].dictionary
-
-    # Each thread hashes a run of the parts; little is left to hash when the runs are joined.
-    threads = threads_for(sum(map(len, parts)))
-    runs = list(ordered_map(encode_run, pieces(len(parts), math.ceil(len(parts) / threads))))
-    joined, labels = _encode(pa.concat_arrays([texts for _, texts in runs]))
-    tables = np.split(joined, np.cumsum([len(texts) for _, texts in runs]))
-    pairs = zip(runs, tables, strict=False)
-    return np.concatenate([table.take(part) for (run, _), table in pairs for part in run]), labels
+    return Labels(codes, _trimmed(distinct))
 
 
 def _groups(labels: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
@@ -129,8 +149,15 @@ def join_labels(
         numbers, codes = factorize([batch.codes for batch in batches])
         return cast(to_arrow(numbers), TEXT), codes
 
-    batches = [_encode(to_arrow(b.codes)) if b.texts is None else b for b in batches]
-    shared, labels = _unify([batch.texts for batch in batches])
+    started = (batch.texts for batch in batches if isinstance(batch.texts, Vocabulary))
+    vocabulary = next(started, Vocabulary())
+    batches = [
+        Labels(*_encode(to_arrow(batch.codes))).entered_in(vocabulary)
+        if batch.texts is None
+        else batch.entered_in(vocabulary)
+        for batch in batches
+    ]
+    shared, labels = _encode(call("utf8_rtrim_whitespace", vocabulary.texts))
 
     def respell(spelling: Callable[[str], str]) -> tuple[Ints, pa.Array]:
         merged, texts = _encode(strings(map(spelling, labels.to_pylist())))
@@ -158,10 +185,8 @@ def join_labels(
             f"as {listed(variants[0])}; if they are one, correct the spelling"
         )
 
-    codes = np.empty(sum(len(batch.codes) for batch in batches), np.int32)
-    row = offset = 0
-    for local, texts in batches:
-        assert texts is not None
-        codes[row : row + len(local)] = shared[offset : offset + len(texts)].take(local)
-        row, offset = row + len(local), offset + len(texts)
+    ends = np.cumsum([len(batch.codes) for batch in batches])
+    codes, table = np.empty(ends[-1], np.int32), shared.astype(np.int32)
+    work = zip(batches, np.split(codes, ends[:-1]), strict=True)
+    run_all(lambda each: look_up(table, each[0].codes, each[1]), work, threads_for(len(codes)))
     return labels, codes

@@ -17,12 +17,17 @@ from clumpcli.support.arrays import (
     matches,
     select,
     strings,
+    text_bounds,
     text_bytes,
     to_numpy,
 )
 from clumpcli.support.arrow import call, cast, compute
+from clumpcli.support.jit import kernel
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
+ZERO, POINT = ord("0"), ord(".")
+POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
+KERNEL_ROWS = 10_000
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
 NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
@@ -99,10 +104,38 @@ def _read(texts: pa.Array, mark: str) -> Floats:
     return _usable(values, texts)
 
 
+@kernel("u1[:] i4[:] f8[:] f8[:]")
+def _read_short(data: Ints, bounds: Ints, powers: Floats, values: Floats) -> int:
+    """Whether all are up to 15 digits with at most a point: one exact division rounds those."""
+    for row in range(len(values)):
+        start, end = bounds[row] - bounds[0], bounds[row + 1] - bounds[0]
+        whole, digits, point = 0, 0, end - 1
+        for place in range(start, end):
+            digit = int(np.int64(data[np.uint64(place)]) - ZERO)
+            if 0 <= digit <= 9:
+                whole, digits = whole * 10 + digit, digits + 1
+            elif digit == POINT - ZERO and digits == place - start:
+                point = place
+            else:
+                return 0
+        if not 0 < digits < len(powers):
+            return 0
+        values[row] = whole / powers[end - 1 - point]
+    return 1
+
+
+def _as_floats(texts: pa.Array) -> Floats:
+    if len(texts) >= KERNEL_ROWS and texts.type == pa.string():
+        values = np.empty(len(texts))
+        if _read_short(text_bytes(texts), text_bounds(texts), POWERS_OF_TEN, values):
+            return values
+    return to_numpy(cast(texts, pa.float64()))
+
+
 def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights | None:
     """The usual case: whole numbers, or a decimal point that cannot be anything else."""
     try:
-        values = _usable(to_numpy(cast(texts, pa.float64())), texts)
+        values = _usable(_as_floats(texts), texts)
     except pa.ArrowInvalid:
         return None
     if decimal == "." or not (text_bytes(texts) == ord(".")).any():

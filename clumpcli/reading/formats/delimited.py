@@ -6,7 +6,7 @@ from itertools import chain, tee
 from typing import NamedTuple
 
 from clumpcli.errors import quoted
-from clumpcli.reading.arcs.rows import RowBatch, Rows, convert_table
+from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, Rows, convert_table
 from clumpcli.reading.arcs.screening import TAG, Sieve
 from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
@@ -80,9 +80,13 @@ def edge_rows(
     layout = sieve.layout
     splitter = Splitter(context.name, delimiter, context.options.comments is not False)
 
+    labels = {at for role, at in layout.roles.items() if role in LABEL_ROLES}
+    labels -= {at for role, at in layout.roles.items() if role not in LABEL_ROLES}
+    labels -= {at for several in layout.several.values() for at in several}
+
     def quickly(block: Block) -> list[tuple[Block, list[RowBatch] | None]]:
         """Halving leaves only the lines near an irregular one to the slow route."""
-        if fields := bulk.split_block(block, delimiter, layout.width):
+        if fields := bulk.split_block(block, delimiter, layout.width, labels):
             lines = range(block.first_line, block.first_line + block.line_count)
             batches = convert_table(layout, fields, lines, context)
             if not any(batch.bad_rows for batch in batches):

@@ -11,6 +11,7 @@ import numpy as np
 from clumpcli.errors import one_line, quoted
 from clumpcli.reading.arcs.rows import RowBatch, Rows
 from clumpcli.reading.arcs.screening import Sieve
+from clumpcli.reading.cells.labels import Labels
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
@@ -18,6 +19,7 @@ from clumpcli.reading.formats.delimited import edge_rows
 from clumpcli.reading.matrices.numeric import array_rows
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS
+from clumpcli.support.arrays import Ints
 
 MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
@@ -41,23 +43,20 @@ def _dense(document: Document, first_line: int, size: int, mirror: int, context:
     return array_rows(matrix.T + mirror * np.triu(matrix, 1), context)
 
 
+def _indices(labels: Labels) -> Ints:
+    """0 for what is no index."""
+    if labels.texts is None:
+        return labels.codes
+    texts = labels.spelt().to_pylist()
+    return np.array([int(text) if re.fullmatch("[1-9][0-9]{0,16}", text) else 0 for text in texts])
+
+
 def _checked(
     batches: Iterable[RowBatch], size: int, entries: int, context: Context
 ) -> Iterator[RowBatch]:
     count = 0
     for batch in batches:
-        for codes, texts in batch.labels.values():
-            ids = (
-                codes
-                if texts is None
-                else np.array(
-                    [
-                        int(x) if x.isascii() and x.isdigit() and x[0] != "0" and len(x) < 18 else 0
-                        for x in texts.to_pylist()
-                    ],
-                    np.int64,
-                )[codes]
-            )
+        for ids in map(_indices, batch.labels.values()):
             if (is_outside := (ids < 1) | (ids > size)).any():
                 raise context.error(
                     int(batch.lines[is_outside.argmax()]),

@@ -1,17 +1,19 @@
-"""Splitting a regular block with Arrow. In any doubt it declines, and `records` decides."""
+"""Splitting a regular block at once. In any doubt it declines, and `fields` decides."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pyarrow as pa
-from pyarrow import csv
 
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS
+from clumpcli.reading.text.plain import split_plain
 from clumpcli.support.arrays import is_empty, matches, text_bytes
 
 # Starting Arrow's reader takes as long as splitting this many lines in Python.
 FEWEST_LINES = 200
+KERNEL_FROM = 10  # times as many, which load compiled code in any case
 SPACE, NEWLINE = ord(" "), ord("\n")
 
 
@@ -36,6 +38,8 @@ def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
 
 
 def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array] | None:
+    from pyarrow import csv
+
     # A first row's quoted delimiters are not fields; separators that trail every row are.
     first_row = re.sub(rb'"[^"]*"', b"", data[: data.find(b"\n")])
     names = [str(index) for index in range(max(width, first_row.count(delimiter.encode()) + 1))]
@@ -58,8 +62,13 @@ def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array
     return columns[:width]
 
 
-def split_block(block: Block, delimiter: str, width: int) -> list[pa.Array] | None:
-    """`width` columns of text with a row per line, if the block starts outside quotes."""
+def split_block(
+    block: Block, delimiter: str, width: int, labels: Collection[int] = ()
+) -> list[pa.Array] | None:
+    """`width` columns with a row per line, if the block starts outside quotes.
+
+    They are text, but those at the positions of `labels` may be integers.
+    """
     data = block.data
     if block.line_count < FEWEST_LINES:
         return None
@@ -67,6 +76,9 @@ def split_block(block: Block, delimiter: str, width: int) -> list[pa.Array] | No
         if mark in data and (data.startswith(mark) or b"\n" + mark in data):
             return None
     has_quotes = b'"' in data
+    is_long = block.line_count >= KERNEL_FROM * FEWEST_LINES
+    if is_long and not has_quotes and (columns := split_plain(block, delimiter, width, labels)):
+        return columns
     if has_quotes and not _has_plain_quotes(data, delimiter):
         return None
     if delimiter != BLANKS or has_quotes:

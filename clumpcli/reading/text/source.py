@@ -16,7 +16,8 @@ from clumpcli.reading.text.file_names import differing_parts, natural_order
 from clumpcli.support.progress import report
 
 # Smaller blocks spend their time in Python; larger ones fall out of the cache.
-BLOCK_BYTES = 4 << 20
+BLOCK_BYTES = 2 << 20
+LINE_SEARCH = 4096
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 
@@ -99,12 +100,22 @@ class Source:
             return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
 
 
+def _to_end_of_line(file: IO[bytes]) -> bytes:
+    """A block that ends with a line, where one is near, spares later stages two copies."""
+    start = file.tell()
+    file.seek(start + BLOCK_BYTES)
+    length = BLOCK_BYTES + len(file.readline(LINE_SEARCH))
+    file.seek(start)
+    return file.read(max(length, LONGEST_MAGIC))
+
+
 def read_chunks(source: Source, context: Context, hashed: bool = False) -> Iterator[bytes]:
     with source.open() as file:
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
         digest, count = hashlib.sha256(), 0
-        chunk = file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
+        is_long = (size or 0) > BLOCK_BYTES and file.seekable()
+        chunk = _to_end_of_line(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
         context.found.compression = compression = compression_of(chunk)
         if compression:
             packed = chunk + file.read()
@@ -115,6 +126,6 @@ def read_chunks(source: Source, context: Context, hashed: bool = False) -> Itera
             if hashed:
                 digest.update(chunk)
             yield chunk
-            chunk = file.read(BLOCK_BYTES)
+            chunk = _to_end_of_line(file) if is_long else file.read(BLOCK_BYTES)
         if hashed:
             context.found.sha256 = digest.hexdigest()

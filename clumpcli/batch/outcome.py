@@ -1,0 +1,33 @@
+"""What came of one input."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from clumpcli.batch.overview import Outline
+
+
+@dataclass
+class Outcome:
+    name: str
+    table: pa.Table | None = None
+    error: str | None = None
+    notes: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+    outline: Outline | None = None
+    record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Arrow's stream format carries a small table several times faster than pickle does."""
+        if self.table is None:
+            return vars(self)
+        packed = pa.BufferOutputStream()
+        with pa.ipc.new_stream(packed, self.table.schema) as writer:
+            writer.write_table(self.table)
+        return vars(self) | {"table": packed.getvalue()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if state["table"] is not None:
+            self.table = pa.ipc.open_stream(state["table"]).read_all()

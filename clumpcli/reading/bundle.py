@@ -1,0 +1,140 @@
+"""Many small edge lists with one header, read as the separate blocks of one network.
+
+The ordinary reader reads them, as one text. Only files too plain to be read in two ways take part,
+and one to which any rule applies is left out, to be read alone and get its notes.
+"""
+
+import re
+import string
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.engine.pairs import link
+from clumpcli.errors import InputError
+from clumpcli.network import INTEGER, Network, label_order
+from clumpcli.options import ReadOptions
+from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.direction import one_way_note, unequal_note
+from clumpcli.reading.arcs.parts import read_piece
+from clumpcli.reading.cells.weights import SMALLEST
+from clumpcli.reading.columns.roles import role_of
+from clumpcli.reading.context import Context
+from clumpcli.reading.formats.registry import read_rows
+from clumpcli.reading.text.document import Document
+from clumpcli.reading.text.source import Source
+from clumpcli.support.arrays import Floats, Ints, Mask, matches, take
+from clumpcli.support.sorting import factorize
+
+PLAIN_HEADER = re.compile(rb"[A-Za-z_ ]+([,\t])[A-Za-z_ ]+(\1[A-Za-z_ ]+)*\r?\n")
+PLAIN_BYTES = (string.ascii_letters + string.digits + "_.+-\r\n").encode()
+LIGHTEST = 1e-60  # as a share of the largest weight, which no weighting refuses
+
+
+@dataclass
+class Bundle:
+    """Each block has nodes and layers of its own, and weights divided by its largest."""
+
+    network: Network
+    block_of_node: Ints
+    block_of_layer: Ints
+    heaviest: Floats
+    is_sound: Mask  # whether a block is what reading its file alone gives
+    notes: list[list[str]]
+
+
+def plain_header(data: bytes) -> bytes | None:
+    """The first line, if it and the rows are plain."""
+    if not (header := PLAIN_HEADER.match(data)) or len(data) == header.end():
+        return None
+    return None if data[header.end() :].translate(None, PLAIN_BYTES + header[1]) else header[0]
+
+
+def _joint_arcs(
+    header: bytes, bodies: Sequence[bytes], options: ReadOptions
+) -> tuple[Arcs, Context] | None:
+    source, context = Source("bundle.csv", header + b"".join(bodies)), Context("", options)
+    try:
+        _, arcs, context = read_piece(lambda own: read_rows(Document(source, own), own), context)
+    except InputError:
+        return None
+    found, names = context.found, re.split("[,\t]", header.decode().strip())
+    is_named = found.header and "columns" not in found.guessed and all(map(role_of, names))
+    is_whole = not (found.ignored_columns or context.states_direction or context.is_matrix)
+    return (arcs, context) if is_named and is_whole and not context.notes else None
+
+
+def _own_codes(
+    labels: pa.Array, ends: Sequence[Ints], file: Ints, files: int
+) -> tuple[pa.Array, Ints, Ints, Mask]:
+    """Labels file by file, in order; their files; codes for `ends`; and whether that order holds.
+
+    A file's labels go by number if all are integers, whatever those of the others are.
+    """
+    order = label_order(labels)
+    rank = np.argsort(order)
+    keys, codes = factorize([file * len(labels) + rank.take(end) for end in ends])
+    file_of, place = np.divmod(keys, len(labels))
+    is_text = ~matches(labels, INTEGER)
+    has_text = np.bincount(file_of[is_text[order[place]]], minlength=files) > 0
+    return take(labels, order[place]), file_of, codes, has_text | ~is_text.any()
+
+
+def read_bundle(header: bytes, texts: Sequence[bytes], options: ReadOptions) -> Bundle | None:
+    bodies = [text[len(header) :] + b"\n" * (not text.endswith(b"\n")) for text in texts]
+    rows = np.array([body.count(b"\n") for body in bodies])
+    if not (joint := _joint_arcs(header, bodies, options)):
+        return None
+    (arcs, context), count = joint, len(texts)
+    if len(arcs.source) != rows.sum() or any(
+        body.count(b"\r") > body.count(b"\r\n") for body in bodies if b"\r" in body
+    ):
+        return None
+    weight = np.ones(len(arcs.source)) if arcs.weight is None else arcs.weight
+    file = np.arange(count).repeat(rows)
+    nodes, block_of_node, node, nodes_hold = _own_codes(
+        arcs.nodes, (arcs.source, arcs.target), file, count
+    )
+    ends = arcs.source_layer, arcs.target_layer
+    layers, block_of_layer, layer, layers_hold = _own_codes(arcs.layers, ends, file, count)
+    cells, vertices = factorize([layer.astype(np.int64) * len(nodes) + node])
+    layer_of, node_of = np.divmod(cells, len(nodes))
+    source, target = np.split(vertices, 2)
+    is_arc = (source != target) & (weight != 0)
+    pairs = link(source[is_arc], target[is_arc], weight[is_arc], len(cells), "first")
+
+    block = block_of_layer[layer_of[pairs.tail]]
+    is_two_way = (pairs.forward != 0) & (pairs.backward != 0)
+    linked, two_way, unequal = (
+        np.bincount(block[which], minlength=count)
+        for which in (slice(None), is_two_way, is_two_way & (pairs.forward != pairs.backward))
+    )
+    notes: list[list[str]] = [[] for _ in texts]
+    if options.undirected:
+        pairs = pairs.symmetrised()
+        for place in np.flatnonzero(unequal):
+            notes[place].append(unequal_note(unequal[place]))
+    elif not options.directed:
+        for place in np.flatnonzero(two_way == 0):
+            notes[place].append(one_way_note(is_matrix=False))
+    first_rows = np.cumsum(rows) - rows
+    heaviest = np.maximum(np.maximum.reduceat(weight, first_rows), SMALLEST)
+    unit = heaviest[block_of_layer[layer_of[pairs.tail]]]
+    pairs = replace(pairs, forward=pairs.forward / unit, backward=pairs.backward / unit)
+    sequence = np.arange(len(layers))
+    network = Network(
+        "",
+        nodes,
+        layers,
+        node_of,
+        layer_of,
+        pairs,
+        sequence,
+        bool(context.weighted),
+        options.undirected,
+    )
+    is_sound = nodes_hold & layers_hold & (linked + two_way == rows)
+    is_sound &= np.minimum.reduceat(weight, first_rows) / heaviest >= LIGHTEST
+    return Bundle(network, block_of_node, block_of_layer, heaviest, is_sound, notes)
