@@ -12,12 +12,14 @@ from clumpcli.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from clumpcli.api import (
+        cite,
         cohesion,
         degrees,
         erdos_renyi,
         explain,
         info,
         multiplex,
+        plot,
         read_edges,
         small_world,
     )
@@ -27,12 +29,14 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Network",
+    "cite",
     "cohesion",
     "degrees",
     "erdos_renyi",
     "explain",
     "info",
     "multiplex",
+    "plot",
     "read_edges",
     "small_world",
 ]

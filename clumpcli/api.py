@@ -1,15 +1,18 @@
 """The Python interface: the commands as functions that return DataFrames."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from typing import Any, TypeAlias
+from inspect import signature
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
 
 from clumpcli.errors import Caution, InputError, InputWarning
 from clumpcli.measures import explanation
+from clumpcli.measures.outline import Study
 from clumpcli.measures.results import measure
 from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.summary import summarise
@@ -20,6 +23,11 @@ from clumpcli.options import Choices, ReadOptions, draw_seed
 from clumpcli.reading.inputs import read_network
 from clumpcli.request import Request
 from clumpcli.support.threads import ordered_map, using_threads
+from clumpcli.writing.destination import check_outputs
+from clumpcli.writing.wide import spread
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Edges: TypeAlias = Any  # a path, a table, a matrix, a graph, or a dict or list of those
 
@@ -27,6 +35,7 @@ Edges: TypeAlias = Any  # a path, a table, a matrix, a graph, or a dict or list 
 Levels: TypeAlias = (
     float | str | Iterable[float | str] | None
 )  # as 0.1, [0.1, 0.2] or "0.1:0.5:0.1"
+Path: TypeAlias = str | os.PathLike[str]
 PLURALS = {
     "weighting": "weightings",
     "triangle_class": "classes",
@@ -80,12 +89,32 @@ def _request(command: str, arguments: dict[str, Any]) -> Request:
     return Request(**fields, command=command)
 
 
-def _table(network: Network, request: Request, sample_map: SampleMap = ordered_map) -> pd.DataFrame:
+def _table(
+    network: Network, request: Request, report: Path | None, sample_map: SampleMap = ordered_map
+) -> pd.DataFrame:
+    study, extras = Study(request, network.options or ReadOptions()), None
+    if report is not None:
+        from clumpcli.reporting.extras import Extras
+
+        extras = Extras(study, None, os.fsdecode(report))
+        check_outputs([os.fsdecode(report)], [network.name])
     result = measure(network, request, sample_map)
-    attrs = {"normalising_weight": result.unit, "seed": result.request.seed}
     notes = [*request.notes(), *result.notes]
     _warn(network.name, notes, 3)
-    return _frame(result.table, network, notes, **attrs if request.command == "compute" else {})
+    if extras:
+        study.networks[network.name], request.seed = result.outline, result.request.seed
+        extras.add(network.name, result.table, summarise(network))
+        extras.remember([*network.notes, *notes])
+        extras.save()
+    attrs: dict[str, Any] = {
+        "sort": request.sort,
+        "ascending": request.ascending,
+        "timed": network.timed,
+    }
+    if request.command == "compute":
+        attrs |= {"normalising_weight": result.outline.unit, "seed": result.request.seed}
+    table = spread([result.table], request).table() if request.wide else result.table
+    return _frame(table, network, notes, **attrs)
 
 
 def read_edges(
@@ -116,7 +145,7 @@ def cohesion(
     counts: bool = False,
     average: bool = False,
     undefined: str = "empty",
-    max_weight: float | None = None,
+    max_weight: float | str | None = None,
     aligned: bool = False,
     sort: str | None = None,
     top: int | None = None,
@@ -135,6 +164,8 @@ def cohesion(
     min_triads: int | None = None,
     ascending: bool = False,
     ratio: bool = False,
+    wide: bool = False,
+    report: Path | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Clustering, closure and clumping: the table of `clump compute`.
@@ -155,7 +186,7 @@ def cohesion(
             from clumpcli.batch.cluster import Cluster
 
             sample_map = stack.enter_context(Cluster(scheduler)).map_strictly
-        return _table(_network(network, options), request, sample_map)
+        return _table(_network(network, options), request, report, sample_map)
 
 
 def degrees(
@@ -170,13 +201,15 @@ def degrees(
     top: int | None = None,
     couple: str | None = None,
     coupling_weight: float | None = None,
+    wide: bool = False,
+    report: Path | None = None,
     jobs: int | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Out, in, total and bilateral degree and strength: the table of `clump degrees`."""
     request = _request("degrees", locals())
     with using_threads(jobs):
-        return _table(_network(network, options), request)
+        return _table(_network(network, options), request, report)
 
 
 def multiplex(
@@ -190,13 +223,15 @@ def multiplex(
     ascending: bool = False,
     top: int | None = None,
     engine: str = "auto",
+    wide: bool = False,
+    report: Path | None = None,
     jobs: int | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """The classic coefficients of multiplexes: the table of `clump multiplex`."""
     request = _request("multiplex", locals())
     with using_threads(jobs):
-        return _table(_network(network, options), request)
+        return _table(_network(network, options), request, report)
 
 
 def explain(
@@ -240,6 +275,37 @@ def info(
     """How a network was read and what is in it: an entry of `clump info --format json`."""
     require_one_cut(request := _request("compute", locals()), "info")
     return summarise(cut_once(_network(network, options), request))
+
+
+def plot(table: pd.DataFrame) -> "Figure":
+    """The picture of `--plot`, for any rows of a result. Save it with its `savefig`."""
+    from clumpcli.pictures.canvas import require_matplotlib
+    from clumpcli.pictures.plots import draw
+    from clumpcli.pictures.questions import Question
+
+    require_matplotlib("plot")
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"plot takes a table from cohesion, not a {type(table).__name__}")
+    hints = table.attrs
+    question = Question(
+        table, hints.get("sort"), bool(hints.get("ascending")), bool(hints.get("timed"))
+    )
+    figure = draw(question)
+    _warn("plot", map(Caution, dict.fromkeys(question.notes)), 2)
+    return figure
+
+
+def cite(network: "Network | Edges | None" = None, **keywords: Any) -> str:
+    """The methods paragraph and BibTeX of `clump cite`, for the keywords of `cohesion`."""
+    from clumpcli.reporting.methods import Methods, study_without_measuring
+
+    request = _request("compute", keywords)
+    options = {name: keywords[name] for name in keywords.keys() - signature(cohesion).parameters}
+    networks = [] if network is None else [_network(network, options)]
+    settings = (networks and networks[0].options) or ReadOptions(**options)
+    methods = Methods(study_without_measuring(networks, request, settings))
+    _warn("cite", methods.doubts(), 2)
+    return str(methods)
 
 
 def _edges(tables: Iterator[pa.Table], seed: int) -> pd.DataFrame:

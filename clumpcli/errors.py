@@ -24,6 +24,11 @@ class Caution(str):
     """A note that the result may not be what the user meant. It outlives `--quiet`."""
 
 
+def about_file(name: str | None, note: str) -> str:
+    """The note with its file's name, if any. A warning stays one."""
+    return type(note)(f"{name}: {note}") if name else note
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -166,3 +166,11 @@ def expand(weighting: str, triangle_class: str, quantity: str) -> dict[Term, flo
             term = Term(*(F if name == "F" else Factor(POWERS[name], way) for name, way in factors))
             terms[max(term, term.mirror)] += multiplier
     return dict(terms)
+
+
+@cache
+def follows_scale(weighting: str, coefficient: str) -> bool:
+    """Whether the value changes with the weight that the others are divided by."""
+    quantities = coefficient, DENOMINATORS[coefficient][0]
+    above, below = (next(iter(expand(weighting, "total", name))).power for name in quantities)
+    return above != below

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.engine.pairs import Pairs
+from clumpcli.options import ReadOptions
 from clumpcli.support.arrays import Ints, Mask, as_integers, matches, take, to_numpy
 from clumpcli.support.arrow import call
 from clumpcli.support.threads import pieces
@@ -37,6 +38,7 @@ class Network:
     aligned: bool = False  # results list every node in every layer
     left_out: int = 0  # nodes that the input has, without arcs, and the network has not
     timed: bool = False  # its layers are windows of time, in order
+    options: ReadOptions | None = None  # those that it was read with
     # A Python caller's own objects, by label.
     node_objects: dict[str, object] = field(default_factory=dict)
     layer_objects: dict[str, object] = field(default_factory=dict)

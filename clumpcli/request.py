@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import product
 from typing import Any
 
 from clumpcli.errors import Caution, InputError, choose, quoted
@@ -15,6 +16,7 @@ from clumpcli.formulas import (
     SPANS,
     WEIGHTING_ALIASES,
     WEIGHTINGS,
+    follows_scale,
 )
 from clumpcli.options import choose_several, require_positive, require_whole, words_in
 
@@ -100,6 +102,8 @@ class Request:
     seed: int | None = None
     ratio: bool = False
     shared_layers: int | None = None
+    shares_max_weight: bool = False  # `max_weight` is, or will be, the largest of all the inputs
+    wide: bool = False
     command: str = "compute"  # or degrees, or multiplex
 
     def __post_init__(self) -> None:
@@ -109,7 +113,7 @@ class Request:
         self._check_layer_options()
         self._check_null_options()
         self._check_order()
-        require_positive("--max-weight", self.max_weight)
+        self._check_max_weight()
         require_whole("--min-triads", self.min_triads, 1)
 
     def _check_names(self) -> None:
@@ -144,6 +148,19 @@ class Request:
         self.density = _cut_levels("--density", self.density, 1)
         if self.threshold and self.density:
             raise InputError("--threshold and --density both say which arcs to keep; give one")
+
+    def _check_max_weight(self) -> None:
+        given: object = self.max_weight
+        if isinstance(given, str) and given.strip().lower() == "shared":
+            self.max_weight, self.shares_max_weight = None, True
+        elif isinstance(given, str):
+            try:
+                self.max_weight = float(given)
+            except ValueError:
+                raise InputError(
+                    f"--max-weight {quoted(given)} is unknown; give a number, or shared"
+                ) from None
+        require_positive("--max-weight", self.max_weight)
 
     def _check_layer_options(self) -> None:
         self.jumps = choose("--jumps", self.jumps, JUMPS)
@@ -197,6 +214,26 @@ class Request:
         return {name: named[name] for name in offered if named[name] or name == "weighting"}
 
     @property
+    def compared(self) -> dict[str, tuple[Any, ...]]:
+        """The variants that have several values."""
+        return {name: values for name, values in self.variants.items() if len(values) > 1}
+
+    @property
+    def comparisons(self) -> list[dict[str, Any]]:
+        """Every combination of those, in the order of the result."""
+        names = self.compared
+        return [dict(zip(names, values, strict=True)) for values in product(*names.values())]
+
+    def scale_bound(self, weightings: Iterable[str]) -> list[str]:
+        """Those whose values here depend on the weight that the others are divided by."""
+        return [
+            weighting
+            for weighting in weightings
+            if self.command == "compute"
+            and any(follows_scale(weighting, name) for name in self.coefficients)
+        ]
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """The measured columns of the result."""
         if self.command != "compute":
@@ -215,3 +252,9 @@ class Request:
         if set(self.classes) & set(PATTERNS):
             for name in (name for name in self.weightings if not WEIGHTINGS[name].pattern):
                 yield f"{name} has no directed closures, so those rows are empty"
+
+
+def coefficient_of(column: str) -> str:
+    """For `closure_z` and the like, the column that it is about."""
+    stem = column.partition("_")[0]
+    return stem if stem in COEFFICIENTS else column

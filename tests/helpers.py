@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -15,6 +16,7 @@ EXAMPLE, WEIGHTED, MULTIPLEX = (
 )
 CLUMP = [sys.executable, "-m", "clumpcli"]
 PATHS = ["dense", "sparse", "compiled"]
+YEARS = sorted((ROOT / "sample_data" / "trade").glob("*.csv"))
 WEIGHTINGS = ["binary", "dedomenico", "fagiolo", "continuous", "clemente-grassi", "barrat"]
 CLASSES = ["total", "out", "in", "cycle", "middleman"]
 COEFFICIENTS = ["clustering", "closure", "clumping"]
@@ -79,6 +81,11 @@ def on_terminal(*arguments, columns=80):
     os.close(ours)
     process.wait()
     return received.decode().replace("\r\n", "\n")
+
+
+def screen_of(*arguments):
+    """What a person sees there."""
+    return re.sub(r"\x1b\[[0-9;?]*[A-Za-z]", "", on_terminal(*arguments))
 
 
 def lines(text):

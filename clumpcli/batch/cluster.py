@@ -1,12 +1,13 @@
 """Workers on a Dask distributed cluster."""
 
+import asyncio
 import logging
 import pickle
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -42,12 +43,40 @@ class Cluster(Executor):
         for name in "distributed", "distributed.client":  # Dask gives each a level of its own
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
-            self.client = self.dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            with warnings.catch_warnings(action="ignore"):  # Dask would print a table of versions
+                self.client = self.dask.Client(
+                    address, timeout=CONNECT_SECONDS, set_as_default=False
+                )
         except Exception as error:  # Dask raises many kinds for an address that it cannot use
+            mismatch = not isinstance(error, OSError) and self._mismatch()
             raise InputError(
-                f"cannot reach a scheduler at {address} ({one_line(error)}); give "
+                mismatch
+                or f"cannot reach a scheduler at {address} ({one_line(error)}); give "
                 "tcp://HOST:PORT of a running `dask scheduler`"
             ) from None
+        self.mismatch = self._mismatch()
+
+    async def _versions(self) -> dict[str, set[str]]:
+        """Asked without a client, which may not get along with another version."""
+        async with self.dask.rpc(self.address) as scheduler:
+            replies = {
+                "the scheduler": [await scheduler.versions()],
+                "a worker": (await scheduler.broadcast(msg={"op": "versions"})).values(),
+            }
+        return {who: {each["packages"]["distributed"] for each in replies[who]} for who in replies}
+
+    def _mismatch(self) -> str | None:
+        ours = self.dask.__version__
+        # On a thread, as a notebook already runs a loop of its own.
+        with suppress(Exception), ThreadPoolExecutor(1) as thread:
+            asking = asyncio.wait_for(self._versions(), CONNECT_SECONDS)
+            for who, versions in thread.submit(asyncio.run, asking).result().items():
+                if others := sorted(versions - {ours}):
+                    return (
+                        f"{who} at {self.address} has Dask {others[0]}, and this machine has "
+                        f"{ours}; install one version of dask and distributed everywhere"
+                    )
+        return None
 
     def _threads(self) -> int:
         return sum(self.client.nthreads().values())
@@ -62,7 +91,8 @@ class Cluster(Executor):
             try:
                 return future.result(timeout=1)
             except self.dask.KilledWorker:
-                return Lost("every worker that tried it died; give the workers more memory")
+                remedy = self.mismatch or "give the workers more memory"
+                return Lost(f"every worker that tried it died; {remedy}")
             except TimeoutError:
                 if self.client.status != "running":
                     raise ConnectionError("the connection closed") from None
@@ -70,7 +100,8 @@ class Cluster(Executor):
                     last_seen = time.monotonic()
                 elif time.monotonic() - last_seen > SECONDS_WITHOUT_WORKERS:
                     raise InputError(
-                        f"the scheduler at {self.address} has no workers; start some with "
+                        self.mismatch  # such a worker dies on its first task
+                        or f"the scheduler at {self.address} has no workers; start some with "
                         f"`dask worker {self.address}`"
                     ) from None
 
@@ -89,7 +120,13 @@ class Cluster(Executor):
                     yield self._result(pending.popleft())
             while pending:
                 yield self._result(pending.popleft())
-        except (CancelledError, ImportError, OSError, RuntimeError) as error:
+        except InputError:
+            raise
+        except Exception as error:
+            if self.mismatch:  # which can fail in any way
+                raise InputError(self.mismatch) from None
+            if not isinstance(error, CancelledError | ImportError | OSError | RuntimeError):
+                raise
             raise InputError(
                 f"the cluster at {self.address} failed ({one_line(error)}); check that it runs, "
                 f"with clumpcli {__version__} on the scheduler and every worker"

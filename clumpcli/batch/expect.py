@@ -4,19 +4,21 @@ import math
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import pyarrow as pa
 
 from clumpcli.batch.saved import read_saved
+from clumpcli.batch.verdict import Difference, Verdict, row_words
 from clumpcli.errors import Caution, InputError, choose, counted, listed, quoted
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.text.source import Source
 from clumpcli.request import COEFFICIENTS, COUNTS, CUTS, KEYS, SCALES, Request
 from clumpcli.writing.spelling import guard_formula
+from clumpcli.writing.wide import split_wide_name
 
 RELATIVE_FLOOR = 1e-9
 # Room for the last bits of a sum, so that 0.0625 may be printed as 0.063 and 1 - 1e-16 is 1.
@@ -36,54 +38,73 @@ SCALE_BY_LABELS = dict(
 
 @dataclass
 class Row:
-    line: int
+    where: str
     keys: dict[str, str]
     cells: dict[str, str]  # as written; empty for undefined
     is_found: bool = False
 
-    def __str__(self) -> str:
-        named = [
-            f"{key} {quoted(self.keys[key])}"
-            for key in ("file", "node", "layer")
-            if self.keys.get(key)
-        ]
-        rest = [self.keys[key] for key in ("weighting", "class") if key in self.keys]
-        rest += [f"{key} {self.keys[key]}" for key in (*CUTS, "span") if key in self.keys]
-        return ", ".join([*named, *(["global"] if self.keys["scale"] == "global" else []), *rest])
+
+def _variants(
+    header: list[str], keys: Sequence[str], known: Sequence[str], path: str
+) -> list[dict[str, int | str]]:
+    """For each variant of a `--wide` table, or for the one of any other, where its fields are.
+
+    A number is a position in the row, and a text is the field itself.
+    """
+    shared: dict[str, int | str] = {}
+    own: defaultdict[tuple[tuple[str, str], ...], dict[str, int | str]] = defaultdict(dict)
+    # An unnamed column holds the row names that pandas and R add.
+    for position, text in ((at, name.strip()) for at, name in enumerate(header) if name.strip()):
+        name, variant = split_wide_name(text, known) or (
+            choose(f"{path}: the column", text, [*keys, *known]),
+            {},
+        )
+        fields = own[tuple(variant.items())] if name in known else shared
+        if name in fields:
+            raise InputError(f"{path}: two columns are named {text}; keep one")
+        fields[name] = position
+    if len({tuple(dict(variant)) for variant in own}) > 1:
+        raise InputError(f"{path}: only some columns name their variant; name it in all or none")
+    return [shared | dict(variant) | fields for variant, fields in own.items()] or [shared]
 
 
 class Expectation:
     def __init__(self, path: str, tolerance: float | None, command: str = "compute") -> None:
         if tolerance is not None and not 0 <= tolerance < math.inf:
             raise InputError(f"--tolerance must be a finite number from 0 up, not {tolerance}")
-        header, records, self.context = read_saved(path)
+        self.notes: list[str] = []
+        tables, self.name = read_saved(path, self.notes), Source(path).name
         known = Request(command=command, counts=True, null=1, ratio=True).columns
         keys = KEYS if command == "compute" else (*KEYS[:4], *CUTS)
-        # An unnamed column holds the row names that pandas and R add.
-        names = [
-            name.strip() and choose(f"{path}: the column", name, [*keys, *known]) for name in header
-        ]
-        if twice := [name for name in names if name and names.count(name) > 1]:
-            raise self.context.error(None, f"two columns are named {twice[0]}; keep one")
-        self.columns = [name for name in names if name in known]
+        variants = _variants(tables[0].header, keys, known, self.name)
+        names = {name for fields in variants for name in fields}
+        self.columns = [name for name in known if name in names]
         self.keys = [key for key in keys[1:] if key in names or key in KEYS[1:4]]
         if command == "multiplex":
             self.keys.remove("layer")
         self.rows = [
-            self._row(row.line, dict(zip(names, row.fields, strict=False))) for row in records
+            self._row(
+                table.context.where(record.line),
+                {
+                    name: at if isinstance(at, str) else record.fields[at]
+                    for name, at in fields.items()
+                },
+            )
+            for table in tables
+            for record in table.rows
+            for fields in variants
         ]
         numbers = [Decimal(text) for row in self.rows for text in row.cells.values() if text]
         if not numbers:
-            raise self.context.error(
-                None, f"there is nothing to compare; give numbers in a column such as {known[0]}"
-            )
-        self._set_bound(numbers, tolerance)
-        self.notes: list[str] = []
+            remedy = f"give numbers in a column such as {known[0]}"
+            raise InputError(f"{self.name}: there is nothing to compare; {remedy}")
+        cells = sum(len(row.cells) for row in self.rows)
+        self.verdict = Verdict(self.name, cells, self._set_bound(numbers, tolerance))
         if (
             tolerance is None
             and self.absolute > 0.001
-            and {"scale", "node"} <= set(names)
-            and (command != "compute" or {"layer", "weighting", "class"} <= set(names))
+            and {"scale", "node"} <= names
+            and (command != "compute" or {"layer", "weighting", "class"} <= names)
         ):
             remedy = "if this table was saved unrounded, pass --tolerance 1e-9"
             self.notes.append(Caution(f"short values make the bound {self.absolute:g}; {remedy}"))
@@ -92,9 +113,9 @@ class Expectation:
             self.by_file[os.path.normpath(row.keys["file"]) if "file" in names else None].append(
                 row
             )
-        self.differences: list[tuple[int, str]] = []
+        self.unlisted: list[tuple[str, list[tuple[str | None, ...]]]] = []
 
-    def _row(self, line: int, texts: dict[str, str]) -> Row:
+    def _row(self, where: str, texts: dict[str, str]) -> Row:
         keys = {
             key: texts[key] if key == "file" else clean(texts[key]) for key in KEYS if key in texts
         }
@@ -102,40 +123,38 @@ class Expectation:
         keys["scale"] = keys.get("scale") or SCALE_BY_LABELS[has_labels]
         for key, (valid, aliases) in CHOICES.items():
             if key in keys:
-                keys[key] = choose(
-                    f"{self.context.where(line)}: the {key}", keys[key], valid, aliases
-                )
+                keys[key] = choose(f"{where}: the {key}", keys[key], valid, aliases)
         for key in (key for key in CUTS if key in keys):
             if not NUMBER.fullmatch(keys[key]):
-                raise self.context.error(
-                    line, f"the {key} {quoted(keys[key])} is not a number; correct it"
+                raise InputError(
+                    f"{where}: the {key} {quoted(keys[key])} is not a number; correct it"
                 )
             keys[key] = repr(float(keys[key]))
         for key in "node", "layer":
             if key not in keys["scale"] and keys[key].lower() in UNDEFINED:
                 keys[key] = ""
-        cells = {name: texts[name].strip() for name in self.columns}
+        cells = {name: texts[name].strip() for name in self.columns if name in texts}
         for name, text in cells.items():
             if text.lower() in UNDEFINED:
                 cells[name] = ""
             elif not NUMBER.fullmatch(text) or math.isinf(float(text)):
                 cause = f"the {name} {quoted(text)} is not a number"
-                raise self.context.error(line, f"{cause}; use a decimal point, or - for undefined")
-        return Row(line, keys, cells)
+                raise InputError(f"{where}: {cause}; use a decimal point, or - for undefined")
+        return Row(where, keys, cells)
 
-    def _set_bound(self, numbers: list[Decimal], tolerance: float | None) -> None:
+    def _set_bound(self, numbers: list[Decimal], tolerance: float | None) -> str:
+        """Returns it in words."""
         self.absolute, self.relative = tolerance or 0.0, 0.0
         places = -min(int(number.as_tuple().exponent) for number in numbers)
         if tolerance is not None:
-            self.bound = f"within {tolerance:g}, from --tolerance"
-        elif places < 2 and all(number == number.to_integral_value() for number in numbers):
-            self.bound = "exactly, as the table holds whole numbers"  # also when written as 1.0
-        else:
-            self.absolute, self.relative = 0.5 * 10.0**-places, RELATIVE_FLOOR
-            self.bound = (
-                f"within {self.absolute:g} (half a unit in decimal place {places}) or a relative "
-                f"{RELATIVE_FLOOR:g}, whichever is wider"
-            )
+            return f"within {tolerance:g}, from --tolerance"
+        if places < 2 and all(number == number.to_integral_value() for number in numbers):
+            return "exactly, as the table holds whole numbers"  # also when written as 1.0
+        self.absolute, self.relative = 0.5 * 10.0**-places, RELATIVE_FLOOR
+        if self.absolute < RELATIVE_FLOOR * float(max(map(abs, numbers))):
+            return "to 9 significant digits"
+        within = f"{Decimal(5).scaleb(-places - 1):f}"
+        return f"within {within}, as the table is rounded to {counted(places, 'decimal')}"
 
     def selection(self) -> dict[str, object]:
         """What to compute where no flag says, as arguments of `Request`."""
@@ -162,7 +181,7 @@ class Expectation:
         for key, count in several.items():
             if count > 1 and key not in self.rows[0].keys:
                 cause = f"it has no {key} column, and the run has {count} to choose from"
-                raise self.context.error(None, f"{cause}; add the column, or select one")
+                raise InputError(f"{self.name}: {cause}; add the column, or select one")
         owners: dict[int, str] = {}
         left_out = []
         for name in (source.name for source in sources):
@@ -172,14 +191,14 @@ class Expectation:
             owner = owners.setdefault(id(rows), name)
             if os.path.normpath(owner) != os.path.normpath(name):
                 cause = f"{quoted(rows[0].keys['file'])} may be {owner} or {name}"
-                raise self.context.error(rows[0].line, f"{cause}; write the paths in full")
+                raise InputError(f"{rows[0].where}: {cause}; write the paths in full")
         if left_out:
-            self.notes.append(Caution(f"{self.context.name} has no rows for {listed(left_out, 3)}"))
+            self.notes.append(Caution(f"{self.name} has no rows for {listed(left_out, 3)}"))
         if not request.null and any(
             name.startswith(tuple(f"{c}_" for c in COEFFICIENTS)) for name in self.columns
         ):
-            raise self.context.error(
-                None, "it has null-model columns; repeat its --null and --seed"
+            raise InputError(
+                f"{self.name}: it has null-model columns; repeat its --null and --seed"
             )
 
     def _rows_for(self, name: str) -> list[Row]:
@@ -203,16 +222,21 @@ class Expectation:
         values = {
             name: table[name].to_pylist() for name in self.columns if name in table.column_names
         }
+        is_listed = [False] * len(keys)
         for row in rows:
             place = place_of.get(tuple(row.keys[key] for key in self.keys))
             if place is None:
                 continue
-            row.is_found = True
+            row.is_found = is_listed[place] = True
             for column, text in row.cells.items():
                 if column not in values:
-                    self._differ(row, column, "is missing from this run")
+                    self.verdict.missing_columns.add(column)
+                    self.verdict.missing_cells += 1
                 elif not self._agree(text, value := values[column][place]):
-                    self._differ(row, column, "is undefined" if value is None else f"is {value!r}")
+                    where = f"{row.where}: {row_words(row.keys)}"
+                    self.verdict.differences.append(Difference(where, column, text, value))
+        unlisted = [key for key, is_there in zip(keys, is_listed, strict=True) if not is_there]
+        self.unlisted.append((name, unlisted))
 
     def _agree(self, text: str, value: float | None) -> bool:
         if not text or value is None:
@@ -221,21 +245,15 @@ class Expectation:
         bound = max(self.absolute, self.relative * abs(expected))
         return abs(value - expected) <= bound + min(ROUNDING * abs(expected), 0.1)
 
-    def _differ(self, row: Row, column: str, finding: str) -> None:
-        expected = f"expected {row.cells[column] or 'undefined'}"
-        message = f"{self.context.where(row.line)}: {row}: {column} {finding}, {expected}"
-        self.differences.append((row.line, message))
-
-    def report(self) -> Iterator[str]:
-        """A line per differing or missing cell."""
+    def conclude(self) -> Verdict:
+        """Once every input has been compared."""
+        verdict = self.verdict
         for row in (row for row in self.rows if not row.is_found):
-            for column in row.cells:
-                self._differ(row, column, "is missing from this run")
-        return (message for _, message in sorted(self.differences, key=lambda found: found[0]))
-
-    def verdict(self) -> str:
-        cells = counted(len(self.rows) * len(self.columns), "cell")
-        outcome = (
-            f"{len(self.differences):,} of {cells} do not" if self.differences else f"all {cells}"
-        )
-        return f"{self.context.name}: {outcome} agree {self.bound}"
+            verdict.only_expected.append(row_words(row.keys))
+            verdict.missing_cells += len(row.cells)
+        for name, rows in self.unlisted if verdict.failures else ():
+            file = {"file": name} if len(self.unlisted) > 1 else {}
+            for labels in rows:
+                keys = {key: part or "" for key, part in zip(self.keys, labels, strict=True)}
+                verdict.only_measured.append(row_words(file | keys))
+        return verdict

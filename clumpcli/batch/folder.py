@@ -22,11 +22,8 @@ RECORDS = ".clump-resume"
 class Folder:
     """A record ties a result's bytes to its input's bytes and to the settings of the run."""
 
-    def __init__(
-        self, path: str, inputs: Sequence[Source], format_name: str, settings: dict[str, Any]
-    ) -> None:
-        self.path, self.format_name = path, format_name
-        self.settings = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
+    def __init__(self, path: str, inputs: Sequence[Source], format_name: str) -> None:
+        self.path, self.format_name, self.settings = path, format_name, ""
         self.results: dict[str, str] = {}
         claimed: dict[str, str] = {}
         for source in inputs:
@@ -40,6 +37,9 @@ class Folder:
                     "one, or collect all results in one file with -o"
                 )
             claimed[key], self.results[source.name] = source.name, result
+
+    def tie_to(self, settings: dict[str, Any]) -> None:
+        self.settings = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
 
     def create(self) -> None:
         make_folder(self.path)

@@ -12,11 +12,10 @@ import pyarrow as pa
 
 from clumpcli.batch.executor import Executor, Lost
 from clumpcli.batch.outcome import Outcome
-from clumpcli.batch.overview import Outline
 from clumpcli.errors import InputError, describe
-from clumpcli.measures.results import measure
+from clumpcli.measures.results import measure, prepare
 from clumpcli.measures.significance import SampleMap
-from clumpcli.measures.summary import how_read
+from clumpcli.measures.summary import how_read, summarise
 from clumpcli.options import ReadOptions
 from clumpcli.reading.arcs.label_files import LabelNames
 from clumpcli.reading.inputs import read_network
@@ -45,6 +44,7 @@ class Job:
     request: Request
     with_filename: bool = False
     hashed: bool = False
+    summarised: bool = False
     threads: int | None = None
 
     def __call__(self, source: Source | Outcome, sample_map: SampleMap = ordered_map) -> Outcome:
@@ -68,7 +68,8 @@ class Job:
         if self.with_filename:
             column = labelled(np.zeros(table.num_rows, np.int32), strings([source.name]))
             table = pa.Table.from_arrays([column, *table.columns], ["file", *table.column_names])
-        outcome.table, outcome.outline = table, Outline.of(network, result)
+        outcome.table, outcome.outline = table, result.outline
+        outcome.summary = summarise(network) if self.summarised else None
         outcome.notes += result.notes
         rows = network.reading["rows"]
         outcome.details = [f"read {rows:,} rows in {seconds:.3f} s", *result.details]
@@ -77,9 +78,18 @@ class Job:
             "sha256": network.reading.get("sha256"),
             "read": how_read(network),
             "weightings": list(result.request.variants.get("weighting", ())),
-            "normalising_weight": result.unit,
+            "normalising_weight": result.outline.unit,
             "notes": list(map(str, outcome.notes)),
         }
+
+
+class Weighing(Job):
+    """Finds an input's largest weight, and measures nothing."""
+
+    def _fill(self, outcome: Outcome, source: Source, sample_map: SampleMap) -> None:
+        network = read_network(source, self.options, self.names)
+        coupled = prepare(network, self.request)[1]
+        outcome.record = {"largest": coupled.pairs.weight_range()[1]}
 
 
 def _local_executor(job: Job, sources: Sequence[Source | Outcome], jobs: int) -> Executor:
@@ -160,3 +170,12 @@ def run_jobs(
                 for outcome in outcomes:
                     report("Files", done := done + 1, count)
                     yield outcome
+
+
+def largest_weight(
+    job: Job, sources: Sequence[Source], jobs: int | None, scheduler: str | None
+) -> float | None:
+    """Of the inputs that can be read. The others fail again when they are measured."""
+    weighing = Weighing(job.options, job.names, job.request)
+    outcomes = run_jobs(weighing, len(sources), iter(sources), jobs, scheduler)
+    return max((outcome.record["largest"] for outcome in outcomes if outcome.record), default=None)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from clumpcli.batch.overview import Outline
+from clumpcli.measures.outline import Outline
 
 
 @dataclass
@@ -17,6 +17,7 @@ class Outcome:
     details: list[str] = field(default_factory=list)
     outline: Outline | None = None
     record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
+    summary: dict[str, Any] | None = None  # for a report
 
     def __getstate__(self) -> dict[str, Any]:
         """Arrow's stream format carries a small table several times faster than pickle does."""

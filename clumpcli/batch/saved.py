@@ -3,17 +3,30 @@
 import io
 import json
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from clumpcli.errors import InputError, counted, one_line, quoted
+from clumpcli.errors import Caution, InputError, counted, import_extra, one_line, quoted
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.decoding import decode
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.reading.text.source import Source
+from clumpcli.request import KEYS
+from clumpcli.writing.spelling import EXACT
+
+
+class Saved(NamedTuple):
+    """All as text."""
+
+    header: list[str]
+    rows: list[Record]
+    context: Context
 
 
 def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
@@ -40,8 +53,7 @@ def _from_json(text: str, context: Context) -> Iterator[Record]:
     raise context.error(None, "this is not a JSON list of row objects; save it with --format json")
 
 
-def _records(source: Source, context: Context) -> Iterator[Record]:
-    data = (document := Document(source, context)).data
+def _records(data: bytes, context: Context) -> Iterator[Record]:
     if data.startswith(b"PAR1"):
         from pyarrow.parquet import read_table
 
@@ -52,11 +64,6 @@ def _records(source: Source, context: Context) -> Iterator[Record]:
             raise context.error(
                 None, f"damaged Parquet ({one_line(error)}); save it again"
             ) from None
-    if data.startswith(b"PK\3\4"):
-        from clumpcli.reading.formats.workbook import open_sheets
-
-        context.unit = "row"
-        return iter(next(iter(open_sheets(document, context).values()), list)())
     if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[", b"{")):
         context.unit = "row"
         return _from_json(data.decode("utf-8-sig", "replace").strip(), context)
@@ -67,21 +74,72 @@ def _records(source: Source, context: Context) -> Iterator[Record]:
     if header[1].startswith(("|", "\\begin")):
         raise context.error(None, "Markdown and LaTeX are for people; give the table as CSV")
     delimiter = next((mark for mark in ",\t;" if mark in header[1]), BLANKS)
-    splitter = Splitter(source.name, delimiter, comments=False)
+    splitter = Splitter(context.name, delimiter, comments=False)
     # A saved row may start with a label such as #tag; a comment has a blank after its mark.
     records = list(splitter.records(line for line in lines if not re.match("# |#$", line[1])))
     splitter.finish()
     return iter(records)
 
 
-def read_saved(path: str) -> tuple[list[str], list[Record], Context]:
-    """The column names and the rows, all as text."""
-    context = Context(Source(path).name)
-    header, *rows = [*_records(Source(path), context)] or [Record(1, "", [])]
+def _saved(records: Iterable[Record], context: Context) -> Saved:
+    header, *rows = [*records] or [Record(1, "", [])]
     if not rows:
         raise InputError(f"{context.name}: there is nothing to compare; give a header and rows")
     for row in rows:
         if not row.filled <= len(header.fields) <= len(row.fields):
             cause = f"{counted(len(row.fields), 'field')} where {len(header.fields)} are expected"
             raise context.error(row.line, f"{cause} in {quoted(row.text)}; correct the row")
-    return header.fields, rows, context
+    return Saved(header.fields, rows, context)
+
+
+def _shown_places(number_format: str) -> int | None:
+    """The decimals that a cell's format always shows, if it fixes them."""
+    plain = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format.partition(";")[0])
+    fixed = re.fullmatch(r"[ #,0]*0(?:\.(0+))? ?(%?) *", plain)
+    return fixed and len(fixed[1] or "") + 2 * len(fixed[2])
+
+
+def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
+    """A number typed as 0.200 is stored as 0.2, and only its format keeps the zeros."""
+    measured = [at for at, name in enumerate(rows[0].fields) if name.strip().lower() not in KEYS]
+    by_line = {row.line: row for row in rows[1:]}
+    extent = {"max_row": rows[-1].line, "max_col": len(rows[0].fields)}
+    for line, cells in enumerate(sheet.iter_rows(min_row=1, min_col=1, **extent), 1):
+        for at in measured if line in by_line else ():
+            is_number = type(cells[at].value) in (int, float)
+            if is_number and (places := _shown_places(cells[at].number_format or "")) is not None:
+                shown = EXACT.quantize(Decimal(repr(cells[at].value)), Decimal(1).scaleb(-places))
+                by_line[line].fields[at] = f"{shown:f}"
+    return rows
+
+
+def _sheets(document: Document, context: Context, notes: list[str]) -> list[Saved]:
+    """Those with the columns of the first."""
+    from clumpcli.reading.formats.workbook import open_sheets
+
+    loaded = {name: load() for name, load in open_sheets(document, context).items()}
+    filled = {name: rows for name, rows in loaded.items() if rows}
+    openpyxl = import_extra("openpyxl", "excel", "comparing with xlsx")
+    with context.blaming_damage("xlsx"), warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
+        shown = {name: _as_shown(rows, book[name]) for name, rows in filled.items()}
+    tables: list[Saved] = []
+    for name, rows in shown.items():
+        if tables and (rows[0].fields != tables[0].header or len(rows) == 1):
+            cause = "it is not a table with the columns of the first; give it as a file of its own"
+            notes.append(
+                Caution(f"{context.name}: the sheet {quoted(name)} is not compared, as {cause}")
+            )
+        else:
+            where = f"{context.name}, sheet {quoted(name)}" if len(shown) > 1 else context.name
+            tables.append(_saved(rows, Context(where, unit="row")))
+    return tables or [_saved([], context)]
+
+
+def read_saved(path: str, notes: list[str]) -> list[Saved]:
+    """One table, or a workbook's several."""
+    source = Source(path)
+    document = Document(source, context := Context(source.name))
+    if document.data.startswith(b"PK\3\4"):
+        return _sheets(document, context, notes)
+    return [_saved(_records(document.data, context), context)]

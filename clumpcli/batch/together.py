@@ -12,10 +12,10 @@ from contextlib import suppress
 import numpy as np
 
 from clumpcli.batch.outcome import Outcome
-from clumpcli.batch.overview import Outline
 from clumpcli.engine.quantity import Quantity
 from clumpcli.measures.coefficients import coefficient_tables
-from clumpcli.measures.results import LAYERS_APART, fill_undefined, prepare
+from clumpcli.measures.outline import Outline
+from clumpcli.measures.results import CRUSHED, LAYERS_APART, fill_undefined, prepare
 from clumpcli.measures.scales import Scales
 from clumpcli.measures.tidy import tidy
 from clumpcli.options import ReadOptions
@@ -62,7 +62,11 @@ def suits(options: ReadOptions, request: Request) -> bool:
     plain_options = ReadOptions(undirected=options.undirected, directed=options.directed)
     lists = request.weightings, request.classes, request.scales, request.coefficients
     plain_request = Request(
-        *lists, counts=request.counts, average=request.average, undefined=request.undefined
+        *lists,
+        counts=request.counts,
+        average=request.average,
+        undefined=request.undefined,
+        wide=request.wide,
     )
     return options == plain_options and request == plain_request
 
@@ -77,6 +81,29 @@ def _small_text(source: Source | Outcome) -> bytes:
     return b""
 
 
+def _arcs_above(bundle: Bundle, share: float) -> Ints:
+    """In each block, the number of arcs that weigh more than this share of its largest."""
+    pairs = bundle.network.pairs
+    block = bundle.block_of_layer[bundle.network.layer_of[pairs.tail]]
+    counts = (pairs.forward > share) * 1 + (pairs.backward > share)
+    return np.bincount(block, counts, len(bundle.is_sound)).astype(np.int64)
+
+
+def _outlines(bundle: Bundle, request: Request) -> Iterator[Outline]:
+    network = bundle.network
+    crossing_layers = network.layer_of[network.pairs.tail[network.crossing()]]
+    joined = set(bundle.block_of_layer[crossing_layers].tolist())
+    nodes = np.bincount(bundle.block_of_node).tolist()
+    layers = np.bincount(bundle.block_of_layer).tolist()
+    arcs = _arcs_above(bundle, 0).tolist()
+    uneven_tails = network.pairs.tail[network.pairs.forward != network.pairs.backward]
+    directed = set(np.unique(bundle.block_of_layer[network.layer_of[uneven_tails]]).tolist())
+    for block, unit in enumerate(bundle.heaviest.tolist()):
+        direction = "directed" if block in directed else "undirected"
+        facts = direction, network.weighted, block in joined, request.weightings, unit
+        yield Outline(nodes[block], layers[block], arcs[block], *facts)
+
+
 def _outcomes(bundle: Bundle, names: Sequence[str], request: Request) -> Iterator[Outcome | None]:
     _, network, request, _ = prepare(bundle.network, request)
     scales = BlockScales(bundle)
@@ -86,16 +113,14 @@ def _outcomes(bundle: Bundle, names: Sequence[str], request: Request) -> Iterato
     table = tidy(tables, scales, request).add_column(0, "file", labelled(block, strings(names)))
     table = call("take", table, to_arrow(np.argsort(block, kind="stable")))
     bounds = starts_of(block, len(names)).tolist()
-    layers = np.bincount(bundle.block_of_layer).tolist()
-    joined = set(
-        bundle.block_of_layer[network.layer_of[network.pairs.tail[network.crossing()]]].tolist()
-    )
+    # A file that may earn the note on crushed values is measured alone.
+    is_sound = bundle.is_sound & (2 * _arcs_above(bundle, 1.01 * CRUSHED) >= _arcs_above(bundle, 0))
     details = [f"measured with {len(names) - 1:,} other small files; plan: {plan}"]
-    for place, name in enumerate(names):
-        notes = bundle.notes[place] + [LAYERS_APART] * (layers[place] > 1 and place not in joined)
-        outline = Outline(layers[place] == 1, None)
+    for place, outline in enumerate(_outlines(bundle, request)):
+        is_apart = outline.layers > 1 and not outline.has_joined_layers
+        notes = bundle.notes[place] + [LAYERS_APART] * is_apart
         own = table.slice(bounds[place], bounds[place + 1] - bounds[place])
-        yield Outcome(name, own, None, notes, details, outline) if bundle.is_sound[place] else None
+        yield Outcome(names[place], own, None, notes, details, outline) if is_sound[place] else None
 
 
 def measure_together(

@@ -15,7 +15,7 @@ Examples:
   clump data/*.csv -s global -o summary.csv
   clump info edges.csv
 
-`clump FILE...` is short for `clump compute FILE...`; `clump compute -h` lists its flags."""
+`clump FILE...` is short for `clump compute FILE...`. `clump help COMMAND` explains a command."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -40,7 +40,7 @@ def clump(
 def _register_others(app: typer.Typer) -> None:
     from clumpcli.cli import explain, generate, info, reproduce
 
-    for command in compute.degrees, compute.multiplex, info.info, explain.explain:
+    for command in compute.degrees, compute.multiplex, info.info, explain.explain, compute.cite:
         register(app, command)
     generators = typer.Typer(
         no_args_is_help=True, help="The paper's random networks, as an edge list."

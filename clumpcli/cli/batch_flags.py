@@ -1,4 +1,4 @@
-"""The flags for many files, and for checking a run."""
+"""The flags of a whole run: many files, further outputs, and checks."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -14,6 +14,10 @@ class BatchFlags:
     with_filename: Annotated[
         bool, flag(OUTPUT, "-H --with-filename", "Add the file column even for one file.")
     ] = False
+    plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Also draw it, as PNG, SVG or PDF.")] = None
+    report: Annotated[
+        Text, flag(OUTPUT, "--report FILE.html", "Also write a page with pictures and methods.")
+    ] = None
     files_from: Annotated[
         Text, flag(MANY, "--files-from LIST", "Read paths from LIST, one per line; - is stdin.")
     ] = None

@@ -1,4 +1,4 @@
-"""`clump compute`, `degrees` and `multiplex`: the flags. `runs` does the work."""
+"""`clump compute`, `cite`, `degrees` and `multiplex`: the flags. `runs` does the work."""
 
 from typing import Annotated
 
@@ -52,6 +52,7 @@ def _selection(
     ratio: Annotated[
         bool, flag(SIGNIFICANCE, "--ratio", "Add each value over its null mean.")
     ] = False,
+    wide: flags.Wide = False,
 ) -> dict[str, object]:
     return locals()
 
@@ -66,6 +67,7 @@ def _degree_selection(
     density: flags.Density = None,
     couple: flags.Couple = None,
     coupling_weight: flags.CouplingWeight = None,
+    wide: flags.Wide = False,
 ) -> dict[str, object]:
     return locals() | {"command": "degrees"}
 
@@ -84,6 +86,7 @@ def _multiplex_selection(
     threshold: flags.Threshold = None,
     density: flags.Density = None,
     engine: flags.Engine = None,
+    wide: flags.Wide = False,
 ) -> dict[str, object]:
     return locals() | {"command": "multiplex"}
 
@@ -94,7 +97,6 @@ def compute(
     selection: Annotated[dict[str, object], Flags(_selection)],
     reading: flags.Reading,
     output: flags.Writing,
-    plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Also draw it, as PNG, SVG or PDF.")] = None,
     batch: Annotated[BatchFlags, Flags(BatchFlags)],
     console: flags.Stderr,
 ) -> int:
@@ -112,7 +114,30 @@ def compute(
     """
     from clumpcli.cli.runs import Run
 
-    return Run(files or [], selection, reading, output, batch, console, plot).execute()
+    return Run(files or [], selection, reading, output, batch, console).execute()
+
+
+def cite(
+    files: flags.Files = None,
+    *,
+    selection: Annotated[dict[str, object], Flags(_selection)],
+    reading: flags.Reading,
+    path: Annotated[
+        Text, flag(OUTPUT, "-o --output PATH", "Write here; .bib gets only BibTeX.")
+    ] = None,
+    console: flags.Stderr,
+) -> int:
+    """A methods paragraph and BibTeX, for the flags of a run.
+
+    Give the run's FILEs too, and it also states their size, direction and largest weight.
+
+    Examples:
+      clump cite -w barrat --null 999 --seed 1
+      clump cite years/*.csv --stack --jumps free -o methods.txt
+    """
+    from clumpcli.cli.citing import write_citation
+
+    return write_citation(files or [], selection, reading, path, console)
 
 
 def degrees(

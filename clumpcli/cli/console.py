@@ -1,21 +1,39 @@
 """Everything that goes to stderr: notes, errors and the progress bar."""
 
+import os
+import re
 import sys
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from typing import IO, Any, Self
 
-from clumpcli.errors import Caution, printable
+from clumpcli.errors import Caution, about_file, printable
 from clumpcli.support.progress import watched_by
 
 COMPARISON_FAILED, BAD_INPUT = 1, 2
 # Quick runs show no bar, and so never import it.
 BAR_DELAY_SECONDS = 0.5
+WORD = r"(?:--?[a-z][\w-]* (?!--))?(?:(?<![a-z])'[^']*'|\S)+ *"
 
 
 def is_terminal(stream: IO[str] | None) -> bool:
     return stream is not None and stream.isatty()
+
+
+def _columns(terminal: IO[str]) -> int:
+    given = os.environ.get("COLUMNS", "")
+    return (int(given) if given.isdecimal() else os.get_terminal_size(terminal.fileno())[0]) or 80
+
+
+def wrapped(line: str, width: int) -> str:
+    """At words, but never within a flag and its value, which may be pasted."""
+    lines = [""]
+    for word in re.findall(WORD, line):
+        if lines[-1] and len(lines[-1] + word.rstrip()) > width:
+            lines.append("  ")
+        lines[-1] += word
+    return "\n".join(map(str.rstrip, lines))
 
 
 class Console:
@@ -65,7 +83,11 @@ class Console:
     def say(self, text: str) -> None:
         self.clear_bar()
         with suppress(AttributeError, OSError):
-            sys.stderr.write("\n".join(map(printable, text.split("\n"))) + "\n")
+            lines = list(map(printable, text.split("\n")))
+            if is_terminal(sys.stderr):
+                width = _columns(sys.stderr)
+                lines = [wrapped(line, width) if len(line) > width else line for line in lines]
+            sys.stderr.write("\n".join(lines) + "\n")
 
     def error(self, message: str) -> None:
         self.has_failed = True
@@ -75,8 +97,8 @@ class Console:
         for note in notes:
             kind = "warning" if isinstance(note, Caution) else "note"
             if kind == "warning" or not self.quiet:
-                self.say(f"{kind}: {about}: {note}" if about else f"{kind}: {note}")
+                self.say(f"{kind}: {about_file(about, note)}")
 
     def details(self, details: Iterable[str], about: str | None = None) -> None:
         for detail in details if self.verbose else ():
-            self.say(f"{about}: {detail}" if about else detail)
+            self.say(about_file(about, detail))

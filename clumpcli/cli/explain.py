@@ -45,13 +45,13 @@ def explain(
     from clumpcli.reading.inputs import read_network
     from clumpcli.support.threads import using_threads
 
-    lists: dict[str, Any] = {"threshold": threshold, "density": density, "spans": spans}
+    texts: dict[str, Any] = {"threshold": threshold, "density": density, "spans": spans}
+    texts["max_weight"] = max_weight
     request = Request(
-        **lists,
+        **texts,
         jumps=jumps or "arcs",
         weightings=(weighting,) if weighting else (),
         classes=(triangle_class,) if triangle_class else (),
-        max_weight=max_weight,
         top=top,
         couple=couple,
         coupling_weight=coupling_weight,

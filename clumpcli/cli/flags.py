@@ -72,8 +72,13 @@ Class = Annotated[
 ]
 Scale = Annotated[Texts, flag(SELECTING, "-s --scale NAMES", "{} (default).", [*SCALES, "all"])]
 MaxWeight = Annotated[
-    Number,
-    flag(SELECTING, "--max-weight X", "Divide weights by X, not the largest, to compare files."),
+    Text,
+    flag(
+        SELECTING,
+        "--max-weight X",
+        "Divide weights by X, or by the largest of all files: {}.",
+        ["shared"],
+    ),
 ]
 Aligned = Annotated[bool, flag(SELECTING, "--aligned", "Also list node-layers without arcs.")]
 Sort = Annotated[Text, flag(SELECTING, "--sort COLUMN", "Largest first, within each table.")]
@@ -101,6 +106,7 @@ Couple = Annotated[
 CouplingWeight = Annotated[
     Number, flag(LAYERS, "--coupling-weight X", "Their weight, in the file's units. Default: 1.")
 ]
+Wide = Annotated[bool, flag(OUTPUT, "--wide", "Weightings, classes, spans and cuts side by side.")]
 Jobs = Annotated[Whole, flag("Other", "-j --jobs N", "Workers, up to the usable cores (default).")]
 
 
@@ -215,7 +221,9 @@ def _output(
 
 def _console(
     quiet: Annotated[bool, flag("Other", "-q --quiet", "No notes and no progress bar.")] = False,
-    verbose: Annotated[bool, flag("Other", "-v --verbose", "Show the plan and timings.")] = False,
+    verbose: Annotated[
+        bool, flag("Other", "-v --verbose", "Show the plan, timings and all differences.")
+    ] = False,
 ) -> Console:
     return Console(quiet, verbose)
 

@@ -1,8 +1,9 @@
 """What we add to Typer: a default command, flags declared once, grouped help, and exit codes."""
 
 import inspect
+import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Annotated, Any, get_origin
 
 import typer
@@ -10,6 +11,20 @@ from typer.core import TyperCommand, TyperGroup
 
 from clumpcli.cli.console import BAD_INPUT, Console
 from clumpcli.errors import describe
+
+# What `clump -h` shows, and what a command's -h adds if it has more than a few flags.
+FIRST_FLAGS = [
+    *"--weighting --class --scale --top --null --columns --undirected --stack".split(),
+    *"--output --plot".split(),
+]
+COMMON_FLAGS = [
+    *FIRST_FLAGS,
+    *"--node --layer --sort --density --jumps --span --seed --negative --window --format".split(),
+    *"--wide --report --expect --shared-layers".split(),
+]
+FEW_FLAGS = 15
+# In the first release these words could only be files, so a file of that name still wins.
+NEWER_COMMANDS = ("help", "cite", "multiplex")
 
 
 class Flags:
@@ -20,14 +35,40 @@ class Flags:
         self.parameters = inspect.signature(make).parameters
 
 
+def _note_brevity(ctx: Any, args: list[str]) -> None:
+    ctx.meta["brief"] = "-h" in args and "--help" not in args
+
+
 class DefaultGroup(TyperGroup):
     default = "compute"
 
+    def _refuse_mistyped(self, ctx: Any, word: str) -> None:
+        import difflib
+
+        for command in difflib.get_close_matches(word.lower(), [*self.commands, "help"], 1, 0.7):
+            ctx.fail(f"{word!r} is no command and no file; did you mean `clump {command}`?")
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         own = {*self.commands, *(flag for param in self.get_params(ctx) for flag in param.opts)}
+        first = args[0] if args else ""
+        if first in NEWER_COMMANDS and os.path.isfile(first):
+            own.discard(first)
+        elif first == "help":
+            args = [*args[1:], "--help"] if args[1:] else ["-h"]
+        is_word = bool(args) and args[0].isalpha() and not ctx.resilient_parsing
+        if is_word and args[0] not in own and not os.path.exists(args[0]):
+            self._refuse_mistyped(ctx, args[0])
         if args[0] not in own if args else not (self.no_args_is_help or ctx.resilient_parsing):
             args = [self.default, *args]
+        _note_brevity(ctx, args or ["-h"])
         return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """The default command's flags are the program's own, as far as a user can tell."""
+        super().format_options(ctx, formatter)
+        if ctx.parent is None:
+            command: Any = self.commands[self.default]
+            command.format_flags(ctx, formatter, FIRST_FLAGS if ctx.meta.get("brief") else None)
 
     def shell_complete(self, ctx: Any, incomplete: str) -> list[Any]:
         found = super().shell_complete(ctx, incomplete)
@@ -40,12 +81,19 @@ class GroupedCommand(TyperCommand):
     """Plain help: rich's takes longer than a small run, and treats brackets as markup."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        is_brief = ctx.meta.get("brief") and len(self.params) > FEW_FLAGS
+        self.format_flags(ctx, formatter, COMMON_FLAGS if is_brief else None)
+
+    def format_flags(self, ctx: Any, formatter: Any, only: Container[str] | None) -> None:
         sections = defaultdict(list)
         for param in self.get_params(ctx):
             if param.param_type_name == "argument":
-                sections["Arguments"].append(("FILE", getattr(param, "help", "")))
-            elif record := param.get_help_record(ctx):
-                sections[getattr(param, "rich_help_panel", None) or "Other"].append(record)
+                title, record = "Arguments", ("FILE", getattr(param, "help", ""))
+            else:
+                title = getattr(param, "rich_help_panel", None) or "Other"
+                record = param.get_help_record(ctx)  # type: ignore[assignment]
+            if record and (only is None or any(flag in only for flag in param.opts)):
+                sections[title if only is None else "Common flags (--help has all)"].append(record)
         for title in sorted(sections, key="Other".__eq__):
             with formatter.section(title):
                 formatter.write_dl(sections[title], col_max=26)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from clumpcli.cli.console import Console, is_terminal
@@ -12,6 +13,7 @@ from clumpcli.errors import InputError
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from clumpcli.measures.outline import Study
     from clumpcli.writing.grid import Page
     from clumpcli.writing.spelling import Style
 
@@ -31,9 +33,11 @@ class Output:
         if self.digits is not None and not 0 <= self.digits <= MOST_DIGITS:
             raise InputError(f"--digits must lie from 0 to {MOST_DIGITS}, not {self.digits}")
 
-    @property
+    @cached_property
     def on_terminal(self) -> bool:
-        return self.path in (None, "/dev/stdout", "/dev/tty") and is_terminal(sys.stdout)
+        from clumpcli.writing.destination import is_terminal_device
+
+        return is_terminal(sys.stdout) if self.path is None else is_terminal_device(self.path)
 
     @property
     def format(self) -> str:
@@ -49,15 +53,16 @@ class Output:
         check_outputs(outputs, filter(None, inputs))
         _ = self.format
 
-    def style(self, uncut: bool = False) -> "Style":
+    def style(self, uncut: bool = False, study: "Study | None" = None) -> "Style":
         from clumpcli.writing.spelling import Style
 
         is_cut = self.on_terminal and self.given_format is None and not uncut
-        return Style(
-            self.digits, self.raw_labels, self.on_terminal, TERMINAL_ROWS if is_cut else None
-        )
+        limit = TERMINAL_ROWS if is_cut else None
+        return Style(self.digits, self.raw_labels, self.on_terminal, limit, study)
 
-    def write(self, tables: Iterable["pa.Table"], console: Console, uncut: bool = False) -> None:
+    def write(
+        self, tables: Iterable["pa.Table"], console: Console, style: "Style | None" = None
+    ) -> None:
         from clumpcli.writing.destination import opened
         from clumpcli.writing.dispatch import write
 
@@ -68,7 +73,7 @@ class Output:
                 yield table
             console.clear_bar()
 
-        style = self.style(uncut)
+        style = style or self.style()
         with opened(self.path) as stream:
             write(clear_of_the_bar(), stream, self.format, style)
         console.notes(style.notes)

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from clumpcli.errors import InputError
 from clumpcli.reading.text.source import Source
 
-COMMANDS = ("compute", "degrees", "multiplex", "info", "explain", "generate", "reproduce")
-
 
 def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:
     """One for each network."""
@@ -26,11 +24,4 @@ def gather_paths(files: list[str], files_from: str | None = None, *others: str |
         paths += [os.fsdecode(b"./-" if line == b"-" else line) for line in lines if line.strip()]
     if not paths:
         raise InputError("no input; name an edge list, or - for stdin (clump -h shows examples)")
-    if files and files[0].isalpha() and not os.path.exists(files[0]):
-        import difflib
-
-        for command in difflib.get_close_matches(files[0], COMMANDS, n=1, cutoff=0.7):
-            raise InputError(
-                f"{files[0]}: no such file; for the command, start with `clump {command}`"
-            )
     return paths

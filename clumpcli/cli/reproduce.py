@@ -65,7 +65,7 @@ def figures(
     """
     from clumpcli.paper import claims, experiments
     from clumpcli.paper import figures as drawings
-    from clumpcli.pictures.canvas import require_matplotlib, save_figure
+    from clumpcli.pictures.canvas import our_look, require_matplotlib, save_figure
     from clumpcli.support.progress import track
     from clumpcli.writing.destination import check_outputs, make_folder, opened
 
@@ -79,7 +79,8 @@ def figures(
 
     data = experiments.run(seed)
     for number in track("Drawing", stems, len(stems)):
-        figure = drawings.draw(number, data[number])
+        with our_look():
+            figure = drawings.draw(number, data[number])
         save_figure(figure, f"{stems[number]}.png")
         save_figure(figure, f"{stems[number]}.svg")
         with opened(f"{stems[number]}.csv") as stream:

@@ -4,21 +4,22 @@ import json
 import os
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from clumpcli.batch.jobs import Job, run_jobs
+from clumpcli.batch.jobs import Job, largest_weight, run_jobs
 from clumpcli.batch.outcome import Outcome
-from clumpcli.batch.overview import Outline, batch_notes
+from clumpcli.batch.overview import batch_notes
 from clumpcli.cli.batch_flags import BatchFlags
 from clumpcli.cli.console import COMPARISON_FAILED, Console
 from clumpcli.cli.output import Output
 from clumpcli.cli.paths import gather_paths, sources_for
-from clumpcli.errors import InputError, counted
+from clumpcli.errors import Caution, InputError, about_file, counted
+from clumpcli.measures.outline import Study
 from clumpcli.options import ReadOptions, draw_seed
 from clumpcli.reading.arcs.label_files import load_names
 from clumpcli.reading.columns.roles import Columns
@@ -31,18 +32,18 @@ from clumpcli.writing.destination import opened
 if TYPE_CHECKING:
     from clumpcli.batch.expect import Expectation
     from clumpcli.batch.folder import Folder
-    from clumpcli.pictures.plots import Plot
+    from clumpcli.reporting.extras import Extras
 
 
-def _check_flags(batch: BatchFlags, output: Output, plot_path: str | None) -> None:
+def _check_flags(batch: BatchFlags, output: Output) -> None:
     for is_wrong, message in (
         (batch.output_dir and output.path, "-o and --output-dir exclude each other"),
         (batch.manifest == "-", "--manifest needs a file; /dev/stdout names standard output"),
         (batch.resume and not batch.output_dir, "--resume needs --output-dir"),
         (batch.tolerance is not None and batch.expect is None, "--tolerance needs --expect"),
         (
-            batch.resume and (batch.expect or plot_path),
-            "--resume skips results that --expect and --plot need; drop one of them",
+            batch.resume and (batch.expect or batch.plot or batch.report),
+            "--resume skips results that --expect, --plot and --report need; drop one of them",
         ),
     ):
         if is_wrong:
@@ -60,9 +61,8 @@ class Run:
         output: Output,
         batch: BatchFlags,
         console: Console,
-        plot_path: str | None = None,
     ) -> None:
-        _check_flags(batch, output, plot_path)
+        _check_flags(batch, output)
         Columns.parse(reading.columns)
         side_inputs = [batch.files_from, batch.expect, reading.node_labels, reading.layer_labels]
         self.reading, self.batch, self.console = reading, batch, console
@@ -72,15 +72,21 @@ class Run:
         self.inputs = sources_for(paths, reading.stack)
         self.expectation = self._expectation(selection)
         self.request = self._request(selection)
-        label_hashes: dict[str, str] = {}
-        self.names = load_names(reading, label_hashes)
-        self.settings = self._settings(label_hashes)
-        self.plot = self._plot(plot_path)
+        self.study = Study(self.request, reading)
+        self.label_hashes: dict[str, str] = {}
+        self.names = load_names(reading, self.label_hashes)
+        self.extras = self._extras()
         self.folder = self._folder()
         self.records: list[dict[str, Any]] = []
-        self.outlines: set[Outline] = set()
+        # On a screen, notes wait until the long tables have gone by.
+        self.holds_notes = (
+            len(self.inputs) == 1 and self.output.on_terminal and self.output.format == "table"
+        )
+        self.held_notes: list[str] = []
         results = self.folder.results.values() if self.folder else ()
-        self.output.check([*paths, *side_inputs], [batch.manifest, plot_path, *results])
+        self.output.check(
+            [*paths, *side_inputs], [batch.manifest, batch.plot, batch.report, *results]
+        )
 
     def _expectation(self, selection: dict[str, Any]) -> "Expectation | None":
         if self.batch.expect is None:
@@ -106,7 +112,7 @@ class Run:
             self.console.notes(notes)
         return request
 
-    def _settings(self, label_hashes: dict[str, str]) -> dict[str, Any]:
+    def _settings(self) -> dict[str, Any]:
         """All that decides a result, apart from its input."""
         options = asdict(self.request) | asdict(self.reading)
         options |= {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
@@ -115,22 +121,26 @@ class Run:
             "version": __version__,
             "command": options.pop("command"),
             "options": options,
-            "label_files": [{"file": path, "sha256": sha} for path, sha in label_hashes.items()],
+            "label_files": [
+                {"file": path, "sha256": sha} for path, sha in self.label_hashes.items()
+            ],
         }
 
-    def _plot(self, path: str | None) -> "Plot | None":
-        if path is None:
+    def _extras(self) -> "Extras | None":
+        batch = self.batch
+        if batch.plot is None and batch.report is None:
             return None
-        from clumpcli.pictures.plots import Plot
+        from clumpcli.reporting.extras import Extras
 
-        return Plot(path, len(self.inputs) > 1)
+        is_batch = len(self.inputs) > 1
+        return Extras(self.study, batch.plot, batch.report, is_batch, self.output.digits)
 
     def _folder(self) -> "Folder | None":
         if self.batch.output_dir is None:
             return None
         from clumpcli.batch.folder import Folder
 
-        folder = Folder(self.batch.output_dir, self.inputs, self.output.format, self.settings)
+        folder = Folder(self.batch.output_dir, self.inputs, self.output.format)
         folder.create()
         return folder
 
@@ -139,12 +149,37 @@ class Run:
         # A list may hold any number of files, and its table should keep one shape.
         is_list = (len(self.inputs) > 1 or batch.files_from is not None) and not self.folder
         is_hashed = bool(batch.manifest or self.folder)
-        job = Job(self.reading, self.names, self.request, batch.with_filename or is_list, is_hashed)
+        with_filename, is_summarised = batch.with_filename or is_list, batch.report is not None
+        job = Job(self.reading, self.names, self.request, with_filename, is_hashed, is_summarised)
         with using_threads(batch.jobs):
+            if self.request.shares_max_weight and len(self.inputs) > 1:
+                self._share_max_weight(job)
+            if self.folder:
+                self.folder.tie_to(self._settings())
             outcomes = run_jobs(job, len(self.inputs), self._sources(), batch.jobs, batch.scheduler)
             with closing(outcomes):
-                self._write(self._tables(outcomes), uncut=self.request.top is not None)
+                self._write(self._tables(outcomes))
         return self._finish()
+
+    def _share_max_weight(self, job: Job) -> None:
+        """This reads every input once more, so a pipe's bytes are kept."""
+        self.inputs = [source.rereadable() for source in self.inputs]
+        largest = largest_weight(job, self.inputs, self.batch.jobs, self.batch.scheduler)
+        self.request.max_weight = largest
+        if largest:
+            self._tell([f"divided every weight by {largest:.12g}, the largest of all the files"])
+
+    def _tell(self, notes: Iterable[str], about: str | None = None) -> None:
+        notes = [about_file(about, note) for note in notes]
+        if self.extras:
+            self.extras.remember(notes)
+        self.held_notes += notes
+        if not self.holds_notes:
+            self._release_notes()
+
+    def _release_notes(self) -> None:
+        self.console.notes(self.held_notes)
+        self.held_notes = []
 
     def _sources(self) -> Iterator[Source | Outcome]:
         for source in self.inputs:
@@ -154,11 +189,13 @@ class Run:
         console, skipped, failed = self.console, 0, 0
         for outcome in outcomes:
             about = outcome.name if len(self.inputs) > 1 else None
-            console.notes(outcome.notes, about)
+            self._tell(outcome.notes, about)
             console.details(outcome.details, about)
-            self.outlines |= {outcome.outline} if outcome.outline else set()
-            if self.folder and outcome.table is not None:
-                console.notes(self.folder.save(outcome, self.output.style()), about)
+            if outcome.outline:
+                self.study.networks[outcome.name] = outcome.outline
+                if self.folder:
+                    alone = replace(self.study, networks={outcome.name: outcome.outline})
+                    self._tell(self.folder.save(outcome, self.output.style(study=alone)), about)
             if outcome.error is not None and self.batch.fail_fast:
                 raise InputError(outcome.error)
             if self.batch.manifest:
@@ -166,46 +203,52 @@ class Run:
                     outcome.record or {"file": outcome.name, "error": outcome.error}
                 )
             if outcome.error is not None:
+                self._release_notes()
                 console.error(outcome.error)
+                if self.extras:
+                    self.extras.remember([Caution(f"left out {outcome.error}")])
                 failed += 1
             elif outcome.table is None:
                 skipped += 1
             else:
                 if self.expectation:
                     self.expectation.compare(outcome.name, outcome.table)
-                if self.plot:
-                    self.plot.add(outcome.name, outcome.table)
+                if self.extras:
+                    self.extras.add(outcome.name, outcome.table, outcome.summary)
                 yield outcome.table
         if len(self.inputs) > 1:
-            console.notes(batch_notes(self.outlines, self.request))
+            self._tell(batch_notes(self.study))
         if skipped:
             console.notes([f"skipped {counted(skipped, 'input')} whose result is up to date"])
         if failed and len(self.inputs) > 1:
             console.error(f"{failed:,} of {len(self.inputs):,} files failed")
 
-    def _write(self, tables: Iterator[pa.Table], uncut: bool) -> None:
+    def _write(self, tables: Iterator[pa.Table]) -> None:
+        style = self.output.style(uncut=self.request.top is not None, study=self.study)
+        style.before_last_table = self._release_notes
         try:
             if not self.folder:
-                self.output.write(tables, self.console, uncut)
+                self.output.write(tables, self.console, style)
         except BrokenPipeError:
             # A reader that stops early must not turn a failing check into a pass.
-            if not (self.expectation or self.plot or self.batch.manifest):
+            if not (self.expectation or self.extras or self.batch.manifest):
                 raise
         deque(tables, maxlen=0)
 
     def _finish(self) -> int:
         console = self.console
-        if self.plot:
-            console.notes(self.plot.save())
+        self._release_notes()
+        if self.extras:
+            console.notes(self.extras.save())
         if self.batch.manifest:
             with opened(self.batch.manifest) as stream:
-                manifest = self.settings | {"inputs": self.records}
+                manifest: dict[str, Any] = self._settings() | {"inputs": self.records}
+                manifest["options"] |= {"plot": self.batch.plot, "report": self.batch.report}
                 stream.write(json.dumps(manifest, indent=2).encode() + b"\n")
         console.details([f"finished in {time.perf_counter() - console.started:.3f} s"])
         if not self.expectation:
             return 0
-        for difference in self.expectation.report():
-            console.say(difference)
-        if self.expectation.differences or not console.quiet:
-            console.say(self.expectation.verdict())
-        return COMPARISON_FAILED if self.expectation.differences else 0
+        verdict = self.expectation.conclude()
+        if verdict.failures or not console.quiet:
+            console.say("\n".join(verdict.lines(in_full=console.verbose)))
+        return COMPARISON_FAILED if verdict.failures else 0

@@ -84,6 +84,10 @@ class Pairs:
     def is_signed(self) -> bool:
         return bool(min(self.forward.min(initial=0), self.backward.min(initial=0)) < 0)
 
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return all(np.array_equal(self.forward[at], self.backward[at]) for at in pieces(len(self)))
+
     def weight_range(self) -> tuple[float, float]:
         """The smallest and the largest magnitude."""
 

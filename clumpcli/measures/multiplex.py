@@ -39,7 +39,7 @@ class NamedMatrices(Matrices):
 
 def _obstacles(network: Network) -> Iterator[tuple[list[str], str]]:
     """The coefficients that this network cannot have, with the reason."""
-    if not np.array_equal(network.pairs.forward, network.pairs.backward):
+    if not network.pairs.is_symmetric:
         names = [name for name in CLASSICS if name != "brodka"]
         yield names, "an undirected network, which --undirected or --symmetrise makes"
         return
@@ -89,7 +89,7 @@ def _by_node(network: Network, request: Request, unit: float) -> dict[str, Float
     node = overlay.pairs.ends()
     strength, degree, close = (sums_by(node, values[f].repeat(2), nodes) for f in (W, U, B))
     columns = {"brodka": ratio_of(brodka, layers * close) * unit}
-    if not np.array_equal(network.pairs.forward, network.pairs.backward):
+    if not network.pairs.is_symmetric:
         return columns
 
     columns["criado"] = ratio_of(criado, layers * degree * (degree - 1))

@@ -11,6 +11,7 @@ import pyarrow as pa
 from clumpcli.errors import Caution, counted
 from clumpcli.measures.coefficients import coefficient_tables, is_measured, normalising_weight
 from clumpcli.measures.degrees import degree_tables
+from clumpcli.measures.outline import Outline
 from clumpcli.measures.scales import Scales, Tables
 from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.tidy import tidy
@@ -19,7 +20,7 @@ from clumpcli.models.layering import as_multiplex, with_couplings
 from clumpcli.network import Network
 from clumpcli.options import draw_seed
 from clumpcli.request import Request
-from clumpcli.support.threads import ordered_map
+from clumpcli.support.threads import ordered_map, pieces
 
 LAYERS_APART = (
     "no arcs join the layers, so each was measured apart; --jumps free or --couple all|adjacent "
@@ -27,13 +28,18 @@ LAYERS_APART = (
 )
 
 
+# Most weights are below this share of the largest, and most values below this too.
+CRUSHED = 0.01
+ROUNDING = 1e-6  # relative; enough for float32
+
+
 @dataclass
 class Result:
     table: pa.Table
     request: Request  # with the defaults that depend on the network filled in
+    outline: Outline
     notes: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)  # the plan and timings
-    unit: float | None = None
 
 
 def prepare(network: Network, request: Request) -> tuple[Network, Network, Request, list[str]]:
@@ -64,14 +70,50 @@ def _left_out_of_the_mean(network: Network, request: Request) -> list[str]:
     )
 
 
-def _layers_apart(network: Network, request: Request) -> Iterator[str]:
-    if network.shape[1] > 1 and request.jumps != "free" and not network.has_arcs_between_layers():
-        yield Caution(LAYERS_APART) if {"2", "3"} & set(request.spans) else LAYERS_APART
+def _layers_apart(outline: Outline, request: Request) -> Iterator[str]:
+    is_joined = outline.has_joined_layers or request.couple or request.jumps == "free"
+    if outline.layers > 1 and not is_joined:
+        if {"2", "3"} & set(request.spans):
+            yield Caution(LAYERS_APART)
+        elif not outline.is_timed:  # windows are meant to be apart
+            yield LAYERS_APART
     elif too_wide := [
-        span for span in request.spans if span != "any" and int(span) > network.shape[1]
+        span for span in request.spans if span != "any" and int(span) > outline.layers
     ]:
-        layers = counted(network.shape[1], "layer")
+        layers = counted(outline.layers, "layer")
         yield f"with {layers}, span {' and '.join(too_wide)} is undefined"
+
+
+def _nearly_symmetric(network: Network, request: Request) -> Iterator[str]:
+    """As computed correlations are. It matters where undirected links are treated as one."""
+    if not (request.null or request.density or request.command == "multiplex"):
+        return
+    pairs = network.pairs
+    are_close = (
+        np.allclose(pairs.forward[at], pairs.backward[at], ROUNDING, 0) for at in pieces(len(pairs))
+    )
+    if not pairs.is_symmetric and all(are_close):
+        yield Caution(
+            "the weights are symmetric but for rounding, so this counts as a directed network; "
+            "pass --undirected"
+        )
+
+
+def _crushed(network: Network, tables: Tables, request: Request) -> Iterator[str]:
+    if request.max_weight or len(request.scale_bound(request.weightings)) < len(request.weightings):
+        return
+    widest = [table for key, table in tables.items() if key.scale == request.scales[-1]]
+    sizes = np.abs(np.concatenate([t[name] for t in widest for name in request.coefficients]))
+    if not (sizes > 0).any() or np.median(sizes[sizes > 0]) >= CRUSHED:
+        return
+    pairs, heaviest = network.pairs, network.pairs.weight_range()[1]
+    halves = pairs.forward, pairs.backward
+    heavy = sum(np.count_nonzero(np.abs(half) > CRUSHED * heaviest) for half in halves)
+    if 2 * heavy < pairs.arc_count:
+        yield (
+            f"the values are tiny because weights are divided by the largest, {heaviest:g}, and "
+            f"most are under {CRUSHED:.0%} of it; -w barrat and -w binary are immune to that"
+        )
 
 
 def fill_undefined(tables: Tables, request: Request) -> None:
@@ -83,7 +125,7 @@ def fill_undefined(tables: Tables, request: Request) -> None:
 def _cohesion(
     network: Network, coupled: Network, result: Result, sample_map: SampleMap, about: str
 ) -> Tables:
-    request, unit, started = result.request, result.unit, time.perf_counter()
+    request, unit, started = result.request, result.outline.unit, time.perf_counter()
     assert unit is not None
     tables, plan = coefficient_tables(coupled, request, unit)
     result.details += [f"plan: {plan}", f"computed in {time.perf_counter() - started:.3f} s"]
@@ -105,10 +147,11 @@ def measure(network: Network, request: Request, sample_map: SampleMap = ordered_
         scales.require_room(math.prod(map(len, request.variants.values())) * len(request.columns))
     if request.null and request.seed is None:
         request = replace(request, seed=draw_seed(notes))
-    result = Result(None, request, notes)
+    unit = normalising_weight(whole, request) if request.command == "compute" else None
+    result = Result(None, request, Outline.of(network, request, unit), notes)
+    notes += _nearly_symmetric(plain, request)
     if request.command == "compute":
-        notes += [*_layers_apart(whole, request), *_left_out_of_the_mean(whole, request)]
-        result.unit = normalising_weight(whole, request)
+        notes += [*_layers_apart(result.outline, request), *_left_out_of_the_mean(whole, request)]
     elif request.command == "multiplex":
         from clumpcli.measures import multiplex
 
@@ -121,9 +164,11 @@ def measure(network: Network, request: Request, sample_map: SampleMap = ordered_
             about = "" if level is None else f"at {request.cut} {level:g}: "
             found = _cohesion(cut, coupled, result, sample_map, about)
         elif request.command == "multiplex":
+            assert unit is not None
             found = multiplex.classic_tables(cut, request, unit)
         else:
             found = degree_tables(coupled, request)
         tables |= {key._replace(cut=level): columns for key, columns in found.items()}
+    notes += _crushed(whole, tables, request)
     result.table = tidy(tables, scales, request)
     return result

@@ -15,6 +15,15 @@ def _chosen_rows(columns: dict[str, Floats], request: Request) -> Ints | slice:
     return np.argsort(values if request.ascending else -values, kind="stable")[: request.top]
 
 
+def _rows_by_table(tables: Tables, keys: list[TableKey], request: Request) -> list[Ints | slice]:
+    if not request.wide:
+        return [_chosen_rows(tables[key], request) for key in keys]
+    # Side by side, every variant shows the rows that the first one chose.
+    first_of = {key.scale: key for key in reversed(keys)}
+    chosen = {scale: _chosen_rows(tables[key], request) for scale, key in first_of.items()}
+    return [chosen[key.scale] for key in keys]
+
+
 def _in_order(tables: Tables, request: Request) -> list[TableKey]:
     """By the columns from left to right. Tables arrive cut by cut, each in order already."""
 
@@ -27,7 +36,7 @@ def _in_order(tables: Tables, request: Request) -> list[TableKey]:
 def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
     """This empties `tables`, so that no number is held twice."""
     keys = _in_order(tables, request)
-    rows = [_chosen_rows(tables[key], request) for key in keys]
+    rows = _rows_by_table(tables, keys, request)
     labels = {scale: scales.keys(scale) for scale in request.scales}
     nodes, layers = (
         [labels[key.scale][axis][chosen] for key, chosen in zip(keys, rows, strict=True)]

@@ -37,6 +37,7 @@ def _decay(axes: "Axes", table: pd.DataFrame) -> None:
         axes.plot(part["q"], part["ratio"], MARKERS[place], label=name, **look)  # type: ignore[arg-type]
     axes.set(xscale="log", xlabel="rewiring probability q", ylabel="C(q) / C(0)")
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.set_title(f"{table['layers'].iloc[0]} layers", fontsize=10)
 
 

@@ -3,7 +3,8 @@
 import logging
 import os
 import warnings
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any
 
 from clumpcli.errors import InputError, import_extra, printable
 from clumpcli.writing.destination import opened
@@ -11,9 +12,27 @@ from clumpcli.writing.destination import opened
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# From Okabe and Ito's palette for colour-blind readers; markers differ too.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7")
-MARKERS = "os^D"
+# Okabe and Ito's palette for colour-blind readers; markers differ too.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+MARKERS = "os^DvPX*"
+LOOK = {
+    "text.parse_math": False,  # a label with $ in it is text
+    "text.usetex": False,
+    "svg.hashsalt": "clumpcli",
+    "pdf.fonttype": 42,  # journals refuse the default
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 6),
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.borderpad": 0,
+    "legend.columnspacing": 1,
+    "legend.handlelength": 1.4,
+}
+DOTS_PER_INCH = 200
 # Without dates, the same numbers give the same bytes.
 METADATA = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -26,23 +45,21 @@ def picture_suffix(path: str) -> str:
 
 def require_matplotlib(purpose: str) -> None:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    import_extra("matplotlib", "plot", purpose).rcParams.update(
-        {
-            "text.parse_math": False,  # a label with $ in it is text
-            "text.usetex": False,
-            "svg.hashsalt": "clumpcli",
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.axisbelow": True,
-            "legend.frameon": False,
-        }
-    )
+    import_extra("matplotlib", "plot", purpose)
+
+
+def our_look(**more: object) -> AbstractContextManager[None]:
+    """Draw within this. A notebook's own settings are left as they were."""
+    from matplotlib import rc_context
+
+    settings: Any = LOOK | more
+    return rc_context(settings)
 
 
 def new_figure(width: float, height: float) -> "Figure":
-    from matplotlib.figure import Figure
+    from clumpcli.pictures.notebook import ShownFigure
 
-    return Figure((width, height), dpi=110, layout="constrained")
+    return ShownFigure((width, height), dpi=110, layout="constrained")
 
 
 def short(label: str, limit: int = 22) -> str:
@@ -54,8 +71,9 @@ def short(label: str, limit: int = 22) -> str:
 def save_figure(figure: "Figure", path: str) -> list[str]:
     """Returns notes."""
     suffix = picture_suffix(path)
-    with opened(path) as stream, warnings.catch_warnings(record=True, action="always") as caught:
-        figure.savefig(stream, format=suffix[1:], metadata=METADATA[suffix])
+    catching = warnings.catch_warnings(record=True, action="always")
+    with opened(path) as stream, catching as caught, our_look():
+        figure.savefig(stream, format=suffix[1:], metadata=METADATA[suffix], dpi=DOTS_PER_INCH)
     if any("missing from" in str(warning.message) for warning in caught):
         return ["the plot's font lacks some letters of the labels; set font.family in matplotlibrc"]
     return []

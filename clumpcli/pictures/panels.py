@@ -1,145 +1,241 @@
-"""The kinds of panel in a plot. Each bounds what it draws, however many rows it is given."""
+"""The kinds of panel in a picture. Each bounds what it draws, however many rows it is given.
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+A panel takes series: by name, a frame whose index holds what is compared, with the column `value`
+and, under a null model, `mean`, `sd` and `q`.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from clumpcli.pictures.canvas import COLOURS, MARKERS, short
-from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.arrays import Floats
+from clumpcli.writing.spelling import in_one_format
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.colors import Normalize
+    from matplotlib.axis import Axis
 
-# About a pixel each in a panel; more are averaged.
-MOST_CELLS = 350
-MOST_TICKS = 30
-MOST_BAR_GROUPS = 12
-MOST_POINTS = 3000
-UNDEFINED_GREY = "#c8c8c8"
-
-
-def _means(groups: Ints, values: Floats, size: int) -> Floats:
-    is_defined = ~np.isnan(values)
-    counts = np.bincount(groups[is_defined], minlength=size)
-    sums = np.bincount(groups[is_defined], values[is_defined], size)
-    means: Floats = sums / np.where(counts > 0, counts, np.nan)
-    return means
+Series = Mapping[str, pd.DataFrame]
+BAND_WIDTH, SIGNIFICANT = 2, 0.05
+BAND_LABEL = f"null mean \u00b1 {BAND_WIDTH} sd"
+GREY, PALE = "#666666", "#cccccc"
+MOST_VECTOR_POINTS, MOST_MARKED_POINTS = 2000, 60
+ABOVE: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
+LEGEND_LETTERS = 62
+GAP = "\u22ee"  # stands for the rows between two extremes
 
 
-def _scale(values: Floats) -> "Normalize":
-    """From 0 to the top; logarithmic beyond a small value where most would crowd near 0."""
-    from matplotlib.colors import Normalize, SymLogNorm
+def _legend(axes: "Axes", keys: Mapping[str, Any]) -> None:
+    """Above the panel, where it hides nothing. The title moves up to make room."""
+    if not (keys := {short(name, 34): key for name, key in keys.items() if name}):
+        return
+    widths = [len(name) + 6 for name in keys]
+    columns = len(keys) if sum(widths) <= LEGEND_LETTERS else max(1, LEGEND_LETTERS // max(widths))
+    axes.legend(list(keys.values()), list(keys), ncols=columns, **ABOVE)
+    axes.set_title(axes.get_title(), pad=6 + 12 * -(-len(keys) // columns))
 
+
+def _is_spread_over_decades(values: Floats) -> bool:
     positive = values[values > 0]
-    top = positive.max(initial=0) or 1
-    if len(positive) < MOST_BAR_GROUPS or np.median(positive) > top / 30:
-        return Normalize(0, top)
-    knee = 10 ** np.floor(np.log10(max(np.quantile(positive, 0.1), top * 1e-5)))
-    return SymLogNorm(knee, vmin=0, vmax=top)
+    is_crowded = len(positive) > 12 and np.median(positive) < positive.max() / 30
+    return bool(is_crowded and not (values < 0).any())
 
 
-def _follow(scale: "Normalize", axes: "Axes", directions: str) -> None:
-    for direction in directions if hasattr(scale, "linthresh") else ():
-        getattr(axes, f"set_{direction}scale")("symlog", linthresh=getattr(scale, "linthresh", 1))
-        getattr(axes, f"{direction}axis").set_major_formatter("{x:g}")
-        axes.tick_params(direction, labelsize=8)  # type: ignore[arg-type]
+def _all_values(series: Series) -> Floats:
+    values = np.concatenate([frame["value"].to_numpy(float) for frame in series.values()])
+    return values[~np.isnan(values)]
 
 
-def _axis(labels: "pd.Series[str]", values: Floats) -> tuple[Ints, int, list[str], str]:
-    """Each row's cell along one axis, the number of cells, their names, and the axis title."""
-    kind = str(labels.name)
-    used, codes = np.unique(labels.cat.codes, return_inverse=True)
-    if len(used) <= MOST_TICKS:
-        names = [short(labels.cat.categories[code], 14) if code >= 0 else "all" for code in used]
-        return codes, len(used), names, kind
-    rank = np.argsort(np.argsort(-_means(codes, values, len(used)), kind="stable"))
-    cells = min(len(used), MOST_CELLS)
-    title = f"{len(used):,} {kind}s, by mean value" + (", in bins" if cells < len(used) else "")
-    return rank[codes] * cells // len(used), cells, [], title
+def _plain_ticks(*axes: "Axis") -> None:
+    """Each in full, with no factor in a corner and no mathematics, which is off."""
+    for axis in axes:
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
 
 
-def heat_map(axes: "Axes", rows: pd.DataFrame, name: str) -> None:
-    from matplotlib.colors import ListedColormap
+def _bar_labels(values: Floats) -> list[str]:
+    are_whole = not (values % 1 > 0).any()
+    return in_one_format("value", values, 0 if are_whole else None, "undefined")
+
+
+def _band(frame: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[float]"]:
+    """It ends where coefficients do."""
+    reach = BAND_WIDTH * frame["sd"].fillna(0)
+    least = -1 if (frame[["value", "mean"]] < 0).any(axis=None) else 0
+    return (frame["mean"] - reach).clip(lower=least), (frame["mean"] + reach).clip(upper=1)
+
+
+def _dot_keys() -> dict[str, Any]:
+    from matplotlib.lines import Line2D
+
+    filled, hollow = (Line2D([], [], ls="", marker="o", c=GREY, mfc=fill) for fill in (GREY, "w"))
+    return {f"q \u2264 {SIGNIFICANT}": filled, f"q > {SIGNIFICANT}": hollow}
+
+
+def _dots(axes: "Axes", x: Any, y: Any, frame: pd.DataFrame, colour: str, size: float) -> None:
+    fills = np.where(frame["q"] <= SIGNIFICANT, colour, "white").tolist()
+    look = {"zorder": 3, "linewidths": 0.9, "rasterized": len(frame) > MOST_VECTOR_POINTS}
+    axes.scatter(x, y, size, facecolors=fills, edgecolors=colour, **look)  # type: ignore[arg-type]
+
+
+def _against_band(axes: "Axes", y: Floats, height: float, frame: pd.DataFrame, colour: str) -> None:
+    low, high = _band(frame)
+    axes.barh(y, high - low, height, left=low, color=PALE)
+    axes.vlines(frame["mean"], y - height / 2, y + height / 2, GREY, linewidth=0.8)
+    axes.hlines(y, frame["mean"], frame["value"], colour, linewidth=0.6, alpha=0.6)
+    axes.use_sticky_edges = False
+    _dots(axes, frame["value"], y, frame, colour, 24)
+
+
+def named_rows(
+    axes: "Axes", series: Series, names: Sequence[Hashable], whole: float | None = None
+) -> None:
+    """A bar for each name in the order given, or under a null model a dot beside its band."""
     from matplotlib.patches import Patch
 
-    values = rows[name].to_numpy(float)
-    x, width, nodes, x_title = _axis(rows["node"], values)
-    y, height, layers, y_title = _axis(rows["layer"], values)
-    grid = _means(y * width + x, values, width * height).reshape(height, width)
-    is_listed = np.bincount(y * width + x, minlength=grid.size).reshape(grid.shape) > 0
-    background = ListedColormap(["white", UNDEFINED_GREY])
-    axes.imshow(is_listed, background, aspect="auto", interpolation="nearest", vmin=0, vmax=1)
-    image = axes.imshow(grid, "viridis", _scale(grid), aspect="auto", interpolation="nearest")
-    axes.figure.colorbar(image, ax=axes, label=name, format="{x:g}")
-    is_crowded = sum(map(len, nodes)) > 36
-    axes.set_xticks(range(len(nodes)), nodes, rotation=90 * is_crowded, fontsize=8)
-    axes.set_yticks(range(len(layers)), layers, fontsize=8)
-    axes.set(xlabel=x_title, ylabel=y_title)
-    axes.spines[:].set_visible(True)
-    blanks = {"undefined": UNDEFINED_GREY} | ({} if is_listed.all() else {"not listed": "white"})
-    keys = [Patch(facecolor=fill, edgecolor="grey", label=text) for text, fill in blanks.items()]
-    axes.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=8)
+    keys: dict[str, Any] = {}
+    height, is_row = 0.8 / len(series), np.array([name is not GAP for name in names])
+    is_tested = all("q" in frame for frame in series.values())
+    for place, (label, frame) in enumerate(series.items()):
+        frame, colour = frame.reindex(list(names)), COLOURS[place]
+        y = np.arange(len(names), dtype=np.float64) + (place - (len(series) - 1) / 2) * height
+        keys[label] = Patch(color=colour)
+        if is_tested:
+            _against_band(axes, y, 0.9 * height, frame, colour)
+            for at in y[frame["value"].isna() & is_row]:
+                axes.text(
+                    0.01, at, "undefined", size=7, va="center", transform=axes.get_yaxis_transform()
+                )
+        else:
+            bars = axes.barh(y, frame["value"].fillna(0), 0.9 * height, color=colour)
+            texts = np.where(is_row, _bar_labels(frame["value"].to_numpy()), "")
+            backing = {"facecolor": "white", "linewidth": 0, "pad": 0.3}
+            axes.bar_label(bars, texts, padding=2, fontsize=7, bbox=backing)
+            axes.margins(x=0.2)
+    if is_tested:
+        keys |= {BAND_LABEL: Patch(color=PALE), **_dot_keys()}
+    elif whole is not None:
+        keys["whole network"] = axes.axvline(whole, color=GREY, ls=":", lw=1, zorder=0)
+    if not is_tested and not (_all_values(series) < 0).any():
+        axes.set_xlim(left=0)
+    axes.set_yticks(range(len(names)), [short(str(name), 30) for name in names], fontsize=8)
+    axes.tick_params("y", length=0)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.locator_params("x", nbins=4 if np.abs(axes.get_xlim()).max() < 0.01 else 5)
+    _plain_ticks(axes.xaxis)
+    _legend(axes, keys)
 
 
-def scatter(axes: "Axes", rows: pd.DataFrame, x_name: str, y_name: str) -> None:
-    defined = rows.dropna(subset=[x_name, y_name])
-    x, y = defined[x_name].to_numpy(float), defined[y_name].to_numpy(float)
-    scale = _scale(np.r_[x, y])
-    top = scale.inverse(1.0)
-    _follow(scale, axes, "xy")
-    if len(x) > MOST_POINTS:
-        from matplotlib.ticker import NullFormatter
-
-        edges = np.asarray(scale.inverse(np.linspace(0, 1 + 1e-9, 61)))
-        counts = np.histogram2d(y, x, [edges, edges])[0]
-        cells = axes.pcolormesh(edges, edges, np.ma.masked_equal(counts, 0), norm="log")
-        bar = axes.figure.colorbar(cells, ax=axes, label="count", format="{x:,.0f}")
-        bar.ax.yaxis.set_minor_formatter(NullFormatter())
-        axes.use_sticky_edges = False
+def distribution(axes: "Axes", series: Series, whole: float | None = None) -> None:
+    values, keys = _all_values(series), dict[str, Any]()
+    if _is_spread_over_decades(values):
+        lowest = max(values[values > 0].min(), values.max() * 1e-12)
+        edges = np.geomspace(lowest, values.max(), 31)
+        axes.set_xscale("log")
+        if beyond := np.count_nonzero(values < lowest):
+            axes.set_title(f"{axes.get_title()}\nnot shown: {beyond:,} at or near 0")
     else:
-        is_few = len(x) < 200
-        axes.scatter(x, y, 36 if is_few else 10, COLOURS[0], alpha=0.8 if is_few else 0.4, lw=0)
-    axes.plot([0, top], [0, top], color="grey", linewidth=0.8, linestyle=":")
-    axes.set(xlabel=x_name, ylabel=y_name)
-    left_out = f"; {len(rows) - len(x):,} undefined" if len(x) < len(rows) else ""
-    axes.set_title(f"{len(x):,} {rows['scale'].iloc[0]}s{left_out}", fontsize=9)
-
-
-def histogram(axes: "Axes", rows: pd.DataFrame, name: str) -> None:
-    values = rows[name].dropna().to_numpy(float)
-    axes.hist(values, 30, range=(0, values.max(initial=0) or 1), color=COLOURS[0])
-    axes.set(xlabel=name, ylabel=f"{rows['scale'].iloc[0]}s")
-
-
-def side_by_side(axes: "Axes", labels: Sequence[str], values: pd.DataFrame, kind: str) -> None:
-    """Bars for a few rows, dots for many. `values` has a column for each coefficient."""
-    places, count = np.arange(len(labels)), len(values.columns)
-    if len(labels) > MOST_TICKS:
-        values = values.sort_values(values.columns[0], ascending=False)
-        kind = f"{len(labels):,} {kind}s, by {values.columns[0]}"
-        axes.set_yticks([])
-    else:
-        axes.set_yticks(places, [short(label, 30) for label in labels], fontsize=8)
-    for place, name in enumerate(values.columns):
-        x, colour = values[name].to_numpy(float), COLOURS[place]
-        if len(labels) > MOST_BAR_GROUPS:
-            size = 5 if len(labels) <= MOST_TICKS else 3
-            look = {"markersize": size + count - 1 - place, "rasterized": len(x) > MOST_POINTS}
-            axes.plot(x, places, MARKERS[place], color=colour, label=name, fillstyle="none", **look)  # type: ignore[arg-type]
-            continue
-        y = places + (place - (count - 1) / 2) * 0.8 / count
-        bars = axes.barh(y, np.nan_to_num(x), 0.75 / count, color=colour, label=name)
-        texts = ["undefined" if np.isnan(value) else f"{value:.3g}" for value in x]
-        axes.bar_label(bars, texts, padding=2, fontsize=7)
-    if len(labels) > MOST_BAR_GROUPS:
-        _follow(_scale(values.to_numpy(float)), axes, "x")
-    axes.margins(x=0.12 if len(labels) <= MOST_BAR_GROUPS else 0.03)
-    axes.set(ylabel=kind, ylim=(len(labels) * 1.02 - 0.5, -0.5 - len(labels) * 0.02))
-    axes.set_xlim(left=0 if len(labels) <= MOST_BAR_GROUPS else None)
-    axes.grid(axis="x", alpha=0.3)
-    if axes.get_xscale() == "linear":
+        edges = np.linspace(values.min(initial=0), values.max(initial=0) or 1, 31)
         axes.locator_params("x", nbins=5)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize=8, columnspacing=1)
+    for place, (label, frame) in enumerate(series.items()):
+        counts = np.histogram(frame["value"].dropna(), edges)[0]
+        keys[label] = axes.stairs(
+            counts, edges, fill=len(series) == 1, color=COLOURS[place], lw=1.4
+        )
+    if whole is not None:
+        keys["whole network"] = axes.axvline(whole, color="black", linestyle=":", linewidth=1)
+    _plain_ticks(axes.xaxis)
+    axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    _legend(axes, keys)
+
+
+def against_null(axes: "Axes", series: Series) -> None:
+    """Each value over its null mean. On the diagonal the two are equal."""
+    from matplotlib.patches import Patch
+
+    keys: dict[str, Any] = {}
+    for place, (label, frame) in enumerate(series.items()):
+        mean, is_many = frame["mean"], len(frame) > MOST_VECTOR_POINTS
+        axes.vlines(mean, *_band(frame), PALE, linewidth=1.5, rasterized=is_many)
+        _dots(axes, mean, frame["value"], frame, COLOURS[place], 5 if is_many else 14)
+        keys[label] = Patch(color=COLOURS[place])
+    if _is_spread_over_decades(values := _all_values(series)):
+        linear = 10 ** np.floor(np.log10(np.quantile(values[values > 0], 0.05)))
+        axes.set_xscale("symlog", linthresh=linear)
+        axes.set_yscale("symlog", linthresh=linear)
+        axes.set_ylim(bottom=-linear / 5)
+    else:
+        axes.locator_params(nbins=5)
+    _plain_ticks(axes.xaxis, axes.yaxis)
+    ends = axes.get_xlim()
+    axes.plot(ends, ends, color=GREY, linewidth=0.8, scalex=False, scaley=False)
+    _legend(axes, keys | {BAND_LABEL: Patch(color=PALE), **_dot_keys()})
+
+
+def _broken_at_gaps(frame: pd.DataFrame) -> pd.DataFrame:
+    """No line crosses a window without arcs, such as a night."""
+    steps = np.diff(frame.index)
+    if len(steps) < 3:
+        return frame
+    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    return frame.reindex(frame.index.union(frame.index[:-1][steps > 1.5 * usual] + usual))
+
+
+def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
+    """The index holds numbers or dates. `low` and `high` columns are drawn as a band."""
+    from matplotlib import dates
+    from matplotlib.patches import Patch
+
+    keys: dict[str, Any] = {}
+    bands = {}
+    for place, (label, frame) in enumerate(series.items()):
+        frame = _broken_at_gaps(frame.sort_index()) if is_time else frame.sort_index()
+        x, colour = frame.index, COLOURS[place]
+        size = 4 if len(frame) <= MOST_MARKED_POINTS else 1.5
+        look = {
+            "markersize": size,
+            "linewidth": 1.2,
+            "rasterized": len(x) > MOST_VECTOR_POINTS / 10,
+        }
+        (keys[label],) = axes.plot(x, frame["value"], color=colour, marker=MARKERS[place], **look)  # type: ignore[arg-type]
+        if "mean" in frame:
+            low, high = _band(frame)
+            frame = frame.assign(low=low, high=high)
+            axes.plot(x, frame["mean"], color=colour, linestyle="--", linewidth=0.7)
+        if "low" in frame:
+            band = {"color": colour, "alpha": 0.2, "rasterized": look["rasterized"]}
+            axes.fill_between(x, frame["low"], frame["high"], **band)  # type: ignore[arg-type]
+            bands[BAND_LABEL if "mean" in frame else "10th to 90th percentile"] = Patch(color=PALE)
+    if isinstance(x, pd.DatetimeIndex):
+        locator = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    else:
+        axes.locator_params("x", nbins=6, integer=bool((x.to_numpy(float) % 1 == 0).all()))
+        axes.ticklabel_format(axis="x", useOffset=False, scilimits=(-4, 12))
+    if not (_all_values(series) < 0).any():
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+    _plain_ticks(axes.yaxis)
+    axes.grid(axis="y", alpha=0.3)
+    _legend(axes, keys | bands)
+
+
+def heat_map(axes: "Axes", grid: pd.DataFrame, name: str) -> None:
+    """Grey where there is no value."""
+    from matplotlib.patches import Patch
+
+    values = grid.to_numpy(float)
+    top = np.abs(np.nan_to_num(values)).max() or 1
+    colours, bottom = ("coolwarm", -top) if (values < 0).any() else ("viridis", 0)
+    axes.set_facecolor("#999999")
+    image = axes.imshow(values, colours, aspect="auto", interpolation="none", vmin=bottom, vmax=top)
+    axes.figure.colorbar(image, ax=axes, label=name)
+    columns = [short(label, 16) for label in grid.columns]
+    is_crowded = sum(map(len, columns)) > 30
+    axes.set_xticks(range(len(columns)), columns, rotation=90 * is_crowded, fontsize=8)
+    axes.set_yticks(range(len(grid)), [short(label) for label in grid.index], fontsize=8)
+    if np.isnan(values).any():
+        _legend(axes, {"undefined or absent": Patch(color="#999999")})

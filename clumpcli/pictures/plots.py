@@ -1,111 +1,65 @@
-"""`--plot`: the panels that the selected scales and coefficients allow."""
+"""`--plot` and `clumpcli.plot`: the panels of a question, as one figure."""
 
-import os
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
 
-from clumpcli.pictures import panels
-from clumpcli.pictures.canvas import (
-    new_figure,
-    picture_suffix,
-    require_matplotlib,
-    save_figure,
-    short,
-)
-from clumpcli.request import COEFFICIENTS, SCALES
+from clumpcli.measures.outline import Study
+from clumpcli.pictures.canvas import new_figure, our_look
+from clumpcli.pictures.questions import Question, one_row_per_file
+from clumpcli.pictures.strips import Panel, strips
+from clumpcli.writing.words import capital
 
-# A row of panels for each weighting and class; more make a picture that nobody can read.
-MOST_ROWS = 6
-Panel = Callable[[Any], None]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-
-def _coefficients(table: pd.DataFrame) -> list[str]:
-    return [name for name in COEFFICIENTS if name in table.columns]
+# More make a picture that nobody can read.
+MOST_STRIPS = 6
+PANEL_INCHES, LONE_PANEL_INCHES = 4.2, 6.0
 
 
-def _network_panels(table: pd.DataFrame) -> list[Panel]:
-    names = _coefficients(table)
-    rows = {scale: part for scale in SCALES if len(part := table[table["scale"] == scale])}
-    chosen: list[Panel] = []
-    if (finest := rows.get("node-layer", rows.get("node"))) is not None:
-        chosen.append(partial(panels.heat_map, rows=finest, name=names[0]))
-        if len(names) > 1:
-            chosen.append(partial(panels.scatter, rows=finest, x_name=names[1], y_name=names[0]))
-        else:
-            chosen.append(partial(panels.histogram, rows=finest, name=names[0]))
-    if "layer" in rows or "global" in rows:
-        is_crowded = len(rows.get("layer", ())) >= panels.MOST_TICKS
-        wide = table[table["scale"].isin(["layer"] if is_crowded else ["layer", "global"])]
-        labels = wide["layer"].astype(object).fillna("whole network").tolist()
-        chosen.append(partial(panels.side_by_side, labels=labels, values=wide[names], kind="layer"))
-    return chosen
+def first_strips(question: Question) -> list[list[Panel]]:
+    found = list(islice(strips(question), MOST_STRIPS + 1))
+    if len(found) > MOST_STRIPS:
+        question.notes.append(f"drew only the first {MOST_STRIPS} rows of panels; select fewer")
+    return found[:MOST_STRIPS]
 
 
-class Plot:
-    """Of many files it keeps one row for each weighting and class, so memory stays small."""
+def fill(axes: "Axes", panel: Panel) -> None:
+    axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
+    panel.draw(axes)
 
-    def __init__(self, path: str, many_files: bool) -> None:
-        picture_suffix(path)
-        require_matplotlib("--plot")
-        self.path, self.many_files = path, many_files
+
+def draw(question: Question) -> "Figure":
+    shown = first_strips(question)
+    heights = [max(panel.inches for panel in strip) for strip in shown]
+    width = max(LONE_PANEL_INCHES, PANEL_INCHES * max(map(len, shown)))
+    with our_look():
+        figure = new_figure(width, sum(heights) + 0.3)
+        figure.suptitle(capital(question.subtitle), fontsize=10)
+        rows = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
+        for row, strip in zip(rows, shown, strict=True):
+            (cells,) = row.subplots(1, len(strip), squeeze=False)
+            for axes, panel in zip(cells, strip, strict=True):
+                fill(axes, panel)
+    return figure
+
+
+class Gathering:
+    """The tables of a run. Of many files it keeps a row for each, so memory stays small."""
+
+    def __init__(self, study: Study, is_batch: bool) -> None:
+        self.study, self.is_batch = study, is_batch
         self.tables: list[pd.DataFrame] = []
-        self.title = ""
 
-    def add(self, name: str, result: pa.Table) -> None:
-        table = result.to_pandas()
-        self.title = short(os.path.basename(name), 40)
-        if self.many_files:
-            scale = table["scale"].iloc[-1]
-            self.title = (
-                "whole networks" if scale == "global" else f"means of the listed {scale} values"
-            )
-            variants = table[table["scale"] == scale].groupby(
-                ["weighting", "class"], sort=False, observed=True
-            )
-            table = variants[_coefficients(table)].mean().reset_index().assign(file=name)
-        self.tables.append(table)
+    def add(self, name: str, table: pa.Table) -> None:
+        rows = table.to_pandas()
+        self.tables.append(one_row_per_file(rows.assign(file=name)) if self.is_batch else rows)
 
-    def _rows(self, table: pd.DataFrame) -> dict[str, list[Panel]]:
-        names, rows = _coefficients(table), dict[str, list[Panel]]()
-        variants = table.groupby(["weighting", "class"], sort=False, observed=True)
-        if not self.many_files and (table["scale"] == "global").all():
-            labels = [f"{weighting}, {kind}" for (weighting, kind), _ in variants]
-            return {
-                "whole network": [
-                    partial(panels.side_by_side, labels=labels, values=table[names], kind="")
-                ]
-            }
-        for (weighting, triangle_class), part in variants:
-            title = f"{weighting} weighting, {triangle_class} class"
-            if self.many_files:
-                files = part["file"].tolist()
-                share_folder = len(set(map(os.path.dirname, files))) == 1
-                labels = list(map(os.path.basename, files)) if share_folder else files
-                rows[title] = [
-                    partial(panels.side_by_side, labels=labels, values=part[names], kind="file")
-                ]
-            else:
-                rows[title] = _network_panels(part)
-        return rows
-
-    def save(self) -> list[str]:
-        """Draw and write the picture, and return notes."""
-        if not self.tables:
-            return []
-        rows = self._rows(pd.concat(self.tables) if self.many_files else self.tables[0])
-        titles = list(rows)[:MOST_ROWS]
-        figure = new_figure(max(7.5, 4.8 * len(rows[titles[0]])), 4.6 * len(titles))
-        strips = figure.subfigures(len(titles), squeeze=False)[:, 0]
-        for strip, title in zip(strips, titles, strict=True):
-            strip.suptitle(f"{self.title}: {title}")
-            row = strip.subplots(1, len(rows[title]), squeeze=False)[0]
-            for axes, panel in zip(row, rows[title], strict=True):
-                panel(axes)
-        notes = save_figure(figure, self.path)
-        if len(rows) > MOST_ROWS:
-            notes.append(f"drew only the first {MOST_ROWS} of {len(rows)} weightings and classes")
-        return notes
+    def question(self) -> Question:
+        request, is_timed = self.study.request, self.study.values("is_timed") == {True}
+        table = pd.concat(self.tables, ignore_index=True)
+        return Question(table, request.sort, request.ascending, is_timed, self.is_batch)

@@ -19,6 +19,18 @@ def is_stream(path: str) -> bool:
     return is_special or bool(DESCRIPTOR.fullmatch(os.path.abspath(path)))
 
 
+def is_terminal_device(path: str) -> bool:
+    """Under any of its names, such as /dev/fd/1 or /dev/pts/0."""
+    with suppress(AttributeError, OSError, ValueError):
+        if stat.S_ISCHR(os.stat(path).st_mode):
+            descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
+            try:
+                return os.isatty(descriptor)
+            finally:
+                os.close(descriptor)
+    return False
+
+
 @contextmanager
 def _explained(name: str) -> Iterator[None]:
     try:

@@ -38,6 +38,18 @@ def pick_format(given: str | None, path: str | None, on_terminal: bool) -> str:
 
 def write(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
     """No tables, no bytes."""
+    study = style.study
+    if study and study.request.wide and name != "table":
+        from clumpcli.writing.captioned import captioned
+        from clumpcli.writing.wide import spread
+
+        if not (tables := list(tables)):
+            return
+        wide = spread(tables, study.request)
+        if name in ("markdown", "latex"):
+            stream.write(captioned(wide, study, name, style.digits).encode())
+            return
+        tables = [wide.table()]
     if name == "table":
         from clumpcli.writing.terminal import write_tables
 

@@ -52,9 +52,14 @@ class Page:
         self.console.print(Text(printable(text), style))
         self._flush()
 
-    def title(self, text: str, detail: str = "") -> None:
+    def gap(self) -> None:
+        """A blank line, unless at the top or after another."""
         if not self.is_blank:
-            self.console.print()
+            self.line("")
+        self.is_blank = True
+
+    def title(self, text: str, detail: str = "") -> None:
+        self.gap()
         self.is_blank = False
         self.console.print(
             Text.assemble((printable(text), "bold"), (f"  {printable(detail)}", "dim"))

@@ -9,8 +9,8 @@ from clumpcli.errors import counted, listed, quoted
 from clumpcli.measures.explanation import CORNERS, SIDES, Explanation
 from clumpcli.options import DELIMITERS
 from clumpcli.writing.grid import Column, Page
-from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people
-from clumpcli.writing.terminal import cut_line, number_column
+from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people, in_one_format
+from clumpcli.writing.terminal import SEE_ALL
 
 DROPPED_NOUNS = {
     "self_loops": "self-loop",
@@ -95,15 +95,20 @@ def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "negative", f"{counted(signs['rows'], 'row')} (--negative {signs['rule']})"
 
 
-def show_summary(page: Page, summary: dict[str, Any]) -> None:
-    page.title(summary["file"])
+def summary_sections(summary: dict[str, Any]) -> dict[str, list[tuple[str, str]]]:
+    """Under each heading, pairs of a name and a value."""
     parts = [(part["name"], part["fate"]) for part in summary["parts"] or ()]
     sections = {
         "read as": list(_settings(summary)),
         "parts": parts,
         "contents": list(_contents(summary)),
     }
-    for heading, pairs in (section for section in sections.items() if section[1]):
+    return {heading: pairs for heading, pairs in sections.items() if pairs}
+
+
+def show_summary(page: Page, summary: dict[str, Any]) -> None:
+    page.title(summary["file"])
+    for heading, pairs in summary_sections(summary).items():
         names, values = map(list, zip(*pairs, strict=True))
         page.line("")
         page.table([Column(heading, names, is_label=True), Column("", values, is_label=True)])
@@ -122,7 +127,7 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
             Column("coefficient", list(found.fractions), is_label=True),
             Column("numerator", for_people(above, decimals)),
             Column("denominator", for_people(below, decimals)),
-            Column("value", for_people(ratio, digits)),
+            Column("value", in_one_format("value", ratio, style.digits)),
         ]
     )
     total = found.triangles.num_rows
@@ -131,6 +136,7 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
         return
     shown = found.triangles.slice(0, style.row_limit)
     rows = shown.to_pylist()
+    contributions = np.array([row["contribution"] for row in rows])
 
     def walk(row: dict[str, Any]) -> str:
         parts = []
@@ -153,8 +159,8 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
             Column("corners", list(map(walk, rows)), is_label=True),
             Column("class", [row["class"] for row in rows], is_label=True),
             Column("weights", list(map(weights, rows))),
-            number_column(shown, "contribution", style),
+            Column("contribution", in_one_format("contribution", contributions, style.digits)),
         ]
     )
     if total > len(rows):
-        page.line(cut_line(len(rows), total), "dim")
+        page.line(f"The {len(rows):,} heaviest of {total:,}. {SEE_ALL}", "dim")

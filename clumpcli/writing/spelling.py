@@ -1,7 +1,8 @@
 """How numbers are rounded and spelt, and how labels are kept from being evaluated."""
 
+import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from decimal import Context as DecimalContext
@@ -9,12 +10,13 @@ from decimal import Context as DecimalContext
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.measures.outline import Study
 from clumpcli.request import COUNTS, CUTS, DEGREES
 from clumpcli.support.arrays import TEXT, Floats, strings, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast
 
 ROWS_AT_ONCE, BATCH_TABLES = 1 << 14, 512
-PEOPLE_DIGITS = 3
+PEOPLE_DIGITS, MOST_DECIMALS = 3, 6
 EXACT = DecimalContext(prec=700, rounding=ROUND_HALF_UP)
 FORMULA = re.compile(r"=|[+\-@].*[^\w.]", re.DOTALL)
 
@@ -25,6 +27,8 @@ class Style:
     raw_labels: bool = False
     on_terminal: bool = False
     row_limit: int | None = None  # per table, in the `table` format
+    study: Study | None = None  # of a measuring command
+    before_last_table: Callable[[], None] | None = None
     notes: list[str] = field(default_factory=list)  # filled in while writing
 
 
@@ -71,7 +75,7 @@ def rounded_column(name: str, column: pa.Array, digits: int | None) -> pa.Array:
 
 def decimals_for(name: str, column: pa.Array | pa.ChunkedArray, digits: int) -> int:
     """Counts that are all whole need no decimals."""
-    if name in (*COUNTS, *DEGREES) or name.startswith("weight"):
+    if name.startswith((*COUNTS, *DEGREES, "weight")):
         return digits if (to_numpy(column) % 1 > 0).any() else 0
     return digits
 
@@ -93,6 +97,32 @@ def for_people(values: Floats, digits: int, undefined: str = "-") -> list[str]:
         cells[row] = f"{values[row]:.1e}"
     for row in np.flatnonzero(size >= 1e15):
         cells[row] = f"{values[row]:.3e}"
+    for row in np.flatnonzero(np.isnan(values)):
+        cells[row] = undefined
+    return cells
+
+
+def _places_to_show(size: float, figures: int) -> int:
+    return figures - 1 - math.floor(math.log10(size))
+
+
+def in_one_format(name: str, values: Floats, digits: int | None, undefined: str = "-") -> list[str]:
+    """A column for people: the same decimals throughout, or else exponents throughout.
+
+    Nothing that is not zero is shown as zero.
+    """
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    places = PEOPLE_DIGITS if digits is None else digits
+    if digits is None and len(sizes):
+        typical = _places_to_show(float(np.median(sizes)), 2)
+        places = max(places, typical, min(_places_to_show(sizes.min(), 1), MOST_DECIMALS))
+    places = decimals_for(name, to_arrow(values), places)
+    if (digits is None and places > MOST_DECIMALS) or sizes.max(initial=0) >= 1e15:
+        cells = [f"{value:.2e}" if value else "0" for value in values.tolist()]
+    else:
+        cells, least = _spelt(values, places), f"{10.0**-places:.{places}f}"
+        for row in np.flatnonzero((values != 0) & (np.abs(values) < 0.5 * 10.0**-places)):
+            cells[row] = f"<{least}" if values[row] > 0 else f">-{least}"
     for row in np.flatnonzero(np.isnan(values)):
         cells[row] = undefined
     return cells

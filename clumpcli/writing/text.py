@@ -68,26 +68,30 @@ def _json(names: Sequence[str], as_list: bool, style: Style) -> Syntax:
     return Syntax(escape, "", before, "}\n", "", '"', "null")
 
 
-def _markdown(table: pa.Table) -> Syntax:
-    def escape(label: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|&~$!#@])", r"\\\1", printable(label))
+def escape_markdown(label: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$!#@])", r"\\\1", printable(label))
 
+
+def escape_latex(label: str) -> str:
+    escaped = "".join(LATEX.get(character, character) for character in printable(label))
+    return re.sub("-(?=-)", "-{}", escaped)
+
+
+def _markdown(table: pa.Table) -> Syntax:
     rules = [":--" if spelling.is_text(column) else "--:" for column in table.columns]
     opening = f"| {' | '.join(table.column_names)} |\n| {' | '.join(rules)} |\n"
-    return Syntax(escape, opening, ["| ", *[" | "] * (len(rules) - 1)], " |\n", undefined="-")
+    return Syntax(
+        escape_markdown, opening, ["| ", *[" | "] * (len(rules) - 1)], " |\n", undefined="-"
+    )
 
 
 def _latex(table: pa.Table) -> Syntax:
-    def escape(label: str) -> str:
-        escaped = "".join(LATEX.get(character, character) for character in printable(label))
-        return re.sub("-(?=-)", "-{}", escaped)
-
     alignment = "".join("l" if spelling.is_text(column) else "r" for column in table.columns)
-    header = " & ".join(map(escape, table.column_names))
+    header = " & ".join(map(escape_latex, table.column_names))
     opening = f"\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header} \\\\\n\\midrule\n"
     before = ["", *[" & "] * (len(alignment) - 1)]
     return Syntax(
-        escape, opening, before, " \\\\\n", "\\bottomrule\n\\end{tabular}\n", undefined="--"
+        escape_latex, opening, before, " \\\\\n", "\\bottomrule\n\\end{tabular}\n", undefined="--"
     )
 
 

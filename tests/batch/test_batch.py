@@ -144,3 +144,34 @@ def test_an_unreachable_scheduler(clump):
         unused.bind(("127.0.0.1", 0))
         ran = clump(EXAMPLE, "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
     assert ran.code == 2 and "cannot reach a scheduler" in ran.err
+
+
+def test_a_scheduler_of_another_version_is_named(clump):
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+        cluster.scheduler.handlers["identity"] = lambda: {}  # before it took arguments
+        cluster.scheduler.handlers["versions"] = lambda: {"packages": {"distributed": "2024.1.0"}}
+        ran = clump(EXAMPLE, "--scheduler", cluster.scheduler_address)
+    assert ran.code == 2 and "has Dask 2024.1.0, and this machine has" in ran.err
+
+
+def test_files_on_scales_of_their_own_are_warned_of_and_can_share_one(clump):
+    years = [put(f"{top}.csv", f"from,to,w\na,b,1\nb,c,1\nc,a,1\nx,y,{top}\n") for top in (2, 8)]
+
+    def values(*flags):
+        ran = clump(*years, "--undirected", "-s", "global", *flags)
+        return [float(row["clustering"]) for row in ran.rows], "--max-weight shared" in ran.err
+
+    assert values() == (pytest.approx([1 / 2, 1 / 8]), True)
+    assert values("--max-weight", "shared") == (pytest.approx([1 / 8, 1 / 8]), False)
+    assert values("-w", "barrat") == ([1, 1], False)
+    piped = shell("cat 8.csv | clump 2.csv - --undirected -s global --max-weight shared --digits 3")
+    assert piped.stdout.count("0.125") == 6
+
+
+def test_resume_starts_again_when_the_shared_weight_changes(clump):
+    files = [put(f"{name}.csv", "from,to,w\na,b,1\nb,c,1\nc,a,2\n") for name in "ab"]
+    flags = "--max-weight", "shared", "--output-dir", "out", "--resume"
+    clump(*files, *flags)
+    assert "skipped 2" in clump(*files, *flags).err
+    put("b.csv", "from,to,w\na,b,1\nb,c,1\nc,a,4\n")
+    assert "skipped" not in clump(*files, *flags).err

@@ -108,6 +108,7 @@ def test_completion(words, offered):
 @pytest.mark.parametrize("row", ["{},{},1.5\n", "n{},n{},1.5\n"])
 def test_a_plain_run_imports_nothing_heavy(row):
     put("e.csv", "from,to,weight\n" + "".join(row.format(n, n + 1) for n in range(500)))
+    shell("clump e.csv")  # the first run compiles its kernels
     imports = shell(f"{sys.executable} -X importtime -m clumpcli e.csv -o out.csv").stderr
     modules = {line.split("|")[-1].strip() for line in imports.splitlines()}
     assert "numpy" in modules
@@ -131,3 +132,17 @@ def test_a_missing_extra_is_one_line(clump, monkeypatch, module, flags, extra):
     ran = clump(EXAMPLE, *flags.split())
     assert ran.code == 2 and ran.err.endswith(f"pip install 'clumpcli[{extra}]'\n")
     assert ran.err.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    "command", ["", "compute", "degrees", "multiplex", "info", "explain", "cite"]
+)
+def test_short_help_fits_60_lines_and_long_help_has_every_flag(clump, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "80")
+    short, whole = (clump(*command.split(), flag).out for flag in ("-h", "--help"))
+    assert len(short.splitlines()) <= 60 and "--encoding" not in short and "--encoding" in whole
+
+
+def test_help_is_a_command_unless_a_file_has_that_name(clump):
+    assert clump("help") == clump("-h") and clump("help", "info") == clump("info", "--help")
+    assert clump(put("help", EXAMPLE.read_text())).rows == clump(EXAMPLE).rows

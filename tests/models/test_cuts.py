@@ -61,3 +61,12 @@ def test_a_saved_sweep_passes_expect(clump, command, suffix):
     clump(*arguments, "--density", "0,0.125,0.5", "--digits", "2", "-o", f"saved.{suffix}")
     assert clump(*arguments, "--expect", f"saved.{suffix}").code == 0
     assert clump(*arguments, "--expect", f"saved.{suffix}", "--density", "0.5").code == 1
+
+
+def test_a_matrix_that_is_symmetric_but_for_rounding_is_warned_of(clump):
+    matrix = np.corrcoef(np.random.default_rng(1).random((8, 30)))
+    matrix[0, 1] = np.nextafter(matrix[1, 0], 2)
+    np.savetxt("r.txt", matrix)
+    flags = "r.txt", "--negative", "signed", "--density", "0.25"
+    assert "symmetric but for rounding" in clump(*flags).err
+    assert "rounding" not in clump(*flags, "--undirected").err + clump(*flags[:3]).err

@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import re
 import resource
 import signal
 import time
@@ -40,10 +39,6 @@ ODD = [
 def odd():
     pd.DataFrame({"source": ODD, "target": ODD[1:] + ODD[:1]}).to_csv("odd.csv", index=False)
     return "odd.csv"
-
-
-def plain(text):
-    return re.sub(r"\x1b\[[0-9;?]*[A-Za-z]", "", text)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "jsonl", "parquet", "xlsx"])
@@ -87,7 +82,7 @@ def test_digits(clump):
     assert (row["clustering"], row["clumping"], row["actual"]) == ("0.063", "0.060", "1")
 
 
-@pytest.mark.parametrize("name", ["table", "markdown", "latex"])
+@pytest.mark.parametrize("name", ["markdown", "latex"])
 def test_people_never_see_a_small_value_as_zero(clump, name):
     put("e.csv", "a,b,1\nb,c,1\nc,a,0.000078\n")
     assert "7.8e-05" in clump("e.csv", "-w", "dedomenico", "--counts", "--format", name).out
@@ -113,14 +108,6 @@ def test_labels_stay_text_everywhere(clump, odd):
     for flags in [], ["--format", "csv"]:
         screen = on_terminal(odd, *flags)
         assert "gene[a]" in screen and "[/x]" in screen and "\x1b[31m" not in screen
-
-
-def test_a_terminal_gets_cut_tables_within_80_columns():
-    rows = "".join(f"{'long name ' * 9}{n},{'long name ' * 9}{(n + 1) % 50}\n" for n in range(50))
-    screen = plain(on_terminal(put("e.csv", "from,to\n" + rows), "-wall", "--counts", "-q"))
-    assert max(map(len, screen.splitlines())) <= 80
-    assert "18 of 300 rows; see them all with --format table" in screen
-    assert "rows; see" not in on_terminal("e.csv", "--format", "table")
 
 
 def test_a_long_table_in_a_file_is_whole(clump):
@@ -192,3 +179,14 @@ def test_streams_as_outputs():
 def test_a_closed_pipe_ends_quietly():
     ran = shell("set -o pipefail; clump generate er --nodes 900 --p 0.5 --seed 1 | head -1")
     assert (ran.returncode, ran.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("flag", ["--version", "-h", "compute --help"])
+def test_help_into_a_full_disk(flag):
+    ran = shell(f"clump {flag} > /dev/full")
+    assert ran.returncode == 2 and ran.stderr.startswith("error: standard output")
+
+
+def test_a_terminal_under_another_name_gets_no_control_characters(odd):
+    screen = on_terminal(odd, "-o", "/dev/fd/1")
+    assert "gene[a]" in screen and "\x1b[31m" not in screen

@@ -184,6 +184,7 @@ def build_network(arcs: Arcs, context: Context) -> Network:
         - len(nodes)
         + (0 if arcs.left_out is None else len(arcs.left_out)),
         timed=arcs.is_timed,
+        options=context.options,
         node_objects=context.node_objects,
         layer_objects=context.layer_objects,
     )

@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import IO, cast
 
@@ -88,6 +88,12 @@ class Source:
             return replace(self, members=tuple(file.loaded() for file in files))
         with self.open() as file:
             return Source(self.path, file.read())
+
+    def rereadable(self) -> "Source":
+        """With a pipe's bytes in memory. A failure is left for the reader to report."""
+        with suppress(InputError):
+            return self if self.is_stored() else self.loaded()
+        return self
 
     def is_stored(self) -> bool:
         """Whether it can be read twice."""

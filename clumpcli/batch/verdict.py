@@ -1,0 +1,84 @@
+"""What `--expect` found, in a few lines with the worst first."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from clumpcli.errors import counted, quoted
+from clumpcli.request import CUTS
+
+MOST_DIFFERENCES, MOST_ROWS = 7, 2
+
+
+def row_words(keys: Mapping[str, str]) -> str:
+    named = [f"{key} {quoted(keys[key])}" for key in ("file", "node", "layer") if keys.get(key)]
+    named += ["global"] * (keys["scale"] == "global")
+    named += [keys[key] for key in ("weighting", "class") if key in keys]
+    return ", ".join([*named, *(f"{key} {keys[key]}" for key in (*CUTS, "span") if key in keys)])
+
+
+class Difference(NamedTuple):
+    place: str
+    column: str
+    expected: str  # as written; empty for undefined
+    value: float | None
+
+    @property
+    def size(self) -> float:
+        is_numeric = self.expected and self.value is not None
+        return abs((self.value or 0) - float(self.expected)) if is_numeric else math.inf
+
+    def __str__(self) -> str:
+        figures = min(17, max(6, len(self.expected) + 1))
+        found = "undefined" if self.value is None else f"{self.value:.{figures}g}"
+        gap = f" (off by {self.size:.2g})" if self.size < math.inf else ""
+        return (
+            f"{self.place}: {self.column} is {found}, expected {self.expected or 'undefined'}{gap}"
+        )
+
+
+def _one_sided(rows: Sequence[str], claim: str, in_full: bool) -> Iterator[str]:
+    if not rows:
+        return
+    heading = f"{counted(len(rows), 'row')} {claim}:"
+    if in_full:
+        yield heading
+        yield from (f"  {row}" for row in rows)
+    else:
+        yield f"{heading} {'; '.join(rows[:MOST_ROWS])}" + "; ..." * (len(rows) > MOST_ROWS)
+
+
+@dataclass
+class Verdict:
+    name: str
+    cells: int
+    bound: str
+    differences: list[Difference] = field(default_factory=list)
+    missing_cells: int = 0
+    missing_columns: set[str] = field(default_factory=set)
+    only_expected: list[str] = field(default_factory=list)
+    # A table may leave rows out, so these fail nothing. They show what a missing row has become.
+    only_measured: list[str] = field(default_factory=list)
+
+    @property
+    def failures(self) -> int:
+        return len(self.differences) + self.missing_cells
+
+    def lines(self, in_full: bool) -> Iterator[str]:
+        """The last is the verdict."""
+        if not self.failures:
+            yield f"{self.name}: all {counted(self.cells, 'cell')} agree {self.bound}"
+            return
+        worst = sorted(self.differences, key=lambda difference: -difference.size)
+        yield from map(str, worst if in_full else worst[:MOST_DIFFERENCES])
+        if len(worst) > MOST_DIFFERENCES and not in_full:
+            yield f"... and {len(worst) - MOST_DIFFERENCES:,} more, none of them worse"
+        if self.missing_columns:
+            yield f"missing from this run: {', '.join(sorted(self.missing_columns))}"
+        yield from _one_sided(self.only_expected, "of the table missing from this run", in_full)
+        yield from _one_sided(self.only_measured, "of this run not in the table (allowed)", in_full)
+        longest = max(len(self.only_expected), len(self.only_measured))
+        is_short = not in_full and (len(worst) > MOST_DIFFERENCES or longest > MOST_ROWS)
+        share = f"{self.failures:,} of {counted(self.cells, 'cell')}"
+        yield f"{self.name}: {share} do not agree {self.bound}" + "; -v lists all" * is_short

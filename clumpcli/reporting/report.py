@@ -1,0 +1,162 @@
+"""`--report`: one HTML page that needs nothing else. Its content is bounded and escaped."""
+
+import html
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.resources import files
+from typing import Any
+
+import pyarrow as pa
+
+from clumpcli.errors import Caution, printable
+from clumpcli.measures.outline import Study
+from clumpcli.pictures.canvas import DOTS_PER_INCH, new_figure, our_look, short
+from clumpcli.pictures.plots import PANEL_INCHES, fill, first_strips
+from clumpcli.pictures.questions import Question
+from clumpcli.pictures.strips import Panel
+from clumpcli.reporting.methods import Methods
+from clumpcli.writing.destination import opened
+from clumpcli.writing.grid import Column
+from clumpcli.writing.pages import summary_sections
+from clumpcli.writing.sections import Section, sections
+from clumpcli.writing.shortlist import Shortlist
+from clumpcli.writing.words import capital, read_line
+
+ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES = 25, 200, 30, 5
+LONGEST_LABEL, LONGEST_TEXT = 100, 2000
+# Summary, pictures, tables and inputs each stay below this, and so the page below 5 MB.
+PART_BYTES = 1_100_000
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+
+
+def _tag(name: str, text: str, kind: str = "", limit: int = LONGEST_TEXT) -> str:
+    opening = f'{name} class="{kind}"' if kind else name
+    return f"<{opening}>{html.escape(short(text, limit))}</{name}>"
+
+
+def _table(columns: Sequence[Column]) -> str:
+    kinds = ["label" * column.is_label for column in columns]
+    header = "".join(
+        f'<th class="{kind}">{html.escape(column.header)}</th>'
+        for column, kind in zip(columns, kinds, strict=True)
+    )
+    cells = [
+        [_tag("td", cell, kind, LONGEST_LABEL) for cell in column.cells[:MOST_ROWS]]
+        for column, kind in zip(columns, kinds, strict=True)
+    ]
+    rows = "".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*cells, strict=True))
+    table = f'<div class="scroll"><table><thead><tr>{header}</tr></thead>\n{rows}</table></div>'
+    count = len(columns[0].cells)
+    if count > MOST_ROWS:
+        table += _tag("p", f"The first {MOST_ROWS} of {count:,} rows.", "aside")
+    return table
+
+
+def _section(section: Section) -> str:
+    heading = f"<h3>{html.escape(section.title)} {_tag('small', section.detail)}</h3>"
+    asides = [*section.footnotes, *filter(None, [section.omitted])]
+    return heading + _table(section.columns) + "".join(_tag("p", each, "aside") for each in asides)
+
+
+def _figure(panel: Panel) -> str:
+    """A panel to a figure, so that a narrow screen can stack them. Its letters stay text."""
+    with our_look(**{"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):
+        figure = new_figure(PANEL_INCHES, panel.inches)
+        fill(figure.subplots(), panel)
+        figure.savefig(svg := io.StringIO(), format="svg", metadata=NO_METADATA, dpi=DOTS_PER_INCH)
+    drawing = svg.getvalue()[svg.getvalue().index("<svg") :]
+    about = html.escape(printable(f"{panel.title} {panel.y_label} against {panel.x_label}".strip()))
+    drawing = re.sub(r' xmlns(:\w+)?="[^"]*"', "", drawing, count=2)
+    return f'<figure aria-label="{about}">{drawing}</figure>'
+
+
+def _within_bounds(parts: Iterable[str]) -> Iterator[str]:
+    room = PART_BYTES
+    for part in parts:
+        if (room := room - len(part.encode())) < 0:
+            yield _tag("p", "The rest is left out, to keep this page small.", "aside")
+            return
+        yield part
+
+
+class Report:
+    def __init__(self, path: str, study: Study, digits: int | None = None) -> None:
+        self.path, self.study, self.digits = path, study, digits
+        self.shortlist = Shortlist(study.request, max(ROWS, min(study.request.top or 0, MOST_ROWS)))
+        self.summaries: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+
+    def add(self, table: pa.Table, summary: dict[str, Any]) -> None:
+        self.shortlist.add(table)
+        if len(self.summaries) < MOST_FILES:
+            self.summaries.append(summary)
+
+    def _notes(self, warnings_only: bool) -> Iterator[str]:
+        notes = [note for note in self.notes if isinstance(note, Caution) == warnings_only]
+        for note in notes[:MOST_NOTES]:
+            yield (
+                _tag("p", f"Warning: {note}", "warning")
+                if warnings_only
+                else _tag("p", f"Note: {note}", "aside")
+            )
+        if len(notes) > MOST_NOTES:
+            yield _tag("p", f"... and {len(notes) - MOST_NOTES:,} more.", "aside")
+
+    def _pictures(self, question: Question) -> Iterator[str]:
+        yield _tag("p", capital(question.subtitle), "aside")
+        for strip in first_strips(question):
+            yield f'<div class="strip">{"".join(map(_figure, strip))}</div>'
+        yield from (_tag("p", capital(note), "aside") for note in dict.fromkeys(question.notes))
+
+    def _inputs(self) -> Iterator[str]:
+        for summary in self.summaries:
+            tables = []
+            for heading, pairs in summary_sections(summary).items():
+                names, values = map(list, zip(*pairs, strict=True))
+                tables.append(_table([Column(heading, names, True), Column("", values, True)]))
+            yield f'{_tag("h3", summary["file"])}<div class="facts">{"".join(tables)}</div>'
+        if others := len(self.study.networks) - len(self.summaries):
+            yield _tag("p", f"clump info describes the other {others:,}.", "aside")
+
+    def _body(self, title: str, question: Question) -> Iterator[str]:
+        *smaller, largest = sections(self.shortlist, self.study, self.digits)
+        methods = Methods(self.study)
+        yield _tag("h1", title)
+        yield "<h2>Summary</h2>" + _tag("p", read_line(self.study))
+        cautions, notes = self._notes(warnings_only=True), self._notes(warnings_only=False)
+        yield from _within_bounds([*cautions, *map(_section, largest), *notes])
+        yield "<h2>Pictures</h2>"
+        yield from _within_bounds(self._pictures(question))
+        if smaller:
+            yield "<h2>Tables</h2>" + _tag("p", "A dash marks an undefined value.", "aside")
+            yield from _within_bounds(_section(each) for scale in smaller[::-1] for each in scale)
+        yield "<h2>How the input was read</h2>"
+        yield from _within_bounds(self._inputs())
+        yield "<h2>Methods</h2>" + _tag("p", methods.paragraph, limit=10 * LONGEST_TEXT)
+        if methods.cited:
+            entries = (_tag("li", work.in_full) for work in sorted(methods.cited))
+            yield f"<h2>References</h2><ul>{''.join(entries)}</ul>"
+            bibtex = html.escape(methods.bibtex)
+            yield f"<details><summary>BibTeX</summary><pre>{bibtex}</pre></details>"
+
+    def save(self, question: Question) -> None:
+        first, *others = self.study.networks
+        name = "/".join(first.split("/")[-2 if "*" in first else -1 :])
+        subject = f"{len(self.study.networks):,} networks" if others else name
+        measure = "Degrees" if self.study.request.command == "degrees" else "Cohesion"
+        title = f"{measure} in {subject}"
+        page = [
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
+            _tag("title", title),
+            f"<style>\n{files(__package__).joinpath('report.css').read_text()}</style>",
+            "</head><body><main>",
+            *self._body(title, question),
+            "</main></body></html>\n",
+        ]
+        with opened(self.path) as stream:
+            stream.write("\n".join(page).encode())

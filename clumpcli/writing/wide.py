@@ -1,0 +1,87 @@
+"""`--wide`: a row for each subject, with the variants side by side."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from clumpcli.formulas import CLASSES, PATTERNS, SPANS, WEIGHTINGS
+from clumpcli.request import CUTS, KEYS, Request
+from clumpcli.support.arrays import TEXT
+from clumpcli.support.arrow import call, cast
+from clumpcli.writing.spelling import is_text
+from clumpcli.writing.words import number_words
+
+NAME_ENDING = re.compile(
+    f"(?:_(?P<weighting>{'|'.join(WEIGHTINGS)}))?"
+    f"(?:_(?P<class>{'|'.join([*CLASSES, *PATTERNS])}))?"
+    + "".join(f"(?:_{cut}_(?P<{cut}>[0-9.e+-]+))?" for cut in CUTS)
+    + f"(?:_span_(?P<span>{'|'.join(SPANS)}))?"
+)
+
+
+def wide_name(column: str, variant: Mapping[str, Any]) -> str:
+    """As in `closure_barrat_out_density_0.1_span_2`."""
+    parts = [column]
+    for key, value in variant.items():
+        parts += [] if key in ("weighting", "class") else [key]
+        parts.append(number_words(value) if key in CUTS else value)
+    return "_".join(parts)
+
+
+def split_wide_name(name: str, columns: Iterable[str]) -> tuple[str, dict[str, str]] | None:
+    for column in columns:
+        if name.startswith(column) and (ending := NAME_ENDING.fullmatch(name, len(column))):
+            return column, {key: text for key, text in ending.groupdict().items() if text}
+    return None
+
+
+class Measured(NamedTuple):
+    column: str
+    variant: dict[str, Any]
+    values: pa.ChunkedArray
+
+
+class Spread(NamedTuple):
+    labels: dict[str, pa.ChunkedArray]
+    measured: list[Measured]
+    constants: dict[str, Any]
+
+    def table(self) -> pa.Table:
+        values = {wide_name(each.column, each.variant): each.values for each in self.measured}
+        return pa.Table.from_pydict(self.labels | values)
+
+
+def _distinct(column: pa.ChunkedArray) -> list[Any]:
+    return call("unique", cast(column, TEXT) if is_text(column) else column).to_pylist()
+
+
+def spread(tables: list[pa.Table], request: Request) -> Spread:
+    """Each table is one network's result, variant after variant, all with the same rows."""
+    variants = request.comparisons
+
+    def of_variant(place: int) -> pa.Table:
+        lengths = [table.num_rows // len(variants) for table in tables]
+        return pa.concat_tables(
+            table.slice(place * length, length)
+            for table, length in zip(tables, lengths, strict=True)
+        )
+
+    parts = list(map(of_variant, range(len(variants))))
+    labels, constants = {}, {}
+    keys = [key for key in KEYS if key in parts[0].column_names and key not in request.compared]
+    for key in keys:
+        values = [value for value in _distinct(parts[0][key]) if value is not None]
+        # A lone row still needs its name, and `-H` asks for the file's.
+        if len(values) > 1 or (values and key in ("file", "node", "layer")):
+            labels[key] = parts[0][key]
+        elif values:
+            constants[key] = values[0]
+    measured = [
+        Measured(column, variant, part[column])
+        for column in request.columns
+        for variant, part in zip(variants, parts, strict=True)
+    ]
+    filled = [each for each in measured if each.values.null_count < len(each.values)]
+    return Spread(labels, filled or measured, constants)

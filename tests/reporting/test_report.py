@@ -1,0 +1,69 @@
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import EXAMPLE, WEIGHTED, YEARS
+
+import clumpcli
+
+
+class Parsed(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.addresses, self.texts = set(), [], []
+        self.feed(Path(path).read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+def test_it_has_every_part_and_the_seed_that_was_drawn(clump):
+    ran = clump(*YEARS, "--stack", "--null", "9", "--report", "r.html")
+    text = " ".join(Parsed("r.html").texts)
+    for heading in (
+        "Summary",
+        "Pictures",
+        "Tables",
+        "How the input was read",
+        "Methods",
+        "References",
+    ):
+        assert heading in text
+    assert f"drawn with seed {re.search('--seed ([0-9]+)', ran.err)[1]}." in text
+    assert f"{float(ran.rows[-1]['clustering']):.3f}" in text
+
+
+def test_labels_stay_text_and_nothing_is_loaded():
+    labels = ["<script>x</script>", "<img src=//a/b>", "</svg>&amp;", "$a_b$"]
+    edges = pd.DataFrame({"source": labels, "target": labels[1:] + labels[:1]})
+    clumpcli.cohesion(edges, report="r.html")
+    page = Parsed("r.html")
+    assert page.tags.isdisjoint(["script", "img", "link", "iframe"])
+    assert all(address.startswith(("#", "data:")) for address in page.addresses)
+    assert all(page.texts.count(label) >= 2 for label in labels)  # in a table and in a picture
+
+
+def test_it_stays_small(clump):
+    edges = clumpcli.small_world(1500, 2, 4, 0.3, seed=1)
+    for end in "source", "target":
+        edges[end] = "&" * 1000 + edges[end].astype(str)
+    edges.to_csv("e.csv", index=False)
+    clump("e.csv", "-w", "all", "--counts", "--top", "999", "--report", "r.html", "-o", "o.parquet")
+    assert Path("r.html").stat().st_size < 5e6
+
+
+def test_a_file_that_failed_is_named(clump):
+    assert clump(WEIGHTED, "absent.csv", EXAMPLE, "--report", "r.html").code == 2
+    assert any("left out absent.csv" in text for text in Parsed("r.html").texts)
+
+
+@pytest.mark.parametrize(("name", "message"), [("r.pdf", "end in .html"), ("no/r.html", "written")])
+def test_a_bad_name_is_refused_before_the_work(clump, name, message):
+    ran = clump(WEIGHTED, "--report", name)
+    assert (ran.code, ran.out) == (2, "") and message in ran.err
