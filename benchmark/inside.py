@@ -12,8 +12,9 @@ import numpy as np
 def engine(path, engine_path):
     """Seconds from a network in memory to every term's vector, loading kernels included."""
     from clumpcli.measures.coefficients import diagonals
-    from clumpcli.options import ReadOptions, Request
+    from clumpcli.options import ReadOptions
     from clumpcli.reading.inputs import read_network
+    from clumpcli.request import Request
 
     network = read_network(path, ReadOptions())
     unit = network.pairs.weight_range()[1]

@@ -116,7 +116,7 @@ def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
 
 
 def _together(job: Job, sources: Sequence[Source | Outcome]) -> dict[int, Outcome]:
-    if len(sources) == 1 or job.hashed or not job.with_filename:
+    if len(sources) == 1 or job.hashed or job.summarised or not job.with_filename:
         return {}
     from clumpcli.batch import together
 

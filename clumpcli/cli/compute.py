@@ -28,7 +28,12 @@ def _selection(
         Text, flag(SELECTING, "--undefined AS", "For 0/0: {}. Default: empty.", UNDEFINED)
     ] = None,
     min_triads: Annotated[
-        Whole, flag(SELECTING, "--min-triads N", "Undefined with fewer than N open triads.")
+        Whole,
+        flag(
+            SELECTING,
+            "--min-triads N",
+            "Undefined below N triads, as -w binary --counts counts them.",
+        ),
     ] = None,
     max_weight: flags.MaxWeight = None,
     aligned: flags.Aligned = False,

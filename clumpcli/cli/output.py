@@ -1,10 +1,12 @@
 """Where a command's result goes, and in what form."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from clumpcli.cli.console import Console, is_terminal
@@ -58,7 +60,8 @@ class Output:
 
         is_cut = self.on_terminal and self.given_format is None and not uncut
         limit = TERMINAL_ROWS if is_cut else None
-        return Style(self.digits, self.raw_labels, self.on_terminal, limit, study)
+        name = "" if self.path in (None, os.devnull) else Path(self.path or "").stem
+        return Style(self.digits, self.raw_labels, self.on_terminal, limit, study, name)
 
     def write(
         self, tables: Iterable["pa.Table"], console: Console, style: "Style | None" = None

@@ -8,6 +8,11 @@ from clumpcli.options import ReadOptions
 from clumpcli.request import Request
 
 
+def _column_name(network: Network, role: str) -> str | None:
+    column = network.reading.get("columns", {}).get(role, {})
+    return "+".join(column["together"]) if "together" in column else column.get("name")
+
+
 class Outline(NamedTuple):
     """One network, as it was read."""
 
@@ -22,6 +27,9 @@ class Outline(NamedTuple):
     is_matrix: bool = False
     is_timed: bool = False
     has_merged_arcs: bool = False
+    has_unequal_pairs: bool = False  # before they were made undirected
+    weight_column: str | None = None
+    layer_column: str | None = None
     cut: tuple[str, float] | None = None  # the rule and level of one that `read_edges` made
 
     @classmethod
@@ -39,6 +47,9 @@ class Outline(NamedTuple):
             network.keeps_unlinked,
             network.timed,
             bool(network.reading["merged"]),
+            bool(network.reading.get("symmetrised", {}).get("unequal_pairs")),
+            _column_name(network, "weight"),
+            _column_name(network, "source_layer"),
             cut and (cut["rule"], cut["level"]),
         )
 

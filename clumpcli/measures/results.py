@@ -13,8 +13,8 @@ from clumpcli.measures.coefficients import coefficient_tables, is_measured, norm
 from clumpcli.measures.degrees import degree_tables
 from clumpcli.measures.outline import Outline
 from clumpcli.measures.scales import Scales, Tables
-from clumpcli.measures.significance import SampleMap
-from clumpcli.measures.tidy import tidy
+from clumpcli.measures.significance import SIGNIFICANT, SampleMap
+from clumpcli.measures.tidy import cut_ties, tidy
 from clumpcli.models.cuts import cuts_of
 from clumpcli.models.layering import as_multiplex, with_couplings
 from clumpcli.network import Network
@@ -116,6 +116,25 @@ def _crushed(network: Network, tables: Tables, request: Request) -> Iterator[str
         )
 
 
+def _too_few_samples(tables: Tables, request: Request) -> Iterator[str]:
+    """Values beyond every sample that still fail the test."""
+    if not request.null:
+        return
+    floor = 2 / (request.null + 1)
+    held_back = sum(
+        np.count_nonzero(
+            (table[f"{name}_p"] <= floor * (1 + 1e-9)) & (table[f"{name}_q"] > SIGNIFICANT)
+        )
+        for table in tables.values()
+        for name in request.coefficients
+    )
+    if held_back:
+        yield (
+            f"{counted(int(held_back), 'value')} beyond all {counted(request.null, 'sample')} "
+            f"still had q > {SIGNIFICANT}, as p cannot fall below {floor:.2g}; raise --null"
+        )
+
+
 def fill_undefined(tables: Tables, request: Request) -> None:
     for key, columns in tables.items() if request.undefined == "zero" else ():
         for name in (name for name in request.coefficients if is_measured(key, name)):
@@ -169,6 +188,10 @@ def measure(network: Network, request: Request, sample_map: SampleMap = ordered_
         else:
             found = degree_tables(coupled, request)
         tables |= {key._replace(cut=level): columns for key, columns in found.items()}
-    notes += _crushed(whole, tables, request)
+    notes += [
+        *_crushed(whole, tables, request),
+        *_too_few_samples(tables, request),
+        *cut_ties(tables, request),
+    ]
     result.table = tidy(tables, scales, request)
     return result

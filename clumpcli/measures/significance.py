@@ -8,6 +8,7 @@ from clumpcli.support.arrays import Floats
 
 # Values this close, relatively, are one value summed in two orders.
 TIE = 1e-12
+SIGNIFICANT = 0.05  # for notes and pictures; tables give p and q as they are
 
 
 SampleMap = Callable[[Callable[[int], Floats], Iterable[int]], Iterator[Floats]]

@@ -1,5 +1,7 @@
 """Many small tables, sorted and cut, as one with a column for each part of their keys."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyarrow as pa
 
@@ -64,3 +66,17 @@ def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
         values += 0.0  # no negative zero
         result[name] = to_arrow(values.astype(np.int64) if name.startswith("degree") else values)
     return pa.Table.from_pydict(result)
+
+
+def cut_ties(tables: Tables, request: Request) -> Iterator[str]:
+    """Where `--top` keeps some of several equal rows."""
+    if not (request.top and request.sort):
+        return
+    for key, columns in tables.items():
+        values = columns[request.sort]
+        kept = values[_chosen_rows(columns, request)]
+        ties = [np.isclose(some, kept[-1], 1e-12, 0).sum() for some in (kept, values)]
+        if ties[0] < ties[1]:
+            share = f"{ties[0]:,} of {ties[1]:,} {key.scale}s"
+            yield f"--top {request.top} keeps {share} that tie at {kept[-1]:.3g}"
+            return

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from clumpcli.measures.significance import SIGNIFICANT
 from clumpcli.pictures.canvas import COLOURS, MARKERS, short
 from clumpcli.support.arrays import Floats
 from clumpcli.writing.spelling import in_one_format
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 Series = Mapping[str, pd.DataFrame]
-BAND_WIDTH, SIGNIFICANT = 2, 0.05
+BAND_WIDTH = 2
 BAND_LABEL = f"null mean \u00b1 {BAND_WIDTH} sd"
 GREY, PALE = "#666666", "#cccccc"
 MOST_VECTOR_POINTS, MOST_MARKED_POINTS = 2000, 60
@@ -190,25 +191,23 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
     from matplotlib.patches import Patch
 
     keys: dict[str, Any] = {}
-    bands = {}
+    bands: dict[str, Any] = {}
     for place, (label, frame) in enumerate(series.items()):
         frame = _broken_at_gaps(frame.sort_index()) if is_time else frame.sort_index()
-        x, colour = frame.index, COLOURS[place]
-        size = 4 if len(frame) <= MOST_MARKED_POINTS else 1.5
-        look = {
-            "markersize": size,
-            "linewidth": 1.2,
-            "rasterized": len(x) > MOST_VECTOR_POINTS / 10,
-        }
-        (keys[label],) = axes.plot(x, frame["value"], color=colour, marker=MARKERS[place], **look)  # type: ignore[arg-type]
-        if "mean" in frame:
-            low, high = _band(frame)
-            frame = frame.assign(low=low, high=high)
-            axes.plot(x, frame["mean"], color=colour, linestyle="--", linewidth=0.7)
-        if "low" in frame:
-            band = {"color": colour, "alpha": 0.2, "rasterized": look["rasterized"]}
-            axes.fill_between(x, frame["low"], frame["high"], **band)  # type: ignore[arg-type]
-            bands[BAND_LABEL if "mean" in frame else "10th to 90th percentile"] = Patch(color=PALE)
+        x, size = frame.index, 4 if len(frame) <= MOST_MARKED_POINTS else 1.5
+        is_many = len(x) > MOST_VECTOR_POINTS / 10
+        look: dict[str, Any] = {"color": COLOURS[place], "rasterized": is_many}
+        marker = "" if "q" in frame else MARKERS[place]
+        (keys[label],) = axes.plot(x, frame["value"], marker=marker, ms=size, lw=1.2, **look)
+        shade = Patch(color=COLOURS[0] if len(series) == 1 else GREY, alpha=0.2)
+        if "q" in frame:
+            _dots(axes, x, frame["value"], frame, COLOURS[place], size**2)
+            (mean,) = axes.plot(x, frame["mean"], linestyle="--", linewidth=0.7, **look)
+            axes.fill_between(x, *_band(frame), alpha=0.2, **look)
+            bands = {BAND_LABEL: (shade, mean), **_dot_keys()}
+        elif "low" in frame:
+            axes.fill_between(x, frame["low"], frame["high"], alpha=0.2, **look)
+            bands = {"10th to 90th percentile": shade}
     if isinstance(x, pd.DatetimeIndex):
         locator = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)

@@ -15,6 +15,8 @@ from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
 MOST_NAMES, MOST_RANKED, MOST_BARS = 30, 50, 80
 HIGHEST, LOWEST = 10, 5
 MOST_SERIES = len(COLOURS)
+# Times in this range were seconds from the start of a study, not dates.
+EPOCH, EARLY_1970 = pd.Timestamp("1970-01-01"), pd.Timestamp("1970-02-01") - pd.Timedelta(1)
 NULL_COLUMNS = {"mean": "null_mean", "sd": "null_sd", "q": "q"}
 
 
@@ -145,6 +147,9 @@ def _variants(question: Question, rows: pd.DataFrame) -> Iterator[list[Panel]]:
 def _over_time(question: Question, rows: pd.DataFrame) -> Iterator[list[Panel]]:
     is_year = not question.is_timed and rows["time"].dtype.kind in "iu"
     axis = "year" if is_year else "start of window"
+    if rows["time"].dtype.kind == "M" and rows["time"].between(EPOCH, EARLY_1970).all():
+        rows = rows.assign(time=(rows["time"] - EPOCH) / pd.Timedelta(hours=1))
+        axis += ", in hours from time 0"
     for title, measures in _side_by_side(question, rows, question.compared, "time"):
         yield [
             Panel(partial(panels.lines, series=each.series, is_time=True), title, axis, each.words)

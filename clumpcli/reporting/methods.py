@@ -1,10 +1,11 @@
 """A paragraph that says what a run did, and the works that it cites."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from clumpcli.errors import Caution, counted, printable
+from clumpcli.errors import Caution, counted, printable, quoted
 from clumpcli.formulas import PATTERNS
 from clumpcli.measures.coefficients import normalising_weight
 from clumpcli.measures.outline import Outline, Study
@@ -15,14 +16,17 @@ from clumpcli.reporting import references as works
 from clumpcli.reporting.references import Work
 from clumpcli.request import CUTS, Request
 from clumpcli.support.version import __version__
-from clumpcli.writing.words import joined, number_words, size_words
+from clumpcli.writing.words import joined, number_words, size_words, triad_words
 
 TRIANGLE_COUNTS = {
     "binary": ("1, whatever its weights", [works.FAGIOLO]),
     "fagiolo": ("the geometric mean of its weights", [works.ONNELA, works.FAGIOLO]),
     "dedomenico": ("the product of its weights", [works.ZHANG, works.DE_DOMENICO]),
     "continuous": ("the squared geometric mean of its weights", [works.FARDET]),
-    "barrat": ("the arithmetic mean of two of its weights", [works.BARRAT, works.CLEMENTE]),
+    "barrat": (
+        "the arithmetic mean of the two weights in the triad that it closes",
+        [works.BARRAT, works.CLEMENTE],
+    ),
     "clemente-grassi": (
         "its weights as in the arithmetic formulas of the taxonomy's appendix",
         [works.CLEMENTE],
@@ -99,6 +103,7 @@ class Methods:
             yield f"Events were grouped into windows of {length}, each a layer."
         if options.stack:
             yield "The files or sheets were stacked as layers."
+        yield from self._columns()
         if options.layers:
             yield f"Only these layers were used: {printable(', '.join(options.layers))[:500]}."
         if options.square:
@@ -113,12 +118,27 @@ class Methods:
         if options.negative in SIGNS:
             yield SIGNS[options.negative]
 
+    def _columns(self) -> Iterator[str]:
+        """Those whose names say more than their role."""
+        for fact, role in ("weight_column", "weight"), ("layer_column", "layer"):
+            names = [name for name in self.study.values(fact) if name and role not in name.lower()]
+            if len(names) == 1:
+                verb = (
+                    "were further divided by"
+                    if role == "layer" and self.options.stack
+                    else "came from"
+                )
+                yield f"{role.capitalize()}s {verb} the column {quoted(names[0], 200)}."
+
     def _direction(self) -> Iterator[str]:
         options, directions = self.options, self.study.values("direction")
         if options.transpose:
             yield "Every arc was reversed."
         if rule := options.symmetrise or ("max" if options.undirected else None):
-            is_plain = set(self.weightings) == {"binary"} and rule != "min"
+            has_no_choice = rule == "max" and self.study.values("has_unequal_pairs") == {False}
+            is_plain = has_no_choice or (
+                set(self.weightings) == {"binary"} and not self.request.cut and rule != "min"
+            )
             blend = f", each pair taking the {SYMMETRIES[rule]} of its two weights"
             absent = " (0 for an absent arc)" if rule in ("min", "mean") else ""
             yield "Links were made undirected" + ("." if is_plain else f"{blend}{absent}.")
@@ -199,7 +219,7 @@ class Methods:
         if len(units) > 1:
             return f"{largest} of their own network"
         scope = " of all the networks" if request.shares_max_weight else ""
-        return largest + scope + "".join(f" ({unit:.12g})" for unit in units)
+        return largest + scope + "".join(f" ({unit:.7g})" for unit in units)
 
     def _pooling(self) -> Iterator[str]:
         request = self.request
@@ -216,11 +236,9 @@ class Methods:
                 else "ratios of summed triangles to summed triads"
             )
             yield f"Values for {joined(larger)} are {how}."
-        few = (
-            f"with fewer than {request.min_triads:,} triads"
-            if request.min_triads
-            else "without any triad"
-        )
+        few = "without any triad"
+        if request.min_triads:
+            few = f"resting on fewer than {triad_words(request.min_triads, self.study)}"
         fate = "set to 0" if request.undefined == "zero" else "left undefined"
         yield f"A value {few} was {fate}."
         if self.options.isolated:
@@ -233,8 +251,11 @@ class Methods:
         if not (request.null and request.null_model):
             return
         model = NULLS[request.null_model]
+        if self.study.values("direction") == {"undirected"}:
+            model = re.sub("in-(, out-)? and (out-|bilateral )", "", model).replace("arcs", "edges")
         if request.null_model != "relabel" and self.is_layered:
-            model += ", within each layer and each pair of layers"
+            is_apart = self.study.values("has_joined_layers") == {False}
+            model += ", within each layer" + ("" if is_apart else " and each pair of layers")
         if model.startswith("rewired"):
             model += f" {self._cite(works.MASLOV)}"
         seed = "" if request.seed is None else f", drawn with seed {request.seed}"
@@ -242,7 +263,7 @@ class Methods:
         yield f"Each value was compared with {samples} {model}{seed}."
         yield (
             "The p-values are two-sided and count the observed network as a sample; q-values "
-            "control the false discovery rate within each coefficient and scale "
+            "control the false discovery rate over all defined values of a coefficient and scale "
             f"{self._cite(works.BENJAMINI)}."
         )
 

@@ -11,10 +11,18 @@ from clumpcli.measures.outline import Study
 from clumpcli.request import VARIANTS, coefficient_of
 from clumpcli.support.arrays import to_numpy
 from clumpcli.writing import identities
-from clumpcli.writing.spelling import in_one_format
+from clumpcli.writing.spelling import Style, in_one_format
 from clumpcli.writing.text import escape_latex, escape_markdown
 from clumpcli.writing.wide import Spread
-from clumpcli.writing.words import WHOLE_NETWORK, capital, column_words, joined, variant_words
+from clumpcli.writing.words import (
+    WHOLE_NETWORK,
+    capital,
+    column_words,
+    joined,
+    ranking_words,
+    triad_words,
+    variant_words,
+)
 
 # What a page of LaTeX's article class holds, in small type.
 PAGE_CHARACTERS, PAGE_LINES = 78, 44
@@ -82,6 +90,10 @@ def _settings(table: Spread, study: Study) -> Iterator[str]:
         yield "free jumps between layers"
     if request.average:
         yield "means of node-layer values"
+    if request.top and request.scales != ("global",):
+        yield ranking_words(request)
+    if request.min_triads:
+        yield f"values resting on at least {triad_words(request.min_triads, study)}"
     if request.null:
         yield f"{request.null:,} samples of the {request.null_model} null"
 
@@ -170,7 +182,7 @@ def _blocks(labels: list[Headed], numbers: list[Headed]) -> list[list[Headed]]:
     return blocks
 
 
-def _latex(labels: list[Headed], numbers: list[Headed], caption: str) -> Iterator[str]:
+def _latex(labels: list[Headed], numbers: list[Headed], caption: str, name: str) -> Iterator[str]:
     """What does not fit goes on below, or on the next page, with booktabs as the one package."""
     count, header_lines = len(numbers[0].cells), 5
     step = PAGE_LINES - header_lines
@@ -189,18 +201,21 @@ def _latex(labels: list[Headed], numbers: list[Headed], caption: str) -> Iterato
             yield r"\addtocounter{table}{-1}\caption[]{Continued.}"
         else:
             yield f"\\caption{{{escape_latex(caption)}}}"
+            if name:
+                yield f"\\label{{tab:{re.sub('[^A-Za-z0-9]+', '-', name)}}}"
         for piece in pieces[start : start + per_page]:
             yield r"\par\medskip"
             yield from piece
         yield r"\end{table}"
 
 
-def captioned(table: Spread, study: Study, format_name: str, digits: int | None) -> str:
+def captioned(table: Spread, study: Study, format_name: str, style: Style) -> str:
     table, remarks = _without_twins(table, study)
-    numbers = list(_number_columns(table, digits))
+    numbers = list(_number_columns(table, style.digits))
     remarks += identities.variant_identities(study)
     if any("-" in column.cells for column in numbers):
         remarks.append("A dash marks an undefined value.")
     caption = " ".join([_caption(table, study), *remarks])
-    lines = _markdown if format_name == "markdown" else _latex
-    return "".join(f"{line}\n" for line in lines(_label_columns(table), numbers, caption))
+    parts = _label_columns(table), numbers, caption
+    lines = _markdown(*parts) if format_name == "markdown" else _latex(*parts, style.name)
+    return "".join(f"{line}\n" for line in lines)

@@ -47,7 +47,7 @@ def write(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style
             return
         wide = spread(tables, study.request)
         if name in ("markdown", "latex"):
-            stream.write(captioned(wide, study, name, style.digits).encode())
+            stream.write(captioned(wide, study, name, style).encode())
             return
         tables = [wide.table()]
     if name == "table":

@@ -13,7 +13,7 @@ from clumpcli.writing import identities
 from clumpcli.writing.grid import Column
 from clumpcli.writing.shortlist import Shortlist
 from clumpcli.writing.spelling import in_one_format
-from clumpcli.writing.words import number_words, variant_words
+from clumpcli.writing.words import number_words, ranking_words, variant_words
 
 TITLES = {"node-layer": "Node-layers", "node": "Nodes", "layer": "Layers", "global": "Network"}
 # With one layer, each of these scales repeats another.
@@ -95,6 +95,8 @@ def _headers(table: pa.Table, study: Study, scale: str) -> tuple[dict[str, str],
 def _of_scale(shortlist: Shortlist, study: Study, scale: str, digits: int | None) -> list[Section]:
     table = shortlist.table(scale)
     labels, detail = _labels(table, study)
+    if study.request.top and scale != "global":
+        detail = ", ".join(filter(None, (detail, ranking_words(study.request))))
     headers, reasons = _headers(table, study, scale)
     # Each tested coefficient has a table of its own.
     tested = [name for name in headers if f"{name}_z" in headers]

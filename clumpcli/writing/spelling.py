@@ -28,6 +28,7 @@ class Style:
     on_terminal: bool = False
     row_limit: int | None = None  # per table, in the `table` format
     study: Study | None = None  # of a measuring command
+    name: str = ""  # of the file, without its folder and suffix
     before_last_table: Callable[[], None] | None = None
     notes: list[str] = field(default_factory=list)  # filled in while writing
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from clumpcli.errors import counted
 from clumpcli.measures.outline import Study
-from clumpcli.request import CUTS
+from clumpcli.request import CUTS, Request
 
 WORDS = {
     "dedomenico": "De Domenico",
@@ -85,3 +85,20 @@ def read_line(study: Study) -> str:
     first, *others = study.networks
     subject = f"{len(study.networks):,} networks" if others else first
     return f"Read {subject}: {size_words(study)}."
+
+
+def triad_words(count: int, study: Study) -> str:
+    """What `--min-triads` counts."""
+    is_undirected = study.values("direction") == {"undirected"}
+    unit = " (two undirected edges form 8)" if is_undirected else ""
+    return counted(count, "directed triad") + unit
+
+
+def ranking_words(request: Request) -> str:
+    """What `--top` kept."""
+    end = "lowest" if request.ascending else "highest"
+    return (
+        f"the {request.top:,} {end} by {column_words(request.sort)}"
+        if request.sort and request.top
+        else ""
+    )

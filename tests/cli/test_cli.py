@@ -146,3 +146,15 @@ def test_short_help_fits_60_lines_and_long_help_has_every_flag(clump, monkeypatc
 def test_help_is_a_command_unless_a_file_has_that_name(clump):
     assert clump("help") == clump("-h") and clump("help", "info") == clump("info", "--help")
     assert clump(put("help", EXAMPLE.read_text())).rows == clump(EXAMPLE).rows
+
+
+def test_a_ranking_that_cuts_through_a_tie_says_so(clump):
+    put("e.csv", "from,to\na,b\nb,c\nc,a\n")
+    assert "keeps 2 of 3 nodes that tie at 0.5" in clump("e.csv", "-s", "node", "--top", "2").err
+    assert "tie" not in clump(WEIGHTED, "-s", "node", "--top", "2").err
+
+
+def test_too_few_samples_to_tell_are_noted(clump):
+    clumpcli.small_world(40, 1, 6, 0.1, seed=1).to_csv("e.csv", index=False)
+    few, enough = (clump("e.csv", "-s", "global", "--null", n, "--seed", 1).err for n in (19, 49))
+    assert "cannot fall below 0.1; raise --null" in few and "raise --null" not in enough

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLE, WEIGHTED, YEARS
+from helpers import EXAMPLE, WEIGHTED, YEARS, put
 
 import clumpcli
 from clumpcli.formulas import WEIGHTINGS
@@ -33,6 +33,13 @@ def paragraph(ran):
             "counted 1",
             "geometric",
         ),
+        (
+            [WEIGHTED],
+            "--undirected --min-triads 16",
+            "16 directed triads (two undirected",
+            "any triad",
+        ),
+        ([WEIGHTED], "--undirected --null 9 --seed 1", "edges that keep every degree", "in-"),
         (YEARS, "", "the largest of their own network", "all the networks"),
         (YEARS, "--max-weight shared", "the largest of all the networks (360)", "their own"),
         (YEARS, "--stack --jumps free", "Cozzo et al. 2015", "within one"),
@@ -65,3 +72,12 @@ def test_python_states_how_the_network_was_read():
 
 def test_every_weighting_and_null_has_its_words():
     assert (set(TRIANGLE_COUNTS), set(NULLS)) == (set(WEIGHTINGS), set(NULL_MODELS))
+
+
+def test_columns_that_were_chosen_are_named(clump):
+    files = [put(f"{n}.csv", "from,to,kind,flow\na,b,x,1\nb,c,y,2\n") for n in (1, 2)]
+    text = paragraph(
+        clump("cite", *files, "--stack", "--undirected", "--columns", "layer=kind,weight=flow")
+    )
+    assert "Weights came from the column 'flow'" in text and "divided by the column 'kind'" in text
+    assert "the larger of" not in text

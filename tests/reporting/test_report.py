@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import EXAMPLE, WEIGHTED, YEARS
+from helpers import EXAMPLE, WEIGHTED, YEARS, put
 
 import clumpcli
 
@@ -67,3 +67,9 @@ def test_a_file_that_failed_is_named(clump):
 def test_a_bad_name_is_refused_before_the_work(clump, name, message):
     ran = clump(WEIGHTED, "--report", name)
     assert (ran.code, ran.out) == (2, "") and message in ran.err
+
+
+def test_many_small_files(clump):
+    files = [put(f"{n}.csv", WEIGHTED.read_text()) for n in range(20)]
+    assert clump(*files, "-s", "global", "--report", "r.html").code == 0
+    assert "clump info describes the other 15." in Parsed("r.html").texts

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 from helpers import WEIGHTED, YEARS, assert_close, put
 
@@ -39,3 +41,10 @@ def test_latex_is_a_whole_table_with_escaped_labels(clump):
     assert r"\caption{Clustering, closure and clumping by node (binary weighting" in latex
     assert r"5\%\_\& & 0.500" in latex and "d & -- & 0.000" in latex
     assert latex.count("{") == latex.count("}") and latex.endswith("\\end{table}\n")
+
+
+def test_the_caption_says_which_rows_were_kept(clump):
+    clump(WEIGHTED, "-s", "node", "--top", "2", "--min-triads", "9", "--wide", "-o", "my rank.tex")
+    latex = Path("my rank.tex").read_text()
+    assert "the 2 highest by clustering, values resting on at least 9 directed triads" in latex
+    assert r"\label{tab:my-rank}" in latex

@@ -89,6 +89,10 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
                 "are layers",
             )
     if not on_rows & on_columns:
+        folded = [{name.casefold() for name in axis if name} for axis in (rows, columns)]
+        if folded[0] & folded[1]:
+            cause = "the names of its rows and columns differ in letter case"
+            raise context.error(None, f"{cause}; pass --ignore-case")
         raise context.error(
             None,
             "its rows and columns share no names, so it is a bipartite (two-mode) table, which "
