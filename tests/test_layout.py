@@ -10,8 +10,8 @@ PACKAGE = ROOT / "clumpcli"
 # Each may import only what stands before it.
 ORDER = """errors support formulas engine options network request reading.context reading.text
     reading.cells reading.columns reading.arcs reading.matrices reading.formats reading.objects
-    reading.inputs reading.bundle models measures writing pictures reporting batch api paper cli
-    __main__""".split()
+    reading.joined reading.inputs reading.bundle models measures writing pictures reporting batch
+    api paper cli __main__""".split()
 FILES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")

@@ -1,13 +1,7 @@
-"""Measuring many small files as the blocks of one network.
+"""Measuring many small files as the blocks of one network."""
 
-Alone, such a file costs milliseconds of overhead and microseconds of work.
-"""
-
-import os
-import stat
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -19,16 +13,15 @@ from clumpcli.measures.results import CRUSHED, LAYERS_APART, fill_undefined, pre
 from clumpcli.measures.scales import Scales
 from clumpcli.measures.tidy import tidy
 from clumpcli.options import ReadOptions
-from clumpcli.reading.bundle import Bundle, plain_header, read_bundle
+from clumpcli.reading.bundle import Bundle, read_bundle
+from clumpcli.reading.joined import FEWEST_FILES, plain_header, small_text
 from clumpcli.reading.text.source import Source
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats, Ints, labelled, strings, to_arrow
 from clumpcli.support.arrow import call
 from clumpcli.support.sorting import starts_of, sums_by
 
-FEWEST_FILES = 16
 LARGEST_BYTES = 32 << 10
-SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 class BlockScales(Scales):
@@ -69,16 +62,6 @@ def suits(options: ReadOptions, request: Request) -> bool:
         wide=request.wide,
     )
     return options == plain_options and request == plain_request
-
-
-def _small_text(source: Source | Outcome) -> bytes:
-    if isinstance(source, Source) and source.path.endswith(SUFFIXES):
-        with suppress(OSError, ValueError):
-            status = os.stat(source.path)
-            if stat.S_ISREG(status.st_mode) and status.st_size <= LARGEST_BYTES:
-                with open(source.path, "rb", buffering=0) as file:
-                    return file.read()
-    return b""
 
 
 def _arcs_above(bundle: Bundle, share: float) -> Ints:
@@ -128,7 +111,8 @@ def measure_together(
 ) -> dict[int, Outcome]:
     """By their place, the outcomes of those that could be measured so. Tables name their file."""
     by_header: defaultdict[bytes | None, dict[int, bytes]] = defaultdict(dict)
-    for place, text in enumerate(map(_small_text, sources)):
+    for place, source in enumerate(sources):
+        text = small_text(source, LARGEST_BYTES) if isinstance(source, Source) else b""
         by_header[plain_header(text)][place] = text
     found: dict[int, Outcome] = {}
     for header, texts in by_header.items():

@@ -1,11 +1,8 @@
 """Many small edge lists with one header, read as the separate blocks of one network.
 
-The ordinary reader reads them, as one text. Only files too plain to be read in two ways take part,
-and one to which any rule applies is left out, to be read alone and get its notes.
+A file to which any rule applies is left out, to be read alone and get its notes.
 """
 
-import re
-import string
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,23 +10,14 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.engine.pairs import link
-from clumpcli.errors import InputError
 from clumpcli.network import INTEGER, Network, label_order
 from clumpcli.options import ReadOptions
-from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.arcs.direction import one_way_note, unequal_note
-from clumpcli.reading.arcs.parts import read_piece
 from clumpcli.reading.cells.weights import SMALLEST
-from clumpcli.reading.columns.roles import role_of
-from clumpcli.reading.context import Context
-from clumpcli.reading.formats.registry import read_rows
-from clumpcli.reading.text.document import Document
-from clumpcli.reading.text.source import Source
+from clumpcli.reading.joined import read_joined
 from clumpcli.support.arrays import Floats, Ints, Mask, matches, take
 from clumpcli.support.sorting import factorize
 
-PLAIN_HEADER = re.compile(rb"[A-Za-z_ ]+([,\t])[A-Za-z_ ]+(\1[A-Za-z_ ]+)*\r?\n")
-PLAIN_BYTES = (string.ascii_letters + string.digits + "_.+-\r\n").encode()
 LIGHTEST = 1e-60  # as a share of the largest weight, which no weighting refuses
 
 
@@ -43,27 +31,6 @@ class Bundle:
     heaviest: Floats
     is_sound: Mask  # whether a block is what reading its file alone gives
     notes: list[list[str]]
-
-
-def plain_header(data: bytes) -> bytes | None:
-    """The first line, if it and the rows are plain."""
-    if not (header := PLAIN_HEADER.match(data)) or len(data) == header.end():
-        return None
-    return None if data[header.end() :].translate(None, PLAIN_BYTES + header[1]) else header[0]
-
-
-def _joint_arcs(
-    header: bytes, bodies: Sequence[bytes], options: ReadOptions
-) -> tuple[Arcs, Context] | None:
-    source, context = Source("bundle.csv", header + b"".join(bodies)), Context("", options)
-    try:
-        _, arcs, context = read_piece(lambda own: read_rows(Document(source, own), own), context)
-    except InputError:
-        return None
-    found, names = context.found, re.split("[,\t]", header.decode().strip())
-    is_named = found.header and "columns" not in found.guessed and all(map(role_of, names))
-    is_whole = not (found.ignored_columns or context.states_direction or context.is_matrix)
-    return (arcs, context) if is_named and is_whole and not context.notes else None
 
 
 def _own_codes(
@@ -83,15 +50,9 @@ def _own_codes(
 
 
 def read_bundle(header: bytes, texts: Sequence[bytes], options: ReadOptions) -> Bundle | None:
-    bodies = [text[len(header) :] + b"\n" * (not text.endswith(b"\n")) for text in texts]
-    rows = np.array([body.count(b"\n") for body in bodies])
-    if not (joint := _joint_arcs(header, bodies, options)):
+    if not (joined := read_joined(header, texts, options)):
         return None
-    (arcs, context), count = joint, len(texts)
-    if len(arcs.source) != rows.sum() or any(
-        body.count(b"\r") > body.count(b"\r\n") for body in bodies if b"\r" in body
-    ):
-        return None
+    (arcs, context, rows), count = joined, len(texts)
     weight = np.ones(len(arcs.source)) if arcs.weight is None else arcs.weight
     file = np.arange(count).repeat(rows)
     nodes, block_of_node, node, nodes_hold = _own_codes(

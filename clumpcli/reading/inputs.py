@@ -1,7 +1,7 @@
 """The way in: files or Python objects -> `Network`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -19,6 +19,7 @@ from clumpcli.reading.arcs.stacking import Piece, stack
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.registry import read_rows
+from clumpcli.reading.joined import stack_joined
 from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.file_names import layer_names
@@ -53,6 +54,25 @@ def _read_layers(items: Mapping[Any, Any], context: Context, hashed: bool) -> Pi
     return Piece("", stack(pieces, context), context)
 
 
+def _stack_files(files: Sequence[Source], context: Context, hashed: bool) -> Piece:
+    names = layer_names([file.name for file in files])
+    if len(set(names)) < len(files):
+        raise context.error(None, "one file is named twice; give each layer once")
+    if piece := stack_joined(labels_for(names, {}), files, context, hashed):
+        return piece
+    piece = _read_layers(dict(zip(names, files, strict=True)), context, hashed)
+    context.layer_objects = {}
+    return piece
+
+
+def _stack_folder(files: Sequence[Source], context: Context) -> Piece:
+    """Unlike files that are named, those that hold no network are skipped."""
+    if piece := stack_joined(layer_names([file.name for file in files]), files, context):
+        return piece
+    readers = {file.name: partial(_read_source, file, False) for file in files}
+    return read_piece(lambda _: Parts("file", readers), context, may_stack=True)
+
+
 def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> Piece:
     """`key` is given for one layer of several."""
     if (
@@ -78,16 +98,9 @@ def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> 
 
     context = Context(data.name, options)
     if data.is_stack:
-        files = dict(
-            zip(layer_names([file.name for file in data.members]), data.members, strict=True)
-        )
-        if len(files) < len(data.members):
-            raise context.error(None, "one file is named twice; give each layer once")
-        piece = _read_layers(files, context, hashed)
-        context.layer_objects = {}
+        piece = _stack_files(data.members, context, hashed)
     elif options.stack and key is None and _is_folder_of_layers(data):
-        readers = {file.name: partial(_read_source, file, False) for file in data.files()}
-        piece = read_piece(lambda _: Parts("file", readers), context, may_stack=True)
+        piece = _stack_folder(data.files(), context)
     else:
         piece = read_piece(partial(_read_source, data, hashed), context, may_stack=key is None)
         if options.stack and key is None and not piece.arcs.has_layers:

@@ -21,7 +21,6 @@ SAME_IN_ALL = (
     "compression",
     "encoding",
     "delimiter",
-    "decimal",
     "header",
     "columns",
     "ignored_columns",
@@ -79,6 +78,8 @@ def _merge_findings(pieces: Sequence[Piece], context: Context) -> None:
     for name in SAME_IN_ALL:
         first, *rest = (getattr(each.found, name) for each in contexts)
         setattr(found, name, first if all(other == first for other in rest) else None)
+    marks = {each.found.decimal for each in contexts} - {None}  # whole numbers show none
+    found.decimal = marks.pop() if len(marks) == 1 else None
     found.format = found.format or "several"
     found.shape = f"a stack of {len(pieces):,}" + (f", each {found.shape}" if found.shape else "")
     found.guessed = list(dict.fromkeys(guess for each in contexts for guess in each.found.guessed))
@@ -119,6 +120,16 @@ def _two_way(piece: Piece) -> Mask:
     return piece.arcs.two_way
 
 
+def _join_nodes(parts: Sequence[Arcs], context: Context) -> tuple[pa.Array, list[Ints]]:
+    """All the labels, and each part's new codes. Files that were read as one share their labels."""
+    distinct = {id(arcs.nodes): arcs.nodes for arcs in parts}
+    every_label = read_labels(pa.concat_arrays(list(distinct.values())))
+    nodes, codes = join_labels([every_label], "node", context.options.ignore_case, context.notes)
+    ends = np.cumsum([len(labels) for labels in distinct.values()])
+    tables = dict(zip(distinct, np.split(codes, ends[:-1]), strict=True))
+    return nodes, [tables[id(arcs.nodes)] for arcs in parts]
+
+
 def stack(pieces: Sequence[Piece], context: Context) -> Arcs:
     _require_one_size(pieces, context)
     _merge_findings(pieces, context)
@@ -135,11 +146,7 @@ def stack(pieces: Sequence[Piece], context: Context) -> Arcs:
         )
     _merge_notes(pieces, context)
 
-    every_label = pa.concat_arrays([arcs.nodes for arcs in parts])
-    nodes, codes = join_labels(
-        [read_labels(every_label)], "node", context.options.ignore_case, context.notes
-    )
-    tables = np.split(codes, np.cumsum([len(arcs.nodes) for arcs in parts])[:-1])
+    nodes, tables = _join_nodes(parts, context)
     source = np.concatenate(
         [table.take(arcs.source) for table, arcs in zip(tables, parts, strict=True)]
     )
