@@ -58,6 +58,12 @@ def strings(texts: Iterable[str]) -> pa.Array:
     return pa.Array.from_buffers(TEXT, len(texts), buffers)
 
 
+def short_texts(bounds: Ints, data: Ints) -> pa.Array:
+    """From 32-bit `bounds` into bytes, without a copy."""
+    buffers = [None, pa.py_buffer(bounds), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(bounds) - 1, buffers)
+
+
 def numbered(count: int) -> pa.Array:
     """The labels 1 to `count`."""
     return cast(to_arrow(np.arange(1, count + 1)), TEXT)

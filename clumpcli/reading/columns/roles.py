@@ -68,6 +68,11 @@ def role_of(name: str) -> str | None:
     return ROLE_OF.get(plain(name), (None,))[0]
 
 
+def worded(names: Sequence[str]) -> list[str]:
+    """Those that could have a role. A row of a matrix has thousands of numbers."""
+    return [name for name in names if name.strip("0123456789.")]
+
+
 @dataclass(frozen=True)
 class Columns:
     """A `--columns` value: a role per position, or headers by role, or neither."""
@@ -100,8 +105,8 @@ class Columns:
         return cls(positions=tuple(roles))
 
     def is_header(self, names: Sequence[str]) -> bool:
-        found = {role_of(name) for name in names}
-        spellings = {plain(name) for name in names}
+        found = set(map(role_of, worded(names)))
+        spellings = set(map(plain, names if self.headers else ()))
         for _, header in self.headers:
             if plain(header) not in spellings and not spellings.issuperset(
                 map(plain, header.split("+"))

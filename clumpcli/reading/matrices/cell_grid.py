@@ -9,11 +9,36 @@ import pyarrow as pa
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record
-from clumpcli.support.arrays import Ints, strings, take, to_numpy
-from clumpcli.support.arrow import call, compute
+from clumpcli.support.arrays import Ints, short_texts, strings, take
+from clumpcli.support.jit import kernel
 from clumpcli.support.threads import pieces
 
 ROWS_PER_BLOCK = 256
+NEWLINE, SPACE, TAB = map(ord, "\n \t")
+
+
+@kernel("u1[:] i8 u1[:] i4[:] i8[:]", starts_as_python=True)
+def _split_cells(data: Ints, mark: int, texts: Ints, bounds: Ints, starts: Ints) -> int:
+    """Whether every line holds something. A space as `mark` stands for any run of blanks."""
+    other_mark = TAB if mark == SPACE else mark
+    filled = cells = lines = cell_start = 0
+    has_content = False
+    for place in range(len(data)):
+        byte = data[place]
+        if byte != mark and byte != other_mark and byte != NEWLINE:
+            texts[np.uint64(filled)] = byte
+            filled += 1
+            has_content = has_content | ((byte != SPACE) & (byte != TAB))
+            continue
+        if mark != SPACE or filled > cell_start:
+            cells += 1
+            bounds[np.uint64(cells)] = cell_start = filled
+        if byte == NEWLINE:
+            if not has_content:
+                return 0
+            lines += 1
+            starts[lines], has_content = cells, False
+    return 1
 
 
 class Cells(NamedTuple):
@@ -33,20 +58,14 @@ class Cells(NamedTuple):
         data = block.data
         if any(mark in data for mark in (b'"', b"#", b"%", b"\x0b", b"\x0c")):
             return None
-        lines = data.decode().split("\n")[:-1]
-        if not all(line.strip(delimiter + " \t") for line in lines):
+        lines, runs = block.line_count, delimiter == BLANKS
+        most = lines + data.count(delimiter.encode()) + (data.count(b"\t") if runs else 0)
+        texts, bounds = np.empty(len(data), np.uint8), np.zeros(most + 1, np.int32)
+        starts = np.zeros(lines + 1, np.int64)
+        if not _split_cells(np.frombuffer(data, np.uint8), ord(delimiter), texts, bounds, starts):
             return None
-        if delimiter == BLANKS:
-            rows = call(
-                "ascii_split_whitespace",
-                strings(line.strip(" \t") for line in lines),
-                options=compute.SplitOptions(),
-            )
-        else:
-            rows = call(
-                "split_pattern", strings(lines), options=compute.SplitPatternOptions(delimiter)
-            )
-        return cls(block.first_line + np.arange(len(lines)), rows.values, to_numpy(rows.offsets))
+        cells = short_texts(bounds[: starts[-1] + 1], texts)
+        return cls(block.first_line + np.arange(lines), cells, starts)
 
 
 class Grid:
@@ -67,9 +86,9 @@ class Grid:
         """Without empty cells at the end."""
         at = int(np.searchsorted(self.first_rows, index, "right")) - 1
         start, end = self.blocks[at].starts[index - self.first_rows[at] :][:2].tolist()
-        cells = [
-            clean(text).lstrip("\ufeff") for text in self.blocks[at].texts[start:end].to_pylist()
-        ]
+        cells = list(map(str.strip, self.blocks[at].texts[start:end].to_pylist()))
+        if not all(map(str.isascii, cells)):
+            cells = [clean(cell).lstrip("\ufeff") for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
         return cells

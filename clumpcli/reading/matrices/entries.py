@@ -1,10 +1,8 @@
 """A matrix of text -> rows of arcs. Its numbers follow the rules for any weight."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
-import pyarrow as pa
 
 from clumpcli.errors import counted, quoted
 from clumpcli.reading.arcs.rows import Problem, RowBatch, convert
@@ -12,10 +10,11 @@ from clumpcli.reading.cells.weights import is_blank
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import Axes, named_axes, note_no_arcs, numbered_axes
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
+from clumpcli.reading.matrices.filled_cells import filled_cells
 from clumpcli.reading.matrices.recognition import Frame, as_float
 from clumpcli.reading.matrices.totals import EXAMINED, find_totals
-from clumpcli.support.arrays import Ints, Mask, is_empty, select, string, take, to_numpy
-from clumpcli.support.arrow import call, cast, compute
+from clumpcli.support.arrays import TEXT, Ints, select, string, to_numpy
+from clumpcli.support.arrow import call, cast
 from clumpcli.support.threads import ordered_map
 
 
@@ -136,53 +135,36 @@ def _require_diagonal(grid: Grid, frame: Frame, context: Context) -> None:
         )
 
 
-def _is_zero(texts: pa.Array) -> Mask:
-    rest = call("ascii_trim", texts, options=compute.TrimOptions("0.,eE+ "))
-    is_zero = is_empty(rest)
-    is_zero[is_zero] = to_numpy(
-        call("match_substring", select(texts, is_zero), options=compute.MatchSubstringOptions("0"))
-    )
-    return is_zero
+def _long_rows(cells: Cells, sources: Ints, left: int, size: int) -> Iterator[Problem]:
+    """Only empty cells may follow the last column: anything else has shifted the row."""
+    for row in np.flatnonzero((np.diff(cells.starts) > left + size) & (sources >= 0)):
+        beyond = cells.texts[cells.starts[row] + left + size : cells.starts[row + 1]]
+        if any(map(str.strip, beyond.to_pylist())):
+            cause = f"more cells than the {size:,} columns of the matrix"
+            remedy = "correct the row, or check --delimiter"
+            yield Problem(int(cells.lines[row]), cause, remedy, may_skip=False)
 
 
 def _block_rows(
     cells: Cells, first_row: int, left: int, axes: Axes, context: Context
 ) -> tuple[RowBatch, int, int]:
     """Also the numbers of blank cells and of self-loops. `first_row` counts from the frame's."""
-    places = np.flatnonzero(~_is_zero(cells.texts))
-    local = np.repeat(np.arange(len(cells.lines)), np.diff(np.searchsorted(places, cells.starts)))
-    rows, columns = local + first_row, places - cells.starts.take(local) - left
-    is_inside = (rows >= 0) & (columns >= 0) & (axes.rows.take(rows, mode="clip") >= 0)
-    beyond = np.flatnonzero(is_inside & (columns >= len(axes.columns)))
-    beyond = beyond[~is_empty(call("utf8_trim_whitespace", take(cells.texts, places[beyond])))]
-    problems = [
-        Problem(
-            int(line),
-            f"more cells than the {len(axes.columns):,} columns of the matrix",
-            "correct the row, or check --delimiter",
-            may_skip=False,
-        )
-        for line in np.unique(cells.lines[local[beyond]])
-    ]
-    targets = axes.columns.take(columns, mode="clip")
-    is_inside &= (columns < len(axes.columns)) & (targets >= 0)
-    is_loop = is_inside & (axes.rows.take(rows, mode="clip") == targets)
-    loops = int((~is_blank(take(cells.texts, places[is_loop]))).sum())
-    kept = np.flatnonzero(is_inside & ~is_loop)
-
-    def converted(texts: pa.Array, kept: Ints) -> RowBatch:
-        table = axes.ends(rows.take(kept), columns.take(kept)) | {"weight": texts}
-        return convert(table, cells.lines.take(local.take(kept)), context, problems)
-
-    texts = take(cells.texts, places.take(kept))
-    with suppress(pa.ArrowInvalid):
-        if not np.isnan(to_numpy(cast(texts, pa.float64()))).any():  # numbers throughout
-            return converted(texts, kept), 0, loops
-    words = call("ascii_lower", call("utf8_trim_whitespace", texts))
-    texts = call("if_else", call("equal", words, string("true")), string("1"), texts)
-    is_gap = is_blank(words)
-    is_arc = ~is_gap & ~to_numpy(call("equal", words, string("false")))
-    return converted(select(texts, is_arc), kept[is_arc]), int(is_gap.sum()), loops
+    places = first_row + np.arange(len(cells.lines))
+    sources = np.where(places >= 0, axes.rows.take(places, mode="clip"), -1)
+    targets = np.append(np.full(left, -1), axes.columns)
+    rows, columns, is_word, texts, diagonal = filled_cells(cells, sources, targets)
+    blanks, loops = 0, int((~is_blank(diagonal)).sum())
+    if is_word.any():
+        texts = cast(texts, TEXT)
+        words = call("ascii_lower", call("utf8_trim_whitespace", texts))
+        texts = call("if_else", call("equal", words, string("true")), string("1"), texts)
+        is_gap = is_blank(words)
+        is_arc = ~is_gap & ~to_numpy(call("equal", words, string("false")))
+        rows, columns, texts = rows[is_arc], columns[is_arc], select(texts, is_arc)
+        blanks = int(is_gap.sum())
+    table = axes.ends(rows + first_row, columns - left) | {"weight": texts}
+    problems = list(_long_rows(cells, sources, left, len(axes.columns)))
+    return convert(table, cells.lines.take(rows), context, problems), blanks, loops
 
 
 def matrix_rows(grid: Grid, frame: Frame, context: Context) -> Iterator[RowBatch]:

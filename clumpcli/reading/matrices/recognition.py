@@ -12,7 +12,7 @@ import numpy as np
 from clumpcli.errors import Caution, counted, quoted
 from clumpcli.reading.cells.weights import BLANK_CELLS, is_number
 from clumpcli.reading.columns.layout import is_plain_pair
-from clumpcli.reading.columns.roles import Columns, plain, role_of
+from clumpcli.reading.columns.roles import Columns, plain, role_of, worded
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Grid
 from clumpcli.reading.text.fields import Record
@@ -22,6 +22,7 @@ SURELY_MATRIX = 6  # no edge list without a header is this wide
 TRUTHS = {"true": "1", "false": "0"}
 # Ends that are plainly an edge list's. The nodes of a matrix may well be called i, j, id1 or node2.
 PLAIN_END = re.compile(r"source|target|src|tgt|dst|dest|from|to|origin|sender|rec")
+R_FORBIDS, R_STARTS = re.compile(r"[^\w.]"), re.compile(r"[^\W\d_]|\.(?!\d)")
 LABEL_HEADERS = ("", "id", "no", "nr", "code", "index", "name", "label")
 
 
@@ -53,9 +54,9 @@ def _are_values(cells: Sequence[str]) -> bool:
 
 
 def names_ends(names: Sequence[str]) -> bool:
-    ends = [name for name in names if role_of(name) in ("source", "target")]
+    ends = [name for name in worded(names) if role_of(name) in ("source", "target")]
     is_plain = any(PLAIN_END.search(plain(name)) for name in ends)
-    return Columns().is_header(names) and (is_plain or all(map(role_of, filter(None, names))))
+    return Columns().is_header(ends) and (is_plain or all(map(role_of, filter(None, names))))
 
 
 def may_be_matrix(rows: Sequence[Record], context: Context) -> bool:
@@ -98,8 +99,8 @@ def _may_be_ids(
 
 def r_spelling(name: str) -> str:
     """What R's read.csv makes of a column's name, though not of a row's."""
-    name = re.sub(r"[^\w.]", ".", name)
-    return name if re.match(r"[^\W\d_]|\.(?!\d)", name) else f"X{name}"
+    name = R_FORBIDS.sub(".", name)
+    return name if R_STARTS.match(name) else f"X{name}"
 
 
 def _with_corner(grid: Grid, row: int, header: list[str]) -> list[str]:
@@ -156,8 +157,11 @@ def _named_frame(
         }
         for labels in columns
     ]
+    folded = [set(map(str.casefold, cells)) for cells in top[:HEADER_ROWS]]
     best, most = None, 0
     for row, column in product(range(min(HEADER_ROWS, len(top) - 1)), range(len(columns))):
+        if len(spellings[column].keys() & folded[row]) < 2:
+            continue
         header, below = top[row], list(filter(None, columns[column][row + 1 :]))
         header = _with_corner(grid, row, header) if column == 0 else header
         names = header[column + 1 :]

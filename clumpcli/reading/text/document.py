@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 # Guesses rest on this many lines, not counting comments.
 SAMPLE_LINES = 300
 SAMPLE_COMMENTS = 100_000
+LONG_LINE, LONG_LINE_COUNTS = 8192, 5  # fewer rows of a wide matrix will do
 OPENING_BYTES = 8192
 
 
@@ -27,8 +28,9 @@ def _first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterat
         seen.append(block)
         for number, data in enumerate(io.BytesIO(block.data), block.first_line):
             lines.append((number, text := data[:-1].decode()))
-            wanted -= bool(text.strip()) and not text.startswith(COMMENT_MARKS)
-            if not wanted or len(lines) > SAMPLE_COMMENTS:
+            if text.strip() and not text.startswith(COMMENT_MARKS):
+                wanted -= 1 if len(text) < LONG_LINE else LONG_LINE_COUNTS
+            if wanted <= 0 or len(lines) > SAMPLE_COMMENTS:
                 return lines, chain(seen, blocks)
     return lines, iter(seen)
 

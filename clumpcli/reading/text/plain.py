@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS
-from clumpcli.support.arrays import Ints, to_arrow
+from clumpcli.support.arrays import Ints, short_texts, to_arrow
 from clumpcli.support.jit import kernel, put_word, word_at
 
 NEWLINE, ZERO = ord("\n"), ord("0")
@@ -78,8 +78,6 @@ def split_plain(
         offsets = np.empty(rows + 1, np.int32)
         texts = np.empty((following - start).sum() + STRIDE, np.uint8)
         _copy_texts(data, start, following, offsets, texts)
-        return pa.Array.from_buffers(
-            pa.string(), rows, [None, pa.py_buffer(offsets), pa.py_buffer(texts)]
-        )
+        return short_texts(offsets, texts)
 
     return list(map(column, range(width)))
