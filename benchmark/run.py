@@ -40,13 +40,18 @@ class Cost(NamedTuple):
 
 
 def timed(command, **environment):
-    started = time.perf_counter()
-    process = subprocess.Popen(list(map(str, command)), env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {command}")
+    with tempfile.TemporaryFile("w+") as said:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), env=os.environ | environment, stderr=said
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        if status:
+            said.seek(0)
+            sys.exit(f"{said.read()}failed: {command}")
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - started, usage.ru_maxrss * bytes_per_unit / 1e6)
+    return Cost(seconds, usage.ru_maxrss * bytes_per_unit / 1e6)
 
 
 def row(*cells):

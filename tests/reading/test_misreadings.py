@@ -264,3 +264,9 @@ def test_axes_that_differ_in_letter_case_are_not_called_bipartite(clump):
     put("m.csv", ",ADA,BEN,CY\nAda,0,1,1\nBen,1,0,1\nCy,1,1,0\n")
     assert "pass --ignore-case" in clump("m.csv").err
     assert clustering(clump("m.csv", "--ignore-case")) == 1
+
+
+@pytest.mark.parametrize("last", ["0", "4"])
+def test_a_row_of_a_matrix_with_a_cell_too_many_is_shifted_whatever_it_ends_in(clump, last):
+    ran = clump(put("x.csv", lines(f",a,b,c / a,0,1,1 / b,1,7,0,{last} / c,1,1,0")))
+    assert ran.code == 2 and "line 3: more cells than the 3 columns" in ran.err

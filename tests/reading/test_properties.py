@@ -17,7 +17,10 @@ from hypothesis import strategies as st
 
 from clumpcli import InputError, cohesion
 from clumpcli.reading.cells import vocabulary, weights
+from clumpcli.reading.matrices.cell_grid import Cells
 from clumpcli.reading.text import bulk, source
+from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.fields import Splitter
 
 LABELS = [
     "1",
@@ -214,6 +217,20 @@ def test_compiled_splitting_follows_the_full_rules(data, delimiter):
         expected = outcome(text)
     with route(data.draw(st.sampled_from([30, 1 << 20])), 1):
         assert outcome(text) == expected
+
+
+@settings(max_examples=200)
+@given(st.data(), st.sampled_from(",;\t "))
+def test_compiled_splitting_of_a_matrix_follows_the_full_rules(data, delimiter):
+    cell = st.sampled_from(["0", "1.5", "", " ", "\t", "é", " a b", "0,5", "NA"])
+    rows = data.draw(st.lists(st.lists(cell, max_size=5), min_size=1, max_size=4))
+    block = Block("".join(delimiter.join(row) + "\n" for row in rows).encode(), 7, len(rows))
+    records = list(Splitter("", delimiter).records(block.lines()))
+    cells = Cells.of_block(block, delimiter)
+    assert (cells is None) == (len(records) < len(rows))
+    if cells:
+        expected = Cells.of_records(records)
+        assert [part.tolist() for part in cells] == [part.tolist() for part in expected]
 
 
 def test_short_decimals_are_rounded_as_python_rounds_them():

@@ -32,9 +32,9 @@ def _fit(delimiter: str, lines: Sequence[tuple[int, str]], columns: Columns) -> 
     widths = Counter(len(row) for row in rows if len(row) > 1)
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     usual = [row for row in rows if len(row) == width]
-    numeric = [
+    numeric = (
         2 * sum(map(is_number, column)) >= len(column) for column in zip(*usual[:9], strict=True)
-    ]
+    )
     header = any(columns.is_header(row) for row in rows[:10] if len(row) in (width, width - 1))
     fit = Fit(header, 2 * widths.total() >= len(rows), any(numeric), len(usual) / len(rows))
     return fit, width
@@ -60,7 +60,7 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context:
 
     # A comma that only ever stands between digits, beside another delimiter, is part of a number.
     rivals = [other for other in fits if other != "," and widths[other] > 2]
-    if "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
+    if rivals and "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
         if any(fits[other] >= fits[","] and widths[other] >= widths[","] - 1 for other in rivals):
             del fits[","]
     blanks = fits.pop(BLANKS, None)

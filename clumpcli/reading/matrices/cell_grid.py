@@ -65,7 +65,9 @@ class Cells(NamedTuple):
         if not _split_cells(np.frombuffer(data, np.uint8), ord(delimiter), texts, bounds, starts):
             return None
         cells = short_texts(bounds[: starts[-1] + 1], texts)
-        return cls(block.first_line + np.arange(lines), cells, starts)
+        return cls(
+            np.arange(block.first_line, block.first_line + lines, dtype=np.int32), cells, starts
+        )
 
 
 class Grid:
