@@ -80,7 +80,7 @@ def _outlines(bundle: Bundle, request: Request) -> Iterator[Outline]:
     layers = np.bincount(bundle.block_of_layer).tolist()
     arcs = _arcs_above(bundle, 0).tolist()
     uneven_tails = network.pairs.tail[network.pairs.forward != network.pairs.backward]
-    directed = set(np.unique(bundle.block_of_layer[network.layer_of[uneven_tails]]).tolist())
+    directed = set(bundle.block_of_layer[network.layer_of[uneven_tails]].tolist())
     for block, unit in enumerate(bundle.heaviest.tolist()):
         direction = "directed" if block in directed else "undirected"
         facts = direction, network.weighted, block in joined, request.weightings, unit

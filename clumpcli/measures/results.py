@@ -61,7 +61,7 @@ def _left_out_of_the_mean(network: Network, request: Request) -> list[str]:
         return []
     count = network.left_out
     if not (request.aligned or request.jumps == "free"):
-        count += network.shape[0] - len(np.unique(network.node_of))
+        count += network.shape[0] - int(np.count_nonzero(np.bincount(network.node_of)))
     remedy = "--isolated counts them as 0, as networkx does"
     return (
         [Caution(f"the mean leaves out {counted(count, 'node')} without arcs; {remedy}")]
@@ -104,7 +104,7 @@ def _crushed(network: Network, tables: Tables, request: Request) -> Iterator[str
         return
     widest = [table for key, table in tables.items() if key.scale == request.scales[-1]]
     sizes = np.abs(np.concatenate([t[name] for t in widest for name in request.coefficients]))
-    if not (sizes > 0).any() or np.median(sizes[sizes > 0]) >= CRUSHED:
+    if 2 * np.count_nonzero(sizes >= CRUSHED) >= np.count_nonzero(sizes > 0):
         return
     pairs, heaviest = network.pairs, network.pairs.weight_range()[1]
     halves = pairs.forward, pairs.backward

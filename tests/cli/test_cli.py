@@ -112,7 +112,8 @@ def test_a_plain_run_imports_nothing_heavy(row):
     imports = shell(f"{sys.executable} -X importtime -m clumpcli e.csv -o out.csv").stderr
     modules = {line.split("|")[-1].strip() for line in imports.splitlines()}
     assert "numpy" in modules
-    assert modules.isdisjoint(["pandas", "numba", "rich", "matplotlib", "pyarrow.compute"])
+    heavy = ["pandas", "numba", "rich", "matplotlib", "pyarrow.compute", "numpy.ma"]
+    assert modules.isdisjoint(heavy)
 
 
 def test_long_work_shows_a_bar_on_a_terminal():

@@ -108,6 +108,7 @@ def test_the_right_value(clump, name, text, arguments, value, said):
     ("name", "text", "said"),
     [
         ("x.csv", K5, "--read-as matrix"),
+        ("x.csv", ",a,b,c / ,0,1,2 / ,1,0,2 / ,1,2,0", "first column is empty"),
         ("x.csv", ",x,y,z / a,1,0,1 / b,0,1,1 / c,1,1,0", "bipartite"),
         (
             "x.csv",

@@ -306,6 +306,14 @@ def _refuse_two_modes(grid: Grid, top: Sequence[list[str]], shared: int, context
     )
 
 
+def _refuse_lost_names(grid: Grid, top: Sequence[list[str]], context: Context) -> None:
+    """A square of numbers below names, and an empty column where the rows' names were."""
+    is_square = len(grid) == len(top[0]) > 3
+    if is_square and not any(grid.column(0)) and all(map(_are_values, top[1:])):
+        cause = "this looks like a matrix whose first column is empty"
+        raise context.error(int(grid.lines[1]), f"{cause}; name the rows there, or remove it")
+
+
 def find_frame(grid: Grid, context: Context, is_whole: bool = True) -> Frame | None:
     """None for what is left to the rules for edge lists."""
     top = [grid.row(index) for index in range(min(len(grid), HEADER_ROWS + 8))]
@@ -316,6 +324,7 @@ def find_frame(grid: Grid, context: Context, is_whole: bool = True) -> Frame | N
         smaller_axis = min(frame.size - frame.first_column, len(grid) - frame.first_row)
         if context.options.read_as or 2 * shared * (context.options.supra or 1) >= smaller_axis:
             return frame
+    _refuse_lost_names(grid, top, context)
     _refuse_two_modes(grid, top, shared, context)
     if not is_whole:  # too long for its width to be square
         return None
