@@ -32,9 +32,8 @@ if TYPE_CHECKING:
 Edges: TypeAlias = Any  # a path, a table, a matrix, a graph, or a dict or list of those
 
 
-Levels: TypeAlias = (
-    float | str | Iterable[float | str] | None
-)  # as 0.1, [0.1, 0.2] or "0.1:0.5:0.1"
+# As 0.1, [0.1, 0.2] or "0.1:0.5:0.1".
+Levels: TypeAlias = float | str | Iterable[float | str] | None
 Path: TypeAlias = str | os.PathLike[str]
 PLURALS = {
     "weighting": "weightings",
@@ -70,11 +69,8 @@ def _frame(table: pa.Table, network: Network, notes: Sequence[str], **attrs: Any
     frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
     for name in frame.columns:
         words = name.split("_")
-        if (
-            originals := network.node_objects
-            if "node" in words
-            else "layer" in words and network.layer_objects
-        ):
+        originals = network.node_objects if "node" in words else network.layer_objects
+        if originals and ("node" in words or "layer" in words):
             objects = [originals.get(label, label) for label in table[name].to_pylist()]
             values = pd.Series(objects, dtype=object)
             frame[name] = values if table[name].null_count else values.infer_objects()

@@ -60,6 +60,10 @@ class Network:
     def arc_count(self) -> int:
         return self.pairs.arc_count
 
+    def layer_starts(self) -> Ints:
+        """The first vertex of each layer, then the number of vertices."""
+        return np.searchsorted(self.layer_of, np.arange(self.shape[1] + 1))
+
     def crossing(self, piece: slice = slice(None)) -> Mask:
         """Which pairs join two layers."""
         tail, head = self.pairs.tail[piece], self.pairs.head[piece]

@@ -106,6 +106,11 @@ class ReadOptions:
     negative: str = "error"
     isolated: bool = False
 
+    @property
+    def blend(self) -> str | None:
+        """The rule by which the flags make a pair's two weights one, if they do."""
+        return self.symmetrise or ("max" if self.undirected else None)
+
     def _check_shape(self) -> None:
         if self.read_as is not None:
             self.read_as = choose("--read-as", self.read_as, TABLE_KINDS)

@@ -1,6 +1,9 @@
 """Small edge lists that are plain, or nearly so."""
 
-from itertools import permutations
+from itertools import cycle, permutations
+
+import numpy as np
+from helpers import put
 
 HEADERS = [
     "source,target",
@@ -34,3 +37,14 @@ def random_file(header, random, labels, odd_share):
         ]
         text += mark.join(row) + pick("end", ["\n"])
     return text
+
+
+def random_files(seed, names):
+    """Written under these names. From seed 24 on, a few cells are odd."""
+    random, header = np.random.default_rng(seed), HEADERS[seed % 6]
+    label_sets = [["1", "2", "9", "10", "11"], ["a", "b", "c", "10", "9"]][: 1 + seed % 5 // 2]
+    odd_share = 0.01 * (seed >= 24)
+    return [
+        put(name, random_file(header, random, labels, odd_share))
+        for name, labels in zip(names, cycle(label_sets), strict=False)
+    ]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from clumpcli.cli.console import Console
+from clumpcli.cli.flags import given_flags
 from clumpcli.cli.paths import gather_paths, sources_for
 from clumpcli.options import ReadOptions
 from clumpcli.reading.arcs.label_files import load_names
@@ -19,9 +20,7 @@ def write_citation(
     path: str | None,
     console: Console,
 ) -> int:
-    request = Request(
-        **{name: value for name, value in selection.items() if value not in (None, [])}
-    )
+    request = Request(**given_flags(selection))
     label_files = reading.node_labels, reading.layer_labels
     paths = gather_paths(files, None, *label_files) if files else []
     path = None if path == "-" else path

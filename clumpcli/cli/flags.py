@@ -231,3 +231,8 @@ def _console(
 Reading = Annotated[ReadOptions, Flags(_reading)]
 Writing = Annotated[Output, Flags(_output)]
 Stderr = Annotated[Console, Flags(_console)]
+
+
+def given_flags(selection: dict[str, Any]) -> dict[str, Any]:
+    """Without those that were left out, so that `Request` supplies their defaults."""
+    return {name: value for name, value in selection.items() if value not in (None, [])}

@@ -16,6 +16,7 @@ from clumpcli.batch.outcome import Outcome
 from clumpcli.batch.overview import batch_notes
 from clumpcli.cli.batch_flags import BatchFlags
 from clumpcli.cli.console import COMPARISON_FAILED, Console
+from clumpcli.cli.flags import given_flags
 from clumpcli.cli.output import Output
 from clumpcli.cli.paths import gather_paths, sources_for
 from clumpcli.errors import Caution, InputError, about_file, counted
@@ -98,7 +99,7 @@ class Run:
         )
 
     def _request(self, selection: dict[str, Any]) -> Request:
-        given = {name: value for name, value in selection.items() if value not in (None, [])}
+        given = given_flags(selection)
         if self.expectation:
             implied = self.expectation.selection()
             given |= {key: value for key, value in implied.items() if not given.get(key)}

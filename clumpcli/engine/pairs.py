@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from clumpcli.support.arrays import Floats, Ints, Mask
 from clumpcli.support.jit import kernel
-from clumpcli.support.sorting import run_starts, sort_stably
+from clumpcli.support.sorting import run_starts, sort_stably, unsigned
 from clumpcli.support.threads import PIECE, ordered_map, pieces, run_all
 
 
@@ -75,6 +75,10 @@ class Pairs:
         exists = weight != 0
         source = np.concatenate([self.tail, self.head])[exists]
         return source, np.concatenate([self.head, self.tail])[exists], weight[exists]
+
+    def two_way(self) -> Mask:
+        """Which pairs have an arc each way."""
+        return (self.forward != 0) & (self.backward != 0)
 
     def ends(self) -> Ints:
         """The vertex of each half: 2p is pair p seen from its tail, 2p + 1 from its head."""
@@ -172,13 +176,8 @@ def _fill_pairs(
 
 def _sorted_keys(source: Ints, target: Ints, size: int) -> tuple[NDArray[np.int64], Ints]:
     """An integer per arc, made of its tail, head and direction, and where each was."""
-    source, target = (
-        np.ascontiguousarray(end, np.int32).view(np.uint32) for end in (source, target)
-    )
-    degree, keys = (
-        np.zeros(size, np.int32),
-        np.empty(len(source), np.int64),
-    )
+    source, target = unsigned(source), unsigned(target)
+    degree, keys = np.zeros(size, np.int32), np.empty(len(source), np.int64)
     _count_ends(source, target, degree)
     run_all(lambda at: _fill_keys(source[at], target[at], degree, keys[at]), pieces(len(keys)))
     return keys, sort_stably(keys, 2 * size * size)

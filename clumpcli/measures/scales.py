@@ -55,7 +55,7 @@ class Scales:
 
     @cached_property
     def _layer_bounds(self) -> Ints:
-        return np.searchsorted(self.network.layer_of, np.arange(self.layers + 1))
+        return self.network.layer_starts()
 
     def _absent(self, scale: str, absent: Floats | None) -> Floats | float:
         if absent is None:

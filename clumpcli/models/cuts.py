@@ -26,10 +26,10 @@ class Ranking:
     """Each layer's magnitudes, heaviest first, with an undirected pair's once."""
 
     def __init__(self, network: Network) -> None:
-        pairs, (nodes, layers) = network.pairs, network.shape
+        pairs, nodes = network.pairs, network.shape[0]
         self.network, self.is_crossing = network, network.crossing()
         # Pairs are sorted by tail, and so by its layer.
-        self.bounds = pairs.start[np.searchsorted(network.layer_of, np.arange(layers + 1))]
+        self.bounds = pairs.start[network.layer_starts()]
         self.ranked: list[Floats] = []
         self.possible: list[int] = []
         for rows in map(slice, self.bounds, self.bounds[1:]):

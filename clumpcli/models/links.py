@@ -22,9 +22,7 @@ def one_way_shares(network: Network) -> tuple[Ints, Ints, Floats]:
     """Each pair of layers with arcs, their number, and the share of them that has no reverse."""
     pairs = network.pairs
     layer_pairs, group = factorize([_layer_pairs(network)])
-    one_way = np.bincount(
-        group[(pairs.forward == 0) | (pairs.backward == 0)], minlength=len(layer_pairs)
-    )
+    one_way = np.bincount(group[~pairs.two_way()], minlength=len(layer_pairs))
     arcs = 2 * np.bincount(group) - one_way
     return layer_pairs, arcs, one_way / arcs
 
@@ -40,7 +38,7 @@ class Links:
         self.network = network
         pairs, layer_pairs = network.pairs, _layer_pairs(network)
         if keeps_two_way:
-            is_two_way = (pairs.forward != 0) & (pairs.backward != 0)
+            is_two_way = pairs.two_way()
         else:
             is_two_way = ~np.isin(layer_pairs, layer_pairs[pairs.forward != pairs.backward])
         source, target = np.r_[pairs.tail, pairs.head], np.r_[pairs.head, pairs.tail]

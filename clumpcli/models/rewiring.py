@@ -41,7 +41,7 @@ class Rewiring:
         """A rectangle of places for each pair of layers. Place 0 is left unused."""
         network = self.links.network
         count = network.shape[1]
-        bounds = np.searchsorted(network.layer_of, np.arange(count + 1))
+        bounds = network.layer_starts()
         rows, columns = np.where(
             unordered[:, None], np.sort(self.links.layers), self.links.layers
         ).T

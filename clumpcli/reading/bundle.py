@@ -67,7 +67,7 @@ def read_bundle(header: bytes, texts: Sequence[bytes], options: ReadOptions) -> 
     pairs = link(source[is_arc], target[is_arc], weight[is_arc], len(cells), "first")
 
     block = block_of_layer[layer_of[pairs.tail]]
-    is_two_way = (pairs.forward != 0) & (pairs.backward != 0)
+    is_two_way = pairs.two_way()
     linked, two_way, unequal = (
         np.bincount(block[which], minlength=count)
         for which in (slice(None), is_two_way, is_two_way & (pairs.forward != pairs.backward))

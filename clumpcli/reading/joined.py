@@ -96,13 +96,14 @@ def stack_joined(
     """A layer of each file, or None if they cannot all be joined."""
     if len(files) < FEWEST_FILES:
         return None
-    texts, header = [], plain_header(small_text(files[0], LARGEST_LAYER_BYTES))
-    if header is None:
-        return None
+    texts, header = [], None
     for file in files:
         texts.append(small_text(file, LARGEST_LAYER_BYTES))
-        if plain_header(texts[-1]) != header:
+        own_header = plain_header(texts[-1])
+        if own_header is None or header not in (None, own_header):
             return None
+        header = own_header
+    assert header
     joined = read_joined(header, texts, context.options)
     if joined is None or joined.arcs.has_layers:
         return None

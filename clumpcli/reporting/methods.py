@@ -134,7 +134,7 @@ class Methods:
         options, directions = self.options, self.study.values("direction")
         if options.transpose:
             yield "Every arc was reversed."
-        if rule := options.symmetrise or ("max" if options.undirected else None):
+        if rule := options.blend:
             has_no_choice = rule == "max" and self.study.values("has_unequal_pairs") == {False}
             is_plain = has_no_choice or (
                 set(self.weightings) == {"binary"} and not self.request.cut and rule != "min"

@@ -83,13 +83,14 @@ def _look_up(table: Ints, codes: Ints, found: Ints) -> int:
     return 0
 
 
-def _unsigned(codes: Ints) -> Ints:
+def unsigned(codes: Ints) -> Ints:
+    """As a kernel takes indices: in 32 bits, and known not to be negative."""
     return np.ascontiguousarray(codes, np.int32).view(np.uint32)
 
 
 def look_up(table: Ints, codes: Ints, found: Ints) -> None:
     """`found[:] = table[codes]` in 32 bits, where numpy would first widen the codes to 64."""
-    _look_up(table, _unsigned(codes), found)
+    _look_up(table, unsigned(codes), found)
 
 
 def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
@@ -107,7 +108,7 @@ def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
 
     seen = np.zeros(bound, np.uint8)
     for part in parts:  # threads would fight over its cache lines
-        _mark(_unsigned(part), seen)
+        _mark(unsigned(part), seen)
     rank_of = np.cumsum(seen, dtype=np.int32) - 1
     work = zip(parts, np.split(ranks, ends[:-1]), strict=True)
     run_all(lambda each: look_up(rank_of, *each), work, threads_for(len(ranks)))

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from clumpcli.errors import counted, listed, quoted
+from clumpcli.measures.coefficients import ratio_of
 from clumpcli.measures.explanation import CORNERS, SIDES, Explanation
 from clumpcli.options import DELIMITERS
 from clumpcli.writing.grid import Column, Page
 from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people, in_one_format
 from clumpcli.writing.terminal import SEE_ALL
+from clumpcli.writing.words import capital
 
 DROPPED_NOUNS = {
     "self_loops": "self-loop",
@@ -116,11 +118,11 @@ def show_summary(page: Page, summary: dict[str, Any]) -> None:
 
 def show_explanation(page: Page, found: Explanation, style: Style) -> None:
     request, digits = found.request, PEOPLE_DIGITS if style.digits is None else style.digits
-    subject = found.subject[0].upper() + found.subject[1:]
+    subject = capital(found.subject)
     choices = [f"{request.weightings[0]} weighting", f"{request.classes[0]} class"]
     page.title(subject, ", ".join([*choices, *(f"span {span}" for span in request.spans)]))
     above, below = np.array(list(found.fractions.values())).T
-    ratio = np.divide(above, below, out=np.full(len(above), np.nan), where=below > 0)
+    ratio = ratio_of(above, below)
     decimals = digits if (np.r_[above, below] % 1).any() else 0
     page.table(
         [

@@ -2,11 +2,10 @@
 
 import io
 
-import numpy as np
 import pandas as pd
 import pytest
 from helpers import put
-from plain_files import HEADERS, random_file
+from plain_files import random_files
 
 from clumpcli.batch import together
 
@@ -20,16 +19,8 @@ FLAGS = [
 
 @pytest.mark.parametrize("seed", range(48))
 def test_rows_notes_and_errors_are_those_of_each_file_alone(clump, monkeypatch, seed):
-    random = np.random.default_rng(seed)
-    header, flags = HEADERS[seed % 6], FLAGS[seed // 6 % 4].split()
-    label_sets = [["1", "2", "9", "10", "11"], ["a", "b", "c", "10", "9"]][: 1 + seed % 5 // 2]
-    files = [
-        put(
-            f"{place}.csv",
-            random_file(header, random, label_sets[place % len(label_sets)], 0.01 * (seed >= 24)),
-        )
-        for place in range(6)
-    ]
+    files = random_files(seed, [f"{place}.csv" for place in range(6)])
+    flags = FLAGS[seed // 6 % 4].split()
     alone = clump(*files, *flags)
     monkeypatch.setattr(together, "FEWEST_FILES", 2)
     joint = clump(*files, *flags)

@@ -3,10 +3,9 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 from helpers import put
-from plain_files import HEADERS, random_file
+from plain_files import random_files
 
 from clumpcli.reading import inputs, joined
 
@@ -15,16 +14,8 @@ FLAGS = ["", "--undirected --duplicates error", "--ignore-case --transpose", "--
 
 @pytest.mark.parametrize("seed", range(48))
 def test_results_findings_notes_and_errors_are_the_same(clump, monkeypatch, seed):
-    random = np.random.default_rng(seed)
-    header, flags = HEADERS[seed % 6], FLAGS[seed // 6 % 4].split()
-    label_sets = [["1", "2", "9", "10", "11"], ["a", "b", "c", "10", "9"]][: 1 + seed % 5 // 2]
-    files = [
-        put(
-            f"layers/{place}.csv",
-            random_file(header, random, label_sets[place % len(label_sets)], 0.01 * (seed >= 24)),
-        )
-        for place in range(8, 13)
-    ]
+    files = random_files(seed, [f"layers/{place}.csv" for place in range(8, 13)])
+    flags = FLAGS[seed // 6 % 4].split()
     given = [*(files if seed % 5 % 2 else ["layers"]), "--stack", *flags]
 
     def runs():

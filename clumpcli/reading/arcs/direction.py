@@ -35,7 +35,7 @@ def _merged(source: Ints, target: Ints, weight: Floats, size: int, context: Cont
 
 
 def _symmetrised(pairs: Pairs, rule: str, context: Context) -> Pairs:
-    is_two_way = (pairs.forward != 0) & (pairs.backward != 0)
+    is_two_way = pairs.two_way()
     unequal = int(np.count_nonzero(is_two_way & (pairs.forward != pairs.backward)))
     context.found.symmetrised = {"rule": rule, "unequal_pairs": unequal}
     if unequal and context.options.symmetrise is None:
@@ -62,7 +62,7 @@ def link_rows(
 ) -> tuple[Pairs, bool]:
     """The pairs, and whether any were made two-way."""
     options, found, rows = context.options, context.found, len(source)
-    rule = options.symmetrise or ("max" if options.undirected else None)
+    rule = options.blend
     stated = rows if context.says_undirected else 0 if two_way is None else int(two_way.sum())
     if stated and rule != "max":
         share = "" if stated == rows else f"{stated:,} of "

@@ -63,25 +63,21 @@ def split_labels(arcs: Arcs, context: Context) -> None:
     expression = re.compile(
         "".join(groups.get(part) or re.escape(part) for part in parts), re.DOTALL
     )
-    nodes, layers = [], []
-    for label in arcs.nodes.to_pylist():
+    labels, nodes, layers = arcs.nodes.to_pylist(), [], []
+    for label in labels:
         if not (match := expression.fullmatch(label)) or not all(map(clean, match.groups())):
             cause = f"the label {quoted(label)} does not fit --split-labels {pasteable(pattern)}"
             raise context.error(None, f"{cause}; correct one of them")
         nodes.append(match["node"])
         layers.append(match["layer"])
     separator = parts[2]
-    if doubtful := [
-        label
-        for label in arcs.nodes.to_pylist()
-        if label.count(separator) > pattern.count(separator)
-    ]:
-        match = expression.fullmatch(doubtful[0])
-        assert match
+    expected = pattern.count(separator)
+    if doubtful := [at for at, label in enumerate(labels) if label.count(separator) > expected]:
+        first = doubtful[0]
         context.notes.append(
             f"{counted(len(doubtful), 'label')} could be split in several places; "
-            f"{quoted(doubtful[0])} is node {quoted(match['node'])} in layer "
-            f"{quoted(match['layer'])}"
+            f"{quoted(labels[first])} is node {quoted(nodes[first])} in layer "
+            f"{quoted(layers[first])}"
         )
     _divide_nodes(arcs, nodes, layers, "--split-labels", context)
 

@@ -138,9 +138,7 @@ class _Sections:
                 f"ignored what follows the weights, such as {quoted(self.attribute)}"
             )
         options = context.options
-        if self.seen - {*PAJEK_SECTIONS} and not (
-            options.directed or options.undirected or options.symmetrise
-        ):
+        if self.seen - {*PAJEK_SECTIONS} and not (options.directed or options.blend):
             context.notes.append(
                 "read its links as directed, where Infomap's own default is undirected; say which "
                 "they are with --undirected or --directed"

@@ -60,6 +60,11 @@ def _layer_axis(shape: tuple[int, ...], context: Context) -> int:
     return fitting[0] if given is None else given
 
 
+def _require_real(array: Array, context: Context) -> None:
+    if array.dtype.kind not in "biuf":
+        raise context.error(None, f"its type is {array.dtype}; give an array of real numbers")
+
+
 def entry_rows(
     places: Sequence[Ints],
     values: Array,
@@ -69,8 +74,7 @@ def entry_rows(
     nan_is_gap: bool = True,
 ) -> Iterator[RowBatch]:
     """`places` are rows and columns; `layers`, if any, those of the two ends."""
-    if values.dtype.kind not in "biuf":
-        raise context.error(None, f"its type is {values.dtype}; give an array of real numbers")
+    _require_real(values, context)
     with np.errstate(over="ignore", invalid="ignore"):
         weight = values.astype(np.float64, copy=False)
     source, target = axes.rows.take(places[0]), axes.columns.take(places[1])
@@ -126,8 +130,7 @@ def array_rows(
         return entry_rows(
             array[1:3], array.values, numbered_axes(shape[0], context), context, (), nan_is_gap
         )
-    if array.dtype.kind not in "biuf":
-        raise context.error(None, f"its type is {array.dtype}; give an array of real numbers")
+    _require_real(array, context)
     if len(shape) == 3:
         array = np.moveaxis(array, _layer_axis(shape, context), 1)
     count = int(np.count_nonzero(array))
