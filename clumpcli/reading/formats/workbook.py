@@ -16,7 +16,8 @@ from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Grid
 from clumpcli.reading.matrices.entries import matrix_rows
-from clumpcli.reading.matrices.recognition import find_frame, may_be_matrix
+from clumpcli.reading.matrices.framing import find_frame
+from clumpcli.reading.matrices.recognition import may_be_matrix
 from clumpcli.reading.text.compression import require_room_to_expand
 from clumpcli.reading.text.document import SAMPLE_LINES, Document
 from clumpcli.reading.text.fields import COMMENT_MARKS, Record

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from clumpcli.errors import counted, listed, quoted
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.recognition import r_spelling
+from clumpcli.reading.matrices.framing import r_spelling
 from clumpcli.support.arrays import Ints, labelled, strings, to_arrow
 from clumpcli.support.sorting import index_type
 

@@ -11,7 +11,8 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import Axes, named_axes, note_no_arcs, numbered_axes
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.filled_cells import filled_cells
-from clumpcli.reading.matrices.recognition import Frame, as_float
+from clumpcli.reading.matrices.framing import Frame
+from clumpcli.reading.matrices.recognition import as_float
 from clumpcli.reading.matrices.totals import EXAMINED, find_totals
 from clumpcli.support.arrays import TEXT, Ints, select, string, to_numpy
 from clumpcli.support.arrow import call, cast

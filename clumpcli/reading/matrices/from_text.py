@@ -9,7 +9,8 @@ from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.entries import matrix_rows
-from clumpcli.reading.matrices.recognition import LABEL_COLUMNS, SURELY_MATRIX, find_frame, is_value
+from clumpcli.reading.matrices.framing import LABEL_COLUMNS, find_frame
+from clumpcli.reading.matrices.recognition import SURELY_MATRIX, is_value
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.support.threads import ordered_map

@@ -1,0 +1,302 @@
+"""Where the names and the numbers of a matrix stand in its table."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from clumpcli.errors import Caution, counted, quoted
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.layout import is_plain_pair
+from clumpcli.reading.columns.roles import Columns, plain
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.cell_grid import Grid
+from clumpcli.reading.matrices.recognition import HEADER_ROWS, SURELY_MATRIX, as_float, is_value
+
+LABEL_COLUMNS = 5  # how far in the names may stand
+R_FORBIDS, R_STARTS = re.compile(r"[^\w.]"), re.compile(r"[^\W\d_]|\.(?!\d)")
+LABEL_HEADERS = ("", "id", "no", "nr", "code", "index", "name", "label")
+
+
+class Frame(NamedTuple):
+    """Positions in the grid."""
+
+    size: int  # the number of columns, labels included
+    first_row: int = 0
+    first_column: int = 0
+    column_names: Sequence[str] | None = None  # one for every column of the grid
+    row_names: Sequence[str] | None = None  # one for every row
+
+
+def _are_values(cells: Sequence[str]) -> bool:
+    return 2 * sum(map(is_value, cells[:50])) > len(cells[:50]) or not cells
+
+
+def _are_distinct(names: Sequence[str], context: Context) -> bool:
+    """A few repeats are reported later, as the fault that they are."""
+    names = list(filter(None, names))
+    return len(set(names)) * (context.options.supra or 1) >= 0.75 * len(names)
+
+
+def _may_be_ids(
+    top: Sequence[list[str]], row: int, column: int, names: Sequence[str], context: Context
+) -> bool:
+    """Whether numbers that both axes share are names. A symmetric matrix shares them all."""
+    corner = top[row][column] if column < len(top[row]) else ""
+    if context.options.header or (corner and not is_value(corner)):
+        return True
+    is_below_numbers = any(sum(map(is_number, above)) > 1 for above in top[:row])
+    if (
+        is_number(corner)
+        or is_below_numbers
+        or not all(name.lstrip("-").isdigit() for name in names if is_number(name))
+    ):
+        return False
+    numbers = [as_float(name) for name in names if is_number(name)]
+    diagonal = (
+        cells[column + step : column + step + 1] for step, cells in enumerate(top[row + 1 :], 1)
+    )
+    is_counting = all(after == before + 1 for before, after in pairwise(numbers))
+    return is_counting or any(is_number(cell) for cells in diagonal for cell in cells)
+
+
+def r_spelling(name: str) -> str:
+    """What R's read.csv makes of a column's name, though not of a row's."""
+    name = R_FORBIDS.sub(".", name)
+    return name if R_STARTS.match(name) else f"X{name}"
+
+
+def _with_corner(grid: Grid, row: int, header: list[str]) -> list[str]:
+    """R's write.table leaves the corner out, and blanks cannot show an empty one."""
+    is_short = grid.widths[row] + 1 == grid.widths[row + 1 :].max()
+    return ["", *header] if is_short and header and header[0] else header
+
+
+def _inner_frame(
+    top: Sequence[list[str]],
+    columns: Sequence[list[str]],
+    header: list[str],
+    row: int,
+    column: int,
+    shared: set[str],
+) -> Frame:
+    """Further header rows and label columns may stand between the names and the numbers."""
+    labels, first_row, first_column = columns[column], row + 1, column + 1
+    while first_column < len(columns) and header[first_column] not in shared:
+        is_label = plain(header[first_column]) in LABEL_HEADERS
+        if not is_label and _are_values(columns[first_column][row + 1 :]):
+            break
+        first_column += 1
+    while first_row < len(top) - 1 and labels[first_row] not in shared:
+        cells = top[first_row][first_column:]
+        # Codes may be numbers too, but then they also stand in a column, and do not repeat.
+        are_codes = len(set(cells)) == len(cells) > 2 and any(
+            2 * len(set(cells).intersection(codes[first_row + 1 :])) > len(cells)
+            for codes in columns[:first_column]
+        )
+        is_heading = any(
+            plain(codes[first_row]) in LABEL_HEADERS[1:] for codes in columns[:first_column]
+        )
+        is_node = plain(labels[first_row]) not in LABEL_HEADERS and not (is_heading and are_codes)
+        if is_node and _are_values(cells):
+            break
+        first_row += 1
+    return Frame(len(header), first_row, first_column, header, labels)
+
+
+def _named_frame(
+    grid: Grid, top: Sequence[list[str]], context: Context
+) -> tuple[Frame | None, int]:
+    """By the header row and label column that share most names; and how many they share."""
+    columns = [
+        grid.column(index) for index in range(min(LABEL_COLUMNS, int(grid.widths.max()) - 1))
+    ]
+    spellings = [
+        {
+            spelling.casefold(): at
+            for at, label in enumerate(labels)
+            if label
+            for spelling in (label, r_spelling(label))
+        }
+        for labels in columns
+    ]
+    folded = [set(map(str.casefold, cells)) for cells in top[:HEADER_ROWS]]
+    best, most = None, 0
+    for row, column in product(range(min(HEADER_ROWS, len(top) - 1)), range(len(columns))):
+        if len(spellings[column].keys() & folded[row]) < 2:
+            continue
+        header, below = top[row], list(filter(None, columns[column][row + 1 :]))
+        header = _with_corner(grid, row, header) if column == 0 else header
+        names = header[column + 1 :]
+        shared = {name for name in names if spellings[column].get(name.casefold(), -1) > row}
+        if len(shared) <= max(most, 1) or not all(
+            _are_distinct(axis, context) for axis in (names, below)
+        ):
+            continue
+        if all(map(is_number, shared)):
+            is_small_share = 2 * len(shared) * (context.options.supra or 1) < max(
+                len(names), len(below)
+            )
+            if is_small_share or not _may_be_ids(
+                [*top[:row], header, *top[row + 1 :]], row, column, names, context
+            ):
+                continue
+        frame = _inner_frame(top, columns, header, row, column, shared)
+        if _are_values(
+            [cell for cells in top[frame.first_row :] for cell in cells[frame.first_column :][:10]]
+        ):
+            best, most = frame, len(shared)
+    return best, most
+
+
+def _looks_like_matrix(rows: Sequence[list[str]]) -> str | None:
+    """The sign, for a small square table of numbers."""
+    values = np.array(
+        [[as_float(cell) for cell in (*row, *[""] * len(rows))[: len(rows)]] for row in rows]
+    )
+    signs = {
+        "a zero diagonal": not values.diagonal().any(),
+        "symmetric": (values == values.T).all(),
+        "only 0 and 1": np.isin(values, [0, 1]).all(),
+        "fractions where labels belong": (values[:, :2] % 1).any(),
+    }
+    return next((sign for sign, holds in signs.items() if holds), None)
+
+
+def _settle_small(rows: Sequence[list[str]], line: int, context: Context) -> None:
+    size = f"{len(rows)} x {len(rows)}"
+    if sign := _looks_like_matrix(rows):
+        context.seems_network = True
+        raise context.error(
+            line,
+            f"these {size} numbers may be a matrix ({sign}) or a list of arcs; say which with "
+            "--read-as matrix or --read-as edges",
+        )
+    context.notes.append(
+        Caution(
+            f"read these {size} numbers as a list of arcs; if they are a matrix, pass --read-as "
+            "matrix"
+        )
+    )
+
+
+def _bare_frame(grid: Grid, top: Sequence[list[str]], context: Context) -> Frame | None:
+    """Numbers alone, or below one row of names; perhaps below a title too."""
+    is_told = context.options.read_as == "matrix"
+    last = grid.row(len(grid) - 1)
+    width = max(len(row) for row in (last, *top) if row is last or _are_values(row))
+    is_title = [len(row) < width and not all(map(is_value, row)) for row in top[:HEADER_ROWS]]
+    start = is_title.index(False) if False in is_title else 0
+    first, count = top[start], len(grid) - start
+    # An empty last column shows only in the separators.
+    if (
+        count == width + 1 <= grid.widths[start:].min()
+        and not all(map(is_number, first))
+        and _are_values(first)
+    ):
+        width = count
+    has_words = not _are_values(first) or (bool(context.options.header) and len(first) == width)
+    counts_up = first in ([str(low + step) for step in range(width)] for low in (0, 1))
+    has_names = context.options.header is not False and (
+        has_words or (counts_up and count == width + 1)
+    )
+    body = top[start + has_names :]
+    if (
+        not body
+        or not _are_values([cell for row in body for cell in row[:10]])
+        or not _are_values([row[0] for row in body if row])
+    ):
+        return None
+    is_square = count - has_names == width and (not has_names or len(first) == width)
+    if has_words and not is_told and (not is_square or is_plain_pair(first)):
+        return None
+    if not is_square:
+        if (width < SURELY_MATRIX or count < 3) and not is_told:
+            return None
+        raise context.error(
+            int(grid.lines[start]),
+            f"{counted(count - has_names, 'row')} of {width:,} numbers, without names on both "
+            "axes, are not "
+            "a square matrix; if they are arcs, give --columns a role for each column (source, "
+            "target, layer, weight, time, or _ to skip it), and if not, look for a missing row",
+        )
+    if width < SURELY_MATRIX and not is_told:
+        if has_words and Columns().is_header(first) and not _looks_like_matrix(body):
+            return None
+        if not has_words:
+            if not has_names or _looks_like_matrix(body):
+                _settle_small(body, int(grid.lines[start]), context)
+            return None
+    if (
+        not has_names
+        and width > 2
+        and first[1:] == [str(step) for step in range(1, width)] == grid.column(0)[start + 1 :]
+    ):
+        context.notes.append(
+            Caution(
+                "the first row and column count up, and are read as weights; --header makes them "
+                "names"
+            )
+        )
+    return Frame(width, start + has_names, 0, first if has_names else None)
+
+
+def _refuse_two_modes(grid: Grid, top: Sequence[list[str]], shared: int, context: Context) -> None:
+    """For a table with names on both axes and numbers between, if that is what this is."""
+    width = max(map(len, top))
+    at = next(at for at, row in enumerate(top) if len(row) >= width - 1)
+    header, body, labels = top[at], top[at + 1 :], grid.column(0)[at + 1 :]
+    is_labelled = (
+        len(body) > 1 and len(set(labels)) == len(labels) and not any(map(is_number, labels))
+    )
+    if not is_labelled or not all(is_value(cell) for row in body for cell in row[1:]):
+        return
+    could_be_edges = (
+        is_plain_pair(header)
+        or Columns().is_header(header)
+        or (width < SURELY_MATRIX and all(map(is_value, header[1:])))
+    )
+    if could_be_edges and context.options.read_as is None:
+        return
+    example = f"rows such as {quoted(labels[0])} and columns such as {quoted(header[-1])}"
+    if shared:
+        cause = f"its {example} share only {counted(shared, 'name')}"
+        raise context.error(None, f"{cause}; if they are one set of nodes, pass --read-as matrix")
+    raise context.error(
+        None,
+        f"its {example} share no names, so it is a bipartite (two-mode) table, which has no "
+        "triangles; give a one-mode projection, or the same names on both axes",
+    )
+
+
+def _refuse_lost_names(grid: Grid, top: Sequence[list[str]], context: Context) -> None:
+    """A square of numbers below names, and an empty column where the rows' names were."""
+    is_square = len(grid) == len(top[0]) > 3
+    if is_square and not any(grid.column(0)) and all(map(_are_values, top[1:])):
+        cause = "this looks like a matrix whose first column is empty"
+        raise context.error(int(grid.lines[1]), f"{cause}; name the rows there, or remove it")
+
+
+def find_frame(grid: Grid, context: Context, is_whole: bool = True) -> Frame | None:
+    """None for what is left to the rules for edge lists."""
+    top = [grid.row(index) for index in range(min(len(grid), HEADER_ROWS + 8))]
+    frame, shared = (
+        (None, 0) if context.options.header is False else _named_frame(grid, top, context)
+    )
+    if frame:
+        smaller_axis = min(frame.size - frame.first_column, len(grid) - frame.first_row)
+        if context.options.read_as or 2 * shared * (context.options.supra or 1) >= smaller_axis:
+            return frame
+    _refuse_lost_names(grid, top, context)
+    _refuse_two_modes(grid, top, shared, context)
+    if not is_whole:  # too long for its width to be square
+        return None
+    if (frame := _bare_frame(grid, top, context)) is None and context.options.read_as:
+        raise context.error(
+            None,
+            "it is not a square of numbers, nor has it the same names on both axes; drop "
+            "--read-as matrix",
+        )
+    return frame
