@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,11 +14,7 @@ import clumpcli
 from released import record
 
 RELEASES = [path.parent for path in sorted(record.HERE.glob("*/commands.json"))]
-COMMANDS = [
-    pytest.param(release, case, id=case["command"])
-    for release in RELEASES
-    for case in json.loads((release / "commands.json").read_text())
-]
+KEY_COLUMNS = "scale node layer weighting class threshold density span".split()
 NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)")
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -30,6 +27,37 @@ def among_the_files(release, in_empty_folder, monkeypatch):
 
 def load(path):
     return json.loads(Path(path).read_text())
+
+
+def recorded(names, cases):
+    """A test for each case that `cases` finds in a release's folder. Its last value names it."""
+    found = [
+        pytest.param(release, *case, id=f"{release.name} {case[-1]}")
+        for release in RELEASES
+        for case in cases(release)
+    ]
+    return pytest.mark.parametrize(f"release,{names}", found)
+
+
+def commands(release):
+    return [(case, case["command"]) for case in load(release / "commands.json")]
+
+
+def calls(release):
+    found = load(release / "calls.json") if (release / "calls.json").exists() else {}
+    return [(result, expression) for expression, result in found.items()]
+
+
+def stored(kind, release):
+    """Each file, after the command that wrote it and the CSV that holds the same."""
+    by_command = load(release / "stored.json")[kind].items()
+    return [(command, names[0], name) for command, names in by_command for name in names]
+
+
+def batches(release):
+    return [
+        (*names, command) for command, names in load(release / "stored.json")["batches"].items()
+    ]
 
 
 def assert_same_lines(now, then):
@@ -54,9 +82,9 @@ def assert_only_grew(now, then):
         assert now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
 
 
-@pytest.mark.parametrize(("release", "case"), COMMANDS)
-def test_commands(clump, case):
-    arguments = shlex.split(case["command"])
+@recorded("case,command", commands)
+def test_commands(clump, case, command):
+    arguments = shlex.split(command)
     ran = clump(*arguments)
     assert ran.code == case["code"], ran.err
     lines = ran.out.splitlines()
@@ -68,34 +96,40 @@ def test_commands(clump, case):
         assert_same_lines(lines, case["out"])
 
 
-@every_release
-@pytest.mark.parametrize("suffix", record.RESULT_SUFFIXES)
-def test_a_stored_result_opens_whole_and_agrees(clump, suffix):
-    ran = clump(*record.RESULT.split(), "--expect", f"../stored/result.{suffix}")
-    header, *rows = Path("../stored/result.csv").read_text().splitlines()
-    cells = len(rows) * len(header.split(",")[5:])
-    assert ran.code == 0 and f"all {cells:,} cells agree" in ran.err
+@recorded("result,expression", calls)
+def test_python_calls(result, expression):
+    assert_only_grew(record.call(expression), result)
 
 
-@every_release
-@pytest.mark.parametrize("suffix", record.EDGE_SUFFIXES)
-def test_a_generated_edge_list_opens_whole(suffix):
-    rows = [line.split(",") for line in Path("../stored/edges.csv").read_text().splitlines()[1:]]
+@recorded("command,as_csv,name", partial(stored, "results"))
+def test_a_stored_result_opens_whole_and_agrees(clump, command, as_csv, name):
+    ran = clump(*command.split(), "--expect", f"../stored/{name}")
+    header, *rows = Path("../stored", as_csv).read_text().splitlines()
+    measured = [column for column in header.split(",") if column not in KEY_COLUMNS]
+    assert ran.code == 0 and f"all {len(rows) * len(measured):,} cells agree" in ran.err
+
+
+@recorded("command,as_csv,name", partial(stored, "edges"))
+def test_a_generated_edge_list_opens_whole(command, as_csv, name):
+    rows = [line.split(",") for line in Path("../stored", as_csv).read_text().splitlines()[1:]]
     expected = {tuple(row[:4]): float(row[4]) for row in rows}
-    assert arcs_of(clumpcli.read_edges(f"../stored/edges.{suffix}")) == expected
+    assert arcs_of(clumpcli.read_edges(f"../stored/{name}")) == expected
 
 
-@every_release
-def test_a_resume_folder_is_taken_over_and_the_manifest_only_grows(clump, release):
-    arguments = [*record.BATCH.split(), "--output-dir", "../stored/folder", "--resume"]
+@recorded("folder,manifest,command", batches)
+def test_a_resume_folder_is_taken_over_and_the_manifest_only_grows(
+    clump, release, folder, manifest, command
+):
+    arguments = [*command.split(), "--output-dir", f"../stored/{folder}", "--resume"]
+    results = list((release / "stored" / folder).glob("*.csv"))
+    skipped = f"skipped {len(results)} input"
     first = clump(*arguments, "--manifest", "manifest.json")
-    is_same_version = release.name == clumpcli.__version__
-    assert first.code == 0 and ("skipped 2 inputs" in first.err) == is_same_version
-    assert "skipped 2 inputs" in clump(*arguments).err
-    assert_only_grew(load("manifest.json"), load("../stored/manifest.json"))
-    for name in "weighted.csv", "ids_multiplex.csv":
-        now, then = (Path(root, "stored/folder", name).read_text() for root in ("..", release))
-        assert_same_lines(now.splitlines(), then.splitlines())
+    assert first.code == 0 and (skipped in first.err) == (release.name == clumpcli.__version__)
+    assert skipped in clump(*arguments).err
+    assert_only_grew(load("manifest.json"), load(f"../stored/{manifest}"))
+    for then in results:
+        now = Path("../stored", folder, then.name)
+        assert_same_lines(now.read_text().splitlines(), then.read_text().splitlines())
 
 
 @every_release
