@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench reproduce
+.PHONY: run test quick lint reference bench reproduce
 
 run: .venv/.run
 	$(BIN)/clump sample_data/paper_example.csv --format table
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n auto
+
+quick: .venv/.dev
+	$(BIN)/python -m pytest -q -n auto -m "not slow"
+
+# The command reference, the Python reference and the type stub follow from the declared options.
+reference: .venv/.dev
+	$(BIN)/python tests/reference.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

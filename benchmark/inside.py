@@ -11,15 +11,15 @@ import numpy as np
 
 def engine(path, engine_path):
     """Seconds from a network in memory to every term's vector, loading kernels included."""
+    from clumpcli.commands.compute import COMPUTE
     from clumpcli.measures.coefficients import diagonals
     from clumpcli.options import ReadOptions
     from clumpcli.reading.inputs import read_network
-    from clumpcli.request import Request
 
     network = read_network(path, ReadOptions())
     unit = network.pairs.weight_range()[1]
     started = time.perf_counter()
-    diagonals(network, Request(weightings="fagiolo", engine=engine_path), unit)
+    diagonals(network, COMPUTE.request({"weighting": "fagiolo", "engine": engine_path}), unit)
     return time.perf_counter() - started
 
 

@@ -1,55 +1,26 @@
 """Clustering, closure and clumping in weighted, directed, multilayer networks.
 
 import clumpcli
+
 network = clumpcli.read_edges("edges.csv")
 table = clumpcli.cohesion(network, weighting="fagiolo", triangle_class="out", scale="node")
 """
 
-from typing import TYPE_CHECKING
+from importlib import import_module
 
-from clumpcli.errors import InputError, InputWarning
+from clumpcli.errors import InputError as InputError
+from clumpcli.errors import InputWarning as InputWarning
 from clumpcli.support.version import __version__ as __version__
-
-if TYPE_CHECKING:
-    from clumpcli.api import (
-        cite,
-        cohesion,
-        degrees,
-        erdos_renyi,
-        explain,
-        info,
-        multiplex,
-        plot,
-        read_edges,
-        small_world,
-    )
-    from clumpcli.network import Network
-
-__all__ = [
-    "InputError",
-    "InputWarning",
-    "Network",
-    "cite",
-    "cohesion",
-    "degrees",
-    "erdos_renyi",
-    "explain",
-    "info",
-    "multiplex",
-    "plot",
-    "read_edges",
-    "small_world",
-]
 
 
 def __getattr__(name: str) -> object:
-    # Lazy, because the API needs pandas and the command line does not.
-    if name not in __all__:
-        raise AttributeError(f"module 'clumpcli' has no attribute {name!r}")
-    from clumpcli import api
-
-    return getattr(api, name)
+    """Load the public names from `api` on first use. It needs pandas, and a command does not."""
+    if name == "__all__" or not name.startswith("_"):
+        api = import_module("clumpcli.api")
+        if name in ("__all__", *getattr(api, "__all__", ())):
+            return getattr(api, name)
+    raise AttributeError(f"module 'clumpcli' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*import_module("clumpcli.api").__all__, "__version__"]

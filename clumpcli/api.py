@@ -1,340 +1,278 @@
-"""The Python interface: the commands as functions that return DataFrames."""
+"""The Python interface: the commands as functions that return DataFrames.
 
-import os
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
-from inspect import signature
-from typing import TYPE_CHECKING, Any, TypeAlias
+`takes` gives each function its keywords, and adds them to its signature and docstring. Editors and
+type checkers read them from `__init__.pyi`, which `make reference` writes.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-import pyarrow as pa
 
-from clumpcli.errors import Caution, InputError, InputWarning
-from clumpcli.measures import explanation
-from clumpcli.measures.outline import Study
-from clumpcli.measures.results import measure
-from clumpcli.measures.significance import SampleMap
+from clumpcli.commands.compute import COMPUTE
+from clumpcli.commands.degrees import DEGREES_COMMAND
+from clumpcli.commands.explaining import EXPLAIN
+from clumpcli.commands.multiplex import MULTIPLEX
+from clumpcli.commands.table_commands import TABLE_COMMANDS
+from clumpcli.errors import InputError, InputWarning
+from clumpcli.measures.explanation import explain_node
 from clumpcli.measures.summary import summarise
-from clumpcli.models import generators
-from clumpcli.models.cuts import cut_once, require_one_cut
 from clumpcli.network import Network
-from clumpcli.options import Choices, ReadOptions, draw_seed
-from clumpcli.reading.inputs import read_network
-from clumpcli.request import Request
-from clumpcli.support.threads import ordered_map, using_threads
-from clumpcli.writing.destination import check_outputs
-from clumpcli.writing.wide import spread
+from clumpcli.options.generating import ErdosRenyi, SmallWorld
+from clumpcli.options.measuring import Thresholding
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.running import JOBS, BatchOptions
+from clumpcli.python.frames import (
+    as_frame,
+    as_network,
+    edge_frame,
+    measured_frame,
+    network_at_level,
+)
+from clumpcli.python.signatures import takes, warn_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Edges: TypeAlias = Any  # a path, a table, a matrix, a graph, or a dict or list of those
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Network",
+    "cite",
+    "cohesion",
+    "degrees",
+    "erdos_renyi",
+    "explain",
+    "info",
+    "multiplex",
+    "plot",
+    "read_edges",
+    "small_world",
+]
+
+READING = (*ReadOptions.options(), JOBS)
+REPORT, SCHEDULER = BatchOptions.options("report", "scheduler")
 
 
-# As 0.1, [0.1, 0.2] or "0.1:0.5:0.1".
-Levels: TypeAlias = float | str | Iterable[float | str] | None
-Path: TypeAlias = str | os.PathLike[str]
-PLURALS = {
-    "weighting": "weightings",
-    "triangle_class": "classes",
-    "scale": "scales",
-    "coefficient": "coefficients",
-    "span": "spans",
-}
+@takes(*Thresholding.options(), *READING)
+def read_edges(data: object, **options: Any) -> Network:
+    """Read a network once, to measure it several times or to see how it was understood.
 
+    Returns
+    -------
+    Network
+        Its `notes` say what was guessed, dropped or merged.
 
-def _warn(name: str, notes: Iterable[str], depth: int) -> None:
-    for note in notes:
-        if isinstance(note, Caution):
-            warnings.warn(f"{name}: {note}", InputWarning, stacklevel=depth + 1)
-
-
-def _network(data: "Network | Edges", options: dict[str, Any]) -> Network:
-    settings = ReadOptions(**options)
-    if not isinstance(data, Network):
-        network = read_network(data, settings)
-        _warn(network.name, network.notes, 3)
-        return network
-    if options:
-        raise InputError(f"{', '.join(options)} applies when reading; pass it to read_edges")
-    return data
-
-
-def _frame(table: pa.Table, network: Network, notes: Sequence[str], **attrs: Any) -> pd.DataFrame:
-    plain = [
-        column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
-        for column in table.columns
-    ]
-    frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
-    for name in frame.columns:
-        words = name.split("_")
-        originals = network.node_objects if "node" in words else network.layer_objects
-        if originals and ("node" in words or "layer" in words):
-            objects = [originals.get(label, label) for label in table[name].to_pylist()]
-            values = pd.Series(objects, dtype=object)
-            frame[name] = values if table[name].null_count else values.infer_objects()
-    frame.attrs.update(attrs, notes=[str(note) for note in (*network.notes, *notes)])
-    return frame
-
-
-def _request(command: str, arguments: dict[str, Any]) -> Request:
-    """From a function's arguments, which name its lists in the singular."""
-    given = {PLURALS.get(name, name): value for name, value in arguments.items()}
-    fields = {name: given[name] for name in Request.__dataclass_fields__ if name in given}
-    return Request(**fields, command=command)
-
-
-def _table(
-    network: Network, request: Request, report: Path | None, sample_map: SampleMap = ordered_map
-) -> pd.DataFrame:
-    study, extras = Study(request, network.options or ReadOptions()), None
-    if report is not None:
-        from clumpcli.reporting.extras import Extras
-
-        extras = Extras(study, None, os.fsdecode(report))
-        check_outputs([os.fsdecode(report)], [network.name])
-    result = measure(network, request, sample_map)
-    notes = [*request.notes(), *result.notes]
-    _warn(network.name, notes, 3)
-    if extras:
-        study.networks[network.name], request.seed = result.outline, result.request.seed
-        extras.add(network.name, result.table, summarise(network))
-        extras.remember([*network.notes, *notes])
-        extras.save()
-    attrs: dict[str, Any] = {
-        "sort": request.sort,
-        "ascending": request.ascending,
-        "timed": network.timed,
-    }
-    if request.command == "compute":
-        attrs |= {"normalising_weight": result.outline.unit, "seed": result.request.seed}
-    table = spread([result.table], request).table() if request.wide else result.table
-    return _frame(table, network, notes, **attrs)
-
-
-def read_edges(
-    data: Edges,
-    *,
-    jobs: int | None = None,
-    threshold: float | None = None,
-    density: float | None = None,
-    **options: Any,
-) -> Network:
-    """Read a file, a table of edges, a matrix or array, a graph, or a dict or list of layers.
-
-    `options` are the input flags, such as columns, undirected, negative, stack and window. What
-    was guessed, dropped or merged is in the network's `notes`.
+    Examples
+    --------
+    >>> edges = pd.DataFrame({"from": ["a", "b", "c"], "to": ["b", "c", "c"]})
+    >>> network = clumpcli.read_edges(edges, undirected=True)
+    >>> network.nodes, network.arc_count, network.notes
+    (['a', 'b', 'c'], 4, ('dropped 1 self-loop',))
     """
-    require_one_cut(request := _request("compute", locals()), "read_edges")
-    with using_threads(jobs):
-        return cut_once(_network(data, options), request)
+    return network_at_level(data, options, "read_edges")
 
 
+@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING)
 def cohesion(
-    network: "Network | Edges",
-    weighting: Choices = None,
-    triangle_class: Choices = "total",
-    scale: Choices = "all",
-    *,
-    coefficient: Choices = "all",
-    counts: bool = False,
-    average: bool = False,
-    undefined: str = "empty",
-    max_weight: float | str | None = None,
-    aligned: bool = False,
-    sort: str | None = None,
-    top: int | None = None,
-    engine: str = "auto",
-    jumps: str = "arcs",
-    couple: str | None = None,
-    coupling_weight: float | None = None,
-    null: int | None = None,
-    null_model: str | None = None,
-    seed: int | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    span: int | str | Iterable[int | str] | None = None,
-    threshold: Levels = None,
-    density: Levels = None,
-    min_triads: int | None = None,
-    ascending: bool = False,
-    ratio: bool = False,
-    wide: bool = False,
-    report: Path | None = None,
+    network: object,
+    weighting: Any = None,
+    triangle_class: Any = "total",
+    scale: Any = "all",
     **options: Any,
 ) -> pd.DataFrame:
-    """Clustering, closure and clumping: the table of `clump compute`.
+    """Measure clustering, closure and clumping, as `clump compute` does.
 
-    Each is closed triangles over open triads: those centred on a node, those that end at it, or
-    both. With no such triad the value is NaN, not 0. `options` go to `read_edges`. The frame's
-    `attrs` hold the notes, the normalising weight and the seed.
+    Each is closed triangles over open triads. Clustering counts the triads centred on a node,
+    closure those that end at it, and clumping both. With no such triad the value is NaN, not 0.
 
-    >>> import numpy as np
-    >>> path = np.array([[0, 1, 1], [0, 0, 1], [0, 0, 0]])
-    >>> cohesion(path, triangle_class="out", scale="node").clustering.tolist()
+    Returns
+    -------
+    DataFrame
+        A row for each node-layer, node, layer and the network, by weighting and class. Its `attrs`
+        hold the `notes`, the `normalising_weight` and the `seed`.
+
+    Examples
+    --------
+    >>> matrix = np.array([[0, 1, 1], [0, 0, 1], [0, 0, 0]])
+    >>> clumpcli.cohesion(matrix, triangle_class="out", scale="node").clustering.tolist()
     [0.5, nan, nan]
     """
-    request = _request("compute", locals())
-    with using_threads(jobs), ExitStack() as stack:
-        sample_map: SampleMap = ordered_map
-        if scheduler:
-            from clumpcli.batch.cluster import Cluster
-
-            sample_map = stack.enter_context(Cluster(scheduler)).map_strictly
-        return _table(_network(network, options), request, report, sample_map)
+    given = dict(options, weighting=weighting, triangle_class=triangle_class, scale=scale)
+    return measured_frame(COMPUTE, network, given)
 
 
-def degrees(
-    network: "Network | Edges",
-    scale: Choices = "all",
-    *,
-    threshold: Levels = None,
-    density: Levels = None,
-    ascending: bool = False,
-    aligned: bool = False,
-    sort: str | None = None,
-    top: int | None = None,
-    couple: str | None = None,
-    coupling_weight: float | None = None,
-    wide: bool = False,
-    report: Path | None = None,
-    jobs: int | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    """Out, in, total and bilateral degree and strength: the table of `clump degrees`."""
-    request = _request("degrees", locals())
-    with using_threads(jobs):
-        return _table(_network(network, options), request, report)
+@takes(*DEGREES_COMMAND.options, REPORT, *READING)
+def degrees(network: object, scale: Any = "all", **options: Any) -> pd.DataFrame:
+    """Count the out, in, total and bilateral degrees and strengths, as `clump degrees` does.
 
+    Returns
+    -------
+    DataFrame
+        A row for each node-layer, node, layer and the network. Strengths are in raw weights.
 
-def multiplex(
-    network: "Network | Edges",
-    scale: Choices = "all",
-    *,
-    shared_layers: int | None = None,
-    threshold: Levels = None,
-    density: Levels = None,
-    sort: str | None = None,
-    ascending: bool = False,
-    top: int | None = None,
-    engine: str = "auto",
-    wide: bool = False,
-    report: Path | None = None,
-    jobs: int | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    """The classic coefficients of multiplexes: the table of `clump multiplex`."""
-    request = _request("multiplex", locals())
-    with using_threads(jobs):
-        return _table(_network(network, options), request, report)
-
-
-def explain(
-    network: "Network | Edges",
-    node: object,
-    layer: object | None = None,
-    *,
-    weighting: str | None = None,
-    triangle_class: str = "total",
-    jumps: str = "arcs",
-    span: int | str | None = None,
-    threshold: float | None = None,
-    density: float | None = None,
-    max_weight: float | None = None,
-    top: int | None = None,
-    couple: str | None = None,
-    coupling_weight: float | None = None,
-    jobs: int | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    """One row per directed triangle at a node, the heaviest first: the table of `clump explain`.
-
-    The contributions sum to `actual`. `attrs["fractions"]` holds each coefficient's numerator
-    and denominator.
+    Examples
+    --------
+    >>> matrix = np.array([[0, 2, 1], [0, 0, 4], [0, 0, 0]])
+    >>> clumpcli.degrees(matrix, scale="node").strength_out.tolist()
+    [3.0, 4.0, 0.0]
     """
-    explanation.check_explainable(request := _request("compute", locals()))
-    with using_threads(jobs):
-        network = _network(network, options)
-        found = explanation.explain_node(network, node, layer, request)
-    _warn(network.name, found.notes, 2)
-    return _frame(found.triangles, network, found.notes, fractions=found.fractions)
+    return measured_frame(DEGREES_COMMAND, network, dict(options, scale=scale))
 
 
-def info(
-    network: "Network | Edges",
-    *,
-    threshold: float | None = None,
-    density: float | None = None,
-    **options: Any,
-) -> dict[str, Any]:
-    """How a network was read and what is in it: an entry of `clump info --format json`."""
-    require_one_cut(request := _request("compute", locals()), "info")
-    return summarise(cut_once(_network(network, options), request))
+@takes(*MULTIPLEX.options, REPORT, *READING)
+def multiplex(network: object, scale: Any = "all", **options: Any) -> pd.DataFrame:
+    """Measure the classic multiplex coefficients, as `clump multiplex` does.
+
+    They are Battiston's, Bródka's, Criado's and Barrett's. All but Bródka's need an undirected
+    network, and are NaN for any other.
+
+    Returns
+    -------
+    DataFrame
+        A row for each node, and one of their means.
+
+    Examples
+    --------
+    >>> layers = {"work": nx.Graph(["ab", "ac"]), "home": nx.Graph(["bc"])}
+    >>> clumpcli.multiplex(layers, scale="node").battiston_1.tolist()
+    [1.0, nan, nan]
+    """
+    return measured_frame(MULTIPLEX, network, dict(options, scale=scale))
 
 
+@takes(*EXPLAIN.options, *READING)
+def explain(network: object, node: object, layer: object = None, **options: Any) -> pd.DataFrame:
+    """List the triangles behind one node's values, as `clump explain` does.
+
+    Returns
+    -------
+    DataFrame
+        A row for each directed triangle, the heaviest first. The contributions sum to `actual`.
+        `attrs["fractions"]` holds each coefficient's numerator and denominator.
+
+    Examples
+    --------
+    >>> triangles = clumpcli.explain(nx.DiGraph(["ab", "bc", "ac"]), "a")
+    >>> triangles[["second_node", "third_node", "class"]].to_numpy().tolist()
+    [['b', 'c', 'out']]
+    """
+    request = EXPLAIN.request(options)
+    read = as_network(network, options)
+    found = explain_node(read, node, layer, request)
+    warn_of(found.notes, read.name)
+    return as_frame(found.triangles, read, found.notes, fractions=found.fractions)
+
+
+@takes(*Thresholding.options(), *READING)
+def info(network: object, **options: Any) -> dict[str, Any]:
+    """Say how a network was read and what is in it, as `clump info` does.
+
+    Returns
+    -------
+    dict
+        The keys of `clump info --format json`.
+
+    Examples
+    --------
+    >>> facts = clumpcli.info(nx.karate_club_graph())
+    >>> facts["nodes"], facts["arcs"], facts["direction"]
+    (34, 156, 'undirected')
+    """
+    read = network_at_level(network, options, "info")
+    return summarise(read).as_dict() | {"notes": list(read.notes)}
+
+
+@takes()
 def plot(table: pd.DataFrame) -> "Figure":
-    """The picture of `--plot`, for any rows of a result. Save it with its `savefig`."""
+    """Draw a result, as `--plot` does. This needs the extra `plot`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Save it with its `savefig`.
+
+    Examples
+    --------
+    >>> table = clumpcli.cohesion(nx.karate_club_graph(), scale="node")
+    >>> clumpcli.plot(table.nlargest(10, "clustering")).savefig("karate.png")
+    """
     from clumpcli.pictures.canvas import require_matplotlib
+    from clumpcli.pictures.plot_spec import PlotSpec
     from clumpcli.pictures.plots import draw
-    from clumpcli.pictures.questions import Question
 
     require_matplotlib("plot")
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"plot takes a table from cohesion, not a {type(table).__name__}")
-    hints = table.attrs
-    question = Question(
-        table, hints.get("sort"), bool(hints.get("ascending")), bool(hints.get("timed"))
-    )
-    figure = draw(question)
-    _warn("plot", map(Caution, dict.fromkeys(question.notes)), 2)
+    columns = [name for command in TABLE_COMMANDS for name in command.plotted_columns]
+    sort, ascending, timed = map(table.attrs.get, ("sort", "ascending", "timed"))
+    spec = PlotSpec(table, columns, sort, bool(ascending), bool(timed))
+    figure = draw(spec)
+    warn_of((replace(note, is_warning=True) for note in dict.fromkeys(spec.notes)), "plot")
     return figure
 
 
-def cite(network: "Network | Edges | None" = None, **keywords: Any) -> str:
-    """The methods paragraph and BibTeX of `clump cite`, for the keywords of `cohesion`."""
-    from clumpcli.reporting.methods import Methods, study_without_measuring
+@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING)
+def cite(network: object = None, **keywords: Any) -> str:
+    """Write the methods paragraph for a call of `cohesion`, as `clump cite` does.
 
-    request = _request("compute", keywords)
-    options = {name: keywords[name] for name in keywords.keys() - signature(cohesion).parameters}
-    networks = [] if network is None else [_network(network, options)]
-    settings = (networks and networks[0].options) or ReadOptions(**options)
-    methods = Methods(study_without_measuring(networks, request, settings))
-    _warn("cite", methods.doubts(), 2)
+    It takes the same keywords, and measures and writes nothing. Without a network, it states only
+    what the keywords settle.
+
+    Returns
+    -------
+    str
+        The paragraph, and then BibTeX for the works that it cites.
+
+    Examples
+    --------
+    >>> text = clumpcli.cite(weighting="barrat", null=999, seed=1)
+    >>> "@article{barrat2004," in text
+    True
+    """
+    from clumpcli.reporting.methods import Methods, facts_without_measuring
+
+    request = COMPUTE.request(keywords)
+    networks = [] if network is None else [as_network(network, keywords)]
+    reading = (networks and networks[0].options) or ReadOptions.parse(keywords)
+    methods = Methods(facts_without_measuring(networks, request, reading))
+    warn_of(methods.assumptions(), "cite")
     return str(methods)
 
 
-def _edges(tables: Iterator[pa.Table], seed: int) -> pd.DataFrame:
-    frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
-    frame.attrs["seed"] = seed
-    return frame
+@takes(*ErdosRenyi.options())
+def erdos_renyi(nodes: int, layers: int, p: float, **options: Any) -> pd.DataFrame:
+    """Draw a network in which each arc between two node-layers exists with probability `p`.
+
+    Returns
+    -------
+    DataFrame
+        The edges of `clump generate er`. `attrs["seed"]` holds the seed, drawn if need be.
+
+    Examples
+    --------
+    >>> len(clumpcli.erdos_renyi(nodes=3, layers=2, p=1.0))
+    30
+    """
+    return edge_frame(ErdosRenyi.parse(dict(options, nodes=nodes, layers=layers, p=p)))
 
 
-def erdos_renyi(
-    nodes: int,
-    layers: int,
-    p: float,
-    *,
-    seed: int | None = None,
-    mean_weight: float | None = None,
-    concentration: float = 10,
-) -> pd.DataFrame:
-    """The edges of `clump generate er`. The seed, drawn if need be, is in `attrs`."""
-    seed = draw_seed([]) if seed is None else seed
-    return _edges(generators.erdos_renyi(nodes, layers, p, seed, mean_weight, concentration), seed)
-
-
+@takes(*SmallWorld.options())
 def small_world(
-    nodes: int,
-    layers: int,
-    degree: int,
-    rewire: float,
-    *,
-    seed: int | None = None,
-    mean_weight: float | None = None,
-    concentration: float = 10,
+    nodes: int, layers: int, degree: int, rewire: float, **options: Any
 ) -> pd.DataFrame:
-    """The edges of `clump generate sw`. The seed, drawn if need be, is in `attrs`."""
-    seed = draw_seed([]) if seed is None else seed
-    tables = generators.small_world(nodes, layers, degree, rewire, seed, mean_weight, concentration)
-    return _edges(tables, seed)
+    """Draw a ring of node-layers with some arcs rewired, and cut it into layers.
+
+    Returns
+    -------
+    DataFrame
+        The edges of `clump generate sw`. `attrs["seed"]` holds the seed, drawn if need be.
+
+    Examples
+    --------
+    >>> ring = clumpcli.small_world(nodes=20, layers=1, degree=4, rewire=0)
+    >>> clumpcli.cohesion(ring, scale="global").clustering.tolist()
+    [0.5]
+    """
+    given = dict(options, nodes=nodes, layers=layers, degree=degree, rewire=rewire)
+    return edge_frame(SmallWorld.parse(given))

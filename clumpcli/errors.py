@@ -1,4 +1,4 @@
-"""Errors, warnings, and the small pieces of wording that they share."""
+"""The errors that users see, and how any other failure is described."""
 
 import importlib
 import os
@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Mapping
 from types import ModuleType
 
-# Controls, line separators, overrides of the writing direction, and what is not Unicode text.
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+from clumpcli.wording import quoted
+
 # How libraries and threads fail to start under a limit on address space.
 NO_ROOM = re.compile("failed to map segment|[Cc]annot allocate memory|can't start new thread")
 
@@ -17,41 +17,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """How a `Caution` reaches a Python caller."""
-
-
-class Caution(str):
-    """A note that the result may not be what the user meant. It outlives `--quiet`."""
-
-
-def about_file(name: str | None, note: str) -> str:
-    """The note with its file's name, if any. A warning stays one."""
-    return type(note)(f"{name}: {note}") if name else note
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def quoted(text: str, limit: int = 60) -> str:
-    """Users' text inside a message: short, on one line, without control characters."""
-    return repr(text if len(text) <= limit else text[:limit] + "...")
-
-
-def listed(texts: Iterable[str], limit: int = 12) -> str:
-    texts = list(texts)
-    shown = ", ".join(quoted(text) for text in texts[:limit])
-    return shown if len(texts) <= limit else f"{shown} and {len(texts) - limit:,} more"
-
-
-def pasteable(text: str) -> str:
-    """The value of a suggested flag, whole and safe in a shell."""
-    return "'" + printable(text).replace("'", "'\"'\"'") + "'"
-
-
-def printable(text: str) -> str:
-    """Control characters spelt out, so that text cannot drive a terminal or break a row."""
-    return UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+    """The result may not be what was meant. The command line prints these as warnings."""
 
 
 def one_line(error: BaseException) -> str:

@@ -109,11 +109,11 @@ class Factor(NamedTuple):
 
     power: float
     direction: str
-    part: str = ""  # some of the entries only, such as those within layers
+    subset: str = ""  # some of the entries only, such as those within layers
 
     @property
     def T(self) -> "Factor":
-        return Factor(self.power, {"o": "i", "i": "o", "s": "s"}[self.direction], self.part)
+        return Factor(self.power, {"o": "i", "i": "o", "s": "s"}[self.direction], self.subset)
 
 
 # The negative power sorts F first, so the larger of a term and its mirror never starts with F.
@@ -130,12 +130,12 @@ class Term(NamedTuple):
         """The same walks taken backwards, which have the same diagonal."""
         return Term(self.z.T, self.y.T, self.x.T)
 
-    def parts(self, span: str) -> list["Term"]:
+    def by_span(self, span: str) -> list["Term"]:
         """Terms that add up to the triangles of this one whose corners lie in `span` layers."""
         parts = [
             Term(
                 *(
-                    factor._replace(part=side)
+                    factor._replace(subset=side)
                     for factor, side in zip(self, sides.split(), strict=True)
                 )
             )

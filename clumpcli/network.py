@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.engine.pairs import Pairs
-from clumpcli.options import ReadOptions
+from clumpcli.findings import Findings
+from clumpcli.notes import Note
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.support.arrays import Ints, Mask, as_integers, matches, take, to_numpy
 from clumpcli.support.arrow import call
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
 
 INTEGER = r"^[+-]?[0-9]+$"
 
@@ -32,8 +35,8 @@ class Network:
     layer_sequence: Ints  # the layers in the order of their ids, which names may not share
     weighted: bool
     undirected: bool  # the user or the file says so, of some arcs at least
-    notes: tuple[str, ...] = ()
-    reading: dict[str, Any] = field(default_factory=dict)  # how the input was understood
+    notes: tuple[str, ...] = ()  # `typed_notes` as text, for Python callers
+    reading: dict[str, Any] = field(default_factory=dict)  # `findings` as plain values
     keeps_unlinked: bool = False  # its nodes and layers exist with or without arcs
     aligned: bool = False  # results list every node in every layer
     left_out: int = 0  # nodes that the input has, without arcs, and the network has not
@@ -42,6 +45,12 @@ class Network:
     # A Python caller's own objects, by label.
     node_objects: dict[str, object] = field(default_factory=dict)
     layer_objects: dict[str, object] = field(default_factory=dict)
+    typed_notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def findings(self) -> Findings:
+        """How the input was understood."""
+        return Findings.from_dict(self.reading)
 
     @property
     def nodes(self) -> list[str]:
@@ -70,7 +79,7 @@ class Network:
         return np.not_equal(self.layer_of.take(tail), self.layer_of.take(head))
 
     def has_arcs_between_layers(self) -> bool:
-        return any(self.crossing(piece).any() for piece in pieces(len(self.pairs)))
+        return any(self.crossing(piece).any() for piece in chunk_slices(len(self.pairs)))
 
     def without_unlinked(self) -> "Network":
         """After arcs were removed: as if the node-layers that lost them all had never been."""

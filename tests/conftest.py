@@ -3,6 +3,7 @@ import io
 from typing import NamedTuple
 
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 
 from clumpcli.cli.app import make_app
@@ -15,6 +16,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+COMMAND_LINE = typer.main.get_command(make_app())
 
 
 class Ran(NamedTuple):
@@ -41,7 +43,7 @@ def clump(capfd):
     def run(*arguments):
         capfd.readouterr()
         with pytest.raises(SystemExit) as stop:
-            make_app()(list(map(str, arguments)), prog_name="clump")
+            COMMAND_LINE(list(map(str, arguments)), prog_name="clump")
         return Ran(stop.value.code, *capfd.readouterr())
 
     return run

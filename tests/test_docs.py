@@ -7,11 +7,14 @@ import pytest
 import reference
 from helpers import ROOT, shell
 
+import clumpcli
+
 PAGES = [ROOT / "README.md", ROOT / "sample_data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # `bash` blocks install things or need a cluster, and are not run.
 BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
@@ -29,6 +32,10 @@ def test_examples(page):
                 assert shell(command).stdout == shown
 
 
+def test_the_citation_file_names_this_version():
+    assert f"\nversion: {clumpcli.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
 def test_links():
     for page in PAGES:
         for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
@@ -37,5 +44,6 @@ def test_links():
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
 
 
-def test_the_command_reference_is_current():
-    assert reference.PAGE.read_text() == reference.reference(), "run python tests/reference.py"
+@pytest.mark.parametrize("path", reference.GENERATED)
+def test_generated_files_are_current(path):
+    assert (ROOT / path).read_text() == reference.GENERATED[path](), "run make reference"

@@ -8,10 +8,11 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "clumpcli"
 # Each may import only what stands before it.
-ORDER = """errors support formulas engine options network request reading.context reading.text
-    reading.cells reading.columns reading.arcs reading.matrices reading.formats reading.objects
-    reading.joined reading.inputs reading.bundle models measures writing pictures reporting batch
-    api paper cli __main__""".split()
+ORDER = """wording errors notes support formulas result_columns engine options findings network
+    request reading.origin reading.context reading.text reading.cells reading.columns reading.arcs
+    reading.matrices reading.formats reading.objects reading.concatenation reading.inputs
+    reading.disjoint_union models measures writing pictures reporting commands batch python api
+    paper cli __main__""".split()
 FILES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")
@@ -22,8 +23,9 @@ MODULES = {
 
 
 def imports(tree):
-    """Of the package's own modules, at any depth. Its front door is the empty name."""
-    for node in ast.walk(tree):
+    """The package's own modules that it imports as it runs, even inside a function."""
+    running = (part for part in tree.body if not ast.unparse(part).startswith("if TYPE_CHECKING"))
+    for node in (node for part in running for node in ast.walk(part)):
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

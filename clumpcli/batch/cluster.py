@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from clumpcli.batch.executor import Executor, Lost
+from clumpcli.batch.executor import Executor, LostResult
 from clumpcli.errors import InputError, import_extra, one_line
 from clumpcli.support.threads import Item, Value, using_threads
 from clumpcli.support.version import __version__
@@ -92,7 +92,7 @@ class Cluster(Executor):
                 return future.result(timeout=1)
             except self.dask.KilledWorker:
                 remedy = self.mismatch or "give the workers more memory"
-                return Lost(f"every worker that tried it died; {remedy}")
+                return LostResult(f"every worker that tried it died; {remedy}")
             except TimeoutError:
                 if self.client.status != "running":
                     raise ConnectionError("the connection closed") from None
@@ -107,7 +107,7 @@ class Cluster(Executor):
 
     def map(
         self, function: Callable[[Item], Value], items: Iterable[Item]
-    ) -> Iterator[Value | Lost]:
+    ) -> Iterator[Value | LostResult]:
         try:
             # As a task rather than scattered data, the function survives the death of a worker.
             loaded = self._submit(_load, __version__, pickle.dumps(function))

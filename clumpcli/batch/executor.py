@@ -9,7 +9,7 @@ from clumpcli.support.threads import Item, Value
 
 
 @dataclass
-class Lost:
+class LostResult:
     """Stands in for the result of an item whose worker died."""
 
     reason: str
@@ -23,7 +23,7 @@ class Executor:
 
     def map(
         self, function: Callable[[Item], Value], items: Iterable[Item]
-    ) -> Iterator[Value | Lost]:
+    ) -> Iterator[Value | LostResult]:
         return map(function, items)
 
     def map_strictly(
@@ -31,7 +31,7 @@ class Executor:
     ) -> Iterator[Value]:
         """For work that is worthless with a part missing."""
         for outcome in self.map(function, items):
-            if isinstance(outcome, Lost):
+            if isinstance(outcome, LostResult):
                 raise InputError(f"a sample was lost: {outcome.reason}")
             yield outcome
 

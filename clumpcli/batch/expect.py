@@ -12,12 +12,15 @@ import pyarrow as pa
 
 from clumpcli.batch.saved import read_saved
 from clumpcli.batch.verdict import Difference, Verdict, row_words
-from clumpcli.errors import Caution, InputError, choose, counted, listed, quoted
+from clumpcli.errors import InputError, choose
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
+from clumpcli.notes import Notes
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.text.source import Source
-from clumpcli.request import COEFFICIENTS, COUNTS, CUTS, KEYS, SCALES, Request
-from clumpcli.writing.spelling import guard_formula
+from clumpcli.request import Request, TableCommand
+from clumpcli.result_columns import COEFFICIENTS, COUNTS, KEYS, LEVELS, SCALES
+from clumpcli.wording import counted, listed, quoted
+from clumpcli.writing.style import guard_formula
 from clumpcli.writing.wide import split_wide_name
 
 RELATIVE_FLOOR = 1e-9
@@ -69,22 +72,18 @@ def _variants(
 
 
 class Expectation:
-    def __init__(self, path: str, tolerance: float | None, command: str = "compute") -> None:
-        if tolerance is not None and not 0 <= tolerance < math.inf:
-            raise InputError(f"--tolerance must be a finite number from 0 up, not {tolerance}")
-        self.notes: list[str] = []
+    def __init__(self, path: str, tolerance: float | None, command: TableCommand) -> None:
+        self.notes = Notes()
         tables, self.name = read_saved(path, self.notes), Source(path).name
-        known = Request(command=command, counts=True, null=1, ratio=True).columns
-        keys = KEYS if command == "compute" else (*KEYS[:4], *CUTS)
+        known, keys = command.all_columns, (*KEYS[:4], *command.variant_columns)
         variants = _variants(tables[0].header, keys, known, self.name)
         names = {name for fields in variants for name in fields}
         self.columns = [name for name in known if name in names]
-        self.keys = [key for key in keys[1:] if key in names or key in KEYS[1:4]]
-        if command == "multiplex":
-            self.keys.remove("layer")
+        named_variants = [key for key in command.variant_columns if key in names]
+        self.keys = ["scale", *command.label_columns, *named_variants]
         self.rows = [
             self._row(
-                table.context.where(record.line),
+                table.origin.where(record.line),
                 {
                     name: at if isinstance(at, str) else record.fields[at]
                     for name, at in fields.items()
@@ -100,14 +99,12 @@ class Expectation:
             raise InputError(f"{self.name}: there is nothing to compare; {remedy}")
         cells = sum(len(row.cells) for row in self.rows)
         self.verdict = Verdict(self.name, cells, self._set_bound(numbers, tolerance))
-        if (
-            tolerance is None
-            and self.absolute > 0.001
-            and {"scale", "node"} <= names
-            and (command != "compute" or {"layer", "weighting", "class"} <= names)
-        ):
+        own_keys = {"scale", *command.label_columns, *command.request({}).variants}
+        if tolerance is None and self.absolute > 0.001 and own_keys <= names:
             remedy = "if this table was saved unrounded, pass --tolerance 1e-9"
-            self.notes.append(Caution(f"short values make the bound {self.absolute:g}; {remedy}"))
+            self.notes.warn(
+                "loose-tolerance", f"short values make the bound {self.absolute:g}", remedy
+            )
         self.by_file = defaultdict(list)
         for row in self.rows:
             self.by_file[os.path.normpath(row.keys["file"]) if "file" in names else None].append(
@@ -124,7 +121,7 @@ class Expectation:
         for key, (valid, aliases) in CHOICES.items():
             if key in keys:
                 keys[key] = choose(f"{where}: the {key}", keys[key], valid, aliases)
-        for key in (key for key in CUTS if key in keys):
+        for key in (key for key in LEVELS if key in keys):
             if not NUMBER.fullmatch(keys[key]):
                 raise InputError(
                     f"{where}: the {key} {quoted(keys[key])} is not a number; correct it"
@@ -157,18 +154,15 @@ class Expectation:
         return f"within {within}, as the table is rounded to {counted(places, 'decimal')}"
 
     def selection(self) -> dict[str, object]:
-        """What to compute where no flag says, as arguments of `Request`."""
+        """What to compute where no flag says, by keyword."""
         named = {
             key: tuple(dict.fromkeys(row.keys[key] for row in self.rows))
-            for key in (*CHOICES, *CUTS)
+            for key in (*CHOICES, *LEVELS)
             if key in self.keys
         }
         return {
-            "scales": named["scale"],
-            "weightings": named.get("weighting", ()),
-            "classes": named.get("class", ()),
-            "spans": named.get("span", ()),
-            **{key: named.get(key, ()) for key in CUTS},
+            **named,
+            "triangle_class": named.get("class"),
             "ratio": any(name.endswith("_ratio") for name in self.columns),
             "counts": any(name in COUNTS for name in self.columns),
         }
@@ -193,8 +187,8 @@ class Expectation:
                 cause = f"{quoted(rows[0].keys['file'])} may be {owner} or {name}"
                 raise InputError(f"{rows[0].where}: {cause}; write the paths in full")
         if left_out:
-            self.notes.append(Caution(f"{self.name} has no rows for {listed(left_out, 3)}"))
-        if not request.null and any(
+            self.notes.warn("not-expected", f"{self.name} has no rows for {listed(left_out, 3)}")
+        if not request.significance.null and any(
             name.startswith(tuple(f"{c}_" for c in COEFFICIENTS)) for name in self.columns
         ):
             raise InputError(
@@ -210,7 +204,7 @@ class Expectation:
             return
         labels = (
             map(repr, table[key].to_pylist())
-            if key in CUTS
+            if key in LEVELS
             else table[key].cast(pa.string()).to_pylist()
             for key in self.keys
         )

@@ -10,16 +10,17 @@ from typing import Any
 
 from clumpcli.batch.outcome import Outcome
 from clumpcli.errors import InputError
-from clumpcli.options import FORMATS
+from clumpcli.notes import Note
+from clumpcli.options.running import FORMATS
 from clumpcli.reading.text.source import Source
 from clumpcli.writing.destination import make_folder, opened
 from clumpcli.writing.dispatch import write
-from clumpcli.writing.spelling import Style
+from clumpcli.writing.style import Style
 
 RECORDS = ".clump-resume"
 
 
-class Folder:
+class ResultFolder:
     """A record ties a result's bytes to its input's bytes and to the settings of the run."""
 
     def __init__(self, path: str, inputs: Sequence[Source], format_name: str) -> None:
@@ -64,7 +65,7 @@ class Folder:
                 return Outcome(source.name, record=saved["input"])
         return None
 
-    def save(self, outcome: Outcome, style: Style) -> list[str]:
+    def save(self, outcome: Outcome, style: Style) -> list[Note]:
         """Write a result and its record, and return notes."""
         result = self.results[outcome.name]
         with opened(result) as stream:

@@ -10,13 +10,13 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.batch.executor import Executor, Lost
+from clumpcli.batch.executor import Executor, LostResult
 from clumpcli.batch.outcome import Outcome
 from clumpcli.errors import InputError, describe
-from clumpcli.measures.results import measure, prepare
+from clumpcli.measures.measurement import measure, prepare
 from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.summary import how_read, summarise
-from clumpcli.options import ReadOptions
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.label_files import LabelNames
 from clumpcli.reading.inputs import read_network
 from clumpcli.reading.text.source import Source
@@ -62,33 +62,32 @@ class Job:
         started = time.perf_counter()
         network = read_network(source, self.options, self.names, self.hashed)
         seconds = time.perf_counter() - started
-        outcome.notes = list(network.notes)
-        result = measure(network, self.request, sample_map)
-        table = result.table
+        outcome.notes = list(network.typed_notes)
+        table, measurement = measure(network, self.request, sample_map)
         if self.with_filename:
             column = labelled(np.zeros(table.num_rows, np.int32), strings([source.name]))
             table = pa.Table.from_arrays([column, *table.columns], ["file", *table.column_names])
-        outcome.table, outcome.outline = table, result.outline
+        outcome.table, outcome.facts = table, measurement.facts
         outcome.summary = summarise(network) if self.summarised else None
-        outcome.notes += result.notes
-        rows = network.reading["rows"]
-        outcome.details = [f"read {rows:,} rows in {seconds:.3f} s", *result.details]
+        outcome.notes += measurement.notes
+        found = network.findings
+        outcome.details = [f"read {found.rows:,} rows in {seconds:.3f} s", *measurement.details]
         outcome.record = {
             "file": source.name,
-            "sha256": network.reading.get("sha256"),
-            "read": how_read(network),
-            "weightings": list(result.request.variants.get("weighting", ())),
-            "normalising_weight": result.outline.unit,
+            "sha256": found.sha256,
+            "read": how_read(found),
+            "weightings": list(measurement.request.variants.get("weighting", ())),
+            "normalising_weight": measurement.normalising_weight,
             "notes": list(map(str, outcome.notes)),
         }
 
 
-class Weighing(Job):
+class LargestWeightJob(Job):
     """Finds an input's largest weight, and measures nothing."""
 
     def _fill(self, outcome: Outcome, source: Source, sample_map: SampleMap) -> None:
         network = read_network(source, self.options, self.names)
-        coupled = prepare(network, self.request)[1]
+        coupled = prepare(network, self.request).whole.coupled
         outcome.record = {"largest": coupled.pairs.weight_range()[1]}
 
 
@@ -96,7 +95,7 @@ def _local_executor(job: Job, sources: Sequence[Source | Outcome], jobs: int) ->
     paths = [source.path for source in sources if isinstance(source, Source)]
     sizes = (os.path.getsize(path) for path in paths if os.path.isfile(path))
     is_worth_it = len(paths) >= WORTH_WORKERS_FILES or sum(sizes) >= WORTH_WORKERS_BYTES
-    if jobs == 1 or len(paths) <= 1 or not (is_worth_it or job.request.null):
+    if jobs == 1 or len(paths) <= 1 or not (is_worth_it or job.request.significance.null):
         return Executor()
     from clumpcli.batch.processes import Processes
 
@@ -115,20 +114,20 @@ def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
         return Outcome(source.name, error=str(error))
 
 
-def _together(job: Job, sources: Sequence[Source | Outcome]) -> dict[int, Outcome]:
+def _small_files(job: Job, sources: Sequence[Source | Outcome]) -> dict[int, Outcome]:
     if len(sources) == 1 or job.hashed or job.summarised or not job.with_filename:
         return {}
-    from clumpcli.batch import together
+    from clumpcli.batch import small_files
 
-    if not together.suits(job.options, job.request):
+    if not small_files.suits(job.options, job.request):
         return {}
-    return together.measure_together(sources, job.options, job.request)
+    return small_files.measure_small_files(sources, job.options, job.request)
 
 
 def _run_some(
     job: Job, sources: Sequence[Source | Outcome], jobs: int, cluster: Executor | None
 ) -> Generator[Outcome, None, None]:
-    done = _together(job, sources)
+    done = _small_files(job, sources)
     rest = [source for place, source in enumerate(sources) if place not in done]
     with nullcontext(cluster) if cluster else _local_executor(job, rest, jobs) as executor:
         if not cluster:
@@ -142,7 +141,7 @@ def _run_some(
                 found = next(outcomes)
             yield (
                 Outcome(source.name, error=f"{source.name}: {found.reason}")
-                if isinstance(found, Lost)
+                if isinstance(found, LostResult)
                 else found
             )
 
@@ -161,7 +160,7 @@ def run_jobs(
             from clumpcli.batch.cluster import Cluster
 
             cluster = stack.enter_context(Cluster(scheduler))
-        if count == 1 and (job.request.null or not cluster):
+        if count == 1 and (job.request.significance.null or not cluster):
             yield job(next(sources), cluster.map_strictly if cluster else ordered_map)
             return
         done = 0
@@ -176,6 +175,6 @@ def largest_weight(
     job: Job, sources: Sequence[Source], jobs: int | None, scheduler: str | None
 ) -> float | None:
     """Of the inputs that can be read. The others fail again when they are measured."""
-    weighing = Weighing(job.options, job.names, job.request)
-    outcomes = run_jobs(weighing, len(sources), iter(sources), jobs, scheduler)
+    finding = LargestWeightJob(job.options, job.names, job.request)
+    outcomes = run_jobs(finding, len(sources), iter(sources), jobs, scheduler)
     return max((outcome.record["largest"] for outcome in outcomes if outcome.record), default=None)

@@ -5,7 +5,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from clumpcli.measures.outline import Outline
+from clumpcli.measures.facts import NetworkFacts
+from clumpcli.measures.summary import Summary
+from clumpcli.notes import Note
 
 
 @dataclass
@@ -13,11 +15,11 @@ class Outcome:
     name: str
     table: pa.Table | None = None
     error: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
-    outline: Outline | None = None
+    facts: NetworkFacts | None = None
     record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
-    summary: dict[str, Any] | None = None  # for a report
+    summary: Summary | None = None  # for a report
 
     def __getstate__(self) -> dict[str, Any]:
         """Arrow's stream format carries a small table several times faster than pickle does."""

@@ -2,28 +2,36 @@
 
 from collections.abc import Iterator
 
-from clumpcli.errors import Caution
-from clumpcli.measures.outline import Study
+from clumpcli.measures.facts import RunFacts
+from clumpcli.notes import Note, warning
 
 
-def _may_be_layers(study: Study) -> bool:
-    wants_layers = study.request.jumps == "free" or study.request.couple is not None
-    are_like_matrices = study.values("is_matrix") == {True} and len(study.values("nodes")) == 1
-    return study.values("layers") == {1} and (wants_layers or are_like_matrices)
+def _may_be_layers(run: RunFacts) -> bool:
+    wants_layers = run.request.layering.jumps == "free" or run.request.layering.couple is not None
+    are_like_matrices = run.values("is_matrix") == {True} and len(run.values("nodes")) == 1
+    return run.values("layers") == {1} and (wants_layers or are_like_matrices)
 
 
-def batch_notes(study: Study) -> Iterator[str]:
-    if _may_be_layers(study):
+def batch_notes(run: RunFacts) -> Iterator[Note]:
+    if _may_be_layers(run):
         yield (
-            "each file was measured as a network of one layer; --stack makes them the layers of one"
+            Note(
+                "could-be-stacked",
+                "each file was measured as a network of one layer",
+                "--stack makes them the layers of one",
+            )
         )
     units = {
-        outline.unit
-        for outline in study.networks.values()
-        if outline.unit and outline.is_weighted and study.request.scale_bound(outline.weightings)
+        facts.normalising_weight
+        for facts in run.networks.values()
+        if facts.normalising_weight
+        and facts.is_weighted
+        and run.request.scale_dependent(facts.weightings)
     }
     if len(units) > 1:
-        yield Caution(
-            f"each file's weights were divided by its own largest, from {min(units):g} to "
-            f"{max(units):g}, so the files are not on one scale; --max-weight shared gives them one"
+        yield warning(
+            "different-scales",
+            "each file's weights were divided by its own largest, from "
+            f"{min(units):g} to {max(units):g}, so the files are not on one scale",
+            "--max-weight shared gives them one",
         )

@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from clumpcli.batch.executor import Executor, Lost
+from clumpcli.batch.executor import Executor, LostResult
 from clumpcli.support.threads import Item, Value, ordered_map
 
 
@@ -40,10 +40,10 @@ class Processes(Executor):
 
     def map(
         self, function: Callable[[Item], Value], items: Iterable[Item]
-    ) -> Iterator[Value | Lost]:
+    ) -> Iterator[Value | LostResult]:
         mine = threading.local()
 
-        def run(item: Item) -> Value | Lost:
+        def run(item: Item) -> Value | LostResult:
             worker = getattr(mine, "worker", None)
             is_new = worker is None or worker.poll() is not None
             if is_new:
@@ -58,7 +58,7 @@ class Processes(Executor):
                 worker.kill()
                 code = worker.wait()
                 how = f"signal {-code}" if code < 0 else f"exit code {code}"
-                return Lost(f"its worker died ({how}); if memory ran out, lower --jobs")
+                return LostResult(f"its worker died ({how}); if memory ran out, lower --jobs")
             return outcome
 
         return ordered_map(run, items, self.count)

@@ -11,22 +11,25 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from clumpcli.errors import Caution, InputError, counted, import_extra, one_line, quoted
+from clumpcli.errors import InputError, import_extra, one_line
+from clumpcli.notes import Notes
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.decoding import decode
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.reading.text.source import Source
-from clumpcli.request import KEYS
-from clumpcli.writing.spelling import EXACT
+from clumpcli.result_columns import KEYS
+from clumpcli.wording import counted, quoted
+from clumpcli.writing.number_format import EXACT
 
 
-class Saved(NamedTuple):
+class SavedTable(NamedTuple):
     """All as text."""
 
     header: list[str]
     rows: list[Record]
-    context: Context
+    origin: Origin
 
 
 def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
@@ -38,7 +41,7 @@ def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
         )
 
 
-def _from_json(text: str, context: Context) -> Iterator[Record]:
+def _from_json(text: str, origin: Origin) -> Iterator[Record]:
     # Numbers stay text, because their decimal places set the tolerance.
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     with suppress(RecursionError, ValueError):
@@ -50,46 +53,44 @@ def _from_json(text: str, context: Context) -> Iterator[Record]:
         )
         if all(isinstance(row, dict) for row in rows):
             return _from_objects(rows)
-    raise context.error(None, "this is not a JSON list of row objects; save it with --format json")
+    raise origin.error("this is not a JSON list of row objects; save it with --format json")
 
 
 def _records(data: bytes, context: Context) -> Iterator[Record]:
     if data.startswith(b"PAR1"):
         from pyarrow.parquet import read_table
 
-        context.unit = "row"
+        context.origin.row_word = "row"
         try:
             return _from_objects(read_table(io.BytesIO(data)).to_pylist())
         except (pa.ArrowException, OSError) as error:
-            raise context.error(
-                None, f"damaged Parquet ({one_line(error)}); save it again"
-            ) from None
+            raise context.error(f"damaged Parquet ({one_line(error)}); save it again") from None
     if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[", b"{")):
-        context.unit = "row"
-        return _from_json(data.decode("utf-8-sig", "replace").strip(), context)
+        context.origin.row_word = "row"
+        return _from_json(data.decode("utf-8-sig", "replace").strip(), context.origin)
 
     lines = [line for block in decode([data], context) for line in block.lines()]
     header = next((line for line in lines if line[1].strip() and line[1][0] not in "#%"), (1, ""))
     lines = lines[header[0] - 1 :]
     if header[1].startswith(("|", "\\begin")):
-        raise context.error(None, "Markdown and LaTeX are for people; give the table as CSV")
+        raise context.error("Markdown and LaTeX are for people; give the table as CSV")
     delimiter = next((mark for mark in ",\t;" if mark in header[1]), BLANKS)
-    splitter = Splitter(context.name, delimiter, comments=False)
+    splitter = Splitter(context.origin.name, delimiter, comments=False)
     # A saved row may start with a label such as #tag; a comment has a blank after its mark.
     records = list(splitter.records(line for line in lines if not re.match("# |#$", line[1])))
     splitter.finish()
     return iter(records)
 
 
-def _saved(records: Iterable[Record], context: Context) -> Saved:
+def _saved(records: Iterable[Record], origin: Origin) -> SavedTable:
     header, *rows = [*records] or [Record(1, "", [])]
     if not rows:
-        raise InputError(f"{context.name}: there is nothing to compare; give a header and rows")
+        raise InputError(f"{origin.name}: there is nothing to compare; give a header and rows")
     for row in rows:
         if not row.filled <= len(header.fields) <= len(row.fields):
             cause = f"{counted(len(row.fields), 'field')} where {len(header.fields)} are expected"
-            raise context.error(row.line, f"{cause} in {quoted(row.text)}; correct the row")
-    return Saved(header.fields, rows, context)
+            raise origin.error(f"{cause} in {quoted(row.text)}; correct the row", row.line)
+    return SavedTable(header.fields, rows, origin)
 
 
 def _shown_places(number_format: str) -> int | None:
@@ -113,33 +114,38 @@ def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
     return rows
 
 
-def _sheets(document: Document, context: Context, notes: list[str]) -> list[Saved]:
+def _sheets(document: Document, context: Context, notes: Notes) -> list[SavedTable]:
     """Those with the columns of the first."""
     from clumpcli.reading.formats.workbook import open_sheets
 
-    loaded = {name: load() for name, load in open_sheets(document, context).items()}
+    loaded = {name: load() for name, load in open_sheets(document, context.origin).items()}
     filled = {name: rows for name, rows in loaded.items() if rows}
     openpyxl = import_extra("openpyxl", "excel", "comparing with xlsx")
-    with context.blaming_damage("xlsx"), warnings.catch_warnings(action="ignore"):
+    with context.origin.blaming_damage("xlsx"), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
         shown = {name: _as_shown(rows, book[name]) for name, rows in filled.items()}
-    tables: list[Saved] = []
+    tables: list[SavedTable] = []
     for name, rows in shown.items():
         if tables and (rows[0].fields != tables[0].header or len(rows) == 1):
             cause = "it is not a table with the columns of the first; give it as a file of its own"
-            notes.append(
-                Caution(f"{context.name}: the sheet {quoted(name)} is not compared, as {cause}")
+            notes.warn(
+                "sheet-not-compared",
+                f"{context.origin.name}: the sheet {quoted(name)} is not compared, as {cause}",
             )
         else:
-            where = f"{context.name}, sheet {quoted(name)}" if len(shown) > 1 else context.name
-            tables.append(_saved(rows, Context(where, unit="row")))
-    return tables or [_saved([], context)]
+            where = (
+                f"{context.origin.name}, sheet {quoted(name)}"
+                if len(shown) > 1
+                else context.origin.name
+            )
+            tables.append(_saved(rows, Origin(where, "row")))
+    return tables or [_saved([], context.origin)]
 
 
-def read_saved(path: str, notes: list[str]) -> list[Saved]:
+def read_saved(path: str, notes: Notes) -> list[SavedTable]:
     """One table, or a workbook's several."""
     source = Source(path)
-    document = Document(source, context := Context(source.name))
+    document = Document(source, context := Context(Origin(source.name)))
     if document.data.startswith(b"PK\3\4"):
         return _sheets(document, context, notes)
-    return [_saved(_records(document.data, context), context)]
+    return [_saved(_records(document.data, context), context.origin)]

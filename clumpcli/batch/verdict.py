@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from clumpcli.errors import counted, quoted
-from clumpcli.request import CUTS
+from clumpcli.result_columns import LEVELS
+from clumpcli.wording import counted, quoted
 
 MOST_DIFFERENCES, MOST_ROWS = 7, 2
 
@@ -15,7 +15,7 @@ def row_words(keys: Mapping[str, str]) -> str:
     named = [f"{key} {quoted(keys[key])}" for key in ("file", "node", "layer") if keys.get(key)]
     named += ["global"] * (keys["scale"] == "global")
     named += [keys[key] for key in ("weighting", "class") if key in keys]
-    return ", ".join([*named, *(f"{key} {keys[key]}" for key in (*CUTS, "span") if key in keys)])
+    return ", ".join([*named, *(f"{key} {keys[key]}" for key in (*LEVELS, "span") if key in keys)])
 
 
 class Difference(NamedTuple):

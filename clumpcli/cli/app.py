@@ -4,8 +4,13 @@ from typing import Annotated
 
 import typer
 
-from clumpcli.cli import compute
-from clumpcli.cli.framework import DefaultGroup, register
+from clumpcli.cli.console import Console
+from clumpcli.cli.framework import DefaultGroup, Subcommand, register
+from clumpcli.commands.table_commands import TABLE_COMMANDS
+from clumpcli.options.declaration import Given
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.running import JOBS, BatchOptions, OutputOptions
+from clumpcli.request import TableCommand
 from clumpcli.support.version import __version__
 
 EXAMPLES = """\b
@@ -37,22 +42,37 @@ def clump(
     """
 
 
-def _register_others(app: typer.Typer) -> None:
-    from clumpcli.cli import explain, generate, info, reproduce
+def _table_subcommand(command: TableCommand) -> Subcommand:
+    def run(given: Given, console: Console) -> int:
+        from clumpcli.cli.runs import Run
 
-    for command in compute.degrees, compute.multiplex, info.info, explain.explain, compute.cite:
+        return Run(command, given, console).execute()
+
+    shared = *ReadOptions.options(), *OutputOptions.options(), *BatchOptions.options(), JOBS
+    return Subcommand(command.name, command.help, [*command.options, *shared], run)
+
+
+def _register_others(app: typer.Typer) -> None:
+    from clumpcli.cli import cite, explain, generate, info, reproduce
+
+    for command in (
+        *map(_table_subcommand, TABLE_COMMANDS[1:]),
+        info.INFO,
+        explain.EXPLAIN_NODE,
+        cite.CITE,
+    ):
         register(app, command)
     generators = typer.Typer(
         no_args_is_help=True, help="The paper's random networks, as an edge list."
     )
-    register(generators, generate.er)
-    register(generators, generate.sw)
+    register(generators, generate.ER)
+    register(generators, generate.SW)
     app.add_typer(generators, name="generate")
     results = typer.Typer(
         cls=reproduce.Results, help="The paper's tables (the default) or figures."
     )
-    register(results, reproduce.tables)
-    register(results, reproduce.figures)
+    register(results, reproduce.TABLES)
+    register(results, reproduce.FIGURES_COMMAND)
     app.add_typer(results, name="reproduce")
 
 
@@ -67,7 +87,7 @@ def make_app(first_argument: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(clump)
-    register(app, compute.compute)
+    register(app, _table_subcommand(TABLE_COMMANDS[0]))
     if "." not in first_argument and "/" not in first_argument:
         _register_others(app)
     return app

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from typing import IO, Any, Self
 
-from clumpcli.errors import Caution, about_file, printable
+from clumpcli.notes import Note
 from clumpcli.support.progress import watched_by
+from clumpcli.wording import printable
 
 COMPARISON_FAILED, BAD_INPUT = 1, 2
 # Quick runs show no bar, and so never import it.
@@ -93,12 +94,12 @@ class Console:
         self.has_failed = True
         self.say(f"error: {message}")
 
-    def notes(self, notes: Iterable[str], about: str | None = None) -> None:
+    def notes(self, notes: Iterable[Note], about: str | None = None) -> None:
         for note in notes:
-            kind = "warning" if isinstance(note, Caution) else "note"
+            kind = "warning" if note.is_warning else "note"
             if kind == "warning" or not self.quiet:
-                self.say(f"{kind}: {about_file(about, note)}")
+                self.say(f"{kind}: {note.about(about)}")
 
     def details(self, details: Iterable[str], about: str | None = None) -> None:
         for detail in details if self.verbose else ():
-            self.say(about_file(about, detail))
+            self.say(f"{about}: {detail}" if about else detail)

@@ -1,16 +1,19 @@
-"""What we add to Typer: a default command, flags declared once, grouped help, and exit codes."""
+"""What we add to Typer: a default command, flags from options, grouped help and exit codes."""
 
 import inspect
 import os
 from collections import defaultdict
-from collections.abc import Callable, Container
-from typing import Annotated, Any, get_origin
+from collections.abc import Callable, Container, Sequence
+from typing import Any, NamedTuple
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 from clumpcli.cli.console import BAD_INPUT, Console
 from clumpcli.errors import describe
+from clumpcli.options.declaration import Given, Option
+from clumpcli.options.running import JOBS, QUIET, VERBOSE
+from clumpcli.support.threads import using_threads
 
 # What `clump -h` shows, and what a command's -h adds if it has more than a few flags.
 FIRST_FLAGS = [
@@ -23,16 +26,19 @@ COMMON_FLAGS = [
     *"--wide --report --expect --shared-layers".split(),
 ]
 FEW_FLAGS = 15
+KEYWORD = inspect.Parameter.KEYWORD_ONLY
 # In the first release these words could only be files, so a file of that name still wins.
 NEWER_COMMANDS = ("help", "cite", "multiplex")
 
 
-class Flags:
-    """In `Annotated[T, Flags(make)]`: the flags are those of `make`, and it returns the value."""
+class Subcommand(NamedTuple):
+    """A command as the command line needs it."""
 
-    def __init__(self, make: Callable[..., object]) -> None:
-        self.make = make
-        self.parameters = inspect.signature(make).parameters
+    name: str
+    help: str  # ending in its examples
+    options: Sequence[Option]
+    run: Callable[[Given, Console], int]  # returns the exit code; FILE arguments are under "files"
+    files: str | None = "Edge lists, matrices or graph files; - is stdin."  # None if it takes none
 
 
 def _note_brevity(ctx: Any, args: list[str]) -> None:
@@ -99,34 +105,46 @@ class GroupedCommand(TyperCommand):
                 formatter.write_dl(sections[title], col_max=26)
 
 
-def register(app: typer.Typer, command: Callable[..., int]) -> None:
-    """`command` takes a `console` and returns its exit code. Its examples go below the flags."""
-    groups, parameters = {}, list[inspect.Parameter]()
-    for name, parameter in inspect.signature(command).parameters.items():
-        hint = parameter.annotation
-        if get_origin(hint) is Annotated and isinstance(group := hint.__metadata__[0], Flags):
-            groups[name] = group
-            parameters += group.parameters.values()
-        else:
-            parameters.append(parameter)
+def _as_parameter(declared: Option) -> inspect.Parameter:
+    """Return the option as Typer wants it. Defaults are left to the option, so they stay None."""
+    kind, placeholder = declared.kind, declared.usage.split()[-1]
 
-    def run(**values: Any) -> None:
-        console = Console()
+    def complete(incomplete: str) -> list[str]:
+        typed = incomplete[: incomplete.rfind(",") + 1]
+        return [typed + choice for choice in kind.choices]
+
+    default_words = f" Default: {declared.default}." if declared.default else ""
+    flag = typer.Option(
+        ... if declared.is_required else None,
+        *declared.flags,
+        metavar=None if placeholder.startswith("-") else placeholder,
+        help=declared.description + default_words,
+        rich_help_panel=declared.section,
+        autocompletion=complete if kind.choices else None,
+        show_default=False,
+    )
+    return inspect.Parameter(declared.name, KEYWORD, default=flag, annotation=kind.flag_type)
+
+
+def register(app: typer.Typer, command: Subcommand) -> None:
+    def run(**given: Any) -> None:
+        console = Console(bool(given["quiet"]), bool(given["verbose"]))
         try:
-            for name, group in groups.items():
-                values[name] = group.make(**{flag: values.pop(flag) for flag in group.parameters})
-            with values["console"] as console:
-                code = command(**values)
+            with console, using_threads(JOBS.read(given)):
+                code = command.run(given, console)
         except BrokenPipeError:
             code = 0
         except Exception as error:
             console.error(describe(error))
         raise typer.Exit(BAD_INPUT if console.has_failed else code)
 
-    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
-    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
-    text, _, examples = inspect.cleandoc(command.__doc__ or "").partition("\n\nExamples:")
-    app.command(command.__name__, cls=GroupedCommand, help=text, epilog=f"\b\nExamples:{examples}")(
-        run
-    )
+    parameters = list(map(_as_parameter, [*command.options, QUIET, VERBOSE]))
+    if command.files:
+        files = typer.Argument(None, metavar="FILE", help=command.files)
+        parameters.insert(
+            0, inspect.Parameter("files", KEYWORD, default=files, annotation=list[str])
+        )
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    text, _, examples = inspect.cleandoc(command.help).partition("\n\nExamples:")
+    app.command(command.name, cls=GroupedCommand, help=text, epilog=f"\b\nExamples:{examples}")(run)

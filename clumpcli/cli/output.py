@@ -4,37 +4,25 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from clumpcli.cli.console import Console, is_terminal
-from clumpcli.errors import InputError
+from clumpcli.options.running import OutputOptions
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from clumpcli.measures.outline import Study
+    from clumpcli.measures.facts import RunFacts
     from clumpcli.writing.grid import Page
-    from clumpcli.writing.spelling import Style
+    from clumpcli.writing.style import Style
 
 TERMINAL_ROWS = 20
-MOST_DIGITS = 100
 
 
-@dataclass
-class Output:
-    path: str | None = None
-    given_format: str | None = None
-    digits: int | None = None
-    raw_labels: bool = False
-
-    def __post_init__(self) -> None:
-        self.path = None if self.path == "-" else self.path
-        if self.digits is not None and not 0 <= self.digits <= MOST_DIGITS:
-            raise InputError(f"--digits must lie from 0 to {MOST_DIGITS}, not {self.digits}")
-
+class Output(OutputOptions):
     @cached_property
     def on_terminal(self) -> bool:
         from clumpcli.writing.destination import is_terminal_device
@@ -47,6 +35,11 @@ class Output:
 
         return pick_format(self.given_format, self.path, self.on_terminal)
 
+    def on_stdout_as(self, format_name: str) -> "Output":
+        """Give standard output this format, unless `--format` names another."""
+        is_open = self.path is None and self.given_format is None
+        return replace(self, given_format=format_name) if is_open else self
+
     def check(self, inputs: Iterable[str | None], others: Iterable[str | None] = ()) -> None:
         """Before the work starts. `others` are the run's further outputs."""
         from clumpcli.writing.destination import check_outputs
@@ -55,13 +48,13 @@ class Output:
         check_outputs(outputs, filter(None, inputs))
         _ = self.format
 
-    def style(self, uncut: bool = False, study: "Study | None" = None) -> "Style":
-        from clumpcli.writing.spelling import Style
+    def style(self, uncut: bool = False, run: "RunFacts | None" = None) -> "Style":
+        from clumpcli.writing.style import Style
 
         is_cut = self.on_terminal and self.given_format is None and not uncut
         limit = TERMINAL_ROWS if is_cut else None
         name = "" if self.path in (None, os.devnull) else Path(self.path or "").stem
-        return Style(self.digits, self.raw_labels, self.on_terminal, limit, study, name)
+        return Style(self.digits, self.raw_labels, self.on_terminal, limit, run, name)
 
     def write(
         self, tables: Iterable["pa.Table"], console: Console, style: "Style | None" = None

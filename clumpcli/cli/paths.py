@@ -13,10 +13,12 @@ def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:
     return [Source.stacked(sources)] if stack else sources
 
 
-def gather_paths(files: list[str], files_from: str | None = None, *others: str | None) -> list[str]:
+def gather_paths(
+    files: list[str] | None, files_from: str | None = None, *others: str | None
+) -> list[str]:
     """`others` are further inputs that might ask for stdin."""
-    paths = list(files)
-    if [*files, files_from, *others].count("-") > 1:
+    paths = list(files or ())
+    if [*paths, files_from, *others].count("-") > 1:
         raise InputError("stdin can be read only once; name - once")
     if files_from is not None:
         data = (Source(files_from).loaded().data or b"").removeprefix(b"\xef\xbb\xbf")

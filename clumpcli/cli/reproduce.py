@@ -1,14 +1,29 @@
 """`clump reproduce`."""
 
 import os
-from typing import Annotated, Any
+from typing import Any
 
-from clumpcli.cli import flags
-from clumpcli.cli.console import COMPARISON_FAILED
-from clumpcli.cli.flags import OUTPUT, Text, flag
-from clumpcli.cli.framework import DefaultGroup
+from clumpcli.cli.console import COMPARISON_FAILED, Console
+from clumpcli.cli.framework import DefaultGroup, Subcommand
 from clumpcli.cli.output import Output
-from clumpcli.options import FORMATS, require_whole
+from clumpcli.notes import Note
+from clumpcli.options.declaration import Given, Option
+from clumpcli.options.running import FORMATS, OUTPUT, output_options
+from clumpcli.options.value_kinds import PATH, whole_number
+
+TABLES_HELP = """Recompute Tables 1-3 from the reconstructed example, and check all 128 numbers.
+
+Examples:
+  clump reproduce tables
+  clump reproduce tables -o comparison.csv
+"""
+FIGURES_HELP = """Rerun the six simulation figures, and test the paper's claims about them.
+
+Examples:
+  clump reproduce figures -o figures
+"""
+FOLDER = Option("-o --output DIR", "Write them here.", PATH, "figures", section=OUTPUT)
+SEED = Option("--seed S", "Seed the simulations.", whole_number(0), 1, section=OUTPUT)
 
 
 class Results(DefaultGroup):
@@ -21,23 +36,10 @@ class Results(DefaultGroup):
         return super().parse_args(ctx, args)
 
 
-def tables(
-    *,
-    path: Annotated[Text, flag(OUTPUT, "-o --output PATH", "Write here.")] = None,
-    format_name: Annotated[
-        Text, flag(OUTPUT, "--format NAME", "{}. Default: table, the paper's layout.", FORMATS)
-    ] = None,
-    console: flags.Stderr,
-) -> int:
-    """Recompute Tables 1-3 from the reconstructed example, and check all 128 numbers.
-
-    Examples:
-      clump reproduce tables
-      clump reproduce tables -o comparison.csv
-    """
+def _tables(given: Given, console: Console) -> int:
     from clumpcli.paper import tables as paper
 
-    output = Output(path, format_name or ("table" if path in (None, "-") else None))
+    output = Output.parse(given).on_stdout_as("table")
     output.check([])
     cells = paper.compare()
     try:
@@ -46,30 +48,20 @@ def tables(
                 paper.show(page, cells)
         else:
             output.write([paper.as_table(cells)], console)
-            console.notes(paper.findings(cells))
+            console.notes(Note("comparison", line) for line in paper.findings(cells))
     except BrokenPipeError:
         pass  # the verdict stands
     return COMPARISON_FAILED if any(cell.status == paper.DIFFERS for cell in cells) else 0
 
 
-def figures(
-    *,
-    folder: Annotated[str, flag(OUTPUT, "-o --output DIR", "Default: figures.")] = "figures",
-    seed: Annotated[int, flag(OUTPUT, "--seed S", "Default: 1.")] = 1,
-    console: flags.Stderr,
-) -> int:
-    """Rerun the six simulation figures, and test the paper's claims about them.
-
-    Examples:
-      clump reproduce figures -o figures
-    """
+def _figures(given: Given, console: Console) -> int:
     from clumpcli.paper import claims, experiments
     from clumpcli.paper import figures as drawings
     from clumpcli.pictures.canvas import our_look, require_matplotlib, save_figure
     from clumpcli.support.progress import track
     from clumpcli.writing.destination import check_outputs, make_folder, opened
 
-    require_whole("--seed", seed, 0)
+    folder, seed = FOLDER.read(given), SEED.read(given)
     require_matplotlib("reproduce figures")
     make_folder(folder)
     stems = {number: os.path.join(folder, f"figure{number}") for number in drawings.FIGURES}
@@ -88,10 +80,17 @@ def figures(
     found = claims.judge(data, seed)
     with opened(verdicts) as stream:
         found.to_csv(stream, index=False)
-    console.notes([f"wrote six figures as PNG, SVG and CSV, and claims.csv, to {folder}"])
+    console.notes(
+        [Note("written", f"wrote six figures as PNG, SVG and CSV, and claims.csv, to {folder}")]
+    )
     try:
         with Output().page(console) as page:
             claims.show(page, found)
     except BrokenPipeError:
         pass  # the verdict stands
     return COMPARISON_FAILED if (found["verdict"] == claims.FAILS).any() else 0
+
+
+TABLE_OUTPUT = output_options(tuple(FORMATS), "table, the paper's layout")
+TABLES = Subcommand("tables", TABLES_HELP, TABLE_OUTPUT, _tables, files=None)
+FIGURES_COMMAND = Subcommand("figures", FIGURES_HELP, [FOLDER, SEED], _figures, files=None)

@@ -14,134 +14,124 @@ import pyarrow as pa
 from clumpcli.batch.jobs import Job, largest_weight, run_jobs
 from clumpcli.batch.outcome import Outcome
 from clumpcli.batch.overview import batch_notes
-from clumpcli.cli.batch_flags import BatchFlags
 from clumpcli.cli.console import COMPARISON_FAILED, Console
-from clumpcli.cli.flags import given_flags
 from clumpcli.cli.output import Output
 from clumpcli.cli.paths import gather_paths, sources_for
-from clumpcli.errors import Caution, InputError, about_file, counted
-from clumpcli.measures.outline import Study
-from clumpcli.options import ReadOptions, draw_seed
+from clumpcli.errors import InputError
+from clumpcli.measures.facts import RunFacts
+from clumpcli.notes import BatchNotes, Count, Note, warning
+from clumpcli.options.declaration import Given
+from clumpcli.options.generating import draw_seed
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.running import JOBS, BatchOptions
 from clumpcli.reading.arcs.label_files import load_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.text.source import Source
-from clumpcli.request import Request
-from clumpcli.support.threads import using_threads
+from clumpcli.request import Request, TableCommand
 from clumpcli.support.version import __version__
 from clumpcli.writing.destination import opened
 
 if TYPE_CHECKING:
     from clumpcli.batch.expect import Expectation
-    from clumpcli.batch.folder import Folder
-    from clumpcli.reporting.extras import Extras
-
-
-def _check_flags(batch: BatchFlags, output: Output) -> None:
-    for is_wrong, message in (
-        (batch.output_dir and output.path, "-o and --output-dir exclude each other"),
-        (batch.manifest == "-", "--manifest needs a file; /dev/stdout names standard output"),
-        (batch.resume and not batch.output_dir, "--resume needs --output-dir"),
-        (batch.tolerance is not None and batch.expect is None, "--tolerance needs --expect"),
-        (
-            batch.resume and (batch.expect or batch.plot or batch.report),
-            "--resume skips results that --expect, --plot and --report need; drop one of them",
-        ),
-    ):
-        if is_wrong:
-            raise InputError(message)
+    from clumpcli.batch.folder import ResultFolder
+    from clumpcli.reporting.side_outputs import SideOutputs
 
 
 class Run:
     """Making one checks everything that can be checked without reading a network."""
 
-    def __init__(
-        self,
-        files: list[str],
-        selection: dict[str, Any],
-        reading: ReadOptions,
-        output: Output,
-        batch: BatchFlags,
-        console: Console,
-    ) -> None:
-        _check_flags(batch, output)
+    def __init__(self, command: TableCommand, given: Given, console: Console) -> None:
+        reading, output, batch = (
+            ReadOptions.parse(given),
+            Output.parse(given),
+            BatchOptions.parse(given),
+        )
+        if batch.output_dir and output.path:
+            raise InputError("-o and --output-dir exclude each other")
         Columns.parse(reading.columns)
-        side_inputs = [batch.files_from, batch.expect, reading.node_labels, reading.layer_labels]
-        self.reading, self.batch, self.console = reading, batch, console
+        side_inputs = [batch.files_from, batch.expect, *reading.label_files]
+        self.reading, self.batch, self.console, self.jobs = (
+            reading,
+            batch,
+            console,
+            JOBS.read(given),
+        )
         # With a folder, nothing goes to stdout.
         self.output = output if batch.output_dir is None else replace(output, path=os.devnull)
-        paths = gather_paths(files, *side_inputs)
+        paths = gather_paths(given["files"], *side_inputs)
         self.inputs = sources_for(paths, reading.stack)
-        self.expectation = self._expectation(selection)
-        self.request = self._request(selection)
-        self.study = Study(self.request, reading)
+        self.expectation = self._expectation(command)
+        self.facts = RunFacts(self._request(command, given), reading)
+        self.file_notes = BatchNotes(len(self.inputs), console.verbose, self._tell)
         self.label_hashes: dict[str, str] = {}
         self.names = load_names(reading, self.label_hashes)
-        self.extras = self._extras()
+        self.side_outputs = self._side_outputs()
         self.folder = self._folder()
         self.records: list[dict[str, Any]] = []
         # On a screen, notes wait until the long tables have gone by.
         self.holds_notes = (
             len(self.inputs) == 1 and self.output.on_terminal and self.output.format == "table"
         )
-        self.held_notes: list[str] = []
+        self.held_notes: list[Note] = []
         results = self.folder.results.values() if self.folder else ()
         self.output.check(
             [*paths, *side_inputs], [batch.manifest, batch.plot, batch.report, *results]
         )
 
-    def _expectation(self, selection: dict[str, Any]) -> "Expectation | None":
+    @property
+    def request(self) -> Request:
+        return self.facts.request
+
+    def _expectation(self, command: TableCommand) -> "Expectation | None":
         if self.batch.expect is None:
             return None
         from clumpcli.batch.expect import Expectation
 
-        return Expectation(
-            self.batch.expect, self.batch.tolerance, selection.get("command", "compute")
-        )
+        return Expectation(self.batch.expect, self.batch.tolerance, command)
 
-    def _request(self, selection: dict[str, Any]) -> Request:
-        given = given_flags(selection)
-        if self.expectation:
-            implied = self.expectation.selection()
-            given |= {key: value for key, value in implied.items() if not given.get(key)}
-        request = Request(**given)
+    def _request(self, command: TableCommand, given: Given) -> Request:
+        implied = self.expectation.selection() if self.expectation else {}
+        request = command.request(
+            implied | {key: value for key, value in given.items() if value is not None}
+        )
         self.console.notes(request.notes())
         if self.expectation:
             self.expectation.check_against(request, self.inputs)
             self.console.notes(self.expectation.notes)
-        if request.null and request.seed is None:
-            request.seed = draw_seed(notes := list[str]())
+        if request.significance.null and request.significance.seed is None:
+            request = request.changed(seed=draw_seed(notes := list[Note]()))
             self.console.notes(notes)
         return request
 
     def _settings(self) -> dict[str, Any]:
         """All that decides a result, apart from its input."""
-        options = asdict(self.request) | asdict(self.reading)
+        options = self.request.as_dict() | asdict(self.reading)
         options |= {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
         options["with_filename"] = self.batch.with_filename
         return {
             "version": __version__,
-            "command": options.pop("command"),
+            "command": self.request.command.name,
             "options": options,
             "label_files": [
                 {"file": path, "sha256": sha} for path, sha in self.label_hashes.items()
             ],
         }
 
-    def _extras(self) -> "Extras | None":
+    def _side_outputs(self) -> "SideOutputs | None":
         batch = self.batch
         if batch.plot is None and batch.report is None:
             return None
-        from clumpcli.reporting.extras import Extras
+        from clumpcli.reporting.side_outputs import SideOutputs
 
         is_batch = len(self.inputs) > 1
-        return Extras(self.study, batch.plot, batch.report, is_batch, self.output.digits)
+        return SideOutputs(self.facts, batch.plot, batch.report, is_batch, self.output.digits)
 
-    def _folder(self) -> "Folder | None":
+    def _folder(self) -> "ResultFolder | None":
         if self.batch.output_dir is None:
             return None
-        from clumpcli.batch.folder import Folder
+        from clumpcli.batch.folder import ResultFolder
 
-        folder = Folder(self.batch.output_dir, self.inputs, self.output.format)
+        folder = ResultFolder(self.batch.output_dir, self.inputs, self.output.format)
         folder.create()
         return folder
 
@@ -152,28 +142,31 @@ class Run:
         is_hashed = bool(batch.manifest or self.folder)
         with_filename, is_summarised = batch.with_filename or is_list, batch.report is not None
         job = Job(self.reading, self.names, self.request, with_filename, is_hashed, is_summarised)
-        with using_threads(batch.jobs):
-            if self.request.shares_max_weight and len(self.inputs) > 1:
-                self._share_max_weight(job)
-            if self.folder:
-                self.folder.tie_to(self._settings())
-            outcomes = run_jobs(job, len(self.inputs), self._sources(), batch.jobs, batch.scheduler)
+        if self.request.arithmetic.shares_max_weight and len(self.inputs) > 1:
+            job.request = self.facts.request = self._with_shared_weight(job)
+        if self.folder:
+            self.folder.tie_to(self._settings())
+        outcomes = run_jobs(job, len(self.inputs), self._sources(), self.jobs, batch.scheduler)
+        try:
             with closing(outcomes):
                 self._write(self._tables(outcomes))
+        finally:
+            self.file_notes.finish()  # a run that stops early still owes its warnings
         return self._finish()
 
-    def _share_max_weight(self, job: Job) -> None:
-        """This reads every input once more, so a pipe's bytes are kept."""
+    def _with_shared_weight(self, job: Job) -> Request:
+        """Find the largest weight. This reads every input once more, so a pipe's bytes are kept."""
         self.inputs = [source.rereadable() for source in self.inputs]
-        largest = largest_weight(job, self.inputs, self.batch.jobs, self.batch.scheduler)
-        self.request.max_weight = largest
+        largest = largest_weight(job, self.inputs, self.jobs, self.batch.scheduler)
         if largest:
-            self._tell([f"divided every weight by {largest:.12g}, the largest of all the files"])
+            text = f"divided every weight by {largest:.12g}, the largest of all the files"
+            self._tell([Note("shared-weight", text)])
+        return self.request.changed(max_weight=largest)
 
-    def _tell(self, notes: Iterable[str], about: str | None = None) -> None:
-        notes = [about_file(about, note) for note in notes]
-        if self.extras:
-            self.extras.remember(notes)
+    def _tell(self, notes: Iterable[Note]) -> None:
+        notes = list(notes)
+        if self.side_outputs:
+            self.side_outputs.remember(notes)
         self.held_notes += notes
         if not self.holds_notes:
             self._release_notes()
@@ -190,13 +183,14 @@ class Run:
         console, skipped, failed = self.console, 0, 0
         for outcome in outcomes:
             about = outcome.name if len(self.inputs) > 1 else None
-            self._tell(outcome.notes, about)
+            self.file_notes.add(outcome.notes, outcome.name)
             console.details(outcome.details, about)
-            if outcome.outline:
-                self.study.networks[outcome.name] = outcome.outline
+            if outcome.facts:
+                self.facts.networks[outcome.name] = outcome.facts
                 if self.folder:
-                    alone = replace(self.study, networks={outcome.name: outcome.outline})
-                    self._tell(self.folder.save(outcome, self.output.style(study=alone)), about)
+                    alone = replace(self.facts, networks={outcome.name: outcome.facts})
+                    saving = self.folder.save(outcome, self.output.style(run=alone))
+                    self.file_notes.add(saving, outcome.name)
             if outcome.error is not None and self.batch.fail_fast:
                 raise InputError(outcome.error)
             if self.batch.manifest:
@@ -206,41 +200,52 @@ class Run:
             if outcome.error is not None:
                 self._release_notes()
                 console.error(outcome.error)
-                if self.extras:
-                    self.extras.remember([Caution(f"left out {outcome.error}")])
+                if self.side_outputs:
+                    self.side_outputs.remember(
+                        [warning("failed-file", f"left out {outcome.error}")]
+                    )
                 failed += 1
             elif outcome.table is None:
                 skipped += 1
             else:
                 if self.expectation:
                     self.expectation.compare(outcome.name, outcome.table)
-                if self.extras:
-                    self.extras.add(outcome.name, outcome.table, outcome.summary)
+                if self.side_outputs:
+                    self.side_outputs.add(outcome.name, outcome.table, outcome.summary)
                 yield outcome.table
+        self.file_notes.finish()
         if len(self.inputs) > 1:
-            self._tell(batch_notes(self.study))
+            self._tell(batch_notes(self.facts))
         if skipped:
-            console.notes([f"skipped {counted(skipped, 'input')} whose result is up to date"])
+            console.notes(
+                [
+                    Note(
+                        "resumed",
+                        "skipped {} whose result is up to date",
+                        count=Count(skipped, "input"),
+                    )
+                ]
+            )
         if failed and len(self.inputs) > 1:
             console.error(f"{failed:,} of {len(self.inputs):,} files failed")
 
     def _write(self, tables: Iterator[pa.Table]) -> None:
-        style = self.output.style(uncut=self.request.top is not None, study=self.study)
+        style = self.output.style(uncut=self.request.order.top is not None, run=self.facts)
         style.before_last_table = self._release_notes
         try:
             if not self.folder:
                 self.output.write(tables, self.console, style)
         except BrokenPipeError:
             # A reader that stops early must not turn a failing check into a pass.
-            if not (self.expectation or self.extras or self.batch.manifest):
+            if not (self.expectation or self.side_outputs or self.batch.manifest):
                 raise
         deque(tables, maxlen=0)
 
     def _finish(self) -> int:
         console = self.console
         self._release_notes()
-        if self.extras:
-            console.notes(self.extras.save())
+        if self.side_outputs:
+            console.notes(self.side_outputs.save())
         if self.batch.manifest:
             with opened(self.batch.manifest) as stream:
                 manifest: dict[str, Any] = self._settings() | {"inputs": self.records}

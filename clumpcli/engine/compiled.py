@@ -1,7 +1,7 @@
 """The two steps of `sparse`, as compiled loops.
 
 Listing marks the heads of u in an array, so that testing whether a path u -> v -> w closes is
-one read. Weighing serves every term while a triangle's three rows are in the cache.
+one read. LargestWeightJob serves every term while a triangle's three rows are in the cache.
 """
 
 import threading
@@ -59,20 +59,20 @@ def _weigh(
     return 0
 
 
-def list_triangles(pairs: Pairs, piece: slice, paths: int) -> tuple[Ints, Ints, Ints]:
+def list_triangles(pairs: Pairs, chunk: slice, paths: int) -> tuple[Ints, Ints, Ints]:
     # The kernel leaves `place` all zero, so each thread allocates it once.
     if len(getattr(_per_thread, "place", ())) < pairs.size:
         _per_thread.place = np.zeros(pairs.size, np.int32)
     uv, vw, uw = np.empty((3, paths), np.int64)
-    first, last = pairs.tail[piece.start], pairs.tail[piece.stop - 1]
+    first, last = pairs.tail[chunk.start], pairs.tail[chunk.stop - 1]
     head = pairs.head.view(np.uint32)
     found = _list(pairs.start, head, first, last, _per_thread.place, uv, vw, uw)
     return uv[:found], vw[:found], uw[:found]
 
 
 def weigh_triangles(
-    table: Floats, piece: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
+    table: Floats, chunk: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
 ) -> tuple[Floats, Floats]:
-    at_tail, at_head = np.zeros((2, piece.stop - piece.start, len(columns)))
-    _weigh(table, piece.start, *triangles, columns.astype(np.uint64), at_tail, at_head)
+    at_tail, at_head = np.zeros((2, chunk.stop - chunk.start, len(columns)))
+    _weigh(table, chunk.start, *triangles, columns.astype(np.uint64), at_tail, at_head)
     return at_tail.T, at_head.T

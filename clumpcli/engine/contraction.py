@@ -8,8 +8,8 @@ import numpy as np
 from clumpcli.engine import dense, listing
 from clumpcli.engine.corner_spans import open_terms_by_span
 from clumpcli.engine.matrices import Matrices
+from clumpcli.engine.node_layer_values import Diagonals, NodeLayerValues
 from clumpcli.engine.plan import Plan, make_plan
-from clumpcli.engine.quantity import Diagonals, Quantity
 from clumpcli.engine.triads import open_terms
 from clumpcli.formulas import F, Term
 from clumpcli.support.arrays import Floats
@@ -29,7 +29,7 @@ def contract(
     """Each term's value at every vertex, for each span. No term starts with F."""
     opened = [term for term in terms if F in term]
     parts = {
-        (term, span): [term] if span == "any" else term.parts(span)
+        (term, span): [term] if span == "any" else term.by_span(span)
         for term in terms
         if F not in term
         for span in spans
@@ -46,4 +46,4 @@ def contract(
     found |= {
         key: reduce(np.add, (triangles[part] for part in some)) for key, some in parts.items()
     }
-    return {key: Quantity(values) for key, values in found.items()}, plan
+    return {key: NodeLayerValues(values) for key, values in found.items()}, plan

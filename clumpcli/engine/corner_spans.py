@@ -26,7 +26,7 @@ def open_terms_by_span(matrices: Matrices, terms: Sequence[Term]) -> dict[tuple[
     stays = is_home.take(group)
 
     def others_by_span(factor: Factor) -> list[Floats]:
-        values = matrices.halves(factor)
+        values = matrices.on_half_edges(factor)
         alike = others_in_group(values, group, len(keys))
         totals = sums_by(group, values, len(keys))
         at_home = sums_by(group_centre, totals * is_home, pairs.size).take(group_centre)
@@ -37,7 +37,7 @@ def open_terms_by_span(matrices: Matrices, terms: Sequence[Term]) -> dict[tuple[
     def terms_with(factor: Factor) -> dict[tuple[Term, str], Floats]:
         found, parts = {}, others_by_span(factor)
         for term in (term for term in terms if summed_factor(term) == factor):
-            first = matrices.halves(term.x)
+            first = matrices.on_half_edges(term.x)
             for span, others in zip(SIDES_BY_SPAN, parts, strict=True):
                 found[term, span] = sums_by(centre, first * closing(term, others), pairs.size)
         return found

@@ -10,7 +10,7 @@ from clumpcli.engine.matrices import Matrices, Product, both_ways, factors_of
 from clumpcli.formulas import Factor, Term
 from clumpcli.support.arrays import Floats
 from clumpcli.support.progress import track
-from clumpcli.support.threads import ordered_map, pieces, run_all
+from clumpcli.support.threads import chunk_slices, ordered_map, run_all
 
 # Rows per BLAS call: enough to reach its full speed, few enough to share among threads.
 BLOCK_ROWS = 192
@@ -29,14 +29,14 @@ def full_matrices(matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor,
     pairs = matrices.pairs
     flat = {stored: np.zeros(pairs.size**2) for stored in set(map(_stored, factors))}
 
-    def fill(piece: slice) -> None:
-        entries = matrices.entries(factors, piece)
-        tail, head = pairs.tail[piece].astype(np.intp), pairs.head[piece].astype(np.intp)
+    def fill(chunk: slice) -> None:
+        entries = matrices.entries(factors, chunk)
+        tail, head = pairs.tail[chunk].astype(np.intp), pairs.head[chunk].astype(np.intp)
         there, back = tail * pairs.size + head, head * pairs.size + tail
         for factor, matrix in flat.items():
             matrix[there], matrix[back] = entries[factor], entries[factor.T]
 
-    run_all(fill, pieces(len(pairs)))
+    run_all(fill, chunk_slices(len(pairs)))
     full = {factor: matrix.reshape(pairs.size, -1) for factor, matrix in flat.items()}
     return {factor.T: matrix.T for factor, matrix in full.items()} | full
 
@@ -74,7 +74,7 @@ def closed_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats
                     parts[term][rows.stop :] = np.einsum("ik,ik->k", *later)
         return parts
 
-    blocks, diagonals = pieces(size, BLOCK_ROWS), {term: np.zeros(size) for term in terms}
+    blocks, diagonals = chunk_slices(size, BLOCK_ROWS), {term: np.zeros(size) for term in terms}
     with serial_blas(size):
         for parts in track("Counting triangles", ordered_map(compute, blocks), len(blocks)):
             for term, part in parts.items():
@@ -89,7 +89,9 @@ def closing_products(matrices: Matrices, products: Sequence[Product]) -> dict[Pr
 
     def on_pairs(y: Floats, z: Floats) -> Floats:
         product = np.empty_like(y, order="C")
-        run_all(lambda rows: np.matmul(y[rows], z, product[rows]), pieces(pairs.size, BLOCK_ROWS))
+        run_all(
+            lambda rows: np.matmul(y[rows], z, product[rows]), chunk_slices(pairs.size, BLOCK_ROWS)
+        )
         return np.stack([product[pairs.head, pairs.tail], product[pairs.tail, pairs.head]], axis=1)
 
     with serial_blas(pairs.size):

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 from clumpcli.engine import dense, listing
 from clumpcli.engine.matrices import AtEnds, Matrices, Product, factors_of, sum_at_ends
+from clumpcli.engine.node_layer_values import Diagonals, NodeLayerValues
 from clumpcli.engine.overlay import Overlay
 from clumpcli.engine.plan import Plan, make_plan
-from clumpcli.engine.quantity import Diagonals, Quantity
 from clumpcli.engine.side_spans import terms_by_span
 from clumpcli.engine.triads import closing, open_terms, others_in_group, summed_factor
 from clumpcli.formulas import F, Term
@@ -28,8 +28,8 @@ class SummedMatrices(Matrices):
             for power in {factor.power for factor in factors_of(terms)}
         }
 
-    def raised(self, power: float, piece: slice) -> tuple[Floats, Floats]:
-        return self.sums[power][::2][piece], self.sums[power][1::2][piece]
+    def raised(self, power: float, chunk: slice) -> tuple[Floats, Floats]:
+        return self.sums[power][::2][chunk], self.sums[power][1::2][chunk]
 
 
 def _leads(terms: Sequence[Term]) -> list[Term]:
@@ -43,15 +43,15 @@ def _own_parts(
     """`products` holds (Y+ Z+)[j, i] for each half (i, j) of the overlay."""
     leads, factors = _leads(terms), factors_of(terms)
 
-    def compute(piece: slice) -> AtEnds:
-        entries, place = layered.entries(factors, piece), overlay.place[piece]
+    def compute(chunk: slice) -> AtEnds:
+        entries, place = layered.entries(factors, chunk), overlay.place[chunk]
         return (
             [entries[x] * products[y, z].take(place) for x, y, z in leads],
             [entries[x.T] * products[y, z].take(place ^ 1) for x, y, z in leads],
         )
 
-    halves = sum_at_ends(layered.pairs, leads, compute)
-    return {term: (halves[term] + halves.get(term.mirror, 0.0)) / 2 for term in terms}
+    half_edges = sum_at_ends(layered.pairs, leads, compute)
+    return {term: (half_edges[term] + half_edges.get(term.mirror, 0.0)) / 2 for term in terms}
 
 
 def _closed(overlay: Overlay, layered: Matrices, terms: Sequence[Term], plan: Plan) -> Diagonals:
@@ -62,7 +62,7 @@ def _closed(overlay: Overlay, layered: Matrices, terms: Sequence[Term], plan: Pl
     else:
         products = listing.closing_products(summed, wanted, plan.path, plan.paths_before)
     own = _own_parts(overlay, layered, terms, products)
-    return {(term, "any"): Quantity(own[term]) for term in terms}
+    return {(term, "any"): NodeLayerValues(own[term]) for term in terms}
 
 
 def _opened(overlay: Overlay, layered: Matrices, terms: Sequence[Term]) -> Diagonals:
@@ -70,12 +70,12 @@ def _opened(overlay: Overlay, layered: Matrices, terms: Sequence[Term]) -> Diago
     summed, node = SummedMatrices(overlay, layered, terms), overlay.pairs.ends()
     products = {}
     for lead in {lead[1:]: lead for lead in _leads(terms)}.values():
-        others = others_in_group(summed.halves(summed_factor(lead)), node, overlay.nodes)
+        others = others_in_group(summed.on_half_edges(summed_factor(lead)), node, overlay.nodes)
         products[lead.y, lead.z] = overlay.layers * closing(lead, others)  # F+ is L times F
     own = _own_parts(overlay, layered, terms, products)
     shared = open_terms(summed, [term for term in terms if term.z == F])
     return {
-        (term, "any"): Quantity(own[term], shared[term] / 2 if term in shared else None)
+        (term, "any"): NodeLayerValues(own[term], shared[term] / 2 if term in shared else None)
         for term in terms
     }
 

@@ -1,4 +1,4 @@
-"""Terms without F from a list of triangles, in bounded pieces, on either listing path."""
+"""Terms without F from a list of triangles, in bounded chunks, on either listing path."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,9 +15,9 @@ from clumpcli.support.progress import track
 from clumpcli.support.threads import ordered_map
 
 KERNELS = {"sparse": sparse, "compiled": compiled}
-# Paths per piece. numpy's temporaries must stay in the cache; the compiled loops have none, and
+# Paths per chunk. numpy's temporaries must stay in the cache; the compiled loops have none, and
 # only need to outlast the cost of a call.
-PIECE_PATHS = {"sparse": 1 << 17, "compiled": 1 << 20}
+CHUNK_PATHS = {"sparse": 1 << 17, "compiled": 1 << 20}
 
 
 @kernel("i8[:] u4[:] i4[:] i8[:]", starts_as_python=True)
@@ -38,7 +38,7 @@ def paths_before(pairs: Pairs) -> Ints:
 
 
 def split(pairs: Pairs, before: Ints, size: int) -> dict[int, tuple[slice, int]]:
-    """Pieces of whole rows with about `size` paths and pairs: start -> (piece, its paths)."""
+    """Chunks of whole rows with about `size` paths and pairs: start -> (chunk, its paths)."""
     work = before + pairs.start
     cuts = sorted({*np.searchsorted(work, np.arange(0, work[-1], size)).tolist(), pairs.size})
     return {
@@ -55,14 +55,14 @@ def closed_terms(
     table = matrices.table(factors)
     column = {factor: index for index, factor in enumerate(factors)}
     columns = np.array([[column[f] for f in (x, y, z, x.T, y.T, z.T)] for x, y, z in terms])
-    work = split(pairs, before, PIECE_PATHS[path])
+    work = split(pairs, before, CHUNK_PATHS[path])
 
-    def compute(piece: slice) -> AtEnds:
-        triangles = kernels.list_triangles(pairs, *work[piece.start])
-        at_tail, at_head = kernels.weigh_triangles(table, piece, triangles, columns)
+    def compute(chunk: slice) -> AtEnds:
+        triangles = kernels.list_triangles(pairs, *work[chunk.start])
+        at_tail, at_head = kernels.weigh_triangles(table, chunk, triangles, columns)
         return at_tail, at_head
 
-    parts = [piece for piece, _ in work.values()]
+    parts = [chunk for chunk, _ in work.values()]
     return sum_at_ends(pairs, terms, compute, parts, "Counting triangles")
 
 
@@ -79,7 +79,7 @@ def closing_products(
         sides = sparse.sides_of(table, work[0], triangles)
         return (uv + work[0].start, vw, uw + work[0].start), sides
 
-    work = split(pairs, before, PIECE_PATHS["sparse"]).values()
+    work = split(pairs, before, CHUNK_PATHS["sparse"]).values()
     for (uv, vw, uw), (a, b, c) in track(
         "Counting triangles", ordered_map(compute, work), len(work)
     ):

@@ -1,4 +1,4 @@
-"""The factors of a term as values on pairs, computed a piece at a time."""
+"""The factors of a term as values on pairs, computed a chunk at a time."""
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
@@ -12,11 +12,11 @@ from clumpcli.formulas import Factor, Term
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.progress import track
 from clumpcli.support.sorting import run_starts
-from clumpcli.support.threads import ordered_map, pieces, run_all
+from clumpcli.support.threads import chunk_slices, ordered_map, run_all
 
 # `entries[X]` holds X[tail, head] for each pair, and so `entries[X.T]` holds X[head, tail].
 Entries = dict[Factor, Floats]
-# What a piece of the pairs adds to their tails and to their heads, one row per quantity.
+# What a chunk of the pairs adds to their tails and to their heads, one row per quantity.
 AtEnds = tuple[Sequence[Floats] | Floats, Sequence[Floats] | Floats]
 Product = tuple[Factor, Factor]
 Key = TypeVar("Key")
@@ -31,29 +31,31 @@ def factors_of(terms: Iterable[Term]) -> list[Factor]:
     return both_ways(factor for term in terms for factor in term if factor.power >= 0)
 
 
-def opposite(halves: NDArray[Any]) -> NDArray[Any]:
+def opposite(half_edges: NDArray[Any]) -> NDArray[Any]:
     """For each half of a pair, the value of the other half."""
-    return halves.reshape(-1, 2)[:, ::-1].ravel()
+    return half_edges.reshape(-1, 2)[:, ::-1].ravel()
 
 
-def _raised(weight: Floats, unit: float, power: float) -> Floats:
+def _raised(weight: Floats, normalising_weight: float, power: float) -> Floats:
     if power == 0:
         return (weight > 0).astype(np.float64)
     if power not in (1 / 3, 2 / 3):
-        return (weight / unit) ** power
+        return (weight / normalising_weight) ** power
     # cbrt is faster than a general power, and exact where 1/3 is not. It still costs more than
     # skipping the zeros of one-way pairs.
     arcs, root = np.flatnonzero(weight > 0), np.zeros(len(weight))
-    root[arcs] = np.cbrt(weight.take(arcs) / unit)
+    root[arcs] = np.cbrt(weight.take(arcs) / normalising_weight)
     return root if power == 1 / 3 else root * root
 
 
 class Matrices:
-    """Powers of M = weights / `unit`, each with the sign of its weight."""
+    """Powers of M = weights / `normalising_weight`, each with the sign of its weight."""
 
-    def __init__(self, pairs: Pairs, unit: float, layer_of: Ints | None = None) -> None:
+    def __init__(
+        self, pairs: Pairs, normalising_weight: float, layer_of: Ints | None = None
+    ) -> None:
         self.pairs = pairs
-        self.unit = unit
+        self.normalising_weight = normalising_weight
         self.layer_of = layer_of  # for factors that keep to a layer, or leave it
         self.keeps_signs = True
 
@@ -63,31 +65,31 @@ class Matrices:
         unsigned.keeps_signs = False
         return unsigned
 
-    def raised(self, power: float, piece: slice) -> tuple[Floats, Floats]:
+    def raised(self, power: float, chunk: slice) -> tuple[Floats, Floats]:
         def one_way(weight: Floats) -> Floats:
             if not self.pairs.is_signed:
-                return _raised(weight, self.unit, power)
-            magnitude = _raised(np.abs(weight), self.unit, power)
+                return _raised(weight, self.normalising_weight, power)
+            magnitude = _raised(np.abs(weight), self.normalising_weight, power)
             return np.copysign(magnitude, weight, out=magnitude) if self.keeps_signs else magnitude
 
-        return one_way(self.pairs.forward[piece]), one_way(self.pairs.backward[piece])
+        return one_way(self.pairs.forward[chunk]), one_way(self.pairs.backward[chunk])
 
-    def entries(self, factors: Sequence[Factor], piece: slice) -> Entries:
+    def entries(self, factors: Sequence[Factor], chunk: slice) -> Entries:
         entries = {}
         for power in {factor.power for factor in factors}:
-            forward, backward = self.raised(power, piece)
+            forward, backward = self.raised(power, chunk)
             entries[Factor(power, "o")], entries[Factor(power, "i")] = forward, backward
             if any(factor[:2] == (power, "s") for factor in factors):
                 entries[Factor(power, "s")] = (forward + backward) * 0.5
-        if partial := [factor for factor in factors if factor.part]:
+        if partial := [factor for factor in factors if factor.subset]:
             assert self.layer_of is not None
-            layers = [self.layer_of.take(end[piece]) for end in (self.pairs.tail, self.pairs.head)]
+            layers = [self.layer_of.take(end[chunk]) for end in (self.pairs.tail, self.pairs.head)]
             is_in = {"within": np.equal(*layers), "across": np.not_equal(*layers)}
             for factor in partial:
-                entries[factor] = entries[factor._replace(part="")] * is_in[factor.part]
+                entries[factor] = entries[factor._replace(subset="")] * is_in[factor.subset]
         return entries
 
-    def halves(self, factor: Factor) -> Floats:
+    def on_half_edges(self, factor: Factor) -> Floats:
         """X[i, j] for each half of a pair, i being its vertex in `Pairs.ends`."""
         return self.table([factor, factor.T]).ravel()
 
@@ -95,12 +97,12 @@ class Matrices:
         """A row per pair and a column per factor, so that one cache miss serves every term."""
         table = np.empty((len(self.pairs), len(factors)))
 
-        def fill(piece: slice) -> None:
-            entries = self.entries(factors, piece)
+        def fill(chunk: slice) -> None:
+            entries = self.entries(factors, chunk)
             for column, factor in enumerate(factors):
-                table[piece, column] = entries[factor]
+                table[chunk, column] = entries[factor]
 
-        run_all(fill, pieces(len(self.pairs)))
+        run_all(fill, chunk_slices(len(self.pairs)))
         return table
 
 
@@ -113,12 +115,12 @@ def sum_at_ends(
 ) -> dict[Key, Floats]:
     """Per key, a sum for each vertex. Threads compute; the adding is in one fixed order."""
     sums = {key: np.zeros(pairs.size) for key in keys}
-    parts = pieces(len(pairs)) if parts is None else parts
+    parts = chunk_slices(len(pairs)) if parts is None else parts
 
-    def prepare(piece: slice) -> tuple[Ints, list[Floats], Ints, Sequence[Floats] | Floats]:
-        at_tail, at_head = compute(piece)
-        first = np.flatnonzero(run_starts(pairs.tail[piece]))
-        tails, heads = pairs.tail[piece].take(first), pairs.head[piece].astype(np.intp)
+    def prepare(chunk: slice) -> tuple[Ints, list[Floats], Ints, Sequence[Floats] | Floats]:
+        at_tail, at_head = compute(chunk)
+        first = np.flatnonzero(run_starts(pairs.tail[chunk]))
+        tails, heads = pairs.tail[chunk].take(first), pairs.head[chunk].astype(np.intp)
         return tails, [np.add.reduceat(row, first) for row in at_tail], heads, at_head
 
     for tails, by_tail, heads, at_head in track(stage, ordered_map(prepare, parts), len(parts)):

@@ -30,8 +30,8 @@ class Overlay:
         self.pairs, self.place = superimpose(*ends, self.nodes)
 
     @cached_property
-    def _halves(self) -> Ints:
-        """A row per entry, by pair and then layer: its halves in `layered`, from tail and head."""
+    def _half_edges(self) -> Ints:
+        """For each entry, by pair and then layer, its two half-edges in `layered`."""
         order = sort_stably(self.place >> 1, len(self.pairs) + 1)
         from_tail = 2 * order.astype(np.int64) + (self.place.take(order) & 1)
         return np.stack([from_tail, from_tail ^ 1], axis=1)
@@ -41,10 +41,10 @@ class Overlay:
         """The entries of pair p are `start[p]:start[p + 1]`."""
         return starts_of(self.place >> 1, len(self.pairs))
 
-    def by_entry(self, halves: NDArray[Any]) -> NDArray[Any]:
-        """Values on the halves of `layered`, as a row per entry; then zeros, for no entry."""
-        rows = np.zeros((len(self.layered) + 1, 2), halves.dtype)
-        halves.take(self._halves, out=rows[:-1], mode="clip")
+    def by_entry(self, half_edges: NDArray[Any]) -> NDArray[Any]:
+        """Values on the half_edges of `layered`, as a row per entry; then zeros, for no entry."""
+        rows = np.zeros((len(self.layered) + 1, 2), half_edges.dtype)
+        half_edges.take(self._half_edges, out=rows[:-1], mode="clip")
         return rows
 
     @cached_property
@@ -57,7 +57,7 @@ class Overlay:
         return self.layer_of.take(self.vertex[:, 0]).astype(np.int64)
 
     def summed(self, forward: Floats, backward: Floats) -> Floats:
-        """Values on the pairs of `layered`, added up on the halves of `pairs`."""
+        """Values on the pairs of `layered`, added up on the half_edges of `pairs`."""
         count = 2 * len(self.pairs)
         return sums_by(self.place, forward, count) + sums_by(self.place ^ 1, backward, count)
 
@@ -73,7 +73,7 @@ class Overlay:
             add(triangles, sums := np.zeros(shape))
             return sums
 
-        # With as many paths as sums in a piece, adding the pieces up costs no more than listing.
+        # With as many paths as sums in a chunk, adding the chunks up costs no more than listing.
         paths = max(FEWEST_PATHS, shape[0])
         work = listing.split(self.pairs, plan.paths_before, paths).values()
         parts = track("Counting triangles", ordered_map(compute, work), len(work))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from clumpcli.support.arrays import Floats, Ints, Mask
 from clumpcli.support.jit import kernel
 from clumpcli.support.sorting import run_starts, sort_stably, unsigned
-from clumpcli.support.threads import PIECE, ordered_map, pieces, run_all
+from clumpcli.support.threads import CHUNK, chunk_slices, ordered_map, run_all
 
 
 def _larger(one: Floats, other: Floats) -> Floats:
@@ -24,7 +24,7 @@ def _smaller(one: Floats, other: Floats) -> Floats:
 
 
 # One weight from a pair's two.
-BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
+SYMMETRY_RULES: dict[str, Callable[[Floats, Floats], Floats]] = {
     "max": _larger,
     "min": _smaller,
     "mean": lambda one, other: one / 2 + other / 2,
@@ -90,23 +90,25 @@ class Pairs:
 
     @cached_property
     def is_symmetric(self) -> bool:
-        return all(np.array_equal(self.forward[at], self.backward[at]) for at in pieces(len(self)))
+        return all(
+            np.array_equal(self.forward[at], self.backward[at]) for at in chunk_slices(len(self))
+        )
 
     def weight_range(self) -> tuple[float, float]:
         """The smallest and the largest magnitude."""
 
-        def extremes(piece: slice) -> tuple[float, float]:
-            weight = np.abs(np.concatenate([self.forward[piece], self.backward[piece]]))
+        def extremes(chunk: slice) -> tuple[float, float]:
+            weight = np.abs(np.concatenate([self.forward[chunk], self.backward[chunk]]))
             # Less one, the bits of a zero wrap around and those of other weights keep their order.
             return weight[(weight.view(np.uint64) - 1).argmin()], weight.max()
 
-        lows, highs = zip(*ordered_map(extremes, pieces(len(self))), strict=True)
+        lows, highs = zip(*ordered_map(extremes, chunk_slices(len(self))), strict=True)
         return float(min(lows)), float(max(highs))
 
     def symmetrised(self, rule: str = "max") -> "Pairs":
         """Both arcs for every pair, with one weight."""
         with np.errstate(over="ignore"):
-            weight = BLENDS[rule](self.forward, self.backward)
+            weight = SYMMETRY_RULES[rule](self.forward, self.backward)
         kept = slice(None) if weight.all() else weight != 0
         # Linked anew so that not even the order of sums depends on how often an edge was listed.
         pairs = link(self.tail[kept], self.head[kept], weight[kept], self.size)
@@ -179,14 +181,16 @@ def _sorted_keys(source: Ints, target: Ints, size: int) -> tuple[NDArray[np.int6
     source, target = unsigned(source), unsigned(target)
     degree, keys = np.zeros(size, np.int32), np.empty(len(source), np.int64)
     _count_ends(source, target, degree)
-    run_all(lambda at: _fill_keys(source[at], target[at], degree, keys[at]), pieces(len(keys)))
+    run_all(
+        lambda at: _fill_keys(source[at], target[at], degree, keys[at]), chunk_slices(len(keys))
+    )
     return keys, sort_stably(keys, 2 * size * size)
 
 
 def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "sum") -> Pairs:
     """Gather arcs, none a loop and none of zero weight, into pairs."""
     keys, order = _sorted_keys(source, target, size)
-    cuts = sorted({*np.searchsorted(keys, keys[::PIECE] & ~1).tolist(), len(keys)})
+    cuts = sorted({*np.searchsorted(keys, keys[::CHUNK] & ~1).tolist(), len(keys)})
     parts = list(map(slice, cuts, cuts[1:]))  # no pair is cut in two
     counts = ordered_map(lambda part: np.count_nonzero(run_starts(keys[part] >> 1)), parts)
     ends = np.cumsum([0, *counts])

@@ -11,12 +11,12 @@ import numpy as np
 
 from clumpcli.engine import dense, listing, sparse
 from clumpcli.engine.pairs import Pairs
-from clumpcli.errors import counted
 from clumpcli.formulas import Term
 from clumpcli.support.arrays import Ints
 from clumpcli.support.machine import fits, require_memory
+from clumpcli.wording import counted
 
-# Wall seconds per unit of work, fitted on two cores. Only their ratios matter.
+# Wall seconds per normalising_weight of work, fitted on two cores. Only their ratios matter.
 DENSE_FLOP = 1.5e-11
 DENSE_BYTE = 2e-9
 PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
@@ -24,8 +24,8 @@ PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
 PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 8e-9}
 PER_PAIR_AND_TERM = {"sparse": 3e-8, "compiled": 2e-8}
 START_UP = {"sparse": 2e-4, "compiled": 0.01}  # a few dozen numpy calls; loading kernels
-# Triangles are estimated from a few small pieces, where there are paths enough to matter.
-SAMPLE_PIECES = 16
+# Triangles are estimated from a few small chunks, where there are paths enough to matter.
+SAMPLE_CHUNKS = 16
 SAMPLE_PATHS = 1 << 12
 
 
@@ -55,14 +55,14 @@ class Plan:
 
 def _estimate_triangles(pairs: Pairs, before: Ints) -> float:
     paths = int(before[-1])
-    if paths < 8 * SAMPLE_PIECES * SAMPLE_PATHS:
+    if paths < 8 * SAMPLE_CHUNKS * SAMPLE_PATHS:
         return paths / 4
     size = max(SAMPLE_PATHS, paths >> 12)
     work = list(listing.split(pairs, before, size).values())
-    sample = [work[index] for index in np.linspace(0, len(work) - 1, SAMPLE_PIECES, dtype=int)]
-    # One row of a dense network has millions of paths; a few such pieces say enough.
+    sample = [work[index] for index in np.linspace(0, len(work) - 1, SAMPLE_CHUNKS, dtype=int)]
+    # One row of a dense network has millions of paths; a few such chunks say enough.
     sample = sample[:: max(1, sum(count for _, count in sample) >> 20)]
-    found = sum(len(sparse.list_triangles(pairs, *piece)[0]) for piece in sample)
+    found = sum(len(sparse.list_triangles(pairs, *chunk)[0]) for chunk in sample)
     return paths * found / sum(count for _, count in sample)
 
 

@@ -97,7 +97,7 @@ def add_triangles(
 
 @kernel("i8[:] i8[:] i8[:] i8[:] i8[:] i8[:] f8[:] f8[::] f8[::] i8 i8 f8[::] f8[:::]")
 def add_triads(
-    halves: Ints,
+    half_edges: Ints,
     node: Ints,
     start: Ints,
     layer: Ints,
@@ -111,15 +111,15 @@ def add_triads(
     rows: Floats,
     sums: Floats,
 ) -> int:
-    """Add the triads that leave a node by each of `halves` to `sums`: nodes x layers x spans.
+    """Add the triads that leave a node by each of `half_edges` to `sums`: nodes x layers x spans.
 
     `near` is the factor on that half. The triad's other arc is summed over the centre's row: that
     is `totals` for each of its replicas, and `others` in the layers of the half itself.
     """
     layers = len(rows)
     ones, own = (X, Z) if f_place == F_FIRST else (Z, X)
-    for place in range(len(halves)):
-        half = halves[place]
+    for place in range(len(half_edges)):
+        half = half_edges[place]
         central = half if f_place == F_SECOND else half ^ 1
         for a in range(layers):
             rows[a, ones], rows[a, own], rows[a, Y] = 1.0, 0.0, 0.0

@@ -6,22 +6,22 @@ import numpy as np
 
 from clumpcli.engine import side_kernels
 from clumpcli.engine.matrices import Matrices
+from clumpcli.engine.node_layer_values import Diagonals, NodeLayerValues
 from clumpcli.engine.overlay import Overlay
 from clumpcli.engine.plan import Plan
-from clumpcli.engine.quantity import Diagonals, Quantity
 from clumpcli.engine.triads import others_in_group, summed_factor
 from clumpcli.formulas import SIDES_BY_SPAN, F, Term
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.sorting import sort_stably, starts_of, sums_by
-from clumpcli.support.threads import ordered_map, pieces
+from clumpcli.support.threads import chunk_slices, ordered_map
 
-# Node-layers in a piece of the triads, whose values are worked out for every layer.
-PIECE_CELLS = 1 << 13
+# Node-layers in a chunk of the triads, whose values are worked out for every layer.
+CHUNK_CELLS = 1 << 13
 
 
-def _closed(overlay: Overlay, matrices: Matrices, term: Term, plan: Plan) -> list[Quantity]:
+def _closed(overlay: Overlay, matrices: Matrices, term: Term, plan: Plan) -> list[NodeLayerValues]:
     lists = overlay.start, overlay.layer, overlay.vertex
-    factors = {factor: overlay.by_entry(matrices.halves(factor)) for factor in set(term)}
+    factors = {factor: overlay.by_entry(matrices.on_half_edges(factor)) for factor in set(term)}
 
     def add(triangles: Ints, sums: Floats) -> None:
         entries = np.empty((overlay.layers, 3), np.int64)
@@ -32,7 +32,7 @@ def _closed(overlay: Overlay, matrices: Matrices, term: Term, plan: Plan) -> lis
         )
 
     sums = overlay.sum_over_triangles(plan, (overlay.layered.size, 3), add)
-    return [Quantity(column) for column in sums.T]
+    return [NodeLayerValues(column) for column in sums.T]
 
 
 class Triads:
@@ -41,8 +41,8 @@ class Triads:
     def __init__(self, overlay: Overlay, matrices: Matrices, keeps_absent: bool) -> None:
         self.overlay, self.matrices, self.keeps_absent = overlay, matrices, keeps_absent
         self.node = overlay.pairs.ends().astype(np.int64)
-        self.halves = sort_stably(self.node.copy(), overlay.nodes).astype(np.int64)
-        self.first_half = starts_of(self.node, overlay.nodes)
+        self.half_edges = sort_stably(self.node.copy(), overlay.nodes).astype(np.int64)
+        self.first_half_edge = starts_of(self.node, overlay.nodes)
         self.replicas = np.argsort(overlay.node_of, kind="stable")
         self.first_replica = starts_of(overlay.node_of, overlay.nodes)
         self.replica_layer = overlay.layer_of[self.replicas].astype(np.int64)
@@ -51,24 +51,28 @@ class Triads:
         """For some nodes at a time, nodes x layers x spans."""
         overlay, size = self.overlay, self.overlay.layered.size
         walk = term.mirror if term.x == F else term
-        values, vertex = self.matrices.halves(summed_factor(walk)), overlay.layered.ends()
+        values, vertex = self.matrices.on_half_edges(summed_factor(walk)), overlay.layered.ends()
         arrays = (
             *(self.node, overlay.start, overlay.layer, self.first_replica, self.replica_layer),
             sums_by(vertex, values, size)[self.replicas],
             overlay.by_entry(others_in_group(values, vertex, size)),
-            overlay.by_entry(self.matrices.halves(walk.x)),
+            overlay.by_entry(self.matrices.on_half_edges(walk.x)),
         )
 
         def compute(nodes: slice) -> tuple[slice, Floats]:
-            halves = self.halves[self.first_half[nodes.start] : self.first_half[nodes.stop]]
+            half_edges = self.half_edges[
+                self.first_half_edge[nodes.start] : self.first_half_edge[nodes.stop]
+            ]
             rows = np.empty((overlay.layers, side_kernels.COLUMNS))
             grid = np.zeros((nodes.stop - nodes.start, overlay.layers, 3))
-            side_kernels.add_triads(halves, *arrays, term.index(F), nodes.start, rows, grid)
+            side_kernels.add_triads(half_edges, *arrays, term.index(F), nodes.start, rows, grid)
             return nodes, grid
 
-        return ordered_map(compute, pieces(overlay.nodes, max(1, PIECE_CELLS // overlay.layers)))
+        return ordered_map(
+            compute, chunk_slices(overlay.nodes, max(1, CHUNK_CELLS // overlay.layers))
+        )
 
-    def by_span(self, term: Term) -> list[Quantity]:
+    def by_span(self, term: Term) -> list[NodeLayerValues]:
         overlay = self.overlay
         own = np.empty((3, overlay.layered.size))
         is_whole = self.keeps_absent and term.x == F
@@ -87,7 +91,8 @@ class Triads:
                 absent[:, nodes] = grid.sum(axis=1).T
                 absent[:, overlay.nodes :] += grid.sum(axis=0).T
         return [
-            Quantity(own[span], absent=absent[span] if term.x == F else None) for span in range(3)
+            NodeLayerValues(own[span], absent=absent[span] if term.x == F else None)
+            for span in range(3)
         ]
 
 
@@ -97,7 +102,7 @@ def terms_by_span(
     """`keeps_absent` asks for each node-layer without arcs, where sums would otherwise do."""
     triads = Triads(overlay, matrices.magnitudes(), keeps_absent)
 
-    def by_span(walk: Term) -> list[Quantity]:
+    def by_span(walk: Term) -> list[NodeLayerValues]:
         return triads.by_span(walk) if F in walk else _closed(overlay, matrices, walk, plan)
 
     found: Diagonals = {}

@@ -14,12 +14,12 @@ FILTER_SLOTS = 16
 SCATTER = 2654435761
 
 
-def list_triangles(pairs: Pairs, piece: slice, paths: int) -> tuple[Ints, Ints, Ints]:
-    """The triangles whose u is a tail in `piece`, from which `paths` paths u -> v -> w start.
+def list_triangles(pairs: Pairs, chunk: slice, paths: int) -> tuple[Ints, Ints, Ints]:
+    """The triangles whose u is a tail in `chunk`, from which `paths` paths u -> v -> w start.
 
-    (u, v) and (u, w) count from the start of the piece.
+    (u, v) and (u, w) count from the start of the chunk.
     """
-    u, v = pairs.tail[piece].astype(np.intp), pairs.head[piece].astype(np.intp)
+    u, v = pairs.tail[chunk].astype(np.intp), pairs.head[chunk].astype(np.intp)
     first = pairs.start.take(v)
     onward = pairs.start.take(v + 1) - first
     uv = np.repeat(np.arange(len(v)), onward)
@@ -45,26 +45,26 @@ def list_triangles(pairs: Pairs, piece: slice, paths: int) -> tuple[Ints, Ints, 
 
 
 def sides_of(
-    table: Floats, piece: slice, triangles: tuple[Ints, Ints, Ints]
+    table: Floats, chunk: slice, triangles: tuple[Ints, Ints, Ints]
 ) -> tuple[Floats, Floats, Floats]:
     """For each side, a row per factor and a column per triangle."""
     uv, vw, uw = triangles
-    own = table[piece]
+    own = table[chunk]
     rows = own.take(uv, axis=0), table.take(vw, axis=0), own.take(uw, axis=0)
     first, second, third = (np.ascontiguousarray(side.T) for side in rows)
     return first, second, third
 
 
 def weigh_triangles(
-    table: Floats, piece: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
+    table: Floats, chunk: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
 ) -> tuple[Floats, Floats]:
-    """Each term's walks around the triangles, credited to the ends of the pairs of `piece`.
+    """Each term's walks around the triangles, credited to the ends of the pairs of `chunk`.
 
     A row of `columns` locates X, Y, Z and their transposes in `table`.
     """
     uv, _, uw = triangles
-    a, b, c = sides_of(table, piece, triangles)
-    length = piece.stop - piece.start
+    a, b, c = sides_of(table, chunk, triangles)
+    length = chunk.stop - chunk.start
     at_tail, at_head = np.empty((2, len(columns), length))
     for term, (x, y, z, xt, yt, zt) in enumerate(columns):
         at_u = a[x] * b[y] * c[zt] + c[x] * b[yt] * a[zt]

@@ -17,7 +17,7 @@ from clumpcli.engine.matrices import Matrices, factors_of, opposite
 from clumpcli.formulas import F, Factor, Term
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.jit import kernel, prefetch
-from clumpcli.support.threads import ordered_map, pieces, threads_for
+from clumpcli.support.threads import chunk_slices, ordered_map, threads_for
 
 # Terms that share a pass. More would only take memory.
 TERMS_AT_ONCE = 8
@@ -84,13 +84,13 @@ def open_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
             used = term.x, term.x.T, summed_factor(term), summed_factor(term).T
             columns.append([*map(factors.index, used), term.y == F])
         sums = np.zeros((pairs.size, len(some), 2))
-        for piece in pieces(len(pairs))[:: -1 if backwards else 1]:
-            entries = matrices.entries(factors, piece)
+        for chunk in chunk_slices(len(pairs))[:: -1 if backwards else 1]:
+            entries = matrices.entries(factors, chunk)
             table = np.stack([entries[factor] for factor in factors], axis=1)
-            _pass(tail[piece], head[piece], table, np.array(columns, np.uint64), backwards, sums)
+            _pass(tail[chunk], head[chunk], table, np.array(columns, np.uint64), backwards, sums)
         return sums[:, :, RESULT].T
 
-    batches = [terms[some] for some in pieces(len(terms), TERMS_AT_ONCE)]
+    batches = [terms[some] for some in chunk_slices(len(terms), TERMS_AT_ONCE)]
     passes = ordered_map(one_pass, product(batches, (False, True)), threads_for(len(pairs)))
     diagonals: dict[Term, Floats] = {}
     for some in batches:

@@ -1,26 +1,26 @@
 """The triangles behind one node's numbers, found without the engine."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.engine.matrices import opposite
-from clumpcli.errors import InputError, listed, quoted
-from clumpcli.formulas import CLASSES, DENOMINATORS, expand
-from clumpcli.measures.coefficients import diagonals, normalising_weight, sum_of
-from clumpcli.measures.results import prepare
+from clumpcli.errors import InputError
+from clumpcli.formulas import DENOMINATORS, expand
+from clumpcli.measures.coefficients import choose_normalising_weight, diagonals, sum_of
+from clumpcli.measures.measurement import prepare
 from clumpcli.measures.scales import Scales, TableKey
-from clumpcli.models.cuts import cuts_of, require_one_cut
-from clumpcli.models.layering import with_couplings
 from clumpcli.network import Network
+from clumpcli.notes import Note
 from clumpcli.reading.cells.labels import clean
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats, Ints, Mask, labelled, string, strings, to_arrow
 from clumpcli.support.machine import require_memory
 from clumpcli.support.sorting import starts_of
+from clumpcli.wording import listed, quoted
 
 # A directed triangle is one arc on each side of the walk focal -> second -> third -> focal; its
 # word says which run with the walk. Either corner may come second: these words pick one.
@@ -36,7 +36,7 @@ class Explanation:
     subject: str
     request: Request
     fractions: dict[str, tuple[float, float]]  # for each coefficient
-    notes: list[str]
+    notes: list[Note]
     layered: bool
 
 
@@ -85,7 +85,9 @@ def _walks(network: Network, corner_of: Ints, focal: Ints) -> list[Ints]:
 def _shares(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
     """By word, the multipliers and side-by-side powers with which `actual` counts a triangle."""
     shares = defaultdict(list)
-    for term, multiplier in expand(*request.weightings, *request.classes, "clustering").items():
+    for term, multiplier in expand(
+        *request.selection.weightings, *request.selection.classes, "clustering"
+    ).items():
         for walked in term, term.mirror:
             options = [factor.direction.replace("s", "oi") for factor in walked]
             words = ["".join(letters) for letters in product(*options)]
@@ -95,7 +97,7 @@ def _shares(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
 
 
 def _directed(
-    network: Network, steps: list[Ints], request: Request, unit: float
+    network: Network, steps: list[Ints], request: Request, normalising_weight: float
 ) -> tuple[Ints, Ints, list[Floats]]:
     """The directed triangles on these walks: class, walk, three weights and contribution."""
     along = np.stack([network.pairs.forward, network.pairs.backward], axis=1).ravel()
@@ -107,15 +109,17 @@ def _directed(
         rows = np.flatnonzero((weights != 0).all(axis=0) & (word in shares))
         weights, contribution = weights[:, rows], np.zeros(len(rows))
         for multiplier, powers in shares.get(word, ()):
-            raised = (np.abs(weights) / unit) ** np.array(powers)[:, None]
+            raised = (np.abs(weights) / normalising_weight) ** np.array(powers)[:, None]
             contribution += multiplier * np.copysign(raised, weights).prod(axis=0)
         parts.append((np.full(len(rows), kind), rows, *weights, contribution))
     kinds, rows, *numbers = map(np.concatenate, zip(*parts, strict=True))
     return kinds, rows, numbers
 
 
-def _triangles(network: Network, is_focal: Mask, request: Request, unit: float) -> pa.Table:
-    is_free, vertex = request.jumps == "free", network.pairs.ends()
+def _triangles(
+    network: Network, is_focal: Mask, request: Request, normalising_weight: float
+) -> pa.Table:
+    is_free, vertex = request.layering.jumps == "free", network.pairs.ends()
     corner_of = network.node_of if is_free else np.arange(network.pairs.size)
     steps = _walks(network, corner_of, np.unique(corner_of[is_focal]))
     # Under free jumps a triangle is shared between the layers of its two sides at the node.
@@ -123,10 +127,10 @@ def _triangles(network: Network, is_focal: Mask, request: Request, unit: float) 
     a, b, c = (network.layer_of[vertex[step]] for step in steps)
     span = 1 + (a != b) + ((c != a) & (c != b))
     is_kept = share > 0
-    if request.spans not in ((), ("any",)):
-        is_kept &= span == int(request.spans[0])
+    if request.layering.spans not in ((), ("any",)):
+        is_kept &= span == int(request.layering.spans[0])
     steps = [step[is_kept] for step in steps]
-    kinds, rows, numbers = _directed(network, steps, request, unit)
+    kinds, rows, numbers = _directed(network, steps, request, normalising_weight)
     numbers[-1] *= share[is_kept][rows]
     starts = [vertex[step[rows]] for step in steps]
     order = np.lexsort((kinds, *starts[::-1], -np.abs(numbers[-1])))
@@ -137,34 +141,24 @@ def _triangles(network: Network, is_focal: Mask, request: Request, unit: float) 
         columns |= {f"{prefix}node": node} | ({} if is_free else {f"{prefix}layer": layer})
     if is_free:
         columns |= {f"layer_{side}": layer for side, layer in zip(SIDES, layers, strict=True)}
-    columns["weighting"] = labelled(np.zeros(len(order), np.int32), strings(request.weightings))
+    columns["weighting"] = labelled(
+        np.zeros(len(order), np.int32), strings(request.selection.weightings)
+    )
     columns["class"] = labelled(kinds[order], strings(WORDS.values()))
     names = [*(f"weight_{side}" for side in SIDES), "contribution"]
     columns |= {name: to_arrow(values[order]) for name, values in zip(names, numbers, strict=True)}
     return pa.Table.from_pydict(columns)
 
 
-def check_explainable(request: Request) -> None:
-    if any(len(values) > 1 for values in (request.weightings, request.classes, request.spans)):
-        raise InputError(
-            "explain takes one --weighting, one --class and one --span; total covers every class"
-        )
-    if request.has_only_patterns:
-        raise InputError(
-            f"explain lists triangles by class, and {request.classes[0]} is a pattern; choose "
-            f"from {', '.join(CLASSES)}"
-        )
-    require_one_cut(request, "explain")
-
-
 def explain_node(
     network: Network, node: object, layer: object | None, request: Request
 ) -> Explanation:
     """Without a layer, the node in all of them: its row at the node scale."""
-    plain, whole, request, notes = prepare(network, request)
-    unit = normalising_weight(whole, request)
-    ((level, cut),) = cuts_of(plain, request, notes)
-    network = whole if level is None else with_couplings(cut, request)[0]
+    measurement = prepare(network, request)
+    request, notes = measurement.request, measurement.notes
+    normalising_weight = choose_normalising_weight(measurement.whole.coupled, request)
+    (level,) = measurement.levels()
+    network = level.coupled
     code = _code(network.node_labels, node, "node", network)
     is_focal, subject = network.node_of == code, f"node {clean(str(node))}"
     if layer is not None:
@@ -174,13 +168,20 @@ def explain_node(
     if not is_focal.any():
         hint = f"; it has some in {listed(present)}" if layer is not None and present else ""
         raise InputError(f"{network.name}: {quoted(subject)} has no arcs{hint}")
-    found, _ = diagonals(network, replace(request, aligned=False), unit)
+    found, _ = diagonals(network, request.changed(aligned=False), normalising_weight)
     scale, row = ("node", code) if layer is None else ("node-layer", int(is_focal.argmax()))
-    key = TableKey(scale, request.weightings[0], request.classes[0], (*request.spans, "any")[0])
+    key = TableKey(
+        scale,
+        request.selection.weightings[0],
+        request.selection.classes[0],
+        (*request.layering.spans, "any")[0],
+    )
 
     def total(*names: str) -> float:
         return float(Scales(network, False).total(scale, sum_of(found, key, *names))[row])
 
     fractions = {name: (total(name), total(*parts)) for name, parts in DENOMINATORS.items()}
-    triangles = _triangles(network, is_focal, request, unit).slice(0, request.top)
+    triangles = _triangles(network, is_focal, request, normalising_weight).slice(
+        0, request.order.top
+    )
     return Explanation(triangles, subject, request, fractions, notes, network.shape[1] > 1)

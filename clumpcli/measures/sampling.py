@@ -6,10 +6,11 @@ import numpy as np
 
 from clumpcli.measures.coefficients import coefficient_tables
 from clumpcli.measures.scales import Tables
-from clumpcli.measures.significance import SampleMap, Tally
+from clumpcli.measures.significance import NullStatistics, SampleMap
 from clumpcli.models.layering import with_couplings
 from clumpcli.models.nulls import MODELS, NullModel
 from clumpcli.network import Network
+from clumpcli.notes import Note, Notes
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats
 from clumpcli.support.progress import track, watched_by
@@ -27,15 +28,17 @@ class Sampler:
 
     model: NullModel
     request: Request
-    unit: float
+    normalising_weight: float
 
     def values(self, network: Network) -> Floats:
         # Couplings are the analyst's, not data, so they are added after randomising.
-        coupled, _ = with_couplings(network, self.request)
-        return _flat(coefficient_tables(coupled, self.request, self.unit)[0], self.request)
+        coupled, _ = with_couplings(network, self.request.layering)
+        return _flat(
+            coefficient_tables(coupled, self.request, self.normalising_weight)[0], self.request
+        )
 
     def __call__(self, index: int) -> Floats:
-        seed = np.random.SeedSequence(self.request.seed, spawn_key=(index,))
+        seed = np.random.SeedSequence(self.request.significance.seed, spawn_key=(index,))
         with watched_by(None):
             return self.values(self.model.sample(np.random.default_rng(seed)))
 
@@ -47,22 +50,25 @@ def _without_signs(network: Network) -> Network:
 
 
 def add_significance(
-    tables: Tables, network: Network, request: Request, unit: float, sample_map: SampleMap
-) -> list[str]:
+    tables: Tables,
+    network: Network,
+    request: Request,
+    normalising_weight: float,
+    sample_map: SampleMap,
+) -> list[Note]:
     """Add the null's columns to `tables`, and return notes."""
-    assert request.null and request.null_model
-    tally, notes = Tally(_flat(tables, request)), []
+    samples, model_name = request.significance.null, request.significance.null_model
+    assert samples and model_name
+    tally, notes = NullStatistics(_flat(tables, request)), Notes()
     if len(network.pairs):
-        model = MODELS[request.null_model](network, request)
+        model = MODELS[model_name](network, request)
         # A mean must leave out the same kind of node-layer in each sample.
-        min_triads = request.min_triads if request.average else None
-        plain = replace(
-            request, counts=False, min_triads=min_triads, sort=None, ascending=False, top=None
-        )
-        sampler, notes = Sampler(model, plain, unit), model.notes
+        min_triads = request.arithmetic.min_triads if request.arithmetic.average else None
+        plain = request.changed(counts=False, min_triads=min_triads)
+        sampler, notes = Sampler(model, plain, normalising_weight), model.notes
         if network.pairs.is_signed:
-            tally = Tally(tally.observed, sampler.values(_without_signs(network)))
-        for sample in track("Sampling", sample_map(sampler, range(request.null)), request.null):
+            tally = NullStatistics(tally.observed, sampler.values(_without_signs(network)))
+        for sample in track("Sampling", sample_map(sampler, range(samples)), samples):
             tally.add(sample)
     start = 0
     for columns in tables.values():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.engine.quantity import Quantity
+from clumpcli.engine.node_layer_values import NodeLayerValues
 from clumpcli.network import Network
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.machine import require_memory
@@ -16,7 +16,7 @@ class TableKey(NamedTuple):
     weighting: str = ""
     triangle_class: str = ""
     span: str = "any"
-    cut: float | None = None
+    level: float | None = None
 
 
 Tables = dict[TableKey, dict[str, Floats]]
@@ -49,7 +49,7 @@ class Scales:
         layers = np.arange(self.layers) if scale.endswith("layer") else np.array([-1])
         return np.tile(nodes, len(layers)), layers.repeat(len(nodes))
 
-    def at_vertices(self, quantity: Quantity) -> Floats:
+    def at_vertices(self, quantity: NodeLayerValues) -> Floats:
         own, shared = quantity.own, quantity.shared
         return own if shared is None else own + shared[self.network.node_of]
 
@@ -67,7 +67,7 @@ class Scales:
         by_node, by_layer = absent[: self.nodes], absent[self.nodes :]
         return by_node if scale == "node" else by_layer if scale == "layer" else by_layer.sum()
 
-    def total(self, scale: str, quantity: Quantity) -> Floats:
+    def total(self, scale: str, quantity: NodeLayerValues) -> Floats:
         network, own = self.network, quantity.own
         if scale == "node-layer" and not self.aligned:
             return self.at_vertices(quantity)

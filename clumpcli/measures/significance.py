@@ -14,7 +14,7 @@ SIGNIFICANT = 0.05  # for notes and pictures; tables give p and q as they are
 SampleMap = Callable[[Callable[[int], Floats], Iterable[int]], Iterator[Floats]]
 
 
-class Tally:
+class NullStatistics:
     """Running statistics for each value, in memory independent of the number of samples."""
 
     def __init__(self, observed: Floats, size: Floats | None = None) -> None:

@@ -1,56 +1,82 @@
-"""How a network was read and what is in it, as plain values."""
+"""How a network was read and what is in it: what `clump info` says."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.findings import Findings
 from clumpcli.network import Network
+from clumpcli.notes import Note
 from clumpcli.support.arrays import labelled, strings, to_arrow
 
 DROPPED = ("self_loops", "zero_weights", "bad_rows", "other_layers")
+HOW_READ = (
+    "format compression encoding sheet delimiter decimal header columns direction guessed shape "
+    "arcs_run part parts ignored_columns window symmetrised negative cut"
+).split()
 
 
-def summarise(network: Network) -> dict[str, Any]:
-    pairs, reading = network.pairs, network.reading
+class Sizes(NamedTuple):
+    rows: int
+    nodes: int
+    layers: int
+    node_layers: int
+    arcs: int
+    arcs_within_layers: int
+    arcs_between_layers: int
+
+
+@dataclass
+class Summary:
+    file: str
+    findings: Findings
+    sizes: Sizes
+    reciprocity: float
+    weighted: bool
+    min_weight: float
+    max_weight: float
+    notes: tuple[Note, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return an entry of `clump info --format json`."""
+        return {
+            "file": self.file,
+            **how_read(self.findings),
+            **self.sizes._asdict(),
+            "reciprocity": self.reciprocity,
+            "weighted": self.weighted,
+            "min_weight": self.min_weight,
+            "max_weight": self.max_weight,
+            "dropped": {rule: getattr(self.findings, rule) for rule in DROPPED},
+            "merged": self.findings.merged,
+            "notes": list(map(str, self.notes)),
+        }
+
+    def as_table(self) -> pa.Table:
+        """Return one flat row, of the file and its figures."""
+        flat = self.as_dict()
+        flat |= {f"dropped_{rule}": count for rule, count in flat["dropped"].items()}
+        figures = {name: value for name, value in flat.items() if type(value) in (int, float)}
+        columns = {name: to_arrow(np.array([value])) for name, value in figures.items()}
+        file = labelled(np.zeros(1, np.int32), strings([self.file]))
+        return pa.Table.from_pydict({"file": file} | columns)
+
+
+def summarise(network: Network) -> Summary:
+    pairs, findings = network.pairs, network.findings
     arcs_per_pair = (pairs.forward != 0).astype(np.int8) + (pairs.backward != 0)
     arcs, between = int(arcs_per_pair.sum()), int(arcs_per_pair[network.crossing()].sum())
-    lightest, heaviest = pairs.weight_range()
+    sizes = Sizes(findings.rows, *network.shape, pairs.size, arcs, arcs - between, between)
+    reciprocity = 2 * (arcs - len(pairs)) / arcs
+    extremes = pairs.weight_range()
     if pairs.is_signed:
         weights = pairs.arcs()[2]
-        lightest, heaviest = float(weights.min()), float(weights.max())
-    return {
-        "file": network.name,
-        **how_read(network),
-        "rows": reading["rows"],
-        "nodes": network.shape[0],
-        "layers": network.shape[1],
-        "node_layers": pairs.size,
-        "arcs": arcs,
-        "arcs_within_layers": arcs - between,
-        "arcs_between_layers": between,
-        "reciprocity": 2 * (arcs - len(pairs)) / arcs,
-        "weighted": network.weighted,
-        "min_weight": lightest,
-        "max_weight": heaviest,
-        "dropped": {rule: reading[rule] for rule in DROPPED},
-        "merged": reading["merged"],
-        "notes": list(map(str, network.notes)),
-    }
+        extremes = float(weights.min()), float(weights.max())
+    notes = network.typed_notes
+    return Summary(network.name, findings, sizes, reciprocity, network.weighted, *extremes, notes)
 
 
-def how_read(network: Network) -> dict[str, Any]:
-    settings = (
-        "format compression encoding sheet delimiter decimal header columns direction guessed "
-        "shape arcs_run part parts ignored_columns window symmetrised negative cut"
-    )
-    return {setting: network.reading.get(setting) for setting in settings.split()}
-
-
-def summary_table(summary: dict[str, Any]) -> pa.Table:
-    """One flat row: the file and its figures."""
-    flat = summary | {f"dropped_{rule}": count for rule, count in summary["dropped"].items()}
-    figures = {name: value for name, value in flat.items() if type(value) in (int, float)}
-    columns = {name: to_arrow(np.array([value])) for name, value in figures.items()}
-    file = labelled(np.zeros(1, np.int32), strings([summary["file"]]))
-    return pa.Table.from_pydict({"file": file} | columns)
+def how_read(findings: Findings) -> dict[str, Any]:
+    return {name: getattr(findings, name) for name in HOW_READ}

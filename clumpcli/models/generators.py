@@ -1,16 +1,16 @@
 """The paper's random networks. Node-layer v is node v mod N in layer v div N, counted from 1."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import InputError
-from clumpcli.options import require_positive, require_whole
+from clumpcli.options.generating import ErdosRenyi, RandomNetwork, SmallWorld
 from clumpcli.support.arrays import Ints, to_arrow
 from clumpcli.support.progress import report, track
 from clumpcli.support.sorting import run_starts, sort_stably
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
 
 BATCH_ARCS = 1 << 18
 # The engine numbers node-layers with 32 bits; and no machine that we know reads more arcs.
@@ -22,18 +22,11 @@ LIGHTEST = 1e-90
 ArcBatches = Iterator[tuple[Ints, Ints]]
 
 
-def _require_probability(flag: str, value: float) -> None:
-    if not 0 <= value <= 1:
-        raise InputError(f"{flag} is a probability, so it must lie from 0 to 1, not {value}")
-
-
-def _node_layers(nodes: int, layers: int) -> int:
-    require_whole("--nodes", nodes, 1)
-    require_whole("--layers", layers, 1)
-    size = int(nodes) * int(layers)
+def _node_layers(model: RandomNetwork) -> int:
+    size = int(model.nodes) * int(model.layers)
     if not 2 <= size <= MOST_NODE_LAYERS:
         raise InputError(
-            f"--nodes x --layers must lie from 2 to {MOST_NODE_LAYERS:,}, not {size:,}"
+            f"--nodes times --layers must lie from 2 to {MOST_NODE_LAYERS:,}, not {size:,}"
         )
     return size
 
@@ -71,7 +64,7 @@ def _rewired_ring(size: int, degree: int, q: float, random: np.random.Generator)
     """
     steps = np.arange(1, degree // 2 + 1).repeat(2) * np.tile([1, -1], degree // 2)
     free = size - 1 - degree
-    blocks = pieces(size, max(1, BATCH_ARCS // degree))
+    blocks = chunk_slices(size, max(1, BATCH_ARCS // degree))
     for rows in track("Generating", blocks, len(blocks)):
         source = np.arange(rows.start, rows.stop).repeat(degree)
         step = np.tile(steps, rows.stop - rows.start)
@@ -87,16 +80,13 @@ def _rewired_ring(size: int, degree: int, q: float, random: np.random.Generator)
 
 
 def _edge_tables(
-    arcs: Iterable[tuple[Ints, Ints]],
-    nodes: int,
-    mean_weight: float | None,
-    concentration: float,
-    random: np.random.Generator,
+    arcs: ArcBatches, model: RandomNetwork, random: np.random.Generator
 ) -> Iterator[pa.Table]:
+    mean_weight, concentration = model.mean_weight, model.concentration
     for source, target in arcs:
         columns: dict[str, pa.Array] = {}
         for end, vertex in ("source", source), ("target", target):
-            layer, node = np.divmod(vertex, nodes)
+            layer, node = np.divmod(vertex, model.nodes)
             columns |= {end: to_arrow(node + 1), f"{end}_layer": to_arrow(layer + 1)}
         weight = np.ones(len(source))
         if mean_weight is not None and mean_weight < 1:
@@ -105,50 +95,28 @@ def _edge_tables(
         yield pa.Table.from_pydict(columns | {"weight": to_arrow(weight)})
 
 
-def _streams(
-    seed: int | None, mean_weight: float | None, concentration: float
-) -> list[np.random.Generator]:
-    """Arcs and weights draw apart, so that one seed gives the same arcs for every mean."""
-    require_whole("--seed", seed, 0)
-    require_positive("--concentration", concentration)
-    if mean_weight is not None and not (0 < mean_weight <= 1 and mean_weight * concentration > 0):
-        raise InputError(f"--mean-weight must be above 0 and at most 1, not {mean_weight}")
-    return np.random.default_rng(seed).spawn(2)
+def _streams(model: RandomNetwork) -> list[np.random.Generator]:
+    """Arcs and weights get separate streams, so one seed gives the same arcs for every mean."""
+    if model.mean_weight is not None and not model.mean_weight * model.concentration:
+        raise InputError("--mean-weight times --concentration is too small for float64; raise one")
+    return np.random.default_rng(model.seed).spawn(2)
 
 
-def erdos_renyi(
-    nodes: int,
-    layers: int,
-    p: float,
-    seed: int | None = None,
-    mean_weight: float | None = None,
-    concentration: float = 10,
-) -> Iterator[pa.Table]:
-    size = _node_layers(nodes, layers)
-    _require_probability("--p", p)
-    _require_arcs(p * size * (size - 1), "--p")
-    for_arcs, for_weights = _streams(seed, mean_weight, concentration)
-    arcs = _random_arcs(size, p, for_arcs)
-    return _edge_tables(arcs, nodes, mean_weight, concentration, for_weights)
+def _erdos_renyi(model: ErdosRenyi) -> Iterator[pa.Table]:
+    size = _node_layers(model)
+    _require_arcs(model.p * size * (size - 1), "--p")
+    for_arcs, for_weights = _streams(model)
+    return _edge_tables(_random_arcs(size, model.p, for_arcs), model, for_weights)
 
 
-def small_world(
-    nodes: int,
-    layers: int,
-    degree: int,
-    rewire: float,
-    seed: int | None = None,
-    mean_weight: float | None = None,
-    concentration: float = 10,
-) -> Iterator[pa.Table]:
-    size = _node_layers(nodes, layers)
-    require_whole("--degree", degree, 2)
+def _small_world(model: SmallWorld) -> Iterator[pa.Table]:
+    size, degree = _node_layers(model), model.degree
     if degree % 2 or degree >= size:
-        raise InputError(
-            f"--degree must be even and below --nodes x --layers = {size}, not {degree}"
-        )
-    _require_probability("--rewire", rewire)
+        raise InputError(f"--degree must be even and below the {size} node-layers, not {degree}")
     _require_arcs(size * degree, "--degree")
-    for_arcs, for_weights = _streams(seed, mean_weight, concentration)
-    arcs = _rewired_ring(size, degree, rewire, for_arcs)
-    return _edge_tables(arcs, nodes, mean_weight, concentration, for_weights)
+    for_arcs, for_weights = _streams(model)
+    return _edge_tables(_rewired_ring(size, degree, model.rewire, for_arcs), model, for_weights)
+
+
+def random_edges(model: ErdosRenyi | SmallWorld) -> Iterator[pa.Table]:
+    return _erdos_renyi(model) if isinstance(model, ErdosRenyi) else _small_world(model)

@@ -5,18 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from clumpcli.engine.pairs import link
-from clumpcli.errors import InputError, counted, listed, quoted
+from clumpcli.errors import InputError
 from clumpcli.network import Network
-from clumpcli.request import Request
+from clumpcli.notes import Count, Note
+from clumpcli.options.measuring import Layering
 from clumpcli.support.arrays import take
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
+from clumpcli.wording import counted, listed, quoted
 
 
-def couple(network: Network, how: str, weight: float) -> tuple[Network, str]:
-    """Two-way arcs between each node's replicas, and a note. Every node is in every layer."""
-    nodes, layers = network.shape
+def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[Note]]:
+    """Add the arcs of `--couple` between each node's replicas, which puts it in every layer."""
+    (nodes, layers), how, weight = network.shape, layering.couple, layering.coupling_weight or 1.0
+    if how is None:
+        return network, []
     if layers == 1:
-        return network, "there is one layer, so --couple adds nothing"
+        return network, [Note("nothing-to-couple", "there is one layer, so --couple adds nothing")]
     count = nodes * (layers - 1) * (layers if how == "all" else 2)
     require_memory(
         (count + len(network.pairs)) * BYTES_PER_ARC,
@@ -35,26 +39,18 @@ def couple(network: Network, how: str, weight: float) -> tuple[Network, str]:
         nodes * layers,
         merge="first",
     )
-    added = counted(pairs.arc_count - len(source), "arc")
-    note = f"added {added} of weight {weight:g} between replicas"
+    added = Count(pairs.arc_count - len(source), "arc")
+    text = f"added {{}} of weight {weight:g} between replicas"
     if how == "adjacent":
         order = take(network.layer_labels, sequence).to_pylist()
-        note += f", taking the layers in the order {listed(order, 6)}"
+        text += f", taking the layers in the order {listed(order, 6)}"
     layer_of, node_of = np.divmod(np.arange(nodes * layers), nodes)
     weighted = network.weighted or weight != 1
-    return replace(
-        network, node_of=node_of, layer_of=layer_of, pairs=pairs, weighted=weighted
-    ), note
+    coupled = replace(network, node_of=node_of, layer_of=layer_of, pairs=pairs, weighted=weighted)
+    return coupled, [Note("coupled", text, count=added)]
 
 
-def with_couplings(network: Network, request: Request) -> tuple[Network, list[str]]:
-    if request.couple is None:
-        return network, []
-    coupled, note = couple(network, request.couple, request.coupling_weight or 1.0)
-    return coupled, [note]
-
-
-def as_multiplex(network: Network, asker: str = "--jumps free") -> tuple[Network, list[str]]:
+def as_multiplex(network: Network, asker: str) -> tuple[Network, list[Note]]:
     """The network that the arcs within layers give alone, and notes."""
     if not network.has_arcs_between_layers():
         return network, []
@@ -69,13 +65,13 @@ def as_multiplex(network: Network, asker: str = "--jumps free") -> tuple[Network
         raise InputError(
             f"{network.name}: {asker} needs every side of a triangle to lie in one layer, but "
             f"found {counted(len(foreign), 'arc')} between different nodes in different layers, "
-            f"such as {' -> '.join(ends)}; plain `clump FILE` follows such arcs"
+            f"such as {' -> '.join(ends)}; by default, `clump compute` follows such arcs"
         )
     if not is_within.any():
         raise InputError(f"{network.name}: {asker} needs arcs within layers; there are none")
     pairs = link(source[is_within], target[is_within], weight[is_within], network.pairs.size)
     multiplex = replace(network, pairs=pairs).without_unlinked()
-    note = f"ignored {counted(int((~is_within).sum()), 'arc')} between replicas: jumps are free"
+    text = "ignored {} between replicas: jumps are free"
     if gone := sorted(set(network.layers) - set(multiplex.layers), key=network.layers.index):
-        note += f"; that leaves out the layer {listed(gone)}"
-    return multiplex, [note]
+        text += f"; that leaves out the layer {listed(gone)}"
+    return multiplex, [Note("couplings-ignored", text, count=Count(int((~is_within).sum()), "arc"))]

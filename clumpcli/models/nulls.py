@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from clumpcli.engine.pairs import link
-from clumpcli.errors import Caution, InputError, listed
+from clumpcli.errors import InputError
 from clumpcli.models.links import Links, one_way_shares
 from clumpcli.models.rewiring import Rewiring
 from clumpcli.models.strengths import Annealing
 from clumpcli.network import Network
+from clumpcli.notes import Note, Notes, warning
 from clumpcli.request import Request
 from clumpcli.support.arrays import Ints, take
 from clumpcli.support.sorting import sort_stably, sums_by
+from clumpcli.wording import listed
 
 # With fewer moves per link than this, a twentieth of them stay where they were.
 FEW_MOVES = 1.5
@@ -36,7 +38,7 @@ class NullModel:
 
     def __init__(self, network: Network, request: Request) -> None:
         self.network = network
-        self.notes: list[str] = []
+        self.notes = Notes()
 
     def sample(self, random: np.random.Generator) -> Network:
         raise NotImplementedError
@@ -53,7 +55,7 @@ class Rewired(NullModel):
         if not self.keeps_two_way:
             self.notes += self._lost_reciprocity()
 
-    def _stiffness(self, request: Request) -> Iterator[str]:
+    def _stiffness(self, request: Request) -> Iterator[Note]:
         links, layers = self.links, self.network.shape[1]
         stiff = links.sizes * (self.rewiring.moves_per_link < FEW_MOVES)
         in_layer, stiff_in_layer = (
@@ -61,16 +63,17 @@ class Rewired(NullModel):
         )
         concerned = np.flatnonzero((stiff_in_layer >= STIFF_LAYER * in_layer) & (in_layer > 0))
         share = stiff.sum() / len(links)
-        lists_layers = any(scale.endswith("layer") for scale in request.scales)
+        lists_layers = any(scale.endswith("layer") for scale in request.selection.scales)
         if len(concerned) and (lists_layers or share >= STIFF_NETWORK):
             remedy = "; consider --null-model weights" if self.network.weighted else ""
             amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
-            yield Caution(
+            yield warning(
+                "cannot-rewire",
                 f"too dense or too small to rewire{_layers_named(self.network, concerned)}: "
-                f"samples stay close to the data there ({amount} of all arcs){remedy}"
+                f"samples stay close to the data there ({amount} of all arcs){remedy}",
             )
 
-    def _lost_reciprocity(self) -> Iterator[str]:
+    def _lost_reciprocity(self) -> Iterator[Note]:
         layer_pairs, arcs, one_way = one_way_shares(self.network)
         is_mutual = (one_way < 0.5) & (arcs >= FEWEST_ARCS_TO_JUDGE)
         if not is_mutual.any():
@@ -79,10 +82,11 @@ class Rewired(NullModel):
         if (is_lost := is_mutual & (one_way < by_chance * 2 / 3)).any():
             layers = np.concatenate(np.divmod(layer_pairs[is_lost], self.network.shape[1]))
             share = 1 - np.average(one_way[is_lost], weights=arcs[is_lost])
-            yield Caution(
+            yield warning(
+                "reciprocity-lost",
                 f"{share:.0%} of the arcs{_layers_named(self.network, layers)} have a reverse, "
-                "which rewiring breaks up, so that even noise can come out significant; "
-                "--null-model reciprocal keeps them"
+                "which rewiring breaks up, so that even noise can come out significant",
+                "--null-model reciprocal keeps them",
             )
 
     def sample(self, random: np.random.Generator) -> Network:
@@ -98,8 +102,8 @@ class StrengthsKept(Rewired):
         super().__init__(network, request)
         self.annealing = Annealing(self.links)
         miss = self.annealing.miss(*self._draw(np.random.default_rng(0)))
-        note = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
-        self.notes.append(Caution(note) if miss > WIDE_MISS else note)
+        text = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
+        self.notes.append(Note("strengths-missed", text, is_warning=miss > WIDE_MISS))
 
     def _draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
         ends = self.rewiring.sample(random)
@@ -120,9 +124,14 @@ class WeightsShuffled(NullModel):
         super().__init__(network, request)
         self.links = links = Links(network)
         if np.all(links.weight == links.weight[links.first][links.block]):
-            self.notes.append(Caution("the weights are equal, so shuffling them changes nothing"))
-        elif request.weightings == ("binary",) and not network.pairs.is_signed:
-            self.notes.append("binary ignores weights, so shuffling them changes nothing")
+            self.notes.warn(
+                "equal-weights", "the weights are equal, so shuffling them changes nothing"
+            )
+        elif request.selection.weightings == ("binary",) and not network.pairs.is_signed:
+            self.notes.add(
+                "binary-ignores-weights",
+                "binary ignores weights, so shuffling them changes nothing",
+            )
 
     def sample(self, random: np.random.Generator) -> Network:
         return self.links.as_network(self.links.ends, _shuffled_within(self.links.block, random))
@@ -137,10 +146,14 @@ class Relabelled(NullModel):
                 "these layers; use --null-model rewire"
             )
         self.active = np.flatnonzero(network.pairs.without_unlinked()[0])
-        if network.shape[1] == 1 or not (request.jumps == "free" or request.couple):
+        if network.shape[1] == 1 or not (
+            request.layering.jumps == "free" or request.layering.couple
+        ):
             remedy = "add --jumps free" if network.shape[1] > 1 else "it needs several layers"
-            self.notes.append(
-                Caution(f"relabelling changes no value of a layer or of the network; {remedy}")
+            self.notes.warn(
+                "relabelling-is-idle",
+                "relabelling changes no value of a layer or of the network",
+                remedy,
             )
 
     def sample(self, random: np.random.Generator) -> Network:

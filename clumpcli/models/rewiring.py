@@ -5,7 +5,7 @@ import numpy as np
 from clumpcli.models import swaps
 from clumpcli.models.links import Links
 from clumpcli.support.arrays import Ints, Mask
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
 
 # Successful moves per link. Each moves two, so a link stays put with probability e^-10.
 MOVES_PER_LINK = 5
@@ -69,7 +69,7 @@ class Rewiring:
         ends, taken = self.links.ends.copy(), self.taken.copy()
         moves, draws = np.zeros(len(self.blocks), np.int64), np.empty((STEPS_AT_ONCE, 2))
         work = []
-        for part in pieces(len(ends), STEPS_AT_ONCE):
+        for part in chunk_slices(len(ends), STEPS_AT_ONCE):
             blocks = slice(self.links.block[part.start], self.links.block[part.stop - 1] + 1)
             work.append((part.start, draws[: part.stop - part.start], blocks))
         for offset, some, blocks in work * self.sweeps:

@@ -10,8 +10,9 @@ import pandas as pd
 
 from clumpcli.api import cohesion
 from clumpcli.paper.experiments import DENSE_RANDOM, WEIGHTINGS
-from clumpcli.request import COEFFICIENTS
-from clumpcli.writing.grid import Column, Page
+from clumpcli.result_columns import COEFFICIENTS
+from clumpcli.writing.grid import Page
+from clumpcli.writing.style import Column
 
 HOLDS, FAILS, NOT_REPRODUCED = "holds", "FAILS", "not reproduced"
 # Five standard deviations of the density of 9,900 possible arcs.

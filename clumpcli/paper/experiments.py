@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clumpcli.api import cohesion, erdos_renyi, small_world
-from clumpcli.request import COEFFICIENTS
+from clumpcli.result_columns import COEFFICIENTS
 from clumpcli.support.progress import track
 
 WEIGHTINGS = ("clemente-grassi", "dedomenico", "fagiolo", "binary")

@@ -9,14 +9,16 @@ from importlib.resources import files
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.measures.results import measure
-from clumpcli.options import ReadOptions
+from clumpcli.commands.compute import COMPUTE
+from clumpcli.measures.measurement import measure
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.inputs import read_network
 from clumpcli.reading.text.source import Source
-from clumpcli.request import COEFFICIENTS, Request
+from clumpcli.result_columns import COEFFICIENTS
 from clumpcli.support.arrays import labelled, strings, to_arrow
-from clumpcli.writing.grid import Column, Page
-from clumpcli.writing.spelling import for_people
+from clumpcli.writing.grid import Page
+from clumpcli.writing.number_format import for_people
+from clumpcli.writing.style import Column
 
 AGREES, KNOWN, DIFFERS = "agrees", "known difference", "differs"
 KEYS = ("scale", "node", "layer", "class")
@@ -52,8 +54,8 @@ class Cell:
 def compare() -> list[Cell]:
     data = files("clumpcli.paper")
     source = Source("example.csv", (data / "example.csv").read_bytes())
-    request = Request(weightings=("binary",), classes=CLASSES, counts=True)
-    rows = measure(read_network(source, ReadOptions()), request).table.to_pylist()
+    request = COMPUTE.request({"weighting": "binary", "triangle_class": CLASSES, "counts": True})
+    rows = measure(read_network(source, ReadOptions()), request)[0].to_pylist()
     computed = {tuple(row[key] or "" for key in KEYS): row for row in rows}
     cells = []
     for row in csv.DictReader((data / "printed.csv").read_text().splitlines()):

@@ -6,7 +6,9 @@ import warnings
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
-from clumpcli.errors import InputError, import_extra, printable
+from clumpcli.errors import InputError, import_extra
+from clumpcli.notes import Note
+from clumpcli.wording import printable
 from clumpcli.writing.destination import opened
 
 if TYPE_CHECKING:
@@ -68,12 +70,13 @@ def short(label: str, limit: int = 22) -> str:
     return label if len(label) <= limit else f"{label[: limit // 2]}\u2026{label[1 - limit // 2 :]}"
 
 
-def save_figure(figure: "Figure", path: str) -> list[str]:
+def save_figure(figure: "Figure", path: str) -> list[Note]:
     """Returns notes."""
     suffix = picture_suffix(path)
     catching = warnings.catch_warnings(record=True, action="always")
     with opened(path) as stream, catching as caught, our_look():
         figure.savefig(stream, format=suffix[1:], metadata=METADATA[suffix], dpi=DOTS_PER_INCH)
     if any("missing from" in str(warning.message) for warning in caught):
-        return ["the plot's font lacks some letters of the labels; set font.family in matplotlibrc"]
+        text = "the plot's font lacks some letters of the labels"
+        return [Note("missing-letters", text, "set font.family in matplotlibrc")]
     return []

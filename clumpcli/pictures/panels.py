@@ -13,7 +13,7 @@ import pandas as pd
 from clumpcli.measures.significance import SIGNIFICANT
 from clumpcli.pictures.canvas import COLOURS, MARKERS, short
 from clumpcli.support.arrays import Floats
-from clumpcli.writing.spelling import in_one_format
+from clumpcli.writing.number_format import in_one_format
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,4 +1,4 @@
-"""`--plot` and `clumpcli.plot`: the panels of a question, as one figure."""
+"""`--plot` and `clumpcli.plot`: the panels of a spec, as one figure."""
 
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -6,26 +6,30 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import pyarrow as pa
 
-from clumpcli.measures.outline import Study
+from clumpcli.measures.facts import RunFacts
 from clumpcli.pictures.canvas import new_figure, our_look
-from clumpcli.pictures.questions import Question, one_row_per_file
-from clumpcli.pictures.strips import Panel, strips
-from clumpcli.writing.words import capital
+from clumpcli.pictures.panel_rows import Panel, panel_rows
+from clumpcli.pictures.plot_spec import PlotSpec, one_row_per_file
+from clumpcli.wording import capital
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # More make a picture that nobody can read.
-MOST_STRIPS = 6
+MOST_PANEL_ROWS = 6
 PANEL_INCHES, LONE_PANEL_INCHES = 4.2, 6.0
 
 
-def first_strips(question: Question) -> list[list[Panel]]:
-    found = list(islice(strips(question), MOST_STRIPS + 1))
-    if len(found) > MOST_STRIPS:
-        question.notes.append(f"drew only the first {MOST_STRIPS} rows of panels; select fewer")
-    return found[:MOST_STRIPS]
+def first_panel_rows(spec: PlotSpec) -> list[list[Panel]]:
+    found = list(islice(panel_rows(spec), MOST_PANEL_ROWS + 1))
+    if len(found) > MOST_PANEL_ROWS:
+        spec.notes.add(
+            "panels-left-out",
+            f"drew only the first {MOST_PANEL_ROWS} rows of panels",
+            "select fewer",
+        )
+    return found[:MOST_PANEL_ROWS]
 
 
 def fill(axes: "Axes", panel: Panel) -> None:
@@ -33,33 +37,34 @@ def fill(axes: "Axes", panel: Panel) -> None:
     panel.draw(axes)
 
 
-def draw(question: Question) -> "Figure":
-    shown = first_strips(question)
-    heights = [max(panel.inches for panel in strip) for strip in shown]
+def draw(spec: PlotSpec) -> "Figure":
+    shown = first_panel_rows(spec)
+    heights = [max(panel.inches for panel in panel_row) for panel_row in shown]
     width = max(LONE_PANEL_INCHES, PANEL_INCHES * max(map(len, shown)))
     with our_look():
         figure = new_figure(width, sum(heights) + 0.3)
-        figure.suptitle(capital(question.subtitle), fontsize=10)
+        figure.suptitle(capital(spec.subtitle), fontsize=10)
         rows = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
-        for row, strip in zip(rows, shown, strict=True):
-            (cells,) = row.subplots(1, len(strip), squeeze=False)
-            for axes, panel in zip(cells, strip, strict=True):
+        for row, panel_row in zip(rows, shown, strict=True):
+            (cells,) = row.subplots(1, len(panel_row), squeeze=False)
+            for axes, panel in zip(cells, panel_row, strict=True):
                 fill(axes, panel)
     return figure
 
 
-class Gathering:
+class PlotTables:
     """The tables of a run. Of many files it keeps a row for each, so memory stays small."""
 
-    def __init__(self, study: Study, is_batch: bool) -> None:
-        self.study, self.is_batch = study, is_batch
+    def __init__(self, run: RunFacts, is_batch: bool) -> None:
+        self.run, self.is_batch = run, is_batch
         self.tables: list[pd.DataFrame] = []
 
     def add(self, name: str, table: pa.Table) -> None:
         rows = table.to_pandas()
         self.tables.append(one_row_per_file(rows.assign(file=name)) if self.is_batch else rows)
 
-    def question(self) -> Question:
-        request, is_timed = self.study.request, self.study.values("is_timed") == {True}
+    def spec(self) -> PlotSpec:
+        request, is_timed = self.run.request, self.run.values("is_timed") == {True}
         table = pd.concat(self.tables, ignore_index=True)
-        return Question(table, request.sort, request.ascending, is_timed, self.is_batch)
+        columns, order = request.command.plotted_columns, request.order
+        return PlotSpec(table, columns, order.sort, order.ascending, is_timed, self.is_batch)

@@ -6,26 +6,28 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from clumpcli.errors import InputError, quoted
+from clumpcli.errors import InputError
 from clumpcli.network import Network
-from clumpcli.options import ReadOptions
-from clumpcli.reading.arcs.doubts import doubt_compound_labels
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.label_files import LabelNames, load_names
-from clumpcli.reading.arcs.parts import read_piece
+from clumpcli.reading.arcs.parts import parse_input
 from clumpcli.reading.arcs.reshaping import apply_label_files, split_labels
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.arcs.rules import build_network
-from clumpcli.reading.arcs.stacking import Piece, stack
+from clumpcli.reading.arcs.sanity_checks import check_compound_labels
+from clumpcli.reading.arcs.stacking import ParsedInput, stack
 from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.concatenation import stack_concatenated
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.registry import read_rows
-from clumpcli.reading.joined import stack_joined
 from clumpcli.reading.objects.originals import labels_for
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.file_names import layer_names
 from clumpcli.reading.text.source import Source
 from clumpcli.support.arrays import strings
 from clumpcli.support.progress import report
+from clumpcli.wording import quoted
 
 
 def _read_source(source: Source, hashed: bool, context: Context) -> Rows | Parts:
@@ -38,42 +40,42 @@ def _is_folder_of_layers(source: Source) -> bool:
     return bool(files) and "=" not in os.path.relpath(os.path.dirname(files[0].path), source.path)
 
 
-def _read_layers(items: Mapping[Any, Any], context: Context, hashed: bool) -> Piece:
-    pieces = []
+def _read_layers(items: Mapping[Any, Any], context: Context, hashed: bool) -> ParsedInput:
+    inputs = []
     for label, (key, data) in zip(
-        labels_for(items, context.layer_objects), items.items(), strict=True
+        labels_for(items, context.declared.layer_objects), items.items(), strict=True
     ):
         if isinstance(data, Mapping | list | tuple):
             raise InputError(
                 f"cannot read a list of {type(data).__name__}s; give each layer as an array, a "
                 "graph, a DataFrame or a path"
             )
-        pieces.append(_read(data, context.options, hashed, key=key)._replace(name=label))
-    if not pieces:
+        inputs.append(_read(data, context.options, hashed, key=key)._replace(name=label))
+    if not inputs:
         raise InputError("there are no layers in it; give at least one")
-    return Piece("", stack(pieces, context), context)
+    return ParsedInput("", stack(inputs, context), context)
 
 
-def _stack_files(files: Sequence[Source], context: Context, hashed: bool) -> Piece:
+def _stack_files(files: Sequence[Source], context: Context, hashed: bool) -> ParsedInput:
     names = layer_names([file.name for file in files])
     if len(set(names)) < len(files):
-        raise context.error(None, "one file is named twice; give each layer once")
-    if piece := stack_joined(labels_for(names, {}), files, context, hashed):
-        return piece
-    piece = _read_layers(dict(zip(names, files, strict=True)), context, hashed)
-    context.layer_objects = {}
-    return piece
+        raise context.error("one file is named twice; give each layer once")
+    if parsed := stack_concatenated(labels_for(names, {}), files, context, hashed):
+        return parsed
+    parsed = _read_layers(dict(zip(names, files, strict=True)), context, hashed)
+    context.declared.layer_objects = {}
+    return parsed
 
 
-def _stack_folder(files: Sequence[Source], context: Context) -> Piece:
+def _stack_folder(files: Sequence[Source], context: Context) -> ParsedInput:
     """Unlike files that are named, those that hold no network are skipped."""
-    if piece := stack_joined(layer_names([file.name for file in files]), files, context):
-        return piece
+    if parsed := stack_concatenated(layer_names([file.name for file in files]), files, context):
+        return parsed
     readers = {file.name: partial(_read_source, file, False) for file in files}
-    return read_piece(lambda _: Parts("file", readers), context, may_stack=True)
+    return parse_input(lambda _: Parts("file", readers), context, may_stack=True)
 
 
-def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> Piece:
+def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> ParsedInput:
     """`key` is given for one layer of several."""
     if (
         isinstance(data, list | tuple)
@@ -87,27 +89,29 @@ def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> 
     if isinstance(data, list | tuple):
         data = dict(enumerate(data, 1))
     if isinstance(data, Mapping) and not hasattr(data, "tocoo"):
-        return _read_layers(data, Context("<layers>", options), hashed)
+        return _read_layers(data, Context(Origin("<layers>"), options), hashed)
     if not isinstance(data, Source):
         from clumpcli.reading.objects.kinds import reader_for
 
         name, reader = reader_for(data)
-        context = Context(f"<{name}>" if key is None else f"<{name} {quoted(str(key))}>", options)
-        context.found.format, context.is_layer = name, key is not None
-        return read_piece(partial(reader, data), context)
+        context = Context(
+            Origin(f"<{name}>" if key is None else f"<{name} {quoted(str(key))}>"), options
+        )
+        context.found.format, context.origin.is_layer = name, key is not None
+        return parse_input(partial(reader, data), context)
 
-    context = Context(data.name, options)
+    context = Context(Origin(data.name), options)
     if data.is_stack:
-        piece = _stack_files(data.members, context, hashed)
+        parsed = _stack_files(data.members, context, hashed)
     elif options.stack and key is None and _is_folder_of_layers(data):
-        piece = _stack_folder(data.files(), context)
+        parsed = _stack_folder(data.files(), context)
     else:
-        piece = read_piece(partial(_read_source, data, hashed), context, may_stack=key is None)
-        if options.stack and key is None and not piece.arcs.has_layers:
-            piece.arcs.layers = strings([clean(piece.name or layer_names([data.name])[0]) or "1"])
-        return piece
-    piece.context.found.sha256 = data.sha256() if hashed and data.is_stored() else None
-    return piece
+        parsed = parse_input(partial(_read_source, data, hashed), context, may_stack=key is None)
+        if options.stack and key is None and not parsed.arcs.has_layers:
+            parsed.arcs.layers = strings([clean(parsed.name or layer_names([data.name])[0]) or "1"])
+        return parsed
+    parsed.context.found.sha256 = data.sha256() if hashed and data.is_stored() else None
+    return parsed
 
 
 def read_network(
@@ -119,13 +123,15 @@ def read_network(
     if options.part is not None and not (
         context.found.part or context.found.sheet or context.found.parts
     ):
-        raise context.error(None, "it has no sheets, variables or members; drop --part")
+        raise context.error("it has no sheets, variables or members; drop --part")
     if isinstance(data, Source | str | os.PathLike):
-        context.name = data.name if isinstance(data, Source) else Source(os.fsdecode(data)).name
+        context.origin.name = (
+            data.name if isinstance(data, Source) else Source(os.fsdecode(data)).name
+        )
     report("Linking arcs")
     apply_label_files(arcs, names, context)
     if options.split_labels:
         split_labels(arcs, context)
     else:
-        doubt_compound_labels(arcs, context)
+        check_compound_labels(arcs, context)
     return build_network(arcs, context)

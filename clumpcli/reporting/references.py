@@ -3,7 +3,7 @@
 import unicodedata
 from typing import NamedTuple
 
-from clumpcli.writing.words import joined
+from clumpcli.wording import joined
 
 ACCENTS = {"ä": r"{\"a}", "é": r"{\'e}", "ó": r"{\'o}", "í": r"{\'i}", "ñ": r"{\~n}", "ł": r"{\l}"}
 

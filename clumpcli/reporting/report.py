@@ -6,23 +6,24 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
-from typing import Any
 
 import pyarrow as pa
 
-from clumpcli.errors import Caution, printable
-from clumpcli.measures.outline import Study
+from clumpcli.measures.facts import RunFacts
+from clumpcli.measures.summary import Summary
+from clumpcli.notes import Note
 from clumpcli.pictures.canvas import DOTS_PER_INCH, new_figure, our_look, short
-from clumpcli.pictures.plots import PANEL_INCHES, fill, first_strips
-from clumpcli.pictures.questions import Question
-from clumpcli.pictures.strips import Panel
+from clumpcli.pictures.panel_rows import Panel
+from clumpcli.pictures.plot_spec import PlotSpec
+from clumpcli.pictures.plots import PANEL_INCHES, fill, first_panel_rows
 from clumpcli.reporting.methods import Methods
+from clumpcli.wording import capital, printable
 from clumpcli.writing.destination import opened
-from clumpcli.writing.grid import Column
-from clumpcli.writing.pages import summary_sections
+from clumpcli.writing.pages import summary_tables
 from clumpcli.writing.sections import Section, sections
-from clumpcli.writing.shortlist import Shortlist
-from clumpcli.writing.words import capital, read_line
+from clumpcli.writing.style import Column
+from clumpcli.writing.top_rows import TopRows
+from clumpcli.writing.words import read_line
 
 ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES = 25, 200, 30, 5
 LONGEST_LABEL, LONGEST_TEXT = 100, 2000
@@ -83,19 +84,19 @@ def _within_bounds(parts: Iterable[str]) -> Iterator[str]:
 
 
 class Report:
-    def __init__(self, path: str, study: Study, digits: int | None = None) -> None:
-        self.path, self.study, self.digits = path, study, digits
-        self.shortlist = Shortlist(study.request, max(ROWS, min(study.request.top or 0, MOST_ROWS)))
-        self.summaries: list[dict[str, Any]] = []
-        self.notes: list[str] = []
+    def __init__(self, path: str, run: RunFacts, digits: int | None = None) -> None:
+        self.path, self.run, self.digits = path, run, digits
+        self.top_rows = TopRows(run.request, max(ROWS, min(run.request.order.top or 0, MOST_ROWS)))
+        self.summaries: list[Summary] = []
+        self.notes: list[Note] = []
 
-    def add(self, table: pa.Table, summary: dict[str, Any]) -> None:
-        self.shortlist.add(table)
+    def add(self, table: pa.Table, summary: Summary) -> None:
+        self.top_rows.add(table)
         if len(self.summaries) < MOST_FILES:
             self.summaries.append(summary)
 
     def _notes(self, warnings_only: bool) -> Iterator[str]:
-        notes = [note for note in self.notes if isinstance(note, Caution) == warnings_only]
+        notes = [note for note in self.notes if note.is_warning == warnings_only]
         for note in notes[:MOST_NOTES]:
             yield (
                 _tag("p", f"Warning: {note}", "warning")
@@ -105,31 +106,28 @@ class Report:
         if len(notes) > MOST_NOTES:
             yield _tag("p", f"... and {len(notes) - MOST_NOTES:,} more.", "aside")
 
-    def _pictures(self, question: Question) -> Iterator[str]:
-        yield _tag("p", capital(question.subtitle), "aside")
-        for strip in first_strips(question):
-            yield f'<div class="strip">{"".join(map(_figure, strip))}</div>'
-        yield from (_tag("p", capital(note), "aside") for note in dict.fromkeys(question.notes))
+    def _pictures(self, spec: PlotSpec) -> Iterator[str]:
+        yield _tag("p", capital(spec.subtitle), "aside")
+        for panel_row in first_panel_rows(spec):
+            yield f'<div class="strip">{"".join(map(_figure, panel_row))}</div>'
+        yield from (_tag("p", capital(str(note)), "aside") for note in dict.fromkeys(spec.notes))
 
     def _inputs(self) -> Iterator[str]:
         for summary in self.summaries:
-            tables = []
-            for heading, pairs in summary_sections(summary).items():
-                names, values = map(list, zip(*pairs, strict=True))
-                tables.append(_table([Column(heading, names, True), Column("", values, True)]))
-            yield f'{_tag("h3", summary["file"])}<div class="facts">{"".join(tables)}</div>'
-        if others := len(self.study.networks) - len(self.summaries):
+            tables = "".join(map(_table, summary_tables(summary)))
+            yield f'{_tag("h3", summary.file)}<div class="facts">{tables}</div>'
+        if others := len(self.run.networks) - len(self.summaries):
             yield _tag("p", f"clump info describes the other {others:,}.", "aside")
 
-    def _body(self, title: str, question: Question) -> Iterator[str]:
-        *smaller, largest = sections(self.shortlist, self.study, self.digits)
-        methods = Methods(self.study)
+    def _body(self, title: str, spec: PlotSpec) -> Iterator[str]:
+        *smaller, largest = sections(self.top_rows, self.run, self.digits)
+        methods = Methods(self.run)
         yield _tag("h1", title)
-        yield "<h2>Summary</h2>" + _tag("p", read_line(self.study))
+        yield "<h2>Summary</h2>" + _tag("p", read_line(self.run))
         cautions, notes = self._notes(warnings_only=True), self._notes(warnings_only=False)
         yield from _within_bounds([*cautions, *map(_section, largest), *notes])
         yield "<h2>Pictures</h2>"
-        yield from _within_bounds(self._pictures(question))
+        yield from _within_bounds(self._pictures(spec))
         if smaller:
             yield "<h2>Tables</h2>" + _tag("p", "A dash marks an undefined value.", "aside")
             yield from _within_bounds(_section(each) for scale in smaller[::-1] for each in scale)
@@ -142,12 +140,11 @@ class Report:
             bibtex = html.escape(methods.bibtex)
             yield f"<details><summary>BibTeX</summary><pre>{bibtex}</pre></details>"
 
-    def save(self, question: Question) -> None:
-        first, *others = self.study.networks
+    def save(self, spec: PlotSpec) -> None:
+        first, *others = self.run.networks
         name = "/".join(first.split("/")[-2 if "*" in first else -1 :])
-        subject = f"{len(self.study.networks):,} networks" if others else name
-        measure = "Degrees" if self.study.request.command == "degrees" else "Cohesion"
-        title = f"{measure} in {subject}"
+        subject = f"{len(self.run.networks):,} networks" if others else name
+        title = f"{self.run.request.command.report_title} in {subject}"
         page = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -155,7 +152,7 @@ class Report:
             _tag("title", title),
             f"<style>\n{files(__package__).joinpath('report.css').read_text()}</style>",
             "</head><body><main>",
-            *self._body(title, question),
+            *self._body(title, spec),
             "</main></body></html>\n",
         ]
         with opened(self.path) as stream:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.jit import kernel
-from clumpcli.support.threads import ordered_map, pieces, run_all, thread_count, threads_for
+from clumpcli.support.threads import chunk_slices, ordered_map, run_all, thread_count, threads_for
 
 # Splitting a sort among threads pays for its partition from about this length.
 PARALLEL_SORT = 1 << 19
@@ -48,17 +48,17 @@ def sort_stably(keys: NDArray[np.int64], bound: int) -> Ints:
     packed = keys.view(np.uint64)
     order = np.empty(len(keys), index_type(len(keys)))
 
-    def pack(piece: slice) -> None:
-        packed[piece] <<= position_bits
-        packed[piece] |= np.arange(piece.start, piece.stop, dtype=np.uint64)
+    def pack(chunk: slice) -> None:
+        packed[chunk] <<= position_bits
+        packed[chunk] |= np.arange(chunk.start, chunk.stop, dtype=np.uint64)
 
-    def unpack(piece: slice) -> None:
-        order[piece] = packed[piece] & ((1 << position_bits) - 1)
-        packed[piece] >>= position_bits
+    def unpack(chunk: slice) -> None:
+        order[chunk] = packed[chunk] & ((1 << position_bits) - 1)
+        packed[chunk] >>= position_bits
 
-    run_all(pack, pieces(len(keys)))
+    run_all(pack, chunk_slices(len(keys)))
     _sort_in_place(packed)
-    run_all(unpack, pieces(len(keys)))
+    run_all(unpack, chunk_slices(len(keys)))
     return order
 
 

@@ -1,6 +1,6 @@
 """Threads for work that releases the GIL, with results that do not depend on their number.
 
-Work is cut into pieces of a fixed size and results are consumed in order.
+Work is cut into chunks of a fixed size and results are consumed in order.
 """
 
 from collections import deque
@@ -11,14 +11,13 @@ from contextvars import ContextVar
 from itertools import chain, islice
 from typing import TypeVar
 
-from clumpcli.errors import InputError
 from clumpcli.support.machine import usable_cores
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 # Temporaries of this many numbers stay in the CPU's cache and in the allocator's free lists.
-PIECE = 1 << 17
+CHUNK = 1 << 17
 
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -29,8 +28,6 @@ def thread_count() -> int:
 
 @contextmanager
 def using_threads(jobs: int | None) -> Iterator[None]:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {jobs}")
     token = _threads.set(min(jobs, usable_cores()) if jobs else thread_count())
     try:
         yield
@@ -38,14 +35,14 @@ def using_threads(jobs: int | None) -> Iterator[None]:
         _threads.reset(token)
 
 
-def pieces(length: int, size: int = 0) -> list[slice]:
-    size = size or PIECE
+def chunk_slices(length: int, size: int = 0) -> list[slice]:
+    size = size or CHUNK
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
 
 
 def threads_for(length: int) -> int:
     """For work on arrays this long that comes in several parts, however short."""
-    return thread_count() if length > PIECE else 1
+    return thread_count() if length > CHUNK else 1
 
 
 def ordered_map(

@@ -8,8 +8,10 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from clumpcli.errors import InputError, quoted
-from clumpcli.writing.spelling import Style, gathered, is_text, rounded_column
+from clumpcli.errors import InputError
+from clumpcli.wording import quoted
+from clumpcli.writing.number_format import rounded_column
+from clumpcli.writing.style import Style, gathered, is_text
 
 GROUP_ROWS = 1 << 17
 SHEET_ROWS = 1_048_576
@@ -37,8 +39,7 @@ def write_parquet(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -
     from pyarrow.parquet import ParquetWriter
 
     batches = _plain_batches(tables, style)
-    if (first := next(batches, None)) is None:
-        return
+    first = next(batches)
     with ParquetWriter(stream, first.schema) as writer:
         for batch in chain([first], batches):
             writer.write_batch(batch)
@@ -72,8 +73,7 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
         return made
 
     batches = _plain_batches(within_limit(), style)
-    if (first := next(batches, None)) is None:
-        return
+    first = next(batches)
     book = Workbook(write_only=True)
     sheet = book.create_sheet("clump")
     sheet.freeze_panes = "A2"

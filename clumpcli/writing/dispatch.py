@@ -1,19 +1,23 @@
 """Tables -> bytes, in any format. Tables arrive one by one, so memory need not grow."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import IO
 
 import pyarrow as pa
 
-from clumpcli.errors import InputError, choose, import_extra, quoted
-from clumpcli.options import FORMATS
+from clumpcli.errors import InputError, import_extra
+from clumpcli.options.running import FORMATS
+from clumpcli.wording import quoted
 from clumpcli.writing import text
 from clumpcli.writing.destination import is_stream
-from clumpcli.writing.spelling import Style
+from clumpcli.writing.number_format import text_columns
+from clumpcli.writing.style import Style, gathered
+from clumpcli.writing.wide import widen
 
+FOR_PEOPLE = ("table", "markdown", "latex")
 BINARY_FORMATS = ("parquet", "xlsx")
-FORMAT_ALIASES = {"md": "markdown", "tex": "latex", "ndjson": "jsonl", "excel": "xlsx"}
 
 
 def pick_format(given: str | None, path: str | None, on_terminal: bool) -> str:
@@ -21,7 +25,7 @@ def pick_format(given: str | None, path: str | None, on_terminal: bool) -> str:
     suffix = os.path.splitext(path or "")[1].lower()
     by_suffix = [name for name, suffixes in FORMATS.items() if suffix in suffixes]
     if given is not None:
-        name = choose("--format", given, FORMATS, FORMAT_ALIASES)
+        name = given
     elif path is None:
         name = "table" if on_terminal else "csv"
     elif by_suffix or is_stream(path):
@@ -36,24 +40,38 @@ def pick_format(given: str | None, path: str | None, on_terminal: bool) -> str:
     return name
 
 
-def write(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
-    """No tables, no bytes."""
-    study = style.study
-    if study and study.request.wide and name != "table":
-        from clumpcli.writing.captioned import captioned
-        from clumpcli.writing.wide import spread
+def _markup_lines(tables: Iterable[pa.Table], name: str, style: Style) -> Iterator[str]:
+    """Yield the lines of a table in Markdown or LaTeX."""
+    from clumpcli.writing.captioned import columns_and_caption
+    from clumpcli.writing.latex import captioned_latex, tabular_lines
+    from clumpcli.writing.markdown import captioned_markdown, markdown_lines
 
-        if not (tables := list(tables)):
-            return
-        wide = spread(tables, study.request)
-        if name in ("markdown", "latex"):
-            stream.write(captioned(wide, study, name, style).encode())
-            return
-        tables = [wide.table()]
+    if style.run and style.run.request.order.wide:
+        wide = widen(list(tables), style.run.request)
+        columns, caption = columns_and_caption(wide, style.run, style.digits)
+        if name == "markdown":
+            return captioned_markdown(columns, caption)
+        return captioned_latex(columns, caption, style.name)
+    tables = tables if style.on_terminal else gathered(tables)
+    if name == "markdown":
+        return markdown_lines(text_columns(table, style.digits, "-") for table in tables)
+    return tabular_lines(text_columns(table, style.digits, "--") for table in tables)
+
+
+def write(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
+    """Write the tables in the format of this name. If there are none, write nothing."""
+    tables = iter(tables)
+    if (first := next(tables, None)) is None:
+        return
+    tables = chain([first], tables)
+    if style.run and style.run.request.order.wide and name not in FOR_PEOPLE:
+        tables = [widen(list(tables), style.run.request).table()]
     if name == "table":
         from clumpcli.writing.terminal import write_tables
 
         write_tables(tables, stream, style)
+    elif name in FOR_PEOPLE:
+        stream.writelines(f"{line}\n".encode() for line in _markup_lines(tables, name, style))
     elif name in BINARY_FORMATS:
         from clumpcli.writing import binary
 

@@ -4,7 +4,7 @@ import io
 import os
 import shutil
 from collections.abc import Sequence
-from typing import IO, NamedTuple
+from typing import IO
 
 from rich import box
 from rich.cells import cell_len
@@ -12,7 +12,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from clumpcli.errors import printable
+from clumpcli.wording import printable
+from clumpcli.writing.style import Column
 
 # rich draws about 2,000 rows a second; longer tables are only padded.
 RICH_ROWS = 500
@@ -21,14 +22,8 @@ NARROWEST_LABEL = 12
 UNBOUNDED = 10_000
 
 
-class Column(NamedTuple):
-    header: str
-    cells: list[str]
-    is_label: bool = False
-
-    @property
-    def width(self) -> int:
-        return max(map(cell_len, [*self.header.split("\n"), *self.cells]))
+def _width(column: Column) -> int:
+    return max(map(cell_len, [*column.header.split("\n"), *column.cells]))
 
 
 class Page:
@@ -68,11 +63,13 @@ class Page:
 
     def table(self, columns: Sequence[Column]) -> None:
         labels = [c._replace(cells=list(map(printable, c.cells))) for c in columns if c.is_label]
-        room = self.width - sum(min(column.width, NARROWEST_LABEL) + GAP for column in labels) + GAP
+        room = (
+            self.width - sum(min(_width(column), NARROWEST_LABEL) + GAP for column in labels) + GAP
+        )
         numbers = [column for column in columns if not column.is_label]
         groups = [numbers]
         for parts in range(2, len(numbers) + 1):
-            if all(sum(column.width + GAP for column in group) <= room for group in groups):
+            if all(sum(_width(column) + GAP for column in group) <= room for group in groups):
                 break
             size = -(-len(numbers) // parts)
             groups = [numbers[start : start + size] for start in range(0, len(numbers), size)]
@@ -83,7 +80,7 @@ class Page:
             self._flush()
 
     def _draw(self, columns: Sequence[Column]) -> None:
-        widths = [column.width for column in columns]
+        widths = [_width(column) for column in columns]
         if len(columns[0].cells) > RICH_ROWS:
             self._pad(columns, widths)
             return

@@ -1,16 +1,17 @@
 """Values that must be equal, and why. Unexplained, they look like a mistake."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from clumpcli.formulas import PATTERNS
-from clumpcli.measures.outline import Study
+from clumpcli.measures.facts import RunFacts
+from clumpcli.result_columns import COEFFICIENTS
 from clumpcli.support.arrays import Floats, Mask
-from clumpcli.writing.words import capital, joined
+from clumpcli.wording import capital, joined
 
 
-def are_equal(columns: Sequence[Floats]) -> Mask:
+def _are_equal(columns: Sequence[Floats]) -> Mask:
     """Row by row, apart from the last bits."""
     first, *others = columns
     return np.all(
@@ -18,30 +19,52 @@ def are_equal(columns: Sequence[Floats]) -> Mask:
     )
 
 
-def pools_whole_triads(study: Study, scale: str) -> bool:
+def _pools_whole_triads(run: RunFacts, scale: str) -> bool:
     """Whether a row holds the centre and both ends of each of its triads, in every direction."""
-    request = study.request
-    if request.command != "compute" or len(request.coefficients) < 2 or request.average:
+    request = run.request
+    if len(request.coefficients) < 2 or request.arithmetic.average:
         return False
-    is_apart = study.values("has_joined_layers") == {False} and not request.couple
-    is_closed = is_apart and (request.jumps != "free" or study.values("layers") == {1})
-    is_undirected = study.values("direction") == {"undirected"}
-    is_symmetric = is_undirected or bool({"total", "cycle"} & set(request.classes))
+    is_apart = run.values("has_joined_layers") == {False} and not request.layering.couple
+    is_closed = is_apart and (request.layering.jumps != "free" or run.values("layers") == {1})
+    is_undirected = run.values("direction") == {"undirected"}
+    is_symmetric = is_undirected or bool({"total", "cycle"} & set(request.selection.classes))
     return is_symmetric and (scale == "global" or (scale == "layer" and is_closed))
 
 
-def coefficient_identity(study: Study, scale: str, everywhere: bool) -> str:
-    names = joined(study.request.coefficients)
-    claim = f"{capital(names)} are equal" if everywhere else f"Where {names} are equal, that is"
+def equal_groups(columns: Mapping[str, Floats]) -> dict[str, list[str]]:
+    """Group the coefficients whose values are all equal, under the first name of each group."""
+    groups: dict[str, list[str]] = {}
+    for name, values in columns.items():
+        equal = (first for first in groups if _are_equal([columns[first], values]).all())
+        groups.setdefault(next(equal, name) if name in COEFFICIENTS else name, []).append(name)
+    return groups
+
+
+def equal_by_identity(
+    columns: Mapping[str, Floats], run: RunFacts, scale: str
+) -> tuple[list[str], list[str]]:
+    """Return the coefficients that repeat the first, and a footnote if any values must agree."""
+    values = list(columns.values())
+    if not _pools_whole_triads(run, scale) or len(set(map(len, values))) > 1:
+        return [], []
+    if not (_are_equal(values) & ~np.isnan(values[0])).any():
+        return [], []
     whole = "network" if scale == "global" else "layer"
-    return f"{claim} by identity: a whole {whole} holds the centre and both ends of each triad."
+    reason = f"by identity: a whole {whole} holds the centre and both ends of each triad."
+    if len(equal_groups(columns)) > 1:
+        return [], [f"Where {joined(columns)} are equal, that is {reason}"]
+    return list(columns)[1:], [f"{capital(joined(columns))} are equal {reason}"]
 
 
-def variant_identities(study: Study) -> Iterator[str]:
-    request = study.request
-    classes = [name for name in request.classes if name not in PATTERNS]
-    if len(classes) > 1 and study.values("direction") == {"undirected"} and not request.counts:
+def variant_identities(run: RunFacts) -> Iterator[str]:
+    request = run.request
+    classes = [name for name in request.selection.classes if name not in PATTERNS]
+    if (
+        len(classes) > 1
+        and run.values("direction") == {"undirected"}
+        and not request.selection.counts
+    ):
         yield "Without direction, the classes are equal."
-    is_unweighted = study.values("is_weighted") == {False} and study.values("unit") == {1}
-    if len(request.weightings) > 1 and is_unweighted and not request.couple:
+    is_unweighted = run.values("is_weighted") == {False} and run.values("normalising_weight") == {1}
+    if len(request.selection.weightings) > 1 and is_unweighted and not request.layering.couple:
         yield "Without weights, the weightings are equal."

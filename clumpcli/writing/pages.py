@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from clumpcli.errors import counted, listed, quoted
+from clumpcli.findings import Findings
 from clumpcli.measures.coefficients import ratio_of
 from clumpcli.measures.explanation import CORNERS, SIDES, Explanation
-from clumpcli.options import DELIMITERS
-from clumpcli.writing.grid import Column, Page
-from clumpcli.writing.spelling import PEOPLE_DIGITS, Style, for_people, in_one_format
+from clumpcli.measures.summary import Summary
+from clumpcli.options.read_options import DELIMITERS
+from clumpcli.wording import capital, counted, listed, quoted
+from clumpcli.writing.grid import Page
+from clumpcli.writing.number_format import PEOPLE_DIGITS, for_people, in_one_format
+from clumpcli.writing.style import Column, Style
 from clumpcli.writing.terminal import SEE_ALL
-from clumpcli.writing.words import capital
 
-DROPPED_NOUNS = {
-    "self_loops": "self-loop",
-    "zero_weights": "zero weight",
-    "bad_rows": "bad row",
-    "other_layers": "arc",
-}
+SHOWN_FINDINGS = (
+    "format shape compression encoding sheet part delimiter decimal header direction arcs_run "
+    "window"
+).split()
 # Going round from the focal node: to the second corner, to the third, and back.
 ARROWS = {
     "out": ("\u2192", "\u2192", "\u2190"),
@@ -29,98 +29,78 @@ ARROWS = {
 }
 
 
-def _settings(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    spellings = {mark: name for name, mark in DELIMITERS.items()}
-    spelt: dict[str, Any] = summary | {
-        "delimiter": spellings.get(summary["delimiter"], summary["delimiter"]),
-        "decimal": {".": "point", ",": "comma"}.get(summary["decimal"]),
-        "header": {True: "yes", False: "no"}.get(summary["header"]),
+def _how_read(found: Findings) -> Iterator[tuple[str, str]]:
+    delimiter_names = {mark: name for name, mark in DELIMITERS.items()}
+    in_words: dict[str, Any] = vars(found) | {
+        "delimiter": delimiter_names.get(found.delimiter or "", found.delimiter),
+        "decimal": {".": "point", ",": "comma"}.get(found.decimal or ""),
+        "header": None if found.header is None else "yes" if found.header else "no",
     }
-    for setting in [
-        "format",
-        "shape",
-        "compression",
-        "encoding",
-        "sheet",
-        "part",
-        "delimiter",
-        "decimal",
-        "header",
-        "direction",
-        "arcs_run",
-        "window",
-    ]:
-        if spelt[setting] is not None:
-            yield (
-                setting.replace("_", " "),
-                spelt[setting] + (" (guessed)" if setting in summary["guessed"] else ""),
-            )
-    for role, column in (summary["columns"] or {}).items():
+    for name in SHOWN_FINDINGS:
+        if in_words[name] is not None:
+            yield name.replace("_", " "), in_words[name] + " (guessed)" * (name in found.guessed)
+    for role, column in (found.columns or {}).items():
         name = "" if column["name"] is None else f", {quoted(column['name'])}"
         name += f", with {listed(column['together'][1:])}" if "together" in column else ""
-        guess = " (guessed)" if "columns" in summary["guessed"] else ""
+        guess = " (guessed)" if "columns" in found.guessed else ""
         yield role, f"column {column['position']}{name}{guess}"
-    if summary["ignored_columns"]:
-        yield "ignored", listed(summary["ignored_columns"], 40)
+    if found.ignored_columns:
+        yield "ignored", listed(found.ignored_columns, 40)
 
 
-def _contents(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    for name in [
-        "rows",
-        "nodes",
-        "layers",
-        "node_layers",
-        "arcs",
-        "arcs_within_layers",
-        "arcs_between_layers",
-    ]:
-        yield name.replace("node_", "node-").replace("_", " "), f"{summary[name]:,}"
-    yield "reciprocity", for_people(np.array([summary["reciprocity"]]), PEOPLE_DIGITS)[0]
-    weights = f"{summary['min_weight']:g} to {summary['max_weight']:g}"
-    yield "weights", weights if summary["weighted"] else "none"
+def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
+    found = summary.findings
+    for name, count in summary.sizes._asdict().items():
+        yield name.replace("node_", "node-").replace("_", " "), f"{count:,}"
+    yield "reciprocity", for_people(np.array([summary.reciprocity]), PEOPLE_DIGITS)[0]
+    weights = f"{summary.min_weight:g} to {summary.max_weight:g}"
+    yield "weights", weights if summary.weighted else "none"
     dropped = [
-        counted(count, DROPPED_NOUNS[rule]) + (" in other layers" if rule == "other_layers" else "")
-        for rule, count in summary["dropped"].items()
-        if count
+        (found.self_loops, "self-loop", ""),
+        (found.zero_weights, "zero weight", ""),
+        (found.bad_rows, "bad row", ""),
+        (found.other_layers, "arc", " in other layers"),
     ]
-    yield "dropped", ", ".join(dropped) or "nothing"
-    yield "merged", counted(summary["merged"], "repeated arc") if summary["merged"] else "nothing"
-    if blend := summary["symmetrised"]:
-        yield (
-            "symmetrised",
-            f"by {blend['rule']}; {counted(blend['unequal_pairs'], 'pair')} had two unequal "
-            "weights",
-        )
-    if cut := summary["cut"]:
+    losses = [counted(count, noun) + where for count, noun, where in dropped if count]
+    yield "dropped", ", ".join(losses) or "nothing"
+    yield "merged", counted(found.merged, "repeated arc") if found.merged else "nothing"
+    if made := found.symmetrised:
+        pairs = counted(made["unequal_pairs"], "pair")
+        yield "symmetrised", f"by {made['rule']}; {pairs} had two unequal weights"
+    if cut := found.cut:
         yield "cut", f"{counted(cut['dropped'], 'arc')} (--{cut['rule']} {cut['level']:g})"
-    if signs := summary["negative"]:
+    if signs := found.negative:
         yield "negative", f"{counted(signs['rows'], 'row')} (--negative {signs['rule']})"
 
 
-def summary_sections(summary: dict[str, Any]) -> dict[str, list[tuple[str, str]]]:
-    """Under each heading, pairs of a name and a value."""
-    parts = [(part["name"], part["fate"]) for part in summary["parts"] or ()]
+def summary_tables(summary: Summary) -> Iterator[list[Column]]:
+    """Yield a table of names and values for each heading."""
     sections = {
-        "read as": list(_settings(summary)),
-        "parts": parts,
+        "read as": list(_how_read(summary.findings)),
+        "parts": [(part["name"], part["fate"]) for part in summary.findings.parts or ()],
         "contents": list(_contents(summary)),
     }
-    return {heading: pairs for heading, pairs in sections.items() if pairs}
+    for heading, pairs in sections.items():
+        if pairs:
+            names, values = map(list, zip(*pairs, strict=True))
+            yield [Column(heading, names, is_label=True), Column("", values, is_label=True)]
 
 
-def show_summary(page: Page, summary: dict[str, Any]) -> None:
-    page.title(summary["file"])
-    for heading, pairs in summary_sections(summary).items():
-        names, values = map(list, zip(*pairs, strict=True))
+def show_summary(page: Page, summary: Summary) -> None:
+    page.title(summary.file)
+    for columns in summary_tables(summary):
         page.line("")
-        page.table([Column(heading, names, is_label=True), Column("", values, is_label=True)])
+        page.table(columns)
 
 
 def show_explanation(page: Page, found: Explanation, style: Style) -> None:
     request, digits = found.request, PEOPLE_DIGITS if style.digits is None else style.digits
     subject = capital(found.subject)
-    choices = [f"{request.weightings[0]} weighting", f"{request.classes[0]} class"]
-    page.title(subject, ", ".join([*choices, *(f"span {span}" for span in request.spans)]))
+    choices = [
+        f"{request.selection.weightings[0]} weighting",
+        f"{request.selection.classes[0]} class",
+    ]
+    page.title(subject, ", ".join([*choices, *(f"span {span}" for span in request.layering.spans)]))
     above, below = np.array(list(found.fractions.values())).T
     ratio = ratio_of(above, below)
     decimals = digits if (np.r_[above, below] % 1).any() else 0
@@ -146,7 +126,7 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
             node = row[f"{corner}node"]
             if not found.layered:
                 parts += [node, arrow]
-            elif request.jumps == "free":
+            elif request.layering.jumps == "free":
                 parts += [node, f"{arrow}({row[f'layer_{side}']})"]
             else:
                 parts += [f"{node}@{row[f'{corner}layer']}", arrow]

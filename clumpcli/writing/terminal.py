@@ -7,22 +7,22 @@ import pyarrow as pa
 
 from clumpcli.writing.grid import Page
 from clumpcli.writing.sections import sections
-from clumpcli.writing.shortlist import Shortlist
-from clumpcli.writing.spelling import Style
+from clumpcli.writing.style import Style
+from clumpcli.writing.top_rows import TopRows
 from clumpcli.writing.words import read_line
 
 SEE_ALL = "--format table shows all; -o saves them."
 
 
 def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
-    study, limit = style.study, style.row_limit
-    assert study
-    if limit and len(study.request.scales) > 2:
+    run, limit = style.run, style.row_limit
+    assert run
+    if limit and len(run.request.selection.scales) > 2:
         limit //= 2
-    shortlist = Shortlist(study.request, limit)
+    top_rows = TopRows(run.request, limit)
     for table in tables:
-        shortlist.add(table)
-    page, scales = Page(stream, style.on_terminal), list(sections(shortlist, study, style.digits))
+        top_rows.add(table)
+    page, scales = Page(stream, style.on_terminal), list(sections(top_rows, run, style.digits))
     for of_scale in scales:
         if of_scale is scales[-1] and style.before_last_table:
             page.gap()
@@ -35,6 +35,5 @@ def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) ->
                 page.line(footnote, "dim")
             if section.omitted:
                 page.line(f"{section.omitted} {SEE_ALL}", "dim")
-    if scales:
-        page.gap()
-        page.line(read_line(study))
+    page.gap()
+    page.line(read_line(run))

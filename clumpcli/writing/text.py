@@ -1,4 +1,4 @@
-"""The text formats. Each is a way to escape a label and to punctuate a row."""
+"""CSV, TSV and JSON. Each is a way to escape a label and to punctuate a row."""
 
 import json
 import re
@@ -9,30 +9,18 @@ from typing import IO, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import counted, printable, quoted
-from clumpcli.request import CUTS
+from clumpcli.notes import Count
+from clumpcli.result_columns import LEVELS
 from clumpcli.support.arrays import matches, select, string, strings, text_bytes, to_arrow, to_numpy
 from clumpcli.support.arrow import call, compute
 from clumpcli.support.progress import track
-from clumpcli.support.threads import ordered_map, pieces
-from clumpcli.writing import spelling
-from clumpcli.writing.spelling import Style
+from clumpcli.support.threads import chunk_slices, ordered_map
+from clumpcli.wording import printable, quoted
+from clumpcli.writing.number_format import decimals_for, for_programs
+from clumpcli.writing.style import ROWS_AT_ONCE, Style, gathered, guard_formula, is_text
 
 # Labels like these need no escaping in any format, and are nearly all labels.
-HARMLESS = r"^[A-Za-z0-9]*$"
-HARMLESS_IN_DATA = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
-LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "`": r"\textasciigrave{}",
-    '"': r"\texttt{\char34}",
-}
+HARMLESS = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
 
 
 class Syntax(NamedTuple):
@@ -43,12 +31,11 @@ class Syntax(NamedTuple):
     closing: str = ""
     quote: str = ""  # around harmless labels
     null: str = ""
-    undefined: str | None = None  # set in formats for people
 
 
 def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]) -> Syntax:
     def escape(label: str) -> str:
-        if not style.raw_labels and (safe := spelling.guard_formula(label)) != label:
+        if not style.raw_labels and (safe := guard_formula(label)) != label:
             guarded.append(label)
             label = safe
         label = printable(label) if style.on_terminal else label
@@ -68,39 +55,12 @@ def _json(names: Sequence[str], as_list: bool, style: Style) -> Syntax:
     return Syntax(escape, "", before, "}\n", "", '"', "null")
 
 
-def escape_markdown(label: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&~$!#@])", r"\\\1", printable(label))
-
-
-def escape_latex(label: str) -> str:
-    escaped = "".join(LATEX.get(character, character) for character in printable(label))
-    return re.sub("-(?=-)", "-{}", escaped)
-
-
-def _markdown(table: pa.Table) -> Syntax:
-    rules = [":--" if spelling.is_text(column) else "--:" for column in table.columns]
-    opening = f"| {' | '.join(table.column_names)} |\n| {' | '.join(rules)} |\n"
-    return Syntax(
-        escape_markdown, opening, ["| ", *[" | "] * (len(rules) - 1)], " |\n", undefined="-"
-    )
-
-
-def _latex(table: pa.Table) -> Syntax:
-    alignment = "".join("l" if spelling.is_text(column) else "r" for column in table.columns)
-    header = " & ".join(map(escape_latex, table.column_names))
-    opening = f"\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header} \\\\\n\\midrule\n"
-    before = ["", *[" & "] * (len(alignment) - 1)]
-    return Syntax(
-        escape_latex, opening, before, " \\\\\n", "\\bottomrule\n\\end{tabular}\n", undefined="--"
-    )
-
-
 def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
     """The column's distinct labels, with those that it shows escaped."""
     labels = column.dictionary
     is_odd = np.zeros(len(labels), np.bool_)
     is_odd[to_numpy(call("drop_null", column.indices))] = True
-    is_odd &= ~matches(labels, HARMLESS if syntax.undefined else HARMLESS_IN_DATA)
+    is_odd &= ~matches(labels, HARMLESS)
     odd = strings(map(syntax.escape, select(labels, is_odd).to_pylist()))
     if quote := syntax.quote:
         labels = call("binary_join_element_wise", string(quote), labels, string(quote), string(""))
@@ -111,12 +71,12 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
     if not table.num_rows:
         return
     columns = [column.chunk(0) for column in table.combine_chunks().columns]
-    labels = [_escaped(column, syntax) if spelling.is_text(column) else None for column in columns]
-    digits = spelling.PEOPLE_DIGITS if syntax.undefined and style.digits is None else style.digits
+    labels = [_escaped(column, syntax) if is_text(column) else None for column in columns]
+    digits = style.digits
     decimals = [
         None
-        if digits is None or name in CUTS or spelling.is_text(column)
-        else spelling.decimals_for(name, column, digits)
+        if digits is None or name in LEVELS or is_text(column)
+        else decimals_for(name, column, digits)
         for name, column in zip(table.column_names, columns, strict=True)
     ]
     punctuation = strings([*syntax.before, syntax.after, ""])
@@ -126,11 +86,8 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
         for place, column in enumerate(column[rows] for column in columns):
             if (texts := labels[place]) is not None:
                 spelt = call("take", texts, column.indices)
-            elif syntax.undefined and decimals[place] is not None:
-                values = to_numpy(column).astype(np.float64)
-                spelt = strings(spelling.for_people(values, decimals[place] or 0, syntax.undefined))
             else:
-                spelt = spelling.for_programs(column, decimals[place])
+                spelt = for_programs(column, decimals[place])
             parts += [punctuation[place], spelt]
         options = compute.JoinOptions("replace", syntax.null)
         joined = call(
@@ -138,7 +95,7 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
         )
         return text_bytes(joined).data
 
-    parts = pieces(table.num_rows, spelling.ROWS_AT_ONCE)
+    parts = chunk_slices(table.num_rows, ROWS_AT_ONCE)
     spelt = ordered_map(spell, parts)
     yield from (
         spelt if len(parts) < 32 or style.on_terminal else track("Writing", spelt, len(parts))
@@ -147,15 +104,12 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
 
 def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
     guarded: list[str] = []
-    tables = iter(tables) if style.on_terminal else spelling.gathered(tables)
-    if (first := next(tables, None)) is None:
-        return
+    tables = iter(tables) if style.on_terminal else gathered(tables)
+    first = next(tables)
     if name in ("csv", "tsv"):
         syntax = _delimited(first.column_names, "," if name == "csv" else "\t", style, guarded)
-    elif name in ("json", "jsonl"):
-        syntax = _json(first.column_names, name == "json", style)
     else:
-        syntax = _markdown(first) if name == "markdown" else _latex(first)
+        syntax = _json(first.column_names, name == "json", style)
     stream.write(syntax.opening.encode())
     rows = (part for table in chain([first], tables) for part in _rows(table, syntax, style))
     for place, part in enumerate(rows):
@@ -165,7 +119,10 @@ def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: 
             stream.flush()
     stream.write(syntax.closing.encode())
     if guarded:
-        style.notes.append(
-            f"put an apostrophe before {counted(len(guarded), 'label')} that a spreadsheet would "
-            f"evaluate, such as {quoted(guarded[0])}; --raw-labels leaves them as they are"
+        style.notes.add(
+            "formula-labels",
+            "put an apostrophe before {} that a spreadsheet would "
+            f"evaluate, such as {quoted(guarded[0])}",
+            "--raw-labels leaves them as they are",
+            Count(len(guarded), "label"),
         )

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from clumpcli.formulas import CLASSES, PATTERNS, SPANS, WEIGHTINGS
-from clumpcli.request import CUTS, KEYS, Request
+from clumpcli.request import Request
+from clumpcli.result_columns import KEYS, LEVELS
 from clumpcli.support.arrays import TEXT
 from clumpcli.support.arrow import call, cast
-from clumpcli.writing.spelling import is_text
+from clumpcli.writing.style import is_text
 from clumpcli.writing.words import number_words
 
 NAME_ENDING = re.compile(
     f"(?:_(?P<weighting>{'|'.join(WEIGHTINGS)}))?"
     f"(?:_(?P<class>{'|'.join([*CLASSES, *PATTERNS])}))?"
-    + "".join(f"(?:_{cut}_(?P<{cut}>[0-9.e+-]+))?" for cut in CUTS)
+    + "".join(f"(?:_{cut}_(?P<{cut}>[0-9.e+-]+))?" for cut in LEVELS)
     + f"(?:_span_(?P<span>{'|'.join(SPANS)}))?"
 )
 
@@ -26,7 +27,7 @@ def wide_name(column: str, variant: Mapping[str, Any]) -> str:
     parts = [column]
     for key, value in variant.items():
         parts += [] if key in ("weighting", "class") else [key]
-        parts.append(number_words(value) if key in CUTS else value)
+        parts.append(number_words(value) if key in LEVELS else value)
     return "_".join(parts)
 
 
@@ -37,15 +38,15 @@ def split_wide_name(name: str, columns: Iterable[str]) -> tuple[str, dict[str, s
     return None
 
 
-class Measured(NamedTuple):
+class WideColumn(NamedTuple):
     column: str
     variant: dict[str, Any]
     values: pa.ChunkedArray
 
 
-class Spread(NamedTuple):
+class WideTable(NamedTuple):
     labels: dict[str, pa.ChunkedArray]
-    measured: list[Measured]
+    measured: list[WideColumn]
     constants: dict[str, Any]
 
     def table(self) -> pa.Table:
@@ -57,7 +58,7 @@ def _distinct(column: pa.ChunkedArray) -> list[Any]:
     return call("unique", cast(column, TEXT) if is_text(column) else column).to_pylist()
 
 
-def spread(tables: list[pa.Table], request: Request) -> Spread:
+def widen(tables: list[pa.Table], request: Request) -> WideTable:
     """Each table is one network's result, variant after variant, all with the same rows."""
     variants = request.comparisons
 
@@ -79,9 +80,9 @@ def spread(tables: list[pa.Table], request: Request) -> Spread:
         elif values:
             constants[key] = values[0]
     measured = [
-        Measured(column, variant, part[column])
+        WideColumn(column, variant, part[column])
         for column in request.columns
         for variant, part in zip(variants, parts, strict=True)
     ]
     filled = [each for each in measured if each.values.null_count < len(each.values)]
-    return Spread(labels, filled or measured, constants)
+    return WideTable(labels, filled or measured, constants)

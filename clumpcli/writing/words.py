@@ -1,11 +1,12 @@
 """Columns, variants and networks in plain words, for headers, legends and captions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from clumpcli.errors import counted
-from clumpcli.measures.outline import Study
-from clumpcli.request import CUTS, Request
+from clumpcli.measures.facts import RunFacts
+from clumpcli.options.measuring import Order
+from clumpcli.result_columns import LEVELS
+from clumpcli.wording import counted, joined
 
 WORDS = {
     "dedomenico": "De Domenico",
@@ -24,16 +25,6 @@ WORDS = {
 WHOLE_NETWORK = "whole network"
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def joined(words: Iterable[str]) -> str:
-    """As in "a, b and c"."""
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
-
-
 def column_words(name: str) -> str:
     kind, _, way = name.partition("_")
     if kind in ("degree", "strength"):
@@ -47,7 +38,7 @@ def number_words(number: float) -> str:
 
 
 def _value_words(key: str, value: Any, with_noun: bool) -> str:
-    if key in CUTS:
+    if key in LEVELS:
         return f"{key} {number_words(value)}"
     if key == "span":
         return "any span" if value == "any" else f"in {counted(int(value), 'layer')}"
@@ -61,44 +52,42 @@ def variant_words(variant: Mapping[str, Any], with_nouns: bool = False) -> str:
     return ", ".join(_value_words(key, value, with_nouns) for key, value in variant.items())
 
 
-def _extent(study: Study, fact: str, noun: str, per: int = 1) -> str:
-    least, most = min(study.values(fact)) // per, max(study.values(fact)) // per
+def _extent(run: RunFacts, fact: str, noun: str, per: int = 1) -> str:
+    least, most = min(run.values(fact)) // per, max(run.values(fact)) // per
     return counted(most, noun) if least == most else f"{least:,} to {most:,} {noun}s"
 
 
-def size_words(study: Study) -> str:
+def size_words(run: RunFacts) -> str:
     """As in "19 nodes, 4 layers and 372 weighted, directed arcs"."""
-    weighted, directions = study.values("is_weighted"), study.values("direction")
+    weighted, directions = run.values("is_weighted"), run.values("direction")
     holds = {
         "weighted": weighted == {True},
-        "unweighted": weighted == study.values("has_merged_arcs") == {False},  # repeats are counted
+        "unweighted": weighted == run.values("has_merged_arcs") == {False},  # repeats are counted
         "directed": directions == {"directed"},
         "undirected": directions == {"undirected"},
     }
     kinds = ", ".join(kind for kind, is_so in holds.items() if is_so)
     link, arcs_per_link = ("edge", 2) if holds["undirected"] else ("arc", 1)
-    links = _extent(study, "arcs", f"{kinds} {link}".strip(), arcs_per_link)
-    return joined([_extent(study, "nodes", "node"), _extent(study, "layers", "layer"), links])
+    links = _extent(run, "arcs", f"{kinds} {link}".strip(), arcs_per_link)
+    return joined([_extent(run, "nodes", "node"), _extent(run, "layers", "layer"), links])
 
 
-def read_line(study: Study) -> str:
-    first, *others = study.networks
-    subject = f"{len(study.networks):,} networks" if others else first
-    return f"Read {subject}: {size_words(study)}."
+def read_line(run: RunFacts) -> str:
+    first, *others = run.networks
+    subject = f"{len(run.networks):,} networks" if others else first
+    return f"Read {subject}: {size_words(run)}."
 
 
-def triad_words(count: int, study: Study) -> str:
+def triad_words(count: int, run: RunFacts) -> str:
     """What `--min-triads` counts."""
-    is_undirected = study.values("direction") == {"undirected"}
+    is_undirected = run.values("direction") == {"undirected"}
     unit = " (two undirected edges form 8)" if is_undirected else ""
     return counted(count, "directed triad") + unit
 
 
-def ranking_words(request: Request) -> str:
+def ranking_words(order: Order) -> str:
     """What `--top` kept."""
-    end = "lowest" if request.ascending else "highest"
+    end = "lowest" if order.ascending else "highest"
     return (
-        f"the {request.top:,} {end} by {column_words(request.sort)}"
-        if request.sort and request.top
-        else ""
+        f"the {order.top:,} {end} by {column_words(order.sort)}" if order.sort and order.top else ""
     )

@@ -15,7 +15,7 @@ from helpers import EXAMPLE, MULTIPLEX, WEIGHTED, put, shell
 
 import clumpcli
 from clumpcli.batch import jobs, processes
-from clumpcli.batch.executor import Lost
+from clumpcli.batch.executor import LostResult
 from clumpcli.batch.processes import Processes
 
 
@@ -30,6 +30,7 @@ def eager_workers(monkeypatch):
     monkeypatch.setattr(jobs, "WORTH_WORKERS_FILES", 2)
 
 
+@pytest.mark.slow
 def test_the_same_bytes_for_any_number_of_workers(clump, files, eager_workers):
     one, three = (clump(*files, "-s", "global", "-j", count) for count in (1, 3))
     assert one == three and [row["file"] for row in one.rows] == files
@@ -40,11 +41,13 @@ def test_a_list_of_files_always_has_a_file_column(clump, files):
     assert shell(f"echo {files[0]} | clump --files-from -").stdout == clump(files[0], "-H").out
 
 
+@pytest.mark.slow
 def test_workers_get_what_only_the_parent_can_open(files):
     ran = shell(f"clump - <(cat {EXAMPLE}) -s global -j2 --null 1 --seed 1 < {WEIGHTED}")
     assert ran.returncode == 0 and len(ran.stdout.splitlines()) == 3
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_named_and_the_rest_finish(clump, files, eager_workers):
     put(files[3], "a,b,1\nb,c,-1\n")
     ran = clump(*files, "-s", "global", "--format", "json", "-j2")
@@ -59,12 +62,14 @@ def die_on_three(number):
     return number
 
 
+@pytest.mark.slow
 def test_a_dead_worker_costs_only_its_own_item():
     with Processes(2) as pool:
         results = list(pool.map(die_on_three, range(8)))
-    assert isinstance(results.pop(3), Lost) and results == [0, 1, 2, 4, 5, 6, 7]
+    assert isinstance(results.pop(3), LostResult) and results == [0, 1, 2, 4, 5, 6, 7]
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_reported_by_file(clump, files, eager_workers, monkeypatch):
     start, started = processes.Processes._start, []
 
@@ -117,6 +122,7 @@ def test_manifest(clump):
     assert good["read"]["delimiter"] == "," and "no such file" in bad["error"]
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_worker(clump, files):
     null = [WEIGHTED, "--null", "12", "--seed", "3", "--null-model", "weights"]
     settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
@@ -139,6 +145,7 @@ def test_a_cluster_survives_a_killed_worker(clump, files):
     assert on_cluster.rows == clump(*paths).rows
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(clump):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

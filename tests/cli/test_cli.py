@@ -149,6 +149,18 @@ def test_help_is_a_command_unless_a_file_has_that_name(clump):
     assert clump(put("help", EXAMPLE.read_text())).rows == clump(EXAMPLE).rows
 
 
+@pytest.mark.parametrize(
+    ("command", "column"), [("compute", "closure"), ("degrees", "strength_in")]
+)
+def test_ascending_puts_the_smallest_first(clump, command, column):
+    def values(*flags):
+        return [float(row[column]) for row in clump(command, WEIGHTED, "-s", "node", *flags).rows]
+
+    ranked = sorted(values())
+    assert values("--sort", column) == ranked[::-1] != ranked
+    assert values("--sort", column, "--ascending", "--top", "3") == ranked[:3]
+
+
 def test_a_ranking_that_cuts_through_a_tie_says_so(clump):
     put("e.csv", "from,to\na,b\nb,c\nc,a\n")
     assert "keeps 2 of 3 nodes that tie at 0.5" in clump("e.csv", "-s", "node", "--top", "2").err

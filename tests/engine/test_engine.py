@@ -1,13 +1,9 @@
 """Pieces, threads, plans and extreme shapes."""
 
-import gc
-import os
-import subprocess
-
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CLUMP, COEFFICIENTS, COUNTS, PATHS, WEIGHTED, assert_close, random_tensor
+from helpers import COEFFICIENTS, COUNTS, PATHS, assert_close, random_tensor
 
 import clumpcli
 from clumpcli import InputError, cohesion
@@ -15,9 +11,9 @@ from clumpcli.engine import dense, listing, overlay, pairs, side_spans
 from clumpcli.engine.plan import make_plan
 from clumpcli.formulas import expand
 from clumpcli.support import sorting, threads
-from clumpcli.support.jit import Kernel
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jumps", ["arcs", "free"])
 @pytest.mark.parametrize("engine", PATHS)
 def test_tiny_pieces_agree_and_threads_change_no_bit(engine, jumps, monkeypatch):
@@ -25,13 +21,13 @@ def test_tiny_pieces_agree_and_threads_change_no_bit(engine, jumps, monkeypatch)
     options = {"engine": engine, "jumps": jumps, "counts": True, "span": "all"}
     whole = cohesion(tensor, "all", "all", **options)
     for module in threads, pairs:
-        monkeypatch.setattr(module, "PIECE", 7)
+        monkeypatch.setattr(module, "CHUNK", 7)
     monkeypatch.setattr(threads, "usable_cores", lambda: 4)
     monkeypatch.setattr(sorting, "PARALLEL_SORT", 8)
-    monkeypatch.setattr(listing, "PIECE_PATHS", {"sparse": 40, "compiled": 40})
+    monkeypatch.setattr(listing, "CHUNK_PATHS", {"sparse": 40, "compiled": 40})
     monkeypatch.setattr(dense, "BLOCK_ROWS", 5)
     monkeypatch.setattr(overlay, "FEWEST_PATHS", 1)
-    monkeypatch.setattr(side_spans, "PIECE_CELLS", 7)
+    monkeypatch.setattr(side_spans, "CHUNK_CELLS", 7)
     one, four = (cohesion(tensor, "all", "all", jobs=jobs, **options) for jobs in (1, 4))
     assert one.equals(four)
     assert_close(one[COEFFICIENTS + COUNTS], whole[COEFFICIENTS + COUNTS])
@@ -64,7 +60,7 @@ def test_a_million_nodes_over_a_thousand_layers(jumps):
     network = clumpcli.read_edges(edges.assign(layer=source // 3 % 1000))
     value = cohesion(network, scale="global", jumps=jumps).clustering[0]
     assert_close(value, 0.5 if jumps == "arcs" else 0.5 / 1000)
-    with pytest.raises(InputError, match="--engine dense on 999,999 node-layers would need"):
+    with pytest.raises(InputError, match='engine="dense" on 999,999 node-layers would need'):
         cohesion(network, engine="dense", jumps=jumps)
 
 
@@ -78,32 +74,3 @@ def test_the_plan_follows_the_work():
     assert path(ring) == "sparse"
     assert path(ring, runs=10_000) == "compiled"
     assert path(clumpcli.small_world(12_000, 1, 120, 0.1, seed=1)) == "compiled"
-
-
-def test_kernels_compile_at_once_in_several_processes_and_survive_a_bad_cache(tmp_path):
-    def start(**environment):
-        command = [*CLUMP, WEIGHTED, "--engine", "compiled"]
-        return subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment)
-
-    cache = tmp_path / "cache"
-    racing = [start(NUMBA_CACHE_DIR=str(cache)) for _ in range(2)]
-    outputs = [process.communicate()[0] for process in racing]
-    files = list(cache.rglob("*.kernel"))
-    assert files
-    for file in files:
-        file.write_bytes(b"damaged")
-    nowhere = {"NUMBA_CACHE_DIR": "/dev/null/x"}
-    later = [start(NUMBA_CACHE_DIR=str(cache)), start(**nowhere)]
-    outputs += [process.communicate()[0] for process in later]
-    assert len(set(outputs)) == 1 and b"global" in outputs[0]
-
-
-def test_a_kernel_gives_the_same_bits_as_python_and_compiled(monkeypatch):
-    tables = []
-    for allowance in 10**9, 0:
-        for kernel in (each for each in gc.get_objects() if type(each) is Kernel):
-            if kernel.starts_as_python:
-                monkeypatch.setattr(kernel, "_native", None)
-                monkeypatch.setattr(kernel, "_allowance", allowance)
-        tables.append(cohesion(random_tensor(1), "all", "all", span="all", counts=True))
-    assert tables[0].equals(tables[1])

@@ -1,6 +1,5 @@
 """The numbers, against answers obtained another way."""
 
-import doctest
 import io
 from fractions import Fraction
 from itertools import product
@@ -87,6 +86,7 @@ def test_every_path_equals_the_literal_einsum(seed, jumps):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jumps", DIAGONALS)
 @pytest.mark.parametrize("seed", range(3))
 def test_weights_over_thirty_orders_equal_exact_fractions(seed, jumps):
@@ -204,7 +204,7 @@ def test_average_without_aligned_leaves_out_node_layers_without_arcs():
 def test_max_weight_sets_the_unit():
     plain, halved = (cohesion(WEIGHTED, max_weight=unit).clustering for unit in (20, 40))
     assert_close(halved, plain / 2)
-    with pytest.raises(InputError, match="exceeds --max-weight"):
+    with pytest.raises(InputError, match="exceeds max_weight="):
         cohesion(WEIGHTED, max_weight=2)
 
 
@@ -227,8 +227,3 @@ def test_degrees_equal_row_and_column_sums():
     local = np.reshape(columns, (8, 3, 6))
     expected = np.c_[local.reshape(8, 18), local.sum(1), local.sum(2), local.sum((1, 2))]
     assert_close(clumpcli.degrees(tensor, aligned=True).iloc[:, 3:], expected.T)
-
-
-def test_the_docstring_example():
-    result = doctest.testmod(clumpcli.api)
-    assert result.attempted and not result.failed

@@ -6,7 +6,7 @@ from helpers import WEIGHTED, assert_close
 
 import clumpcli
 from clumpcli import cohesion
-from clumpcli.measures.significance import Tally, benjamini_hochberg
+from clumpcli.measures.significance import NullStatistics, benjamini_hochberg
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
@@ -19,7 +19,7 @@ def test_a_lattice_is_significant():
 
 
 def test_statistics_leave_undefined_samples_out():
-    tally = Tally(np.array([0.5, np.nan, 0.3, 0.3]))
+    tally = NullStatistics(np.array([0.5, np.nan, 0.3, 0.3]))
     for value in 0.1, np.nan, 0.2, 0.6:
         tally.add(np.array([value, value, 0.1 + 0.2, np.nan]))
     found, sd = tally.statistics(slice(None)), np.std([0.1, 0.2, 0.6], ddof=1)

@@ -48,7 +48,7 @@ def test_adjacent_layers_follow_their_ids_or_the_layers_option():
 
 def test_too_many_couplings_are_refused():
     edges = pd.DataFrame({"source": range(9000), "target": range(1, 9001), "layer": range(9000)})
-    with pytest.raises(InputError, match="arcs that --couple all adds would need"):
+    with pytest.raises(InputError, match='arcs that couple="all" adds would need'):
         cohesion(edges, couple="all")
 
 

@@ -19,16 +19,17 @@ from helpers import (
 
 import clumpcli
 from clumpcli import InputWarning, cohesion, read_edges
+from clumpcli.commands.compute import COMPUTE
 from clumpcli.errors import InputError
 from clumpcli.models import rewiring
 from clumpcli.models.nulls import MODELS
-from clumpcli.request import NULL_MODELS, Request
+from clumpcli.options.measuring import NULL_MODELS
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
 
 def null_model(network, name):
-    return MODELS[name](network, Request())
+    return MODELS[name](network, COMPUTE.request({}))
 
 
 def samples(network, model, count):
@@ -93,6 +94,7 @@ def test_shuffling_keeps_arcs_and_each_pair_of_layers_weights():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "undirected"),
     [
@@ -118,6 +120,7 @@ def test_a_tiny_case_is_sampled_uniformly(text, undirected):
     assert_uniform(network, "rewire", alike)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", NULL_MODELS)
 def test_p_is_calibrated_on_networks_drawn_from_the_null(model):
     edges = clumpcli.small_world(20, 2, 6, 0.2, seed=1, mean_weight=0.5)
@@ -177,6 +180,7 @@ def test_reciprocal_keeps_three_degrees_and_each_pair_s_weights():
         assert len(arcs.keys() & observed) < 0.7 * len(arcs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["1 2 / 2 3 / 3 1", "1 2 / 2 1 / 3 4 / 4 3 / 1 5 / 5 3 / 4 2"])
 def test_reciprocal_samples_a_tiny_case_uniformly(text):
     observed = arcs_of(network := read(lines(text)))
@@ -229,9 +233,10 @@ def test_symmetry_is_decided_for_each_pair_of_layers():
         assert sum(arc[2:] + arc[:2] in arcs for arc in arcs) == 18
 
 
+@pytest.mark.slow
 def test_mostly_mutual_noise_earns_a_warning_and_reciprocal_finds_nothing_in_it():
     options = {"scale": "global", "null": 39, "seed": 1}
-    assert "--null-model reciprocal" in warnings_of(cohesion(mostly_mutual(1), **options))
+    assert 'null_model="reciprocal"' in warnings_of(cohesion(mostly_mutual(1), **options))
     tables = [
         cohesion(mostly_mutual(seed), null_model="reciprocal", **options) for seed in range(20)
     ]

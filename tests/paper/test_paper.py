@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import pandas as pd
+import pytest
 from helpers import EXAMPLE, ROOT
 
 from clumpcli.measures import coefficients
@@ -35,6 +36,7 @@ def test_a_wrong_number_fails_the_tables_even_at_the_known_difference(clump, mon
     assert ran.code == 1 and "Differs: Table 3, layer Facebook total closure" in ran.out
 
 
+@pytest.mark.slow
 def test_the_figures(clump, monkeypatch):
     assert clump("reproduce", "figures", "-o", "out").code == 0
     names = {f"figure{n}.{suffix}" for n in range(1, 7) for suffix in ("png", "svg", "csv")}

@@ -37,7 +37,7 @@ def test_duplicates(rule, weight):
     assert network.notes == (
         "dropped 1 self-loop",
         "dropped 1 arc of zero weight",
-        f"merged 2 repeated arcs (--duplicates {rule})",
+        f'merged 2 repeated arcs (duplicates="{rule}")',
     )
 
 
@@ -85,7 +85,7 @@ def test_the_default_weighting_follows_the_file():
 )
 def test_bad_rows_are_located_or_skipped(row, cause):
     text = f'# about\n{HEADER}"two\nlines",b,1\n\n{row}\nb,c,2\n'
-    with pytest.raises(InputError, match=f"edges.txt, line 6: .*{cause}.*--skip-bad-rows"):
+    with pytest.raises(InputError, match=f"edges.txt, line 6: .*{cause}.*skip_bad_rows=True"):
         read(text)
     with pytest.warns(InputWarning, match=f"skipped 1 bad row .line 6: .*{cause}"):
         assert read(text, skip_bad_rows=True).arc_count == 2
@@ -122,7 +122,7 @@ def test_label_files_and_layer_selection():
     assert "no name for 1 node" in network.notes[0]
     assert sorted(arcs_of(read(text, layers="DLR,Bus", **names)).values()) == [6, 8]
     assert read(text, layers=["Tube, all lines", "2"], **names).arc_count == 3
-    with pytest.raises(InputError, match="no layer 'Tram'; --layers takes '1', '2', '3'"):
+    with pytest.raises(InputError, match="no layer 'Tram'; layers= takes '1', '2', '3'"):
         read(text, layers="Tram")
     with pytest.raises(InputError, match="line 2: '1' is named twice"):
         read(text, node_labels=put("twice.txt", "1 a\n1 b\n"))

@@ -37,7 +37,7 @@ def test_encodings(encoding, newline):
 def test_a_named_encoding_and_mixed_ones():
     assert read("\u0416,b\n".encode("cp1251"), encoding="cp1251").nodes == ["b", "\u0416"]
     for first, second in ("utf-8", "cp1252"), ("cp1252", "utf-8"):
-        with pytest.raises(InputError, match=r"line 4: .*--encoding"):
+        with pytest.raises(InputError, match=r"line 4: .*encoding="):
             read(TEXT.encode(first) + "Zo\u00eb,c,1\n".encode(second))
 
 
@@ -122,7 +122,7 @@ def test_sheets():
     for row in ["Title"], ["from", "to", "weight"], [1, 2.0, 0.5], ["#x", "007", "bad"]:
         (book["Two"] if "Two" in book else book.create_sheet("Two")).append(row)
     book.save("e.xlsx")
-    assert "--sheet picks another" in read_edges("e.xlsx").notes[1]
+    assert "sheet= picks another" in read_edges("e.xlsx").notes[1]
     with pytest.raises(InputError, match="row 4: the weight 'bad'"):
         read_edges("e.xlsx", sheet="Two")
 
@@ -166,7 +166,7 @@ def test_multinet_honours_direction_and_attributes_by_layer():
     text = "#TYPE multilayer\n#LAYERS\nx,y,DIRECTED\n#EDGES\na,x,b,y\na,x,c,x\n"
     assert read(text).arc_count == 3
     text = "#EDGE ATTRIBUTES\nage,numeric\ncalls,numeric\n#EDGES\na,b,x,5,6\n"
-    with pytest.raises(InputError, match="--columns 'weight=age'"):
+    with pytest.raises(InputError, match="columns='weight=age'"):
         read(text)
     assert set(arcs_of(read(text, columns="weight=calls")).values()) == {6}
 

@@ -35,6 +35,7 @@ def pickled_array():
     return packed.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "content", "said"),
     [

@@ -11,6 +11,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pytest
 from helpers import WEIGHTED, arcs_of, read
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -21,6 +22,8 @@ from clumpcli.reading.matrices.cell_grid import Cells
 from clumpcli.reading.text import bulk, source
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import Splitter
+
+pytestmark = pytest.mark.slow
 
 LABELS = [
     "1",

@@ -7,14 +7,18 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
-from helpers import arcs_of, put
+from helpers import arcs_of
 from shapes import WRITERS, arcs, layer_graph, multigraph, named, random_stack
 
 import clumpcli
 from clumpcli import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
+# The shapes that are Python objects, and so have no bytes to damage.
+OBJECTS = """array networkx igraph polars arrow list_of_sparse dict_of_frames dict_of_graphs
+    pymnet_multiplex node_layer_pairs""".split()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -42,24 +46,29 @@ def mangled(data, draw):
     return bytes(data)
 
 
-def damage_and_read(shape, rounds, seed=0):
-    """Returns how many were refused."""
+@pytest.mark.parametrize("shape", [shape for shape in WRITERS if shape not in OBJECTS])
+def test_mangled_bytes_give_a_result_or_an_input_error(shape):
     data, options = WRITERS[shape](random_stack(0))
-    path = data[0] if isinstance(data, list) else data
-    if not isinstance(path, str) or os.path.isdir(path):
-        return None
-    whole, draw, refused = Path(path).read_bytes(), random.Random(seed), 0
-    for _ in range(rounds):
+    given = data[0] if isinstance(data, list) else data
+    victim = min(Path(given).rglob("*.parquet")) if os.path.isdir(given) else Path(given)
+    whole, draw, refused = victim.read_bytes(), random.Random(0), 0
+    for _ in range(25):
+        victim.write_bytes(mangled(whole, draw))
         try:
-            clumpcli.read_edges(put(path, mangled(whole, draw)), **options)
+            clumpcli.read_edges(given, **options)
         except InputError:
             refused += 1
-    return refused
+    assert refused > 0
 
 
-@pytest.mark.parametrize("shape", WRITERS)
-def test_mangled_bytes_give_a_result_or_an_input_error(shape):
-    assert damage_and_read(shape, 25) != 0
+@pytest.mark.parametrize(("weight", "cause"), [(np.inf, "not finite"), (-1, "negative")])
+@pytest.mark.parametrize("shape", OBJECTS)
+def test_a_bad_weight_in_an_object_is_an_input_error(shape, weight, cause):
+    stack = random_stack(0)
+    stack[1, 2, 3] = weight
+    data, options = WRITERS[shape](stack)
+    with pytest.raises(InputError, match=cause):
+        clumpcli.read_edges(data, **options)
 
 
 def test_results_hold_the_callers_own_objects():

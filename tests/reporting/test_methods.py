@@ -8,8 +8,8 @@ from helpers import EXAMPLE, WEIGHTED, YEARS, put
 
 import clumpcli
 from clumpcli.formulas import WEIGHTINGS
-from clumpcli.reporting.methods import NULLS, TRIANGLE_COUNTS
-from clumpcli.request import NULL_MODELS
+from clumpcli.options.measuring import NULL_MODELS
+from clumpcli.reporting.cohesion_methods import NULLS, TRIANGLE_COUNTS
 
 
 def paragraph(ran):

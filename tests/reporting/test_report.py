@@ -49,6 +49,7 @@ def test_labels_stay_text_and_nothing_is_loaded():
     assert all(page.texts.count(label) >= 2 for label in labels)  # in a table and in a picture
 
 
+@pytest.mark.slow
 def test_it_stays_small(clump):
     edges = clumpcli.small_world(1500, 2, 4, 0.3, seed=1)
     for end in "source", "target":

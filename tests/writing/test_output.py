@@ -18,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import clumpcli
-from clumpcli.writing.spelling import round_half_up
+from clumpcli.writing.number_format import round_half_up
 
 ODD = [
     "=1+1",
@@ -51,7 +51,7 @@ def test_data_formats_read_back_exactly(clump, suffix):
         "json": lambda: pd.DataFrame(json.loads(path.read_text())),
         "jsonl": lambda: pd.DataFrame(map(json.loads, path.read_text().splitlines())),
         "parquet": lambda: pd.read_parquet(path),
-        "xlsx": lambda: pd.read_excel(path),
+        "xlsx": lambda: pd.read_excel(path, engine="openpyxl"),
     }[suffix]()
     expected = clumpcli.cohesion(WEIGHTED, "all", "out", counts=True)
     pd.testing.assert_frame_equal(table, expected, check_exact=True, check_dtype=False)
@@ -145,6 +145,7 @@ def test_a_full_disk_leaves_the_previous_file():
     assert (os.listdir(), Path("out.csv").read_text()) == (["out.csv"], "previous")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
@@ -167,6 +168,7 @@ def test_replacing_keeps_a_link_and_its_mode(clump):
     assert len(pd.read_csv("real.csv")) == 20
 
 
+@pytest.mark.slow
 def test_streams_as_outputs():
     ran = shell(
         f"mkfifo pipe; cat pipe > a & clump {EXAMPLE} -o pipe; wait; echo first > b; "

@@ -6,7 +6,7 @@ from helpers import MULTIPLEX, WEIGHTED, put, screen_of
 
 import clumpcli
 from clumpcli.cli.console import wrapped
-from clumpcli.writing.spelling import in_one_format
+from clumpcli.writing.number_format import in_one_format
 
 
 def test_the_whole_network_and_what_was_read_come_last():

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import Caution, InputError, counted
+from clumpcli.errors import InputError
 from clumpcli.network import label_order
+from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import PROBLEMS_SHOWN, Lines, Problem, RowBatch
 from clumpcli.reading.cells.labels import join_labels
 from clumpcli.reading.cells.times import windows
 from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.reading.cells.weights import join_weights
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
 from clumpcli.support.sorting import factorize
-from clumpcli.support.threads import PIECE
+from clumpcli.support.threads import CHUNK
 
 ROWS_JUDGED = 200_000
 STRAY_SHARE = 0.05
@@ -72,7 +74,7 @@ class Arcs:
 
 
 def _refusal(
-    batch: RowBatch, later: Iterator[RowBatch], good_rows: int, context: Context
+    batch: RowBatch, later: Iterator[RowBatch], good_rows: int, origin: Origin
 ) -> InputError:
     """Skipping is offered only for a stray row; many bad rows mean a misreading."""
     line, cause, remedy, may_skip = batch.problems[0]
@@ -85,7 +87,7 @@ def _refusal(
         remedy += ", or pass --skip-bad-rows"
     elif may_skip and bad > 1:
         remedy += f" ({bad:,} of the first {bad + good:,} rows are bad, so check the layout)"
-    return context.error(line, f"{cause}; {remedy}")
+    return origin.error(f"{cause}; {remedy}", line)
 
 
 def _sound_batches(batches: Iterable[RowBatch], context: Context) -> list[RowBatch]:
@@ -93,34 +95,42 @@ def _sound_batches(batches: Iterable[RowBatch], context: Context) -> list[RowBat
     nodes, layers = Vocabulary(), Vocabulary()
     for batch in (batches := iter(batches)):
         if batch.problems and not context.options.skip_bad_rows:
-            raise _refusal(batch, batches, sum(len(earlier.lines) for earlier in kept), context)
+            raise _refusal(
+                batch, batches, sum(len(earlier.lines) for earlier in kept), context.origin
+            )
         problems = (problems + batch.problems)[:PROBLEMS_SHOWN]
         bad_rows += batch.bad_rows
-        if len(batch.lines) or (context.is_matrix and not kept):  # a matrix may be an empty layer
+        if len(batch.lines) or (
+            context.row_format.is_matrix and not kept
+        ):  # a matrix may be an empty layer
             for role, labels in batch.labels.items():
                 batch.labels[role] = labels.entered_in(layers if role.endswith("layer") else nodes)
             kept.append(batch)
     context.found.bad_rows = bad_rows
     if bad_rows:
-        cases = "; ".join(f"{context.unit} {case.line}: {case.cause}" for case in problems)
+        cases = "; ".join(
+            f"{context.origin.row_word} {case.line}: {case.cause}" for case in problems
+        )
         more = f"; and {bad_rows - len(problems):,} more" if bad_rows > len(problems) else ""
-        context.notes.append(Caution(f"skipped {counted(bad_rows, 'bad row')} ({cases}{more})"))
+        context.notes.warn(
+            "bad-rows", f"skipped {{}} ({cases}{more})", count=Count(bad_rows, "bad row")
+        )
     if not kept:
         reason = f"every row is bad, as {context.notes[-1]}" if bad_rows else "there are no arcs"
-        raise context.error(None, f"{reason}; give a file with one arc per row")
+        raise context.error(f"{reason}; give a file with one arc per row")
     return kept
 
 
 def _weights(batches: Sequence[RowBatch], context: Context) -> Floats | None:
     if not (weights := [batch.weights for batch in batches if batch.weights]):
         return None
-    where = f"{context.name}, {context.unit}"
+    where = f"{context.origin.name}, {context.origin.row_word}"
     weight, mark = join_weights(weights, where, context.found.delimiter == ";")
     context.found.decimal = context.options.decimal or mark
     if mark:
         context.found.guessed.append("decimal")
     if mark == ",":
-        context.notes.append("read the weights with a decimal comma")
+        context.notes.add("decimal-comma", "read the weights with a decimal comma")
     return weight
 
 
@@ -134,7 +144,7 @@ def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
         return labels, codes[:count], codes[count:]
 
     nodes, source, target = join("node", "source", "target")
-    if count > PIECE:
+    if count > CHUNK:
         pa.default_memory_pool().release_unused()  # numpy cannot reuse what Arrow holds on to
     if has_layers := "source_layer" in kept[0].labels:
         layers, source_layer, target_layer = join("layer", "source_layer", "target_layer")
@@ -145,7 +155,10 @@ def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
     flags = [batch.two_way for batch in kept if batch.two_way is not None]
     arcs = Arcs(nodes, layers, source, source_layer, target, target_layer, _weights(kept, context))
     arcs.two_way = np.concatenate(flags) if flags else None
-    arcs.lines, arcs.has_layers = [batch.lines for batch in kept], has_layers and context.has_layers
+    arcs.lines, arcs.has_layers = (
+        [batch.lines for batch in kept],
+        has_layers and context.row_format.has_layers,
+    )
     if times := [batch.times for batch in kept if batch.times]:
         arcs.add_layers(*windows(times, context))
         arcs.is_timed, context.found.window = True, context.options.window

@@ -3,25 +3,23 @@
 import numpy as np
 
 from clumpcli.engine.pairs import Pairs, link
-from clumpcli.errors import counted
 from clumpcli.network import Network
+from clumpcli.notes import Count, Note
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import Floats, Ints, Mask
 
 
-def unequal_note(pairs: int) -> str:
-    return (
-        f"kept the larger of two unequal weights in {counted(pairs, 'pair')}; --symmetrise "
-        "takes max, min, mean or sum"
+def unequal_note(pairs: int) -> Note:
+    text = "kept the larger of two unequal weights in {}"
+    return Note(
+        "unequal-pairs", text, "--symmetrise takes max, min, mean or sum", Count(pairs, "pair")
     )
 
 
-def one_way_note(is_matrix: bool) -> str:
-    return (
-        "no arc has a reverse"
-        + (", as when only one triangle of a matrix is filled" if is_matrix else "")
-        + "; if each stands for both ways, pass --undirected (--directed confirms one way)"
-    )
+def one_way_note(is_matrix: bool) -> Note:
+    example = ", as when only one triangle of a matrix is filled" if is_matrix else ""
+    remedy = "if each stands for both ways, pass --undirected (--directed confirms one way)"
+    return Note("no-reverse", f"no arc has a reverse{example}", remedy)
 
 
 def _merged(source: Ints, target: Ints, weight: Floats, size: int, context: Context) -> Pairs:
@@ -29,7 +27,7 @@ def _merged(source: Ints, target: Ints, weight: Floats, size: int, context: Cont
     if merged := len(source) - pairs.arc_count:
         context.found.merged += merged
         if not (np.isfinite(pairs.forward).all() and np.isfinite(pairs.backward).all()):
-            raise context.error(None, "repeated weights overflow float64; rescale them")
+            raise context.error("repeated weights overflow float64; rescale them")
         return pairs.without_zeros()
     return pairs
 
@@ -42,7 +40,7 @@ def _symmetrised(pairs: Pairs, rule: str, context: Context) -> Pairs:
         context.notes.append(unequal_note(unequal))
     pairs = pairs.symmetrised(rule)
     if np.isinf(pairs.forward).any():
-        raise context.error(None, "the sums of pairs overflow float64; rescale the weights")
+        raise context.error("the sums of pairs overflow float64; rescale the weights")
     return pairs
 
 
@@ -62,15 +60,20 @@ def link_rows(
 ) -> tuple[Pairs, bool]:
     """The pairs, and whether any were made two-way."""
     options, found, rows = context.options, context.found, len(source)
-    rule = options.blend
-    stated = rows if context.says_undirected else 0 if two_way is None else int(two_way.sum())
+    rule = options.symmetry_rule
+    stated = (
+        rows if context.direction.is_undirected else 0 if two_way is None else int(two_way.sum())
+    )
     if stated and rule != "max":
         share = "" if stated == rows else f"{stated:,} of "
-        context.notes.append(
-            f"read every row as one arc, though the file calls {share or 'all '}them undirected"
-            if options.directed
-            else f"read {share}{counted(rows, 'row')} as undirected, as the file says"
-        )
+        if options.directed:
+            text = (
+                f"read every row as one arc, though the file calls {share or 'all '}them undirected"
+            )
+            context.notes.add("direction-overridden", text)
+        else:
+            text = f"read {share}{{}} as undirected, as the file says"
+            context.notes.add("stated-undirected", text, count=Count(rows, "row"))
     if options.directed or rule == "max" or not stated:
         pairs, found.direction = _merged(source, target, weight, size, context), "directed"
     elif two_way is None or stated == rows:
@@ -81,12 +84,15 @@ def link_rows(
     if rule:
         pairs, found.direction = _symmetrised(pairs, rule, context), "undirected"
     if found.merged:
-        merged = counted(found.merged, "repeated arc")
-        context.notes.append(f"merged {merged} (--duplicates {options.duplicates})")
+        context.notes.add(
+            "repeated-arcs",
+            f"merged {{}} (--duplicates {options.duplicates})",
+            count=Count(found.merged, "repeated arc"),
+        )
     return pairs, found.direction != "directed"
 
 
-def doubt_direction(network: Network, context: Context) -> None:
+def check_direction(network: Network, context: Context) -> None:
     """Undirected data that lists each edge once gets half its clustering."""
     if network.arc_count == len(network.pairs):
-        context.notes.append(one_way_note(context.is_matrix))
+        context.notes.append(one_way_note(context.row_format.is_matrix))

@@ -6,18 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from clumpcli.errors import listed
+from clumpcli.notes import Notes
 from clumpcli.reading.arcs.rows import Parts, RowBatch, Rows, convert_table
 from clumpcli.reading.arcs.typed import BATCH_ROWS
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import unit_weight_note
 from clumpcli.reading.columns.layout import layout_from_names
 from clumpcli.reading.columns.roles import Columns, role_of
-from clumpcli.reading.context import Context
+from clumpcli.reading.context import Context, Declarations
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.reading.text.fields import Record
 from clumpcli.support.arrays import strings
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
+from clumpcli.wording import listed
 
 
 @dataclass
@@ -53,31 +54,33 @@ def attribute_text(value: object) -> str:
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _name_nodes(graph: Graph, context: Context) -> None:
+def _name_nodes(graph: Graph, notes: Notes, declared: Declarations) -> None:
     labels = {
         clean(key): clean(label) for key, label in graph.nodes.items() if label and label.strip()
     }
-    context.declared_nodes = strings(filter(None, map(clean, graph.nodes)))
+    declared.nodes = strings(filter(None, map(clean, graph.nodes)))
     if len(set(labels.values())) == len(graph.nodes):
-        context.node_names = labels
+        declared.node_names = labels
     elif labels:
-        context.notes.append("some nodes share a label or have none, so all go by their ids")
+        notes.add("ids-as-labels", "some nodes share a label or have none, so all go by their ids")
 
 
 def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
     """Edge attributes are matched like a header."""
     context.recognise("a graph")
-    context.fixed_decimal, context.has_parallel_edges = ".", graph.states_direction
-    context.states_direction = graph.states_direction
+    context.row_format.fixed_decimal, context.direction.has_parallel_edges = (
+        ".",
+        graph.states_direction,
+    )
+    context.direction.is_stated = graph.states_direction
     if Columns.parse(context.options.columns).positions:
         raise context.error(
-            None,
             "a graph has no column order; pick edge attributes, as in --columns "
-            f"weight=NAME,layer=NAME, among: {listed(graph.attributes) or 'there are none'}",
+            f"weight=NAME,layer=NAME, among: {listed(graph.attributes) or 'there are none'}"
         )
     if not graph.edges:
         return
-    _name_nodes(graph, context)
+    _name_nodes(graph, context.notes, context.declared)
     names = [name for name in graph.attributes if role_of(name) not in ("source", "target")]
 
     def fields(edge: int) -> list[str]:
@@ -93,8 +96,8 @@ def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
     if graph.states_direction:
         layout.roles["direction"] = layout.width
     unweighted = 0
-    for piece in pieces(count, BATCH_ROWS):
-        edges, rows = graph.edges[piece], range(piece.start, piece.stop)
+    for chunk in chunk_slices(count, BATCH_ROWS):
+        edges, rows = graph.edges[chunk], range(chunk.start, chunk.stop)
         table = {0: strings(edge[1] for edge in edges), 1: strings(edge[2] for edge in edges)}
         table[layout.width] = strings(["" if edge[3] else "undirected" for edge in edges])
         for index in layout.used.keys() - table.keys():

@@ -7,16 +7,19 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from clumpcli.errors import InputError, counted, listed, quoted
-from clumpcli.options import ReadOptions
+from clumpcli.errors import InputError
+from clumpcli.notes import Count, Notes
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.roles import plain
+from clumpcli.reading.columns.roles import normalised_name
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.decoding import decode
 from clumpcli.reading.text.fields import BLANKS, COMMENT_MARKS, Splitter
 from clumpcli.reading.text.source import Source, read_chunks
 from clumpcli.support.arrays import strings
+from clumpcli.wording import counted, listed, quoted
 
 ID_HEADERS = ("nodeid", "layerid", "id", "node", "layer", "index")
 NAME_HEADERS = ("nodelabel", "layerlabel", "label", "name", "nodename", "layername")
@@ -24,7 +27,7 @@ LIST_HEADERS = ("labels", "names", "nodes", "layers", "region", "roi", "x", "v1"
 
 
 def _find(names: list[str], wanted: tuple[str, ...]) -> int | None:
-    names = [plain(name) for name in names]
+    names = [normalised_name(name) for name in names]
     return next((names.index(name) for name in wanted if name in names), None)
 
 
@@ -51,10 +54,13 @@ class LabelFile:
     in_order: list[str]
     fault: str | None = None  # why it is not a list of ids and names
 
-    def names(self, count: int | None, kind: str, notes: list[str]) -> dict[str, str]:
+    def names(self, count: int | None, kind: str, notes: Notes) -> dict[str, str]:
         """`count` is given where the ids are only places, from 1."""
         if count is not None and self.by_id.keys() == set(map(str, range(count))):
-            notes.append(f"{self.name} counts from 0, so its 0 names the first {kind}")
+            notes.add(
+                f"{kind}-names-from-zero",
+                f"{self.name} counts from 0, so its 0 names the first {kind}",
+            )
             return {str(int(key) + 1): name for key, name in self.by_id.items()}
         has_ids = any(map(str.isdigit, self.by_id)) and (
             len(self.by_id) > 1 or len(self.in_order) != count
@@ -64,7 +70,7 @@ class LabelFile:
                 raise InputError(self.fault)
             return self.by_id
         names = self.in_order
-        if len(names) == count + 1 and plain(names[0]) in (
+        if len(names) == count + 1 and normalised_name(names[0]) in (
             *NAME_HEADERS,
             *ID_HEADERS,
             *LIST_HEADERS,
@@ -89,8 +95,8 @@ def _in_order(texts: Sequence[str], name: str) -> list[str]:
 
 
 def _read_label_file(source: Source) -> LabelFile:
-    context = Context(source.name)
-    blocks = decode(read_chunks(source, context), context)
+    context = Context(Origin(source.name))
+    blocks = decode(read_chunks(source, context.found), context)
     lines = [line for block in blocks for line in block.lines() if line[1].strip()]
     content = [line for line in lines if not line[1].startswith(COMMENT_MARKS)]
     if not content:
@@ -138,15 +144,22 @@ def _by_id(
     return mapping
 
 
-def rename(labels: pa.Array, names: dict[str, str], kind: str, notes: list[str]) -> pa.Array:
+def rename(labels: pa.Array, names: dict[str, str], kind: str, notes: Notes) -> pa.Array:
     """Naming never merges two ids."""
     ids = labels.to_pylist()
     if unnamed := [key for key in ids if key not in names]:
-        notes.append(f"found no name for {counted(len(unnamed), kind)}; kept {listed(unnamed, 3)}")
+        notes.add(
+            f"unnamed-{kind}s",
+            f"found no name for {{}}; kept {listed(unnamed, 3)}",
+            count=Count(len(unnamed), kind),
+        )
     renamed = [names.get(key, key) for key in ids]
     shared = sorted(name for name, count in Counter(renamed).items() if count > 1)
     if shared:
-        notes.append(f"several {kind}s are named {listed(shared, 3)}; added their ids")
+        notes.add(
+            f"shared-{kind}-names",
+            f"several {kind}s are named {listed(shared, 3)}; added their ids",
+        )
     while len(uses := Counter(renamed)) < len(renamed):
         pairs = zip(ids, renamed, strict=True)
         renamed = [f"{name} ({key})" if uses[name] > 1 else name for key, name in pairs]

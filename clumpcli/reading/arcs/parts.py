@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.errors import Caution, InputError, counted, listed, quoted
+from clumpcli.errors import InputError
+from clumpcli.notes import Count, Note
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.assembly import assemble
-from clumpcli.reading.arcs.doubts import raise_doubts
-from clumpcli.reading.arcs.reshaping import settle
+from clumpcli.reading.arcs.reshaping import apply_declarations
 from clumpcli.reading.arcs.rows import Parts, Rows
-from clumpcli.reading.arcs.stacking import Piece, stack
+from clumpcli.reading.arcs.sanity_checks import check_reading
+from clumpcli.reading.arcs.stacking import ParsedInput, stack
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.file_names import layer_names
+from clumpcli.wording import counted, listed, quoted
 
 Reader = Callable[[Context], Rows | Parts]
 ENOUGH_TO_LIST = 20
@@ -21,38 +25,40 @@ ENOUGH_TO_LIST = 20
 
 class Attempt(NamedTuple):
     name: str
-    outcome: Piece | InputError
+    outcome: ParsedInput | InputError
     seems_network: bool
 
-    def piece(self) -> Piece:
+    def parsed(self) -> ParsedInput:
         if isinstance(self.outcome, InputError):
             raise self.outcome
         return self.outcome
 
     @property
     def reason(self) -> str:
-        if isinstance(self.outcome, Piece):
+        if isinstance(self.outcome, ParsedInput):
             return "no label is at both ends of its arcs"
         return str(self.outcome).split(": ", 1)[-1].split(";")[0]
 
 
 def _attempt(name: str, parts: Parts, context: Context) -> Attempt:
-    place = context.name + (f", {parts.noun} {quoted(name)}" if len(parts.readers) > 1 else "")
+    place = context.origin.name + (
+        f", {parts.noun} {quoted(name)}" if len(parts.readers) > 1 else ""
+    )
     own = context.for_part(name if parts.noun == "file" else place)
     setattr(own.found, "sheet" if parts.noun == "sheet" else "part", name)
-    own.is_member |= parts.noun == "member"
+    own.origin.is_member |= parts.noun == "member"
     try:
-        piece = read_piece(parts.readers[name], own)
+        parsed = parse_input(parts.readers[name], own)
     except InputError as error:
         return Attempt(name, error, own.seems_network)
-    arcs = piece.arcs
-    is_network = piece.context.seems_network or bool(np.isin(arcs.source, arcs.target).any())
-    return Attempt(name, piece._replace(name=name), is_network)
+    arcs = parsed.arcs
+    is_network = parsed.context.seems_network or bool(np.isin(arcs.source, arcs.target).any())
+    return Attempt(name, parsed._replace(name=name), is_network)
 
 
-def _wanted(parts: Parts, context: Context) -> str | None:
-    options, names = context.options, list(parts.readers)
-    given = None if context.is_member or parts.noun == "file" else options.part
+def _wanted(parts: Parts, origin: Origin, options: ReadOptions) -> str | None:
+    names = list(parts.readers)
+    given = None if origin.is_member or parts.noun == "file" else options.part
     if parts.noun == "sheet":
         given = options.sheet or given
     if given is None or given in names:
@@ -62,15 +68,15 @@ def _wanted(parts: Parts, context: Context) -> str | None:
     ]
     if len(by_base) != 1 or parts.noun != "member":
         flag = "--sheet" if given == options.sheet else "--part"
-        raise context.error(
-            None, f"no {parts.noun} {quoted(given)}; {flag} takes {listed(names, ENOUGH_TO_LIST)}"
+        raise origin.error(
+            f"no {parts.noun} {quoted(given)}; {flag} takes {listed(names, ENOUGH_TO_LIST)}"
         )
     return by_base[0]
 
 
-def _alone(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> Piece:
-    piece, reasons = (
-        chosen.piece(),
+def _alone(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> ParsedInput:
+    parsed, reasons = (
+        chosen.parsed(),
         {other.name: other.reason for other in others if other is not chosen},
     )
     if len(parts.readers) > 1:
@@ -79,39 +85,37 @@ def _alone(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> Pie
             for name in parts.readers
         }
         fates[chosen.name] = "read"
-        piece.context.found.parts = [{"name": name, "fate": fate} for name, fate in fates.items()]
-    return piece
+        parsed.context.found.parts = [{"name": name, "fate": fate} for name, fate in fates.items()]
+    return parsed
 
 
 def _stacked(
     networks: Sequence[Attempt], skipped: Sequence[Attempt], parts: Parts, context: Context
-) -> Piece:
+) -> ParsedInput:
     names = [attempt.name for attempt in networks]
     names = layer_names(names) if parts.noun in ("file", "member") else names
-    pieces = [
-        attempt.piece()._replace(name=name) for attempt, name in zip(networks, names, strict=True)
+    inputs = [
+        attempt.parsed()._replace(name=name) for attempt, name in zip(networks, names, strict=True)
     ]
-    if len(pieces) == 1:
+    if len(inputs) == 1:
         whole = _alone(networks[0], parts, skipped)
     else:
-        whole = Piece("", stack(pieces, context), context)
+        whole = ParsedInput("", stack(inputs, context), context)
         assert context.found.parts is not None
         context.found.parts += [{"name": a.name, "fate": f"skipped: {a.reason}"} for a in skipped]
     if skipped:
-        note = (
-            f"skipped {counted(len(skipped), parts.noun)} without a network: "
-            f"{listed(a.name for a in skipped)}"
-        )
-        is_doubtful = any(isinstance(attempt.outcome, Piece) for attempt in skipped)
-        whole.context.notes.append(Caution(note) if is_doubtful else note)
+        is_doubtful = any(isinstance(attempt.outcome, ParsedInput) for attempt in skipped)
+        text = f"skipped {{}} without a network: {listed(attempt.name for attempt in skipped)}"
+        count = Count(len(skipped), parts.noun)
+        whole.context.notes.append(Note("skipped-parts", text, "", count, is_warning=is_doubtful))
     return whole
 
 
-def _choose(parts: Parts, context: Context, may_stack: bool) -> Piece:
+def _choose(parts: Parts, context: Context, may_stack: bool) -> ParsedInput:
     if not parts.readers:
-        raise context.error(None, f"it has no {parts.noun} that could hold a network")
+        raise context.error(f"it has no {parts.noun} that could hold a network")
     first, *others = parts.readers
-    if (wanted := _wanted(parts, context)) is not None or not others:
+    if (wanted := _wanted(parts, context.origin, context.options)) is not None or not others:
         context.seems_network = wanted is not None
         attempt = _attempt(wanted or first, parts, context)
         context.seems_network |= attempt.seems_network
@@ -122,17 +126,17 @@ def _choose(parts: Parts, context: Context, may_stack: bool) -> Piece:
     if (
         parts.first_is_default
         and not stacks
-        and (attempts[0].seems_network or isinstance(attempts[0].outcome, Piece))
+        and (attempts[0].seems_network or isinstance(attempts[0].outcome, ParsedInput))
     ):
-        piece = _alone(attempts[0], parts)
+        parsed = _alone(attempts[0], parts)
         advice = "--sheet picks another, and --stack makes a layer of each"
-        piece.context.notes.append(
-            f"read the first of the sheets {listed(parts.readers)}; {advice}"
+        parsed.context.notes.add(
+            "first-sheet", f"read the first of the sheets {listed(parts.readers)}", advice
         )
-        return piece
+        return parsed
     attempts += (_attempt(name, parts, context) for name in others)
     networks = [a for a in attempts if a.seems_network] or [
-        a for a in attempts if isinstance(a.outcome, Piece)
+        a for a in attempts if isinstance(a.outcome, ParsedInput)
     ]
     if not networks:
         raise InputError(
@@ -146,16 +150,14 @@ def _choose(parts: Parts, context: Context, may_stack: bool) -> Piece:
     choices = f"pick one with --{'sheet' if parts.noun == 'sheet' else 'part'} NAME"
     choices += "" if context.options.stack else ", or make a layer of each with --stack"
     shown = listed((attempt.name for attempt in networks), ENOUGH_TO_LIST)
-    raise context.error(
-        None, f"{counted(len(networks), parts.noun)} could be meant: {shown}; {choices}"
-    )
+    raise context.error(f"{counted(len(networks), parts.noun)} could be meant: {shown}; {choices}")
 
 
-def read_piece(reader: Reader, context: Context, may_stack: bool = False) -> Piece:
+def parse_input(reader: Reader, context: Context, may_stack: bool = False) -> ParsedInput:
     """`may_stack` is for the only FILE, whose parts are all that --stack can mean."""
     if isinstance(rows := reader(context), Parts):
         return _choose(rows, context, may_stack)
     arcs = assemble(rows, context)
-    raise_doubts(arcs, context)
-    settle(arcs, context, keep_ids=context.options.node_labels is not None)
-    return Piece("", arcs, context)
+    check_reading(arcs, context)
+    apply_declarations(arcs, context, keep_ids=context.options.node_labels is not None)
+    return ParsedInput("", arcs, context)

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import counted, pasteable, quoted
+from clumpcli.notes import Count
 from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.arcs.label_files import LabelNames, rename
 from clumpcli.reading.cells.labels import clean, join_labels, read_labels
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import Mask, is_among, numbered, select, strings, to_numpy
 from clumpcli.support.arrow import call, cast
+from clumpcli.wording import pasteable, quoted
 
 
 def declare_nodes(arcs: Arcs, declared: pa.Array, keep: bool) -> None:
@@ -42,7 +43,7 @@ def _divide_nodes(
 ) -> None:
     """Each present node becomes a node in a layer."""
     if arcs.has_layers:
-        raise context.error(None, f"it has layers already, and {flag} would add others; drop it")
+        raise context.error(f"it has layers already, and {flag} would add others; drop it")
     ignore_case = context.options.ignore_case
     arcs.nodes, node_of = join_labels(
         [read_labels(strings(nodes))], "node", ignore_case, context.notes
@@ -52,7 +53,7 @@ def _divide_nodes(
     )
     arcs.source_layer, arcs.target_layer = layer_of[arcs.source], layer_of[arcs.target]
     arcs.source, arcs.target = node_of[arcs.source], node_of[arcs.target]
-    arcs.has_layers, arcs.left_out, context.node_objects = True, None, {}
+    arcs.has_layers, arcs.left_out, context.declared.node_objects = True, None, {}
 
 
 def split_labels(arcs: Arcs, context: Context) -> None:
@@ -67,33 +68,32 @@ def split_labels(arcs: Arcs, context: Context) -> None:
     for label in labels:
         if not (match := expression.fullmatch(label)) or not all(map(clean, match.groups())):
             cause = f"the label {quoted(label)} does not fit --split-labels {pasteable(pattern)}"
-            raise context.error(None, f"{cause}; correct one of them")
+            raise context.error(f"{cause}; correct one of them")
         nodes.append(match["node"])
         layers.append(match["layer"])
     separator = parts[2]
     expected = pattern.count(separator)
     if doubtful := [at for at, label in enumerate(labels) if label.count(separator) > expected]:
         first = doubtful[0]
-        context.notes.append(
-            f"{counted(len(doubtful), 'label')} could be split in several places; "
-            f"{quoted(labels[first])} is node {quoted(nodes[first])} in layer "
-            f"{quoted(layers[first])}"
+        context.notes.add(
+            "ambiguous-split",
+            f"{{}} could be split in several places; {quoted(labels[first])} is node "
+            f"{quoted(nodes[first])} in layer {quoted(layers[first])}",
+            count=Count(len(doubtful), "label"),
         )
     _divide_nodes(arcs, nodes, layers, "--split-labels", context)
 
 
 def split_blocks(arcs: Arcs, context: Context) -> None:
     """A supra-adjacency matrix, whose nodes are still numbered by their place."""
-    layers, size = context.options.supra or 1, context.numbered_nodes
+    layers, size = context.options.supra or 1, context.declared.numbered_nodes
     if size is None:
         raise context.error(
-            None, "--supra needs a square matrix; for labels such as a_1, see --split-labels"
+            "--supra needs a square matrix; for labels such as a_1, see --split-labels"
         )
     if size % layers:
-        raise context.error(
-            None, f"its {size:,} rows do not make {layers} equal blocks; correct --supra"
-        )
-    context.numbered_nodes = count = size // layers
+        raise context.error(f"its {size:,} rows do not make {layers} equal blocks; correct --supra")
+    context.declared.numbered_nodes = count = size // layers
     layer_of, node_of = np.divmod(to_numpy(cast(arcs.nodes, pa.int64())) - 1, count)
     _divide_nodes(
         arcs,
@@ -102,7 +102,7 @@ def split_blocks(arcs: Arcs, context: Context) -> None:
         "--supra",
         context,
     )
-    context.declared_layers = [str(layer + 1) for layer in range(layers)]
+    context.declared.layers = [str(layer + 1) for layer in range(layers)]
 
 
 def _one_way_round(arcs: Arcs, rows: Mask | bool) -> None:
@@ -123,55 +123,56 @@ def _refuse_unused_flags(context: Context) -> None:
     options = context.options
     if options.window is not None and context.found.window is None:
         raise context.error(
-            None, f"--window needs a column of times, and this is {context.found.shape}; drop it"
+            f"--window needs a column of times, and this is {context.found.shape}; drop it"
         )
-    if options.read_as == "matrix" and not context.is_matrix:
-        raise context.error(
-            None, "only text, sheets and arrays can be read as a matrix; drop --read-as"
-        )
-    if options.square and not context.is_matrix:
-        raise context.error(
-            None, "--square is for matrices, and this is read as a list of arcs; drop it"
-        )
+    if options.read_as == "matrix" and not context.row_format.is_matrix:
+        raise context.error("only text, sheets and arrays can be read as a matrix; drop --read-as")
+    if options.square and not context.row_format.is_matrix:
+        raise context.error("--square is for matrices, and this is read as a list of arcs; drop it")
 
 
-def settle(arcs: Arcs, context: Context, keep_ids: bool) -> None:
+def apply_declarations(arcs: Arcs, context: Context, keep_ids: bool) -> None:
     """Apply what the format told the context. With `keep_ids`, a label file will name the nodes."""
     options = context.options
     _refuse_unused_flags(context)
-    if context.declared_nodes is not None:
-        keep = context.is_matrix or options.isolated or bool(options.supra)
-        declare_nodes(arcs, context.declared_nodes, keep)
+    if context.declared.nodes is not None:
+        keep = context.row_format.is_matrix or options.isolated or bool(options.supra)
+        declare_nodes(arcs, context.declared.nodes, keep)
     if options.supra:
         split_blocks(arcs, context)
-    if context.declared_layers:
-        declare_layers(arcs, context.declared_layers)
-    if context.node_names and not keep_ids:
-        arcs.nodes = rename(arcs.nodes, context.node_names, "node", context.notes)
-    if context.layer_names:
+    if context.declared.layers:
+        declare_layers(arcs, context.declared.layers)
+    if context.declared.node_names and not keep_ids:
+        arcs.nodes = rename(arcs.nodes, context.declared.node_names, "node", context.notes)
+    if context.declared.layer_names:
         arcs.layer_ids = arcs.layers
-        arcs.layers = rename(arcs.layers, context.layer_names, "layer", context.notes)
-    if context.has_parallel_edges and not options.directed:
+        arcs.layers = rename(arcs.layers, context.declared.layer_names, "layer", context.notes)
+    if context.direction.has_parallel_edges and not options.directed:
         _one_way_round(
-            arcs, context.says_undirected or (False if arcs.two_way is None else arcs.two_way)
+            arcs,
+            context.direction.is_undirected or (False if arcs.two_way is None else arcs.two_way),
         )
-    if context.weighted is None:
-        is_binary = arcs.weight is None or (context.is_matrix and bool((arcs.weight == 1).all()))
-        context.weighted = not is_binary
+    if context.row_format.weighted is None:
+        is_binary = arcs.weight is None or (
+            context.row_format.is_matrix and bool((arcs.weight == 1).all())
+        )
+        context.row_format.weighted = not is_binary
 
 
 def apply_label_files(arcs: Arcs, files: LabelNames, context: Context) -> None:
     if file := files.get("node"):
         names = file.names(
-            context.numbered_nodes if context.is_matrix else None, "node", context.notes
+            context.declared.numbered_nodes if context.row_format.is_matrix else None,
+            "node",
+            context.notes,
         )
         declare_nodes(arcs, strings(names), context.options.isolated)
         arcs.nodes = rename(arcs.nodes, names, "node", context.notes)
     if file := files.get("layer"):
         ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
-        are_places = context.is_matrix and ids.equals(numbered(len(ids)))
+        are_places = context.row_format.is_matrix and ids.equals(numbered(len(ids)))
         is_plain_list = arcs.layers_in_sequence and file.by_id.keys().isdisjoint(ids.to_pylist())
-        if are_places or (is_plain_list and (context.is_matrix or file.fault)):
+        if are_places or (is_plain_list and (context.row_format.is_matrix or file.fault)):
             places = file.names(len(ids), "layer", context.notes)
             names = {
                 key: places[str(at)]

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import quoted
 from clumpcli.reading.cells.labels import Labels, read_labels
 from clumpcli.reading.cells.times import Times, read_times, why_no_time
 from clumpcli.reading.cells.weights import (
@@ -34,6 +33,7 @@ from clumpcli.support.arrays import (
     to_numpy,
 )
 from clumpcli.support.arrow import call, cast
+from clumpcli.wording import quoted
 
 LABEL_ROLES = ("source", "source_layer", "target", "target_layer")
 PROBLEMS_SHOWN = 5
@@ -75,7 +75,7 @@ def _describe(
     texts = {
         role: cast(column[row : row + 1], TEXT)[0].as_py() or "" for role, column in columns.items()
     }
-    if context.is_matrix and fault == "weight" and not texts[fault]:
+    if context.row_format.is_matrix and fault == "weight" and not texts[fault]:
         texts[fault] = "nan"
     if fault == "sign":
         cause, remedy = why_negative(texts["weight"])
@@ -88,7 +88,7 @@ def _describe(
         cause, remedy = f"the type {quoted(texts[fault])} is unknown", "say Directed or Undirected"
     else:
         cause, remedy = f"the {fault.replace('_', ' ')} is missing", "fill it in"
-    if context.is_matrix:
+    if context.row_format.is_matrix:
         cause += f" in row {quoted(texts['source'])}, column {quoted(texts['target'])}"
         cause += f" of layer {texts['source_layer']}" if "source_layer" in texts else ""
         remedy = remedy.removesuffix(" or check --columns")

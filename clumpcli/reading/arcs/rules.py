@@ -5,66 +5,72 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import counted, listed, quoted
 from clumpcli.network import Network, label_order
+from clumpcli.notes import Count, Note
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.assembly import Arcs
-from clumpcli.reading.arcs.direction import doubt_direction, link_rows
+from clumpcli.reading.arcs.direction import check_direction, link_rows
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import Ints, Mask, take
 from clumpcli.support.sorting import factorize, index_type, look_up, run_starts, sort_stably
-from clumpcli.support.threads import ordered_map, pieces, run_all, threads_for
+from clumpcli.support.threads import chunk_slices, ordered_map, run_all, threads_for
+from clumpcli.wording import listed, quoted
 
 
-def _chosen_layers(arcs: Arcs, context: Context) -> list[int]:
+def _chosen_layers(arcs: Arcs, origin: Origin, options: ReadOptions) -> list[int]:
     """The codes that `--layers` asks for, by name or else by id, in its order."""
     labels, ids = arcs.layers, arcs.layers if arcs.layer_ids is None else arcs.layer_ids
-    fold = str.casefold if context.options.ignore_case else str
+    fold = str.casefold if options.ignore_case else str
     code_of = {
         fold(label): code for texts in (ids, labels) for code, label in enumerate(texts.to_pylist())
     }
     chosen = []
-    for text in context.options.layers or ():
+    for text in options.layers or ():
         for name in map(clean, [text] if fold(clean(text)) in code_of else text.split(",")):
             if fold(name) not in code_of:
                 known = take(labels, label_order(labels)).to_pylist()
                 cause = f"there is no layer {quoted(name)}"
-                raise context.error(None, f"{cause}; --layers takes {listed(known)}")
+                raise origin.error(f"{cause}; --layers takes {listed(known)}")
             chosen.append(code_of[fold(name)])
     return list(dict.fromkeys(chosen))
 
 
 def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
-    keep, dropped, found = np.ones(len(arcs.source), np.bool_), [], context.found
+    keep, found = np.ones(len(arcs.source), np.bool_), context.found
+    dropped: list[Note] = []
 
-    def drop(rows: Mask, noun: str, which: str = "") -> int:
+    def drop(kind: str, rows: Mask, noun: str, which: str = "") -> int:
         if count := int(np.count_nonzero(keep & rows)):
             np.logical_and(keep, ~rows, out=keep)
-            dropped.append(f"dropped {counted(count, noun)}{which}")
+            dropped.append(Note(kind, "dropped {}" + which, count=Count(count, noun)))
         return count
 
     if layers:
         is_inside = np.isin(arcs.source_layer, layers) & np.isin(arcs.target_layer, layers)
-        found.other_layers = drop(~is_inside, "arc", " outside the chosen layers")
+        found.other_layers = drop("other-layers", ~is_inside, "arc", " outside the chosen layers")
     is_loop = (arcs.source == arcs.target) & (arcs.source_layer == arcs.target_layer)
-    found.self_loops += drop(is_loop, "self-loop")
+    found.self_loops += drop("self-loops", is_loop, "self-loop")
     if arcs.weight is not None:
-        found.zero_weights = drop(arcs.weight == 0, "arc", " of zero weight")
+        found.zero_weights = drop("zero-weights", arcs.weight == 0, "arc", " of zero weight")
     if (is_unwanted := _apply_signs(arcs, context)) is not None:
         sign = "negative" if context.options.negative == "drop" else "positive"
-        drop(is_unwanted, "arc", f" of {sign} weight")
+        drop("unwanted-sign", is_unwanted, "arc", f" of {sign} weight")
     if not keep.any():
         if not dropped:
-            raise context.error(None, "there are no arcs; every entry is 0")
-        cause = f"no arcs are left, having {' and '.join(dropped)}"
-        raise context.error(None, f"{cause}; check the file, --columns and --layers")
+            raise context.error("there are no arcs; every entry is 0")
+        cause = f"no arcs are left, having {' and '.join(map(str, dropped))}"
+        raise context.error(f"{cause}; check the file, --columns and --layers")
     context.notes.extend(dropped)
     # The whole file's largest weight is not known here: it depends on merging the dropped rows.
     if context.found.other_layers and arcs.weight is not None:
-        context.notes.append(
-            "the largest weight is now that of the chosen layers; for the whole file's scale, pass "
-            "--max-weight the max_weight that `clump info --format json` gives without --layers"
+        text = "the largest weight is now that of the chosen layers"
+        remedy = (
+            "for the whole file's scale, pass --max-weight the max_weight that "
+            "`clump info --format json` gives without --layers"
         )
+        context.notes.add("largest-of-chosen-layers", text, remedy)
     return keep
 
 
@@ -79,7 +85,7 @@ def _ordered(
     return used, place
 
 
-def _refuse_repeats(source: Ints, target: Ints, rows: Ints, arcs: Arcs, context: Context) -> None:
+def _refuse_repeats(source: Ints, target: Ints, rows: Ints, arcs: Arcs, origin: Origin) -> None:
     size = int(max(source.max(), target.max())) + 1
     keys = source.astype(np.int64) * size + target
     order = sort_stably(keys, size * size)
@@ -87,10 +93,10 @@ def _refuse_repeats(source: Ints, target: Ints, rows: Ints, arcs: Arcs, context:
         second = repeats[order[repeats].argmin()]
         row, earlier = int(rows[order[second]]), int(rows[order[second - 1]])
         ends = (quoted(arcs.nodes[int(end[row])].as_py()) for end in (arcs.source, arcs.target))
-        raise context.error(
+        raise origin.error(
+            f"the arc {' -> '.join(ends)} repeats {origin.row_word} {arcs.line_of(earlier)}; "
+            "remove one, or merge them with --duplicates sum, mean, max, first or last",
             arcs.line_of(row),
-            f"the arc {' -> '.join(ends)} repeats {context.unit} {arcs.line_of(earlier)}; remove "
-            "one, or merge them with --duplicates sum, mean, max, first or last",
         )
 
 
@@ -104,7 +110,9 @@ def _apply_signs(arcs: Arcs, context: Context) -> Mask | None:
     if arcs.weight is not None and rule in ("absolute", "only"):
         is_positive, arcs.weight = arcs.weight > 0, np.abs(arcs.weight)
         if rule == "absolute" and count:
-            context.notes.append(f"made {counted(count, 'negative weight')} positive")
+            context.notes.add(
+                "made-positive", "made {} positive", count=Count(count, "negative weight")
+            )
         return is_positive if rule == "only" else None
     return {"drop": is_negative, "only": ~is_negative}.get(rule)
 
@@ -117,12 +125,12 @@ def _vertices(
     cell_type = index_type(node_count * len(arcs.layers))
 
     def cells(part: tuple[Ints, Ints, slice]) -> Ints:
-        node, layer, piece = part
-        every = np.multiply(layer[piece], node_count, dtype=cell_type) + node[piece]
-        return every if keep[piece].all() else every[keep[piece]]
+        node, layer, chunk = part
+        every = np.multiply(layer[chunk], node_count, dtype=cell_type) + node[chunk]
+        return every if keep[chunk].all() else every[keep[chunk]]
 
     ends = (arcs.source, arcs.source_layer), (arcs.target, arcs.target_layer)
-    parts = [(node, layer, piece) for node, layer in ends for piece in pieces(len(keep))]
+    parts = [(node, layer, chunk) for node, layer in ends for chunk in chunk_slices(len(keep))]
     distinct, vertices = factorize(list(ordered_map(cells, parts, threads_for(len(keep)))))
     nodes, node_place = _ordered(arcs.nodes, distinct % node_count, all_nodes)
     layers, layer_place = _ordered(arcs.layers, distinct // node_count, all_layers, arcs.is_timed)
@@ -131,7 +139,7 @@ def _vertices(
     renumbered[sort_stably(keys, len(nodes) * len(layers))] = np.arange(len(keys))
 
     vertices = vertices.astype(np.int32, copy=False)
-    run_all(lambda at: look_up(renumbered, vertices[at], vertices[at]), pieces(len(vertices)))
+    run_all(lambda at: look_up(renumbered, vertices[at], vertices[at]), chunk_slices(len(vertices)))
     return nodes, layers, keys, vertices
 
 
@@ -150,18 +158,18 @@ def build_network(arcs: Arcs, context: Context) -> Network:
     if options.transpose:
         arcs.source, arcs.target = arcs.target, arcs.source
         arcs.source_layer, arcs.target_layer = arcs.target_layer, arcs.source_layer
-    ends = ("row", "column") if context.is_matrix else ("source", "target")
+    ends = ("row", "column") if context.row_format.is_matrix else ("source", "target")
     found.arcs_run = "from {} to {}".format(*(ends[::-1] if options.transpose else ends))
-    chosen = _chosen_layers(arcs, context) if options.layers else []
+    chosen = _chosen_layers(arcs, context.origin, context.options) if options.layers else []
     keep = _rows_to_keep(arcs, chosen, context)
     found.rows = len(keep) + found.bad_rows
-    all_nodes = context.is_matrix or options.isolated
+    all_nodes = context.row_format.is_matrix or options.isolated
     nodes, layers, cells, vertices = _vertices(
-        arcs, keep, all_nodes, context.is_matrix and not chosen
+        arcs, keep, all_nodes, context.row_format.is_matrix and not chosen
     )
     source, target = np.split(vertices, 2)
     if options.duplicates == "error":
-        _refuse_repeats(source, target, np.flatnonzero(keep), arcs, context)
+        _refuse_repeats(source, target, np.flatnonzero(keep), arcs, context.origin)
     rows = slice(None) if keep.all() else keep  # a slice copies nothing
     weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[rows]
     two_way = None if arcs.two_way is None else arcs.two_way[rows]
@@ -169,14 +177,14 @@ def build_network(arcs: Arcs, context: Context) -> Network:
 
     pairs, undirected = link_rows(source, target, weight, two_way, len(cells), context)
     network = Network(
-        context.name,
+        context.origin.name,
         take(arcs.nodes, nodes),
         take(arcs.layers, layers),
         cells % len(nodes),
         cells // len(nodes),
         pairs,
         _sequence(arcs, layers, chosen),
-        bool(context.weighted),
+        bool(context.row_format.weighted),
         undirected,
         keeps_unlinked=all_nodes,
         aligned=options.isolated,
@@ -185,17 +193,18 @@ def build_network(arcs: Arcs, context: Context) -> Network:
         + (0 if arcs.left_out is None else len(arcs.left_out)),
         timed=arcs.is_timed,
         options=context.options,
-        node_objects=context.node_objects,
-        layer_objects=context.layer_objects,
+        node_objects=context.declared.node_objects,
+        layer_objects=context.declared.layer_objects,
     )
     if options.negative == "signed" or options.symmetrise == "min":  # pairs may have cancelled
         if not len(pairs):
             raise context.error(
-                None,
                 "no arcs are left, as every pair's weight comes to 0; check --symmetrise and "
-                "--duplicates",
+                "--duplicates"
             )
         network = network.without_unlinked()
-    if not (undirected or context.states_direction or options.directed):
-        doubt_direction(network, context)
-    return replace(network, notes=tuple(dict.fromkeys(context.notes)), reading=found.as_dict())
+    if not (undirected or context.direction.is_stated or options.directed):
+        check_direction(network, context)
+    return replace(
+        network, typed_notes=tuple(dict.fromkeys(context.notes)), reading=found.as_dict()
+    )

@@ -1,20 +1,22 @@
 """Several inputs as the layers of one."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import Caution, listed, quoted
 from clumpcli.network import label_order
+from clumpcli.notes import Note, NoteMerger, Notes
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.arcs.reshaping import declare_nodes
 from clumpcli.reading.cells.labels import clean, join_labels, read_labels
-from clumpcli.reading.context import Context
+from clumpcli.reading.context import Context, Declarations
+from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import Ints, Mask, strings, take
+from clumpcli.wording import listed, quoted
 
 SAME_IN_ALL = (
     "format",
@@ -31,122 +33,124 @@ SAME_IN_ALL = (
 )
 
 
-class Piece(NamedTuple):
+class ParsedInput(NamedTuple):
     name: str  # of its layer
     arcs: Arcs
     context: Context
 
 
-def _require_one_size(pieces: Sequence[Piece], context: Context) -> None:
+def _require_one_size(
+    inputs: Sequence[ParsedInput], origin: Origin, declared: Declarations
+) -> None:
     """Places are the only names that bare matrices have."""
     sizes = {
-        piece.context.numbered_nodes: piece.context.name
-        for piece in pieces
-        if piece.context.is_matrix
+        parsed.context.declared.numbered_nodes: parsed.context.origin.name
+        for parsed in inputs
+        if parsed.context.row_format.is_matrix
     }
     if None in sizes and len(sizes) > 1:
         bare = next(name for size, name in sizes.items() if size)
         cause = f"{sizes[None]} names its nodes and {bare} does not, so they cannot be matched"
-        raise context.error(None, f"{cause}; give every matrix names")
+        raise origin.error(f"{cause}; give every matrix names")
     if len(sizes) > 1:
         (one, first), (other, second) = list(sizes.items())[:2]
-        raise context.error(
-            None,
+        raise origin.error(
             f"{first} has {one:,} nodes and {second} has {other:,}, and without names they cannot "
-            "be matched; give every matrix names, or the same rows",
+            "be matched; give every matrix names, or the same rows"
         )
-    context.numbered_nodes = next(iter(sizes), None)
+    declared.numbered_nodes = next(iter(sizes), None)
 
 
-def _merge_notes(pieces: Sequence[Piece], context: Context) -> None:
-    """Notes that differ only in their numbers are given once."""
-    alike = defaultdict(list)
-    for piece in pieces:
-        for note in piece.context.notes:
-            key = (
-                note if isinstance(note, Caution) else re.sub(r"[0-9][0-9,]*|'[^']*'|s\b", "", note)
-            )
-            alike[key].append((piece.name, note))
-    for (name, note), *others in alike.values():
-        where = f"in {quoted(name)}" + (f", and likewise in {len(others):,} more" if others else "")
-        is_common = len(others) + 1 == len(pieces) and all(other == note for _, other in others)
-        context.notes.append(note if is_common else type(note)(f"{where}: {note}"))
+def _merged_notes(inputs: Sequence[ParsedInput]) -> list[Note]:
+    """Merge the layers' notes by kind. Warnings that differ stay apart, as no flag lists them."""
+    in_all = set.intersection(*(set(parsed.context.notes) for parsed in inputs))
+    common = [note for note in inputs[0].context.notes if note in in_all and note.count is None]
+    merger = NoteMerger("layer", keeps_warnings_apart=True)
+    for parsed in inputs:
+        merger.add(
+            (note for note in parsed.context.notes if note not in common), quoted(parsed.name)
+        )
+    return [*common, *merger]
 
 
-def _merge_findings(pieces: Sequence[Piece], context: Context) -> None:
-    found, contexts = context.found, [piece.context for piece in pieces]
+def _merge_findings(inputs: Sequence[ParsedInput], context: Context) -> None:
+    found, contexts = context.found, [parsed.context for parsed in inputs]
     for name in SAME_IN_ALL:
         first, *rest = (getattr(each.found, name) for each in contexts)
         setattr(found, name, first if all(other == first for other in rest) else None)
     marks = {each.found.decimal for each in contexts} - {None}  # whole numbers show none
     found.decimal = marks.pop() if len(marks) == 1 else None
     found.format = found.format or "several"
-    found.shape = f"a stack of {len(pieces):,}" + (f", each {found.shape}" if found.shape else "")
+    found.shape = f"a stack of {len(inputs):,}" + (f", each {found.shape}" if found.shape else "")
     found.guessed = list(dict.fromkeys(guess for each in contexts for guess in each.found.guessed))
     found.bad_rows = sum(each.found.bad_rows for each in contexts)
     found.self_loops = sum(each.found.self_loops for each in contexts)
     found.parts = []
-    for name, _, each in pieces:
-        entry = {"name": each.name, "fate": f"layer {quoted(name)}: {each.found.shape}"}
+    for name, _, each in inputs:
+        entry = {"name": each.origin.name, "fate": f"layer {quoted(name)}: {each.found.shape}"}
         found.parts += [
             entry | ({"sha256": each.found.sha256} if each.found.sha256 else {}),
             *(each.found.parts or ()),
         ]
-        context.node_objects |= each.node_objects
-    context.seems_network, context.unit = True, contexts[0].unit
-    context.is_matrix = any(each.is_matrix for each in contexts)
-    context.states_direction = all(each.states_direction for each in contexts)
-    context.weighted = any(each.weighted for each in contexts)
-    if context.weighted and (bare := [piece.name for piece in pieces if piece.arcs.weight is None]):
-        context.notes.append(
-            Caution(f"gave weight 1 to the arcs of {listed(bare, 3)}, which have none")
+        context.declared.node_objects |= each.declared.node_objects
+    context.seems_network, context.origin.row_word = True, contexts[0].origin.row_word
+    context.row_format.is_matrix = any(each.row_format.is_matrix for each in contexts)
+    context.direction.is_stated = all(each.direction.is_stated for each in contexts)
+    context.row_format.weighted = any(each.row_format.weighted for each in contexts)
+    if context.row_format.weighted and (
+        bare := [parsed.name for parsed in inputs if parsed.arcs.weight is None]
+    ):
+        context.notes.warn(
+            "unweighted-layers", f"gave weight 1 to the arcs of {listed(bare, 3)}, which have none"
         )
 
 
-def _layers(piece: Piece) -> tuple[list[str], Ints]:
+def _layers(parsed: ParsedInput) -> tuple[list[str], Ints]:
     """Its layers' names in their sequence, and the place of each code among them."""
-    arcs = piece.arcs
+    arcs = parsed.arcs
     if not arcs.has_layers:
-        return [piece.name], np.zeros(1, np.int32)
+        return [parsed.name], np.zeros(1, np.int32)
     order = np.arange(len(arcs.layers)) if arcs.layers_in_sequence else label_order(arcs.layers)
-    return [f"{piece.name}:{own}" for own in take(arcs.layers, order).to_pylist()], np.argsort(
+    return [f"{parsed.name}:{own}" for own in take(arcs.layers, order).to_pylist()], np.argsort(
         order
     ).astype(np.int32)
 
 
-def _two_way(piece: Piece) -> Mask:
-    if piece.arcs.two_way is None or piece.context.says_undirected:
-        return np.full(len(piece.arcs.source), piece.context.says_undirected)
-    return piece.arcs.two_way
+def _two_way(parsed: ParsedInput) -> Mask:
+    if parsed.arcs.two_way is None or parsed.context.direction.is_undirected:
+        return np.full(len(parsed.arcs.source), parsed.context.direction.is_undirected)
+    return parsed.arcs.two_way
 
 
-def _join_nodes(parts: Sequence[Arcs], context: Context) -> tuple[pa.Array, list[Ints]]:
+def _join_nodes(
+    parts: Sequence[Arcs], options: ReadOptions, notes: Notes
+) -> tuple[pa.Array, list[Ints]]:
     """All the labels, and each part's new codes. Files that were read as one share their labels."""
     distinct = {id(arcs.nodes): arcs.nodes for arcs in parts}
     every_label = read_labels(pa.concat_arrays(list(distinct.values())))
-    nodes, codes = join_labels([every_label], "node", context.options.ignore_case, context.notes)
+    nodes, codes = join_labels([every_label], "node", options.ignore_case, notes)
     ends = np.cumsum([len(labels) for labels in distinct.values()])
     tables = dict(zip(distinct, np.split(codes, ends[:-1]), strict=True))
     return nodes, [tables[id(arcs.nodes)] for arcs in parts]
 
 
-def stack(pieces: Sequence[Piece], context: Context) -> Arcs:
-    _require_one_size(pieces, context)
-    _merge_findings(pieces, context)
-    parts, names = [piece.arcs for piece in pieces], list[str]()
+def stack(inputs: Sequence[ParsedInput], context: Context) -> Arcs:
+    _require_one_size(inputs, context.origin, context.declared)
+    _merge_findings(inputs, context)
+    parts, names = [parsed.arcs for parsed in inputs], list[str]()
     source_layers, target_layers = [], []
-    for piece in pieces:
-        own, place = _layers(piece)
-        source_layers.append((place + len(names))[piece.arcs.source_layer])
-        target_layers.append((place + len(names))[piece.arcs.target_layer])
+    for parsed in inputs:
+        own, place = _layers(parsed)
+        source_layers.append((place + len(names))[parsed.arcs.source_layer])
+        target_layers.append((place + len(names))[parsed.arcs.target_layer])
         names += map(clean, own)
     if twice := [name for name, uses in Counter(names).items() if uses > 1 or not name]:
         raise context.error(
-            None, f"two layers would be named {quoted(twice[0])}; rename one, or give it once"
+            f"two layers would be named {quoted(twice[0])}; rename one, or give it once"
         )
-    _merge_notes(pieces, context)
+    context.notes.extend(_merged_notes(inputs))
 
-    nodes, tables = _join_nodes(parts, context)
+    nodes, tables = _join_nodes(parts, context.options, context.notes)
     source = np.concatenate(
         [table.take(arcs.source) for table, arcs in zip(tables, parts, strict=True)]
     )
@@ -167,7 +171,7 @@ def stack(pieces: Sequence[Piece], context: Context) -> Arcs:
         np.concatenate(target_layers),
         weight,
     )
-    stacked.two_way = np.concatenate([_two_way(piece) for piece in pieces])
+    stacked.two_way = np.concatenate([_two_way(parsed) for parsed in inputs])
     stacked.lines = [lines for arcs in parts for lines in arcs.lines]
     stacked.layers_in_sequence = True
     if left_out := [arcs.left_out for arcs in parts if arcs.left_out is not None]:

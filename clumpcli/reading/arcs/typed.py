@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import Caution, listed
 from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, convert_table
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns
@@ -17,6 +16,7 @@ from clumpcli.reading.text.fields import Record
 from clumpcli.support.arrays import TEXT, string, strings, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.threads import ordered_map
+from clumpcli.wording import listed
 
 BATCH_ROWS = 1 << 17
 
@@ -68,12 +68,14 @@ def typed_layout(
     names: list[str] | None, top: Iterable[Sequence[object]], context: Context
 ) -> Layout | None:
     """`top` holds the first rows."""
-    context.unit = "row"
+    context.origin.row_word = "row"
     rows = [["" if value is None else str(value) for value in row] for row in top]
     if not rows or not rows[0]:
         return None
     if names is None and Columns().is_header(rows[0]):
-        context.notes.append(Caution(f"read row 1, {listed(rows[0])}, as an arc; is it a header?"))
+        context.notes.warn(
+            "header-as-arc", f"read row 1, {listed(rows[0])}, as an arc", "is it a header?"
+        )
     sample = [Record(number, ",".join(row), row) for number, row in enumerate(rows, 1)]
     return layout_from_names(names, len(rows[0]), sample, 1, context)
 
@@ -93,7 +95,7 @@ def convert_typed(
                 table[index] = _prepared(column := item[0][index], role)
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
-                raise context.error(None, f"{cause}; convert it, or check --columns") from None
+                raise context.error(f"{cause}; convert it, or check --columns") from None
         return convert_table(layout, table, item[1], context)
 
     return chain.from_iterable(ordered_map(convert_one, numbered_rows()))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import counted, listed
+from clumpcli.notes import Count, Notes
 from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.support.arrays import (
     TEXT,
@@ -31,6 +31,7 @@ from clumpcli.support.arrays import (
 from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.sorting import factorize, look_up
 from clumpcli.support.threads import run_all, threads_for
+from clumpcli.wording import counted, listed
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 STRAY = re.compile(r"[.,;:]+$|[\u00ad\u200b-\u200d\u2060\ufeff]")
@@ -53,7 +54,7 @@ class Labels(NamedTuple):
             return None
         return is_missing[self.codes]
 
-    def spelt(self) -> pa.Array:
+    def as_text(self) -> pa.Array:
         """A text for each row."""
         if self.texts is None:
             return cast(to_arrow(self.codes), TEXT)
@@ -142,7 +143,7 @@ def _spelling_variants(labels: pa.Array) -> list[list[str]]:
 
 
 def join_labels(
-    batches: Sequence[Labels], kind: str, ignore_case: bool, notes: list[str]
+    batches: Sequence[Labels], kind: str, ignore_case: bool, notes: Notes
 ) -> tuple[pa.Array, Ints]:
     """The distinct labels, and a code for each row of the batches, end to end."""
     if all(batch.texts is None for batch in batches):
@@ -170,19 +171,27 @@ def join_labels(
         if ignore_case:
             chosen = {label: group[0] for group in variants for label in group}
             shared, labels = respell(lambda label: chosen.get(label, label))
-            notes.append(f"merged {found}, such as {listed(variants[0])}")
+            notes.add(f"{kind}-case-merged", f"merged {found}, such as {listed(variants[0])}")
         else:
-            notes.append(f"kept apart {found}, such as {listed(variants[0])}; --ignore-case merges")
+            notes.add(
+                f"{kind}-case-variants",
+                f"kept apart {found}, such as {listed(variants[0])}",
+                "--ignore-case merges",
+            )
     if variants := _number_variants(labels):
-        notes.append(
-            f"kept apart {counted(len(variants), 'set')} of {kind} labels that spell one number, "
-            f"such as {listed(variants[0])}"
+        notes.add(
+            f"{kind}-number-variants",
+            f"kept apart {{}} of {kind} labels that spell one "
+            f"number, such as {listed(variants[0])}",
+            count=Count(len(variants), "set"),
         )
 
     if variants := _spelling_variants(labels):
-        notes.append(
-            f"kept apart {counted(len(variants), 'set')} of {kind} labels that look alike, such "
-            f"as {listed(variants[0])}; if they are one, correct the spelling"
+        notes.add(
+            f"{kind}-look-alikes",
+            f"kept apart {{}} of {kind} labels that look alike, such as {listed(variants[0])}",
+            "if they are one, correct the spelling",
+            Count(len(variants), "set"),
         )
 
     ends = np.cumsum([len(batch.codes) for batch in batches])

@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from clumpcli.errors import Caution, pasteable, quoted
-from clumpcli.options import WINDOWS
+from clumpcli.options.read_options import WINDOWS
 from clumpcli.reading.cells.labels import NUMBER
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import TEXT, Floats, Ints, matches, select, to_numpy
 from clumpcli.support.arrow import call, cast
+from clumpcli.wording import pasteable, quoted
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 FIRST_SECOND, LAST_SECOND = -62_135_596_800, 253_402_300_799  # of the years 1 and 9999
@@ -102,20 +102,19 @@ def windows(batches: Sequence[Times], context: Context) -> tuple[Ints, list[str]
     window, values = str(context.options.window), np.concatenate([b.values for b in batches])
     are_dates = any(batch.are_dates for batch in batches)
     if are_dates and not all(batch.are_dates for batch in batches):
-        raise context.error(None, "its times are partly dates and partly numbers; use one kind")
+        raise context.error("its times are partly dates and partly numbers; use one kind")
     if window in WINDOWS:
         if not FIRST_SECOND <= values.min() <= values.max() <= LAST_SECOND:
             raise context.error(
-                None,
                 f"as Unix seconds, times such as {np.abs(values).max():.0f} are beyond the year "
-                "9999; give --window a NUMBER in their own units (a day is 86400000 milliseconds)",
+                "9999; give --window a NUMBER in their own units (a day is 86400000 milliseconds)"
             )
         if not are_dates and np.abs(values).max() < PLAUSIBLE_SECONDS:
-            context.notes.append(
-                Caution(
-                    "read the times as Unix seconds, which puts them around 1970; if they count "
-                    "something else, give --window a NUMBER, or describe dates with --time-format"
-                )
+            context.notes.warn(
+                "times-near-1970",
+                "read the times as Unix seconds, which puts them around 1970",
+                "if they count something else, give --window a "
+                "NUMBER, or describe dates with --time-format",
             )
         starts, codes = np.unique(_calendar_starts(values, window), return_inverse=True)
         return codes, _date_names(starts, NAME_UNITS.get(window, "D"))
@@ -123,7 +122,7 @@ def windows(batches: Sequence[Times], context: Context) -> tuple[Ints, list[str]
     with np.errstate(over="ignore"):
         steps = values / float(window)
     if np.abs(steps).max() > 2**49 or (are_dates and float(window) > LAST_SECOND):
-        raise context.error(None, f"--window {window} is out of scale with its times; change it")
+        raise context.error(f"--window {window} is out of scale with its times; change it")
     # 0.3 / 0.1 falls a last bit short of 3.
     steps, codes = np.unique(np.floor(steps + 2 * np.spacing(np.abs(steps))), return_inverse=True)
     if are_dates:

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from clumpcli.support.arrays import TEXT, Ints, text_bounds, text_bytes
 from clumpcli.support.jit import kernel, prefetch, word_at
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
 
 # A slot of the table. A text of up to 16 bytes is told by its two words and its length alone.
 FIRST, LAST, LENGTH, CODE = range(4)
@@ -97,7 +97,7 @@ class Vocabulary:
             known, slots = self.texts, 2 << (self.count + texts).bit_length()
             self._table, self._bounds = np.zeros((slots, 4), np.int64), np.zeros(slots, np.int64)
             self.count, self._bytes = 0, np.empty(len(self._bytes), np.uint8)
-            for some in pieces(len(known), TEXTS_AT_ONCE):
+            for some in chunk_slices(len(known), TEXTS_AT_ONCE):
                 self._add(known[some], np.empty(some.stop - some.start, np.int32))
 
     def _add(self, texts: pa.Array, codes: Ints) -> None:
@@ -107,7 +107,7 @@ class Vocabulary:
 
     def codes(self, texts: pa.Array) -> Ints:
         codes = np.empty(len(texts), np.int32)
-        for some in pieces(len(texts), TEXTS_AT_ONCE):
+        for some in chunk_slices(len(texts), TEXTS_AT_ONCE):
             part = texts[some]
             self._make_room(len(part), len(text_bytes(part)))
             self._add(part, codes[some])

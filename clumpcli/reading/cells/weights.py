@@ -8,7 +8,8 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import Caution, InputError, counted, quoted
+from clumpcli.errors import InputError
+from clumpcli.notes import Count, Note, warning
 from clumpcli.support.arrays import (
     Floats,
     Ints,
@@ -23,6 +24,7 @@ from clumpcli.support.arrays import (
 )
 from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.jit import kernel
+from clumpcli.wording import quoted
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 ZERO, POINT = ord("0"), ord(".")
@@ -74,7 +76,7 @@ class Weights:
 
     readings: dict[str, Floats]
     # The first row that only "." reads, that only "," reads, and that they read differently ("?").
-    witnesses: dict[str, tuple[int, str]] = field(default_factory=dict)
+    examples: dict[str, tuple[int, str]] = field(default_factory=dict)
 
     def unreadable(self) -> Mask:
         return np.logical_and.reduce([np.isnan(values) for values in self.readings.values()])
@@ -164,7 +166,7 @@ def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> 
     for kind, rows in evidence.items():
         if rows.any():
             row = int(rows.argmax())
-            weights.witnesses[kind] = int(lines[row]), texts[row].as_py()
+            weights.examples[kind] = int(lines[row]), texts[row].as_py()
     return weights
 
 
@@ -182,8 +184,8 @@ def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
     return f"the weight {quoted(text)} is beyond the range of float64", "rescale the weights"
 
 
-def unit_weight_note(count: int) -> str:
-    return Caution(f"gave weight 1 to {counted(count, 'row')} without one")
+def unit_weight_note(count: int) -> Note:
+    return warning("missing-weights", "gave weight 1 to {} without one", count=Count(count, "row"))
 
 
 def why_negative(text: str) -> tuple[str, str]:
@@ -196,7 +198,7 @@ def join_weights(
     """All the weights, and the decimal mark if any was seen."""
     first: dict[str, tuple[int, str]] = {}
     for batch in batches:
-        first = batch.witnesses | first
+        first = batch.examples | first
     remedy = "say which is meant with --decimal . or --decimal ,"
     if "." in first and "," in first:
         (early, early_text), (late, late_text) = sorted([first["."], first[","]])

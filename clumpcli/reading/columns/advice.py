@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from clumpcli.errors import Caution, InputError, listed, pasteable, quoted
-from clumpcli.reading.columns.contents import Contents, column_of
-from clumpcli.reading.columns.roles import ROLES, Columns, Roles, plain, role_of
+from clumpcli.errors import InputError
+from clumpcli.notes import Note, warning
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.columns.contents import ColumnSample, column_of
+from clumpcli.reading.columns.roles import ROLES, Columns, Roles, normalised_name, role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
+from clumpcli.wording import listed, pasteable, quoted
 
 # Source, then target. Direction is a convention here, so these are suggested and never assumed.
 KNOWN_ENDS = [
@@ -29,7 +32,7 @@ LEAST_OVERLAP = 0.1  # of two columns' labels, for them to be the ends of arcs
 
 def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """Where source and target stand, if the header has a pair of names that we know."""
-    spellings = list(map(plain, names))
+    spellings = list(map(normalised_name, names))
     for source, target in KNOWN_ENDS:
         for at, name in enumerate(spellings):
             # Also exporter_iso beside importer_iso.
@@ -39,7 +42,7 @@ def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
-def _flag(roles: dict[str, Contents], names: Sequence[str], settled: Roles) -> str:
+def _flag(roles: dict[str, ColumnSample], names: Sequence[str], settled: Roles) -> str:
     """By name where names can say it, and else by position."""
     uses = Counter(name.strip() for name in names)
     if all(c.name and "," not in c.name and uses[c.name] <= 1 for c in roles.values()):
@@ -52,7 +55,9 @@ def _flag(roles: dict[str, Contents], names: Sequence[str], settled: Roles) -> s
     return "--columns " + ",".join(by_place.get(at, "_") for at in range(len(names)))
 
 
-def _layer_columns(spare: Sequence[Contents], ends: Sequence[Contents]) -> list[Contents]:
+def _layer_columns(
+    spare: Sequence[ColumnSample], ends: Sequence[ColumnSample]
+) -> list[ColumnSample]:
     return [
         column
         for column in spare
@@ -62,7 +67,7 @@ def _layer_columns(spare: Sequence[Contents], ends: Sequence[Contents]) -> list[
     ]
 
 
-def _likely_ends(columns: Sequence[Contents]) -> tuple[int, int] | None:
+def _likely_ends(columns: Sequence[ColumnSample]) -> tuple[int, int] | None:
     if ends := known_ends([column.name for column in columns]):
         return ends
     pairs = combinations([column for column in columns[:12] if column.name], 2)
@@ -80,17 +85,19 @@ def unknown_header(
     names: Sequence[str], rows: Sequence[Record], line: int, context: Context
 ) -> InputError:
     cause = f"the header {listed(names)} does not say which columns are source and target"
-    columns = [Contents(rows, index, name) for index, name in enumerate(names)]
+    columns = [ColumnSample(rows, index, name) for index, name in enumerate(names)]
     if (places := _likely_ends(columns)) is None:
         return context.error(
-            line,
             f"{cause}; name them with --columns source=NAME,target=NAME (also: layer, weight, "
             "time), or pass --no-header if this is an arc",
+            line,
         )
     context.seems_network = True
     roles = {"source": columns[places[0]], "target": columns[places[1]]}
     spare = [
-        c for c in columns if c.index not in places and not UNREMARKABLE.fullmatch(plain(c.name))
+        c
+        for c in columns
+        if c.index not in places and not UNREMARKABLE.fullmatch(normalised_name(c.name))
     ]
     layers = [c for c in spare if role_of(c.name) == "layer"] or _layer_columns(
         spare, list(roles.values())
@@ -100,18 +107,18 @@ def unknown_header(
     ]
     if len(amounts) > 1:
         return context.error(
-            line,
             f"{cause}; {listed(c.name for c in roles.values())} look like them, and the weight "
             "is one of "
             f"{listed(c.name for c in amounts)}: say so with --columns "
             "source=NAME,target=NAME,weight=NAME",
+            line,
         )
     roles |= {"layer": layers[0]} if len(layers) == 1 else {}
     roles |= {"weight": amounts[0]} if amounts else {}
     more = (
         f"; add layer=NAME for one of {listed(c.name for c in layers)}" if len(layers) > 1 else ""
     )
-    return context.error(line, f"{cause}; its values suggest {_flag(roles, names, {})}{more}")
+    return context.error(f"{cause}; its values suggest {_flag(roles, names, {})}{more}", line)
 
 
 def spare_column_notes(
@@ -119,16 +126,16 @@ def spare_column_notes(
     names: Sequence[str],
     unused: Sequence[int],
     rows: Sequence[Record],
-    context: Context,
-) -> Iterator[str]:
+    options: ReadOptions,
+) -> Iterator[Note]:
     """For the unused columns that may matter."""
-    spare = [Contents(rows, index, names[index]) for index in unused]
-    spare = [c for c in spare if c.values and not UNREMARKABLE.fullmatch(plain(c.name))]
+    spare = [ColumnSample(rows, index, names[index]) for index in unused]
+    spare = [c for c in spare if c.values and not UNREMARKABLE.fullmatch(normalised_name(c.name))]
     if not spare:
         return
-    given = Columns.parse(context.options.columns)
+    given = Columns.parse(options.columns)
 
-    def flag(role: str, column: Contents) -> str:
+    def flag(role: str, column: ColumnSample) -> str:
         """The user's own choices stay in it."""
         unusual = {
             end: names[roles[end]]
@@ -136,42 +143,60 @@ def spare_column_notes(
             if role_of(names[roles[end]]) != end
         }
         kept = {
-            other: Contents((), roles.get(other, roles.get("source_layer", 0)), name)
+            other: ColumnSample((), roles.get(other, roles.get("source_layer", 0)), name)
             for other, name in (unusual | dict(given.headers)).items()
         }
         return _flag(kept | {role: column}, names, roles)
 
-    for column in [c for c in spare if plain(c.name) in ("dir", "directed", "undirected")]:
+    for column in [
+        c for c in spare if normalised_name(c.name) in ("dir", "directed", "undirected")
+    ]:
         spare.remove(column)
-        yield f"ignored the column {quoted(column.name)}; --undirected makes rows two-way"
+        yield Note(
+            "unused-direction",
+            f"ignored the column {quoted(column.name)}",
+            "--undirected makes rows two-way",
+        )
     amounts = [column for column in spare if column.has_amounts]
     choice = "pick one with --columns weight=NAME, or make layers of several with weight=NAME+NAME"
     if len(amounts) == 1:
         choice = f"to use it, pass {flag('weight', amounts[0])}"
     shown = listed(column.name for column in amounts)
     if amounts and "weight" not in roles:
-        yield f"read no weights, and ignored the numeric column {shown}; {choice}"
+        yield Note(
+            "unused-weights", f"read no weights, and ignored the numeric column {shown}", choice
+        )
     elif (
         amounts
         and _is_mostly_zero(column_of(rows, roles["weight"]))
         and not any("+" in name for _, name in given.headers)
     ):
         weight = quoted(names[roles["weight"]])
-        yield Caution(f"{weight} is mostly 0, and the numeric column {shown} is ignored; {choice}")
+        yield warning(
+            "mostly-zero-weights",
+            f"{weight} is mostly 0, and the numeric column {shown} is ignored",
+            choice,
+        )
     if "source_layer" in roles or "time" in roles:
         return
-    ends = [Contents(rows, roles[end]) for end in ("source", "target")]
+    ends = [ColumnSample(rows, roles[end]) for end in ("source", "target")]
     for column in [column for column in spare if column.has_times][:1]:
         yield (
-            f"ignored the times in {quoted(column.name)}; for a layer per period, pass "
-            f"{flag('time', column)} {column.window_advice}"
+            Note(
+                "unused-times",
+                f"ignored the times in {quoted(column.name)}",
+                f"for a layer per period, pass {flag('time', column)} {column.window_advice}",
+            )
         )
     # A name that is there twice describes the two ends, not the arc.
     named_once = [column for column in spare if names.count(names[column.index]) == 1]
     for column in _layer_columns(named_once, ends)[:1]:
         yield (
-            f"read one layer, and ignored the column {quoted(column.name)}; to use it, pass "
-            f"{flag('layer', column)}"
+            Note(
+                "unused-layers",
+                f"read one layer, and ignored the column {quoted(column.name)}",
+                f"to use it, pass {flag('layer', column)}",
+            )
         )
 
 

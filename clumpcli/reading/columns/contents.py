@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.roles import TIME_NAMES, plain
+from clumpcli.reading.columns.roles import TIME_NAMES, normalised_name
 from clumpcli.reading.text.fields import Record
 
 DATE = re.compile(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}")
@@ -26,7 +26,7 @@ def is_numeric(values: Sequence[str]) -> bool:
     return 2 * sum(map(is_number, values[:20])) > len(values[:20])
 
 
-class Contents:
+class ColumnSample:
     def __init__(self, rows: Sequence[Record], index: int, name: str = "") -> None:
         self.index, self.name = index, name.strip()
         self.values = column_of(rows, index)
@@ -57,7 +57,9 @@ class Contents:
 
     @property
     def has_times(self) -> bool:
-        is_named_so = plain(self.name) in TIME_NAMES and self.has_numbers and not self.has_years
+        is_named_so = (
+            normalised_name(self.name) in TIME_NAMES and self.has_numbers and not self.has_years
+        )
         return is_named_so or self.has_dates or self._within(UNIX_SECONDS, 1000)
 
     @property
@@ -87,13 +89,13 @@ class Contents:
         repeats = len(self.values) < FEW_ROWS or 2 * len(self.distinct) <= len(self.values)
         return self.has_labels and repeats and not self.has_ids
 
-    def overlap(self, other: "Contents") -> float:
+    def overlap(self, other: "ColumnSample") -> float:
         """The share of their labels that both have. The two ends of arcs have many."""
         if not (self.has_labels and other.has_labels) or self.values == other.values:
             return 0
         return len(self.distinct & other.distinct) / len(self.distinct | other.distinct)
 
-    def follows_from(self, other: "Contents") -> bool:
+    def follows_from(self, other: "ColumnSample") -> bool:
         """As a person's class does from the person."""
         pairs = set(zip(other.values, self.values, strict=False))
         return (

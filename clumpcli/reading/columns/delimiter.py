@@ -5,19 +5,19 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from clumpcli.errors import quoted
-from clumpcli.options import DELIMITERS
+from clumpcli.options.read_options import DELIMITERS
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.roles import Columns
-from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.fields import BLANKS, Splitter
+from clumpcli.wording import quoted
 
 SNIFFED_LINES = 60
 NAME_OF = {delimiter: name for name, delimiter in DELIMITERS.items()}
 SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
 
 
-class Fit(NamedTuple):
+class DelimiterFit(NamedTuple):
     """How well a delimiter explains the lines; a larger tuple is a better fit."""
 
     finds_header: bool
@@ -26,7 +26,9 @@ class Fit(NamedTuple):
     share: float  # of the rows that have the usual width
 
 
-def _fit(delimiter: str, lines: Sequence[tuple[int, str]], columns: Columns) -> tuple[Fit, int]:
+def _fit(
+    delimiter: str, lines: Sequence[tuple[int, str]], columns: Columns
+) -> tuple[DelimiterFit, int]:
     splitter = Splitter("", delimiter, comments=False)
     rows = [splitter.split(text) or [] for _, text in lines]
     widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -36,11 +38,13 @@ def _fit(delimiter: str, lines: Sequence[tuple[int, str]], columns: Columns) -> 
         2 * sum(map(is_number, column)) >= len(column) for column in zip(*usual[:9], strict=True)
     )
     header = any(columns.is_header(row) for row in rows[:10] if len(row) in (width, width - 1))
-    fit = Fit(header, 2 * widths.total() >= len(rows), any(numeric), len(usual) / len(rows))
+    fit = DelimiterFit(
+        header, 2 * widths.total() >= len(rows), any(numeric), len(usual) / len(rows)
+    )
     return fit, width
 
 
-def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context: Context) -> str:
+def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, origin: Origin) -> str:
     lines = lines[:SNIFFED_LINES]
     text = "\n".join(line for _, line in lines)
     fits, widths = {}, {}
@@ -51,11 +55,11 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context:
                 fits[delimiter] = fit
     if not fits:
         number, line = lines[0]
-        Splitter(context.name, ",", comments=False).check(lines)
-        raise context.error(
-            number,
+        Splitter(origin.name, ",", comments=False).check(lines)
+        raise origin.error(
             f"found no comma, tab, semicolon, pipe or blank between fields in {quoted(line)}; "
             "give an edge list, or name its separator with --delimiter",
+            number,
         )
 
     # A comma that only ever stands between digits, beside another delimiter, is part of a number.
@@ -89,9 +93,9 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, context:
         ):
             candidates = [best, BLANKS]
     if len(candidates) > 1:
-        raise context.error(
-            lines[0][0],
+        raise origin.error(
             f"{' and '.join(NAME_OF[other] for other in candidates)} both separate the fields of "
             f"{quoted(lines[0][1])}; choose one with --delimiter",
+            lines[0][0],
         )
     return best

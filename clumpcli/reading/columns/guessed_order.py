@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from clumpcli.errors import Caution, InputError, counted, quoted
+from clumpcli.errors import InputError
+from clumpcli.notes import Notes
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.contents import FEW_ROWS, Contents
+from clumpcli.reading.columns.contents import FEW_ROWS, ColumnSample
 from clumpcli.reading.columns.roles import NATIVE, Roles, complete
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
+from clumpcli.wording import counted, quoted
 
 READINGS = {
     3: {
@@ -47,7 +49,7 @@ def _counts_up(rows: Sequence[Record], index: int) -> bool:
     return len(rows) >= 10 and numbers[0] in "012" and numbers in runs
 
 
-def _is_supported(order: str, columns: Sequence[Contents]) -> bool:
+def _is_supported(order: str, columns: Sequence[ColumnSample]) -> bool:
     """Whether the values could play these roles."""
     by_role = dict(zip(order.split(","), columns, strict=True))
     ends, layers = (
@@ -69,7 +71,7 @@ def _is_supported(order: str, columns: Sequence[Contents]) -> bool:
 
 
 def _ask(rows: Sequence[Record], width: int, line: int, context: Context) -> InputError:
-    columns = [Contents(rows, index) for index in range(width)] if width in READINGS else []
+    columns = [ColumnSample(rows, index) for index in range(width)] if width in READINGS else []
     readings = {
         order: who
         for order, who in READINGS.get(width, {}).items()
@@ -81,24 +83,23 @@ def _ask(rows: Sequence[Record], width: int, line: int, context: Context) -> Inp
     if not readings:
         roles = "source, target, layer, weight, time, or _ to skip it"
         return context.error(
-            line, f"{cause}; add a header, or give --columns a role for each: {roles}"
+            f"{cause}; add a header, or give --columns a role for each: {roles}", line
         )
     choices = "".join(f"\n  --columns {order:40} {who}" for order, who in readings.items())
-    return context.error(line, f"{cause}; add a header, or say which is meant:{choices}")
+    return context.error(f"{cause}; add a header, or say which is meant:{choices}", line)
 
 
-def _doubt_three_columns(rows: Sequence[Record], context: Context) -> None:
+def _check_three_columns(rows: Sequence[Record], notes: Notes) -> None:
     for index, order, role in (
         (2, "source,target,time", "weights"),
         (0, "time,source,target", "nodes"),
     ):
-        column = Contents(rows, index)
-        if column.has_times and not Contents(rows, 1).has_times:
-            context.notes.append(
-                Caution(
-                    f"column {index + 1} is read as {role} but looks like time stamps; if so, give "
-                    f"it the role time: --columns {order} {column.window_advice}"
-                )
+        column = ColumnSample(rows, index)
+        if column.has_times and not ColumnSample(rows, 1).has_times:
+            notes.warn(
+                f"times-as-{role}",
+                f"column {index + 1} is read as {role} but looks like time stamps",
+                f"if so, give it the role time: --columns {order} {column.window_advice}",
             )
 
 
@@ -108,10 +109,10 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
 
     if width < 2:
         cause = "the rows have fewer than two fields, or broken quotes"
-        raise context.error(line, f"{cause}; give an edge list, or check --delimiter")
+        raise context.error(f"{cause}; give an edge list, or check --delimiter", line)
     order: Sequence[str] = ()
-    if width in context.usual_orders:
-        order = context.usual_orders[width]
+    if width in context.row_format.usual_orders:
+        order = context.row_format.usual_orders[width]
     elif width == 5 and numeric(4):
         order = NATIVE
     elif width == 4:
@@ -121,14 +122,14 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
         order = ["source", "target", "weight"][:width]
     if not order:
         raise _ask(rows, width, line, context)
-    if width in (3, 4) and width not in context.usual_orders:
-        context.notes.append(f"no header; read as --columns {','.join(order)}")
-    if width == 3 and width not in context.usual_orders:
-        _doubt_three_columns(rows, context)
-    roles = complete({role: index for index, role in enumerate(order)}, context.name)
+    if width in (3, 4) and width not in context.row_format.usual_orders:
+        context.notes.add("no-header", f"no header; read as --columns {','.join(order)}")
+    if width == 3 and width not in context.row_format.usual_orders:
+        _check_three_columns(rows, context.notes)
+    roles = complete({role: index for index, role in enumerate(order)}, context.origin.name)
     if width > 2 and _counts_up(rows, 0) and not _counts_up(rows[:-1], roles["target"]):
         remedy = "if it holds row numbers, start --columns with _"
-        context.notes.append(
-            Caution(f"the first column counts up, and is read as {order[0]}; {remedy}")
+        context.notes.warn(
+            "row-numbers-as-nodes", f"the first column counts up, and is read as {order[0]}", remedy
         )
     return roles

@@ -4,13 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from clumpcli.errors import Caution, counted, quoted
+from clumpcli.notes import Count
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.contents import column_of, is_numeric
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import NATIVE, Columns, role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import BLANKS, Record
+from clumpcli.wording import quoted
 
 # How far down a header may stand, below a title.
 TITLE_ROWS = 10
@@ -28,8 +30,8 @@ def _stands_apart(fields: Sequence[str], rows: Sequence[Record]) -> bool:
     return not any(map(is_number, words)) and words.isdisjoint(others)
 
 
-def _find_header(rows: Sequence[Record], columns: Columns, context: Context) -> int | None:
-    if context.options.header is False:
+def _find_header(rows: Sequence[Record], columns: Columns, options: ReadOptions) -> int | None:
+    if options.header is False:
         return None
     for index, row in enumerate(rows[:TITLE_ROWS]):
         if columns.is_header(row.fields):
@@ -38,7 +40,7 @@ def _find_header(rows: Sequence[Record], columns: Columns, context: Context) -> 
             words = [
                 word for fields in (row.fields, *titles) for word in fields if not is_number(word)
             ]
-            is_told = context.options.header or columns.headers
+            is_told = options.header or columns.headers
             if is_told or not titles or _stands_apart(words, rows[index + 1 :]):
                 return index
     # A title has fewer fields than the table below it.
@@ -48,7 +50,7 @@ def _find_header(rows: Sequence[Record], columns: Columns, context: Context) -> 
     heads_numbers = any(is_numeric(column_of(body, column)) for column in range(width))
     if heads_numbers and _stands_apart(rows[index].fields, body):
         return index
-    return index if context.options.header or columns.headers else None
+    return index if options.header or columns.headers else None
 
 
 def comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
@@ -97,8 +99,8 @@ def _width_with_optional_weights(
         and all(field.isdigit() for row in rows for field in row.fields[:2])
         and all(is_number(row.fields[2]) for row in rows if row.filled == 3)
     )
-    context.optional_weights |= is_link_list and not context.options.skip_bad_rows
-    if not context.optional_weights:
+    context.row_format.optional_weights |= is_link_list and not context.options.skip_bad_rows
+    if not context.row_format.optional_weights:
         return width
     return len(columns.positions) or min(max(widths), 4)
 
@@ -109,7 +111,7 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
     if options.header is None:
         context.found.guessed.append("header")
     if options.header is False and columns.headers:
-        raise context.error(None, "--columns names headers, so it cannot go with --no-header")
+        raise context.error("--columns names headers, so it cannot go with --no-header")
     first, width = rows[0], usual_width(rows)
     if options.header is not False and not columns.is_header(first.fields):  # noqa: SIM102
         if comment and (names := comment_header(comment, width, columns)):
@@ -117,31 +119,35 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
             layout.first_line = first.line
             return layout
 
-    index = _find_header(rows, columns, context)
+    index = _find_header(rows, columns, context.options)
     if index is None:
         width = _width_with_optional_weights(rows, width, columns, context)
         layout = layout_from_names(None, width, rows, first.line, context)
         if options.header is None and _may_be_header(rows, layout):
-            context.notes.append(
-                f"read {context.unit} {first.line}, {quoted(first.text)}, as an arc; pass --header "
-                "if it names the columns"
+            context.notes.add(
+                "header-as-arc",
+                f"read {context.origin.row_word} {first.line}, {quoted(first.text)}, as an arc",
+                "pass --header if it names the columns",
             )
         return layout
 
     header, body = rows[index], rows[index + 1 :]
     names = header.fields[: header.filled]
     if index:
-        context.notes.append(
-            f"skipped {counted(index, context.unit)} above the header, from {quoted(first.text)}"
+        context.notes.add(
+            "title-rows",
+            f"skipped {{}} above the header, from {quoted(first.text)}",
+            count=Count(index, context.origin.row_word),
         )
     if not options.header and not columns.is_header(names):
-        context.notes.append(
-            f"read {context.unit} {header.line}, {quoted(header.text)}, as a header; pass "
-            "--no-header if it is an arc"
+        context.notes.add(
+            "arc-as-header",
+            f"read {context.origin.row_word} {header.line}, {quoted(header.text)}, as a header",
+            "pass --no-header if it is an arc",
         )
     if _has_row_names(body, len(names)):
         names = ["", *names]
-        context.notes.append(Caution("read the unnamed first column as row numbers"))
+        context.notes.warn("row-numbers", "read the unnamed first column as row numbers")
     layout = layout_from_names(names, len(names), body, header.line, context)
     layout.first_line = header.line + header.text.count("\n") + 1
     return layout

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from clumpcli.errors import Caution, counted, listed, pasteable, quoted
+from clumpcli.notes import Note
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.advice import known_ends, spare_column_notes, unknown_header
@@ -17,11 +17,12 @@ from clumpcli.reading.columns.roles import (
     Columns,
     Roles,
     complete,
-    plain,
+    normalised_name,
     role_of,
 )
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
+from clumpcli.wording import counted, listed, pasteable, quoted
 
 
 @dataclass
@@ -60,28 +61,32 @@ def _named_roles(names: list[str], rows: Sequence[Record], line: int, context: C
     columns = Columns.parse(context.options.columns)
     if columns.is_header(names):
         context.seems_network = True
-        return columns.match(names, context.where(line))
+        return columns.match(names, context.origin.where(line))
     if columns.headers:
-        columns.several(names, context.where(line))  # a name that is not there is the first fault
+        columns.several(
+            names, context.origin.where(line)
+        )  # a name that is not there is the first fault
         if not {"source", "target"} & dict(columns.headers).keys() and (ends := known_ends(names)):
             context.seems_network = True
-            context.notes.append(f"read {listed(names[end] for end in ends)} as source and target")
+            context.notes.add(
+                "guessed-ends", f"read {listed(names[end] for end in ends)} as source and target"
+            )
             named = ("source", names[ends[0]]), ("target", names[ends[1]])
             columns = Columns(headers=(*named, *columns.headers))
-        return columns.match(names, context.where(line))
+        return columns.match(names, context.origin.where(line))
     if not is_plain_pair(names):
         raise unknown_header(names, rows, line, context)
-    note = f"read {listed(names[:2])} as source and target"
-    if known_ends(names) == (1, 0):
-        note = Caution(f"{note}; arcs usually run the other way, which --transpose gives")
-    context.notes.append(note)
+    text = f"read {listed(names[:2])} as source and target"
+    is_reversed = known_ends(names) == (1, 0)
+    remedy = "arcs usually run the other way, which --transpose gives" if is_reversed else ""
+    context.notes.append(Note("guessed-ends", text, remedy, is_warning=is_reversed))
     return {role: index for index, role in enumerate(NATIVE[::2][: len(names)])}
 
 
 def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
     """Gephi's, if there is one."""
     for index, name in enumerate(names):
-        if plain(name) in ("type", "edgetype", "direction") and any(
+        if normalised_name(name) in ("type", "edgetype", "direction") and any(
             re.match(DIRECTIONS, x) for x in column_of(rows, index)[:1]
         ):
             return {"direction": index}
@@ -91,18 +96,22 @@ def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
 def _settle_time(layout: Layout, line: int, context: Context) -> None:
     if context.options.window is None:
         if layout.roles.pop("time", None) is not None and context.options.columns:
-            context.notes.append("ignored the times; --window makes a layer of each period")
+            context.notes.add(
+                "unused-times", "ignored the times", "--window makes a layer of each period"
+            )
         return
     spare = {
-        plain(name): at for at, name in enumerate(layout.header or ()) if at not in layout.used
+        normalised_name(name): at
+        for at, name in enumerate(layout.header or ())
+        if at not in layout.used
     }
     named = next((spare[name] for name in TIME_NAMES if name in spare), None)
     if (place := layout.roles.get("time", named)) is None:
         among = f" among {listed(layout.header)}" if layout.header else ""
         raise context.error(
-            line,
             f"--window needs a column of times, and none is named so{among}; give one the role "
             "time with --columns",
+            line,
         )
     layout.roles["time"] = place
 
@@ -115,22 +124,27 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
     ]
     ends = [names[roles["source"]], names[roles["target"]]]
     # In from,to,source the last is where the data came from.
-    is_mismatched = (plain(ends[0]) == "source") != (plain(ends[1]) == "target")
+    is_mismatched = (normalised_name(ends[0]) == "source") != (normalised_name(ends[1]) == "target")
     for rival in (name for name in rivals if role_of(name) in ("source", "target")):
         if is_mismatched and not context.options.columns:
             raise context.error(
-                layout.first_line,
                 f"{quoted(rival)} may be the {role_of(rival)} as well as one of {listed(ends)}; "
                 f"choose, as in --columns {pasteable(f'{role_of(rival)}={rival}')}",
+                layout.first_line,
             )
-    context.notes.extend(spare_column_notes(roles, names, unused, rows, context))
+    context.notes.extend(spare_column_notes(roles, names, unused, rows, context.options))
     if context.options.columns:
         return
     if rivals:
         chosen = names[roles[str(role_of(rivals[0]))]]
-        context.notes.append(f"used the column {quoted(chosen)} and ignored {quoted(rivals[0])}")
-    elif "weight" in roles and plain(name := names[roles["weight"]]) in ("value", "strength"):
-        context.notes.append(f"read the column {quoted(name)} as the weight")
+        context.notes.add(
+            "rival-column", f"used the column {quoted(chosen)} and ignored {quoted(rivals[0])}"
+        )
+    elif "weight" in roles and normalised_name(name := names[roles["weight"]]) in (
+        "value",
+        "strength",
+    ):
+        context.notes.add("guessed-weight", f"read the column {quoted(name)} as the weight")
 
 
 def _record(layout: Layout, context: Context) -> None:
@@ -146,8 +160,8 @@ def _record(layout: Layout, context: Context) -> None:
         layout.name_of(at) for at in range(layout.width) if at not in layout.used
     ]
     if "weight" in layout.several and not {"source_layer", "time"} & layout.roles.keys():
-        context.declared_layers = list(map(layout.name_of, layout.several["weight"]))
-    context.states_direction |= "direction" in layout.roles
+        context.declared.layers = list(map(layout.name_of, layout.several["weight"]))
+    context.direction.is_stated |= "direction" in layout.roles
 
 
 def layout_from_names(
@@ -158,9 +172,9 @@ def layout_from_names(
     positions = columns.positions
     if positions and len(positions) != width:
         raise context.error(
-            line,
             f"--columns gives {counted(len(positions), 'role')} for {counted(width, 'column')}; "
             "give one for each, with _ for a column to skip, or check --delimiter",
+            line,
         )
     if positions:
         roles = complete({role: positions.index(role) for role in positions}, "--columns")
@@ -175,7 +189,9 @@ def layout_from_names(
     direction = _direction_column(names or [], rows)
     if direction.get("direction") not in roles.values():  # --columns may have another use for it
         roles = direction | roles
-    layout = Layout(roles, width, line, names, columns.several(names or (), context.where(line)))
+    layout = Layout(
+        roles, width, line, names, columns.several(names or (), context.origin.where(line))
+    )
     _settle_time(layout, line, context)
     if names and not positions:
         _review_columns(layout, rows, context)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from clumpcli.errors import InputError, choose, listed, quoted
+from clumpcli.errors import InputError, choose
+from clumpcli.wording import listed, quoted
 
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
 ROLES = (*NATIVE, "layer", "time")
@@ -60,15 +61,15 @@ ROLE_OF = {
 
 
 @lru_cache  # a batch asks about the same few names in every file
-def plain(name: str) -> str:
+def normalised_name(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def role_of(name: str) -> str | None:
-    return ROLE_OF.get(plain(name), (None,))[0]
+    return ROLE_OF.get(normalised_name(name), (None,))[0]
 
 
-def worded(names: Sequence[str]) -> list[str]:
+def non_numeric(names: Sequence[str]) -> list[str]:
     """Those that could have a role. A row of a matrix has thousands of numbers."""
     return [name for name in names if name.strip("0123456789.")]
 
@@ -105,11 +106,11 @@ class Columns:
         return cls(positions=tuple(roles))
 
     def is_header(self, names: Sequence[str]) -> bool:
-        found = set(map(role_of, worded(names)))
-        spellings = set(map(plain, names if self.headers else ()))
+        found = set(map(role_of, non_numeric(names)))
+        spellings = set(map(normalised_name, names if self.headers else ()))
         for _, header in self.headers:
-            if plain(header) not in spellings and not spellings.issuperset(
-                map(plain, header.split("+"))
+            if normalised_name(header) not in spellings and not spellings.issuperset(
+                map(normalised_name, header.split("+"))
             ):
                 return False
         return {"source", "target"} <= found | {role for role, _ in self.headers}
@@ -123,15 +124,15 @@ class Columns:
         if "layer" in given:
             settled |= {"source_layer", "target_layer"}
         claims = sorted(
-            (*ROLE_OF[plain(name)], index)
+            (*ROLE_OF[normalised_name(name)], index)
             for index, name in enumerate(names)
             if role_of(name) not in {None, *settled} and index not in taken
         )
         roles: Roles = {}
         for role, _, index in claims:
-            if plain(names[roles.setdefault(role, index)]) == plain(names[index]) and (
-                roles[role] != index
-            ):
+            if normalised_name(names[roles.setdefault(role, index)]) == normalised_name(
+                names[index]
+            ) and (roles[role] != index):
                 raise InputError(
                     f"{where}: two columns are named {quoted(names[index])}; give a role per "
                     "position with --columns, and _ for each column to skip"
@@ -168,7 +169,11 @@ def _positions(role: str, header: str, names: Sequence[str], where: str) -> list
 
 def _position(header: str, names: Sequence[str], where: str) -> int:
     exact = [index for index, name in enumerate(names) if name.strip() == header.strip()]
-    found = exact or [index for index, name in enumerate(names) if plain(name) == plain(header)]
+    found = exact or [
+        index
+        for index, name in enumerate(names)
+        if normalised_name(name) == normalised_name(header)
+    ]
     if len(found) != 1:
         raise InputError(
             f"{where}: {'several columns are' if found else 'no column is'} named {quoted(header)} "

@@ -5,11 +5,11 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.graphs import Graph, attribute_text, graph_rows
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
+from clumpcli.wording import quoted
 
 NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 ONLY_WEIGHT = re.compile(r"\{'weight': ([-+.0-9e]+)\}")

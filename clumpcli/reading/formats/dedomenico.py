@@ -7,5 +7,5 @@ from clumpcli.reading.text.document import Document
 
 
 def read(document: Document, context: Context) -> Rows:
-    context.usual_orders = {3: (), 4: ("layer", "source", "target", "weight")}
+    context.row_format.usual_orders = {3: (), 4: ("layer", "source", "target", "weight")}
     return delimited.read(document, context)

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, tee
 from typing import NamedTuple
 
-from clumpcli.errors import quoted
+from clumpcli.reading.arcs.row_filter import TAG, RowFilter
 from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, Rows, convert_table
-from clumpcli.reading.arcs.screening import TAG, Sieve
 from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.roles import Columns
@@ -19,6 +18,7 @@ from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import COMMENT_MARKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
+from clumpcli.wording import quoted
 
 HALVED_FROM = 20  # times the fewest lines that Arrow is worth
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
@@ -48,13 +48,13 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
     if tags_count:
         content = sorted(content + [line for line in lines if TAG.match(line[1])])
     if not content:
-        raise context.error(None, "there are no arcs; give a file with one arc per line")
+        raise context.error("there are no arcs; give a file with one arc per line")
     if delimiter is None:
-        delimiter = guess_delimiter(content, Columns.parse(options.columns), context)
+        delimiter = guess_delimiter(content, Columns.parse(options.columns), context.origin)
         context.found.guessed.append("delimiter")
     context.found.delimiter = delimiter
 
-    splitter = Splitter(context.name, delimiter, bool(marks))
+    splitter = Splitter(context.origin.name, delimiter, bool(marks))
     records = list(splitter.records(lines))
     rows = [row for row in records if not row.marked or (tags_count and TAG.match(row.text))]
     if len(rows) < 2:
@@ -62,10 +62,10 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
     if len(rows) > 1 and rows[0].marked and not rows[1].marked:
         rows = [row for row in rows if not row.marked]
     if not rows:
-        raise context.error(None, "there are no arcs; give a file with one arc per line")
+        raise context.error("there are no arcs; give a file with one arc per line")
     if options.delimiter is None and delimiter != ";" and all(r.text.endswith(";") for r in rows):
         cause = f"every line ends in a semicolon, as in {quoted(rows[0].text)}"
-        raise context.error(rows[0].line, f"{cause}; remove them, or confirm with --delimiter")
+        raise context.error(f"{cause}; remove them, or confirm with --delimiter", rows[0].line)
     return Sample(delimiter, records, rows, lines[0][0])
 
 
@@ -74,11 +74,11 @@ def _from_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
 
 
 def edge_rows(
-    blocks: Iterable[Block], delimiter: str, sieve: Sieve, context: Context
+    blocks: Iterable[Block], delimiter: str, row_filter: RowFilter, context: Context
 ) -> Iterator[RowBatch]:
-    """The lines from the first of the sieve's layout."""
-    layout = sieve.layout
-    splitter = Splitter(context.name, delimiter, context.options.comments is not False)
+    """The lines from the first of the row_filter's layout."""
+    layout = row_filter.layout
+    splitter = Splitter(context.origin.name, delimiter, context.options.comments is not False)
 
     labels = {at for role, at in layout.roles.items() if role in LABEL_ROLES}
     labels -= {at for role, at in layout.roles.items() if role not in LABEL_ROLES}
@@ -100,10 +100,10 @@ def edge_rows(
         ordered_map(quickly, _from_line(blocks, layout.first_line))
     ):
         if batches is None or splitter.open_record:
-            batches = sieve.batch(splitter.records(block.lines()))
+            batches = row_filter.batch(splitter.records(block.lines()))
         yield from batches
     splitter.finish()
-    sieve.finish()
+    row_filter.finish()
 
 
 def read(document: Document, context: Context) -> Rows:
@@ -121,7 +121,7 @@ def read(document: Document, context: Context) -> Rows:
     if layout.header is None:
         # What looked like comments above the first arc may be arcs too.
         layout.first_line = sample.records[0].line
-    return edge_rows(blocks, sample.delimiter, Sieve(layout, sample.records, context), context)
+    return edge_rows(blocks, sample.delimiter, RowFilter(layout, sample.records, context), context)
 
 
 def _cut_at(blocks: Iterable[Block], line: int) -> Iterator[Block]:

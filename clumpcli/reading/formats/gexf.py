@@ -1,11 +1,11 @@
 """GEXF, https://gexf.net, as Gephi and networkx write it."""
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.graphs import Graph, graph_rows
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.markup import walk_xml
+from clumpcli.wording import quoted
 
 EDGE_FIELDS = ("weight", "kind", "label", "start", "timestamp")
 
@@ -49,7 +49,7 @@ def read(document: Document, context: Context) -> Rows:
             graph.defaults[title] = text.strip()
             graph.attributes.setdefault(title, {})
 
-    walk_xml(document.data, opening, closing, context)
+    walk_xml(document.data, opening, closing, context.origin, context.options)
     yield from graph_rows(graph, context)
     used = {
         name
@@ -59,5 +59,5 @@ def read(document: Document, context: Context) -> Rows:
     for name in sorted(used & changing.keys()):
         cause = f"the {quoted(name)} of an edge changes over time"
         raise context.error(
-            changing[name], f"{cause}; export a row for each value, and use --window"
+            f"{cause}; export a row for each value, and use --window", changing[name]
         )

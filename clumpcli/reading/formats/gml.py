@@ -7,11 +7,11 @@ import html
 import re
 from collections.abc import Iterator
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.graphs import Graph, one_or_several
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
+from clumpcli.wording import quoted
 
 TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+')
 DEEPEST_LIST = 100
@@ -57,15 +57,15 @@ def read(document: Document, context: Context) -> Rows | Parts:
             key = token
         elif key is None or token == "]":
             raise context.error(
-                line,
                 f"{quoted(token)} stands where GML has a {'value' if key else 'key'}; correct it",
+                line,
             )
         elif token == "[":
             if len(path) == DEEPEST_LIST:
                 raise context.error(
-                    line,
                     f"it is nested more than {DEEPEST_LIST} deep, which is past the limit; "
                     "flatten it",
+                    line,
                 )
             path.append(key.lower())
             lists.append({})
@@ -74,6 +74,6 @@ def read(document: Document, context: Context) -> Rows | Parts:
             lists[-1][key], key = _value(token), None
     if path or key:
         raise context.error(
-            line, "the GML ends before its last ]; it may be cut short, so fetch or save it again"
+            "the GML ends before its last ]; it may be cut short, so fetch or save it again", line
         )
     return one_or_several(graphs, context)

@@ -41,7 +41,7 @@ class _Collector:
                 self.graphs[-1][1].attributes = {name: {} for name in self.defaults}
             self.is_directed.append(attributes.get("edgedefault") == "directed")
         elif tag == "hyperedge":
-            raise self.context.error(line, "a hyperedge is not an arc; replace it with edges")
+            raise self.context.error("a hyperedge is not an arc; replace it with edges", line)
         elif tag == "node":
             self.nodes.append(attributes.get("id", ""))
         elif tag == "edge" and self.is_directed:
@@ -78,5 +78,5 @@ class _Collector:
 
 def read(document: Document, context: Context) -> Rows | Parts:
     collector = _Collector(context)
-    walk_xml(document.data, collector.opening, collector.closing, context)
+    walk_xml(document.data, collector.opening, collector.closing, context.origin, context.options)
     return one_or_several(collector.graphs, context)

@@ -16,19 +16,22 @@ def read(document: Document, context: Context) -> Rows:
     context.seems_network = True
     if direction == "bip":
         raise context.error(
-            1,
             "a bipartite KONECT file numbers its two sides alike, and has no triangles; give "
             "a one-mode projection of it",
+            1,
         )
     if kind == "dynamic":
         raise context.error(
-            1,
             "a dynamic KONECT file adds (+1) and removes (-1) edges, which are not weights; "
             "export the edges that exist at the time that you want",
+            1,
         )
-    context.says_undirected, context.states_direction = direction == "sym", True
-    context.has_parallel_edges, context.optional_weights = kind in MULTIGRAPHS, True
-    context.usual_orders = {
+    context.direction.is_undirected, context.direction.is_stated = direction == "sym", True
+    context.direction.has_parallel_edges, context.row_format.optional_weights = (
+        kind in MULTIGRAPHS,
+        True,
+    )
+    context.row_format.usual_orders = {
         width: ("source", "target", "weight", "time")[:width] for width in (2, 3, 4)
     }
     return delimited.read(document, context)

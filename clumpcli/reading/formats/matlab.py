@@ -20,6 +20,7 @@ from clumpcli.reading.arcs.rows import Parts
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.numeric import Sparse, variable_parts
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.compression import require_room_to_expand
 from clumpcli.reading.text.document import Document
 
@@ -78,7 +79,7 @@ def _is_plain(content: memoryview, order: str, depth: int = 0) -> bool:
     return True
 
 
-def _checked(data: bytes, context: Context) -> bytes:
+def _checked(data: bytes, origin: Origin) -> bytes:
     """The file with only its plain variables, uncompressed."""
     order, kept, total = "<" if data[126:128] == b"IM" else ">", [data[:HEADER_BYTES]], 0
     for kind, content in _elements(memoryview(data)[HEADER_BYTES:], order, padded=False):
@@ -86,7 +87,7 @@ def _checked(data: bytes, context: Context) -> bytes:
             stream = zlib.decompressobj()
             kind, size = struct.unpack(f"{order}II", stream.decompress(content, 8))
             total += size
-            require_room_to_expand(context.name, 3 * total, total, len(data))
+            require_room_to_expand(origin.name, 3 * total, total, len(data))
             content = memoryview(stream.decompress(stream.unconsumed_tail, max(size, 1)))
             if stream.decompress(stream.unconsumed_tail, 8).strip(b"\0") or not stream.eof:
                 raise ValueError("a compressed variable has the wrong length")
@@ -122,9 +123,9 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def read(document: Document, context: Context) -> Parts:
-    scipy_io = import_extra("scipy.io", "formats", f"{context.name}: reading a MATLAB file")
-    with context.blaming_damage("MATLAB"), warnings.catch_warnings(action="ignore"):
-        variables = scipy_io.loadmat(io.BytesIO(_checked(document.data, context)))
+    scipy_io = import_extra("scipy.io", "formats", f"{context.origin.name}: reading a MATLAB file")
+    with context.origin.blaming_damage("MATLAB"), warnings.catch_warnings(action="ignore"):
+        variables = scipy_io.loadmat(io.BytesIO(_checked(document.data, context.origin)))
         named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
         leaves = dict(leaf for name, value in named for leaf in _leaves(name, value))
     texts = {name: value for name, value in leaves.items() if isinstance(value, list)}

@@ -8,18 +8,20 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from clumpcli.errors import one_line, quoted
+from clumpcli.errors import one_line
+from clumpcli.reading.arcs.row_filter import RowFilter
 from clumpcli.reading.arcs.rows import RowBatch, Rows
-from clumpcli.reading.arcs.screening import Sieve
 from clumpcli.reading.cells.labels import Labels
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.delimited import edge_rows
 from clumpcli.reading.matrices.numeric import array_rows
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS
 from clumpcli.support.arrays import Ints
+from clumpcli.wording import quoted
 
 MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
@@ -30,11 +32,11 @@ def _dense(document: Document, first_line: int, size: int, mirror: int, context:
     try:
         values = np.array(" ".join(texts).split(), float)
     except ValueError as error:
-        raise context.error(None, f"{one_line(error)}; correct that entry") from None
+        raise context.error(f"{one_line(error)}; correct that entry") from None
     expected = size * (size + mirror) // 2 if mirror else size * size
     if len(values) != expected:
         raise context.error(
-            None, f"it declares {expected:,} entries and has {len(values):,}; save it again"
+            f"it declares {expected:,} entries and has {len(values):,}; save it again"
         )
     if not mirror:
         return array_rows(values.reshape(size, size).T, context)
@@ -47,59 +49,57 @@ def _indices(labels: Labels) -> Ints:
     """0 for what is no index."""
     if labels.texts is None:
         return labels.codes
-    texts = labels.spelt().to_pylist()
+    texts = labels.as_text().to_pylist()
     return np.array([int(text) if re.fullmatch("[1-9][0-9]{0,16}", text) else 0 for text in texts])
 
 
 def _checked(
-    batches: Iterable[RowBatch], size: int, entries: int, context: Context
+    batches: Iterable[RowBatch], size: int, entries: int, origin: Origin
 ) -> Iterator[RowBatch]:
     count = 0
     for batch in batches:
         for ids in map(_indices, batch.labels.values()):
             if (is_outside := (ids < 1) | (ids > size)).any():
-                raise context.error(
-                    int(batch.lines[is_outside.argmax()]),
+                raise origin.error(
                     f"an index is not from 1 to {size:,}; correct it",
+                    int(batch.lines[is_outside.argmax()]),
                 )
         count += len(batch.lines) + batch.bad_rows
         yield batch
     if count != entries:
-        raise context.error(
-            None, f"it declares {entries:,} entries and has {count:,}; save it again"
-        )
+        raise origin.error(f"it declares {entries:,} entries and has {count:,}; save it again")
 
 
 def read(document: Document, context: Context) -> Rows:
     lines, blocks = document.text
     _, _, storage, kind, symmetry = [*lines[0][1].lower().split(), *[""] * 5][:5]
     if storage not in ("coordinate", "array") or kind == "complex" or symmetry not in MIRRORS:
-        raise context.error(1, f"{quoted(lines[0][1])} is not a real matrix; save real numbers")
+        raise context.error(f"{quoted(lines[0][1])} is not a real matrix; save real numbers", 1)
     line, text = next(
         (line for line in lines if line[1].strip() and line[1].lstrip()[0] != "%"), (1, "")
     )
     if not re.fullmatch(
         r"[0-9]{1,18} " * (3 if storage == "coordinate" else 2), " ".join([*text.split(), ""])
     ):
-        raise context.error(line, f"{quoted(text)} does not give the matrix's size; correct it")
+        raise context.error(f"{quoted(text)} does not give the matrix's size; correct it", line)
     size, columns, *entries = map(int, text.split())
     if size != columns:
         raise context.error(
-            line,
             f"a {size:,} x {columns:,} matrix is bipartite, and has no triangles; give a "
             "one-mode projection",
+            line,
         )
     context.number_nodes(size)
-    context.fixed_decimal, context.states_direction = ".", True
+    context.row_format.fixed_decimal, context.direction.is_stated = ".", True
     if storage == "array":
         return _dense(document, line + 1, size, MIRRORS[symmetry], context)
     if MIRRORS[symmetry] < 0:
         raise context.error(
-            1, "half of a skew-symmetric matrix is only implied; save it as general"
+            "half of a skew-symmetric matrix is only implied; save it as general", 1
         )
     context.recognise(f"a sparse matrix of shape {size} x {size}", is_matrix=True)
-    context.says_undirected, context.found.delimiter = symmetry != "general", BLANKS
+    context.direction.is_undirected, context.found.delimiter = symmetry != "general", BLANKS
     roles = NATIVE[::2][: 2 if kind == "pattern" else 3]
     layout = Layout({role: index for index, role in enumerate(roles)}, len(roles), line + 1)
-    batches = edge_rows(blocks, BLANKS, Sieve(layout, [], context), context)
-    return _checked(batches, size, entries[0], context)
+    batches = edge_rows(blocks, BLANKS, RowFilter(layout, [], context), context)
+    return _checked(batches, size, entries[0], context.origin)

@@ -4,15 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from clumpcli.errors import Caution, counted, listed, pasteable, quoted
+from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import Record, Splitter
 from clumpcli.support.arrays import strings
+from clumpcli.wording import counted, listed, pasteable, quoted
 
 HEADING = re.compile(
     r"#\s*(type|version|layers|actors|vertices|nodes|edges|(?:actor|vertex|node|edge) attributes)"
@@ -24,22 +26,22 @@ NUMERIC_TYPES = ("numeric", "double", "integer")
 Attribute = tuple[str, bool]  # its name, and whether it is numeric
 
 
-def _sections(blocks: Iterable[Block], context: Context) -> dict[str, list[Record]]:
+def _sections(blocks: Iterable[Block], origin: Origin) -> dict[str, list[Record]]:
     sections: defaultdict[str, list[Record]] = defaultdict(list)
-    splitter, section = Splitter(context.name, ",", comments=False), "edges"
+    splitter, section = Splitter(origin.name, ",", comments=False), "edges"
     for number, line in (line for block in blocks for line in block.lines()):
         line = line.strip()
         if heading := HEADING.fullmatch(line):
             section, line = heading[1].lower(), heading[2] or ""
         elif line.startswith("#") and "," not in line:
-            raise context.error(number, f"the section {quoted(line)} is unknown; correct it")
+            raise origin.error(f"the section {quoted(line)} is unknown; correct it", number)
         if line and not line.startswith("--"):
             fields = [clean(field) for field in splitter.split(line) or []]
             sections[section].append(Record(number, line, fields))
     return sections
 
 
-def _directions(records: Iterable[Record], context: Context) -> dict[frozenset[str], str]:
+def _directions(records: Iterable[Record], origin: Origin) -> dict[frozenset[str], str]:
     directions = {}
     for record in records:
         words = [field.lower() for field in record.fields]
@@ -52,10 +54,10 @@ def _directions(records: Iterable[Record], context: Context) -> dict[frozenset[s
             or not LAYER_OPTIONS.issuperset(filter(None, words[place:]))
             or place == 2 == len(words)
         ):
-            raise context.error(
-                record.line,
+            raise origin.error(
                 f"{quoted(record.text)} is not a layer with its options; write DIRECTED, "
                 "UNDIRECTED or LOOPS",
+                record.line,
             )
         directions[frozenset(record.fields[:place])] = (
             "directed" if "directed" in words[place:] else "undirected"
@@ -63,15 +65,13 @@ def _directions(records: Iterable[Record], context: Context) -> dict[frozenset[s
     return directions
 
 
-def _attributes(
-    records: Iterable[Record], context: Context
-) -> dict[frozenset[str], list[Attribute]]:
+def _attributes(records: Iterable[Record], origin: Origin) -> dict[frozenset[str], list[Attribute]]:
     """By layer or pair of layers; those of every layer go under the empty set."""
     attributes = defaultdict(list)
     for record in records:
         if len(record.fields) not in (2, 3, 4):
-            raise context.error(
-                record.line, f"{quoted(record.text)} is not an attribute; write [layer,]name,type"
+            raise origin.error(
+                f"{quoted(record.text)} is not an attribute; write [layer,]name,type", record.line
             )
         *layer, name, kind = record.fields
         attributes[frozenset(layer)].append((name, kind.lower() in NUMERIC_TYPES))
@@ -84,35 +84,35 @@ def _weight_name(attributes: Iterable[Attribute], context: Context) -> str | Non
     chosen = dict(columns.headers).get("weight")
     if context.options.columns and (len(columns.headers) > 1 or chosen not in numeric):
         raise context.error(
-            None,
             "in an .mpx file --columns can only pick the weight, as weight=NAME, among the "
-            f"numeric edge attributes: {listed(numeric) or 'there are none'}",
+            f"numeric edge attributes: {listed(numeric) or 'there are none'}"
         )
     chosen = chosen or next((name for name in numeric if name.lower() == "weight"), None)
     if chosen is None and len(numeric) > 1:
         raise context.error(
-            None,
             f"any of the attributes {listed(numeric)} may be the weight; pick one, as in "
-            f"--columns {pasteable(f'weight={numeric[0]}')}",
+            f"--columns {pasteable(f'weight={numeric[0]}')}"
         )
     if chosen is None and numeric:
-        context.notes.append(f"read the edge attribute {quoted(numeric[0])} as the weight")
+        context.notes.add(
+            "guessed-weight", f"read the edge attribute {quoted(numeric[0])} as the weight"
+        )
     return chosen or next(iter(numeric), None)
 
 
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.recognise("sections of arcs")
-    context.fixed_decimal, context.states_direction = ".", True
-    sections = _sections(document.text[1], context)
+    context.row_format.fixed_decimal, context.direction.is_stated = ".", True
+    sections = _sections(document.text[1], context.origin)
     kind = sections["type"][0] if sections["type"] else Record(1, "multiplex", [])
     if kind.text.lower() not in ("multiplex", "multilayer"):
         raise context.error(
-            kind.line, f"the type {quoted(kind.text)} is not multiplex or multilayer"
+            f"the type {quoted(kind.text)} is not multiplex or multilayer", kind.line
         )
     places = (0, 2, 1, 2) if kind.text.lower() == "multiplex" else (0, 1, 2, 3)
     width = max(places) + 1
-    directions = _directions(sections["layers"], context)
-    attributes = _attributes(sections["edge attributes"], context)
+    directions = _directions(sections["layers"], context.origin)
+    attributes = _attributes(sections["edge attributes"], context.origin)
     weight_name = _weight_name((item for items in attributes.values() for item in items), context)
 
     rows, problems, omitted = [], [], 0
@@ -135,12 +135,12 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
         for row in sections[name]
         if row.fields
     )
-    context.declared_nodes = strings(filter(None, actors))
-    context.weighted = weight_name is not None
+    context.declared.nodes = strings(filter(None, actors))
+    context.row_format.weighted = weight_name is not None
     if weight_name and omitted:
-        context.notes.append(
-            Caution(
-                f"gave weight 1 to {counted(omitted, 'edge')} in layers without "
-                f"{quoted(weight_name)}; --weighting binary ignores weights"
-            )
+        context.notes.warn(
+            "missing-weights",
+            f"gave weight 1 to {{}} in layers without {quoted(weight_name)}",
+            "--weighting binary ignores weights",
+            Count(omitted, "edge"),
         )

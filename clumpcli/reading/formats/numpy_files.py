@@ -10,44 +10,43 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from clumpcli.errors import listed, quoted
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.archive import member_bytes, require_room_for_members
 from clumpcli.reading.matrices.numeric import Sparse, array_rows, could_be_network, variable_parts
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
+from clumpcli.wording import listed, quoted
 
 SPARSE_KEYS = {"format", "shape", "data"}
 
 
-def _load(data: bytes, context: Context) -> NDArray[Any]:
+def _load(data: bytes, origin: Origin) -> NDArray[Any]:
     """A view of the bytes, so that a header cannot ask for memory that the file does not fill."""
     stream = io.BytesIO(data)
-    with context.blaming_damage("npy"), warnings.catch_warnings(action="ignore"):
+    with origin.blaming_damage("npy"), warnings.catch_warnings(action="ignore"):
         is_first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
         shape, is_fortran, dtype = read_header(stream)
         if dtype.hasobject:
-            raise context.error(
-                None,
+            raise origin.error(
                 "it holds pickled objects, which are never loaded; save numbers, as in "
-                "np.save(path, array.astype(float))",
+                "np.save(path, array.astype(float))"
             )
         count = math.prod(shape)
         if min(shape, default=0) < 0 or count * max(1, dtype.itemsize) > len(data) - stream.tell():
-            raise context.error(
-                None,
+            raise origin.error(
                 f"its header declares an array of shape {shape}, and the data is not there; save "
-                "it again",
+                "it again"
             )
         return np.frombuffer(data, dtype, count, stream.tell()).reshape(
             shape, order="F" if is_fortran else "C"
         )
 
 
-def _sparse(arrays: Mapping[str, NDArray[Any]], context: Context) -> Sparse:
-    with context.blaming_damage("sparse npz"):
+def _sparse(arrays: Mapping[str, NDArray[Any]], origin: Origin) -> Sparse:
+    with origin.blaming_damage("sparse npz"):
         kind, shape = arrays["format"].astype(str).item(), tuple(map(int, arrays["shape"]))
         if kind in ("csr", "csc"):
             counts = np.diff(arrays["indptr"])
@@ -60,9 +59,7 @@ def _sparse(arrays: Mapping[str, NDArray[Any]], context: Context) -> Sparse:
                 list(arrays["coords"]) if "coords" in arrays else [arrays["row"], arrays["col"]]
             )
         else:
-            raise context.error(
-                None, f"the sparse layout {quoted(kind)} is not read; save matrix.tocsr()"
-            )
+            raise origin.error(f"the sparse layout {quoted(kind)} is not read; save matrix.tocsr()")
         for axis, size in zip(places, shape, strict=True):
             if (
                 axis.shape != arrays["data"].shape
@@ -75,25 +72,25 @@ def _sparse(arrays: Mapping[str, NDArray[Any]], context: Context) -> Sparse:
 
 def read(document: Document, context: Context) -> Rows | Parts:
     if not document.start.startswith(b"PK"):
-        return array_rows(_load(document.data, context), context)
-    require_room_for_members(document, 1, context)
+        return array_rows(_load(document.data, context.origin), context)
+    require_room_for_members(document, 1, context.origin)
     arrays, unread = {}, []
     for name in document.archive.namelist():
-        data = member_bytes(document, name, context)
+        data = member_bytes(document, name, context.origin)
         if b"'|O'" in data[:64]:
             unread.append(name)
         else:
-            arrays[name.removesuffix(".npy")] = _load(data, context)
+            arrays[name.removesuffix(".npy")] = _load(data, context.origin)
     if unread:
         cause = f"{listed(unread)} holds pickled objects, which are never loaded"
         if not any(could_be_network(array.shape) for array in arrays.values()):
             raise context.error(
-                None, f"{cause}; save numbers, as in np.savez(path, a=array.astype(float))"
+                f"{cause}; save numbers, as in np.savez(path, a=array.astype(float))"
             )
-        context.notes.append(cause)
+        context.notes.add("pickled-arrays", cause)
     if arrays.keys() >= SPARSE_KEYS:
-        return array_rows(_sparse(arrays, context), context)
-    with context.blaming_damage("npz"):
+        return array_rows(_sparse(arrays, context.origin), context)
+    with context.origin.blaming_damage("npz"):
         texts = {
             name: [clean(x) for x in array.astype(str).tolist()]
             for name, array in arrays.items()

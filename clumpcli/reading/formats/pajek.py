@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from clumpcli.errors import counted, quoted
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, Parts, Problem, RowBatch, Rows, convert_fields
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import is_number, unit_weight_note
@@ -17,6 +16,7 @@ from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import COMMENT_MARKS
 from clumpcli.support.arrays import numbered, strings
+from clumpcli.wording import counted, quoted
 
 # Where source, source layer, target and target layer stand; None is the relation.
 ONE_LAYER = (0, None, 1, None)
@@ -56,9 +56,9 @@ class _Sections:
         name = words[0][1:].lower()
         if name not in (*ROW_SECTIONS, *PAJEK_SECTIONS, *SKIPPED_SECTIONS, "vertices", "network"):
             raise context.error(
-                number,
                 f"the section {quoted(words[0])} is not supported; list the arcs under "
                 "*Multilayer, *Intra, *Inter, *Arcs, *Edges or *Links",
+                number,
             )
         if name == "vertices" and self.section in SKIPPED_SECTIONS:
             return
@@ -68,21 +68,21 @@ class _Sections:
             sizes := [int(word) for word in words[1:] if re.fullmatch("[0-9]{1,18}", word)]
         ):
             self.size, self.is_two_mode = sizes[0], len(sizes) > 1
-            context.require_room_for_nodes(self.size)
+            context.origin.require_room_for_nodes(self.size)
         elif name == "matrix" and self.is_two_mode:
             raise context.error(
-                number,
                 "a two-mode matrix is bipartite, and has no triangles; give a one-mode projection",
+                number,
             )
         elif name in PAJEK_SECTIONS and (relation := RELATION_HEADING.match(line)):
             self.relation, self.has_relations = relation[1], True
             if label := clean(relation[2] or relation[3] or ""):
-                context.layer_names[self.relation] = label
+                context.declared.layer_names[self.relation] = label
 
     def finish_section(self, number: int) -> None:
         if self.section == "matrix" and self.matrix_row != self.size:
             cause = f"the *Matrix has {counted(self.matrix_row, 'row')} for {self.size:,} vertices"
-            raise self.context.error(number, f"{cause}; correct it")
+            raise self.context.error(f"{cause}; correct it", number)
 
     def vertex(self, line: str) -> None:
         vertex = VERTEX.match(line)
@@ -90,7 +90,7 @@ class _Sections:
         self.ids.append(vertex[1])
         if vertex[2] is not None or vertex[3] is not None:
             name = re.sub(r'"\s.*', "", vertex[2]) if vertex[3] is None else vertex[3]
-            self.context.node_names[vertex[1]] = clean(name) or vertex[1]
+            self.context.declared.node_names[vertex[1]] = clean(name) or vertex[1]
 
     def arcs(self, line: str) -> list[list[str]] | None:
         """None for a line that does not fit its section."""
@@ -127,27 +127,32 @@ class _Sections:
 
     def finish(self) -> None:
         context = self.context
-        context.weighted, context.states_direction = self.given > 0, True
-        context.has_layers = self.has_relations or not self.seen <= {*PAJEK_SECTIONS, "links"}
+        context.row_format.weighted, context.direction.is_stated = self.given > 0, True
+        context.row_format.has_layers = self.has_relations or not self.seen <= {
+            *PAJEK_SECTIONS,
+            "links",
+        }
         is_listed = len(self.ids) >= self.size or self.counts_from_zero
-        context.declared_nodes = strings(self.ids) if is_listed else numbered(self.size)
+        context.declared.nodes = strings(self.ids) if is_listed else numbered(self.size)
         if self.given and self.omitted:
             context.notes.append(unit_weight_note(self.omitted))
         if self.attribute:
-            context.notes.append(
-                f"ignored what follows the weights, such as {quoted(self.attribute)}"
+            context.notes.add(
+                "unused-attributes",
+                f"ignored what follows the weights, such as {quoted(self.attribute)}",
             )
         options = context.options
-        if self.seen - {*PAJEK_SECTIONS} and not (options.directed or options.blend):
-            context.notes.append(
-                "read its links as directed, where Infomap's own default is undirected; say which "
-                "they are with --undirected or --directed"
+        if self.seen - {*PAJEK_SECTIONS} and not (options.directed or options.symmetry_rule):
+            context.notes.add(
+                "infomap-direction",
+                "read its links as directed, where Infomap's own default is undirected",
+                "say which they are with --undirected or --directed",
             )
 
 
 def _rows(blocks: Iterable[Block], lines: range, context: Context) -> Iterator[RowBatch]:
     context.recognise("sections of arcs")
-    context.fixed_decimal = context.options.decimal or "."
+    context.row_format.fixed_decimal = context.options.decimal or "."
     sections, number = _Sections(context), 1
     for block in blocks:
         rows, problems = list[tuple[int, list[str]]](), []
@@ -172,7 +177,7 @@ def _rows(blocks: Iterable[Block], lines: range, context: Context) -> Iterator[R
 
 def read(document: Document, context: Context) -> Rows | Parts:
     if context.options.columns:
-        raise context.error(None, "a Pajek or Infomap file fixes its own columns; drop --columns")
+        raise context.error("a Pajek or Infomap file fixes its own columns; drop --columns")
     blocks = list(document.text[1])
     starts = {
         block.line_at(match.start()): match[1].decode().strip().strip('"')

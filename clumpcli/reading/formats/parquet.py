@@ -8,14 +8,16 @@ import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
-from clumpcli.errors import listed
+from clumpcli.findings import Findings
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_record_batches
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.compression import require_room_to_expand
 from clumpcli.reading.text.document import Document
 from clumpcli.support.arrays import string, to_arrow
 from clumpcli.support.machine import BYTES_PER_ARC
+from clumpcli.wording import listed
 
 
 def _counted_index(schema: pa.Schema) -> dict[str, range]:
@@ -28,14 +30,14 @@ def _counted_index(schema: pa.Schema) -> dict[str, range]:
     }
 
 
-def _batches(data: bytes, constants: dict[str, str], context: Context) -> Iterator[pa.RecordBatch]:
-    with context.blaming_damage("Parquet"):
+def _batches(data: bytes, constants: dict[str, str], origin: Origin) -> Iterator[pa.RecordBatch]:
+    with origin.blaming_damage("Parquet"):
         file = ParquetFile(pa.BufferReader(data))
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
         rows, size = file.metadata.num_rows, sum(group.total_byte_size for group in groups)
         # Run-length coding lets a few bytes stand for any number of rows.
         require_room_to_expand(
-            context.name, size + rows * BYTES_PER_ARC, max(size, 4 * rows), len(data)
+            origin.name, size + rows * BYTES_PER_ARC, max(size, 4 * rows), len(data)
         )
         ranges = {
             name: span
@@ -60,23 +62,23 @@ def _partition(path: str, root: str) -> dict[str, str]:
     return {key: unquote(value).replace("__HIVE_DEFAULT_PARTITION__", "") for key, value in pairs}
 
 
-def _folder_batches(document: Document, context: Context) -> Iterator[pa.RecordBatch]:
+def _folder_batches(document: Document, found: Findings) -> Iterator[pa.RecordBatch]:
     names = None
     for source in document.files:
-        part = Context(source.name)
+        part = Context(Origin(source.name))
         for batch in _batches(
-            Document(source, part).data, _partition(source.path, document.path), part
+            Document(source, part).data, _partition(source.path, document.path), part.origin
         ):
             if sorted(names := names or batch.schema.names) != sorted(batch.schema.names):
                 cause = (
                     f"its columns are {listed(batch.schema.names)}, not {listed(names)} as before"
                 )
-                raise part.error(None, f"{cause}; keep one table in the folder, or pass --stack")
+                raise part.error(f"{cause}; keep one table in the folder, or pass --stack")
             yield batch.select(names)
-    context.found.parts = [{"name": source.name, "fate": "read"} for source in document.files]
+    found.parts = [{"name": source.name, "fate": "read"} for source in document.files]
 
 
 def read(document: Document, context: Context) -> Rows:
     if not document.files:
-        return convert_record_batches(_batches(document.data, {}, context), context)
-    return convert_record_batches(_folder_batches(document, context), context)
+        return convert_record_batches(_batches(document.data, {}, context.origin), context)
+    return convert_record_batches(_folder_batches(document, context.found), context)

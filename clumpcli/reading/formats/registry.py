@@ -184,7 +184,7 @@ FILE_FORMATS: list[Format | Refused] = [
 def read_rows(document: Document, context: Context) -> Rows | Parts:
     found = next(row for row in FILE_FORMATS if any(test(document) for test in row.tests))
     if isinstance(found, Refused):
-        raise context.error(None, f"this is {found.name}, and is not read; {found.export}")
+        raise context.error(f"this is {found.name}, and is not read; {found.export}")
     context.found.format = found.name
     reader = importlib.import_module(f"{__package__}.{found.module}")
     return reader.read(document, context)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
 from clumpcli.support.arrays import strings
+from clumpcli.wording import quoted
 
 SIF_ROWS = Layout({"source": 0, "source_layer": 1, "target_layer": 1, "target": 2}, 3, 1)
 
@@ -16,7 +16,7 @@ SIF_ROWS = Layout({"source": 0, "source_layer": 1, "target_layer": 1, "target": 
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.recognise("lists of targets")
     if context.options.columns:
-        raise context.error(None, "a SIF file fixes its own columns; drop --columns")
+        raise context.error("a SIF file fixes its own columns; drop --columns")
     blocks, alone = list(document.text[1]), list[str]()
     # Where there are tabs, names may hold blanks.
     separator = "\t" if any(b"\t" in block.data for block in blocks) else None
@@ -29,4 +29,4 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
             alone += map(clean, fields[:1] if len(fields) == 1 else ())
             rows += [(number, [*fields[:2], target]) for target in fields[2:]]
         yield from convert_fields(rows, SIF_ROWS, context, problems)
-    context.declared_nodes = strings(alone)
+    context.declared.nodes = strings(alone)

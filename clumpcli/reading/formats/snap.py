@@ -10,5 +10,5 @@ from clumpcli.reading.text.document import Document
 
 def read(document: Document, context: Context) -> Rows:
     prefixes = re.findall(r"(?im)^#\s*(un)?directed graph", document.top)
-    context.says_undirected, context.states_direction = bool(prefixes[0]), True
+    context.direction.is_undirected, context.direction.is_stated = bool(prefixes[0]), True
     return delimited.read(document, context)

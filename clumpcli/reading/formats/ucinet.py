@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
 from clumpcli.support.arrays import numbered, strings
-from clumpcli.support.threads import PIECE
+from clumpcli.support.threads import CHUNK
+from clumpcli.wording import quoted
 
 WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
 SECTION = re.compile(r"(?i)\b((?:row|col\w*|level|matrix)\s+)?labels\s*:|\bdata\s*:")
@@ -49,7 +50,7 @@ class Heading:
     labels: dict[str, list[str]]  # under row, col and level
 
 
-def _heading(text: str, context: Context) -> Heading:
+def _heading(text: str, origin: Origin) -> Heading:
     embedded = [(match[1] or "rc")[:2].lower() for match in EMBEDDED.finditer(text)]
     settings, *sections = SECTION.split(EMBEDDED.sub(" ", text))
 
@@ -61,26 +62,23 @@ def _heading(text: str, context: Context) -> Heading:
     layout = setting("format", r"\w+") or "fullmatrix"
     layout = {"edgelist": "edgelist1", "nodelist": "nodelist1", **LAYOUTS}.get(layout, layout)
     if setting("nr") != setting("nc") or layout.endswith("2"):
-        raise context.error(
-            None,
-            "a two-mode DL file is bipartite, and has no triangles; give a one-mode projection",
+        raise origin.error(
+            "a two-mode DL file is bipartite, and has no triangles; give a one-mode projection"
         )
     if not nodes or not levels or layout not in LAYOUTS.values():
-        raise context.error(
-            None,
+        raise origin.error(
             f"this DL heading needs n=COUNT, and a format among {', '.join(LAYOUTS.values())}; "
-            "export it as one of those",
+            "export it as one of those"
         )
-    context.require_room_for_nodes(nodes * levels)
+    origin.require_room_for_nodes(nodes * levels)
     labels: dict[str, list[str]] = {}
     for kind, listing in zip(sections[::2], sections[1::2], strict=True):
         kind = {"c": "col", "l": "level", "m": "level"}.get((kind or "r")[0].lower(), "row")
         count = levels if kind == "level" else nodes
         if (names := _label_list(listing, count)) and len(names) != count:
-            raise context.error(
-                None,
+            raise origin.error(
                 f"it lists {len(names):,} {kind} labels where its heading says {count:,}; "
-                "correct one of them",
+                "correct one of them"
             )
         labels |= {kind: names} if names else {}
     has_diagonal = not re.search(r"(?i)diag\w*\s*=?\s*(absent|no)", settings)
@@ -98,9 +96,8 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
     def following(count: int) -> list[tuple[int, str]]:
         if len(found := list(islice(words, count))) < count:
             raise context.error(
-                None,
                 f"its data ends before the {heading.levels} x {size:,} x {size:,} values that it "
-                "declares; correct n, nm or format",
+                "declares; correct n, nm or format"
             )
         return found
 
@@ -136,10 +133,10 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
         )
     if extra := next(words, None):
         raise context.error(
-            extra[0], "there are more values than its heading declares; correct n, nm or format"
+            "there are more values than its heading declares; correct n, nm or format", extra[0]
         )
     if by_name:
-        context.declared_nodes, context.numbered_nodes, context.node_names = (
+        context.declared.nodes, context.declared.numbered_nodes, context.declared.node_names = (
             strings(map(clean, names)),
             None,
             {},
@@ -157,24 +154,24 @@ def _list_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> Ite
             )
         elif len(fields) > 3 or level > heading.levels:
             raise context.error(
-                number,
                 f"{quoted(' '.join(fields))} is not two nodes and a weight, in one of its "
                 f"{heading.levels} levels; correct it",
+                number,
             )
         elif len(fields) > 1:
             weighted |= len(fields) == 3
             yield number, [fields[0], str(level), fields[1], str(level), [*fields, "1"][2], ""]
-    context.weighted = weighted
+    context.row_format.weighted = weighted
 
 
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.recognise("DL lists")
     if context.options.columns:
-        raise context.error(None, "a DL file fixes its own columns; drop --columns")
+        raise context.error("a DL file fixes its own columns; drop --columns")
     text = "\n".join(line for _, line in document.lines())
     if not (start := re.search(r"(?i)\bdata\s*:", text)):
-        raise context.error(None, "this DL file has no `data:` line; add it above the values")
-    heading = _heading(text[: start.start()], context)
+        raise context.error("this DL file has no `data:` line; add it above the values")
+    heading = _heading(text[: start.start()], context.origin)
     numbered_lines = enumerate(
         text[start.end() :].split("\n"), text.count("\n", 0, start.end()) + 1
     )
@@ -182,18 +179,21 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
     is_matrix = not heading.layout.endswith("1")
     names = heading.labels.get("row", heading.labels.get("col", []))
     if heading.embeds_rows and not is_matrix:
-        context.declared_nodes = strings(names)
+        context.declared.nodes = strings(names)
     else:
         context.number_nodes(heading.nodes)
-        context.node_names = {str(place): name for place, name in enumerate(names, 1)}
+        context.declared.node_names = {str(place): name for place, name in enumerate(names, 1)}
     if is_matrix:
         context.recognise("DL matrices", is_matrix=True)
-    context.says_undirected = heading.layout.endswith("half")
-    context.fixed_decimal, context.has_layers = ".", heading.levels > 1 or "level" in heading.labels
-    context.declared_layers = numbered(heading.levels).to_pylist()
-    context.layer_names = {
+    context.direction.is_undirected = heading.layout.endswith("half")
+    context.row_format.fixed_decimal, context.row_format.has_layers = (
+        ".",
+        heading.levels > 1 or "level" in heading.labels,
+    )
+    context.declared.layers = numbered(heading.levels).to_pylist()
+    context.declared.layer_names = {
         str(at): name for at, name in enumerate(heading.labels.get("level", ()), 1)
     }
     arcs = (_matrix_arcs if is_matrix else _list_arcs)(lines, heading, context)
-    while rows := list(islice(arcs, PIECE)):
+    while rows := list(islice(arcs, CHUNK)):
         yield from convert_fields(rows, NATIVE_ROWS, context)

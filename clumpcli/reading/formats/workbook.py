@@ -8,9 +8,8 @@ from itertools import product
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from clumpcli.errors import quoted
+from clumpcli.reading.arcs.row_filter import RowFilter
 from clumpcli.reading.arcs.rows import Parts, Rows
-from clumpcli.reading.arcs.screening import Sieve
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.context import Context
@@ -18,10 +17,12 @@ from clumpcli.reading.matrices.cell_grid import Grid
 from clumpcli.reading.matrices.entries import matrix_rows
 from clumpcli.reading.matrices.framing import find_frame
 from clumpcli.reading.matrices.recognition import may_be_matrix
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.compression import require_room_to_expand
 from clumpcli.reading.text.document import SAMPLE_LINES, Document
 from clumpcli.reading.text.fields import COMMENT_MARKS, Record
 from clumpcli.support.machine import require_memory
+from clumpcli.wording import quoted
 
 BYTES_PER_CELL = 100
 
@@ -36,22 +37,22 @@ def _cell_text(value: object) -> str:
     return f"{value} 00:00:00" if type(value) is datetime.date else str(value)
 
 
-def open_sheets(document: Document, context: Context) -> dict[str, Callable[[], list[Record]]]:
+def open_sheets(document: Document, origin: Origin) -> dict[str, Callable[[], list[Record]]]:
     """For each sheet, a way to get the rows that hold anything, as text."""
     size = sum(member.file_size for member in document.archive.infolist())
-    require_room_to_expand(context.name, 4 * size, size, len(document.data))
-    with context.blaming_damage("xlsx"):
+    require_room_to_expand(origin.name, 4 * size, size, len(document.data))
+    with origin.blaming_damage("xlsx"):
         book = CalamineWorkbook.from_filelike(io.BytesIO(document.data))
 
     def sheet_rows(name: str) -> list[Record]:
         remedy = "delete the stray cells far from its table, or save it as CSV"
-        with context.blaming_damage("xlsx"):
+        with origin.blaming_damage("xlsx"):
             try:
                 sheet = book.get_sheet_by_name(name)
             except Exception as error:
                 if "limit" in str(error):
-                    raise context.error(
-                        None, f"the sheet {quoted(name)} spans too many cells; {remedy}"
+                    raise origin.error(
+                        f"the sheet {quoted(name)} spans too many cells; {remedy}"
                     ) from None
                 raise
             if sheet.end is None:
@@ -59,7 +60,7 @@ def open_sheets(document: Document, context: Context) -> dict[str, Callable[[], 
             cells = (sheet.end[0] + 1) * (sheet.end[1] + 1)
             require_memory(
                 cells * BYTES_PER_CELL,
-                f"{context.name}: the {cells:,} cells of {quoted(name)}",
+                f"{origin.name}: the {cells:,} cells of {quoted(name)}",
                 remedy,
             )
             rows = [list(map(_cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
@@ -90,7 +91,7 @@ def _matrix(rows: list[Record], context: Context) -> Rows | None:
 
 
 def _read_sheet(load: Callable[[], list[Record]], context: Context) -> Rows:
-    context.unit = "row"
+    context.origin.row_word = "row"
     marks = () if context.options.comments is False else COMMENT_MARKS
     # A sheet has no comment syntax, so only a row that is one lone cell counts as a comment.
     rows = [row for row in load() if row.filled > 1 or not row.text.startswith(marks)]
@@ -100,11 +101,13 @@ def _read_sheet(load: Callable[[], list[Record]], context: Context) -> Rows:
         return entries
     layout = find_layout(rows[:SAMPLE_LINES], None, context)
     _keep_numbers(rows, [index for index, role in layout.used.items() if role == "weight"])
-    return Sieve(layout, [], context).batch(row for row in rows if row.line >= layout.first_line)
+    return RowFilter(layout, [], context).batch(
+        row for row in rows if row.line >= layout.first_line
+    )
 
 
 def read(document: Document, context: Context) -> Parts:
-    sheets = open_sheets(document, context)
+    sheets = open_sheets(document, context.origin)
     return Parts(
         "sheet",
         {name: partial(_read_sheet, load) for name, load in sheets.items()},

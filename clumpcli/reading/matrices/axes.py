@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import counted, listed, quoted
+from clumpcli.findings import Findings
+from clumpcli.notes import Count, Notes
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.framing import r_spelling
 from clumpcli.support.arrays import Ints, labelled, strings, to_arrow
 from clumpcli.support.sorting import index_type
+from clumpcli.wording import counted, listed, quoted
 
 
 class Axes(NamedTuple):
@@ -40,13 +43,15 @@ def _supra_axes(
     """Blocks go by position; names count only if every block repeats them."""
     names, layers = [name for name in rows if name is not None], context.options.supra or 1
     if names != [name for name in columns if name is not None]:
-        raise context.error(None, "--supra needs the same names, in the same order, on both axes")
+        raise context.error("--supra needs the same names, in the same order, on both axes")
     block = names[: len(names) // layers]
     if block * layers == names:
-        context.node_names = {str(place): name for place, name in enumerate(block, 1)}
+        context.declared.node_names = {str(place): name for place, name in enumerate(block, 1)}
     else:
-        context.notes.append(
-            "its names differ from block to block, so nodes are numbered; --split-labels uses names"
+        context.notes.add(
+            "numbered-blocks",
+            "its names differ from block to block, so nodes are numbered",
+            "--split-labels uses names",
         )
     context.number_nodes(len(names))
     is_kept = (np.array([name is not None for name in axis]) for axis in (rows, columns))
@@ -54,16 +59,19 @@ def _supra_axes(
     return Axes(row_places, column_places)
 
 
-def _respelt(columns: Sequence[str | None], rows: set[str], context: Context) -> list[str | None]:
+def _respelt(
+    columns: Sequence[str | None], rows: set[str], options: ReadOptions, notes: Notes
+) -> list[str | None]:
     """Columns take the spelling of the rows, where R or --ignore-case makes them one."""
     spellings = {r_spelling(name): name for name in rows}
     if len(spellings) < len(rows):
         spellings = {}
     if mangled := [name for name in columns if name not in rows and name in spellings]:
-        context.notes.append(
-            f"matched columns as R spells them, such as {quoted(mangled[0])}, to their rows"
+        notes.add(
+            "r-names",
+            f"matched columns as R spells them, such as {quoted(mangled[0])}, to their rows",
         )
-    folded = {name.casefold(): name for name in rows} if context.options.ignore_case else {}
+    folded = {name.casefold(): name for name in rows} if options.ignore_case else {}
     return [
         name
         if name is None or name in rows
@@ -77,35 +85,33 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
     if context.options.supra:
         return _supra_axes(rows, columns, context)
     on_rows = {name for name in rows if name is not None}
-    columns = _respelt(columns, on_rows, context)
+    columns = _respelt(columns, on_rows, context.options, context.notes)
     on_columns = {name for name in columns if name is not None}
     for kind, names in ("rows", rows), ("columns", columns):
         if twice := [
             name for name, uses in Counter(names).items() if name is not None and uses > 1
         ]:
             raise context.error(
-                None,
                 f"two {kind} are named {quoted(twice[0])}; rename one, or pass --supra L if they "
-                "are layers",
+                "are layers"
             )
     if not on_rows & on_columns:
         folded = [{name.casefold() for name in axis if name} for axis in (rows, columns)]
         if folded[0] & folded[1]:
             cause = "the names of its rows and columns differ in letter case"
-            raise context.error(None, f"{cause}; pass --ignore-case")
+            raise context.error(f"{cause}; pass --ignore-case")
         raise context.error(
-            None,
             "its rows and columns share no names, so it is a bipartite (two-mode) table, which "
-            "has no triangles; give a one-mode projection",
+            "has no triangles; give a one-mode projection"
         )
     nodes = list(dict.fromkeys(name for name in (*rows, *columns) if name is not None))
     if one_sided := [name for name in nodes if name not in on_rows or name not in on_columns]:
         which = f"{counted(len(one_sided), 'name')} on one axis only ({listed(one_sided, 3)})"
         if context.options.square:
             nodes = [name for name in nodes if name in on_rows and name in on_columns]
-            context.notes.append(f"dropped {which}")
+            context.notes.add("one-axis-dropped", f"dropped {which}")
         else:
-            context.notes.append(f"read as nodes {which}; --square drops them")
+            context.notes.add("one-axis-kept", f"read as nodes {which}", "--square drops them")
     code: dict[str | None, int] = {name: place for place, name in enumerate(nodes)}
     row_codes, column_codes = (
         np.array([code.get(name, -1) for name in axis], np.int32) for axis in (rows, columns)
@@ -113,9 +119,9 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
     return Axes(row_codes, column_codes, strings(nodes))
 
 
-def note_no_arcs(blanks: int, diagonal: int, context: Context) -> None:
+def note_no_arcs(blanks: int, diagonal: int, notes: Notes, found: Findings) -> None:
     if blanks:
-        context.notes.append(f"read {counted(blanks, 'empty or NA cell')} as no arc")
+        notes.add("empty-cells", "read {} as no arc", count=Count(blanks, "empty or NA cell"))
     if diagonal:
-        context.notes.append(f"dropped {counted(diagonal, 'self-loop')} on the diagonal")
-    context.found.self_loops += diagonal
+        notes.add("diagonal", "dropped {} on the diagonal", count=Count(diagonal, "self-loop"))
+    found.self_loops += diagonal

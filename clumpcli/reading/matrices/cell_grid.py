@@ -11,7 +11,7 @@ from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record
 from clumpcli.support.arrays import Ints, short_texts, strings, take
 from clumpcli.support.jit import kernel
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
 
 ROWS_PER_BLOCK = 256
 NEWLINE, SPACE, TAB = map(ord, "\n \t")
@@ -79,7 +79,9 @@ class Grid:
 
     @classmethod
     def of_records(cls, records: Sequence[Record]) -> "Grid":
-        return cls(Cells.of_records(records[part]) for part in pieces(len(records), ROWS_PER_BLOCK))
+        return cls(
+            Cells.of_records(records[part]) for part in chunk_slices(len(records), ROWS_PER_BLOCK)
+        )
 
     def __len__(self) -> int:
         return len(self.lines)

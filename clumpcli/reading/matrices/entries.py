@@ -4,23 +4,25 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from clumpcli.errors import counted, quoted
+from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import Problem, RowBatch, convert
 from clumpcli.reading.cells.weights import is_blank
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import Axes, named_axes, note_no_arcs, numbered_axes
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.filled_cells import filled_cells
-from clumpcli.reading.matrices.framing import Frame
+from clumpcli.reading.matrices.framing import MatrixFrame
 from clumpcli.reading.matrices.recognition import as_float
 from clumpcli.reading.matrices.totals import EXAMINED, find_totals
+from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import TEXT, Ints, select, string, to_numpy
 from clumpcli.support.arrow import call, cast
 from clumpcli.support.threads import ordered_map
+from clumpcli.wording import counted, quoted
 
 
 def _totals(
-    grid: Grid, frame: Frame, rows: Sequence[str], columns: Sequence[str]
+    grid: Grid, frame: MatrixFrame, rows: Sequence[str], columns: Sequence[str]
 ) -> tuple[set[int], set[int]]:
     top, left = frame.first_row, frame.first_column
     above = [
@@ -58,7 +60,7 @@ def _totals(
     return in_rows, in_columns
 
 
-def _axes(grid: Grid, frame: Frame, context: Context) -> Axes:
+def _axes(grid: Grid, frame: MatrixFrame, context: Context) -> Axes:
     """For the rows and columns from the frame's first."""
     top, left = frame.first_row, frame.first_column
     columns = (
@@ -74,8 +76,10 @@ def _axes(grid: Grid, frame: Frame, context: Context) -> Axes:
         footnotes += 1
         rows.pop()
     if skipped := footnotes + max(0, top - bool(frame.column_names)):
-        context.notes.append(
-            f"skipped {counted(skipped, context.unit)} of titles, notes or second names"
+        context.notes.add(
+            "title-rows",
+            "skipped {} of titles, notes or second names",
+            count=Count(skipped, context.origin.row_word),
         )
     in_rows, in_columns = _totals(grid, frame, rows, columns)
     if totals := [
@@ -83,7 +87,7 @@ def _axes(grid: Grid, frame: Frame, context: Context) -> Axes:
         for kind, names, places in (("row", rows, in_rows), ("column", columns, in_columns))
         for at in sorted(places)
     ]:
-        context.notes.append(f"dropped the totals in {', '.join(totals)}")
+        context.notes.add("totals", f"dropped the totals in {', '.join(totals)}")
     if frame.column_names is None:
         places = numbered_axes(frame.size - len(in_rows), context).rows
         places = np.append(places, [-1] * len(in_rows)).astype(places.dtype)
@@ -95,19 +99,17 @@ def _axes(grid: Grid, frame: Frame, context: Context) -> Axes:
     ]
     if "" in row_names:
         raise context.error(
-            int(grid.lines[top + row_names.index("")]),
             "this row of the matrix has no name; give it one",
+            int(grid.lines[top + row_names.index("")]),
         )
     for at in (at for at, name in enumerate(column_names) if name == ""):
         if any(grid.column(left + at)[top:]):
-            raise context.error(
-                None, f"column {left + at + 1} of the matrix has no name; give it one"
-            )
+            raise context.error(f"column {left + at + 1} of the matrix has no name; give it one")
         column_names[at] = None
     return named_axes(row_names + [None] * footnotes, column_names, context)
 
 
-def _refuse_short_rows(grid: Grid, frame: Frame, axes: Axes, context: Context) -> None:
+def _refuse_short_rows(grid: Grid, frame: MatrixFrame, axes: Axes, origin: Origin) -> None:
     """A lower triangle may stop early. Any other short row has lost unknown cells."""
     widths, size = (
         grid.widths[frame.first_row :] - frame.first_column,
@@ -118,21 +120,20 @@ def _refuse_short_rows(grid: Grid, frame: Frame, axes: Axes, context: Context) -
     if not is_lower and (is_short := (widths < size) & (axes.rows >= 0)).any():
         row = int(is_short.argmax())
         cause = f"{counted(max(0, widths[row]), 'cell')} where the matrix has {size:,} columns"
-        raise context.error(
-            int(grid.lines[frame.first_row + row]), f"{cause}; fill in the row, with 0 for no arc"
+        raise origin.error(
+            f"{cause}; fill in the row, with 0 for no arc", int(grid.lines[frame.first_row + row])
         )
 
 
-def _require_diagonal(grid: Grid, frame: Frame, context: Context) -> None:
+def _require_diagonal(grid: Grid, frame: MatrixFrame, origin: Origin) -> None:
     """Without names, a triangle that lacks its diagonal looks like a whole one, a node short."""
     rows = [grid.row(frame.first_row + at) for at in range(min(EXAMINED, frame.size))]
     is_lower = all(len(cells) == at + 1 for at, cells in enumerate(rows))
     is_upper = all(not any(cells[:at]) and len(cells) > at for at, cells in enumerate(rows))
     if (is_lower or is_upper) and len({as_float(cells[at]) for at, cells in enumerate(rows)}) > 1:
-        raise context.error(
-            None,
+        raise origin.error(
             "this triangle of numbers seems to lack its diagonal, which shifts every row; fill "
-            "in the diagonal, or name the rows and columns",
+            "in the diagonal, or name the rows and columns"
         )
 
 
@@ -168,7 +169,7 @@ def _block_rows(
     return convert(table, cells.lines.take(rows), context, problems), blanks, loops
 
 
-def matrix_rows(grid: Grid, frame: Frame, context: Context) -> Iterator[RowBatch]:
+def matrix_rows(grid: Grid, frame: MatrixFrame, context: Context) -> Iterator[RowBatch]:
     names = (
         "names on both axes"
         if frame.row_names
@@ -181,9 +182,9 @@ def matrix_rows(grid: Grid, frame: Frame, context: Context) -> Iterator[RowBatch
         context.found.guessed.append("shape")
     context.found.header = frame.column_names is not None
     if frame.row_names is None:
-        _require_diagonal(grid, frame, context)
+        _require_diagonal(grid, frame, context.origin)
     axes = _axes(grid, frame, context)
-    _refuse_short_rows(grid, frame, axes, context)
+    _refuse_short_rows(grid, frame, axes, context.origin)
 
     def convert_block(index: int) -> tuple[RowBatch, int, int]:
         first_row = int(grid.first_rows[index]) - frame.first_row
@@ -193,4 +194,4 @@ def matrix_rows(grid: Grid, frame: Frame, context: Context) -> Iterator[RowBatch
     for batch, more_blanks, more_loops in ordered_map(convert_block, range(len(grid.blocks))):
         blanks, loops = blanks + more_blanks, loops + more_loops
         yield batch
-    note_no_arcs(blanks, loops, context)
+    note_no_arcs(blanks, loops, context.notes, context.found)

@@ -7,20 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.errors import Caution, counted, quoted
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.layout import is_plain_pair
-from clumpcli.reading.columns.roles import Columns, plain
+from clumpcli.reading.columns.roles import Columns, normalised_name
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Grid
 from clumpcli.reading.matrices.recognition import HEADER_ROWS, SURELY_MATRIX, as_float, is_value
+from clumpcli.reading.origin import Origin
+from clumpcli.wording import counted, quoted
 
 LABEL_COLUMNS = 5  # how far in the names may stand
 R_FORBIDS, R_STARTS = re.compile(r"[^\w.]"), re.compile(r"[^\W\d_]|\.(?!\d)")
 LABEL_HEADERS = ("", "id", "no", "nr", "code", "index", "name", "label")
 
 
-class Frame(NamedTuple):
+class MatrixFrame(NamedTuple):
     """Positions in the grid."""
 
     size: int  # the number of columns, labels included
@@ -34,18 +36,18 @@ def _are_values(cells: Sequence[str]) -> bool:
     return 2 * sum(map(is_value, cells[:50])) > len(cells[:50]) or not cells
 
 
-def _are_distinct(names: Sequence[str], context: Context) -> bool:
+def _are_distinct(names: Sequence[str], options: ReadOptions) -> bool:
     """A few repeats are reported later, as the fault that they are."""
     names = list(filter(None, names))
-    return len(set(names)) * (context.options.supra or 1) >= 0.75 * len(names)
+    return len(set(names)) * (options.supra or 1) >= 0.75 * len(names)
 
 
 def _may_be_ids(
-    top: Sequence[list[str]], row: int, column: int, names: Sequence[str], context: Context
+    top: Sequence[list[str]], row: int, column: int, names: Sequence[str], options: ReadOptions
 ) -> bool:
     """Whether numbers that both axes share are names. A symmetric matrix shares them all."""
     corner = top[row][column] if column < len(top[row]) else ""
-    if context.options.header or (corner and not is_value(corner)):
+    if options.header or (corner and not is_value(corner)):
         return True
     is_below_numbers = any(sum(map(is_number, above)) > 1 for above in top[:row])
     if (
@@ -81,11 +83,11 @@ def _inner_frame(
     row: int,
     column: int,
     shared: set[str],
-) -> Frame:
+) -> MatrixFrame:
     """Further header rows and label columns may stand between the names and the numbers."""
     labels, first_row, first_column = columns[column], row + 1, column + 1
     while first_column < len(columns) and header[first_column] not in shared:
-        is_label = plain(header[first_column]) in LABEL_HEADERS
+        is_label = normalised_name(header[first_column]) in LABEL_HEADERS
         if not is_label and _are_values(columns[first_column][row + 1 :]):
             break
         first_column += 1
@@ -97,18 +99,21 @@ def _inner_frame(
             for codes in columns[:first_column]
         )
         is_heading = any(
-            plain(codes[first_row]) in LABEL_HEADERS[1:] for codes in columns[:first_column]
+            normalised_name(codes[first_row]) in LABEL_HEADERS[1:]
+            for codes in columns[:first_column]
         )
-        is_node = plain(labels[first_row]) not in LABEL_HEADERS and not (is_heading and are_codes)
+        is_node = normalised_name(labels[first_row]) not in LABEL_HEADERS and not (
+            is_heading and are_codes
+        )
         if is_node and _are_values(cells):
             break
         first_row += 1
-    return Frame(len(header), first_row, first_column, header, labels)
+    return MatrixFrame(len(header), first_row, first_column, header, labels)
 
 
 def _named_frame(
-    grid: Grid, top: Sequence[list[str]], context: Context
-) -> tuple[Frame | None, int]:
+    grid: Grid, top: Sequence[list[str]], options: ReadOptions
+) -> tuple[MatrixFrame | None, int]:
     """By the header row and label column that share most names; and how many they share."""
     columns = [
         grid.column(index) for index in range(min(LABEL_COLUMNS, int(grid.widths.max()) - 1))
@@ -132,15 +137,13 @@ def _named_frame(
         names = header[column + 1 :]
         shared = {name for name in names if spellings[column].get(name.casefold(), -1) > row}
         if len(shared) <= max(most, 1) or not all(
-            _are_distinct(axis, context) for axis in (names, below)
+            _are_distinct(axis, options) for axis in (names, below)
         ):
             continue
         if all(map(is_number, shared)):
-            is_small_share = 2 * len(shared) * (context.options.supra or 1) < max(
-                len(names), len(below)
-            )
+            is_small_share = 2 * len(shared) * (options.supra or 1) < max(len(names), len(below))
             if is_small_share or not _may_be_ids(
-                [*top[:row], header, *top[row + 1 :]], row, column, names, context
+                [*top[:row], header, *top[row + 1 :]], row, column, names, options
             ):
                 continue
         frame = _inner_frame(top, columns, header, row, column, shared)
@@ -170,19 +173,18 @@ def _settle_small(rows: Sequence[list[str]], line: int, context: Context) -> Non
     if sign := _looks_like_matrix(rows):
         context.seems_network = True
         raise context.error(
-            line,
             f"these {size} numbers may be a matrix ({sign}) or a list of arcs; say which with "
             "--read-as matrix or --read-as edges",
+            line,
         )
-    context.notes.append(
-        Caution(
-            f"read these {size} numbers as a list of arcs; if they are a matrix, pass --read-as "
-            "matrix"
-        )
+    context.notes.warn(
+        "may-be-matrix",
+        f"read these {size} numbers as a list of arcs",
+        "if they are a matrix, pass --read-as matrix",
     )
 
 
-def _bare_frame(grid: Grid, top: Sequence[list[str]], context: Context) -> Frame | None:
+def _bare_frame(grid: Grid, top: Sequence[list[str]], context: Context) -> MatrixFrame | None:
     """Numbers alone, or below one row of names; perhaps below a title too."""
     is_told = context.options.read_as == "matrix"
     last = grid.row(len(grid) - 1)
@@ -216,11 +218,11 @@ def _bare_frame(grid: Grid, top: Sequence[list[str]], context: Context) -> Frame
         if (width < SURELY_MATRIX or count < 3) and not is_told:
             return None
         raise context.error(
-            int(grid.lines[start]),
             f"{counted(count - has_names, 'row')} of {width:,} numbers, without names on both "
             "axes, are not "
             "a square matrix; if they are arcs, give --columns a role for each column (source, "
             "target, layer, weight, time, or _ to skip it), and if not, look for a missing row",
+            int(grid.lines[start]),
         )
     if width < SURELY_MATRIX and not is_told:
         if has_words and Columns().is_header(first) and not _looks_like_matrix(body):
@@ -234,16 +236,17 @@ def _bare_frame(grid: Grid, top: Sequence[list[str]], context: Context) -> Frame
         and width > 2
         and first[1:] == [str(step) for step in range(1, width)] == grid.column(0)[start + 1 :]
     ):
-        context.notes.append(
-            Caution(
-                "the first row and column count up, and are read as weights; --header makes them "
-                "names"
-            )
+        context.notes.warn(
+            "ids-as-weights",
+            "the first row and column count up, and are read as weights",
+            "--header makes them names",
         )
-    return Frame(width, start + has_names, 0, first if has_names else None)
+    return MatrixFrame(width, start + has_names, 0, first if has_names else None)
 
 
-def _refuse_two_modes(grid: Grid, top: Sequence[list[str]], shared: int, context: Context) -> None:
+def _refuse_two_modes(
+    grid: Grid, top: Sequence[list[str]], shared: int, origin: Origin, options: ReadOptions
+) -> None:
     """For a table with names on both axes and numbers between, if that is what this is."""
     width = max(map(len, top))
     at = next(at for at, row in enumerate(top) if len(row) >= width - 1)
@@ -258,45 +261,43 @@ def _refuse_two_modes(grid: Grid, top: Sequence[list[str]], shared: int, context
         or Columns().is_header(header)
         or (width < SURELY_MATRIX and all(map(is_value, header[1:])))
     )
-    if could_be_edges and context.options.read_as is None:
+    if could_be_edges and options.read_as is None:
         return
     example = f"rows such as {quoted(labels[0])} and columns such as {quoted(header[-1])}"
     if shared:
         cause = f"its {example} share only {counted(shared, 'name')}"
-        raise context.error(None, f"{cause}; if they are one set of nodes, pass --read-as matrix")
-    raise context.error(
-        None,
+        raise origin.error(f"{cause}; if they are one set of nodes, pass --read-as matrix")
+    raise origin.error(
         f"its {example} share no names, so it is a bipartite (two-mode) table, which has no "
-        "triangles; give a one-mode projection, or the same names on both axes",
+        "triangles; give a one-mode projection, or the same names on both axes"
     )
 
 
-def _refuse_lost_names(grid: Grid, top: Sequence[list[str]], context: Context) -> None:
+def _refuse_lost_names(grid: Grid, top: Sequence[list[str]], origin: Origin) -> None:
     """A square of numbers below names, and an empty column where the rows' names were."""
     is_square = len(grid) == len(top[0]) > 3
     if is_square and not any(grid.column(0)) and all(map(_are_values, top[1:])):
         cause = "this looks like a matrix whose first column is empty"
-        raise context.error(int(grid.lines[1]), f"{cause}; name the rows there, or remove it")
+        raise origin.error(f"{cause}; name the rows there, or remove it", int(grid.lines[1]))
 
 
-def find_frame(grid: Grid, context: Context, is_whole: bool = True) -> Frame | None:
+def find_frame(grid: Grid, context: Context, is_whole: bool = True) -> MatrixFrame | None:
     """None for what is left to the rules for edge lists."""
     top = [grid.row(index) for index in range(min(len(grid), HEADER_ROWS + 8))]
     frame, shared = (
-        (None, 0) if context.options.header is False else _named_frame(grid, top, context)
+        (None, 0) if context.options.header is False else _named_frame(grid, top, context.options)
     )
     if frame:
         smaller_axis = min(frame.size - frame.first_column, len(grid) - frame.first_row)
         if context.options.read_as or 2 * shared * (context.options.supra or 1) >= smaller_axis:
             return frame
-    _refuse_lost_names(grid, top, context)
-    _refuse_two_modes(grid, top, shared, context)
+    _refuse_lost_names(grid, top, context.origin)
+    _refuse_two_modes(grid, top, shared, context.origin, context.options)
     if not is_whole:  # too long for its width to be square
         return None
     if (frame := _bare_frame(grid, top, context)) is None and context.options.read_as:
         raise context.error(
-            None,
             "it is not a square of numbers, nor has it the same names on both axes; drop "
-            "--read-as matrix",
+            "--read-as matrix"
         )
     return frame

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.context import Context
@@ -14,6 +13,7 @@ from clumpcli.reading.matrices.recognition import SURELY_MATRIX, is_value
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
+from clumpcli.wording import quoted
 
 # A narrower table is judged on its first lines, so that a long edge list is never held whole.
 WIDE = 100
@@ -27,7 +27,7 @@ def _without_comments(
     for record in records:
         if not record.fields and not record.marked:
             cause = f"text follows a closing quote in {quoted(record.text)}"
-            raise context.error(record.line, f'{cause}; quote the whole field, with "" inside')
+            raise context.error(f'{cause}; quote the whole field, with "" inside', record.line)
         if not record.marked:
             kept.append(record)
         elif context.options.comments:
@@ -54,7 +54,7 @@ def _without_comments(
 
 def _whole_grid(blocks: Iterable[Block], first: Record, width: int, context: Context) -> Grid:
     delimiter = context.found.delimiter or BLANKS
-    splitter = Splitter(context.name, delimiter, context.options.comments is not False)
+    splitter = Splitter(context.origin.name, delimiter, context.options.comments is not False)
     parts = []
     for block, cells in ordered_map(
         lambda block: (block, Cells.of_block(block, delimiter)), blocks
@@ -75,7 +75,9 @@ def text_matrix(
     guessed, last = context.found.delimiter, rows[-1]
     # Runs of blanks would swallow the empty cells between tabs.
     if guessed == BLANKS and context.options.delimiter is None and last.text.count("\t") > 1:
-        tabbed = list(Splitter(context.name, "\t").records((row.line, row.text) for row in records))
+        tabbed = list(
+            Splitter(context.origin.name, "\t").records((row.line, row.text) for row in records)
+        )
         if len({len(row.fields) for row in tabbed[-5:]}) == 1 and not any(
             " " in cell.strip()
             for row in tabbed[-5:]

@@ -10,15 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clumpcli.errors import quoted
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.rows import Parts, RowBatch, Rows, convert
 from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import Axes, note_no_arcs, numbered_axes
+from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.support.arrays import Ints, numbered, to_arrow
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
+from clumpcli.wording import quoted
 
 Array = NDArray[Any]
 
@@ -43,26 +45,25 @@ def could_be_network(shape: Sequence[int]) -> bool:
     return len(shape) in (2, 3) and any(shape.count(size) > 1 for size in shape if size > 1)
 
 
-def _layer_axis(shape: tuple[int, ...], context: Context) -> int:
+def _layer_axis(shape: tuple[int, ...], origin: Origin, options: ReadOptions) -> int:
     fitting = [axis for axis in range(3) if len(set(shape[:axis] + shape[axis + 1 :])) == 1]
-    given = context.options.layer_axis
+    given = options.layer_axis
     if given is None and len(fitting) > 1:
         cause = f"any axis of this cube, {shape}, may be its layers"
-        raise context.error(
-            None,
+        raise origin.error(
             f"{cause}; pass --layer-axis 0 if they come first, as in numpy, or --layer-axis 2 if "
-            "last, as in MATLAB",
+            "last, as in MATLAB"
         )
     if given is not None and given not in fitting:
-        raise context.error(
-            None, f"the shape {shape} has no square matrices along --layer-axis {given}; drop it"
+        raise origin.error(
+            f"the shape {shape} has no square matrices along --layer-axis {given}; drop it"
         )
     return fitting[0] if given is None else given
 
 
-def _require_real(array: Array, context: Context) -> None:
+def _require_real(array: Array, origin: Origin) -> None:
     if array.dtype.kind not in "biuf":
-        raise context.error(None, f"its type is {array.dtype}; give an array of real numbers")
+        raise origin.error(f"its type is {array.dtype}; give an array of real numbers")
 
 
 def entry_rows(
@@ -74,20 +75,25 @@ def entry_rows(
     nan_is_gap: bool = True,
 ) -> Iterator[RowBatch]:
     """`places` are rows and columns; `layers`, if any, those of the two ends."""
-    _require_real(values, context)
+    _require_real(values, context.origin)
     with np.errstate(over="ignore", invalid="ignore"):
         weight = values.astype(np.float64, copy=False)
     source, target = axes.rows.take(places[0]), axes.columns.take(places[1])
     is_entry = (source >= 0) & (target >= 0) & (weight != 0)
     is_loop = is_entry & (source == target) & (not layers or layers[0] == layers[1])
     is_gap = np.isnan(weight) & nan_is_gap
-    note_no_arcs(int((is_gap & is_entry & ~is_loop).sum()), int((is_loop & ~is_gap).sum()), context)
+    note_no_arcs(
+        int((is_gap & is_entry & ~is_loop).sum()),
+        int((is_loop & ~is_gap).sum()),
+        context.notes,
+        context.found,
+    )
     kept = np.flatnonzero(is_entry & ~is_loop & ~is_gap)
-    for piece in pieces(len(kept), BATCH_ROWS) or [slice(0)]:
-        rows, columns = (axis.take(kept[piece]) for axis in places)
-        table = axes.ends(rows, columns) | {"weight": to_arrow(weight.take(kept[piece]))}
+    for chunk in chunk_slices(len(kept), BATCH_ROWS) or [slice(0)]:
+        rows, columns = (axis.take(kept[chunk]) for axis in places)
+        table = axes.ends(rows, columns) | {"weight": to_arrow(weight.take(kept[chunk]))}
         for role, layer in zip(("source_layer", "target_layer"), layers, strict=False):
-            table[role] = to_arrow(layer.take(kept[piece]) + 1)
+            table[role] = to_arrow(layer.take(kept[chunk]) + 1)
         yield convert(table, rows + 1, context)
 
 
@@ -110,19 +116,17 @@ def array_rows(
     array: Array | Sparse, context: Context, nan_is_gap: bool = True
 ) -> Iterator[RowBatch]:
     shape, options = tuple(array.shape), context.options
-    context.unit = "row"
+    context.origin.row_word = "row"
     if options.columns or options.read_as == "edges":
         if isinstance(array, Sparse) or len(shape) != 2 or array.dtype.kind not in "iuf":
             raise context.error(
-                None,
-                "only a dense table of numbers can be a list of arcs; drop --columns and --read-as",
+                "only a dense table of numbers can be a list of arcs; drop --columns and --read-as"
             )
         return _edge_rows(array, context)
     if not could_be_network(shape) or (isinstance(array, Sparse) and len(shape) != 2):
         raise context.error(
-            None,
             f"the shape {shape} is not (N, N), a stack of those, or (N, L, N, L); if its rows are "
-            "arcs, say what its columns are with --columns",
+            "arcs, say what its columns are with --columns"
         )
     kind = "a sparse matrix" if isinstance(array, Sparse) else "an array"
     context.recognise(f"{kind} of shape {' x '.join(map(str, shape))}", is_matrix=True)
@@ -130,12 +134,12 @@ def array_rows(
         return entry_rows(
             array[1:3], array.values, numbered_axes(shape[0], context), context, (), nan_is_gap
         )
-    _require_real(array, context)
+    _require_real(array, context.origin)
     if len(shape) == 3:
-        array = np.moveaxis(array, _layer_axis(shape, context), 1)
+        array = np.moveaxis(array, _layer_axis(shape, context.origin, context.options), 1)
     count = int(np.count_nonzero(array))
     require_memory(
-        count * BYTES_PER_ARC, f"{context.name}: its {count:,} arcs", "drop the lightest"
+        count * BYTES_PER_ARC, f"{context.origin.name}: its {count:,} arcs", "drop the lightest"
     )
     index = np.nonzero(array)
     places, layers = (
@@ -144,7 +148,7 @@ def array_rows(
     )
     if layers:
         layers = layers[0], layers[-1]
-        context.declared_layers = numbered(array.shape[1]).to_pylist()
+        context.declared.layers = numbered(array.shape[1]).to_pylist()
     return entry_rows(
         places, array[index], numbered_axes(array.shape[0], context), context, layers, nan_is_gap
     )
@@ -161,7 +165,10 @@ def variable_parts(arrays: Mapping[str, Array | Sparse], texts: Mapping[str, lis
         ]
         if len(fitting) != 1:
             return {}
-        context.notes.append(f"named the {kind}s from the variable {quoted(fitting[0])}")
+        context.notes.add(
+            f"{kind}-names-from-variable",
+            f"named the {kind}s from the variable {quoted(fitting[0])}",
+        )
         return {str(place): label for place, label in enumerate(texts[fitting[0]], 1)}
 
     def read_variable(name: str, context: Context) -> Rows:
@@ -169,14 +176,18 @@ def variable_parts(arrays: Mapping[str, Array | Sparse], texts: Mapping[str, lis
         context.seems_network = could_be_network(shape)
         if not (context.seems_network or context.options.columns or context.options.read_as):
             raise context.error(
-                None,
                 f"the shape {tuple(shape)} is not that of a network; give a square matrix or a "
-                "stack of them, or --columns for a list of arcs",
+                "stack of them, or --columns for a list of arcs"
             )
         rows = array_rows(arrays[name], context)
-        if context.numbered_nodes != len(context.declared_layers) and not context.options.supra:
-            context.layer_names = names_for(len(context.declared_layers), "layer", context)
-            context.node_names = names_for(context.numbered_nodes, "node", context)
+        if (
+            context.declared.numbered_nodes != len(context.declared.layers)
+            and not context.options.supra
+        ):
+            context.declared.layer_names = names_for(len(context.declared.layers), "layer", context)
+            context.declared.node_names = names_for(
+                context.declared.numbered_nodes, "node", context
+            )
         return rows
 
     return Parts("variable", {name: partial(read_variable, name) for name in arrays})

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from clumpcli.reading.cells.weights import BLANK_CELLS, is_number
-from clumpcli.reading.columns.roles import Columns, plain, role_of, worded
+from clumpcli.reading.columns.roles import Columns, non_numeric, normalised_name, role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
 
@@ -31,14 +31,14 @@ def as_float(text: str) -> float:
 
 
 def names_ends(names: Sequence[str]) -> bool:
-    ends = [name for name in worded(names) if role_of(name) in ("source", "target")]
-    is_plain = any(PLAIN_END.search(plain(name)) for name in ends)
+    ends = [name for name in non_numeric(names) if role_of(name) in ("source", "target")]
+    is_plain = any(PLAIN_END.search(normalised_name(name)) for name in ends)
     return Columns().is_header(ends) and (is_plain or all(map(role_of, filter(None, names))))
 
 
 def may_be_matrix(rows: Sequence[Record], context: Context) -> bool:
     """A quick look at the first rows, which nearly every edge list fails."""
-    if context.options.read_as or context.options.columns or context.usual_orders:
+    if context.options.read_as or context.options.columns or context.row_format.usual_orders:
         return context.options.read_as == "matrix"
     width = max(len(row.fields) for row in rows)
     if width < 3 or (width < SURELY_MATRIX and len(rows) > 10 * width):

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from clumpcli.errors import listed
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.rows import RowBatch, Rows
 from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
 from clumpcli.reading.cells.labels import clean
@@ -21,7 +21,8 @@ from clumpcli.reading.matrices.totals import EXAMINED, find_totals
 from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.support.arrays import strings
-from clumpcli.support.threads import pieces
+from clumpcli.support.threads import chunk_slices
+from clumpcli.wording import listed
 
 
 def _frame_column(series: pd.Series, role: str) -> pa.Array:
@@ -36,10 +37,10 @@ def _frame_column(series: pd.Series, role: str) -> pa.Array:
     return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
 
 
-def _is_matrix(frame: pd.DataFrame, context: Context) -> bool:
+def _is_matrix(frame: pd.DataFrame, options: ReadOptions) -> bool:
     """Numbers, with names that both axes share."""
-    if context.options.read_as or context.options.columns:
-        return context.options.read_as == "matrix"
+    if options.read_as or options.columns:
+        return options.read_as == "matrix"
     if len(frame) < 2 or frame.select_dtypes(["number", "bool"]).shape != frame.shape:
         return False
     if isinstance(frame.index, pd.RangeIndex) and not frame.index.equals(frame.columns):
@@ -52,20 +53,20 @@ def _is_matrix(frame: pd.DataFrame, context: Context) -> bool:
 
 def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
     context.recognise("a matrix with names on both axes", is_matrix=True)
-    context.unit = "row"
-    rows = labels_for(frame.index, context.node_objects)
+    context.origin.row_word = "row"
+    rows = labels_for(frame.index, context.declared.node_objects)
     # read_csv leaves the index as numbers and the header as text.
     columns = [
         text
-        if (text := clean(str(name))) in context.node_objects
-        else labels_for([name], context.node_objects)[0]
+        if (text := clean(str(name))) in context.declared.node_objects
+        else labels_for([name], context.declared.node_objects)[0]
         for name in frame.columns
     ]
     try:
         values = frame.to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError):
         raise context.error(
-            None, "a matrix must hold only numbers; move its names to the index"
+            "a matrix must hold only numbers; move its names to the index"
         ) from None
 
     def lines(table: NDArray[Any]) -> Callable[[], Iterator[Sequence[str]]]:
@@ -74,7 +75,7 @@ def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
     in_rows = find_totals(rows, rows, set(columns), lines(values.T))
     in_columns = find_totals(columns, columns, set(rows), lines(values))
     if totals := [rows[at] for at in in_rows] + [columns[at] for at in in_columns]:
-        context.notes.append(f"dropped the totals in {listed(dict.fromkeys(totals))}")
+        context.notes.add("totals", f"dropped the totals in {listed(dict.fromkeys(totals))}")
     axes = named_axes(
         [None if at in in_rows else name for at, name in enumerate(rows)],
         [None if at in in_columns else name for at, name in enumerate(columns)],
@@ -85,14 +86,14 @@ def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
 
 
 def read_frame(frame: pd.DataFrame, context: Context) -> Iterator[RowBatch]:
-    if _is_matrix(frame, context):
+    if _is_matrix(frame, context.options):
         if (
             isinstance(frame.columns, pd.RangeIndex)
             and len(frame) < SURELY_MATRIX
             and not context.options.read_as
         ):
             remedy = 'pass read_as="matrix" or frame.to_numpy() for a matrix, or columns= for edges'
-            raise context.error(None, f"this small square of numbers has no names; {remedy}")
+            raise context.error(f"this small square of numbers has no names; {remedy}")
         yield from _matrix_rows(frame, context)
         return
     if levels := [name for name in frame.index.names if name is not None and name not in frame]:
@@ -102,12 +103,12 @@ def read_frame(frame: pd.DataFrame, context: Context) -> Iterator[RowBatch]:
     rows = top.where(top.notna(), None).to_numpy().tolist()
     if layout := typed_layout(None if is_unnamed else list(map(str, frame.columns)), rows, context):
         columns = {at: _frame_column(frame.iloc[:, at], role) for at, role in layout.used.items()}
-        parts = pieces(len(frame), BATCH_ROWS)
+        parts = chunk_slices(len(frame), BATCH_ROWS)
         yield from convert_typed(
             layout, ({at: c[part] for at, c in columns.items()} for part in parts), context
         )
-        for end in ("source", "target") if context.is_layer else ():
-            context.node_objects |= {
+        for end in ("source", "target") if context.origin.is_layer else ():
+            context.declared.node_objects |= {
                 clean(str(node)): node
                 for node in frame.iloc[:, layout.roles[end]].unique().tolist()
             }

@@ -28,14 +28,14 @@ def _is_from(data: object, package: str, name: str) -> bool:
 
 
 def _read_array(array: NDArray[Any], context: Context) -> Rows:
-    context.weighted = array.dtype != np.bool_
+    context.row_format.weighted = array.dtype != np.bool_
     filled = array.filled(0) if hasattr(array, "filled") else array
     return array_rows(np.asarray(filled), context, nan_is_gap=False)
 
 
 def _read_sparse(matrix: Any, context: Context) -> Rows:
-    context.weighted = matrix.dtype != np.bool_
-    context.require_room_for_nodes(max(matrix.shape))
+    context.row_format.weighted = matrix.dtype != np.bool_
+    context.origin.require_room_for_nodes(max(matrix.shape))
     return array_rows(Sparse.of(matrix), context, nan_is_gap=False)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from clumpcli.errors import quoted
 from clumpcli.reading.arcs.graphs import Graph, attribute_text, graph_rows
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
 from clumpcli.reading.objects.originals import labels_for
+from clumpcli.wording import quoted
 
 Edge = tuple[Any, Any, Mapping[Any, Any]]
 PAIR_ORDERS = {
@@ -35,18 +35,17 @@ def _take_pair_order(context: Context) -> int:
 def _rows(
     nodes: Sequence[Any], edges: Iterable[Edge], directed: bool, order: int, context: Context
 ) -> Rows:
-    context.unit, layers = "edge", dict[Any, str]()
+    context.origin.row_word, layers = "edge", dict[Any, str]()
     if order:
         if odd := [node for node in nodes if not isinstance(node, tuple) or len(node) != 2]:
             raise context.error(
-                None,
                 f"the node {quoted(str(odd[0]))} is not a pair of a node and a layer; correct "
-                "it, or drop columns=",
+                "it, or drop columns="
             )
-        names = labels_for((node[::order][1] for node in nodes), context.layer_objects)
+        names = labels_for((node[::order][1] for node in nodes), context.declared.layer_objects)
         layers = dict(zip(nodes, names, strict=True))
     names = labels_for(
-        (node[::order][0] if order else node for node in nodes), context.node_objects
+        (node[::order][0] if order else node for node in nodes), context.declared.node_objects
     )
     label = dict(zip(nodes, names, strict=True))
     graph, values = Graph(dict.fromkeys(names)), dict[str, dict[str, object]]()
@@ -62,7 +61,7 @@ def _rows(
     yield from graph_rows(graph, context)
     for role in () if order else ("source_layer", "target_layer"):
         column = (context.found.columns or {}).get(role, {})
-        context.layer_objects |= values.get(column.get("name", ""), {})
+        context.declared.layer_objects |= values.get(column.get("name", ""), {})
 
 
 def read_networkx(graph: Any, context: Context) -> Rows:
@@ -88,7 +87,7 @@ def read_pymnet(network: Any, context: Context) -> Rows:
             )
             source, target = (source, here), (target, there)
         edges.append((source, target, {"weight": weight}))
-    context.weighted = any(attributes["weight"] != 1 for _, _, attributes in edges)
+    context.row_format.weighted = any(attributes["weight"] != 1 for _, _, attributes in edges)
     nodes = dict.fromkeys(end for edge in edges for end in edge[:2])
     if edges:
         any_layer = edges[0][0][1] if network.aspects else None

@@ -3,7 +3,8 @@
 import re
 from contextlib import suppress
 
-from clumpcli.errors import Caution, quoted
+from clumpcli.notes import Note, warning
+from clumpcli.wording import quoted
 
 # With the letters that most of its text is made of, as ranges of its own bytes.
 CODE_PAGES = {
@@ -47,7 +48,9 @@ def likely_encodings(data: bytes) -> str:
     return ", or ".join(f"pass --encoding {name} if it says {quoted(word)}" for word, name in shown)
 
 
-def legacy_note(data: bytes) -> str:
+def legacy_note(data: bytes) -> Note:
     if advice := likely_encodings(data):
-        return Caution(f"not UTF-8, and read as Windows-1252 its labels look garbled; {advice}")
-    return "not UTF-8, so read as Windows-1252; --encoding names another"
+        return warning(
+            "garbled-labels", "not UTF-8, and read as Windows-1252 its labels look garbled", advice
+        )
+    return Note("not-utf-8", "not UTF-8, so read as Windows-1252", "name another with --encoding")

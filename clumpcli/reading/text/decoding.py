@@ -121,7 +121,7 @@ def _is_utf8_line(data: bytes, offset: int) -> bool:
 def decode(chunks: Iterable[bytes], context: Context) -> Iterator[Block]:
     """Without a mark or `encoding`, the first line beyond ASCII picks UTF-8 or Windows-1252."""
     start, chunks = peek(chunks, 256)
-    name, encoding = context.name, context.options.encoding or announced_encoding(start)
+    name, encoding = context.origin.name, context.options.encoding or announced_encoding(start)
     context.found.encoding = encoding or "utf-8"
     if encoding not in (None, "utf-8"):
         chunks = _transcode(chunks, context.found.encoding, name)

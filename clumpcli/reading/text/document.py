@@ -43,7 +43,7 @@ class Document:
         self.files = source.files()  # if it is a folder
         if self.files and hashed:
             context.found.sha256 = source.sha256()
-        chunks = () if self.files else read_chunks(source, context, hashed)
+        chunks = () if self.files else read_chunks(source, context.found, hashed)
         start, self._chunks = peek(chunks, OPENING_BYTES)
         self.start = start[:OPENING_BYTES]
 
@@ -61,7 +61,7 @@ class Document:
     def archive(self) -> "zipfile.ZipFile":
         import zipfile
 
-        with self._context.blaming_damage("xlsx or zip"):
+        with self._context.origin.blaming_damage("xlsx or zip"):
             return zipfile.ZipFile(io.BytesIO(self.data))
 
     @cached_property

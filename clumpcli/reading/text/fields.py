@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from clumpcli.errors import InputError, quoted
+from clumpcli.errors import InputError
 from clumpcli.reading.text.decoding import LINE_LIMIT
+from clumpcli.wording import quoted
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 COMMENT_MARKS = ("#", "%")

@@ -5,7 +5,8 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from clumpcli.errors import InputError, one_line
-from clumpcli.reading.context import Context
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.origin import Origin
 
 DEEPEST_ELEMENT = 100
 # Called with the names of the open elements, the innermost last.
@@ -13,10 +14,12 @@ OnOpening = Callable[[list[str], dict[str, str], int], None]  # with its attribu
 OnClosing = Callable[[list[str], str], None]  # with its text
 
 
-def walk_xml(data: bytes, opening: OnOpening, closing: OnClosing, context: Context) -> None:
+def walk_xml(
+    data: bytes, opening: OnOpening, closing: OnClosing, origin: Origin, options: ReadOptions
+) -> None:
     text: bytes | str = data
-    if encoding := context.options.encoding:
-        with context.blaming_damage(encoding):
+    if encoding := options.encoding:
+        with origin.blaming_damage(encoding):
             text = data.decode(encoding)
     parser = expat.ParserCreate()
     parser.buffer_text = True
@@ -24,17 +27,17 @@ def walk_xml(data: bytes, opening: OnOpening, closing: OnClosing, context: Conte
 
     def refuse_entities(*_: object) -> NoReturn:
         cause = "it declares or uses an XML entity, and those are never resolved"
-        raise context.error(
-            parser.CurrentLineNumber, f"{cause}; remove the DOCTYPE, and write the text out"
+        raise origin.error(
+            f"{cause}; remove the DOCTYPE, and write the text out", parser.CurrentLineNumber
         )
 
     def start(name: str, attributes: dict[str, str]) -> None:
         path.append(name.rpartition(":")[2])
         if len(path) > DEEPEST_ELEMENT:
-            raise context.error(
-                parser.CurrentLineNumber,
+            raise origin.error(
                 f"it is nested more than {DEEPEST_ELEMENT} deep, which is past the limit; "
                 "flatten it",
+                parser.CurrentLineNumber,
             )
         texts.clear()
         opening(path, attributes, parser.CurrentLineNumber)
@@ -53,6 +56,6 @@ def walk_xml(data: bytes, opening: OnOpening, closing: OnClosing, context: Conte
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:
         cause = f"the XML is broken ({one_line(error).partition(': line')[0]})"
-        raise context.error(
-            parser.CurrentLineNumber, f"{cause}; correct it, or check --encoding"
+        raise origin.error(
+            f"{cause}; correct it, or check --encoding", parser.CurrentLineNumber
         ) from None

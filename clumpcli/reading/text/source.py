@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import IO, cast
 
 from clumpcli.errors import InputError, one_line
-from clumpcli.reading.context import Context
+from clumpcli.findings import Findings
 from clumpcli.reading.text.compression import LONGEST_MAGIC, compression_of, expand_stream
 from clumpcli.reading.text.file_names import differing_parts, natural_order
 from clumpcli.support.progress import report
@@ -115,14 +115,14 @@ def _to_end_of_line(file: IO[bytes]) -> bytes:
     return file.read(max(length, LONGEST_MAGIC))
 
 
-def read_chunks(source: Source, context: Context, hashed: bool = False) -> Iterator[bytes]:
+def read_chunks(source: Source, found: Findings, hashed: bool = False) -> Iterator[bytes]:
     with source.open() as file:
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
         digest, count = hashlib.sha256(), 0
         is_long = (size or 0) > BLOCK_BYTES and file.seekable()
         chunk = _to_end_of_line(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
-        context.found.compression = compression = compression_of(chunk)
+        found.compression = compression = compression_of(chunk)
         if compression:
             packed = chunk + file.read()
             digest.update(packed)
@@ -134,4 +134,4 @@ def read_chunks(source: Source, context: Context, hashed: bool = False) -> Itera
             yield chunk
             chunk = _to_end_of_line(file) if is_long else file.read(BLOCK_BYTES)
         if hashed:
-            context.found.sha256 = digest.hexdigest()
+            found.sha256 = digest.hexdigest()

@@ -1,0 +1,1 @@
+"""The commands that give a table for each network. Each is one object, listed in `registry`."""

@@ -1,0 +1,47 @@
+"""The record of how an input was read, which `clump info` and manifests show."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Findings:
+    """What the user is told about an input. None is a matter that does not arise."""
+
+    format: str | None = None
+    shape: str | None = None
+    compression: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    part: str | None = None
+    parts: list[dict[str, Any]] | None = None  # each file, sheet or variable, and what became of it
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    columns: dict[str, dict[str, Any]] | None = None  # by role, a position and a name
+    ignored_columns: list[str] | None = None
+    arcs_run: str | None = None
+    direction: str | None = None
+    symmetrised: dict[str, Any] | None = None  # the rule, and the pairs with two unequal weights
+    negative: dict[str, Any] | None = None  # the rule, and the rows with a negative weight
+    window: str | None = None
+    cut: dict[str, Any] | None = None  # the rule and level of a thresholding, and the arcs dropped
+    sha256: str | None = None
+    guessed: list[str] = field(default_factory=list)
+    rows: int = 0
+    bad_rows: int = 0
+    other_layers: int = 0
+    self_loops: int = 0
+    zero_weights: int = 0
+    merged: int = 0
+
+    @classmethod
+    def from_dict(cls, reading: dict[str, Any]) -> "Findings":
+        return cls(**{key: reading[key] for key in reading.keys() & cls.__dataclass_fields__})
+
+    def as_dict(self) -> dict[str, Any]:
+        """For `Network.reading`."""
+        always = ("compression", "decimal")
+        return {
+            key: value for key, value in vars(self).items() if value is not None or key in always
+        }

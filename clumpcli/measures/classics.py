@@ -1,0 +1,132 @@
+"""The classic coefficients of multiplexes, per node. Every node is in every layer."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from clumpcli.engine import side_kernels
+from clumpcli.engine.contraction import closed_terms
+from clumpcli.engine.matrices import Entries, Matrices, opposite
+from clumpcli.engine.overlay import Overlay
+from clumpcli.engine.pairs import Pairs
+from clumpcli.engine.plan import Plan, make_plan
+from clumpcli.engine.side_spans import terms_by_span
+from clumpcli.errors import InputError
+from clumpcli.formulas import F, Factor, Term
+from clumpcli.measures.coefficients import choose_normalising_weight, ratio_of
+from clumpcli.measures.measurement import Measurement
+from clumpcli.measures.scales import TableKey, Tables
+from clumpcli.network import Network
+from clumpcli.notes import Note
+from clumpcli.options.measuring import Layering
+from clumpcli.request import Request
+from clumpcli.result_columns import CLASSICS
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.sorting import sums_by
+from clumpcli.wording import counted
+
+# Over nodes: W+ and A+ are sums over layers, U is 1 where there is any link, and B where there
+# are links in enough layers.
+W, A, U, B = (Factor(1.0, "s", name) for name in ("W+", "A+", "U", "B"))
+TRIANGLES = {"brodka": Term(B, W, B), "criado": Term(U, A, U), "barrett": Term(W, W, W)}
+FEWEST_LAYERS = {"battiston_1": 2, "battiston_2": 3}
+
+
+class NamedMatrices(Matrices):
+    """Symmetric matrices, each given by its values on the pairs."""
+
+    def __init__(self, pairs: Pairs, values: Entries) -> None:
+        self.pairs, self.values = pairs, values
+
+    def entries(self, factors: Sequence[Factor], chunk: slice) -> Entries:
+        return {factor: self.values[factor][chunk] for factor in factors}
+
+
+def _obstacles(network: Network) -> Iterator[tuple[list[str], str]]:
+    """The coefficients that this network cannot have, with the reason."""
+    if not network.pairs.is_symmetric:
+        names = [name for name in CLASSICS if name != "brodka"]
+        yield names, "an undirected network, which --undirected or --symmetrise makes"
+        return
+    for name, fewest in FEWEST_LAYERS.items():
+        if network.shape[1] < fewest:
+            yield [name], f"{fewest} layers or more"
+
+
+def _check_network(network: Network, layering: Layering) -> Iterator[Note]:
+    if network.pairs.is_signed:
+        raise InputError(
+            f"{network.name}: these coefficients have no signed form; use --negative drop or "
+            f"absolute"
+        )
+    if (layering.shared_layers or 1) > network.shape[1]:
+        raise InputError(
+            f"{network.name}: --shared-layers {layering.shared_layers} exceeds its "
+            f"{counted(network.shape[1], 'layer')}; lower it"
+        )
+    for names, need in _obstacles(network):
+        yield Note("coefficient-left-empty", f"{', '.join(names)}: left empty, for want of {need}")
+
+
+def _overlaps(overlay: Overlay, layered: Matrices, summed: Floats, plan: Plan) -> Floats:
+    node = overlay.pairs.ends().astype(np.int64)
+    weight = overlay.by_entry(layered.on_half_edges(Factor(1.0, "o")))
+    arrays = overlay.start, overlay.layer, node, weight, summed.repeat(2), side_kernels.WALKS
+
+    def add(triangles: Ints, sums: Floats) -> None:
+        side_kernels.add_overlaps(triangles, *arrays, np.empty((overlay.layers, 3), np.int64), sums)
+
+    return overlay.sum_over_triangles(plan, (overlay.nodes, 2), add).T
+
+
+def _by_node(network: Network, request: Request, normalising_weight: float) -> dict[str, Floats]:
+    """Weights are normalised while they are multiplied, so that nothing overflows."""
+    overlay = Overlay(network.pairs, network.node_of, network.layer_of, network.shape)
+    layered, (nodes, layers) = Matrices(network.pairs, normalising_weight), network.shape
+    both_ways = overlay.summed(*layered.raised(1.0, slice(None))).reshape(-1, 2)
+    shared = np.diff(overlay.start) * 1.0
+    values = {W: both_ways.mean(axis=1), A: shared, U: np.ones(len(shared))}
+    values[B] = (shared >= (request.layering.shared_layers or 1)) * 1.0
+    terms = list(TRIANGLES.values())
+    plan = make_plan(overlay.pairs, terms, request.arithmetic.engine)
+    closed = closed_terms(NamedMatrices(overlay.pairs, values), terms, plan)
+    brodka, criado, barrett = (closed[term] for term in terms)
+    node = overlay.pairs.ends()
+    strength, degree, close = (sums_by(node, values[f].repeat(2), nodes) for f in (W, U, B))
+    columns = {"brodka": ratio_of(brodka, layers * close) * normalising_weight}
+    if not network.pairs.is_symmetric:
+        return columns
+
+    columns["criado"] = ratio_of(criado, layers * degree * (degree - 1))
+    closed_elsewhere, overlap = _overlaps(overlay, layered, values[W], plan)
+    around = sums_by(node, values[W].repeat(2) * strength[opposite(node)], nodes)
+    # The overlap is at most half of the rest, so this difference loses one bit at most.
+    columns["barrett"] = ratio_of(barrett, strength**2 + around - overlap) * normalising_weight
+    in_layer = np.bincount(network.pairs.ends(), minlength=network.pairs.size)
+    triads = sums_by(network.node_of, in_layer * (in_layer - 1.0), nodes)
+    columns["battiston_1"] = ratio_of(closed_elsewhere, (layers - 1) * triads)
+    links = Factor(0.0, "s")
+    fraction = [Term(links, links, links), Term(links, F, links)]
+    by_span = terms_by_span(overlay, layered, fraction, plan, keeps_absent=False)
+    sums = (sums_by(network.node_of, by_span[term, "3"].own, nodes) for term in fraction)
+    return columns | {"battiston_2": ratio_of(*sums)}
+
+
+def _tables(network: Network, request: Request, normalising_weight: float) -> Tables:
+    found = _by_node(network, request, normalising_weight)
+    by_node = {name: found.get(name, np.full(network.shape[0], np.nan)) for name in CLASSICS}
+    means = {
+        name: ratio_of(np.nansum(values, keepdims=True), np.isfinite(values).sum(keepdims=True))
+        for name, values in by_node.items()
+    }
+    return {
+        TableKey(scale): by_node if scale == "node" else means for scale in request.selection.scales
+    }
+
+
+def measure_classics(measurement: Measurement) -> Tables:
+    request, whole = measurement.request, measurement.whole.plain
+    measurement.notes += _check_network(whole, request.layering)
+    # Barrett's coefficient multiplies three weights, as this weighting does.
+    weight = choose_normalising_weight(whole, request.changed(weightings=("dedomenico",)))
+    return measurement.at_each_level(lambda level: _tables(level.plain, request, weight))

@@ -1,0 +1,144 @@
+"""Clustering, closure and clumping of one network, with their tests and notes."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from clumpcli.measures.coefficients import (
+    choose_normalising_weight,
+    coefficient_tables,
+    is_measured,
+)
+from clumpcli.measures.facts import NetworkFacts
+from clumpcli.measures.measurement import Level, Measurement
+from clumpcli.measures.scales import Tables
+from clumpcli.measures.significance import SIGNIFICANT
+from clumpcli.network import Network
+from clumpcli.notes import Count, Note, warning
+from clumpcli.options.generating import draw_seed
+from clumpcli.options.measuring import Layering
+from clumpcli.request import Request
+from clumpcli.wording import counted, joined
+
+LAYERS_APART = Note(
+    "layers-apart",
+    "no arcs join the layers, so each was measured apart",
+    "--jumps free, --couple all or --couple adjacent counts triangles across them",
+)
+# Values count as tiny if most are below this, and most weights below this share of the largest.
+TINY = 0.01
+
+
+def _isolated_nodes(network: Network, request: Request) -> Iterator[Note]:
+    if not (request.arithmetic.average and request.arithmetic.undefined == "zero"):
+        return
+    count = network.left_out
+    if not (request.selection.aligned or request.layering.jumps == "free"):
+        count += network.shape[0] - int(np.count_nonzero(np.bincount(network.node_of)))
+    if count:
+        text = "the mean leaves out {} without arcs"
+        remedy = "--isolated counts them as 0, as networkx does"
+        yield warning("mean-without-isolated", text, remedy, Count(count, "node"))
+
+
+def _layers_apart(facts: NetworkFacts, layering: Layering) -> Iterator[Note]:
+    is_joined = facts.has_joined_layers or layering.couple or layering.jumps == "free"
+    too_wide = [span for span in layering.spans if span != "any" and int(span) > facts.layers]
+    if facts.layers > 1 and not is_joined:
+        if {"2", "3"} & set(layering.spans):
+            yield replace(LAYERS_APART, is_warning=True)
+        elif not facts.is_timed:  # windows are meant to be apart
+            yield LAYERS_APART
+    elif too_wide:
+        layers = counted(facts.layers, "layer")
+        yield Note("span-too-wide", f"with {layers}, span {joined(too_wide)} is undefined")
+
+
+def _tiny_values(network: Network, tables: Tables, request: Request) -> Iterator[Note]:
+    weightings = request.selection.weightings
+    if request.arithmetic.max_weight or len(request.scale_dependent(weightings)) < len(weightings):
+        return
+    widest = [table for key, table in tables.items() if key.scale == request.selection.scales[-1]]
+    sizes = np.abs(np.concatenate([t[name] for t in widest for name in request.coefficients]))
+    if 2 * np.count_nonzero(sizes >= TINY) >= np.count_nonzero(sizes > 0):
+        return
+    pairs, heaviest = network.pairs, network.pairs.weight_range()[1]
+    halves = pairs.forward, pairs.backward
+    heavy = sum(np.count_nonzero(np.abs(half) > TINY * heaviest) for half in halves)
+    if 2 * heavy < pairs.arc_count:
+        yield (
+            Note(
+                "tiny-values",
+                "the values are tiny because weights are divided by the largest, "
+                f"{heaviest:g}, and most are under {TINY:.0%} of it",
+                "-w barrat and -w binary are immune to that",
+            )
+        )
+
+
+def _too_few_samples(tables: Tables, request: Request) -> Iterator[Note]:
+    """Values beyond every sample that still fail the test."""
+    if not (samples := request.significance.null):
+        return
+    floor = 2 / (samples + 1)
+    held_back = sum(
+        np.count_nonzero(
+            (table[f"{name}_p"] <= floor * (1 + 1e-9)) & (table[f"{name}_q"] > SIGNIFICANT)
+        )
+        for table in tables.values()
+        for name in request.coefficients
+    )
+    if held_back:
+        yield (
+            Note(
+                "too-few-samples",
+                f"{{}} beyond all {counted(samples, 'sample')} still had q > "
+                f"{SIGNIFICANT}, as p cannot fall below {floor:.2g}",
+                "raise --null",
+                count=Count(int(held_back), "value"),
+            )
+        )
+
+
+def fill_undefined(tables: Tables, request: Request) -> None:
+    for key, columns in tables.items() if request.arithmetic.undefined == "zero" else ():
+        for name in (name for name in request.coefficients if is_measured(key, name)):
+            columns[name] = np.nan_to_num(columns[name])
+
+
+def _measure_level(measurement: Measurement, level: Level) -> Tables:
+    request, weight, details = (
+        measurement.request,
+        measurement.normalising_weight,
+        measurement.details,
+    )
+    assert weight is not None
+    started = time.perf_counter()
+    tables, plan = coefficient_tables(level.coupled, request, weight)
+    details += [f"plan: {plan}", f"computed in {time.perf_counter() - started:.3f} s"]
+    if request.significance.null:
+        from clumpcli.measures.sampling import add_significance
+
+        same_path = request.changed(engine=plan.path)
+        notes = add_significance(tables, level.plain, same_path, weight, measurement.sample_map)
+        place = None if level.value is None else f"at {request.thresholding.rule} {level.value:g}"
+        measurement.notes += (note.about(place) for note in notes)
+        details.append(f"computed and sampled in {time.perf_counter() - started:.3f} s")
+    fill_undefined(tables, request)  # only now, so that no such row is tested
+    return tables
+
+
+def measure_cohesion(measurement: Measurement) -> Tables:
+    request, whole, notes = measurement.request, measurement.whole.coupled, measurement.notes
+    if request.significance.null and request.significance.seed is None:
+        measurement.request = request.changed(seed=draw_seed(notes))
+    measurement.normalising_weight = choose_normalising_weight(whole, request)
+    notes += _layers_apart(measurement.facts, request.layering)
+    notes += _isolated_nodes(whole, request)
+    tables = measurement.at_each_level(partial(_measure_level, measurement))
+    notes += _tiny_values(whole, tables, request)
+    notes += _too_few_samples(tables, request)
+    return tables

@@ -1,0 +1,108 @@
+"""`--threshold` and `--density`: a network without its light arcs. Every node-layer stays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import ROUND_HALF_UP, Decimal
+
+import numpy as np
+
+from clumpcli.errors import InputError
+from clumpcli.network import Network
+from clumpcli.notes import Notes
+from clumpcli.options.measuring import Thresholding
+from clumpcli.support.arrays import Floats
+
+
+def _above(network: Network, floor: Floats | float) -> Network:
+    """`floor` is the lightest magnitude to keep, of all pairs or of each."""
+    pairs = network.pairs
+    forward, backward = (
+        np.where(np.abs(weight) >= floor, weight, 0.0) for weight in (pairs.forward, pairs.backward)
+    )
+    kept = replace(pairs, forward=forward, backward=backward).without_zeros()
+    return replace(network, pairs=kept)
+
+
+class WeightRanking:
+    """Each layer's magnitudes, heaviest first, with an undirected pair's once."""
+
+    def __init__(self, network: Network) -> None:
+        pairs, nodes = network.pairs, network.shape[0]
+        self.network, self.is_crossing = network, network.crossing()
+        # Pairs are sorted by tail, and so by its layer.
+        self.bounds = pairs.start[network.layer_starts()]
+        self.ranked: list[Floats] = []
+        self.possible: list[int] = []
+        for rows in map(slice, self.bounds, self.bounds[1:]):
+            is_within = ~self.is_crossing[rows]
+            forward, backward = pairs.forward[rows][is_within], pairs.backward[rows][is_within]
+            is_undirected = np.array_equal(forward, backward)
+            weights = np.abs(forward if is_undirected else np.concatenate([forward, backward]))
+            self.ranked.append(np.sort(weights[weights > 0])[::-1])
+            self.possible.append(nodes * (nodes - 1) // (2 if is_undirected else 1))
+        self.tied: list[float] = []
+        self.unreached: list[float] = []
+
+    def at_density(self, density: float) -> Network:
+        floors, is_tied, is_short = [], False, False
+        for ranked, possible in zip(self.ranked, self.possible, strict=True):
+            count = int((Decimal(repr(density)) * possible).to_integral_value(ROUND_HALF_UP))
+            floors.append(
+                np.inf if count == 0 else ranked[count - 1] if count <= len(ranked) else 0
+            )
+            is_tied |= 0 < count < len(ranked) and ranked[count] == ranked[count - 1]
+            is_short |= 0 < len(ranked) < count
+        self.tied += [density] * bool(is_tied)
+        self.unreached += [density] * is_short
+        floor = np.repeat(floors, np.diff(self.bounds))
+        return _above(self.network, np.where(self.is_crossing, 0.0, floor))
+
+
+def _listed_levels(levels: Sequence[float]) -> str:
+    shown = ", ".join(f"{level:g}" for level in levels[:4])
+    return shown if len(levels) <= 4 else f"{shown} and {len(levels) - 4} more"
+
+
+def at_levels(
+    network: Network, thresholding: Thresholding, notes: Notes
+) -> Iterator[tuple[float | None, Network]]:
+    """Yield each level with its network, or None with the whole. Notes are added at the end."""
+    if not thresholding.levels:
+        yield None, network
+        return
+    ranking = WeightRanking(network) if thresholding.density else None
+    emptied = []
+    for level in thresholding.levels:
+        kept = ranking.at_density(level) if ranking else _above(network, level)
+        emptied += [] if len(kept.pairs) else [level]
+        yield level, kept
+    if ranking and ranking.tied:
+        notes.add(
+            "tie-at-density",
+            "equal weights at the cut all stay, so a layer is "
+            f"denser than --density {_listed_levels(ranking.tied)}",
+        )
+    if ranking and ranking.unreached:
+        notes.add(
+            "density-not-reached",
+            "a layer is sparser than --density "
+            f"{_listed_levels(ranking.unreached)}, and keeps all its "
+            "arcs",
+        )
+    if emptied:
+        notes.warn(
+            "no-arcs-left", f"--{thresholding.rule} {_listed_levels(emptied)} leaves no arcs"
+        )
+
+
+def thresholded(network: Network, thresholding: Thresholding) -> Network:
+    """Return the network at a single level, with that recorded in its notes and findings."""
+    notes = Notes()
+    ((level, kept),) = at_levels(network, thresholding, notes)
+    if level is None:
+        return network
+    if not len(kept.pairs):
+        raise InputError(f"{network.name}: {notes[-1]}; ask for a milder cut")
+    cut = {"rule": thresholding.rule, "level": level, "dropped": network.arc_count - kept.arc_count}
+    reading = replace(kept.findings, cut=cut).as_dict()
+    return replace(kept, typed_notes=(*kept.typed_notes, *notes), reading=reading)

@@ -1,0 +1,282 @@
+"""The options that say what to measure, in small groups."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Self
+
+from clumpcli.errors import InputError
+from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
+from clumpcli.options.declaration import Option, OptionGroup, option, switch
+from clumpcli.options.generating import SEED_HELP
+from clumpcli.options.value_kinds import (
+    ANY_TEXT,
+    NUMERAL,
+    POSITIVE,
+    Kind,
+    one_of,
+    several_of,
+    whole_number,
+    words_in,
+)
+from clumpcli.result_columns import COEFFICIENTS, SCALES
+from clumpcli.wording import quoted
+
+SELECTING = "Selecting results"
+NULL_MODELS = ("rewire", "weights", "reciprocal", "strength", "relabel")
+MOST_LEVELS = 1000
+
+CLASS_NAMES = several_of(
+    [*CLASSES, *PATTERNS], CLASS_ALIASES, {"all": CLASSES, "patterns": PATTERNS}
+)
+
+
+def scale_option(scales: tuple[str, ...]) -> Option:
+    """Return `--scale` for a command that has only these scales."""
+    return Selection.options("scales")[0]._replace(kind=several_of(scales, in_order_given=False))
+
+
+@dataclass(frozen=True)
+class Selection(OptionGroup):
+    """Which rows and columns the result has."""
+
+    section = SELECTING
+
+    weightings: tuple[str, ...] = option(
+        "-w --weighting NAMES",
+        "{choices}. Default: fagiolo, or binary for a file without weights.",
+        several_of(WEIGHTINGS, WEIGHTING_ALIASES),
+    )
+    classes: tuple[str, ...] = option(
+        "-c --class NAMES",
+        "{choices}. The patterns are the eight directed closures, oo_o to ii_i.",
+        CLASS_NAMES._replace(choices=(*CLASSES, "all", "patterns"), pattern="[io]{2}_[io]"),
+        "total",
+        keyword="triangle_class",
+    )
+    scales: tuple[str, ...] = option(
+        "-s --scale NAMES", "{choices}.", several_of(SCALES, in_order_given=False), "all"
+    )
+    coefficients: tuple[str, ...] = option(
+        "--coefficient NAMES", "{choices}.", several_of(COEFFICIENTS, in_order_given=False), "all"
+    )
+    counts: bool = switch("--counts", "Add actual, potential_central and potential_end.")
+    aligned: bool = switch("--aligned", "Also list node-layers without arcs.")
+
+    def settled(self) -> Self:
+        if not self.has_only_patterns:
+            return self
+        if "closure" not in self.coefficients:
+            raise InputError(f"--class {self.classes[0]} is a closure; use --coefficient closure")
+        if self.weightings and not any(WEIGHTINGS[name].pattern for name in self.weightings):
+            raise InputError(
+                f"{self.weightings[0]} has no directed closures; use --weighting barrat"
+            )
+        return self
+
+    @property
+    def has_only_patterns(self) -> bool:
+        return all(name in PATTERNS for name in self.classes)
+
+
+def _check_max_weight(flag: str, given: str | float) -> str | float:
+    if not isinstance(given, str):
+        return POSITIVE.check(flag, given)
+    if given.strip().lower() == "shared":
+        return "shared"
+    try:
+        weight = float(given)
+    except ValueError:
+        raise InputError(f"{flag} {quoted(given)} is unknown; give a number, or shared") from None
+    return POSITIVE.check(flag, weight)
+
+
+@dataclass(frozen=True)
+class Arithmetic(OptionGroup):
+    """How triangles and triads become values."""
+
+    section = SELECTING
+
+    average: bool = switch("--average", "Larger scales are means of node-layer values.")
+    undefined: str = option(
+        "--undefined AS", "For 0/0: {choices}.", one_of(["empty", "zero"]), "empty"
+    )
+    min_triads: int | None = option(
+        "--min-triads N",
+        "Leave a value undefined below this many triads, as -w binary --counts counts them.",
+        whole_number(1),
+    )
+    max_weight: float | None = option(
+        "--max-weight X",
+        "Divide weights by this number, or with shared by the largest of all files.",
+        Kind(str, "float | str", _check_max_weight, ("shared",), NUMERAL),
+    )
+    engine: str = option(
+        "--engine PATH",
+        "How triangles are counted: {choices}.",
+        one_of(["auto", "dense", "sparse", "compiled"]),
+        "auto",
+    )
+    shares_max_weight: bool = False  # `max_weight` is, or will be, the largest of all the inputs
+
+    def settled(self) -> Self:
+        if isinstance(self.max_weight, str):
+            return replace(self, max_weight=None, shares_max_weight=True)
+        return self
+
+
+@dataclass(frozen=True)
+class Order(OptionGroup):
+    """How the rows are arranged."""
+
+    section = SELECTING
+
+    sort: str | None = option(
+        "--sort COLUMN",
+        "Sort each table by this column, the largest first.",
+        ANY_TEXT._replace(pattern=r"\w+"),
+    )
+    top: int | None = option(
+        "--top N", "Keep this many rows of each sorted table.", whole_number(1)
+    )
+    ascending: bool = switch("--ascending", "Sort the smallest first, as for p.")
+    wide: bool = switch(
+        "--wide", "Put weightings, classes, spans and levels side by side.", section="Output"
+    )
+
+
+def _sweep(flag: str, text: str) -> list[Decimal]:
+    """Read one number, or FROM:TO:STEP. Decimals make steps of 0.1 arrive at 0.3 exactly."""
+    try:
+        numbers = [Decimal(part) for part in text.split(":")]
+    except ArithmeticError:
+        numbers = []
+    if len(numbers) not in (1, 3) or not all(n.is_finite() and math.isfinite(n) for n in numbers):
+        raise InputError(
+            f"{flag} {quoted(text)} is no number or sweep; give 0.1,0.2 or 0.1:0.5:0.1"
+        )
+    if len(numbers) == 1:
+        return numbers
+    first, last, step = numbers
+    if not float(step) or not 0 <= (steps := (last - first) / step) < MOST_LEVELS:
+        raise InputError(
+            f"{flag} {quoted(text)} must lead from FROM to TO in at most {MOST_LEVELS:,} steps, as "
+            "0.1:0.5:0.1 does"
+        )
+    return [first + step * count for count in range(int(steps) + 1)]
+
+
+def _levels(most: float, rule: str) -> Kind:
+    def check(flag: str, given: object) -> tuple[float, ...]:
+        levels = [float(level) + 0.0 for text in words_in(given) for level in _sweep(flag, text)]
+        for level in levels:
+            if not 0 <= level <= most:
+                raise InputError(f"{flag} is {rule}, not {level:g}")
+        return tuple(dict.fromkeys(levels))
+
+    return Kind(list[str], "float | str | Iterable[float | str]", check, (), NUMERAL, is_list=True)
+
+
+@dataclass(frozen=True)
+class Thresholding(OptionGroup):
+    """Which light arcs are removed. Each threshold or density is one level of a sweep."""
+
+    section = SELECTING
+
+    threshold: tuple[float, ...] = option(
+        "--threshold X,...",
+        "Keep arcs at least this heavy. FROM:TO:STEP sweeps.",
+        _levels(math.inf, "a magnitude, from 0 up"),
+    )
+    density: tuple[float, ...] = option(
+        "--density D,...",
+        "Keep each layer's heaviest arcs, up to this density.",
+        _levels(1, "a share, from 0 to 1"),
+    )
+
+    def settled(self) -> Self:
+        if self.threshold and self.density:
+            raise InputError("--threshold and --density both say which arcs to keep; give one")
+        return self
+
+    @property
+    def rule(self) -> str | None:
+        return "threshold" if self.threshold else "density" if self.density else None
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return self.threshold or self.density
+
+    def single(self, asker: str) -> Self:
+        """Refuse a sweep, for a command or function that describes one network."""
+        if len(self.levels) > 1:
+            raise InputError(f"{asker} takes one --{self.rule}, not a sweep")
+        return self
+
+
+@dataclass(frozen=True)
+class Layering(OptionGroup):
+    """How triangles may cross layers."""
+
+    section = "Across layers"
+
+    jumps: str = option(
+        "--jumps HOW",
+        "Change layer only along arcs, or for free: {choices}.",
+        one_of(["arcs", "free"]),
+        "arcs",
+    )
+    spans: tuple[str, ...] = option(
+        "--span N,...",
+        "Split by the number of layers in a triangle: {choices}.",
+        several_of(SPANS)._replace(python_type="int | str | Iterable[int | str]"),
+    )
+    couple: str | None = option(
+        "--couple HOW",
+        "Add two-way arcs between a node's replicas: {choices}.",
+        one_of(["all", "adjacent"]),
+    )
+    coupling_weight: float | None = option(
+        "--coupling-weight X",
+        "The weight of those arcs, in the file's units. Default: 1.",
+        POSITIVE,
+    )
+    shared_layers: int | None = option(
+        "--shared-layers T",
+        "For brodka, neighbours are linked in this many layers or more. Default: 1.",
+        whole_number(1),
+    )
+
+    def settled(self) -> Self:
+        if self.couple is None and self.coupling_weight is not None:
+            raise InputError("--coupling-weight needs --couple all or --couple adjacent")
+        if self.couple and self.jumps == "free":
+            raise InputError("--jumps free ignores the arcs that --couple adds; give one of them")
+        return self
+
+
+@dataclass(frozen=True)
+class Significance(OptionGroup):
+    """The test against random networks."""
+
+    section = "Significance"
+
+    null: int | None = option(
+        "--null N", "Add z, p and q from this many random networks.", whole_number(1)
+    )
+    null_model: str | None = option(
+        "--null-model NAME",
+        "{choices}. Default: rewire.",
+        one_of(NULL_MODELS, {"": "rewire"}),  # a script may pass a variable that is not set
+    )
+    seed: int | None = option("--seed S", SEED_HELP, whole_number(0))
+    ratio: bool = switch("--ratio", "Add each value over its null mean.")
+
+    def settled(self) -> Self:
+        if self.null is not None:
+            return replace(self, null_model=self.null_model or "rewire")
+        if self.null_model is not None:
+            raise InputError("--null-model needs a number of samples; add --null 999")
+        if self.ratio:
+            raise InputError("--ratio divides by the mean of null samples; add --null 999")
+        return self

@@ -1,0 +1,253 @@
+"""The options that say how to read an input."""
+
+import codecs
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from clumpcli.errors import InputError, choose
+from clumpcli.options.declaration import OptionGroup, option, switch
+from clumpcli.options.value_kinds import (
+    ANY_TEXT,
+    NUMERAL,
+    PATH,
+    POSITIVE,
+    SWITCH,
+    Kind,
+    one_of,
+    whole_number,
+)
+from clumpcli.wording import quoted
+
+SHAPES = "Matrices, layers and times"
+WINDOWS = ("minute", "hour", "day", "week", "month", "quarter", "year")
+DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "blanks": " "}
+DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
+
+
+def _check_columns(flag: str, given: Any) -> str:
+    """Python callers may also give a list of roles, or a dict of column names by role."""
+    if isinstance(given, Mapping):
+        return ",".join(
+            f"{role}={'+'.join(names) if isinstance(names, list | tuple) else names}"
+            for role, names in given.items()
+        )
+    return ",".join(map(str, given)) if isinstance(given, list | tuple) else given
+
+
+def _check_delimiter(flag: str, given: str) -> str:
+    delimiter = (DELIMITERS | DELIMITER_ALIASES).get(given.lower(), given)
+    if len(delimiter) != 1 or not delimiter.isascii() or given in '"\r\n\0':
+        remedy = f"give one ASCII character or one of {', '.join(DELIMITERS)}"
+        raise InputError(f"{flag} {quoted(given)} is not usable; {remedy}")
+    return delimiter
+
+
+def _check_encoding(flag: str, given: str) -> str:
+    try:
+        "a".encode(given).decode(given, "replace")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{flag} {quoted(given)} is unknown; try utf-8, utf-16 or cp1252"
+        ) from None
+    return codecs.lookup(given).name
+
+
+def _check_decimal(flag: str, given: str) -> str:
+    if given in (".", ","):
+        return given
+    return "." if choose(flag, given, ["point", "comma"], {"dot": "point"}) == "point" else ","
+
+
+def _check_label_file(flag: str, given: object) -> object:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"labels come from a file; give a path, not a {type(given).__name__}")
+    return given
+
+
+def _check_layers(flag: str, given: Any) -> tuple[str, ...]:
+    """Commas are split later, as a layer's own name may hold one."""
+    return tuple(map(str, [given] if isinstance(given, str | int) else given))
+
+
+def _check_window(flag: str, given: str | float) -> str:
+    try:
+        length = float(given)
+    except ValueError:
+        return choose(flag, given, WINDOWS)
+    return repr(POSITIVE.check(flag, length)).removesuffix(".0")
+
+
+def _check_label_pattern(flag: str, pattern: str) -> str:
+    if not pattern.count("{node}") == pattern.count("{layer}") == 1 or "}{" in pattern:
+        raise InputError(
+            f"{flag} {quoted(pattern)} must hold {{node}} and {{layer}} once each, with something "
+            "between them, as in '{node}_{layer}'"
+        )
+    return pattern
+
+
+LABEL_FILE = PATH._replace(check=_check_label_file)
+COLUMN_ROLES = Kind(
+    str,
+    "str | Sequence[str] | Mapping[str, str | Sequence[str]]",
+    _check_columns,
+    pattern=r"\w+[=,][\w=,+]*\w",
+)
+
+
+@dataclass(frozen=True)
+class ReadOptions(OptionGroup):
+    """None leaves a matter to the file."""
+
+    section = "Input"
+
+    columns: str | None = option(
+        "--columns ROLES",
+        "A role per position (layer,source,target,weight; _ skips one), or pairs "
+        "(source=Exporter,target=Importer). weight=A+B makes a layer of each column, layer=A+B one "
+        "of both, and time goes with --window.",
+        COLUMN_ROLES,
+    )
+    undirected: bool = switch("--undirected", "Each row stands for both arcs.")
+    directed: bool = switch("--directed", "Each row is one arc, whatever the file says.")
+    symmetrise: str | None = option(
+        "--symmetrise --symmetrize RULE",
+        "Make it undirected, with a pair's {choices}.",
+        one_of(["max", "min", "mean", "sum"]),
+    )
+    transpose: bool = switch("--transpose", "Reverse every arc.", methods="Every arc was reversed.")
+    negative: str = option(
+        "--negative RULE",
+        "For negative weights: {choices}.",
+        one_of(["error", "signed", "absolute", "drop", "only"]),
+        "error",
+    )
+    isolated: bool = switch(
+        "--isolated", "Keep nodes that are declared without arcs; implies --aligned."
+    )
+    duplicates: str = option(
+        "--duplicates RULE",
+        "For repeated arcs: {choices}.",
+        one_of(["sum", "mean", "max", "first", "last", "error"]),
+        "sum",
+    )
+    layers: tuple[str, ...] | None = option(
+        "--layers A,B",
+        "Keep only these layers.",
+        Kind(list[str], "str | int | Iterable[object]", _check_layers),
+    )
+    node_labels: str | None = option(
+        "--node-labels FILE", "A file of names for node ids, or of names in order.", LABEL_FILE
+    )
+    layer_labels: str | None = option(
+        "--layer-labels FILE", "A file of names for layer ids, or of names in order.", LABEL_FILE
+    )
+    ignore_case: bool = switch(
+        "--ignore-case",
+        "Merge labels that differ only in letter case.",
+        methods="Labels that differ only in letter case were merged.",
+    )
+    skip_bad_rows: bool = switch(
+        "--skip-bad-rows",
+        "Skip and report bad rows instead of stopping.",
+        methods="Malformed rows were skipped.",
+    )
+    header: bool | None = option(
+        "--header/--no-header", "Whether a first row names the columns.", SWITCH
+    )
+    comments: bool | None = option(
+        "--comments/--no-comments", "Whether lines starting with # or % are comments.", SWITCH
+    )
+    delimiter: str | None = option(
+        "--delimiter CHAR",
+        "One character, or {choices}.",
+        Kind(str, "str", _check_delimiter, tuple(DELIMITERS)),
+    )
+    encoding: str | None = option(
+        "--encoding NAME",
+        "The text's encoding, such as utf-16 or cp1252.",
+        Kind(str, "str", _check_encoding, pattern=r"[\w-]+"),
+    )
+    decimal: str | None = option(
+        "--decimal MARK",
+        "The decimal mark: . or , ({choices}).",
+        Kind(str, "str", _check_decimal, ("point", "comma"), pattern="[.,]"),
+    )
+
+    sheet: str | None = option(
+        "--sheet NAME", "The xlsx sheet. Default: the first.", ANY_TEXT, section=SHAPES
+    )
+    part: str | None = option(
+        "--part NAME", "The sheet, variable or archive member to read.", ANY_TEXT, section=SHAPES
+    )
+    read_as: str | None = option(
+        "--read-as KIND",
+        "What a table is: {choices}. Default: guessed.",
+        one_of(["edges", "matrix"]),
+        section=SHAPES,
+    )
+    square: bool = switch(
+        "--square",
+        "Keep only names that are on both axes of a matrix.",
+        methods="Only names on both axes of the matrix were kept.",
+        section=SHAPES,
+    )
+    stack: bool = switch(
+        "--stack",
+        "Make one network, with a layer for each file or sheet.",
+        methods="The files or sheets were stacked as layers.",
+        section=SHAPES,
+    )
+    window: str | None = option(
+        "--window LENGTH",
+        "Make a layer per {choices}, or per this number of time units.",
+        Kind(str, "str | float", _check_window, WINDOWS, NUMERAL),
+        section=SHAPES,
+    )
+    time_format: str | None = option(
+        "--time-format FORMAT",
+        "For dates that are not ISO, as in %d/%m/%Y.",
+        ANY_TEXT,
+        section=SHAPES,
+    )
+    layer_axis: int | None = option(
+        "--layer-axis N",
+        "The axis of a cube that is its layers: 0, 1 or 2.",
+        whole_number(0, 2),
+        section=SHAPES,
+    )
+    supra: int | None = option(
+        "--supra L",
+        "The matrix is a supra-adjacency matrix of this many layers, one after another.",
+        whole_number(1),
+        section=SHAPES,
+    )
+    split_labels: str | None = option(
+        "--split-labels PATTERN",
+        "Each label holds a node and a layer, as in '{node}_{layer}'.",
+        Kind(str, "str", _check_label_pattern),
+        section=SHAPES,
+    )
+
+    def settled(self) -> Self:
+        if self.read_as == "matrix" and self.columns:
+            raise InputError("--columns always means edges; drop it, or --read-as matrix")
+        if self.split_labels is not None and self.supra:
+            raise InputError("--supra and --split-labels both say what the layers are; give one")
+        if self.window is None and self.time_format is not None:
+            raise InputError("--time-format needs a --window, such as --window month")
+        if self.directed and self.symmetry_rule:
+            other = "--undirected" if self.undirected else "--symmetrise"
+            raise InputError(f"--directed and {other} contradict each other; give one")
+        return self
+
+    @property
+    def symmetry_rule(self) -> str | None:
+        """The rule by which a pair's two weights become one, if the options ask for that."""
+        return self.symmetrise or ("max" if self.undirected else None)
+
+    @property
+    def label_files(self) -> list[str | None]:
+        return [self.node_labels, self.layer_labels]

@@ -1,0 +1,211 @@
+"""From a spec to the panels that answer it. A panel_row is one row of panels."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from clumpcli.pictures import panels
+from clumpcli.pictures.canvas import COLOURS
+from clumpcli.pictures.plot_spec import PlotSpec
+from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
+
+MOST_NAMES, MOST_RANKED, MOST_BARS = 30, 50, 80
+HIGHEST, LOWEST = 10, 5
+MOST_SERIES = len(COLOURS)
+# Times in this range were seconds from the start of a run, not dates.
+EPOCH, EARLY_1970 = pd.Timestamp("1970-01-01"), pd.Timestamp("1970-02-01") - pd.Timedelta(1)
+NULL_COLUMNS = {"mean": "null_mean", "sd": "null_sd", "q": "q"}
+
+
+class Panel(NamedTuple):
+    draw: Callable[[Any], None]
+    title: str
+    x_label: str
+    y_label: str
+    inches: float = 3.2  # of height
+
+
+class Measure(NamedTuple):
+    """One column, as the series that a panel draws side by side."""
+
+    name: str
+    words: str
+    series: panels.Series
+
+    @property
+    def first(self) -> pd.DataFrame:
+        return next(iter(self.series.values()))
+
+
+def _height(names: int, series: int) -> float:
+    return 1.3 + 0.15 * (series > 3) + names * max(0.2, 0.13 * series + 0.06)
+
+
+def _titled(panel_row: list[Panel], title: str) -> list[Panel]:
+    return [each._replace(title=": ".join(filter(None, (title, each.title)))) for each in panel_row]
+
+
+def _groups(rows: pd.DataFrame, keys: Sequence[str]) -> dict[str, pd.DataFrame]:
+    if not keys:
+        return {"": rows}
+    groups = rows.groupby(list(keys), sort=False, observed=True)
+    return {variant_words(dict(zip(keys, values, strict=True))): part for values, part in groups}
+
+
+def _frame(rows: pd.DataFrame, name: str, index: str, sort: str | None = None) -> pd.DataFrame:
+    columns = {"value": name, "rank": sort or name}
+    tests = {key: f"{name}_{ending}" for key, ending in NULL_COLUMNS.items()}
+    columns |= tests if all(column in rows for column in tests.values()) else {}
+    values = {key: rows[column].to_numpy(float) for key, column in columns.items()}
+    frame = pd.DataFrame(values, pd.Index(rows[index]))
+    return frame[~frame.index.duplicated()]
+
+
+def _side_by_side(
+    spec: PlotSpec, rows: pd.DataFrame, keys: list[str], index: str
+) -> Iterator[tuple[str, list[Measure]]]:
+    """The last key's values share a panel where they can. The rest get a titled panel_row each."""
+    by_last = _groups(rows, keys[-1:]).values()
+    first = set(next(iter(by_last))[index])
+    fits = len(by_last) <= MOST_SERIES and all(set(each[index]) == first for each in by_last)
+    outer, inner = (keys[:-1], keys[-1:]) if fits else (keys, [])
+    for title, part in _groups(rows, outer).items():
+        groups, measures = _groups(part, inner).items(), []
+        for name, words in spec.distinct_measures(part).items():
+            series = {label: _frame(each, name, index, spec.sort) for label, each in groups}
+            measures.append(Measure(name, words, series))
+        yield title, measures
+
+
+def _ranked(frame: pd.DataFrame, ascending: bool) -> list[Hashable]:
+    return list(frame["rank"].sort_values(ascending=ascending, kind="stable").index)
+
+
+def _bars(
+    measure: Measure, names: Sequence[Hashable], title: str, noun: str, whole: float | None = None
+) -> Panel:
+    draw = partial(panels.named_rows, series=measure.series, names=names, whole=whole)
+    return Panel(draw, title, measure.words, noun, _height(len(names), len(measure.series)))
+
+
+def _extremes(measure: Measure, noun: str, whole: float | None) -> list[Panel]:
+    defined = measure.first.dropna(subset="value")
+    names, title = _ranked(defined, ascending=False), f"highest and lowest {noun}s"
+    if len(names) > HIGHEST + LOWEST + 1:
+        names, values = [*names[:HIGHEST], panels.GAP, *names[-LOWEST:]], defined["value"]
+        for end, shown in (values.max(), HIGHEST), (values.min(), LOWEST):
+            if (ties := int((values == end).sum())) > shown:
+                title += f"\n{ties:,} tie at {end:.3g}"
+    return [_bars(measure, names, title, noun, whole)] if names else []
+
+
+def _crowd(measure: Measure, noun: str, whole: float | None) -> list[Panel]:
+    """A distribution, and beside it the extremes by name."""
+    title = f"{len(measure.first):,} {noun}s"
+    if undefined := int(measure.first["value"].isna().sum()):
+        title += f", {undefined:,} undefined"
+    if "q" in measure.first:
+        draw = partial(panels.against_null, series=measure.series)
+        overview = Panel(draw, title, f"null mean of {measure.name}", f"observed {measure.name}")
+    else:
+        draw = partial(panels.distribution, series=measure.series, whole=whole)
+        overview = Panel(draw, title, measure.words, f"number of {noun}s")
+    return [overview, *_extremes(measure, noun, whole)]
+
+
+def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+    noun, sort = spec.noun(scale), spec.sort
+    for title, measures in _side_by_side(spec, rows, spec.compared, "subject"):
+        lead = measures[0]
+        count = len(lead.first)
+        most = min(MOST_RANKED if sort else MOST_NAMES, MOST_BARS // len(lead.series))
+        if count > most and not sort:
+            yield _titled(_crowd(lead, noun, spec.whole(scale, lead.name)), title)
+            continue
+        heading = [f"first {most} of {count:,} {noun}s"] if count > most else []
+        heading += [f"by {column_words(sort)}"] if sort and sort != lead.name else []
+        panel_row = []
+        for measure in measures:
+            names = _ranked(measure.first, spec.ascending)[:most]
+            whole = spec.whole(scale, measure.name)
+            panel_row.append(_bars(measure, names, " ".join(heading), noun, whole))
+        yield _titled(panel_row, title)
+
+
+def _variants(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+    """Of the whole network: the first variant's values take the place of subjects."""
+    key, *others = spec.compared
+    rows = rows.assign(subject=[variant_words({key: value}) for value in rows[key]])
+    names = list(rows["subject"].unique())[:MOST_RANKED]
+    for title, measures in _side_by_side(spec, rows, others, "subject"):
+        yield _titled([_bars(measure, names, WHOLE_NETWORK, key) for measure in measures], title)
+
+
+def _over_time(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+    is_year = not spec.is_timed and rows["time"].dtype.kind in "iu"
+    axis = "year" if is_year else "start of window"
+    if rows["time"].dtype.kind == "M" and rows["time"].between(EPOCH, EARLY_1970).all():
+        rows = rows.assign(time=(rows["time"] - EPOCH) / pd.Timedelta(hours=1))
+        axis += ", in hours from time 0"
+    for title, measures in _side_by_side(spec, rows, spec.compared, "time"):
+        yield [
+            Panel(partial(panels.lines, series=each.series, is_time=True), title, axis, each.words)
+            for each in measures
+        ]
+
+
+def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, cut: str) -> Iterator[list[Panel]]:
+    """A line for each subject, or for one subject a line for each value of the last variant."""
+    keys = [key for key in spec.compared if key != cut]
+    count, noun = rows["subject"].nunique(), spec.noun(scale)
+    outer, inner = (keys, ["subject"]) if count > 1 else (keys[:-1], keys[-1:])
+    subject = f"{count:,} {noun}s" if count > 1 else rows["subject"].iloc[0]
+
+    def lines(part: pd.DataFrame, name: str) -> panels.Series:
+        if count > MOST_SERIES:
+            ranks = part.groupby(cut)[name].quantile(np.array([0.1, 0.5, 0.9])).unstack()
+            return {f"median {noun}": ranks.set_axis(["low", "value", "high"], axis=1)}
+        groups = list(_groups(part, inner).items())
+        if len(groups) > MOST_SERIES:
+            spec.notes.add("lines-left-out", f"drew the first {MOST_SERIES} of {len(groups)} lines")
+        return {label: _frame(each, name, cut) for label, each in groups[:MOST_SERIES]}
+
+    for title, part in _groups(rows, outer).items():
+        panel_row = [
+            Panel(partial(panels.lines, series=lines(part, name)), subject, cut, words)
+            for name, words in spec.distinct_measures(part).items()
+        ]
+        yield _titled(panel_row, title)
+
+
+def _suits_a_grid(spec: PlotSpec, rows: pd.DataFrame) -> bool:
+    is_plain = not (spec.compared or spec.sort or spec.is_batch or spec.is_tested)
+    return is_plain and bool(rows[["node", "layer"]].nunique().between(2, MOST_NAMES).all())
+
+
+def _grid(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
+    labels, panel_row = rows[["node", "layer"]].astype(str), []
+    for name, words in spec.distinct_measures(rows).items():
+        cells = labels.assign(value=rows[name]).groupby(["node", "layer"])["value"].first()
+        grid = cells.unstack().loc[labels["node"].unique(), labels["layer"].unique()]
+        draw = partial(panels.heat_map, grid=grid, name=words)
+        panel_row.append(Panel(draw, "", "layer", "node", _height(len(grid), 1) + 0.6))
+    return panel_row
+
+
+def panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
+    for scale in spec.scales():
+        rows = spec.rows[scale].assign(subject=spec.subjects(scale))
+        if spec.cut and not spec.sort:
+            yield from _sweeps(spec, scale, rows, spec.cut)
+        elif (times := spec.times(scale)) is not None:
+            yield from _over_time(spec, rows.assign(time=times))
+        elif scale == "global" and spec.compared and not spec.is_batch:
+            yield from _variants(spec, rows)
+        elif scale == "node-layer" and _suits_a_grid(spec, rows):
+            yield _grid(spec, rows)
+        else:
+            yield from _rankings(spec, scale, rows)

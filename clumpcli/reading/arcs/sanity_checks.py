@@ -1,0 +1,102 @@
+"""Signs of a misreading that show only in the whole input."""
+
+import numpy as np
+
+from clumpcli.notes import Count, Notes
+from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.columns.roles import NATIVE
+from clumpcli.reading.context import Context
+from clumpcli.support.arrays import (
+    Ints,
+    is_among,
+    matches,
+    select,
+    strings,
+    take,
+    text_bytes,
+    to_numpy,
+)
+from clumpcli.support.arrow import call
+from clumpcli.wording import counted, listed, pasteable, quoted
+
+# Other orders are tested on about this many rows, spread over the file.
+SAMPLE_ROWS = 10_000
+FEWEST_COMPOUNDS = 9
+
+
+def _check_native_order(arcs: Arcs, notes: Notes) -> None:
+    """Warn where five unnamed columns make far more sense in another order.
+
+    In the right order, most arcs stay within a layer, or at least layers are fewer than nodes.
+    """
+    rows = slice(None, None, max(1, len(arcs.source) // SAMPLE_ROWS))
+
+    def share_equal(layer: Ints, node: Ints) -> float:
+        same = call("equal", take(arcs.layers, layer[rows]), take(arcs.nodes, node[rows]))
+        return float(to_numpy(same).mean())
+
+    within_layer = np.mean(arcs.source_layer[rows] == arcs.target_layer[rows])
+    within_node = np.mean(arcs.source[rows] == arcs.target[rows])
+    nodes, layers = len(arcs.nodes), len(arcs.layers)
+    if within_layer >= 0.5:
+        return
+    if share_equal(arcs.target_layer, arcs.target) > 0.5 + within_layer:
+        order = "source,target,source_layer,target_layer,weight"
+    elif share_equal(arcs.source_layer, arcs.source) > 0.5 + within_layer:
+        order = "source_layer,target_layer,source,target,weight"
+    elif (layers >= nodes and within_node > 0.25 + within_layer) or layers >= 3 * nodes:
+        order = "source_layer,source,target_layer,target,weight"
+    else:
+        return
+    notes.warn(
+        "column-order",
+        f"read in the native order, this has {counted(nodes, 'node')} in "
+        f"{counted(layers, 'layer')} and {within_layer:.0%} of its arcs within a layer",
+        f"--columns {order} looks more plausible (--columns {','.join(NATIVE)} confirms ours)",
+    )
+
+
+def check_reading(arcs: Arcs, context: Context) -> None:
+    found, notes = context.found, context.notes
+    columns = found.columns or {}
+    if "columns" in found.guessed and len({column["position"] for column in columns.values()}) == 5:
+        _check_native_order(arcs, context.notes)
+    if found.header and columns and not context.direction.has_parallel_edges:
+        names = [columns[role]["name"] for role in ("source", "target")]
+        nodes = select(arcs.nodes, is_among(arcs.nodes, strings(names))).to_pylist()
+        if len(nodes) == 2:
+            notes.warn(
+                "repeated-header", f"{listed(names)} are also nodes", "is the header repeated?"
+            )
+        elif nodes and context.options.header is None:
+            notes.add(
+                "header-is-node",
+                f"{listed(nodes)} is in the header and a node",
+                "--no-header reads that row as an arc",
+            )
+    suspects = [labels for labels in (arcs.nodes, arcs.layers) if ord("\n") in text_bytes(labels)]
+    if broken := sum(int(matches(labels, "\n").sum()) for labels in suspects):
+        notes.add(
+            "line-breaks",
+            "found line breaks in {}",
+            "check that quotes pair up",
+            Count(broken, "label"),
+        )
+
+
+def check_compound_labels(arcs: Arcs, context: Context) -> None:
+    """Every country with every industry, as in ITA_c12, is a multilayer network."""
+    if arcs.has_layers or not context.row_format.is_matrix or len(arcs.nodes) < FEWEST_COMPOUNDS:
+        return
+    labels = arcs.nodes.to_pylist()
+    for mark in (mark for mark in "_:@.|-" if all(label.count(mark) == 1 for label in labels)):
+        left, right = (
+            len(set(side)) for side in zip(*(x.split(mark) for x in labels), strict=True)
+        )
+        if min(left, right) > 2 and len(labels) >= 0.9 * left * right:
+            context.notes.add(
+                "compound-labels",
+                f"labels such as {quoted(labels[0])} pair {left:,} names with {right:,}",
+                "if the second are layers, pass --split-labels "
+                f"{pasteable(f'{{node}}{mark}{{layer}}')}",
+            )

@@ -1,0 +1,122 @@
+"""Many small edge lists with one header, handed to the ordinary reader as one text.
+
+Alone, such a file costs milliseconds of guessing and microseconds of reading. Only files too plain
+to be read in two ways are concatenated, and in any doubt each is read alone.
+"""
+
+import hashlib
+import os
+import re
+import stat
+import string
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from clumpcli.errors import InputError
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.parts import parse_input
+from clumpcli.reading.arcs.stacking import ParsedInput, stack
+from clumpcli.reading.columns.roles import role_of
+from clumpcli.reading.context import Context
+from clumpcli.reading.formats.registry import read_rows
+from clumpcli.reading.origin import Origin
+from clumpcli.reading.text.document import Document
+from clumpcli.reading.text.source import Source
+from clumpcli.support.arrays import Ints
+
+FEWEST_FILES = 16
+LARGEST_LAYER_BYTES = 256 << 10
+SUFFIXES = (".csv", ".tsv", ".txt")
+PLAIN_HEADER = re.compile(rb"[A-Za-z_ ]+([,\t])[A-Za-z_ ]+(\1[A-Za-z_ ]+)*\r?\n")
+PLAIN_BYTES = (string.ascii_letters + string.digits + "_.+-\r\n").encode()
+
+
+class Concatenation(NamedTuple):
+    arcs: Arcs
+    context: Context
+    rows: Ints  # how many each file has
+
+
+def small_text(source: Source, largest_bytes: int) -> bytes:
+    """Empty for any other kind of input. A failure is left for the ordinary reader to report."""
+    if source.data is None and source.path.endswith(SUFFIXES):
+        with suppress(OSError, ValueError):
+            status = os.stat(source.path)
+            if stat.S_ISREG(status.st_mode) and status.st_size <= largest_bytes:
+                with open(source.path, "rb", buffering=0) as file:
+                    return file.read()
+    return b""
+
+
+def plain_header(data: bytes) -> bytes | None:
+    """The first line, if it and the rows are plain."""
+    if not (header := PLAIN_HEADER.match(data)) or len(data) == header.end():
+        return None
+    return None if data[header.end() :].translate(None, PLAIN_BYTES + header[1]) else header[0]
+
+
+def read_concatenated(
+    header: bytes, texts: Sequence[bytes], options: ReadOptions
+) -> Concatenation | None:
+    """None unless every line is an arc, every column has a role, and nothing needs a note."""
+    bodies = [text[len(header) :] + b"\n" * (not text.endswith(b"\n")) for text in texts]
+    rows = np.array([body.count(b"\n") for body in bodies])
+    text = b"".join([header, *bodies])
+    if b"\r" in text and text.count(b"\r") > text.count(b"\r\n"):
+        return None
+    source, context = Source("concatenated.csv", text), Context(Origin(""), options)
+    try:
+        _, arcs, context = parse_input(lambda own: read_rows(Document(source, own), own), context)
+    except InputError:
+        return None
+    found, names = context.found, re.split("[,\t]", header.decode().strip())
+    is_named = found.header and "columns" not in found.guessed and all(map(role_of, names))
+    is_whole = not (
+        found.ignored_columns or context.direction.is_stated or context.row_format.is_matrix
+    )
+    is_sound = is_named and is_whole and not context.notes and len(arcs.source) == rows.sum()
+    return Concatenation(arcs, context, rows) if is_sound else None
+
+
+def _some_rows(arcs: Arcs, start: int, end: int) -> Arcs:
+    return replace(
+        arcs,
+        source=arcs.source[start:end],
+        source_layer=arcs.source_layer[start:end],
+        target=arcs.target[start:end],
+        target_layer=arcs.target_layer[start:end],
+        weight=None if arcs.weight is None else arcs.weight[start:end],
+        lines=[range(2, 2 + end - start)],
+    )
+
+
+def stack_concatenated(
+    names: Sequence[str], files: Sequence[Source], context: Context, hashed: bool = False
+) -> ParsedInput | None:
+    """A layer of each file, or None if they cannot all be concatenated."""
+    if len(files) < FEWEST_FILES:
+        return None
+    texts, header = [], None
+    for file in files:
+        texts.append(small_text(file, LARGEST_LAYER_BYTES))
+        own_header = plain_header(texts[-1])
+        if own_header is None or header not in (None, own_header):
+            return None
+        header = own_header
+    assert header
+    concatenated = read_concatenated(header, texts, context.options)
+    if concatenated is None or concatenated.arcs.has_layers:
+        return None
+    inputs, start = [], 0
+    for name, file, text, rows in zip(names, files, texts, concatenated.rows.tolist(), strict=True):
+        digest = hashlib.sha256(text).hexdigest() if hashed else None
+        found = replace(concatenated.context.found, sha256=digest)
+        own = replace(concatenated.context, origin=Origin(file.name), found=found)
+        inputs.append(ParsedInput(name, _some_rows(concatenated.arcs, start, start + rows), own))
+        start += rows
+    return ParsedInput("", stack(inputs, context), context)

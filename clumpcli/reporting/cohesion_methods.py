@@ -1,0 +1,139 @@
+"""What a methods paragraph says of the paper's coefficients, and of their test."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from clumpcli.formulas import PATTERNS
+from clumpcli.reporting import references as works
+from clumpcli.reporting.methods import Methods
+from clumpcli.wording import counted, joined
+from clumpcli.writing.words import number_words, triad_words
+
+TRIANGLE_COUNTS = {
+    "binary": ("1, whatever its weights", [works.FAGIOLO]),
+    "fagiolo": ("the geometric mean of its weights", [works.ONNELA, works.FAGIOLO]),
+    "dedomenico": ("the product of its weights", [works.ZHANG, works.DE_DOMENICO]),
+    "continuous": ("the squared geometric mean of its weights", [works.FARDET]),
+    "barrat": (
+        "the arithmetic mean of the two weights in the triad that it closes",
+        [works.BARRAT, works.CLEMENTE],
+    ),
+    "clemente-grassi": (
+        "its weights as in the arithmetic formulas of the taxonomy's appendix",
+        [works.CLEMENTE],
+    ),
+}
+NULLS = {
+    "rewire": "rewired by swaps of arcs that keep every in- and out-degree",
+    "reciprocal": "rewired by swaps of arcs that keep every in-, out- and bilateral degree",
+    "strength": (
+        "rewired by swaps of arcs that keep every in- and out-degree, with the weights then "
+        "annealed towards every in- and out-strength"
+    ),
+    "weights": "with the same arcs and shuffled weights",
+    "relabel": "in which the active nodes of each layer were permuted",
+}
+
+
+def _layers(methods: Methods) -> Iterator[str]:
+    layering = methods.request.layering
+    if layering.jumps == "free":
+        yield f"Each side of a triangle could lie in any layer {methods.cite(works.COZZO)}."
+    elif methods.run.networks and methods.is_layered and not layering.couple:
+        is_joined = True in methods.run.values("has_joined_layers")
+        yield (
+            "Triangles changed layer only along arcs between layers."
+            if is_joined
+            else "No arcs joined the layers, so every triangle lay within one."
+        )
+    if spans := [span for span in layering.spans if span != "any"]:
+        parts = "sides" if layering.jumps == "free" else "corners"
+        number = f"the number of layers of their {parts} ({', '.join(spans)})"
+        yield f"Triangles and triads were split by {number}."
+
+
+def _weights(methods: Methods) -> Iterator[str]:
+    request = methods.request
+    counts = []
+    for name in methods.weightings:
+        meaning, cited = TRIANGLE_COUNTS[name]
+        counts.append(f"{meaning} {methods.cite(*cited)}")
+    yield f"A triangle counted {'; or, in turn, '.join(counts)}."
+    if methods.options.negative == "signed":
+        yield f"It took the product of its three signs {methods.cite(works.COSTANTINI)}."
+    if request.scale_dependent(methods.weightings):
+        yield f"Weights were divided by {_divisor(methods)}."
+    if classes := [name for name in request.selection.classes if name not in PATTERNS]:
+        if classes != ["total"]:
+            noun = "classes" if len(classes) > 1 else "class"
+            yield f"We report the {joined(classes)} {noun} of triangles."
+        elif methods.run.values("direction") != {"undirected"}:
+            yield "Triangles of all directions were counted together."
+    if patterns := [name for name in request.selection.classes if name in PATTERNS]:
+        yield f"We report the directed closures {joined(patterns)} {methods.cite(works.YIN)}."
+
+
+def _divisor(methods: Methods) -> str:
+    request, units = methods.request, methods.run.values("normalising_weight")
+    largest = (
+        "the largest absolute weight" if methods.options.negative == "signed" else "the largest"
+    )
+    if request.arithmetic.max_weight and not request.arithmetic.shares_max_weight:
+        return number_words(request.arithmetic.max_weight)
+    if len(units) > 1:
+        return f"{largest} of their own network"
+    scope = " of all the networks" if request.arithmetic.shares_max_weight else ""
+    return largest + scope + "".join(f" ({unit:.7g})" for unit in units)
+
+
+def _pooling(methods: Methods) -> Iterator[str]:
+    request = methods.request
+    wholes = {"node": "a node", "layer": "a layer", "global": "the whole network"}
+    if not methods.is_layered:
+        wholes = {"layer": wholes["global"], "global": wholes["global"]}
+    if larger := dict.fromkeys(
+        wholes[scale] for scale in request.selection.scales if scale in wholes
+    ):
+        parts = "node-layer" if methods.is_layered else "node"
+        how = (
+            f"means of {parts} values"
+            if request.arithmetic.average
+            else "ratios of summed triangles to summed triads"
+        )
+        yield f"Values for {joined(larger)} are {how}."
+    few = "without any triad"
+    if request.arithmetic.min_triads:
+        few = f"resting on fewer than {triad_words(request.arithmetic.min_triads, methods.run)}"
+    fate = "set to 0" if request.arithmetic.undefined == "zero" else "left undefined"
+    yield f"A value {few} was {fate}."
+    if methods.options.isolated:
+        yield "Nodes without arcs were included."
+    elif request.selection.aligned:
+        yield "Every node was counted in every layer."
+
+
+def _null(methods: Methods) -> Iterator[str]:
+    test = methods.request.significance
+    if not (test.null and test.null_model):
+        return
+    model = NULLS[test.null_model]
+    if methods.run.values("direction") == {"undirected"}:
+        model = re.sub("in-(, out-)? and (out-|bilateral )", "", model).replace("arcs", "edges")
+    if test.null_model != "relabel" and methods.is_layered:
+        is_apart = methods.run.values("has_joined_layers") == {False}
+        model += ", within each layer" + ("" if is_apart else " and each pair of layers")
+    if model.startswith("rewired"):
+        model += f" {methods.cite(works.MASLOV)}"
+    seed = "" if test.seed is None else f", drawn with seed {test.seed}"
+    samples = counted(test.null, "random network")
+    yield f"Each value was compared with {samples} {model}{seed}."
+    yield (
+        "The p-values are two-sided and count the observed network as a sample; q-values "
+        "control the false discovery rate over all defined values of a coefficient and scale "
+        f"{methods.cite(works.BENJAMINI)}."
+    )
+
+
+def cohesion_sentences(methods: Methods) -> Iterator[str]:
+    return chain(_layers(methods), _weights(methods), _pooling(methods), _null(methods))
