@@ -76,6 +76,7 @@ def test_an_unknown_keyword_gets_a_hint(function, keyword, hint):
         function(WEIGHTED, **{keyword: 1})
 
 
+@pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 def test_errors_warnings_and_notes_name_keywords():
     with pytest.raises(
         InputError, match=r'negative="signed" .*negative="absolute", negative="drop"'

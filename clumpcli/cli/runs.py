@@ -21,7 +21,7 @@ from clumpcli.errors import InputError
 from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import BatchNotes, Count, Note, warning
 from clumpcli.options.declaration import Given
-from clumpcli.options.generating import draw_seed
+from clumpcli.options.measuring import draw_seed
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, BatchOptions
 from clumpcli.reading.arcs.label_files import load_names

@@ -18,8 +18,7 @@ from clumpcli.measures.scales import Tables
 from clumpcli.measures.significance import SIGNIFICANT
 from clumpcli.network import Network
 from clumpcli.notes import Count, Note, warning
-from clumpcli.options.generating import draw_seed
-from clumpcli.options.measuring import Layering
+from clumpcli.options.measuring import Layering, draw_seed
 from clumpcli.request import Request
 from clumpcli.wording import counted, joined
 

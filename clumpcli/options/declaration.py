@@ -5,7 +5,7 @@ The flag, the Python keyword, the entry in a manifest and both references follow
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform
 
 from clumpcli.options.value_kinds import SWITCH, Kind
 
@@ -62,11 +62,27 @@ def switch(usage: str, help: str, **more: Any) -> Any:
     return option(usage, help, SWITCH, False, **more)
 
 
-@dataclass(frozen=True)
+@dataclass_transform(kw_only_default=True, frozen_default=True)
 class OptionGroup:
-    """The checked values of a few options that belong together."""
+    """The checked values of a few options that belong together. Every subclass is a dataclass.
+
+    They share the three methods below, since generating them for each would slow every start.
+    """
 
     section: ClassVar[str]  # of the help
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls) -> None:
+        dataclass(cls, init=False, eq=False, repr=False)
+
+    def __init__(self, **values: Any) -> None:
+        vars(self).update({each.name: each.default for each in fields(self)}, **values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OptionGroup) and vars(self) == vars(other)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({vars(self)})"
 
     @classmethod
     def options(cls, *field_names: str) -> list[Option]:

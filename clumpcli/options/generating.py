@@ -1,24 +1,14 @@
 """The options of random networks."""
 
-import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.options.declaration import OptionGroup, option
+from clumpcli.options.measuring import SEED_HELP, draw_seed
 from clumpcli.options.value_kinds import POSITIVE, PROBABILITY, number, whole_number
 
-SEED_HELP = "Seed the random numbers. Default: drawn and reported."
 
-
-def draw_seed(notes: list[Note]) -> int:
-    """Draw a seed, and report it as a warning: under `--quiet` the run could not be repeated."""
-    seed = int.from_bytes(os.urandom(4))
-    notes.append(warning("seed-drawn", "drew a seed", f"--seed {seed} repeats this run"))
-    return seed
-
-
-@dataclass(frozen=True)
 class RandomNetwork(OptionGroup):
     """What the paper's two models share."""
 
@@ -40,12 +30,10 @@ class RandomNetwork(OptionGroup):
         return replace(self, seed=draw_seed(notes)) if self.seed is None else self
 
 
-@dataclass(frozen=True)
 class ErdosRenyi(RandomNetwork):
     p: float = option("--p P", "The probability of each arc.", PROBABILITY, is_required=True)
 
 
-@dataclass(frozen=True)
 class SmallWorld(RandomNetwork):
     degree: int = option(
         "--degree K",

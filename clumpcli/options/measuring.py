@@ -1,14 +1,15 @@
 """The options that say what to measure, in small groups."""
 
 import math
-from dataclasses import dataclass, replace
+import os
+from dataclasses import replace
 from decimal import Decimal
 from typing import Self
 
 from clumpcli.errors import InputError
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
+from clumpcli.notes import Note, warning
 from clumpcli.options.declaration import Option, OptionGroup, option, switch
-from clumpcli.options.generating import SEED_HELP
 from clumpcli.options.value_kinds import (
     ANY_TEXT,
     NUMERAL,
@@ -25,6 +26,7 @@ from clumpcli.wording import quoted
 SELECTING = "Selecting results"
 NULL_MODELS = ("rewire", "weights", "reciprocal", "strength", "relabel")
 MOST_LEVELS = 1000
+SEED_HELP = "Seed the random numbers. Default: drawn and reported."
 
 CLASS_NAMES = several_of(
     [*CLASSES, *PATTERNS], CLASS_ALIASES, {"all": CLASSES, "patterns": PATTERNS}
@@ -36,7 +38,6 @@ def scale_option(scales: tuple[str, ...]) -> Option:
     return Selection.options("scales")[0]._replace(kind=several_of(scales, in_order_given=False))
 
 
-@dataclass(frozen=True)
 class Selection(OptionGroup):
     """Which rows and columns the result has."""
 
@@ -91,7 +92,6 @@ def _check_max_weight(flag: str, given: str | float) -> str | float:
     return POSITIVE.check(flag, weight)
 
 
-@dataclass(frozen=True)
 class Arithmetic(OptionGroup):
     """How triangles and triads become values."""
 
@@ -125,7 +125,6 @@ class Arithmetic(OptionGroup):
         return self
 
 
-@dataclass(frozen=True)
 class Order(OptionGroup):
     """How the rows are arranged."""
 
@@ -177,7 +176,6 @@ def _levels(most: float, rule: str) -> Kind:
     return Kind(list[str], "float | str | Iterable[float | str]", check, (), NUMERAL, is_list=True)
 
 
-@dataclass(frozen=True)
 class Thresholding(OptionGroup):
     """Which light arcs are removed. Each threshold or density is one level of a sweep."""
 
@@ -214,7 +212,6 @@ class Thresholding(OptionGroup):
         return self
 
 
-@dataclass(frozen=True)
 class Layering(OptionGroup):
     """How triangles may cross layers."""
 
@@ -255,7 +252,13 @@ class Layering(OptionGroup):
         return self
 
 
-@dataclass(frozen=True)
+def draw_seed(notes: list[Note]) -> int:
+    """Draw a seed, and report it as a warning: under `--quiet` the run could not be repeated."""
+    seed = int.from_bytes(os.urandom(4))
+    notes.append(warning("seed-drawn", "drew a seed", f"--seed {seed} repeats this run"))
+    return seed
+
+
 class Significance(OptionGroup):
     """The test against random networks."""
 

@@ -3,7 +3,6 @@
 import codecs
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Self
 
 from clumpcli.errors import InputError, choose
@@ -97,7 +96,6 @@ COLUMN_ROLES = Kind(
 )
 
 
-@dataclass(frozen=True)
 class ReadOptions(OptionGroup):
     """None leaves a matter to the file."""
 

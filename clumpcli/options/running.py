@@ -1,7 +1,7 @@
 """The options of a whole run: where results go, many files, checks and workers."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 from clumpcli.errors import InputError
@@ -23,7 +23,6 @@ FORMATS = {
 FORMAT_ALIASES = {"md": "markdown", "tex": "latex", "ndjson": "jsonl", "excel": "xlsx"}
 
 
-@dataclass(frozen=True)
 class OutputOptions(OptionGroup):
     section = OUTPUT
 
@@ -51,7 +50,6 @@ def output_options(formats: tuple[str, ...], default: str) -> list[Option]:
     return [path, name._replace(help=f"{{choices}}. Default: {default}.", kind=kind)]
 
 
-@dataclass(frozen=True)
 class BatchOptions(OptionGroup):
     section = "Many files"
 
