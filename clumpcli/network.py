@@ -1,4 +1,4 @@
-"""A multilayer network: cleaned once, then trusted."""
+"""A multilayer network, as every reader gives it and every measure takes it."""
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -21,27 +21,30 @@ INTEGER = r"^[+-]?[0-9]+$"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Labels and arcs. Get one from `clumpcli.read_edges`.
+    """A network's labels and arcs. Get one from `clumpcli.read_edges`.
 
-    The vertices of `pairs` are the node-layers that have arcs, ordered by layer, then node.
+    `nodes` and `layers` list its labels, `shape` gives their numbers, and `arc_count` that of its
+    arcs. `notes` say what reading guessed, dropped or merged, and `reading` says how the input was
+    understood.
     """
 
     name: str
     node_labels: pa.Array
     layer_labels: pa.Array
-    node_of: Ints
+    # The vertices of `pairs` are the node-layers that have arcs, ordered by layer and then by node.
+    node_of: Ints  # each vertex's position in `node_labels`
     layer_of: Ints
     pairs: Pairs
-    layer_sequence: Ints  # the layers in the order of their ids, which names may not share
+    layer_sequence: Ints  # the layers in the order of their ids, not of their names
     weighted: bool
-    undirected: bool  # the user or the file says so, of some arcs at least
+    undirected: bool  # the user or the file called at least some rows undirected
     notes: tuple[str, ...] = ()  # `typed_notes` as text, for Python callers
     reading: dict[str, Any] = field(default_factory=dict)  # `findings` as plain values
     keeps_unlinked: bool = False  # its nodes and layers exist with or without arcs
     aligned: bool = False  # results list every node in every layer
-    left_out: int = 0  # nodes that the input has, without arcs, and the network has not
+    left_out: int = 0  # how many nodes of the input were dropped for having no arcs
     timed: bool = False  # its layers are windows of time, in order
-    options: ReadOptions | None = None  # those that it was read with
+    options: ReadOptions | None = None  # the options that it was read with
     # A Python caller's own objects, by label.
     node_objects: dict[str, object] = field(default_factory=dict)
     layer_objects: dict[str, object] = field(default_factory=dict)
@@ -70,11 +73,11 @@ class Network:
         return self.pairs.arc_count
 
     def layer_starts(self) -> Ints:
-        """The first vertex of each layer, then the number of vertices."""
+        """Return the first vertex of each layer, and then the number of vertices."""
         return np.searchsorted(self.layer_of, np.arange(self.shape[1] + 1))
 
     def crossing(self, piece: slice = slice(None)) -> Mask:
-        """Which pairs join two layers."""
+        """Return which pairs join two layers."""
         tail, head = self.pairs.tail[piece], self.pairs.head[piece]
         return np.not_equal(self.layer_of.take(tail), self.layer_of.take(head))
 
@@ -82,7 +85,7 @@ class Network:
         return any(self.crossing(piece).any() for piece in chunk_slices(len(self.pairs)))
 
     def without_unlinked(self) -> "Network":
-        """After arcs were removed: as if the node-layers that lost them all had never been."""
+        """Drop the node-layers that have lost all their arcs, as if they had never been read."""
         kept, pairs = self.pairs.without_unlinked()
         network = replace(
             self, node_of=self.node_of[kept], layer_of=self.layer_of[kept], pairs=pairs
@@ -108,7 +111,7 @@ class Network:
 
 
 def label_order(labels: pa.Array) -> Ints:
-    """Ascending by number where all labels are integers, else as text."""
+    """Return the order of the labels: by number if all are integers, and otherwise as text."""
     if (integers := as_integers(labels)) is not None:
         return np.argsort(integers, kind="stable")
     if matches(labels, INTEGER).all():

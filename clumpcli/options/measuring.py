@@ -183,7 +183,7 @@ class Thresholding(OptionGroup):
 
     threshold: tuple[float, ...] = option(
         "--threshold X,...",
-        "Keep arcs at least this heavy. FROM:TO:STEP sweeps.",
+        "Keep arcs at least this heavy. Measuring commands take several, or FROM:TO:STEP.",
         _levels(math.inf, "a magnitude, from 0 up"),
     )
     density: tuple[float, ...] = option(
