@@ -1,1 +1,1 @@
-"""Many inputs: jobs, workers, resuming, and comparing with saved results."""
+"""Measuring many inputs: jobs, workers, resuming, and comparing with saved results."""

@@ -1,4 +1,4 @@
-"""Workers on a Dask distributed cluster."""
+"""Running jobs on a Dask distributed cluster."""
 
 import asyncio
 import logging
@@ -57,7 +57,7 @@ class Cluster(Executor):
         self.mismatch = self._mismatch()
 
     async def _versions(self) -> dict[str, set[str]]:
-        """Asked without a client, which may not get along with another version."""
+        """Ask the scheduler and workers for their Dask versions, which a client must match."""
         async with self.dask.rpc(self.address) as scheduler:
             replies = {
                 "the scheduler": [await scheduler.versions()],
@@ -67,7 +67,7 @@ class Cluster(Executor):
 
     def _mismatch(self) -> str | None:
         ours = self.dask.__version__
-        # On a thread, as a notebook already runs a loop of its own.
+        # Use a thread, since a notebook already runs an event loop of its own.
         with suppress(Exception), ThreadPoolExecutor(1) as thread:
             asking = asyncio.wait_for(self._versions(), CONNECT_SECONDS)
             for who, versions in thread.submit(asyncio.run, asking).result().items():
@@ -111,19 +111,19 @@ class Cluster(Executor):
         try:
             # As a task rather than scattered data, the function survives the death of a worker.
             loaded = self._submit(_load, __version__, pickle.dumps(function))
-            pending, window = deque[Any](), 0
+            pending, most_pending = deque[Any](), 0
             for index, item in enumerate(items):
                 if index % 64 == 0:
-                    window = ITEMS_PER_THREAD * max(2, self._threads())
+                    most_pending = ITEMS_PER_THREAD * max(2, self._threads())
                 pending.append(self._submit(_run, loaded, pickle.dumps(item)))
-                while len(pending) > window:
+                while len(pending) > most_pending:
                     yield self._result(pending.popleft())
             while pending:
                 yield self._result(pending.popleft())
         except InputError:
             raise
         except Exception as error:
-            if self.mismatch:  # which can fail in any way
+            if self.mismatch:  # mixed Dask versions can raise any kind of error
                 raise InputError(self.mismatch) from None
             if not isinstance(error, CancelledError | ImportError | OSError | RuntimeError):
                 raise

@@ -1,4 +1,4 @@
-"""The executor seam: run a function over items somewhere, and get the results back in order."""
+"""The interface for running a function over items, here or on workers, with results in order."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class LostResult:
 class Executor:
     """Runs items in this process. Subclasses run them elsewhere, a bounded number at a time."""
 
-    count = 1  # of processes on this machine
+    count = 1  # the number of processes on this machine
     is_remote = False
 
     def map(
@@ -29,7 +29,7 @@ class Executor:
     def map_strictly(
         self, function: Callable[[Item], Value], items: Iterable[Item]
     ) -> Iterator[Value]:
-        """For work that is worthless with a part missing."""
+        """Map as `map` does, but raise if a result is lost, for work that needs every result."""
         for outcome in self.map(function, items):
             if isinstance(outcome, LostResult):
                 raise InputError(f"a sample was lost: {outcome.reason}")

@@ -24,7 +24,7 @@ from clumpcli.writing.style import guard_formula
 from clumpcli.writing.wide import split_wide_name
 
 RELATIVE_FLOOR = 1e-9
-# Room for the last bits of a sum, so that 0.0625 may be printed as 0.063 and 1 - 1e-16 is 1.
+# Slack for floating-point error, so that 0.0625 agrees with 0.063, and 1 - 1e-16 with 1.
 ROUNDING = 1e-13
 UNDEFINED = ("", "-", "--", "\u2013", "\u2014", "\u2212", "na", "nan", "null")
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
@@ -47,12 +47,12 @@ class Row:
     is_found: bool = False
 
 
-def _variants(
+def _fields_by_variant(
     header: list[str], keys: Sequence[str], known: Sequence[str], path: str
 ) -> list[dict[str, int | str]]:
-    """For each variant of a `--wide` table, or for the one of any other, where its fields are.
+    """Map field names to their sources, for each variant of a `--wide` table or once otherwise.
 
-    A number is a position in the row, and a text is the field itself.
+    A source is a position in the row, or the field's text if the column name gave it.
     """
     shared: dict[str, int | str] = {}
     own: defaultdict[tuple[tuple[str, str], ...], dict[str, int | str]] = defaultdict(dict)
@@ -76,7 +76,7 @@ class Expectation:
         self.notes = Notes()
         tables, self.name = read_saved(path, self.notes), Source(path).name
         known, keys = command.all_columns, (*KEYS[:4], *command.variant_columns)
-        variants = _variants(tables[0].header, keys, known, self.name)
+        variants = _fields_by_variant(tables[0].header, keys, known, self.name)
         names = {name for fields in variants for name in fields}
         self.columns = [name for name in known if name in names]
         named_variants = [key for key in command.variant_columns if key in names]
@@ -98,7 +98,7 @@ class Expectation:
             remedy = f"give numbers in a column such as {known[0]}"
             raise InputError(f"{self.name}: there is nothing to compare; {remedy}")
         cells = sum(len(row.cells) for row in self.rows)
-        self.verdict = Verdict(self.name, cells, self._set_bound(numbers, tolerance))
+        self.verdict = Verdict(self.name, cells, self._set_tolerances(numbers, tolerance))
         own_keys = {"scale", *command.label_columns, *command.request({}).variants}
         if tolerance is None and self.absolute > 0.001 and own_keys <= names:
             remedy = "if this table was saved unrounded, pass --tolerance 1e-9"
@@ -139,8 +139,8 @@ class Expectation:
                 raise InputError(f"{where}: {cause}; use a decimal point, or - for undefined")
         return Row(where, keys, cells)
 
-    def _set_bound(self, numbers: list[Decimal], tolerance: float | None) -> str:
-        """Returns it in words."""
+    def _set_tolerances(self, numbers: list[Decimal], tolerance: float | None) -> str:
+        """Set the absolute and relative tolerances, and return a description of them."""
         self.absolute, self.relative = tolerance or 0.0, 0.0
         places = -min(int(number.as_tuple().exponent) for number in numbers)
         if tolerance is not None:
@@ -154,7 +154,7 @@ class Expectation:
         return f"within {within}, as the table is rounded to {counted(places, 'decimal')}"
 
     def selection(self) -> dict[str, object]:
-        """What to compute where no flag says, by keyword."""
+        """Return the options that the saved table implies, as defaults for flags not given."""
         named = {
             key: tuple(dict.fromkeys(row.keys[key] for row in self.rows))
             for key in (*CHOICES, *LEVELS)
@@ -169,10 +169,10 @@ class Expectation:
 
     def check_against(self, request: Request, sources: Sequence[Source]) -> None:
         """Refuse a comparison that could not tell which cell is meant."""
-        several = {"file": len(sources)} | {
+        counts = {"file": len(sources)} | {
             key: len(values) for key, values in request.variants.items()
         }
-        for key, count in several.items():
+        for key, count in counts.items():
             if count > 1 and key not in self.rows[0].keys:
                 cause = f"it has no {key} column, and the run has {count} to choose from"
                 raise InputError(f"{self.name}: {cause}; add the column, or select one")
@@ -196,8 +196,8 @@ class Expectation:
             )
 
     def _rows_for(self, name: str) -> list[Row]:
-        spellings = None, os.path.normpath(name), guard_formula(name), os.path.basename(name)
-        return next((self.by_file[key] for key in spellings if key in self.by_file), [])
+        candidates = None, os.path.normpath(name), guard_formula(name), os.path.basename(name)
+        return next((self.by_file[key] for key in candidates if key in self.by_file), [])
 
     def compare(self, name: str, table: pa.Table) -> None:
         if not (rows := self._rows_for(name)):
@@ -210,9 +210,9 @@ class Expectation:
         )
         keys = list(zip(*labels, strict=True))
         place_of = {
-            tuple(guard_formula(part or "") for part in key): at for at, key in enumerate(keys)
+            tuple(guard_formula(label or "") for label in key): at for at, key in enumerate(keys)
         }
-        place_of |= {tuple(part or "" for part in key): at for at, key in enumerate(keys)}
+        place_of |= {tuple(label or "" for label in key): at for at, key in enumerate(keys)}
         values = {
             name: table[name].to_pylist() for name in self.columns if name in table.column_names
         }
@@ -240,7 +240,7 @@ class Expectation:
         return abs(value - expected) <= bound + min(ROUNDING * abs(expected), 0.1)
 
     def conclude(self) -> Verdict:
-        """Once every input has been compared."""
+        """Complete and return the verdict. Call this after every input has been compared."""
         verdict = self.verdict
         for row in (row for row in self.rows if not row.is_found):
             verdict.only_expected.append(row_words(row.keys))
@@ -248,6 +248,6 @@ class Expectation:
         for name, rows in self.unlisted if verdict.failures else ():
             file = {"file": name} if len(self.unlisted) > 1 else {}
             for labels in rows:
-                keys = {key: part or "" for key, part in zip(self.keys, labels, strict=True)}
+                keys = {key: label or "" for key, label in zip(self.keys, labels, strict=True)}
                 verdict.only_measured.append(row_words(file | keys))
         return verdict

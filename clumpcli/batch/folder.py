@@ -1,4 +1,4 @@
-"""`--output-dir`: a result per input, and the records that let `--resume` trust one."""
+"""Writing a result per input for `--output-dir`, with the records that `--resume` checks."""
 
 import hashlib
 import json
@@ -21,7 +21,7 @@ RECORDS = ".clump-resume"
 
 
 class ResultFolder:
-    """A record ties a result's bytes to its input's bytes and to the settings of the run."""
+    """The output folder. Each result's record holds hashes of it, its input and the settings."""
 
     def __init__(self, path: str, inputs: Sequence[Source], format_name: str) -> None:
         self.path, self.format_name, self.settings = path, format_name, ""
@@ -50,7 +50,7 @@ class ResultFolder:
         return os.path.join(self.path, RECORDS, key[:32])
 
     def finished(self, source: Source) -> Outcome | None:
-        """The outcome of an earlier run, if its result is whole and would be the same today."""
+        """Return an earlier run's outcome if the input, settings and result are all unchanged."""
         if not source.is_stored():
             return None
         with suppress(InputError, KeyError, OSError, TypeError, ValueError):

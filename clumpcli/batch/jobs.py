@@ -1,4 +1,4 @@
-"""Many inputs, one job each, with outcomes in the order given."""
+"""Running a job for each of many inputs, and yielding the outcomes in the order given."""
 
 import os
 import time
@@ -29,9 +29,7 @@ from clumpcli.writing.destination import is_stream
 # Starting a worker takes about as long as this many small files, or this many bytes.
 WORTH_WORKERS_FILES = 64
 WORTH_WORKERS_BYTES = 4 << 20
-
-
-# Small files are measured together within runs of this many, whatever the number of workers.
+# Small files are measured together within groups of this many, whatever the number of workers.
 FILES_AT_ONCE = 4096
 
 
@@ -83,7 +81,7 @@ class Job:
 
 
 class LargestWeightJob(Job):
-    """Finds an input's largest weight, and measures nothing."""
+    """A job that only finds an input's largest weight, and measures nothing."""
 
     def _fill(self, outcome: Outcome, source: Source, sample_map: SampleMap) -> None:
         network = read_network(source, self.options, self.names)
@@ -104,12 +102,12 @@ def _local_executor(job: Job, sources: Sequence[Source | Outcome], jobs: int) ->
 
 
 def _portable(source: Source | Outcome, executor: Executor) -> Source | Outcome:
-    """A worker cannot open our pipes, and a remote one cannot open our files."""
+    """Load a source into memory if a worker cannot open it: a pipe, or any file if remote."""
     if isinstance(source, Outcome) or (executor.count == 1 and not executor.is_remote):
         return source
     try:
-        is_ours = executor.is_remote or source.path == "-" or is_stream(source.path)
-        return source.loaded() if is_ours else source
+        must_load = executor.is_remote or source.path == "-" or is_stream(source.path)
+        return source.loaded() if must_load else source
     except InputError as error:
         return Outcome(source.name, error=str(error))
 
@@ -119,12 +117,12 @@ def _small_files(job: Job, sources: Sequence[Source | Outcome]) -> dict[int, Out
         return {}
     from clumpcli.batch import small_files
 
-    if not small_files.suits(job.options, job.request):
+    if not small_files.can_measure_together(job.options, job.request):
         return {}
     return small_files.measure_small_files(sources, job.options, job.request)
 
 
-def _run_some(
+def _run_group(
     job: Job, sources: Sequence[Source | Outcome], jobs: int, cluster: Executor | None
 ) -> Generator[Outcome, None, None]:
     done = _small_files(job, sources)
@@ -137,7 +135,7 @@ def _run_some(
             if (outcome := done.pop(place, None)) is not None:
                 yield outcome
                 continue
-            with watched_by(None):  # one bar, for the files
+            with watched_by(None):  # show only the progress bar that counts files
                 found = next(outcomes)
             yield (
                 Outcome(source.name, error=f"{source.name}: {found.reason}")
@@ -153,7 +151,7 @@ def run_jobs(
     jobs: int | None,
     scheduler: str | None,
 ) -> Generator[Outcome, None, None]:
-    """Of the `count` sources, one that is already an outcome keeps its place."""
+    """Yield an outcome for each of the `count` sources, passing on any that is already one."""
     with ExitStack() as stack:
         cluster = None
         if scheduler:
@@ -164,8 +162,8 @@ def run_jobs(
             yield job(next(sources), cluster.map_strictly if cluster else ordered_map)
             return
         done = 0
-        while some := list(islice(sources, FILES_AT_ONCE)):
-            with closing(_run_some(job, some, jobs or thread_count(), cluster)) as outcomes:
+        while group := list(islice(sources, FILES_AT_ONCE)):
+            with closing(_run_group(job, group, jobs or thread_count(), cluster)) as outcomes:
                 for outcome in outcomes:
                     report("Files", done := done + 1, count)
                     yield outcome
@@ -174,7 +172,7 @@ def run_jobs(
 def largest_weight(
     job: Job, sources: Sequence[Source], jobs: int | None, scheduler: str | None
 ) -> float | None:
-    """Of the inputs that can be read. The others fail again when they are measured."""
+    """Return the largest weight of the readable inputs. The rest fail later, when measured."""
     finding = LargestWeightJob(job.options, job.names, job.request)
     outcomes = run_jobs(finding, len(sources), iter(sources), jobs, scheduler)
     return max((outcome.record["largest"] for outcome in outcomes if outcome.record), default=None)

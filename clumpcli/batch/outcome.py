@@ -1,4 +1,4 @@
-"""What came of one input."""
+"""The outcome of measuring one input: its table and notes, or its error."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,7 +22,7 @@ class Outcome:
     summary: Summary | None = None  # for a report
 
     def __getstate__(self) -> dict[str, Any]:
-        """Arrow's stream format carries a small table several times faster than pickle does."""
+        """Pack the table as an Arrow stream, which for a small one is quicker than pickle."""
         if self.table is None:
             return vars(self)
         packed = pa.BufferOutputStream()

@@ -1,4 +1,4 @@
-"""What shows only when the files of a batch are seen together."""
+"""Notes and warnings that arise only from comparing the files of a batch with each other."""
 
 from collections.abc import Iterator
 
@@ -21,17 +21,18 @@ def batch_notes(run: RunFacts) -> Iterator[Note]:
                 "--stack makes them the layers of one",
             )
         )
-    units = {
+    normalising_weights = {
         facts.normalising_weight
         for facts in run.networks.values()
         if facts.normalising_weight
         and facts.is_weighted
         and run.request.scale_dependent(facts.weightings)
     }
-    if len(units) > 1:
+    if len(normalising_weights) > 1:
         yield warning(
             "different-scales",
             "each file's weights were divided by its own largest, from "
-            f"{min(units):g} to {max(units):g}, so the files are not on one scale",
+            f"{min(normalising_weights):g} to {max(normalising_weights):g}, "
+            "so the files are not on one scale",
             "--max-weight shared gives them one",
         )

@@ -1,4 +1,4 @@
-"""Worker processes on this machine.
+"""Running jobs in worker processes on this machine.
 
 `ProcessPoolExecutor` fails every pending item when one worker dies. Here a worker has one item at
 a time on a pipe of its own, so a death costs that item alone, and we know which it was.
@@ -41,13 +41,13 @@ class Processes(Executor):
     def map(
         self, function: Callable[[Item], Value], items: Iterable[Item]
     ) -> Iterator[Value | LostResult]:
-        mine = threading.local()
+        per_thread = threading.local()
 
         def run(item: Item) -> Value | LostResult:
-            worker = getattr(mine, "worker", None)
+            worker = getattr(per_thread, "worker", None)
             is_new = worker is None or worker.poll() is not None
             if is_new:
-                worker = mine.worker = self._start()
+                worker = per_thread.worker = self._start()
             assert worker and worker.stdin and worker.stdout
             try:
                 for message in [function, item] if is_new else [item]:
@@ -74,7 +74,7 @@ class Processes(Executor):
                     pipe.close()
 
 
-def _leave_with_parent() -> None:
+def _exit_when_parent_dies() -> None:
     parent = os.getppid()
     while os.getppid() == parent:
         time.sleep(0.5)
@@ -83,7 +83,7 @@ def _leave_with_parent() -> None:
 
 def serve() -> None:
     gc.set_threshold(100_000)  # as in the parent, for a quick start
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_when_parent_dies, daemon=True).start()
     # The pipe is for results alone; whatever a library prints goes to stderr.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -25,7 +25,7 @@ from clumpcli.writing.number_format import EXACT
 
 
 class SavedTable(NamedTuple):
-    """All as text."""
+    """A saved result, with every cell as text."""
 
     header: list[str]
     rows: list[Record]
@@ -82,7 +82,7 @@ def _records(data: bytes, context: Context) -> Iterator[Record]:
     return iter(records)
 
 
-def _saved(records: Iterable[Record], origin: Origin) -> SavedTable:
+def _checked_table(records: Iterable[Record], origin: Origin) -> SavedTable:
     header, *rows = [*records] or [Record(1, "", [])]
     if not rows:
         raise InputError(f"{origin.name}: there is nothing to compare; give a header and rows")
@@ -94,14 +94,14 @@ def _saved(records: Iterable[Record], origin: Origin) -> SavedTable:
 
 
 def _shown_places(number_format: str) -> int | None:
-    """The decimals that a cell's format always shows, if it fixes them."""
+    """Return the number of decimals that a cell's format shows, or None if it is not fixed."""
     plain = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format.partition(";")[0])
     fixed = re.fullmatch(r"[ #,0]*0(?:\.(0+))? ?(%?) *", plain)
     return fixed and len(fixed[1] or "") + 2 * len(fixed[2])
 
 
 def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
-    """A number typed as 0.200 is stored as 0.2, and only its format keeps the zeros."""
+    """Rewrite numbers as the sheet shows them: 0.200 is stored as 0.2, with a format for zeros."""
     measured = [at for at, name in enumerate(rows[0].fields) if name.strip().lower() not in KEYS]
     by_line = {row.line: row for row in rows[1:]}
     extent = {"max_row": rows[-1].line, "max_col": len(rows[0].fields)}
@@ -115,7 +115,7 @@ def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
 
 
 def _sheets(document: Document, context: Context, notes: Notes) -> list[SavedTable]:
-    """Those with the columns of the first."""
+    """Return the sheets with the same columns as the first, and warn of any others."""
     from clumpcli.reading.formats.workbook import open_sheets
 
     loaded = {name: load() for name, load in open_sheets(document, context.origin).items()}
@@ -138,14 +138,14 @@ def _sheets(document: Document, context: Context, notes: Notes) -> list[SavedTab
                 if len(shown) > 1
                 else context.origin.name
             )
-            tables.append(_saved(rows, Origin(where, "row")))
-    return tables or [_saved([], context.origin)]
+            tables.append(_checked_table(rows, Origin(where, "row")))
+    return tables or [_checked_table([], context.origin)]
 
 
 def read_saved(path: str, notes: Notes) -> list[SavedTable]:
-    """One table, or a workbook's several."""
+    """Return the table in a file, or a table for each sheet of a workbook."""
     source = Source(path)
     document = Document(source, context := Context(Origin(source.name)))
     if document.data.startswith(b"PK\3\4"):
         return _sheets(document, context, notes)
-    return [_saved(_records(document.data, context), context.origin)]
+    return [_checked_table(_records(document.data, context), context.origin)]

@@ -24,11 +24,11 @@ from clumpcli.support.arrow import call
 from clumpcli.support.sorting import starts_of, sums_by
 
 LARGEST_BYTES = 32 << 10
-FOLLOWED = "weightings classes scales coefficients counts average undefined wide".split()
+SUPPORTED_OPTIONS = "weightings classes scales coefficients counts average undefined wide".split()
 
 
 class BlockScales(Scales):
-    """The global scale has a row for each block."""
+    """Scales for a union of files, in which the global scale has a row for each file's block."""
 
     def __init__(self, union: DisjointUnion) -> None:
         super().__init__(union.network, aligned=False)
@@ -53,15 +53,17 @@ class BlockScales(Scales):
         )
 
 
-def suits(options: ReadOptions, request: Request) -> bool:
-    """Return whether the run uses only options that a union of files is known to follow."""
+def can_measure_together(options: ReadOptions, request: Request) -> bool:
+    """Return whether the run uses only options that are known to work on a union of files."""
     plain_options = ReadOptions(undirected=options.undirected, directed=options.directed)
-    followed = {name: value for name, value in request.as_dict().items() if name in FOLLOWED}
-    return options == plain_options and request == COMPUTE.request({}).changed(**followed)
+    supported = {
+        name: value for name, value in request.as_dict().items() if name in SUPPORTED_OPTIONS
+    }
+    return options == plain_options and request == COMPUTE.request({}).changed(**supported)
 
 
 def _arcs_above(union: DisjointUnion, share: float) -> Ints:
-    """In each block, the number of arcs that weigh more than this share of its largest."""
+    """Count, in each block, the arcs heavier than this share of the block's largest weight."""
     pairs = union.network.pairs
     block = union.block_of_layer[union.network.layer_of[pairs.tail]]
     counts = (pairs.forward > share) * 1 + (pairs.backward > share)
@@ -77,9 +79,10 @@ def _facts_by_block(union: DisjointUnion, request: Request) -> Iterator[NetworkF
     arcs = _arcs_above(union, 0).tolist()
     uneven_tails = network.pairs.tail[network.pairs.forward != network.pairs.backward]
     directed = set(union.block_of_layer[network.layer_of[uneven_tails]].tolist())
-    for block, unit in enumerate(union.heaviest.tolist()):
+    weightings = request.selection.weightings
+    for block, normalising_weight in enumerate(union.heaviest.tolist()):
         direction = "directed" if block in directed else "undirected"
-        facts = direction, network.weighted, block in joined, request.selection.weightings, unit
+        facts = direction, network.weighted, block in joined, weightings, normalising_weight
         yield NetworkFacts(nodes[block], layers[block], arcs[block], *facts)
 
 
@@ -94,7 +97,7 @@ def _outcomes(
     table = tidy(tables, scales, request).add_column(0, "file", labelled(block, strings(names)))
     table = call("take", table, to_arrow(np.argsort(block, kind="stable")))
     bounds = starts_of(block, len(names)).tolist()
-    # A file that may earn the note on tiny values is measured alone.
+    # A file that might need the note about tiny values is measured alone.
     is_sound = union.is_sound & (2 * _arcs_above(union, 1.01 * TINY) >= _arcs_above(union, 0))
     details = [f"measured with {len(names) - 1:,} other small files; plan: {plan}"]
     for place, facts in enumerate(_facts_by_block(union, request)):
@@ -107,7 +110,10 @@ def _outcomes(
 def measure_small_files(
     sources: Sequence[Source | Outcome], options: ReadOptions, request: Request
 ) -> dict[int, Outcome]:
-    """By their place, the outcomes of those that could be measured so. Tables name their file."""
+    """Return outcomes, by position, for the sources that could be measured together.
+
+    Each table has a `file` column.
+    """
     by_header: defaultdict[bytes | None, dict[int, bytes]] = defaultdict(dict)
     for place, source in enumerate(sources):
         text = small_text(source, LARGEST_BYTES) if isinstance(source, Source) else b""

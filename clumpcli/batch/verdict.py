@@ -1,4 +1,4 @@
-"""What `--expect` found, in a few lines with the worst first."""
+"""Summarising what `--expect` found in a few lines, with the worst differences first."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -38,7 +38,7 @@ class Difference(NamedTuple):
         )
 
 
-def _one_sided(rows: Sequence[str], claim: str, in_full: bool) -> Iterator[str]:
+def _unmatched_rows(rows: Sequence[str], claim: str, in_full: bool) -> Iterator[str]:
     if not rows:
         return
     heading = f"{counted(len(rows), 'row')} {claim}:"
@@ -58,7 +58,7 @@ class Verdict:
     missing_cells: int = 0
     missing_columns: set[str] = field(default_factory=set)
     only_expected: list[str] = field(default_factory=list)
-    # A table may leave rows out, so these fail nothing. They show what a missing row has become.
+    # Not failures, as a saved table may omit rows. They can reveal a missing row's new name.
     only_measured: list[str] = field(default_factory=list)
 
     @property
@@ -66,7 +66,7 @@ class Verdict:
         return len(self.differences) + self.missing_cells
 
     def lines(self, in_full: bool) -> Iterator[str]:
-        """The last is the verdict."""
+        """Yield the lines that describe any differences, and then the overall verdict."""
         if not self.failures:
             yield f"{self.name}: all {counted(self.cells, 'cell')} agree {self.bound}"
             return
@@ -76,8 +76,12 @@ class Verdict:
             yield f"... and {len(worst) - MOST_DIFFERENCES:,} more, none of them worse"
         if self.missing_columns:
             yield f"missing from this run: {', '.join(sorted(self.missing_columns))}"
-        yield from _one_sided(self.only_expected, "of the table missing from this run", in_full)
-        yield from _one_sided(self.only_measured, "of this run not in the table (allowed)", in_full)
+        yield from _unmatched_rows(
+            self.only_expected, "of the table missing from this run", in_full
+        )
+        yield from _unmatched_rows(
+            self.only_measured, "of this run not in the table (allowed)", in_full
+        )
         longest = max(len(self.only_expected), len(self.only_measured))
         is_short = not in_full and (len(worst) > MOST_DIFFERENCES or longest > MOST_ROWS)
         share = f"{self.failures:,} of {counted(self.cells, 'cell')}"

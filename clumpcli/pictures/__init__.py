@@ -1,1 +1,1 @@
-"""Plots."""
+"""Drawing result tables as figures with matplotlib."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette for colour-blind readers; markers differ too.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 MARKERS = "os^DvPX*"
-LOOK = {
+RC_SETTINGS = {
     "text.parse_math": False,  # a label with $ in it is text
     "text.usetex": False,
     "svg.hashsalt": "clumpcli",
@@ -51,10 +51,10 @@ def require_matplotlib(purpose: str) -> None:
 
 
 def our_look(**more: object) -> AbstractContextManager[None]:
-    """Draw within this. A notebook's own settings are left as they were."""
+    """Return a context with our plot style, which leaves a notebook's own settings unchanged."""
     from matplotlib import rc_context
 
-    settings: Any = LOOK | more
+    settings: Any = RC_SETTINGS | more
     return rc_context(settings)
 
 
@@ -65,13 +65,13 @@ def new_figure(width: float, height: float) -> "Figure":
 
 
 def short(label: str, limit: int = 22) -> str:
-    """Both ends survive, as names often differ only at one."""
+    """Shorten a label by dropping its middle, since names often differ only at one end."""
     label = printable(label)
     return label if len(label) <= limit else f"{label[: limit // 2]}\u2026{label[1 - limit // 2 :]}"
 
 
 def save_figure(figure: "Figure", path: str) -> list[Note]:
-    """Returns notes."""
+    """Save the figure, and return a note if the font lacks letters of the labels."""
     suffix = picture_suffix(path)
     catching = warnings.catch_warnings(record=True, action="always")
     with opened(path) as stream, catching as caught, our_look():

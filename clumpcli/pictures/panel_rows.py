@@ -1,4 +1,4 @@
-"""From a spec to the panels that answer it. A panel_row is one row of panels."""
+"""Choosing the rows of panels that show a `PlotSpec`."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
@@ -25,11 +25,11 @@ class Panel(NamedTuple):
     title: str
     x_label: str
     y_label: str
-    inches: float = 3.2  # of height
+    inches: float = 3.2  # the panel's height
 
 
 class Measure(NamedTuple):
-    """One column, as the series that a panel draws side by side."""
+    """A result column, split into the series that one panel draws side by side."""
 
     name: str
     words: str
@@ -52,7 +52,7 @@ def _groups(rows: pd.DataFrame, keys: Sequence[str]) -> dict[str, pd.DataFrame]:
     if not keys:
         return {"": rows}
     groups = rows.groupby(list(keys), sort=False, observed=True)
-    return {variant_words(dict(zip(keys, values, strict=True))): part for values, part in groups}
+    return {variant_words(dict(zip(keys, values, strict=True))): group for values, group in groups}
 
 
 def _frame(rows: pd.DataFrame, name: str, index: str, sort: str | None = None) -> pd.DataFrame:
@@ -67,14 +67,17 @@ def _frame(rows: pd.DataFrame, name: str, index: str, sort: str | None = None) -
 def _side_by_side(
     spec: PlotSpec, rows: pd.DataFrame, keys: list[str], index: str
 ) -> Iterator[tuple[str, list[Measure]]]:
-    """The last key's values share a panel where they can. The rest get a titled panel_row each."""
+    """Yield a title and the measures for each row of panels.
+
+    The last key's values share a panel if they can; the other keys' values get separate rows.
+    """
     by_last = _groups(rows, keys[-1:]).values()
     first = set(next(iter(by_last))[index])
     fits = len(by_last) <= MOST_SERIES and all(set(each[index]) == first for each in by_last)
     outer, inner = (keys[:-1], keys[-1:]) if fits else (keys, [])
-    for title, part in _groups(rows, outer).items():
-        groups, measures = _groups(part, inner).items(), []
-        for name, words in spec.distinct_measures(part).items():
+    for title, group in _groups(rows, outer).items():
+        groups, measures = _groups(group, inner).items(), []
+        for name, words in spec.distinct_measures(group).items():
             series = {label: _frame(each, name, index, spec.sort) for label, each in groups}
             measures.append(Measure(name, words, series))
         yield title, measures
@@ -85,13 +88,19 @@ def _ranked(frame: pd.DataFrame, ascending: bool) -> list[Hashable]:
 
 
 def _bars(
-    measure: Measure, names: Sequence[Hashable], title: str, noun: str, whole: float | None = None
+    measure: Measure,
+    names: Sequence[Hashable],
+    title: str,
+    noun: str,
+    network_value: float | None = None,
 ) -> Panel:
-    draw = partial(panels.named_rows, series=measure.series, names=names, whole=whole)
+    draw = partial(
+        panels.named_rows, series=measure.series, names=names, network_value=network_value
+    )
     return Panel(draw, title, measure.words, noun, _height(len(names), len(measure.series)))
 
 
-def _extremes(measure: Measure, noun: str, whole: float | None) -> list[Panel]:
+def _extremes(measure: Measure, noun: str, network_value: float | None) -> list[Panel]:
     defined = measure.first.dropna(subset="value")
     names, title = _ranked(defined, ascending=False), f"highest and lowest {noun}s"
     if len(names) > HIGHEST + LOWEST + 1:
@@ -99,11 +108,11 @@ def _extremes(measure: Measure, noun: str, whole: float | None) -> list[Panel]:
         for end, shown in (values.max(), HIGHEST), (values.min(), LOWEST):
             if (ties := int((values == end).sum())) > shown:
                 title += f"\n{ties:,} tie at {end:.3g}"
-    return [_bars(measure, names, title, noun, whole)] if names else []
+    return [_bars(measure, names, title, noun, network_value)] if names else []
 
 
-def _crowd(measure: Measure, noun: str, whole: float | None) -> list[Panel]:
-    """A distribution, and beside it the extremes by name."""
+def _overview_and_extremes(measure: Measure, noun: str, network_value: float | None) -> list[Panel]:
+    """Return panels for many subjects: an overview of all values, and the extremes by name."""
     title = f"{len(measure.first):,} {noun}s"
     if undefined := int(measure.first["value"].isna().sum()):
         title += f", {undefined:,} undefined"
@@ -111,9 +120,9 @@ def _crowd(measure: Measure, noun: str, whole: float | None) -> list[Panel]:
         draw = partial(panels.against_null, series=measure.series)
         overview = Panel(draw, title, f"null mean of {measure.name}", f"observed {measure.name}")
     else:
-        draw = partial(panels.distribution, series=measure.series, whole=whole)
+        draw = partial(panels.distribution, series=measure.series, network_value=network_value)
         overview = Panel(draw, title, measure.words, f"number of {noun}s")
-    return [overview, *_extremes(measure, noun, whole)]
+    return [overview, *_extremes(measure, noun, network_value)]
 
 
 def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[Panel]]:
@@ -123,20 +132,22 @@ def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[P
         count = len(lead.first)
         most = min(MOST_RANKED if sort else MOST_NAMES, MOST_BARS // len(lead.series))
         if count > most and not sort:
-            yield _titled(_crowd(lead, noun, spec.whole(scale, lead.name)), title)
+            yield _titled(
+                _overview_and_extremes(lead, noun, spec.network_value(scale, lead.name)), title
+            )
             continue
         heading = [f"first {most} of {count:,} {noun}s"] if count > most else []
         heading += [f"by {column_words(sort)}"] if sort and sort != lead.name else []
         panel_row = []
         for measure in measures:
             names = _ranked(measure.first, spec.ascending)[:most]
-            whole = spec.whole(scale, measure.name)
-            panel_row.append(_bars(measure, names, " ".join(heading), noun, whole))
+            network_value = spec.network_value(scale, measure.name)
+            panel_row.append(_bars(measure, names, " ".join(heading), noun, network_value))
         yield _titled(panel_row, title)
 
 
-def _variants(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
-    """Of the whole network: the first variant's values take the place of subjects."""
+def _whole_network_bars(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+    """Yield whole-network panels, with a bar for each value of the first compared column."""
     key, *others = spec.compared
     rows = rows.assign(subject=[variant_words({key: value}) for value in rows[key]])
     names = list(rows["subject"].unique())[:MOST_RANKED]
@@ -157,36 +168,39 @@ def _over_time(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
         ]
 
 
-def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, cut: str) -> Iterator[list[Panel]]:
-    """A line for each subject, or for one subject a line for each value of the last variant."""
-    keys = [key for key in spec.compared if key != cut]
+def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, swept: str) -> Iterator[list[Panel]]:
+    """Yield plots against the threshold or density, with a line for each subject.
+
+    A single subject gets a line for each value of the last compared column instead.
+    """
+    keys = [key for key in spec.compared if key != swept]
     count, noun = rows["subject"].nunique(), spec.noun(scale)
     outer, inner = (keys, ["subject"]) if count > 1 else (keys[:-1], keys[-1:])
     subject = f"{count:,} {noun}s" if count > 1 else rows["subject"].iloc[0]
 
-    def lines(part: pd.DataFrame, name: str) -> panels.Series:
+    def lines(group: pd.DataFrame, name: str) -> panels.Series:
         if count > MOST_SERIES:
-            ranks = part.groupby(cut)[name].quantile(np.array([0.1, 0.5, 0.9])).unstack()
+            ranks = group.groupby(swept)[name].quantile(np.array([0.1, 0.5, 0.9])).unstack()
             return {f"median {noun}": ranks.set_axis(["low", "value", "high"], axis=1)}
-        groups = list(_groups(part, inner).items())
+        groups = list(_groups(group, inner).items())
         if len(groups) > MOST_SERIES:
             spec.notes.add("lines-left-out", f"drew the first {MOST_SERIES} of {len(groups)} lines")
-        return {label: _frame(each, name, cut) for label, each in groups[:MOST_SERIES]}
+        return {label: _frame(each, name, swept) for label, each in groups[:MOST_SERIES]}
 
-    for title, part in _groups(rows, outer).items():
+    for title, group in _groups(rows, outer).items():
         panel_row = [
-            Panel(partial(panels.lines, series=lines(part, name)), subject, cut, words)
-            for name, words in spec.distinct_measures(part).items()
+            Panel(partial(panels.lines, series=lines(group, name)), subject, swept, words)
+            for name, words in spec.distinct_measures(group).items()
         ]
         yield _titled(panel_row, title)
 
 
-def _suits_a_grid(spec: PlotSpec, rows: pd.DataFrame) -> bool:
+def _suits_a_heat_map(spec: PlotSpec, rows: pd.DataFrame) -> bool:
     is_plain = not (spec.compared or spec.sort or spec.is_batch or spec.is_tested)
     return is_plain and bool(rows[["node", "layer"]].nunique().between(2, MOST_NAMES).all())
 
 
-def _grid(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
+def _heat_maps(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
     labels, panel_row = rows[["node", "layer"]].astype(str), []
     for name, words in spec.distinct_measures(rows).items():
         cells = labels.assign(value=rows[name]).groupby(["node", "layer"])["value"].first()
@@ -199,13 +213,13 @@ def _grid(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
 def panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
     for scale in spec.scales():
         rows = spec.rows[scale].assign(subject=spec.subjects(scale))
-        if spec.cut and not spec.sort:
-            yield from _sweeps(spec, scale, rows, spec.cut)
+        if spec.swept_column and not spec.sort:
+            yield from _sweeps(spec, scale, rows, spec.swept_column)
         elif (times := spec.times(scale)) is not None:
             yield from _over_time(spec, rows.assign(time=times))
         elif scale == "global" and spec.compared and not spec.is_batch:
-            yield from _variants(spec, rows)
-        elif scale == "node-layer" and _suits_a_grid(spec, rows):
-            yield _grid(spec, rows)
+            yield from _whole_network_bars(spec, rows)
+        elif scale == "node-layer" and _suits_a_heat_map(spec, rows):
+            yield _heat_maps(spec, rows)
         else:
             yield from _rankings(spec, scale, rows)

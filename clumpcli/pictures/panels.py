@@ -1,7 +1,7 @@
-"""The kinds of panel in a picture. Each bounds what it draws, however many rows it is given.
+"""Drawing each kind of panel. Each limits what it draws, however many rows it is given.
 
-A panel takes series: by name, a frame whose index holds what is compared, with the column `value`
-and, under a null model, `mean`, `sd` and `q`.
+A panel takes `Series`, a data frame for each legend entry. The index holds what is compared. The
+columns are `value` and, under a null model, `mean`, `sd` and `q`.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -29,14 +29,16 @@ LEGEND_LETTERS = 62
 GAP = "\u22ee"  # stands for the rows between two extremes
 
 
-def _legend(axes: "Axes", keys: Mapping[str, Any]) -> None:
-    """Above the panel, where it hides nothing. The title moves up to make room."""
-    if not (keys := {short(name, 34): key for name, key in keys.items() if name}):
+def _legend(axes: "Axes", legend: Mapping[str, Any]) -> None:
+    """Put the legend above the panel, where it hides nothing, and move the title up for it."""
+    if not (legend := {short(name, 34): key for name, key in legend.items() if name}):
         return
-    widths = [len(name) + 6 for name in keys]
-    columns = len(keys) if sum(widths) <= LEGEND_LETTERS else max(1, LEGEND_LETTERS // max(widths))
-    axes.legend(list(keys.values()), list(keys), ncols=columns, **ABOVE)
-    axes.set_title(axes.get_title(), pad=6 + 12 * -(-len(keys) // columns))
+    widths = [len(name) + 6 for name in legend]
+    columns = (
+        len(legend) if sum(widths) <= LEGEND_LETTERS else max(1, LEGEND_LETTERS // max(widths))
+    )
+    axes.legend(list(legend.values()), list(legend), ncols=columns, **ABOVE)
+    axes.set_title(axes.get_title(), pad=6 + 12 * -(-len(legend) // columns))
 
 
 def _is_spread_over_decades(values: Floats) -> bool:
@@ -51,7 +53,7 @@ def _all_values(series: Series) -> Floats:
 
 
 def _plain_ticks(*axes: "Axis") -> None:
-    """Each in full, with no factor in a corner and no mathematics, which is off."""
+    """Write ticks as plain numbers, with no shared factor and no mathtext (which is off)."""
     for axis in axes:
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")
@@ -62,8 +64,8 @@ def _bar_labels(values: Floats) -> list[str]:
     return in_one_format("value", values, 0 if are_whole else None, "undefined")
 
 
-def _band(frame: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[float]"]:
-    """It ends where coefficients do."""
+def _null_band(frame: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[float]"]:
+    """Return the lower and upper edges of the null band, clipped to a coefficient's range."""
     reach = BAND_WIDTH * frame["sd"].fillna(0)
     least = -1 if (frame[["value", "mean"]] < 0).any(axis=None) else 0
     return (frame["mean"] - reach).clip(lower=least), (frame["mean"] + reach).clip(upper=1)
@@ -83,7 +85,7 @@ def _dots(axes: "Axes", x: Any, y: Any, frame: pd.DataFrame, colour: str, size: 
 
 
 def _against_band(axes: "Axes", y: Floats, height: float, frame: pd.DataFrame, colour: str) -> None:
-    low, high = _band(frame)
+    low, high = _null_band(frame)
     axes.barh(y, high - low, height, left=low, color=PALE)
     axes.vlines(frame["mean"], y - height / 2, y + height / 2, GREY, linewidth=0.8)
     axes.hlines(y, frame["mean"], frame["value"], colour, linewidth=0.6, alpha=0.6)
@@ -92,18 +94,18 @@ def _against_band(axes: "Axes", y: Floats, height: float, frame: pd.DataFrame, c
 
 
 def named_rows(
-    axes: "Axes", series: Series, names: Sequence[Hashable], whole: float | None = None
+    axes: "Axes", series: Series, names: Sequence[Hashable], network_value: float | None = None
 ) -> None:
-    """A bar for each name in the order given, or under a null model a dot beside its band."""
+    """Draw a bar for each name in order or, under a null model, a dot and its null band."""
     from matplotlib.patches import Patch
 
-    keys: dict[str, Any] = {}
+    legend: dict[str, Any] = {}
     height, is_row = 0.8 / len(series), np.array([name is not GAP for name in names])
     is_tested = all("q" in frame for frame in series.values())
     for place, (label, frame) in enumerate(series.items()):
         frame, colour = frame.reindex(list(names)), COLOURS[place]
         y = np.arange(len(names), dtype=np.float64) + (place - (len(series) - 1) / 2) * height
-        keys[label] = Patch(color=colour)
+        legend[label] = Patch(color=colour)
         if is_tested:
             _against_band(axes, y, 0.9 * height, frame, colour)
             for at in y[frame["value"].isna() & is_row]:
@@ -117,9 +119,9 @@ def named_rows(
             axes.bar_label(bars, texts, padding=2, fontsize=7, bbox=backing)
             axes.margins(x=0.2)
     if is_tested:
-        keys |= {BAND_LABEL: Patch(color=PALE), **_dot_keys()}
-    elif whole is not None:
-        keys["whole network"] = axes.axvline(whole, color=GREY, ls=":", lw=1, zorder=0)
+        legend |= {BAND_LABEL: Patch(color=PALE), **_dot_keys()}
+    elif network_value is not None:
+        legend["whole network"] = axes.axvline(network_value, color=GREY, ls=":", lw=1, zorder=0)
     if not is_tested and not (_all_values(series) < 0).any():
         axes.set_xlim(left=0)
     axes.set_yticks(range(len(names)), [short(str(name), 30) for name in names], fontsize=8)
@@ -127,11 +129,11 @@ def named_rows(
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.locator_params("x", nbins=4 if np.abs(axes.get_xlim()).max() < 0.01 else 5)
     _plain_ticks(axes.xaxis)
-    _legend(axes, keys)
+    _legend(axes, legend)
 
 
-def distribution(axes: "Axes", series: Series, whole: float | None = None) -> None:
-    values, keys = _all_values(series), dict[str, Any]()
+def distribution(axes: "Axes", series: Series, network_value: float | None = None) -> None:
+    values, legend = _all_values(series), dict[str, Any]()
     if _is_spread_over_decades(values):
         lowest = max(values[values > 0].min(), values.max() * 1e-12)
         edges = np.geomspace(lowest, values.max(), 31)
@@ -143,26 +145,28 @@ def distribution(axes: "Axes", series: Series, whole: float | None = None) -> No
         axes.locator_params("x", nbins=5)
     for place, (label, frame) in enumerate(series.items()):
         counts = np.histogram(frame["value"].dropna(), edges)[0]
-        keys[label] = axes.stairs(
+        legend[label] = axes.stairs(
             counts, edges, fill=len(series) == 1, color=COLOURS[place], lw=1.4
         )
-    if whole is not None:
-        keys["whole network"] = axes.axvline(whole, color="black", linestyle=":", linewidth=1)
+    if network_value is not None:
+        legend["whole network"] = axes.axvline(
+            network_value, color="black", linestyle=":", linewidth=1
+        )
     _plain_ticks(axes.xaxis)
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    _legend(axes, keys)
+    _legend(axes, legend)
 
 
 def against_null(axes: "Axes", series: Series) -> None:
-    """Each value over its null mean. On the diagonal the two are equal."""
+    """Plot each value against its null mean, with a diagonal where the two are equal."""
     from matplotlib.patches import Patch
 
-    keys: dict[str, Any] = {}
+    legend: dict[str, Any] = {}
     for place, (label, frame) in enumerate(series.items()):
         mean, is_many = frame["mean"], len(frame) > MOST_VECTOR_POINTS
-        axes.vlines(mean, *_band(frame), PALE, linewidth=1.5, rasterized=is_many)
+        axes.vlines(mean, *_null_band(frame), PALE, linewidth=1.5, rasterized=is_many)
         _dots(axes, mean, frame["value"], frame, COLOURS[place], 5 if is_many else 14)
-        keys[label] = Patch(color=COLOURS[place])
+        legend[label] = Patch(color=COLOURS[place])
     if _is_spread_over_decades(values := _all_values(series)):
         linear = 10 ** np.floor(np.log10(np.quantile(values[values > 0], 0.05)))
         axes.set_xscale("symlog", linthresh=linear)
@@ -173,11 +177,11 @@ def against_null(axes: "Axes", series: Series) -> None:
     _plain_ticks(axes.xaxis, axes.yaxis)
     ends = axes.get_xlim()
     axes.plot(ends, ends, color=GREY, linewidth=0.8, scalex=False, scaley=False)
-    _legend(axes, keys | {BAND_LABEL: Patch(color=PALE), **_dot_keys()})
+    _legend(axes, legend | {BAND_LABEL: Patch(color=PALE), **_dot_keys()})
 
 
 def _broken_at_gaps(frame: pd.DataFrame) -> pd.DataFrame:
-    """No line crosses a window without arcs, such as a night."""
+    """Insert empty rows so that no line crosses windows without arcs, such as a night."""
     steps = np.diff(frame.index)
     if len(steps) < 3:
         return frame
@@ -186,11 +190,11 @@ def _broken_at_gaps(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
-    """The index holds numbers or dates. `low` and `high` columns are drawn as a band."""
+    """Draw each series against its numbers or dates, with any `low` and `high` as a band."""
     from matplotlib import dates
     from matplotlib.patches import Patch
 
-    keys: dict[str, Any] = {}
+    legend: dict[str, Any] = {}
     bands: dict[str, Any] = {}
     for place, (label, frame) in enumerate(series.items()):
         frame = _broken_at_gaps(frame.sort_index()) if is_time else frame.sort_index()
@@ -198,12 +202,12 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
         is_many = len(x) > MOST_VECTOR_POINTS / 10
         look: dict[str, Any] = {"color": COLOURS[place], "rasterized": is_many}
         marker = "" if "q" in frame else MARKERS[place]
-        (keys[label],) = axes.plot(x, frame["value"], marker=marker, ms=size, lw=1.2, **look)
+        (legend[label],) = axes.plot(x, frame["value"], marker=marker, ms=size, lw=1.2, **look)
         shade = Patch(color=COLOURS[0] if len(series) == 1 else GREY, alpha=0.2)
         if "q" in frame:
             _dots(axes, x, frame["value"], frame, COLOURS[place], size**2)
             (mean,) = axes.plot(x, frame["mean"], linestyle="--", linewidth=0.7, **look)
-            axes.fill_between(x, *_band(frame), alpha=0.2, **look)
+            axes.fill_between(x, *_null_band(frame), alpha=0.2, **look)
             bands = {BAND_LABEL: (shade, mean), **_dot_keys()}
         elif "low" in frame:
             axes.fill_between(x, frame["low"], frame["high"], alpha=0.2, **look)
@@ -219,11 +223,11 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     _plain_ticks(axes.yaxis)
     axes.grid(axis="y", alpha=0.3)
-    _legend(axes, keys | bands)
+    _legend(axes, legend | bands)
 
 
 def heat_map(axes: "Axes", grid: pd.DataFrame, name: str) -> None:
-    """Grey where there is no value."""
+    """Draw the grid as coloured cells, in grey where there is no value."""
     from matplotlib.patches import Patch
 
     values = grid.to_numpy(float)

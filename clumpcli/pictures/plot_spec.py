@@ -1,4 +1,4 @@
-"""What a result table asks: its subjects, what it compares, and the scales worth drawing."""
+"""Working out what to plot from a result table: its subjects, comparisons and scales."""
 
 import os
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def _as_times(labels: "pd.Index[str]", is_timed: bool) -> "pd.Index[Any] | None"
 
 
 def _file_names(paths: "pd.Series[str]") -> "pd.Series[str]":
-    """Without the folder and the suffix that they all share."""
+    """Return the paths without the folder and the suffix that they all share."""
     distinct = list(paths.unique())
     folder = distinct[0][: distinct[0].rfind("/") + 1]
     while not all(path.startswith(folder) for path in distinct):
@@ -47,7 +47,7 @@ def _file_names(paths: "pd.Series[str]") -> "pd.Series[str]":
 
 
 def one_row_per_file(table: pd.DataFrame) -> pd.DataFrame:
-    """For each variant, the whole network, or else the mean of the rows of the largest scale."""
+    """Return a row per file and variant: the global row, or else the largest scale's mean."""
     largest = [scale for scale in SCALES if (table["scale"] == scale).any()][-1]
     rows = table[table["scale"] == largest]
     keys = [key for key in ("file", "scale", *VARIANTS) if key in table]
@@ -60,10 +60,10 @@ def one_row_per_file(table: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass
 class PlotSpec:
-    """A table, and what it does not tell of its run."""
+    """A result table to plot, with the settings of its run that the table does not record."""
 
     table: pd.DataFrame
-    plotted_columns: Sequence[str]  # those of them that the table has are drawn
+    plotted_columns: Sequence[str]  # any that the table lacks are skipped
     sort: str | None = None
     ascending: bool = False
     is_timed: bool = False
@@ -86,7 +86,7 @@ class PlotSpec:
         variants = [key for key in VARIANTS if key in table]
         self.compared = [key for key in variants if table[key].nunique() > 1]
         self.constants = {key: table[key].iloc[0] for key in variants if key not in self.compared}
-        self.cut = next((key for key in LEVELS if key in self.compared), None)
+        self.swept_column = next((key for key in LEVELS if key in self.compared), None)
         self.rows = {scale: rows for scale in SCALES if len(rows := table[table["scale"] == scale])}
 
     @property
@@ -109,7 +109,7 @@ class PlotSpec:
         return rows["node"].astype(str) + " (" + rows["layer"].astype(str) + ")"
 
     def times(self, scale: str) -> "pd.Series[Any] | None":
-        """Each row's time, where the layers or the files are named by one."""
+        """Return each row's time if the layers or files are named by times, and otherwise None."""
         if scale not in self.rows or self.sort or not (scale == "layer" or self.is_batch):
             return None
         codes, labels = pd.factorize(self.subjects(scale))
@@ -117,14 +117,14 @@ class PlotSpec:
         return None if times is None else pd.Series(times[codes], self.rows[scale].index)
 
     def distinct_measures(self, rows: pd.DataFrame) -> dict[str, str]:
-        """Those with any value, and their names in words. Equal ones are drawn once."""
+        """Map each column that has values to its axis label. Equal columns share one entry."""
         names = [coefficient_of(self.sort)] if self.sort else self.measures
         names = [name for name in names if rows[name].notna().any()] or names[:1]
         groups = equal_groups({name: rows[name].to_numpy(float) for name in names})
         return {first: " = ".join(map(column_words, equal)) for first, equal in groups.items()}
 
-    def whole(self, scale: str, name: str) -> float | None:
-        """The whole network's value, where one can stand beside those of a smaller scale."""
+    def network_value(self, scale: str, name: str) -> float | None:
+        """Return the whole network's value, if it is comparable with the values at this scale."""
         is_comparable = name not in DEGREES and not self.compared
         if scale == "global" or "global" not in self.rows or not is_comparable:
             return None
@@ -132,11 +132,11 @@ class PlotSpec:
         return None if np.isnan(value) else value
 
     def scales(self) -> list[str]:
-        """Those worth drawing. A comparison is clearest at the largest ones."""
+        """Return the scales worth drawing. Variants are compared best at the largest scales."""
         scales = [scale for scale in self.rows if scale != "node-layer" or "node" not in self.rows]
         if {"layer", "global"} <= set(scales) and self.rows["layer"]["layer"].nunique() == 1:
             scales.remove("layer")
-        if self.times("layer") is not None and not self.cut:
+        if self.times("layer") is not None and not self.swept_column:
             return ["layer"]
         if self.compared and not self.sort:
             return [scale for scale in reversed(scales) if scale in ("global", "layer")] or scales

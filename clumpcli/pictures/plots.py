@@ -1,4 +1,4 @@
-"""`--plot` and `clumpcli.plot`: the panels of a spec, as one figure."""
+"""Assembling the panels of a `PlotSpec` into one figure, for `--plot` and `clumpcli.plot`."""
 
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# More make a picture that nobody can read.
+# More rows make a picture that nobody can read.
 MOST_PANEL_ROWS = 6
 PANEL_INCHES, LONE_PANEL_INCHES = 4.2, 6.0
 
@@ -32,7 +32,7 @@ def first_panel_rows(spec: PlotSpec) -> list[list[Panel]]:
     return found[:MOST_PANEL_ROWS]
 
 
-def fill(axes: "Axes", panel: Panel) -> None:
+def draw_panel(axes: "Axes", panel: Panel) -> None:
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
     panel.draw(axes)
 
@@ -48,12 +48,12 @@ def draw(spec: PlotSpec) -> "Figure":
         for row, panel_row in zip(rows, shown, strict=True):
             (cells,) = row.subplots(1, len(panel_row), squeeze=False)
             for axes, panel in zip(cells, panel_row, strict=True):
-                fill(axes, panel)
+                draw_panel(axes, panel)
     return figure
 
 
 class PlotTables:
-    """The tables of a run. Of many files it keeps a row for each, so memory stays small."""
+    """The tables to plot. A batch keeps a row per file and variant, so memory stays small."""
 
     def __init__(self, run: RunFacts, is_batch: bool) -> None:
         self.run, self.is_batch = run, is_batch

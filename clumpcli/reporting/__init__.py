@@ -1,1 +1,1 @@
-"""For a paper: the methods, their references, and a report in one page."""
+"""Material for a paper: a methods paragraph, its references, and a one-page HTML report."""

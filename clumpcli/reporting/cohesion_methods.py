@@ -1,4 +1,4 @@
-"""What a methods paragraph says of the paper's coefficients, and of their test."""
+"""The methods paragraph's sentences on the cohesion coefficients and their null-model test."""
 
 import re
 from collections.abc import Iterator
@@ -48,8 +48,8 @@ def _layers(methods: Methods) -> Iterator[str]:
             else "No arcs joined the layers, so every triangle lay within one."
         )
     if spans := [span for span in layering.spans if span != "any"]:
-        parts = "sides" if layering.jumps == "free" else "corners"
-        number = f"the number of layers of their {parts} ({', '.join(spans)})"
+        elements = "sides" if layering.jumps == "free" else "corners"
+        number = f"the number of layers of their {elements} ({', '.join(spans)})"
         yield f"Triangles and triads were split by {number}."
 
 
@@ -75,29 +75,29 @@ def _weights(methods: Methods) -> Iterator[str]:
 
 
 def _divisor(methods: Methods) -> str:
-    request, units = methods.request, methods.run.values("normalising_weight")
+    request, divisors = methods.request, methods.run.values("normalising_weight")
     largest = (
         "the largest absolute weight" if methods.options.negative == "signed" else "the largest"
     )
     if request.arithmetic.max_weight and not request.arithmetic.shares_max_weight:
         return number_words(request.arithmetic.max_weight)
-    if len(units) > 1:
+    if len(divisors) > 1:
         return f"{largest} of their own network"
     scope = " of all the networks" if request.arithmetic.shares_max_weight else ""
-    return largest + scope + "".join(f" ({unit:.7g})" for unit in units)
+    return largest + scope + "".join(f" ({divisor:.7g})" for divisor in divisors)
 
 
 def _pooling(methods: Methods) -> Iterator[str]:
     request = methods.request
-    wholes = {"node": "a node", "layer": "a layer", "global": "the whole network"}
+    scale_words = {"node": "a node", "layer": "a layer", "global": "the whole network"}
     if not methods.is_layered:
-        wholes = {"layer": wholes["global"], "global": wholes["global"]}
+        scale_words = {"layer": scale_words["global"], "global": scale_words["global"]}
     if larger := dict.fromkeys(
-        wholes[scale] for scale in request.selection.scales if scale in wholes
+        scale_words[scale] for scale in request.selection.scales if scale in scale_words
     ):
-        parts = "node-layer" if methods.is_layered else "node"
+        averaged = "node-layer" if methods.is_layered else "node"
         how = (
-            f"means of {parts} values"
+            f"means of {averaged} values"
             if request.arithmetic.average
             else "ratios of summed triangles to summed triads"
         )

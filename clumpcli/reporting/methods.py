@@ -1,4 +1,4 @@
-"""A paragraph that says what a run did, and the works that it cites."""
+"""Composing a methods paragraph that says what a run did, and collecting the works it cites."""
 
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -16,15 +16,15 @@ from clumpcli.support.version import __version__
 from clumpcli.wording import counted, joined, printable, quoted
 from clumpcli.writing.words import number_words, size_words
 
-SYMMETRIES = {"max": "larger", "min": "smaller", "mean": "mean", "sum": "sum"}
-REPEATS = {
+SYMMETRY_RULE_WORDS = {"max": "larger", "min": "smaller", "mean": "mean", "sum": "sum"}
+DUPLICATE_RULE_WORDS = {
     "sum": "summed",
     "mean": "averaged",
     "max": "given their largest weight",
     "first": "given their first weight",
     "last": "given their last weight",
 }
-SIGNS = {
+NEGATIVE_RULE_SENTENCES = {
     "absolute": "Negative weights were replaced by their absolute values.",
     "drop": "Negative weights were dropped.",
     "only": "Only the negative weights were kept, as absolute values.",
@@ -40,7 +40,7 @@ def _levels(levels: tuple[float, ...]) -> str:
 
 
 class Methods:
-    """Without networks in the run, it states only what the flags settle."""
+    """A run's methods paragraph. If no network was read, it states only what the options fix."""
 
     def __init__(self, run: RunFacts) -> None:
         self.run, self.request, self.options = run, run.request, run.options
@@ -73,13 +73,13 @@ class Methods:
         if options.layers:
             yield f"Only these layers were used: {printable(', '.join(options.layers))[:500]}."
         has_repeats = self.run.values("has_merged_arcs") != {False}
-        repeats = REPEATS.get(options.duplicates) if has_repeats else None
+        repeats = DUPLICATE_RULE_WORDS.get(options.duplicates) if has_repeats else None
         yield "Self-loops were ignored" + (f", and repeated arcs {repeats}." if repeats else ".")
-        if options.negative in SIGNS:
-            yield SIGNS[options.negative]
+        if options.negative in NEGATIVE_RULE_SENTENCES:
+            yield NEGATIVE_RULE_SENTENCES[options.negative]
 
     def _columns(self) -> Iterator[str]:
-        """Those whose names say more than their role."""
+        """Say which columns gave the weights and layers, unless their names make that obvious."""
         for fact, role in ("weight_column", "weight"), ("layer_column", "layer"):
             names = [name for name in self.run.values(fact) if name and role not in name.lower()]
             if len(names) == 1:
@@ -99,7 +99,7 @@ class Methods:
                 and not self.request.thresholding.rule
                 and rule != "min"
             )
-            taken = f", each pair taking the {SYMMETRIES[rule]} of its two weights"
+            taken = f", each pair taking the {SYMMETRY_RULE_WORDS[rule]} of its two weights"
             absent = " (0 for an absent arc)" if rule in ("min", "mean") else ""
             yield "Links were made undirected" + ("." if is_plain else f"{taken}{absent}.")
         elif directions == {"undirected"}:
@@ -130,7 +130,7 @@ class Methods:
             yield f"Each node's copies in {which} layers were joined by {arcs}."
 
     def assumptions(self) -> Iterator[Note]:
-        """What the paragraph has had to assume or leave out."""
+        """Yield a warning for each thing that the paragraph had to assume or leave out."""
         if not self.run.weightings:
             yield warning(
                 "assumed-weighting",
@@ -159,8 +159,8 @@ def facts_without_measuring(
         weight = choose_normalising_weight(prepared.whole.coupled, prepared.request)
         run.networks[network.name] = NetworkFacts.of(network, prepared.request.selection, weight)
     if request.arithmetic.shares_max_weight and run.networks:
-        unit = max(run.values("normalising_weight"))
+        largest = max(run.values("normalising_weight"))
         run.networks = {
-            name: each._replace(normalising_weight=unit) for name, each in run.networks.items()
+            name: each._replace(normalising_weight=largest) for name, each in run.networks.items()
         }
     return run

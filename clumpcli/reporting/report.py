@@ -1,4 +1,4 @@
-"""`--report`: one HTML page that needs nothing else. Its content is bounded and escaped."""
+"""Writing `--report`: one self-contained HTML page, of limited size and with all text escaped."""
 
 import html
 import io
@@ -15,7 +15,7 @@ from clumpcli.notes import Note
 from clumpcli.pictures.canvas import DOTS_PER_INCH, new_figure, our_look, short
 from clumpcli.pictures.panel_rows import Panel
 from clumpcli.pictures.plot_spec import PlotSpec
-from clumpcli.pictures.plots import PANEL_INCHES, fill, first_panel_rows
+from clumpcli.pictures.plots import PANEL_INCHES, draw_panel, first_panel_rows
 from clumpcli.reporting.methods import Methods
 from clumpcli.wording import capital, printable
 from clumpcli.writing.destination import opened
@@ -28,7 +28,7 @@ from clumpcli.writing.words import read_line
 ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES = 25, 200, 30, 5
 LONGEST_LABEL, LONGEST_TEXT = 100, 2000
 # Summary, pictures, tables and inputs each stay below this, and so the page below 5 MB.
-PART_BYTES = 1_100_000
+BYTES_PER_HEADING = 1_100_000
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
@@ -63,10 +63,10 @@ def _section(section: Section) -> str:
 
 
 def _figure(panel: Panel) -> str:
-    """A panel to a figure, so that a narrow screen can stack them. Its letters stay text."""
+    """Return one panel as its own SVG, so that a narrow screen can stack them. Text stays text."""
     with our_look(**{"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):
         figure = new_figure(PANEL_INCHES, panel.inches)
-        fill(figure.subplots(), panel)
+        draw_panel(figure.subplots(), panel)
         figure.savefig(svg := io.StringIO(), format="svg", metadata=NO_METADATA, dpi=DOTS_PER_INCH)
     drawing = svg.getvalue()[svg.getvalue().index("<svg") :]
     about = html.escape(printable(f"{panel.title} {panel.y_label} against {panel.x_label}".strip()))
@@ -74,13 +74,13 @@ def _figure(panel: Panel) -> str:
     return f'<figure aria-label="{about}">{drawing}</figure>'
 
 
-def _within_bounds(parts: Iterable[str]) -> Iterator[str]:
-    room = PART_BYTES
-    for part in parts:
-        if (room := room - len(part.encode())) < 0:
+def _within_bounds(fragments: Iterable[str]) -> Iterator[str]:
+    room = BYTES_PER_HEADING
+    for fragment in fragments:
+        if (room := room - len(fragment.encode())) < 0:
             yield _tag("p", "The rest is left out, to keep this page small.", "aside")
             return
-        yield part
+        yield fragment
 
 
 class Report:
@@ -109,7 +109,7 @@ class Report:
     def _pictures(self, spec: PlotSpec) -> Iterator[str]:
         yield _tag("p", capital(spec.subtitle), "aside")
         for panel_row in first_panel_rows(spec):
-            yield f'<div class="strip">{"".join(map(_figure, panel_row))}</div>'
+            yield f'<div class="panel-row">{"".join(map(_figure, panel_row))}</div>'
         yield from (_tag("p", capital(str(note)), "aside") for note in dict.fromkeys(spec.notes))
 
     def _inputs(self) -> Iterator[str]:
@@ -124,8 +124,8 @@ class Report:
         methods = Methods(self.run)
         yield _tag("h1", title)
         yield "<h2>Summary</h2>" + _tag("p", read_line(self.run))
-        cautions, notes = self._notes(warnings_only=True), self._notes(warnings_only=False)
-        yield from _within_bounds([*cautions, *map(_section, largest), *notes])
+        warning_html, notes = self._notes(warnings_only=True), self._notes(warnings_only=False)
+        yield from _within_bounds([*warning_html, *map(_section, largest), *notes])
         yield "<h2>Pictures</h2>"
         yield from _within_bounds(self._pictures(spec))
         if smaller:

@@ -1,4 +1,4 @@
-"""`--plot` and `--report`: what a run writes beside its table."""
+"""Writing the plot and the report that a run produces beside its table."""
 
 import os
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from clumpcli.writing.destination import is_stream
 
 
 class SideOutputs:
-    """Making one checks what can be checked before the work."""
+    """A run's `--plot` and `--report`. Their names and matplotlib are checked before any work."""
 
     def __init__(
         self,
@@ -45,7 +45,7 @@ class SideOutputs:
             self.report.notes += notes
 
     def save(self) -> list[Note]:
-        """Returns notes."""
+        """Write the report and the plot, and return any notes about the plot."""
         if not self.plot_tables.tables:
             return []
         spec = self.plot_tables.spec()

@@ -1,1 +1,1 @@
-"""Tables, in every format."""
+"""Writing result tables in every output format."""

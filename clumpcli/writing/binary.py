@@ -1,4 +1,4 @@
-"""Parquet and xlsx."""
+"""Writing result tables as Parquet or xlsx."""
 
 import io
 import re
@@ -11,17 +11,18 @@ import pyarrow as pa
 from clumpcli.errors import InputError
 from clumpcli.wording import quoted
 from clumpcli.writing.number_format import rounded_column
-from clumpcli.writing.style import Style, gathered, is_text
+from clumpcli.writing.style import Style, is_text, merge_small_tables
 
 GROUP_ROWS = 1 << 17
 SHEET_ROWS = 1_048_576
 CELL_CHARACTERS = 32_767
-# What XML cannot hold, and what Excel would take for one of these escapes.
+# Characters that XML cannot hold, and underscores that Excel would read as starting an escape.
 NEEDS_XML_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def _plain_batches(tables: Iterable[pa.Table], style: Style) -> Iterator[pa.RecordBatch]:
-    for table in gathered(tables):
+    """Yield at least one batch, with labels as plain strings and numbers rounded."""
+    for table in merge_small_tables(tables):
         empty = [pa.nulls(0, column.type) for column in table.columns]
         for columns in [
             batch.columns for batch in table.combine_chunks().to_batches(GROUP_ROWS)
@@ -68,9 +69,9 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
                 raise InputError(f"the label {quoted(value)} is too long for a cell; write CSV")
         else:
             text, kind = repr(value), "n"  # openpyxl would keep 16 of the 17 digits
-        made = WriteOnlyCell(sheet, text)
-        made.data_type = kind
-        return made
+        typed_cell = WriteOnlyCell(sheet, text)
+        typed_cell.data_type = kind
+        return typed_cell
 
     batches = _plain_batches(within_limit(), style)
     first = next(batches)

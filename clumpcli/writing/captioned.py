@@ -1,4 +1,4 @@
-"""`--wide` as Markdown or LaTeX: plain-word headers and a caption, ready for a paper."""
+"""Plain-word headers and a caption for a `--wide` table in Markdown or LaTeX."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ from clumpcli.writing.words import (
 
 
 def _label_columns(table: WideTable) -> list[Column]:
-    """A row that sums over nodes or layers says so, which makes a column of scales needless."""
+    """Return the label columns. Totals are named as such, so no scale column is needed."""
     cells = {key: column.to_pylist() for key, column in table.labels.items() if key != "scale"}
     subjects = [key for key in ("node", "layer") if key in cells]
     blank = capital(WHOLE_NETWORK) if len(subjects) == 1 else "All"
@@ -46,7 +46,7 @@ def _number_columns(table: WideTable, digits: int | None) -> Iterator[Column]:
 
 
 def _without_equal_columns(table: WideTable, run: RunFacts) -> tuple[WideTable, list[str]]:
-    """Keep one of the coefficients that are equal by identity, and return the reason too."""
+    """Drop coefficients that must equal the first; return the table and footnotes saying why."""
     values = {
         name: np.ravel([to_numpy(each.values) for each in table.measured if each.column == name])
         for name in run.request.coefficients

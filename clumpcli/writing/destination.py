@@ -1,4 +1,4 @@
-"""Output files that appear whole or not at all."""
+"""Checking output paths, and writing files so that they appear complete or not at all."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from typing import IO
 
 from clumpcli.errors import InputError, one_line
 
-# These may lead to a regular file, which is then the shell's to manage, not ours to replace.
+# These paths may lead to a regular file that the shell opened, which must not be replaced.
 DESCRIPTOR = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
 
 
@@ -20,7 +20,7 @@ def is_stream(path: str) -> bool:
 
 
 def is_terminal_device(path: str) -> bool:
-    """Under any of its names, such as /dev/fd/1 or /dev/pts/0."""
+    """Return whether the path leads to a terminal, as /dev/fd/1 or /dev/pts/0 may."""
     with suppress(AttributeError, OSError, ValueError):
         if stat.S_ISCHR(os.stat(path).st_mode):
             descriptor = os.open(path, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
@@ -32,7 +32,7 @@ def is_terminal_device(path: str) -> bool:
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def _explaining_write_errors(name: str) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
@@ -44,12 +44,12 @@ def _explained(name: str) -> Iterator[None]:
         ) from None
 
 
-def _draft_beside(path: str) -> str:
+def _temporary_path_beside(path: str) -> str:
     return os.path.join(os.path.dirname(path), f".clump-{os.urandom(6).hex()}.tmp")
 
 
-def _identity(path: str) -> tuple[int, int] | str | None:
-    """The same for two names of one file, through links too; None for a pipe or a device."""
+def _file_identity(path: str) -> tuple[int, int] | str | None:
+    """Return a key shared by all paths and links to one file, or None for a pipe or device."""
     try:
         status = os.fstat(0) if path == "-" else os.stat(path)
     except (OSError, ValueError):
@@ -58,13 +58,13 @@ def _identity(path: str) -> tuple[int, int] | str | None:
 
 
 def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
-    """Refuse now what would fail, or destroy something, after the work."""
+    """Refuse, before any work, outputs that are unwritable or would overwrite a file in use."""
     if not (outputs := list(outputs)):
         return
-    taken = {_identity(path): f"the input {path}" for path in inputs}
+    taken = {_file_identity(path): f"the input {path}" for path in inputs}
     folders = set()
     for path in outputs:
-        if (identity := _identity(path)) is not None and identity in taken:
+        if (identity := _file_identity(path)) is not None and identity in taken:
             raise InputError(f"{path}: writing it would overwrite {taken[identity]}; pick another")
         taken[identity] = f"the output {path}"
         if os.path.isdir(path) or not os.path.basename(path):
@@ -73,24 +73,24 @@ def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
             raise InputError(f"{path}: cannot be written: it is read-only; pick another")
         real = os.path.realpath(path)
         if not is_stream(path):
-            with _explained(path):
+            with _explaining_write_errors(path):
                 with suppress(FileNotFoundError):
                     os.stat(real)  # a name that is too long fails here
                 if os.path.dirname(real) not in folders:
                     folders.add(os.path.dirname(real))
-                    open(draft := _draft_beside(real), "xb").close()
-                    os.remove(draft)
+                    open(temporary := _temporary_path_beside(real), "xb").close()
+                    os.remove(temporary)
 
 
 def make_folder(path: str) -> None:
-    with _explained(path):
+    with _explaining_write_errors(path):
         os.makedirs(path, exist_ok=True)
 
 
 @contextmanager
 def opened(path: str | None) -> Iterator[IO[bytes]]:
-    """Standard output for None. A file replaces the previous one at the end, unless empty."""
-    with _explained(path or "standard output"):
+    """Open an output, or stdout for None. A file replaces the old one on success, unless empty."""
+    with _explaining_write_errors(path or "standard output"):
         if path is None or is_stream(path):
             if path is None and sys.stdout is None:
                 raise BrokenPipeError
@@ -101,16 +101,16 @@ def opened(path: str | None) -> Iterator[IO[bytes]]:
                 yield out
             return
         real = os.path.realpath(path)
-        draft = _draft_beside(real)
+        temporary = _temporary_path_beside(real)
         try:
-            with open(draft, "xb") as file:
+            with open(temporary, "xb") as file:
                 with suppress(OSError):
-                    os.chmod(draft, stat.S_IMODE(os.stat(real).st_mode))
+                    os.chmod(temporary, stat.S_IMODE(os.stat(real).st_mode))
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if os.path.getsize(draft):
-                os.replace(draft, real)
+            if os.path.getsize(temporary):
+                os.replace(temporary, real)
         finally:
             with suppress(FileNotFoundError):
-                os.remove(draft)
+                os.remove(temporary)

@@ -1,4 +1,4 @@
-"""Tables -> bytes, in any format. Tables arrive one by one, so memory need not grow."""
+"""Choosing an output format and its writer. Tables arrive one by one, so memory need not grow."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from clumpcli.wording import quoted
 from clumpcli.writing import text
 from clumpcli.writing.destination import is_stream
 from clumpcli.writing.number_format import text_columns
-from clumpcli.writing.style import Style, gathered
+from clumpcli.writing.style import Style, merge_small_tables
 from clumpcli.writing.wide import widen
 
 FOR_PEOPLE = ("table", "markdown", "latex")
@@ -21,7 +21,7 @@ BINARY_FORMATS = ("parquet", "xlsx")
 
 
 def pick_format(given: str | None, path: str | None, on_terminal: bool) -> str:
-    """`--format`, else the suffix, else a table for a person and CSV for a program."""
+    """Return the format from `--format` or the suffix, else `table` on a terminal, else CSV."""
     suffix = os.path.splitext(path or "")[1].lower()
     by_suffix = [name for name, suffixes in FORMATS.items() if suffix in suffixes]
     if given is not None:
@@ -52,14 +52,14 @@ def _markup_lines(tables: Iterable[pa.Table], name: str, style: Style) -> Iterat
         if name == "markdown":
             return captioned_markdown(columns, caption)
         return captioned_latex(columns, caption, style.name)
-    tables = tables if style.on_terminal else gathered(tables)
+    tables = tables if style.on_terminal else merge_small_tables(tables)
     if name == "markdown":
         return markdown_lines(text_columns(table, style.digits, "-") for table in tables)
     return tabular_lines(text_columns(table, style.digits, "--") for table in tables)
 
 
 def write(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
-    """Write the tables in the format of this name. If there are none, write nothing."""
+    """Write the tables in the format called `name`. If there are no tables, write nothing."""
     tables = iter(tables)
     if (first := next(tables, None)) is None:
         return

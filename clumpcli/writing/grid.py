@@ -1,4 +1,4 @@
-"""Drawing rows of text with rich, such that no label is markup and no number is ever cut."""
+"""Drawing text tables with rich, without reading labels as markup or truncating numbers."""
 
 import io
 import os
@@ -15,7 +15,7 @@ from rich.text import Text
 from clumpcli.wording import printable
 from clumpcli.writing.style import Column
 
-# rich draws about 2,000 rows a second; longer tables are only padded.
+# rich draws about 2,000 rows a second; longer tables are aligned with plain spaces.
 RICH_ROWS = 500
 GAP = 2
 NARROWEST_LABEL = 12
@@ -27,7 +27,7 @@ def _width(column: Column) -> int:
 
 
 class Page:
-    """A terminal wraps long labels and splits wide tables; a file does neither."""
+    """Text output. On a terminal, but not in a file, long labels wrap and wide tables are split."""
 
     def __init__(self, stream: IO[bytes], on_terminal: bool) -> None:
         self.stream, self.buffer, self.is_blank = stream, io.StringIO(), True
@@ -48,7 +48,7 @@ class Page:
         self._flush()
 
     def gap(self) -> None:
-        """A blank line, unless at the top or after another."""
+        """Write a blank line, unless at the top of the page or just after another gap."""
         if not self.is_blank:
             self.line("")
         self.is_blank = True
@@ -68,10 +68,10 @@ class Page:
         )
         numbers = [column for column in columns if not column.is_label]
         groups = [numbers]
-        for parts in range(2, len(numbers) + 1):
+        for group_count in range(2, len(numbers) + 1):
             if all(sum(_width(column) + GAP for column in group) <= room for group in groups):
                 break
-            size = -(-len(numbers) // parts)
+            size = -(-len(numbers) // group_count)
             groups = [numbers[start : start + size] for start in range(0, len(numbers), size)]
         for place, group in enumerate(groups):
             if place:
@@ -82,7 +82,7 @@ class Page:
     def _draw(self, columns: Sequence[Column]) -> None:
         widths = [_width(column) for column in columns]
         if len(columns[0].cells) > RICH_ROWS:
-            self._pad(columns, widths)
+            self._draw_padded(columns, widths)
             return
         labels = [place for place, column in enumerate(columns) if column.is_label]
         while labels and sum(widths) + GAP * (len(widths) - 1) > self.width:
@@ -105,7 +105,7 @@ class Page:
         self.console.print(table)
         self.console.width = self.width
 
-    def _pad(self, columns: Sequence[Column], widths: Sequence[int]) -> None:
+    def _draw_padded(self, columns: Sequence[Column], widths: Sequence[int]) -> None:
         padded = []
         for column, width in zip(columns, widths, strict=True):
             cells = [column.header.replace("\n", " "), *column.cells]

@@ -1,4 +1,4 @@
-"""Values that must be equal, and why. Unexplained, they look like a mistake."""
+"""Finding and explaining values that are equal by definition, lest they look like a mistake."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -12,7 +12,7 @@ from clumpcli.wording import capital, joined
 
 
 def _are_equal(columns: Sequence[Floats]) -> Mask:
-    """Row by row, apart from the last bits."""
+    """Return, for each row, whether all the columns agree to within rounding error."""
     first, *others = columns
     return np.all(
         [np.isclose(first, each, 1e-9, 1e-300, equal_nan=True) for each in others], axis=0
@@ -20,7 +20,7 @@ def _are_equal(columns: Sequence[Floats]) -> Mask:
 
 
 def _pools_whole_triads(run: RunFacts, scale: str) -> bool:
-    """Whether a row holds the centre and both ends of each of its triads, in every direction."""
+    """Return whether each row sums over all three corners of its triads, in all directions."""
     request = run.request
     if len(request.coefficients) < 2 or request.arithmetic.average:
         return False

@@ -1,4 +1,4 @@
-"""LaTeX tables, with booktabs as the one package."""
+"""Writing LaTeX tables that need no package but booktabs."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,7 +38,7 @@ def _as_mathematics(cell: str) -> str:
 
 
 def _header(columns: Sequence[Column]) -> Iterator[str]:
-    """A rule spans each group, and each word of a variant has a line."""
+    """Yield the header rows: a title and rule over each group, then a line per variant word."""
     if any(column.group for column in columns):
         titles, rules, start = [], [], 1
         for group, members in groupby(columns, lambda column: column.group):
@@ -74,20 +74,20 @@ def _width(columns: Sequence[Column]) -> int:
     return sum(COLUMN_GAP + max(map(len, each)) for each in texts)
 
 
-def _fitting(columns: list[Column], room: int) -> list[list[Column]]:
-    """In as few runs of one length as fit."""
-    for size in (-(-len(columns) // parts) for parts in range(1, len(columns))):
+def _split_to_fit(columns: list[Column], room: int) -> list[list[Column]]:
+    """Split the columns evenly into the fewest runs that each fit in `room` characters."""
+    for size in (-(-len(columns) // count) for count in range(1, len(columns))):
         runs = [columns[start : start + size] for start in range(0, len(columns), size)]
         if all(_width(run) <= room for run in runs):
             return runs
     return [[column] for column in columns]
 
 
-def _blocks(labels: list[Column], numbers: list[Column]) -> list[list[Column]]:
-    """The columns that go across a page together. A group is split only if it must be."""
+def _page_wide_blocks(labels: list[Column], numbers: list[Column]) -> list[list[Column]]:
+    """Split the number columns into page-wide blocks, keeping each group together if it fits."""
     room, blocks = PAGE_CHARACTERS - _width(labels), list[list[Column]]()
     for _, group in groupby(numbers, lambda column: column.group):
-        for run in _fitting(list(group), room):
+        for run in _split_to_fit(list(group), room):
             if blocks and _width(blocks[-1] + run) <= room:
                 blocks[-1] += run
             else:
@@ -96,7 +96,7 @@ def _blocks(labels: list[Column], numbers: list[Column]) -> list[list[Column]]:
 
 
 def captioned_latex(columns: list[Column], caption: str, name: str) -> Iterator[str]:
-    """What does not fit goes on below, or on the next page."""
+    """Yield the lines of a captioned table. What does not fit continues below or on a new page."""
     labels = [column for column in columns if column.is_label]
     numbers = [
         column._replace(cells=list(map(_as_mathematics, column.cells)))
@@ -107,7 +107,7 @@ def captioned_latex(columns: list[Column], caption: str, name: str) -> Iterator[
     step = PAGE_LINES - header_lines
     tabulars = [
         [column._replace(cells=column.cells[start : start + step]) for column in labels + block]
-        for block in _blocks(labels, numbers)
+        for block in _page_wide_blocks(labels, numbers)
         for start in range(0, count, step)
     ]
     per_page = max(1, PAGE_LINES // (count + header_lines))

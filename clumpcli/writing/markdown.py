@@ -1,4 +1,4 @@
-"""Markdown tables."""
+"""Writing Markdown tables."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -33,7 +33,7 @@ def markdown_lines(blocks: Iterable[list[Column]]) -> Iterator[str]:
 
 
 def captioned_markdown(columns: list[Column], caption: str) -> Iterator[str]:
-    """Markdown has no spanning headings, so each header starts with its group's name."""
+    """Yield a table and caption. Headers start with their group, as Markdown cannot span cells."""
     titles = (capital(", ".join(filter(None, (each.group, each.header)))) for each in columns)
     pairs = zip(columns, map(escape_markdown, titles), strict=True)
     yield from markdown_lines([[column._replace(header=title) for column, title in pairs]])

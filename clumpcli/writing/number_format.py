@@ -17,13 +17,13 @@ EXACT = DecimalContext(prec=700, rounding=ROUND_HALF_UP)
 
 
 def round_half_up(values: Floats, digits: int) -> Floats:
-    """As one would round the printed decimal: 0.1315 gives 0.132, though its float lies below."""
+    """Round as one would the printed decimal: 0.1315 gives 0.132, though its float lies below."""
     with np.errstate(over="ignore", invalid="ignore"):
         scaled = np.abs(values) * 10.0**digits
         rounded: Floats = np.copysign(np.floor(scaled + 0.5), values) / 10.0**digits
-        is_close = ~(np.abs(scaled % 1 - 0.5) > 1e-14 * scaled) | (digits > 22)
-    for row in np.flatnonzero(is_close & np.isfinite(values)):
-        # 15 digits forgive the last bits of a sum, where the rounding does not reach them.
+        is_near_tie = ~(np.abs(scaled % 1 - 0.5) > 1e-14 * scaled) | (digits > 22)
+    for row in np.flatnonzero(is_near_tie & np.isfinite(values)):
+        # Taking 15 digits hides a sum's rounding error, unless the result needs about that many.
         decimal = Decimal(f"{values[row]:.15g}" if scaled[row] < 1e12 else repr(float(values[row])))
         rounded[row] = EXACT.quantize(decimal, Decimal(1).scaleb(-digits))
     return rounded + 0.0  # no negative zero
@@ -36,7 +36,7 @@ def rounded_column(name: str, column: pa.Array, digits: int | None) -> pa.Array:
 
 
 def decimals_for(name: str, column: pa.Array | pa.ChunkedArray, digits: int) -> int:
-    """Counts that are all whole need no decimals."""
+    """Return `digits`, or 0 for a column of counts, degrees or weights that are all whole."""
     if name.startswith((*COUNTS, *DEGREES, "weight")):
         return digits if (to_numpy(column) % 1 > 0).any() else 0
     return digits
@@ -52,7 +52,7 @@ def _fixed_point(values: Floats, digits: int) -> list[str]:
 
 
 def for_people(values: Floats, digits: int, undefined: str = "-") -> list[str]:
-    """A small value is never shown as zero, nor a huge one as a row of digits."""
+    """Format values in fixed point, with an exponent for those that are tiny or huge."""
     cells = _fixed_point(values, digits)
     size = np.abs(values)
     for row in np.flatnonzero((size > 0) & (size < 10.0**-digits)):
@@ -69,9 +69,9 @@ def _places_to_show(size: float, figures: int) -> int:
 
 
 def in_one_format(name: str, values: Floats, digits: int | None, undefined: str = "-") -> list[str]:
-    """A column for people: the same decimals throughout, or else exponents throughout.
+    """Format a column for people, with the same decimals throughout or exponents throughout.
 
-    Nothing that is not zero is shown as zero.
+    A non-zero value is never shown as zero.
     """
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     places = PEOPLE_DIGITS if digits is None else digits
@@ -91,7 +91,7 @@ def in_one_format(name: str, values: Floats, digits: int | None, undefined: str 
 
 
 def for_programs(column: pa.Array, digits: int | None) -> pa.Array:
-    """Without `digits`, the shortest text that reads back as the same float."""
+    """Format a column as text: without `digits`, the shortest that reads back as the same float."""
     if column.type != pa.float64():
         return cast(column, TEXT)
     values = to_numpy(column)
@@ -113,7 +113,7 @@ def for_programs(column: pa.Array, digits: int | None) -> pa.Array:
 
 
 def text_columns(table: pa.Table, digits: int | None, undefined: str) -> list[Column]:
-    """Return a result in its usual shape as text, for Markdown and LaTeX."""
+    """Return the columns of a result (not `--wide`) as text, for Markdown and LaTeX."""
     places = PEOPLE_DIGITS if digits is None else digits
 
     def cells(name: str, column: pa.ChunkedArray) -> list[str]:

@@ -1,4 +1,4 @@
-"""`info` and `explain` for people."""
+"""Laying out the results of `info` and `explain` for people to read."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +20,7 @@ SHOWN_FINDINGS = (
     "format shape compression encoding sheet part delimiter decimal header direction arcs_run "
     "window"
 ).split()
-# Going round from the focal node: to the second corner, to the third, and back.
+# The direction of each side, going from the focal node to the second corner, the third, and back.
 ARROWS = {
     "out": ("\u2192", "\u2192", "\u2190"),
     "in": ("\u2190", "\u2192", "\u2192"),
@@ -64,11 +64,12 @@ def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
     losses = [counted(count, noun) + where for count, noun, where in dropped if count]
     yield "dropped", ", ".join(losses) or "nothing"
     yield "merged", counted(found.merged, "repeated arc") if found.merged else "nothing"
-    if made := found.symmetrised:
-        pairs = counted(made["unequal_pairs"], "pair")
-        yield "symmetrised", f"by {made['rule']}; {pairs} had two unequal weights"
-    if cut := found.cut:
-        yield "cut", f"{counted(cut['dropped'], 'arc')} (--{cut['rule']} {cut['level']:g})"
+    if symmetrised := found.symmetrised:
+        pairs = counted(symmetrised["unequal_pairs"], "pair")
+        yield "symmetrised", f"by {symmetrised['rule']}; {pairs} had two unequal weights"
+    if thresholding := found.cut:
+        option = f"--{thresholding['rule']} {thresholding['level']:g}"
+        yield "cut", f"{counted(thresholding['dropped'], 'arc')} ({option})"
     if signs := found.negative:
         yield "negative", f"{counted(signs['rows'], 'row')} (--negative {signs['rule']})"
 
@@ -101,14 +102,14 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
         f"{request.selection.classes[0]} class",
     ]
     page.title(subject, ", ".join([*choices, *(f"span {span}" for span in request.layering.spans)]))
-    above, below = np.array(list(found.fractions.values())).T
-    ratio = ratio_of(above, below)
-    decimals = digits if (np.r_[above, below] % 1).any() else 0
+    numerators, denominators = np.array(list(found.fractions.values())).T
+    ratio = ratio_of(numerators, denominators)
+    decimals = digits if (np.r_[numerators, denominators] % 1).any() else 0
     page.table(
         [
             Column("coefficient", list(found.fractions), is_label=True),
-            Column("numerator", for_people(above, decimals)),
-            Column("denominator", for_people(below, decimals)),
+            Column("numerator", for_people(numerators, decimals)),
+            Column("denominator", for_people(denominators, decimals)),
             Column("value", in_one_format("value", ratio, style.digits)),
         ]
     )
@@ -121,16 +122,16 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
     contributions = np.array([row["contribution"] for row in rows])
 
     def walk(row: dict[str, Any]) -> str:
-        parts = []
+        steps = []
         for corner, side, arrow in zip(CORNERS, SIDES, ARROWS[row["class"]], strict=True):
             node = row[f"{corner}node"]
             if not found.layered:
-                parts += [node, arrow]
+                steps += [node, arrow]
             elif request.layering.jumps == "free":
-                parts += [node, f"{arrow}({row[f'layer_{side}']})"]
+                steps += [node, f"{arrow}({row[f'layer_{side}']})"]
             else:
-                parts += [f"{node}@{row[f'{corner}layer']}", arrow]
-        return " ".join(parts)
+                steps += [f"{node}@{row[f'{corner}layer']}", arrow]
+        return " ".join(steps)
 
     def weights(row: dict[str, Any]) -> str:
         return " ".join(f"{value:.4g}" for name, value in row.items() if name.startswith("weight_"))

@@ -1,4 +1,4 @@
-"""A result as titled tables of text, for a terminal or a report."""
+"""Arranging a result as titled tables of text, for a terminal or a report."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,8 +16,7 @@ from clumpcli.writing.top_rows import TopRows
 from clumpcli.writing.words import number_words, ranking_words, variant_words
 
 TITLES = {"node-layer": "Node-layers", "node": "Nodes", "layer": "Layers", "global": "Network"}
-# With one layer, each of these scales repeats another.
-REPEATS = {"node-layer": "node", "layer": "global"}
+SAME_WITH_ONE_LAYER = {"node-layer": "node", "layer": "global"}
 
 
 class Section(NamedTuple):
@@ -25,11 +24,11 @@ class Section(NamedTuple):
     detail: str
     columns: list[Column]
     footnotes: list[str]
-    omitted: str = ""  # what a cut left out
+    omitted: str = ""  # a sentence on the rows that the row limit left out
 
 
 def _labels(table: pa.Table, run: RunFacts) -> tuple[list[Column], str]:
-    """The columns that name the rows, and in words the variants that all rows share."""
+    """Return the columns that name the rows, and words for the choices that all rows share."""
     columns, constants = [], []
     step = len(run.request.comparisons) if run.request.order.wide else 1
     for name in (name for name in table.column_names if name in KEYS and name != "scale"):
@@ -46,7 +45,7 @@ def _labels(table: pa.Table, run: RunFacts) -> tuple[list[Column], str]:
 def _side_by_side(
     table: pa.Table, name: str, header: str, run: RunFacts, digits: int | None
 ) -> Iterator[Column]:
-    """One measured column, or under `--wide` one for each variant."""
+    """Yield a measured column as text, or under `--wide` a column for each variant."""
     variants = run.request.comparisons if run.request.order.wide else [{}]
     for place, variant in enumerate(variants):
         values = to_numpy(table[name]).astype(np.float64)[place :: len(variants)]
@@ -54,18 +53,18 @@ def _side_by_side(
         yield Column(words, in_one_format(name, values, digits))
 
 
-def _without_empty(columns: list[Column]) -> list[Column]:
+def _without_undefined_columns(columns: list[Column]) -> list[Column]:
     filled = [column for column in columns if column.is_label or set(column.cells) != {"-"}]
     return columns if all(column.is_label for column in filled) else filled
 
 
 def _omitted(top_rows: TopRows, scale: str) -> str:
-    if not top_rows.is_cut(scale):
+    if not top_rows.is_truncated(scale):
         return ""
     request = top_rows.request
     end = "lowest" if request.order.ascending else "highest"
     first = variant_words(request.comparisons[0])
-    measure = f"{top_rows.lead} ({first})" if first else top_rows.lead
+    measure = f"{top_rows.ranked_by} ({first})" if first else top_rows.ranked_by
     undefined = top_rows.undefined[scale]
     return (
         f"The {top_rows.limit:,} {end} of {top_rows.subjects[scale]:,} by {measure}; "
@@ -74,7 +73,7 @@ def _omitted(top_rows: TopRows, scale: str) -> str:
 
 
 def _headers(table: pa.Table, run: RunFacts, scale: str) -> tuple[dict[str, str], list[str]]:
-    """The measured columns to show, with their headers, and the reasons for equal values."""
+    """Return the header of each measured column to show, and footnotes on equal values."""
     request = run.request
     values = {name: to_numpy(table[name]) for name in request.coefficients}
     hidden, reasons = equal_by_identity(values, run, scale)
@@ -85,7 +84,9 @@ def _headers(table: pa.Table, run: RunFacts, scale: str) -> tuple[dict[str, str]
     return headers, reasons
 
 
-def _of_scale(top_rows: TopRows, run: RunFacts, scale: str, digits: int | None) -> list[Section]:
+def _sections_of_scale(
+    top_rows: TopRows, run: RunFacts, scale: str, digits: int | None
+) -> list[Section]:
     table = top_rows.table(scale)
     labels, detail = _labels(table, run)
     if run.request.order.top and scale != "global":
@@ -103,19 +104,24 @@ def _of_scale(top_rows: TopRows, run: RunFacts, scale: str, digits: int | None) 
         columns = _side_by_side(table, name, header, run, digits)
         groups.setdefault(title, list(labels)).extend(columns)
     *first, last = (
-        Section(title, detail, _without_empty(group) if run.request.order.wide else group, [])
+        Section(
+            title,
+            detail,
+            _without_undefined_columns(group) if run.request.order.wide else group,
+            [],
+        )
         for title, group in groups.items()
     )
     return [*first, last._replace(footnotes=reasons, omitted=_omitted(top_rows, scale))]
 
 
 def sections(top_rows: TopRows, run: RunFacts, digits: int | None) -> Iterator[list[Section]]:
-    """Scale by scale, the largest last."""
+    """Yield the sections of each scale, from the smallest scale to the largest."""
     scales = [scale for scale in SCALES if scale in top_rows.kept]
     if run.values("layers") == {1}:
-        scales = [scale for scale in scales if REPEATS.get(scale) not in scales]
+        scales = [scale for scale in scales if SAME_WITH_ONE_LAYER.get(scale) not in scales]
     for scale in scales:
-        found = _of_scale(top_rows, run, scale, digits)
+        found = _sections_of_scale(top_rows, run, scale, digits)
         if scale == scales[-1]:
             found[-1].footnotes.extend(variant_identities(run))
         yield found

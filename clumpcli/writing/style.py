@@ -1,4 +1,4 @@
-"""What every writer shares: the choices of a run, and how tables and labels are handed to it."""
+"""What all writers share: the output settings, a column of text, and small utilities."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -29,14 +29,14 @@ class Style:
     raw_labels: bool = False
     on_terminal: bool = False
     row_limit: int | None = None  # per table, in the `table` format
-    run: RunFacts | None = None  # of a measuring command
-    name: str = ""  # of the file, without its folder and suffix
+    run: RunFacts | None = None  # set only by commands that measure
+    name: str = ""  # the file's name, without its folder and suffix
     before_last_table: Callable[[], None] | None = None
     notes: Notes = field(default_factory=Notes)  # filled in while writing
 
 
-def gathered(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    """Small tables joined into larger ones, since each costs a writer as much as 1,000 rows."""
+def merge_small_tables(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Concatenate small tables, since each table costs a writer as much time as 1,000 rows."""
     waiting, rows = [], 0
     for table in tables:
         waiting.append(table)
@@ -49,7 +49,7 @@ def gathered(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 
 def guard_formula(label: str) -> str:
-    """A spreadsheet shows this as text."""
+    """Put an apostrophe before a label that a spreadsheet would evaluate as a formula."""
     return f"'{label}" if FORMULA.match(label) else label
 
 

@@ -1,4 +1,4 @@
-"""Result tables on a screen, ending with what should stay there."""
+"""Writing results in the `table` format, with the largest scale last so that it stays on screen."""
 
 from collections.abc import Iterable
 from typing import IO
@@ -23,12 +23,12 @@ def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) ->
     for table in tables:
         top_rows.add(table)
     page, scales = Page(stream, style.on_terminal), list(sections(top_rows, run, style.digits))
-    for of_scale in scales:
-        if of_scale is scales[-1] and style.before_last_table:
+    for scale_sections in scales:
+        if scale_sections is scales[-1] and style.before_last_table:
             page.gap()
             stream.flush()
             style.before_last_table()
-        for section in of_scale:
+        for section in scale_sections:
             page.title(section.title, section.detail)
             page.table(section.columns)
             for footnote in section.footnotes:

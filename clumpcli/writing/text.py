@@ -1,4 +1,4 @@
-"""CSV, TSV and JSON. Each is a way to escape a label and to punctuate a row."""
+"""Writing CSV, TSV and JSON, which differ only in how labels are escaped and rows punctuated."""
 
 import json
 import re
@@ -17,19 +17,19 @@ from clumpcli.support.progress import track
 from clumpcli.support.threads import chunk_slices, ordered_map
 from clumpcli.wording import printable, quoted
 from clumpcli.writing.number_format import decimals_for, for_programs
-from clumpcli.writing.style import ROWS_AT_ONCE, Style, gathered, guard_formula, is_text
+from clumpcli.writing.style import ROWS_AT_ONCE, Style, guard_formula, is_text, merge_small_tables
 
 # Labels like these need no escaping in any format, and are nearly all labels.
-HARMLESS = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
+NEEDS_NO_ESCAPE = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
 
 
 class Syntax(NamedTuple):
     escape: Callable[[str], str]
     opening: str
-    before: Sequence[str]  # each cell
-    after: str  # each row
+    before: Sequence[str]  # written before each cell
+    after: str  # written after each row
     closing: str = ""
-    quote: str = ""  # around harmless labels
+    quote: str = ""  # written around labels that need no escaping
     null: str = ""
 
 
@@ -56,15 +56,15 @@ def _json(names: Sequence[str], as_list: bool, style: Style) -> Syntax:
 
 
 def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
-    """The column's distinct labels, with those that it shows escaped."""
+    """Return the column's dictionary of labels, escaping those that its rows use."""
     labels = column.dictionary
-    is_odd = np.zeros(len(labels), np.bool_)
-    is_odd[to_numpy(call("drop_null", column.indices))] = True
-    is_odd &= ~matches(labels, HARMLESS)
-    odd = strings(map(syntax.escape, select(labels, is_odd).to_pylist()))
+    needs_escape = np.zeros(len(labels), np.bool_)
+    needs_escape[to_numpy(call("drop_null", column.indices))] = True
+    needs_escape &= ~matches(labels, NEEDS_NO_ESCAPE)
+    escaped = strings(map(syntax.escape, select(labels, needs_escape).to_pylist()))
     if quote := syntax.quote:
         labels = call("binary_join_element_wise", string(quote), labels, string(quote), string(""))
-    return call("replace_with_mask", labels, to_arrow(is_odd), odd)
+    return call("replace_with_mask", labels, to_arrow(needs_escape), escaped)
 
 
 def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]:
@@ -81,40 +81,43 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
     ]
     punctuation = strings([*syntax.before, syntax.after, ""])
 
-    def spell(rows: slice) -> memoryview:
-        parts = []
+    def format_rows(rows: slice) -> memoryview:
+        fragments = []
         for place, column in enumerate(column[rows] for column in columns):
             if (texts := labels[place]) is not None:
-                spelt = call("take", texts, column.indices)
+                formatted = call("take", texts, column.indices)
             else:
-                spelt = for_programs(column, decimals[place])
-            parts += [punctuation[place], spelt]
+                formatted = for_programs(column, decimals[place])
+            fragments += [punctuation[place], formatted]
         options = compute.JoinOptions("replace", syntax.null)
         joined = call(
-            "binary_join_element_wise", *parts, punctuation[-2], punctuation[-1], options=options
+            "binary_join_element_wise",
+            *fragments,
+            punctuation[-2],
+            punctuation[-1],
+            options=options,
         )
         return text_bytes(joined).data
 
-    parts = chunk_slices(table.num_rows, ROWS_AT_ONCE)
-    spelt = ordered_map(spell, parts)
-    yield from (
-        spelt if len(parts) < 32 or style.on_terminal else track("Writing", spelt, len(parts))
-    )
+    chunks = chunk_slices(table.num_rows, ROWS_AT_ONCE)
+    formatted = ordered_map(format_rows, chunks)
+    shows_progress = len(chunks) >= 32 and not style.on_terminal
+    yield from track("Writing", formatted, len(chunks)) if shows_progress else formatted
 
 
 def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
     guarded: list[str] = []
-    tables = iter(tables) if style.on_terminal else gathered(tables)
+    tables = iter(tables) if style.on_terminal else merge_small_tables(tables)
     first = next(tables)
     if name in ("csv", "tsv"):
         syntax = _delimited(first.column_names, "," if name == "csv" else "\t", style, guarded)
     else:
         syntax = _json(first.column_names, name == "json", style)
     stream.write(syntax.opening.encode())
-    rows = (part for table in chain([first], tables) for part in _rows(table, syntax, style))
-    for place, part in enumerate(rows):
+    rows = (chunk for table in chain([first], tables) for chunk in _rows(table, syntax, style))
+    for place, chunk in enumerate(rows):
         # A JSON row starts with a comma, which the first must lose.
-        stream.write(part[1:] if name == "json" and not place else part)
+        stream.write(chunk[1:] if name == "json" and not place else chunk)
         if style.on_terminal:
             stream.flush()
     stream.write(syntax.closing.encode())

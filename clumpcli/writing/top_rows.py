@@ -1,4 +1,4 @@
-"""The rows of a result that people are shown: all of them, or the highest of each scale."""
+"""Keeping the rows of a result that people are shown: all, or the top rows of each scale."""
 
 from collections import Counter, defaultdict
 
@@ -11,59 +11,61 @@ from clumpcli.support.arrow import cast
 from clumpcli.writing.style import is_text
 
 
-def _taken(table: pa.Table, rows: Ints) -> pa.Table:
+def _take_as_plain(table: pa.Table, rows: Ints) -> pa.Table:
     shown = [take(column, rows) for column in table.columns]
     plain = [cast(column, TEXT) if is_text(column) else column for column in shown]
     return pa.Table.from_arrays(plain, table.column_names)
 
 
 class TopRows:
-    """A subject is a node-layer, node, layer or network. It has a row for each variant.
+    """The top subjects (node-layers, nodes, layers or networks), each with a row per variant.
 
-    A grid holds row numbers, by variant and then by subject.
+    In the methods, `grid[variant, subject]` is a row number.
     """
 
     def __init__(self, request: Request, row_limit: int | None) -> None:
         self.request, self.variants = request, len(request.comparisons)
         self.limit = row_limit and max(1, row_limit // self.variants)
-        self.lead = request.order.sort or ""
+        self.ranked_by = request.order.sort or ""
         # Sorting gives each variant an order of its own.
-        self.is_aligned = request.order.wide or not request.order.sort or self.variants == 1
+        self.variants_share_order = (
+            request.order.wide or not request.order.sort or self.variants == 1
+        )
         self.kept: defaultdict[str, list[pa.Table]] = defaultdict(list)
         self.subjects, self.undefined = Counter[str](), Counter[str]()
 
-    def _choose_lead(self, table: pa.Table) -> str:
+    def _choose_ranking_column(self, table: pa.Table) -> str:
         first_variant = table.slice(0, table.num_rows // self.variants)
         names = self.request.command.ranking_columns(self.request)
         defined = (name for name in names if first_variant[name].null_count < len(first_variant))
         return next(defined, names[0])
 
     def _best(self, table: pa.Table, grid: Ints) -> Ints:
-        values = to_numpy(table[self.lead])[grid[:1] if self.is_aligned else grid]
+        values = to_numpy(table[self.ranked_by])[grid[:1] if self.variants_share_order else grid]
         order = np.argsort(values if self.request.order.ascending else -values, kind="stable")
         return np.take_along_axis(grid, order[:, : self.limit], axis=1)
 
     def add(self, table: pa.Table) -> None:
-        """One network's result."""
+        """Add one network's result, keeping only its top rows."""
         table = table.combine_chunks()
-        self.lead = self.lead or self._choose_lead(table)
+        self.ranked_by = self.ranked_by or self._choose_ranking_column(table)
         scales = table["scale"].chunk(0)
         for code, scale in enumerate(scales.dictionary.to_pylist()):
             rows = np.flatnonzero(to_numpy(scales.indices) == code)
             grid: Ints = rows.reshape(self.variants, -1)
             self.subjects[scale] += grid.shape[1]
-            self.undefined[scale] += take(table[self.lead], grid[0]).null_count
+            self.undefined[scale] += take(table[self.ranked_by], grid[0]).null_count
             if self.limit and grid.shape[1] > self.limit:
                 grid = self._best(table, grid)
-            self.kept[scale].append(_taken(table, grid.T.ravel()))
+            self.kept[scale].append(_take_as_plain(table, grid.T.ravel()))
 
-    def is_cut(self, scale: str) -> bool:
+    def is_truncated(self, scale: str) -> bool:
         return self.limit is not None and self.subjects[scale] > self.limit
 
     def table(self, scale: str) -> pa.Table:
-        """Subject after subject where the variants are aligned, or else variant after variant."""
+        """Return a scale's rows, grouped by subject, or by variant if each is sorted separately."""
         table = pa.concat_tables(self.kept[scale])
         grid: Ints = np.arange(table.num_rows).reshape(-1, self.variants).T
-        if self.is_cut(scale):
+        if self.is_truncated(scale):
             grid = self._best(table, grid)
-        return _taken(table, (grid.T if self.is_aligned else grid).ravel())
+        return _take_as_plain(table, (grid.T if self.variants_share_order else grid).ravel())

@@ -1,4 +1,4 @@
-"""`--wide`: a row for each subject, with the variants side by side."""
+"""Reshaping results for `--wide`: a row for each subject, with the variants side by side."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -17,18 +17,18 @@ from clumpcli.writing.words import number_words
 NAME_ENDING = re.compile(
     f"(?:_(?P<weighting>{'|'.join(WEIGHTINGS)}))?"
     f"(?:_(?P<class>{'|'.join([*CLASSES, *PATTERNS])}))?"
-    + "".join(f"(?:_{cut}_(?P<{cut}>[0-9.e+-]+))?" for cut in LEVELS)
+    + "".join(f"(?:_{rule}_(?P<{rule}>[0-9.e+-]+))?" for rule in LEVELS)
     + f"(?:_span_(?P<span>{'|'.join(SPANS)}))?"
 )
 
 
 def wide_name(column: str, variant: Mapping[str, Any]) -> str:
-    """As in `closure_barrat_out_density_0.1_span_2`."""
-    parts = [column]
+    """Return a wide column's name, such as `closure_barrat_out_density_0.1_span_2`."""
+    words = [column]
     for key, value in variant.items():
-        parts += [] if key in ("weighting", "class") else [key]
-        parts.append(number_words(value) if key in LEVELS else value)
-    return "_".join(parts)
+        words += [] if key in ("weighting", "class") else [key]
+        words.append(number_words(value) if key in LEVELS else value)
+    return "_".join(words)
 
 
 def split_wide_name(name: str, columns: Iterable[str]) -> tuple[str, dict[str, str]] | None:
@@ -59,7 +59,7 @@ def _distinct(column: pa.ChunkedArray) -> list[Any]:
 
 
 def widen(tables: list[pa.Table], request: Request) -> WideTable:
-    """Each table is one network's result, variant after variant, all with the same rows."""
+    """Return one wide table. Each input is a network's result, with the same rows per variant."""
     variants = request.comparisons
 
     def of_variant(place: int) -> pa.Table:
@@ -69,20 +69,22 @@ def widen(tables: list[pa.Table], request: Request) -> WideTable:
             for table, length in zip(tables, lengths, strict=True)
         )
 
-    parts = list(map(of_variant, range(len(variants))))
+    by_variant = list(map(of_variant, range(len(variants))))
     labels, constants = {}, {}
-    keys = [key for key in KEYS if key in parts[0].column_names and key not in request.compared]
+    keys = [
+        key for key in KEYS if key in by_variant[0].column_names and key not in request.compared
+    ]
     for key in keys:
-        values = [value for value in _distinct(parts[0][key]) if value is not None]
+        values = [value for value in _distinct(by_variant[0][key]) if value is not None]
         # A lone row still needs its name, and `-H` asks for the file's.
         if len(values) > 1 or (values and key in ("file", "node", "layer")):
-            labels[key] = parts[0][key]
+            labels[key] = by_variant[0][key]
         elif values:
             constants[key] = values[0]
     measured = [
-        WideColumn(column, variant, part[column])
+        WideColumn(column, variant, rows[column])
         for column in request.columns
-        for variant, part in zip(variants, parts, strict=True)
+        for variant, rows in zip(variants, by_variant, strict=True)
     ]
     filled = [each for each in measured if each.values.null_count < len(each.values)]
     return WideTable(labels, filled or measured, constants)

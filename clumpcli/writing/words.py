@@ -1,4 +1,4 @@
-"""Columns, variants and networks in plain words, for headers, legends and captions."""
+"""Describing columns, variants and networks in words, for headers, legends and captions."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -33,7 +33,7 @@ def column_words(name: str) -> str:
 
 
 def number_words(number: float) -> str:
-    """In full, so that it can be typed again."""
+    """Return a number with all its digits, so that it can be typed again as an option."""
     return repr(float(number)).removesuffix(".0")
 
 
@@ -48,28 +48,30 @@ def _value_words(key: str, value: Any, with_noun: bool) -> str:
 
 
 def variant_words(variant: Mapping[str, Any], with_nouns: bool = False) -> str:
-    """As in "Fagiolo, out", or with nouns "Fagiolo weighting, out class"."""
+    """Describe a variant, as in "Fagiolo, out" or, with nouns, "Fagiolo weighting, out class"."""
     return ", ".join(_value_words(key, value, with_nouns) for key, value in variant.items())
 
 
-def _extent(run: RunFacts, fact: str, noun: str, per: int = 1) -> str:
+def _count_or_range(run: RunFacts, fact: str, noun: str, per: int = 1) -> str:
     least, most = min(run.values(fact)) // per, max(run.values(fact)) // per
     return counted(most, noun) if least == most else f"{least:,} to {most:,} {noun}s"
 
 
 def size_words(run: RunFacts) -> str:
-    """As in "19 nodes, 4 layers and 372 weighted, directed arcs"."""
+    """Describe the networks, as in "19 nodes, 4 layers and 372 weighted, directed arcs"."""
     weighted, directions = run.values("is_weighted"), run.values("direction")
     holds = {
         "weighted": weighted == {True},
-        "unweighted": weighted == run.values("has_merged_arcs") == {False},  # repeats are counted
+        "unweighted": weighted == run.values("has_merged_arcs") == {False},  # repeats add weight
         "directed": directions == {"directed"},
         "undirected": directions == {"undirected"},
     }
     kinds = ", ".join(kind for kind, is_so in holds.items() if is_so)
     link, arcs_per_link = ("edge", 2) if holds["undirected"] else ("arc", 1)
-    links = _extent(run, "arcs", f"{kinds} {link}".strip(), arcs_per_link)
-    return joined([_extent(run, "nodes", "node"), _extent(run, "layers", "layer"), links])
+    links = _count_or_range(run, "arcs", f"{kinds} {link}".strip(), arcs_per_link)
+    return joined(
+        [_count_or_range(run, "nodes", "node"), _count_or_range(run, "layers", "layer"), links]
+    )
 
 
 def read_line(run: RunFacts) -> str:
@@ -79,14 +81,14 @@ def read_line(run: RunFacts) -> str:
 
 
 def triad_words(count: int, run: RunFacts) -> str:
-    """What `--min-triads` counts."""
+    """Describe a `--min-triads` count, which is of directed triads even in undirected networks."""
     is_undirected = run.values("direction") == {"undirected"}
-    unit = " (two undirected edges form 8)" if is_undirected else ""
-    return counted(count, "directed triad") + unit
+    explanation = " (two undirected edges form 8)" if is_undirected else ""
+    return counted(count, "directed triad") + explanation
 
 
 def ranking_words(order: Order) -> str:
-    """What `--top` kept."""
+    """Describe the rows that `--top` kept, as in "the 5 highest by closure"."""
     end = "lowest" if order.ascending else "highest"
     return (
         f"the {order.top:,} {end} by {column_words(order.sort)}" if order.sort and order.top else ""

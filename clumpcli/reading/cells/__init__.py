@@ -1,1 +1,1 @@
-"""What a field says: a label or a weight."""
+"""Interpret the fields of a table as labels, weights or times."""

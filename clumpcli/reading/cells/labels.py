@@ -1,4 +1,4 @@
-"""Labels -> integer codes. Labels are opaque text; plain integers merely skip the hashing."""
+"""Turn labels into integer codes. Labels are opaque text; plain integers only skip the hashing."""
 
 import re
 import unicodedata
@@ -39,12 +39,12 @@ STRAY = re.compile(r"[.,;:]+$|[\u00ad\u200b-\u200d\u2060\ufeff]")
 
 # Bytes that may start a blank or a byte-order mark.
 MAY_START_BLANK = np.isin(np.arange(256), [*range(33), 0xC2, 0xE1, 0xE2, 0xE3, 0xEF])
-# In place of codes, where the texts are those of the rows, and none is missing.
-EACH_ITS_OWN: Ints = np.empty(0, np.int32)
+# A placeholder for `codes`, meaning that `texts` has one entry per row and none is missing.
+ONE_TEXT_PER_ROW: Ints = np.empty(0, np.int32)
 
 
 class Labels(NamedTuple):
-    """A batch of one column: codes into `texts`, or without them the integers themselves."""
+    """A batch of one column: codes into `texts`, or the integer labels if `texts` is None."""
 
     codes: Ints
     texts: pa.Array | Vocabulary | None = None
@@ -55,18 +55,18 @@ class Labels(NamedTuple):
         return is_missing[self.codes]
 
     def as_text(self) -> pa.Array:
-        """A text for each row."""
+        """Return each row's label as text."""
         if self.texts is None:
             return cast(to_arrow(self.codes), TEXT)
         texts = self.texts.texts if isinstance(self.texts, Vocabulary) else self.texts
-        return _trimmed(texts if self.codes is EACH_ITS_OWN else take(texts, self.codes))
+        return _trimmed(texts if self.codes is ONE_TEXT_PER_ROW else take(texts, self.codes))
 
     def entered_in(self, vocabulary: Vocabulary) -> "Labels":
-        """Text labels as its codes, so that their bytes can go."""
+        """Return the labels as codes into `vocabulary`, so that their own text can be freed."""
         if not isinstance(self.texts, pa.Array):
             return self
         codes = vocabulary.codes(self.texts)
-        if self.codes is not EACH_ITS_OWN:
+        if self.codes is not ONE_TEXT_PER_ROW:
             codes = codes.take(self.codes)
         return Labels(_narrowed(codes), vocabulary)
 
@@ -87,12 +87,12 @@ def _trimmed(texts: pa.Array) -> pa.Array:
 
 
 def _narrowed(codes: Ints) -> Ints:
-    """Layers are few, and a byte for each row's saves memory."""
+    """Return the codes as single bytes if they fit, as layer codes usually do, to save memory."""
     return codes.astype(np.uint8) if codes.max(initial=0) < 256 else codes
 
 
 def read_labels(texts: pa.Array) -> Labels:
-    """A column of integers, none negative, may stand for their texts."""
+    """Encode a column of labels. Non-negative integers may be given in place of their text."""
     if pa.types.is_dictionary(texts.type):
         return Labels(to_numpy(texts.indices), texts.dictionary)
     if pa.types.is_integer(texts.type):
@@ -104,7 +104,7 @@ def read_labels(texts: pa.Array) -> Labels:
         np.diff(bounds).all()
         and not MAY_START_BLANK.take(text_bytes(texts).take(bounds[:-1] - bounds[0])).any()
     ):
-        return Labels(EACH_ITS_OWN, texts)
+        return Labels(ONE_TEXT_PER_ROW, texts)
     codes, distinct = _encode(texts)
     return Labels(codes, _trimmed(distinct))
 
@@ -116,22 +116,22 @@ def _groups(labels: Iterable[str], key: Callable[[str], Hashable]) -> list[list[
     return sorted(sorted(group) for group in groups.values() if len(group) > 1)
 
 
-def _case_variants(labels: pa.Array) -> list[list[str]]:
+def _same_but_for_case(labels: pa.Array) -> list[list[str]]:
     is_ascii = text_bytes(labels).max(initial=0) < 128
     if is_ascii and len(call("unique", call("ascii_lower", labels))) == len(labels):
         return []
     return _groups(labels.to_pylist(), str.casefold)
 
 
-def _number_variants(labels: pa.Array) -> list[list[str]]:
+def _same_number_groups(labels: pa.Array) -> list[list[str]]:
     numbers = select(labels, matches(labels, NUMBER))
     if matches(numbers, "^(0|-?[1-9][0-9]*)$").all():
         return []
     return _groups(numbers.to_pylist(), Decimal)
 
 
-def _spelling_variants(labels: pa.Array) -> list[list[str]]:
-    """Alike but for a stray full stop, an invisible character, or full-width letters."""
+def _look_alike_groups(labels: pa.Array) -> list[list[str]]:
+    """Group labels that differ only by end punctuation, invisible or full-width characters."""
 
     def bare(label: str) -> str:
         return STRAY.sub("", unicodedata.normalize("NFKC", label))
@@ -145,7 +145,7 @@ def _spelling_variants(labels: pa.Array) -> list[list[str]]:
 def join_labels(
     batches: Sequence[Labels], kind: str, ignore_case: bool, notes: Notes
 ) -> tuple[pa.Array, Ints]:
-    """The distinct labels, and a code for each row of the batches, end to end."""
+    """Return the distinct labels, and a code for each row of the concatenated batches."""
     if all(batch.texts is None for batch in batches):
         numbers, codes = factorize([batch.codes for batch in batches])
         return cast(to_arrow(numbers), TEXT), codes
@@ -160,17 +160,17 @@ def join_labels(
     ]
     shared, labels = _encode(call("utf8_rtrim_whitespace", vocabulary.texts))
 
-    def respell(spelling: Callable[[str], str]) -> tuple[Ints, pa.Array]:
-        merged, texts = _encode(strings(map(spelling, labels.to_pylist())))
+    def merge_by(normalise: Callable[[str], str]) -> tuple[Ints, pa.Array]:
+        merged, texts = _encode(strings(map(normalise, labels.to_pylist())))
         return merged[shared], texts
 
     if text_bytes(labels).max(initial=0) >= 128:
-        shared, labels = respell(clean)
-    if variants := _case_variants(labels):
+        shared, labels = merge_by(clean)
+    if variants := _same_but_for_case(labels):
         found = f"{counted(len(variants), 'set')} of {kind} labels that differ only in letter case"
         if ignore_case:
             chosen = {label: group[0] for group in variants for label in group}
-            shared, labels = respell(lambda label: chosen.get(label, label))
+            shared, labels = merge_by(lambda label: chosen.get(label, label))
             notes.add(f"{kind}-case-merged", f"merged {found}, such as {listed(variants[0])}")
         else:
             notes.add(
@@ -178,7 +178,7 @@ def join_labels(
                 f"kept apart {found}, such as {listed(variants[0])}",
                 "--ignore-case merges",
             )
-    if variants := _number_variants(labels):
+    if variants := _same_number_groups(labels):
         notes.add(
             f"{kind}-number-variants",
             f"kept apart {{}} of {kind} labels that spell one "
@@ -186,7 +186,7 @@ def join_labels(
             count=Count(len(variants), "set"),
         )
 
-    if variants := _spelling_variants(labels):
+    if variants := _look_alike_groups(labels):
         notes.add(
             f"{kind}-look-alikes",
             f"kept apart {{}} of {kind} labels that look alike, such as {listed(variants[0])}",

@@ -1,4 +1,4 @@
-"""Time stamps -> windows. Dates are ISO, or follow `--time-format`; zones are converted to UTC."""
+"""Read time stamps and group them into windows. Dates are ISO or `--time-format`, taken to UTC."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -25,15 +25,15 @@ PLAUSIBLE_SECONDS = 1e8
 SECONDS = {"minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 MONTHS = {"month": 1, "quarter": 3, "year": 12}
 FIRST_MONDAY = -3 * SECONDS["day"]
-NAME_UNITS = {"minute": "m", "hour": "m", "month": "M", "year": "Y"}
-# Read the same way everywhere, though not ISO's full form.
+NAME_PRECISION = {"minute": "m", "hour": "m", "month": "M", "year": "Y"}
+# These date formats are not full ISO, but are unambiguous.
 YEAR_FIRST = ("%Y-%m", "%Y/%m/%d", "%Y/%m/%d %H:%M:%S", "%Y/%m/%d %H:%M")
 DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(.*)")
 
 
 class Times(NamedTuple):
     values: Floats  # NaN where unreadable
-    are_dates: bool  # and so in seconds since 1970
+    are_dates: bool  # if so, the values are seconds since 1970
 
 
 def _seconds(text: str, time_format: str | None) -> float:
@@ -63,7 +63,7 @@ def read_times(column: pa.Array, time_format: str | None) -> Times:
 
 
 def why_no_time(text: str, others: Iterable[str], time_format: str | None) -> tuple[str, str]:
-    """The cause and the remedy. `others`, from its column, may show which number is the day."""
+    """Return why a time is unreadable, and the remedy. `others` may show if days come first."""
     if not (text := text.strip()):
         return "the time is missing", "fill it in"
     if time_format:
@@ -98,7 +98,7 @@ def _date_names(starts: NDArray[Any], unit: Any) -> list[str]:
 
 
 def windows(batches: Sequence[Times], context: Context) -> tuple[Ints, list[str]]:
-    """Each row's window, and their names in the order of time."""
+    """Return each row's window number, and the windows' names in time order."""
     window, values = str(context.options.window), np.concatenate([b.values for b in batches])
     are_dates = any(batch.are_dates for batch in batches)
     if are_dates and not all(batch.are_dates for batch in batches):
@@ -117,13 +117,13 @@ def windows(batches: Sequence[Times], context: Context) -> tuple[Ints, list[str]
                 "NUMBER, or describe dates with --time-format",
             )
         starts, codes = np.unique(_calendar_starts(values, window), return_inverse=True)
-        return codes, _date_names(starts, NAME_UNITS.get(window, "D"))
+        return codes, _date_names(starts, NAME_PRECISION.get(window, "D"))
 
     with np.errstate(over="ignore"):
         steps = values / float(window)
     if np.abs(steps).max() > 2**49 or (are_dates and float(window) > LAST_SECOND):
         raise context.error(f"--window {window} is out of scale with its times; change it")
-    # 0.3 / 0.1 falls a last bit short of 3.
+    # Allow for rounding error: 0.3 / 0.1 is just under 3.
     steps, codes = np.unique(np.floor(steps + 2 * np.spacing(np.abs(steps))), return_inverse=True)
     if are_dates:
         unit = "s" if float(window).is_integer() else "ms"

@@ -1,4 +1,4 @@
-"""Numbering texts in the order of their first appearance, in one hash table for a whole input."""
+"""Number distinct texts in order of first appearance, with one hash table for a whole input."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,15 +7,15 @@ from clumpcli.support.arrays import TEXT, Ints, text_bounds, text_bytes
 from clumpcli.support.jit import kernel, prefetch, word_at
 from clumpcli.support.threads import chunk_slices
 
-# A slot of the table. A text of up to 16 bytes is told by its two words and its length alone.
+# The fields of a slot. Its first and last 8 bytes and its length identify a text of up to 16 bytes.
 FIRST, LAST, LENGTH, CODE = range(4)
-SCATTER = 0x2545F4914F6CDD1D
-AHEAD = 16
+SCATTER = 0x2545F4914F6CDD1D  # the hash multiplier
+AHEAD = 16  # how many rows ahead to prefetch
 TEXTS_AT_ONCE = 1 << 13
 
 
 def _describe(data: Ints, start: int, length: int, keys: Ints, row: int) -> None:
-    """Fill a row like a slot, with a hash in place of the code."""
+    """Write a text's key to `keys[row]`, laid out as a table slot with the hash in CODE."""
     first = last = middle = np.int64(0)
     if length >= 8:
         first, last = word_at(data, start), word_at(data, start + length - 8)
@@ -48,7 +48,7 @@ def _number(
     count: int,
     codes: Ints,
 ) -> int:
-    """Returns the new `count` of known texts. A slot's code is 1 more, and 0 where it is free."""
+    """Fill `codes` and return the new `count` of texts. A slot holds code + 1, or 0 if free."""
     mask = len(table) - 1
     for row in range(len(codes)):
         _describe(data, bounds[row], bounds[row + 1] - bounds[row], keys, row)
@@ -89,7 +89,7 @@ class Vocabulary:
         return pa.Array.from_buffers(TEXT, self.count, buffers)
 
     def _make_room(self, texts: int, length: int) -> None:
-        """The table stays at most half full."""
+        """Grow the storage for more texts and bytes, keeping the table at most half full."""
         used = int(self._bounds[self.count])
         if used + length > len(self._bytes):
             self._bytes = np.concatenate([self._bytes[:used], np.empty(used + length, np.uint8)])
@@ -97,8 +97,8 @@ class Vocabulary:
             known, slots = self.texts, 2 << (self.count + texts).bit_length()
             self._table, self._bounds = np.zeros((slots, 4), np.int64), np.zeros(slots, np.int64)
             self.count, self._bytes = 0, np.empty(len(self._bytes), np.uint8)
-            for some in chunk_slices(len(known), TEXTS_AT_ONCE):
-                self._add(known[some], np.empty(some.stop - some.start, np.int32))
+            for chunk in chunk_slices(len(known), TEXTS_AT_ONCE):
+                self._add(known[chunk], np.empty(chunk.stop - chunk.start, np.int32))
 
     def _add(self, texts: pa.Array, codes: Ints) -> None:
         bounds = text_bounds(texts).astype(np.int64)
@@ -107,8 +107,8 @@ class Vocabulary:
 
     def codes(self, texts: pa.Array) -> Ints:
         codes = np.empty(len(texts), np.int32)
-        for some in chunk_slices(len(texts), TEXTS_AT_ONCE):
-            part = texts[some]
-            self._make_room(len(part), len(text_bytes(part)))
-            self._add(part, codes[some])
+        for chunk in chunk_slices(len(texts), TEXTS_AT_ONCE):
+            chunk_texts = texts[chunk]
+            self._make_room(len(chunk_texts), len(text_bytes(chunk_texts)))
+            self._add(chunk_texts, codes[chunk])
         return codes

@@ -1,4 +1,4 @@
-"""Text -> weights. The decimal mark is decided once, on the evidence of the whole file."""
+"""Parse weights from text. The decimal mark is decided once, from the whole file."""
 
 import re
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ def is_blank(texts: pa.Array) -> Mask:
 
 
 def without_mark(value: float) -> str:
-    """A typed number as text that no decimal mark can change: 2.125 is `2125e-3`."""
+    """Format a number so that it reads the same under any decimal mark: 2.125 is `2125e-3`."""
     sign, digits, exponent = Decimal(str(value)).as_tuple()
     return (
         f"{'-' * sign}{''.join(map(str, digits))}e{exponent}" if np.isfinite(value) else str(value)
@@ -85,8 +85,8 @@ class Weights:
         return np.logical_or.reduce([values < 0 for values in self.readings.values()])
 
 
-def _usable(values: Floats, texts: pa.Array | None = None) -> Floats:
-    """NaN for what float64 cannot hold. Signs are judged later."""
+def _nan_if_out_of_range(values: Floats, texts: pa.Array | None = None) -> Floats:
+    """Return the values, with NaN for any outside float64's normal range. Signs are not checked."""
     size = values if values.min(initial=1) > 0 else np.abs(values)
     if size.min(initial=1) >= SMALLEST and size.max(initial=1) < np.inf:
         return values
@@ -103,12 +103,15 @@ def _read(texts: pa.Array, mark: str) -> Floats:
     digits = call("replace_substring", digits, options=compute.ReplaceSubstringOptions(",", "."))
     values = np.full(len(texts), np.nan)
     values[is_valid] = to_numpy(cast(digits, pa.float64()))
-    return _usable(values, texts)
+    return _nan_if_out_of_range(values, texts)
 
 
 @kernel("u1[:] i4[:] f8[:] f8[:]")
 def _read_short(data: Ints, bounds: Ints, powers: Floats, values: Floats) -> int:
-    """Whether all are up to 15 digits with at most a point: one exact division rounds those."""
+    """Fill `values`, and return whether every text has 1 to 15 digits and at most one point.
+
+    For such numbers, a single division gives the correctly rounded result.
+    """
     for row in range(len(values)):
         start, end = bounds[row] - bounds[0], bounds[row + 1] - bounds[0]
         whole, digits, point = 0, 0, end - 1
@@ -135,9 +138,9 @@ def _as_floats(texts: pa.Array) -> Floats:
 
 
 def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights | None:
-    """The usual case: whole numbers, or a decimal point that cannot be anything else."""
+    """Read the usual case, whole numbers or an unambiguous decimal point, or else return None."""
     try:
-        values = _usable(_as_floats(texts), texts)
+        values = _nan_if_out_of_range(_as_floats(texts), texts)
     except pa.ArrowInvalid:
         return None
     if decimal == "." or not (text_bytes(texts) == ord(".")).any():
@@ -150,7 +153,9 @@ def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> We
 
 def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
     if column.type not in (pa.string(), pa.large_string()):
-        return Weights({".": _usable(to_numpy(cast(column, pa.float64(), safe=False)))})
+        return Weights(
+            {".": _nan_if_out_of_range(to_numpy(cast(column, pa.float64(), safe=False)))}
+        )
     if weights := _read_plain(column, lines, decimal):
         return weights
     texts = call("utf8_trim_whitespace", column)
@@ -171,7 +176,7 @@ def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> 
 
 
 def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
-    """The cause and the remedy."""
+    """Return why a weight cannot be read, and the remedy."""
     text = text.strip()
     if not text:
         return "the weight is missing", "fill it in"
@@ -195,7 +200,7 @@ def why_negative(text: str) -> tuple[str, str]:
 def join_weights(
     batches: Sequence[Weights], where: str, commas_expected: bool
 ) -> tuple[Floats, str | None]:
-    """All the weights, and the decimal mark if any was seen."""
+    """Return the weights of all batches, and the decimal mark if any was seen."""
     first: dict[str, tuple[int, str]] = {}
     for batch in batches:
         first = batch.examples | first
@@ -213,5 +218,7 @@ def join_weights(
             f"decimals or thousands; {remedy}"
         )
     mark = "," if "," in first else "."
-    parts = [batch.readings.get(mark, next(iter(batch.readings.values()))) for batch in batches]
-    return np.concatenate(parts), mark if first else None
+    batch_values = [
+        batch.readings.get(mark, next(iter(batch.readings.values()))) for batch in batches
+    ]
+    return np.concatenate(batch_values), mark if first else None

@@ -1,1 +1,1 @@
-"""Which column is what."""
+"""Work out a table's delimiter, its header and the role of each column."""

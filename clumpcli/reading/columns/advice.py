@@ -1,4 +1,4 @@
-"""Advice on `--columns`. People paste it, so it says only what the values support."""
+"""Suggest values for `--columns`. People paste them, so they must fit the data."""
 
 import re
 from collections import Counter
@@ -22,8 +22,8 @@ KNOWN_ENDS = [
     supplier>customer seller>buyer follower>followee regulator>target orig>dest rater>ratee
     reporter>partner winner>loser actor>receiver""".split()
 ]
-# Gephi's, Cytoscape's, networkx's and pandas' bookkeeping, which nobody would miss.
-UNREMARKABLE = re.compile(
+# Columns added by Gephi, Cytoscape, networkx and pandas, which are ignored without a note.
+BOOKKEEPING_NAMES = re.compile(
     r"|id|label|index|unnamed0|timeset|key|networkxkey|suid|selected|sharedname"
 )
 MOSTLY_ZERO = 0.5
@@ -31,19 +31,19 @@ LEAST_OVERLAP = 0.1  # of two columns' labels, for them to be the ends of arcs
 
 
 def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Where source and target stand, if the header has a pair of names that we know."""
-    spellings = list(map(normalised_name, names))
+    """Return the positions of source and target, if the header has a pair from KNOWN_ENDS."""
+    normalised = list(map(normalised_name, names))
     for source, target in KNOWN_ENDS:
-        for at, name in enumerate(spellings):
+        for at, name in enumerate(normalised):
             # Also exporter_iso beside importer_iso.
             is_source = name == source or (len(source) > 2 and name.startswith(source))
-            if is_source and (partner := target + name[len(source) :]) in spellings:
-                return at, spellings.index(partner)
+            if is_source and (partner := target + name[len(source) :]) in normalised:
+                return at, normalised.index(partner)
     return None
 
 
-def _flag(roles: dict[str, ColumnSample], names: Sequence[str], settled: Roles) -> str:
-    """By name where names can say it, and else by position."""
+def _columns_flag(roles: dict[str, ColumnSample], names: Sequence[str], settled: Roles) -> str:
+    """Return a `--columns` flag for these roles: by name if names are usable, else by position."""
     uses = Counter(name.strip() for name in names)
     if all(c.name and "," not in c.name and uses[c.name] <= 1 for c in roles.values()):
         return "--columns " + pasteable(",".join(f"{role}={c.name}" for role, c in roles.items()))
@@ -97,7 +97,7 @@ def unknown_header(
     spare = [
         c
         for c in columns
-        if c.index not in places and not UNREMARKABLE.fullmatch(normalised_name(c.name))
+        if c.index not in places and not BOOKKEEPING_NAMES.fullmatch(normalised_name(c.name))
     ]
     layers = [c for c in spare if role_of(c.name) == "layer"] or _layer_columns(
         spare, list(roles.values())
@@ -118,7 +118,9 @@ def unknown_header(
     more = (
         f"; add layer=NAME for one of {listed(c.name for c in layers)}" if len(layers) > 1 else ""
     )
-    return context.error(f"{cause}; its values suggest {_flag(roles, names, {})}{more}", line)
+    return context.error(
+        f"{cause}; its values suggest {_columns_flag(roles, names, {})}{more}", line
+    )
 
 
 def spare_column_notes(
@@ -128,15 +130,17 @@ def spare_column_notes(
     rows: Sequence[Record],
     options: ReadOptions,
 ) -> Iterator[Note]:
-    """For the unused columns that may matter."""
+    """Yield notes about unused columns that may hold weights, layers, times or direction."""
     spare = [ColumnSample(rows, index, names[index]) for index in unused]
-    spare = [c for c in spare if c.values and not UNREMARKABLE.fullmatch(normalised_name(c.name))]
+    spare = [
+        c for c in spare if c.values and not BOOKKEEPING_NAMES.fullmatch(normalised_name(c.name))
+    ]
     if not spare:
         return
     given = Columns.parse(options.columns)
 
     def flag(role: str, column: ColumnSample) -> str:
-        """The user's own choices stay in it."""
+        """Return a `--columns` flag that gives `column` this role and keeps the user's choices."""
         unusual = {
             end: names[roles[end]]
             for end in ("source", "target")
@@ -146,7 +150,7 @@ def spare_column_notes(
             other: ColumnSample((), roles.get(other, roles.get("source_layer", 0)), name)
             for other, name in (unusual | dict(given.headers)).items()
         }
-        return _flag(kept | {role: column}, names, roles)
+        return _columns_flag(kept | {role: column}, names, roles)
 
     for column in [
         c for c in spare if normalised_name(c.name) in ("dir", "directed", "undirected")
@@ -188,7 +192,7 @@ def spare_column_notes(
                 f"for a layer per period, pass {flag('time', column)} {column.window_advice}",
             )
         )
-    # A name that is there twice describes the two ends, not the arc.
+    # A column name that occurs twice describes the source and the target, not the arc.
     named_once = [column for column in spare if names.count(names[column.index]) == 1]
     for column in _layer_columns(named_once, ends)[:1]:
         yield (

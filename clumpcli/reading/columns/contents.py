@@ -1,4 +1,4 @@
-"""What a column holds, judged by its first values, so that advice rests on the data."""
+"""Judge what a column holds from its first values, so that advice rests on the data."""
 
 import re
 from collections.abc import Sequence
@@ -34,12 +34,12 @@ class ColumnSample:
 
     @cached_property
     def _integers(self) -> list[int]:
-        """Empty unless every value is one."""
+        """The values as integers, or an empty list unless all are non-negative integers."""
         is_whole = all(re.fullmatch("[0-9]{1,18}", value) for value in self.distinct)
         return list(map(int, self.values)) if is_whole else []
 
-    def _within(self, span: range, unit: int = 1) -> bool:
-        return bool(self._integers) and all(number // unit in span for number in self._integers)
+    def _within(self, span: range, divisor: int = 1) -> bool:
+        return bool(self._integers) and all(number // divisor in span for number in self._integers)
 
     @property
     def has_numbers(self) -> bool:
@@ -77,7 +77,7 @@ class ColumnSample:
 
     @property
     def has_labels(self) -> bool:
-        """Words or whole numbers, but no measurements."""
+        """Whether the values are words or whole numbers, rather than measurements or times."""
         return (
             bool(self.values)
             and not self.has_times
@@ -90,13 +90,13 @@ class ColumnSample:
         return self.has_labels and repeats and not self.has_ids
 
     def overlap(self, other: "ColumnSample") -> float:
-        """The share of their labels that both have. The two ends of arcs have many."""
+        """Return the Jaccard overlap of two columns' labels. It is high for source and target."""
         if not (self.has_labels and other.has_labels) or self.values == other.values:
             return 0
         return len(self.distinct & other.distinct) / len(self.distinct | other.distinct)
 
     def follows_from(self, other: "ColumnSample") -> bool:
-        """As a person's class does from the person."""
+        """Return whether `other` determines this column, as a pupil determines a school class."""
         pairs = set(zip(other.values, self.values, strict=False))
         return (
             len(self.values) >= FEW_ROWS

@@ -1,4 +1,4 @@
-"""Guessing the delimiter from the first lines."""
+"""Guess the delimiter from the first lines."""
 
 import re
 from collections import Counter
@@ -63,9 +63,12 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, origin: 
         )
 
     # A comma that only ever stands between digits, beside another delimiter, is part of a number.
-    rivals = [other for other in fits if other != "," and widths[other] > 2]
-    if rivals and "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
-        if any(fits[other] >= fits[","] and widths[other] >= widths[","] - 1 for other in rivals):
+    wide_delimiters = [other for other in fits if other != "," and widths[other] > 2]
+    if wide_delimiters and "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
+        if any(
+            fits[other] >= fits[","] and widths[other] >= widths[","] - 1
+            for other in wide_delimiters
+        ):
             del fits[","]
     blanks = fits.pop(BLANKS, None)
     best = max(fits, key=fits.__getitem__, default=BLANKS)

@@ -1,4 +1,4 @@
-"""What the columns of a file without a header are, and when to stop and ask."""
+"""Guess the column roles of a file without a header, or ask the user if they are ambiguous."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -35,7 +35,10 @@ READINGS = {
 
 
 def _is_plainly_native(columns: Sequence[set[str]]) -> bool:
-    """Columns 1 and 3 share one vocabulary, and 2 and 4 a smaller one that is not numbers alike."""
+    """Return whether columns 1 and 3 are clearly nodes, and columns 2 and 4 layers.
+
+    Each pair must overlap, with fewer layers than nodes, no label in both, and not only numbers.
+    """
     source, source_layer, target, target_layer = columns
     nodes, layers = source | target, source_layer | target_layer
     is_paired = bool(source & target and source_layer & target_layer) and nodes.isdisjoint(layers)
@@ -43,14 +46,14 @@ def _is_plainly_native(columns: Sequence[set[str]]) -> bool:
 
 
 def _counts_up(rows: Sequence[Record], index: int) -> bool:
-    """From 0, 1 or 2, as row numbers do, and both ends of a path."""
+    """Return whether a column counts up from 0, 1 or 2, like row numbers or the nodes of a path."""
     numbers = [row.fields[index].strip() for row in rows]
     runs = ([str(start + step) for step in range(len(rows))] for start in range(3))
     return len(rows) >= 10 and numbers[0] in "012" and numbers in runs
 
 
 def _is_supported(order: str, columns: Sequence[ColumnSample]) -> bool:
-    """Whether the values could play these roles."""
+    """Return whether the columns' values could play the roles in `order`."""
     by_role = dict(zip(order.split(","), columns, strict=True))
     ends, layers = (
         (by_role["source"], by_role["target"]),
@@ -70,11 +73,13 @@ def _is_supported(order: str, columns: Sequence[ColumnSample]) -> bool:
     )
 
 
-def _ask(rows: Sequence[Record], width: int, line: int, context: Context) -> InputError:
+def _ambiguous_order_error(
+    rows: Sequence[Record], width: int, line: int, context: Context
+) -> InputError:
     columns = [ColumnSample(rows, index) for index in range(width)] if width in READINGS else []
     readings = {
-        order: who
-        for order, who in READINGS.get(width, {}).items()
+        order: description
+        for order, description in READINGS.get(width, {}).items()
         if _is_supported(order, columns)
     }
     context.seems_network = any(one.overlap(other) for one, other in pairwise(columns))
@@ -85,7 +90,7 @@ def _ask(rows: Sequence[Record], width: int, line: int, context: Context) -> Inp
         return context.error(
             f"{cause}; add a header, or give --columns a role for each: {roles}", line
         )
-    choices = "".join(f"\n  --columns {order:40} {who}" for order, who in readings.items())
+    choices = "".join(f"\n  --columns {order:40} {meaning}" for order, meaning in readings.items())
     return context.error(f"{cause}; add a header, or say which is meant:{choices}", line)
 
 
@@ -121,7 +126,7 @@ def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context)
     elif width == 2 or (width == 3 and numeric(2)):
         order = ["source", "target", "weight"][:width]
     if not order:
-        raise _ask(rows, width, line, context)
+        raise _ambiguous_order_error(rows, width, line, context)
     if width in (3, 4) and width not in context.row_format.usual_orders:
         context.notes.add("no-header", f"no header; read as --columns {','.join(order)}")
     if width == 3 and width not in context.row_format.usual_orders:

@@ -1,4 +1,4 @@
-"""Finding the header among the first rows, or finding that there is none."""
+"""Find the header among the first rows, or find that there is none."""
 
 import re
 from collections import Counter
@@ -23,8 +23,8 @@ def usual_width(rows: Sequence[Record]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _stands_apart(fields: Sequence[str], rows: Sequence[Record]) -> bool:
-    """Whether the fields are all words that no row repeats."""
+def _are_unique_words(fields: Sequence[str], rows: Sequence[Record]) -> bool:
+    """Return whether no field is a number and none occurs again in `rows`."""
     words = {field.strip() for field in fields} - {""}
     others = (field.strip() for row in rows for field in row.fields)
     return not any(map(is_number, words)) and words.isdisjoint(others)
@@ -40,21 +40,21 @@ def _find_header(rows: Sequence[Record], columns: Columns, options: ReadOptions)
             words = [
                 word for fields in (row.fields, *titles) for word in fields if not is_number(word)
             ]
-            is_told = options.header or columns.headers
-            if is_told or not titles or _stands_apart(words, rows[index + 1 :]):
+            is_header_stated = options.header or columns.headers
+            if is_header_stated or not titles or _are_unique_words(words, rows[index + 1 :]):
                 return index
     # A title has fewer fields than the table below it.
     width = usual_width(rows)
     index = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.filled >= width), 0)
     body = rows[index + 1 :]
     heads_numbers = any(is_numeric(column_of(body, column)) for column in range(width))
-    if heads_numbers and _stands_apart(rows[index].fields, body):
+    if heads_numbers and _are_unique_words(rows[index].fields, body):
         return index
     return index if options.header or columns.headers else None
 
 
 def comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
-    """Netzschleuder and SNAP name their columns in the last comment."""
+    """Return the column names in a comment, if any. Netzschleuder and SNAP put them there."""
     text = comment.text.lstrip("#% \t") if comment else ""
     for names in re.split(r"\s*[,;|\t]\s*", text.rstrip(",;| \t")), text.split():
         if len(names) == width and columns.is_header(names):
@@ -72,13 +72,13 @@ def _may_be_header(rows: Sequence[Record], layout: Layout) -> bool:
     # pandas numbers its unnamed columns, though two of them also make an everyday first arc.
     if first.fields == [str(index) for index in range(layout.width)]:
         return layout.width > 2 or not is_numeric(column_of(rows[1:], 0))
-    return _stands_apart(
+    return _are_unique_words(
         [first.fields[layout.roles[end]] for end in ("source", "target")], rows[1:]
     )
 
 
 def _has_row_names(body: Sequence[Record], width: int) -> bool:
-    """R's write.table numbers the rows, and leaves that column out of the header."""
+    """Return whether rows start with a number that has no header, as R's write.table writes."""
     if not body or any(row.filled != width + 1 for row in body):
         return False
     numbers = column_of(body, 0)
@@ -90,7 +90,7 @@ def _has_row_names(body: Sequence[Record], width: int) -> bool:
 def _width_with_optional_weights(
     rows: Sequence[Record], width: int, columns: Columns, context: Context
 ) -> int:
-    """Link lists, as Infomap's and KONECT's, may give a weight to only some rows."""
+    """Return the number of columns, allowing for weights on only some rows (Infomap, KONECT)."""
     widths = {row.filled for row in rows}
     is_link_list = (
         context.found.delimiter in (BLANKS, "\t")
@@ -106,7 +106,7 @@ def _width_with_optional_weights(
 
 
 def find_layout(rows: Sequence[Record], comment: Record | None, context: Context) -> Layout:
-    """`rows` are the first that are not comments, and `comment` is the last one above them."""
+    """Return the layout, from the first non-comment `rows` and the last `comment` above them."""
     options, columns = context.options, Columns.parse(context.options.columns)
     if options.header is None:
         context.found.guessed.append("header")

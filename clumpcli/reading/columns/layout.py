@@ -1,4 +1,4 @@
-"""What each column of a table is, given its names if it has any."""
+"""Decide the role of each column of a table, from `--columns`, its header or its values."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ class Layout:
 
     @property
     def used(self) -> dict[int, str]:
-        """The role of each column that has one."""
+        """The role of each column that has a role, by column index."""
         repeated = {index: role for role, indices in self.several.items() for index in indices}
         return repeated | {index: role for role, index in self.roles.items()}
 
@@ -51,7 +51,7 @@ class Layout:
 
 
 def is_plain_pair(names: Sequence[str]) -> bool:
-    """Two unknown names, perhaps with a weight, can only be the ends."""
+    """Return whether the header is just two unknown names (the ends) and perhaps a weight."""
     return [role_of(name) for name in names] in ([None, None], [None, None, "weight"]) and all(
         names
     )
@@ -63,9 +63,8 @@ def _named_roles(names: list[str], rows: Sequence[Record], line: int, context: C
         context.seems_network = True
         return columns.match(names, context.origin.where(line))
     if columns.headers:
-        columns.several(
-            names, context.origin.where(line)
-        )  # a name that is not there is the first fault
+        # Called only to report an unknown column name before any other error.
+        columns.several(names, context.origin.where(line))
         if not {"source", "target"} & dict(columns.headers).keys() and (ends := known_ends(names)):
             context.seems_network = True
             context.notes.add(
@@ -84,7 +83,7 @@ def _named_roles(names: list[str], rows: Sequence[Record], line: int, context: C
 
 
 def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
-    """Gephi's, if there is one."""
+    """Find Gephi's column of Directed or Undirected, and return its role, or {} if absent."""
     for index, name in enumerate(names):
         if normalised_name(name) in ("type", "edgetype", "direction") and any(
             re.match(DIRECTIONS, x) for x in column_of(rows, index)[:1]
@@ -93,7 +92,7 @@ def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
     return {}
 
 
-def _settle_time(layout: Layout, line: int, context: Context) -> None:
+def _assign_time_column(layout: Layout, line: int, context: Context) -> None:
     if context.options.window is None:
         if layout.roles.pop("time", None) is not None and context.options.columns:
             context.notes.add(
@@ -123,7 +122,7 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
         names[at].strip() for at in unused if role_of(names[at]) in roles and column_of(rows, at)
     ]
     ends = [names[roles["source"]], names[roles["target"]]]
-    # In from,to,source the last is where the data came from.
+    # In the header from,to,source, "source" says where the data came from and is not a node.
     is_mismatched = (normalised_name(ends[0]) == "source") != (normalised_name(ends[1]) == "target")
     for rival in (name for name in rivals if role_of(name) in ("source", "target")):
         if is_mismatched and not context.options.columns:
@@ -147,7 +146,7 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
         context.notes.add("guessed-weight", f"read the column {quoted(name)} as the weight")
 
 
-def _record(layout: Layout, context: Context) -> None:
+def _record_findings(layout: Layout, context: Context) -> None:
     found, names = context.found, layout.header
     found.shape, found.header = found.shape or "edge list", names is not None
     found.columns = {
@@ -167,7 +166,7 @@ def _record(layout: Layout, context: Context) -> None:
 def layout_from_names(
     names: list[str] | None, width: int, rows: Sequence[Record], line: int, context: Context
 ) -> Layout:
-    """`rows` are the first arcs, and `line` is that of the header or else of the first."""
+    """Return the layout. `rows` are the first arcs; `line` is the header's, or the first row's."""
     columns = Columns.parse(context.options.columns)
     positions = columns.positions
     if positions and len(positions) != width:
@@ -192,8 +191,8 @@ def layout_from_names(
     layout = Layout(
         roles, width, line, names, columns.several(names or (), context.origin.where(line))
     )
-    _settle_time(layout, line, context)
+    _assign_time_column(layout, line, context)
     if names and not positions:
         _review_columns(layout, rows, context)
-    _record(layout, context)
+    _record_findings(layout, context)
     return layout

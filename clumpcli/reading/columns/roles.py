@@ -1,4 +1,4 @@
-"""Which column plays which role: from a header's names, or from `--columns`."""
+"""Assign roles to columns, from a header's names or from `--columns`."""
 
 import re
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from clumpcli.wording import listed, quoted
 
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
 ROLES = (*NATIVE, "layer", "time")
-# These may take several columns: a layer for each weight, or one layer named by all.
+# Roles that may take several columns. Each weight becomes a layer; layer columns form one name.
 REPEATABLE = ("weight", "layer", "source_layer", "target_layer")
-# A header has this role only when there is a --window for it.
+# A column with one of these names gets the role of time only when --window is given.
 TIME_NAMES = (
     "time",
     "timestamp",
@@ -30,7 +30,7 @@ Roles = dict[str, int]
 
 
 def _end_names(words: str, tags: str, *others: str) -> tuple[list[str], list[str]]:
-    """Names for one end of an arc and for its layer, the most telling first."""
+    """Return the header names for one end of an arc and for its layer, best match first."""
 
     def joined(nouns: str) -> list[str]:
         pairs = [(word, noun) for noun in nouns.split() for word in words.split()]
@@ -70,7 +70,7 @@ def role_of(name: str) -> str | None:
 
 
 def non_numeric(names: Sequence[str]) -> list[str]:
-    """Those that could have a role. A row of a matrix has thousands of numbers."""
+    """Return the names that could have a role, skipping the thousands of numbers in a matrix."""
     return [name for name in names if name.strip("0123456789.")]
 
 
@@ -107,16 +107,16 @@ class Columns:
 
     def is_header(self, names: Sequence[str]) -> bool:
         found = set(map(role_of, non_numeric(names)))
-        spellings = set(map(normalised_name, names if self.headers else ()))
+        normalised = set(map(normalised_name, names if self.headers else ()))
         for _, header in self.headers:
-            if normalised_name(header) not in spellings and not spellings.issuperset(
+            if normalised_name(header) not in normalised and not normalised.issuperset(
                 map(normalised_name, header.split("+"))
             ):
                 return False
         return {"source", "target"} <= found | {role for role, _ in self.headers}
 
     def match(self, names: Sequence[str], where: str) -> Roles:
-        """Roles that `--columns` leaves open go to the columns with their usual names."""
+        """Return each role's column. A role that `--columns` omits is found by its usual name."""
         places = {role: _positions(role, header, names, where) for role, header in self.headers}
         given = {role: indices[0] for role, indices in places.items()}
         taken = {index for indices in places.values() for index in indices}
@@ -145,7 +145,7 @@ class Columns:
         return complete(roles, where)
 
     def several(self, names: Sequence[str], where: str) -> dict[str, list[int]]:
-        """The roles that have more than one column."""
+        """Return the column positions of each role that has more than one column."""
         places = {role: _positions(role, header, names, where) for role, header in self.headers}
         for index, role in enumerate(self.positions):
             places.setdefault(role, []).append(index)
@@ -155,15 +155,15 @@ class Columns:
 
 
 def _positions(role: str, header: str, names: Sequence[str], where: str) -> list[int]:
-    """A column whose own name holds a + comes first."""
+    """Return the positions that `header` names. A + joins names, unless it is part of a name."""
     if role not in REPEATABLE or header.strip() in map(str.strip, names) or "+" not in header:
         return [_position(header, names, where)]
-    pieces, found = header.split("+"), []
-    while pieces:
-        joins = ["+".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1)]
+    terms, found = header.split("+"), []
+    while terms:
+        joins = ["+".join(terms[:count]).strip() for count in range(len(terms), 0, -1)]
         name = next((join for join in joins if join in map(str.strip, names)), joins[-1])
         found.append(_position(name, names, where))
-        pieces = pieces[name.count("+") + 1 :]
+        terms = terms[name.count("+") + 1 :]
     return list(dict.fromkeys(found))
 
 
@@ -183,7 +183,7 @@ def _position(header: str, names: Sequence[str], where: str) -> int:
 
 
 def complete(roles: Roles, where: str) -> Roles:
-    """Check that the roles describe an arc, and spell `layer` out as both layers."""
+    """Check that the roles describe an arc, and expand `layer` into source and target layers."""
     roles = {role: index for role, index in roles.items() if role != "_"}
     if missing := [role for role in ("source", "target") if role not in roles]:
         raise InputError(

@@ -1,1 +1,1 @@
-"""A file for each format. `registry` lists them."""
+"""Readers for the file formats, one module each. `registry` lists them."""

@@ -1,4 +1,4 @@
-"""zip: each member is read as a file would be, from memory."""
+"""Read a zip archive. Each member is read from memory, as a file would be."""
 
 import re
 import zipfile
@@ -22,7 +22,7 @@ def member_bytes(document: Document, name: str, origin: Origin) -> bytes:
         if document.archive.getinfo(name).flag_bits & 1:
             raise origin.error("it is encrypted; unpack it first")
         with document.archive.open(name) as member:
-            # In pieces, as zipfile would expand all of a member that lies about its size.
+            # Read in chunks, as zipfile would expand all of a member that lies about its size.
             return b"".join(iter(lambda: member.read(1 << 20), b""))
 
 
@@ -41,12 +41,16 @@ def read(document: Document, context: Context) -> Parts:
         raise context.error("this is an archive within an archive; unpack the outer one")
     require_room_for_members(document, MEMORY_PER_BYTE, context.origin)
 
-    def read_member(name: str, own: Context) -> Rows | Parts:
-        member = Document(Source(name, member_bytes(document, name, own.origin)), own)
-        if own.found.compression:  # or every limit would hold for each member, not for all
-            raise own.error("it is compressed again within the archive; unpack the archive")
-        own.found.compression = "zip"
-        return read_rows(member, own)
+    def read_member(name: str, member_context: Context) -> Rows | Parts:
+        member = Document(
+            Source(name, member_bytes(document, name, member_context.origin)), member_context
+        )
+        if member_context.found.compression:  # else the size limits would apply per member
+            raise member_context.error(
+                "it is compressed again within the archive; unpack the archive"
+            )
+        member_context.found.compression = "zip"
+        return read_rows(member, member_context)
 
     names = [name for name in document.archive.namelist() if not HIDDEN.search(name)]
     return Parts(

@@ -1,4 +1,4 @@
-"""networkx's `write_edgelist`: two nodes and a Python dict on each line. Nothing is evaluated."""
+"""Read networkx's `write_edgelist`: two nodes and a Python dict per line. No code is run."""
 
 import ast
 import re

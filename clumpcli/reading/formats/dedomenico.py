@@ -1,4 +1,4 @@
-"""De Domenico's `_multiplex.edges`: an edge list with the layer first."""
+"""Read De Domenico's `_multiplex.edges`: an edge list with the layer first."""
 
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.context import Context

@@ -1,4 +1,4 @@
-"""Delimited text: CSV, TSV and blank-separated lists."""
+"""Read delimited text: CSV, TSV and blank-separated lists."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -20,19 +20,19 @@ from clumpcli.reading.text.fields import COMMENT_MARKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import quoted
 
-HALVED_FROM = 20  # times the fewest lines that Arrow is worth
+BISECT_FROM = 20  # times bulk.FEWEST_LINES; a shorter irregular block is not bisected
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 
 
 class Sample(NamedTuple):
     delimiter: str
     records: list[Record]
-    rows: list[Record]  # those that are not comments
-    first_line: int  # below Excel's hint
+    rows: list[Record]  # the records that are not comments
+    first_line: int  # after Excel's "sep=" line, if there is one
 
     @property
     def comment(self) -> Record | None:
-        """The last one above the rows."""
+        """The last comment above the first row."""
         return next((row for row in self.records[::-1] if row.line < self.rows[0].line), None)
 
 
@@ -44,8 +44,8 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
     marks = () if options.comments is False else COMMENT_MARKS
     content = [line for line in lines if line[1].strip(",;|\t ") and not line[1].startswith(marks)]
     # In a network of hashtags nearly every line starts like a comment.
-    tags_count = options.comments is None and len(content) < 2
-    if tags_count:
+    hashtags_are_rows = options.comments is None and len(content) < 2
+    if hashtags_are_rows:
         content = sorted(content + [line for line in lines if TAG.match(line[1])])
     if not content:
         raise context.error("there are no arcs; give a file with one arc per line")
@@ -56,7 +56,7 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
 
     splitter = Splitter(context.origin.name, delimiter, bool(marks))
     records = list(splitter.records(lines))
-    rows = [row for row in records if not row.marked or (tags_count and TAG.match(row.text))]
+    rows = [row for row in records if not row.marked or (hashtags_are_rows and TAG.match(row.text))]
     if len(rows) < 2:
         splitter.finish()
     if len(rows) > 1 and rows[0].marked and not rows[1].marked:
@@ -70,13 +70,13 @@ def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
 
 
 def _from_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
-    return (block for block in _cut_at(blocks, line) if block.first_line >= line)
+    return (block for block in _split_at_line(blocks, line) if block.first_line >= line)
 
 
 def edge_rows(
     blocks: Iterable[Block], delimiter: str, row_filter: RowFilter, context: Context
 ) -> Iterator[RowBatch]:
-    """The lines from the first of the row_filter's layout."""
+    """Yield batches of arcs, starting at the first line of `row_filter.layout`."""
     layout = row_filter.layout
     splitter = Splitter(context.origin.name, delimiter, context.options.comments is not False)
 
@@ -84,20 +84,20 @@ def edge_rows(
     labels -= {at for role, at in layout.roles.items() if role not in LABEL_ROLES}
     labels -= {at for several in layout.several.values() for at in several}
 
-    def quickly(block: Block) -> list[tuple[Block, list[RowBatch] | None]]:
-        """Halving leaves only the lines near an irregular one to the slow route."""
+    def convert_in_bulk(block: Block) -> list[tuple[Block, list[RowBatch] | None]]:
+        """Split a block in bulk, halving it so that only lines near an irregular one go slowly."""
         if fields := bulk.split_block(block, delimiter, layout.width, labels):
             lines = range(block.first_line, block.first_line + block.line_count)
             batches = convert_table(layout, fields, lines, context)
             if not any(batch.bad_rows for batch in batches):
                 return [(block, batches)]
-        if block.line_count < HALVED_FROM * bulk.FEWEST_LINES:
+        if block.line_count < BISECT_FROM * bulk.FEWEST_LINES:
             return [(block, None)]
-        halves = _cut_at([block], block.first_line + block.line_count // 2)
-        return [part for half in halves for part in quickly(half)]
+        halves = _split_at_line([block], block.first_line + block.line_count // 2)
+        return [result for half in halves for result in convert_in_bulk(half)]
 
     for block, batches in chain.from_iterable(
-        ordered_map(quickly, _from_line(blocks, layout.first_line))
+        ordered_map(convert_in_bulk, _from_line(blocks, layout.first_line))
     ):
         if batches is None or splitter.open_record:
             batches = row_filter.batch(splitter.records(block.lines()))
@@ -124,8 +124,8 @@ def read(document: Document, context: Context) -> Rows:
     return edge_rows(blocks, sample.delimiter, RowFilter(layout, sample.records, context), context)
 
 
-def _cut_at(blocks: Iterable[Block], line: int) -> Iterator[Block]:
-    """The same lines, with a block starting at `line`."""
+def _split_at_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
+    """Yield the blocks, split so that one of them starts at `line`."""
     for block in blocks:
         if block.first_line < line < block.first_line + block.line_count:
             body = block.from_line(line)

@@ -1,4 +1,4 @@
-"""GEXF, https://gexf.net, as Gephi and networkx write it."""
+"""Read GEXF, https://gexf.net, as Gephi and networkx write it."""
 
 from clumpcli.reading.arcs.graphs import Graph, graph_rows
 from clumpcli.reading.arcs.rows import Rows
@@ -13,7 +13,7 @@ EDGE_FIELDS = ("weight", "kind", "label", "start", "timestamp")
 def read(document: Document, context: Context) -> Rows:
     graph = Graph(defaults={"weight": "1"})  # Gephi leaves a weight of 1 out
     titles: dict[str, str] = {}
-    changing: dict[str, int] = {}  # attributes with several values on one edge, and a line
+    changing: dict[str, int] = {}  # attributes that change over time, with the first such line
     default_type, declaring, title = "undirected", "", ""
 
     def opening(path: list[str], attributes: dict[str, str], line: int) -> None:

@@ -1,4 +1,4 @@
-"""GML: nested `key value` and `key [ ... ]`. A graph is undirected unless it says `directed 1`.
+"""Read GML: nested `key value` and `key [ ... ]`. A graph is undirected without `directed 1`.
 
 networkx refuses parallel edges without `multigraph 1`, and repeated labels; real files have both.
 """
@@ -27,7 +27,7 @@ def _tokens(document: Document) -> Iterator[tuple[int, str]]:
 
 
 def _value(token: str) -> str:
-    # Only whole references: R&D is two letters and a sign.
+    # Unescape only complete references such as &amp;, so that R&D stays as it is.
     return re.sub(r"&#?\w{1,8};", lambda match: html.unescape(match[0]), token.strip('"'))
 
 

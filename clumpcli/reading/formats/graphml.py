@@ -1,4 +1,4 @@
-"""GraphML, http://graphml.graphdrawing.org. Nested graphs are flattened; hyperedges are refused.
+"""Read GraphML, http://graphml.graphdrawing.org, flattening nested graphs and refusing hyperedges.
 
 networkx refuses mixed directions and resolves entities, so this reads the XML itself.
 """
@@ -11,7 +11,7 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.markup import walk_xml
 
-LABEL_KEYS = ("label", "name", "shared name")  # the most telling first
+LABEL_KEYS = ("label", "name", "shared name")  # in order of preference
 
 
 class _Collector:
@@ -21,7 +21,7 @@ class _Collector:
         self.names: dict[str, str] = {}  # of keys, by id
         self.defaults: dict[str, str] = {}
         self.is_directed: list[bool] = []  # for each open graph
-        self.nodes: list[str] = []  # those that are open
+        self.nodes: list[str] = []  # the ids of the open node elements
         self.labels: dict[str, dict[str, str]] = defaultdict(dict)  # by node, then by key's name
         self.key, self.is_edge_key = "", False
 
@@ -61,7 +61,7 @@ class _Collector:
             self.graphs[-1][1].set_on_edge(name, text.strip())
         elif self.nodes and (
             path[-2:] == ["node", "data"] or tag == "NodeLabel"
-        ):  # the last is yEd's
+        ):  # yEd writes NodeLabel
             self.labels[self.nodes[-1]].setdefault(
                 "label" if tag == "NodeLabel" else name.lower(), text
             )

@@ -1,4 +1,4 @@
-"""KONECT: an edge list whose first comment gives its direction and its kind of weights."""
+"""Read KONECT: an edge list whose first comment gives its direction and its kind of weights."""
 
 import re
 

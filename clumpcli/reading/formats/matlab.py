@@ -1,4 +1,4 @@
-"""MATLAB `.mat`, versions 5 to 7, through scipy: dense and sparse arrays, structs and cells.
+"""Read MATLAB `.mat`, versions 5 to 7, through scipy: dense and sparse arrays, structs and cells.
 
 scipy trusts a file's structure, and a damaged one crashes the whole process. So the structure is
 checked first, against MathWorks' "MAT-File Format".
@@ -47,7 +47,7 @@ def _elements(data: memoryview, order: str, padded: bool = True) -> Iterator[Ele
 
 
 def _is_plain(content: memoryview, order: str, depth: int = 0) -> bool:
-    """Whether it holds only numbers and text. Objects and functions are left alone."""
+    """Return whether an array holds only numbers and text. Raise ValueError if it is damaged."""
     if not content:
         return depth > 0
     if depth > DEEPEST:
@@ -79,8 +79,8 @@ def _is_plain(content: memoryview, order: str, depth: int = 0) -> bool:
     return True
 
 
-def _checked(data: bytes, origin: Origin) -> bytes:
-    """The file with only its plain variables, uncompressed."""
+def _plain_variables_only(data: bytes, origin: Origin) -> bytes:
+    """Return the file uncompressed, without variables that hold objects or functions."""
     order, kept, total = "<" if data[126:128] == b"IM" else ">", [data[:HEADER_BYTES]], 0
     for kind, content in _elements(memoryview(data)[HEADER_BYTES:], order, padded=False):
         if kind == COMPRESSED:
@@ -101,7 +101,7 @@ def _checked(data: bytes, origin: Origin) -> bytes:
 
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Arrays and lists of texts, by their names in MATLAB."""
+    """Yield each array and list of texts nested in `value`, with its name in MATLAB syntax."""
     if hasattr(value, "tocoo"):
         if hasattr(value, "check_format"):
             value.check_format()
@@ -125,7 +125,9 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def read(document: Document, context: Context) -> Parts:
     scipy_io = import_extra("scipy.io", "formats", f"{context.origin.name}: reading a MATLAB file")
     with context.origin.blaming_damage("MATLAB"), warnings.catch_warnings(action="ignore"):
-        variables = scipy_io.loadmat(io.BytesIO(_checked(document.data, context.origin)))
+        variables = scipy_io.loadmat(
+            io.BytesIO(_plain_variables_only(document.data, context.origin))
+        )
         named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
         leaves = dict(leaf for name, value in named for leaf in _leaves(name, value))
     texts = {name: value for name, value in leaves.items() if isinstance(value, list)}

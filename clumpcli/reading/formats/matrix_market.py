@@ -1,6 +1,6 @@
-"""MatrixMarket, https://math.nist.gov/MatrixMarket/formats.html.
+"""Read MatrixMarket, https://math.nist.gov/MatrixMarket/formats.html.
 
-Its entries are an edge list, and are read as one: scipy's reader takes `1,5` for 1 without a word.
+The entries are read as an edge list, because scipy's reader silently takes `1,5` for 1.
 """
 
 import re
@@ -23,11 +23,11 @@ from clumpcli.reading.text.fields import BLANKS
 from clumpcli.support.arrays import Ints
 from clumpcli.wording import quoted
 
-MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+MIRROR_SIGNS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
 def _dense(document: Document, first_line: int, size: int, mirror: int, context: Context) -> Rows:
-    """Column after column; of a symmetric matrix, only the lower triangle."""
+    """Read a dense matrix, stored by column. A symmetric one stores only its lower triangle."""
     texts = [text for line, text in document.lines() if line >= first_line and text[:1] != "%"]
     try:
         values = np.array(" ".join(texts).split(), float)
@@ -46,7 +46,7 @@ def _dense(document: Document, first_line: int, size: int, mirror: int, context:
 
 
 def _indices(labels: Labels) -> Ints:
-    """0 for what is no index."""
+    """Return the labels as indices, with 0 for any that is not a positive integer."""
     if labels.texts is None:
         return labels.codes
     texts = labels.as_text().to_pylist()
@@ -73,7 +73,7 @@ def _checked(
 def read(document: Document, context: Context) -> Rows:
     lines, blocks = document.text
     _, _, storage, kind, symmetry = [*lines[0][1].lower().split(), *[""] * 5][:5]
-    if storage not in ("coordinate", "array") or kind == "complex" or symmetry not in MIRRORS:
+    if storage not in ("coordinate", "array") or kind == "complex" or symmetry not in MIRROR_SIGNS:
         raise context.error(f"{quoted(lines[0][1])} is not a real matrix; save real numbers", 1)
     line, text = next(
         (line for line in lines if line[1].strip() and line[1].lstrip()[0] != "%"), (1, "")
@@ -92,8 +92,8 @@ def read(document: Document, context: Context) -> Rows:
     context.number_nodes(size)
     context.row_format.fixed_decimal, context.direction.is_stated = ".", True
     if storage == "array":
-        return _dense(document, line + 1, size, MIRRORS[symmetry], context)
-    if MIRRORS[symmetry] < 0:
+        return _dense(document, line + 1, size, MIRROR_SIGNS[symmetry], context)
+    if MIRROR_SIGNS[symmetry] < 0:
         raise context.error(
             "half of a skew-symmetric matrix is only implied; save it as general", 1
         )

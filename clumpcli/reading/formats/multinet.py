@@ -1,4 +1,4 @@
-"""multinet `.mpx`: sections under `#HEADING` lines, with a direction for each layer."""
+"""Read multinet's `.mpx`: sections under `#HEADING` lines, with a direction for each layer."""
 
 import re
 from collections import defaultdict
@@ -66,7 +66,7 @@ def _directions(records: Iterable[Record], origin: Origin) -> dict[frozenset[str
 
 
 def _attributes(records: Iterable[Record], origin: Origin) -> dict[frozenset[str], list[Attribute]]:
-    """By layer or pair of layers; those of every layer go under the empty set."""
+    """Return edge attributes by layer or pair of layers. The empty set stands for all layers."""
     attributes = defaultdict(list)
     for record in records:
         if len(record.fields) not in (2, 3, 4):

@@ -1,4 +1,4 @@
-"""numpy's `.npy` and `.npz`, scipy's sparse `.npz` too. Nothing is unpickled."""
+"""Read numpy's `.npy` and `.npz`, and scipy's sparse `.npz`. Nothing is unpickled."""
 
 import io
 import math
@@ -23,7 +23,7 @@ SPARSE_KEYS = {"format", "shape", "data"}
 
 
 def _load(data: bytes, origin: Origin) -> NDArray[Any]:
-    """A view of the bytes, so that a header cannot ask for memory that the file does not fill."""
+    """Return the array as a view of `data`, so that a false header cannot claim extra memory."""
     stream = io.BytesIO(data)
     with origin.blaming_damage("npy"), warnings.catch_warnings(action="ignore"):
         is_first_version = npy.read_magic(stream) == (1, 0)

@@ -1,4 +1,4 @@
-"""Pajek's `.net` and `.paj`, and Infomap's extension of them: sections under `*Heading` lines.
+"""Read Pajek's `.net` and `.paj`, and Infomap's extension: sections under `*Heading` lines.
 
 Pajek's numbered relations are layers. Infomap's rows have the layer first.
 """
@@ -18,7 +18,7 @@ from clumpcli.reading.text.fields import COMMENT_MARKS
 from clumpcli.support.arrays import numbered, strings
 from clumpcli.wording import counted, quoted
 
-# Where source, source layer, target and target layer stand; None is the relation.
+# Field positions of source, source layer, target and target layer. None means the current relation.
 ONE_LAYER = (0, None, 1, None)
 ROW_SECTIONS: dict[str, tuple[int | None, ...]] = {
     "multilayer": (1, 0, 3, 2),
@@ -29,7 +29,7 @@ ROW_SECTIONS: dict[str, tuple[int | None, ...]] = {
     "arcs": ONE_LAYER,
     "links": ONE_LAYER,
 }
-PAJEK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")  # which state direction
+PAJEK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")  # these state direction
 # These describe nodes, each with a *Vertices line of its own.
 SKIPPED_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy", "description")
 RELATION_HEADING = re.compile(r'\*\w+\s*:\s*([0-9]+)\s*(?:"(.*)"|(\S+))?')
@@ -47,9 +47,9 @@ class _Sections:
         self.size, self.matrix_row, self.is_two_mode = 0, 0, False
         self.seen: set[str] = set()
         self.ids: list[str] = []
-        self.given = self.omitted = 0
+        self.weights_given = self.weights_omitted = 0
         self.has_relations = self.counts_from_zero = False
-        self.attribute: str | None = None  # the first that was ignored
+        self.attribute: str | None = None  # the first ignored text after a weight
 
     def heading(self, number: int, line: str) -> None:
         context, words = self.context, line.replace(":", " :", 1).split()
@@ -93,7 +93,7 @@ class _Sections:
             self.context.declared.node_names[vertex[1]] = clean(name) or vertex[1]
 
     def arcs(self, line: str) -> list[list[str]] | None:
-        """None for a line that does not fit its section."""
+        """Return the arcs on a line, or None if the line does not fit its section."""
         section, layer = self.section, self.relation
         if section in PAJEK_SECTIONS and (prefix := RELATION_PREFIX.match(line)):
             layer, line, self.has_relations = prefix[1], line[prefix.end() :], True
@@ -102,14 +102,14 @@ class _Sections:
         if section == "matrix":
             self.matrix_row += 1
             entries = [(str(at), value) for at, value in enumerate(fields, 1) if value.strip("0.")]
-            self.given += len(entries)
+            self.weights_given += len(entries)
             return (
                 [[str(self.matrix_row), layer, at, layer, value, ""] for at, value in entries]
                 if len(fields) == self.size
                 else None
             )
         if section.endswith("list"):
-            self.omitted += len(fields) - 1
+            self.weights_omitted += len(fields) - 1
             return [[fields[0], layer, end, layer, "1", direction] for end in fields[1:]]
         places = ROW_SECTIONS.get(section, ())
         width = len(set(places) - {None})
@@ -120,22 +120,25 @@ class _Sections:
             return None
         if tail and not DRAWING.match(tail[0]):
             self.attribute = self.attribute or " ".join(tail)
-        self.given, self.omitted = self.given + len(weight), self.omitted + 1 - len(weight)
+        self.weights_given, self.weights_omitted = (
+            self.weights_given + len(weight),
+            self.weights_omitted + 1 - len(weight),
+        )
         ends = [layer if place is None else fields[place] for place in places]
         self.counts_from_zero |= "0" in ends[::2]
         return [[*ends, *(weight or ["1"]), direction]]
 
     def finish(self) -> None:
         context = self.context
-        context.row_format.weighted, context.direction.is_stated = self.given > 0, True
+        context.row_format.weighted, context.direction.is_stated = self.weights_given > 0, True
         context.row_format.has_layers = self.has_relations or not self.seen <= {
             *PAJEK_SECTIONS,
             "links",
         }
         is_listed = len(self.ids) >= self.size or self.counts_from_zero
         context.declared.nodes = strings(self.ids) if is_listed else numbered(self.size)
-        if self.given and self.omitted:
-            context.notes.append(unit_weight_note(self.omitted))
+        if self.weights_given and self.weights_omitted:
+            context.notes.append(unit_weight_note(self.weights_omitted))
         if self.attribute:
             context.notes.add(
                 "unused-attributes",

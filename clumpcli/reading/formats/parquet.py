@@ -1,4 +1,4 @@
-"""Parquet: a file, or a folder of parts, perhaps partitioned as `layer=x/part-0.parquet`."""
+"""Read a Parquet file, or a folder of them, perhaps partitioned as `layer=x/part-0.parquet`."""
 
 import os
 from collections.abc import Iterator
@@ -20,8 +20,8 @@ from clumpcli.support.machine import BYTES_PER_ARC
 from clumpcli.wording import listed
 
 
-def _counted_index(schema: pa.Schema) -> dict[str, range]:
-    """pandas stores a RangeIndex as a description, not as a column."""
+def _range_indexes(schema: pa.Schema) -> dict[str, range]:
+    """Return each named pandas RangeIndex, which is stored as metadata and not as a column."""
     described = (schema.pandas_metadata or {}).get("index_columns", [])
     return {
         str(index["name"]): range(index["start"], index["stop"], index["step"])
@@ -41,7 +41,7 @@ def _batches(data: bytes, constants: dict[str, str], origin: Origin) -> Iterator
         )
         ranges = {
             name: span
-            for name, span in _counted_index(file.schema_arrow).items()
+            for name, span in _range_indexes(file.schema_arrow).items()
             if len(span) == rows
         }
         done = 0
@@ -65,15 +65,17 @@ def _partition(path: str, root: str) -> dict[str, str]:
 def _folder_batches(document: Document, found: Findings) -> Iterator[pa.RecordBatch]:
     names = None
     for source in document.files:
-        part = Context(Origin(source.name))
+        file_context = Context(Origin(source.name))
         for batch in _batches(
-            Document(source, part).data, _partition(source.path, document.path), part.origin
+            Document(source, file_context).data,
+            _partition(source.path, document.path),
+            file_context.origin,
         ):
             if sorted(names := names or batch.schema.names) != sorted(batch.schema.names):
                 cause = (
                     f"its columns are {listed(batch.schema.names)}, not {listed(names)} as before"
                 )
-                raise part.error(f"{cause}; keep one table in the folder, or pass --stack")
+                raise file_context.error(f"{cause}; keep one table in the folder, or pass --stack")
             yield batch.select(names)
     found.parts = [{"name": source.name, "fate": "read"} for source in document.files]
 

@@ -1,4 +1,4 @@
-"""Every format: how it is told, and what reads it. The first row that fits is taken.
+"""List how each file format is recognised and which module reads it. The first match wins.
 
 A reader is `read(document, context)` in the module that its row names, imported when it is needed.
 """
@@ -20,7 +20,7 @@ def _bytes(pattern: bytes) -> Test:
 
 
 def _text(pattern: str) -> Test:
-    """The first lines, once decoded."""
+    """Return a test that matches the first decoded lines."""
     return lambda document: re.match(pattern, document.top)
 
 
@@ -29,7 +29,7 @@ def _name(ending: str) -> Test:
 
 
 def _opening(pattern: str) -> Test:
-    """The first characters, for formats whose lines may be of any length."""
+    """Return a test that matches the first characters, for formats with lines of any length."""
     return lambda document: re.match(pattern, document.opening)
 
 
@@ -41,7 +41,7 @@ def _member(pattern: str, among: Callable[[Iterable[object]], bool] = any) -> Te
 
 
 def _folder(pattern: str) -> Test:
-    """The name of every file in it."""
+    """Return a test for a folder in which every file name matches."""
     return lambda document: (
         bool(document.files) and all(re.search(pattern, file.plain_name) for file in document.files)
     )

@@ -1,4 +1,4 @@
-"""Cytoscape's SIF: a source, a kind of interaction (the layer), and any number of targets."""
+"""Read Cytoscape's SIF: a source, a kind of interaction (the layer), and any number of targets."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.recognise("lists of targets")
     if context.options.columns:
         raise context.error("a SIF file fixes its own columns; drop --columns")
-    blocks, alone = list(document.text[1]), list[str]()
+    blocks, lone_nodes = list(document.text[1]), list[str]()
     # Where there are tabs, names may hold blanks.
     separator = "\t" if any(b"\t" in block.data for block in blocks) else None
     for block in blocks:
@@ -26,7 +26,7 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
             fields = [field for field in line.split(separator) if field.strip()]
             if len(fields) == 2:
                 problems.append(Problem(number, f"{quoted(line)} has no target", "add one"))
-            alone += map(clean, fields[:1] if len(fields) == 1 else ())
+            lone_nodes += map(clean, fields[:1] if len(fields) == 1 else ())
             rows += [(number, [*fields[:2], target]) for target in fields[2:]]
         yield from convert_fields(rows, SIF_ROWS, context, problems)
-    context.declared.nodes = strings(alone)
+    context.declared.nodes = strings(lone_nodes)

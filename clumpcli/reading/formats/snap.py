@@ -1,4 +1,4 @@
-"""SNAP: an edge list whose comments say whether the graph is directed."""
+"""Read SNAP: an edge list whose comments say whether the graph is directed."""
 
 import re
 

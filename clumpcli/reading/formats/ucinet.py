@@ -1,4 +1,4 @@
-"""UCINET's DL: full and half matrices, edge lists and node lists, one or several to a file."""
+"""Read UCINET's DL: full and half matrices, edge lists and node lists, one or more to a file."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ def _words(text: str) -> list[str]:
 
 
 def _label_list(text: str, count: int) -> list[str]:
-    """One to a line, they may hold blanks."""
+    """Return the labels in `text`. They may contain blanks if there is one label per line."""
     lines = [line.strip().strip('"') for line in text.split("\n") if line.strip()]
     words = _words(text)
     return [clean(label) for label in (lines if len(lines) == count != len(words) else words)]
@@ -47,7 +47,7 @@ class Heading:
     has_diagonal: bool
     embeds_rows: bool
     embeds_columns: bool
-    labels: dict[str, list[str]]  # under row, col and level
+    labels: dict[str, list[str]]  # keyed by "row", "col" and "level"
 
 
 def _heading(text: str, origin: Origin) -> Heading:
@@ -87,13 +87,13 @@ def _heading(text: str, origin: Origin) -> Heading:
 
 
 def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> Iterator[Line]:
-    """Values run on, whatever the line breaks."""
+    """Yield the arcs of the matrices, reading the values in order regardless of line breaks."""
     words = (
         (number, word) for number, fields in lines for word in fields if word not in ("!", "|")
     )
     size, layout = heading.nodes, heading.layout
 
-    def following(count: int) -> list[tuple[int, str]]:
+    def next_words(count: int) -> list[tuple[int, str]]:
         if len(found := list(islice(words, count))) < count:
             raise context.error(
                 f"its data ends before the {heading.levels} x {size:,} x {size:,} values that it "
@@ -111,11 +111,11 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
     columns = heading.labels.get("col", rows) if by_name else places
     for level in map(str, range(1, heading.levels + 1)):
         if heading.embeds_columns:
-            columns = [word for _, word in following(size)]
+            columns = [word for _, word in next_words(size)]
         entries, names = [], list[str]()
         for row in range(size):
             names.append(
-                following(1)[0][1] if heading.embeds_rows else (rows or columns or places)[row]
+                next_words(1)[0][1] if heading.embeds_rows else (rows or columns or places)[row]
             )
             reach = range(
                 row if layout == "upperhalf" else 0, row + 1 if layout == "lowerhalf" else size
@@ -123,7 +123,7 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
             span = [column for column in reach if heading.has_diagonal or column != row]
             entries += [
                 (number, row, column, value)
-                for column, (number, value) in zip(span, following(len(span)), strict=True)
+                for column, (number, value) in zip(span, next_words(len(span)), strict=True)
                 if value.lower() not in BLANK_VALUES
             ]
         targets = columns or names

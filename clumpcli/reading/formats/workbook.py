@@ -1,4 +1,4 @@
-"""xlsx: each sheet's rows, which then go the way of a text file's."""
+"""Read xlsx workbooks. The rows of a sheet are then treated like those of a text file."""
 
 import datetime
 import io
@@ -38,7 +38,7 @@ def _cell_text(value: object) -> str:
 
 
 def open_sheets(document: Document, origin: Origin) -> dict[str, Callable[[], list[Record]]]:
-    """For each sheet, a way to get the rows that hold anything, as text."""
+    """Return, for each sheet, a function that loads its non-empty rows as text."""
     size = sum(member.file_size for member in document.archive.infolist())
     require_room_to_expand(origin.name, 4 * size, size, len(document.data))
     with origin.blaming_damage("xlsx"):
@@ -74,8 +74,8 @@ def open_sheets(document: Document, origin: Origin) -> dict[str, Callable[[], li
     return {name: partial(sheet_rows, name) for name in names}
 
 
-def _keep_numbers(rows: Iterable[Record], columns: Iterable[int]) -> None:
-    """No decimal mark may change a numeric cell."""
+def _protect_numbers(rows: Iterable[Record], columns: Iterable[int]) -> None:
+    """Rewrite the numeric cells in `columns` so that they read the same under any decimal mark."""
     for row, index in product(rows, columns):
         if index < len(row.fields) and isinstance(row.fields[index], _Number):
             row.fields[index] = without_mark(float(row.fields[index]))
@@ -86,7 +86,7 @@ def _matrix(rows: list[Record], context: Context) -> Rows | None:
     rows = [row._replace(fields=row.fields[margin:]) for row in rows]
     if (frame := find_frame(Grid.of_records(rows), context)) is None:
         return None
-    _keep_numbers(rows[frame.first_row :], range(frame.first_column, frame.size))
+    _protect_numbers(rows[frame.first_row :], range(frame.first_column, frame.size))
     return matrix_rows(Grid.of_records(rows), frame, context)
 
 
@@ -100,7 +100,7 @@ def _read_sheet(load: Callable[[], list[Record]], context: Context) -> Rows:
     if may_be_matrix(rows[:SAMPLE_LINES], context) and (entries := _matrix(rows, context)):
         return entries
     layout = find_layout(rows[:SAMPLE_LINES], None, context)
-    _keep_numbers(rows, [index for index, role in layout.used.items() if role == "weight"])
+    _protect_numbers(rows, [index for index, role in layout.used.items() if role == "weight"])
     return RowFilter(layout, [], context).batch(
         row for row in rows if row.line >= layout.first_line
     )

@@ -1,1 +1,1 @@
-"""Bytes -> lines -> fields."""
+"""Turn an input's bytes into lines, and its lines into fields."""

@@ -1,4 +1,4 @@
-"""Splitting a regular block at once. In any doubt it declines, and `fields` decides."""
+"""Split a whole block of regular lines at once. Irregular blocks are left to `fields`."""
 
 import re
 from collections.abc import Collection
@@ -13,12 +13,12 @@ from clumpcli.support.arrays import is_empty, matches, text_bytes
 
 # Starting Arrow's reader takes as long as splitting this many lines in Python.
 FEWEST_LINES = 200
-KERNEL_FROM = 10  # times as many, which load compiled code in any case
+KERNEL_FROM = 10  # times FEWEST_LINES; an input that long loads compiled code anyway
 SPACE, NEWLINE = ord(" "), ord("\n")
 
 
-def _squeeze(data: bytes) -> bytes:
-    """Single spaces between fields, and none at either end of a line."""
+def _collapse_blanks(data: bytes) -> bytes:
+    """Return the data with single spaces between fields, and none at either end of a line."""
     text = np.frombuffer(data.replace(b"\t", b" "), np.uint8)
     is_space = text == SPACE
     is_gap = is_space | (text == NEWLINE)
@@ -27,7 +27,7 @@ def _squeeze(data: bytes) -> bytes:
 
 
 def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
-    """Whether each quote encloses a whole field on one line, where Arrow agrees with us."""
+    """Return whether all quotes enclose whole one-line fields, which Arrow reads as we do."""
     separator = f"\\x{ord(delimiter):02x}"
     blanks = r"\t" if delimiter == BLANKS else ""
     field = rf'(?:"(?:[^"\n]|"")*"|[^"\n{separator}{blanks}]*)'
@@ -40,7 +40,7 @@ def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
 def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array] | None:
     from pyarrow import csv
 
-    # A first row's quoted delimiters are not fields; separators that trail every row are.
+    # Count the first row's fields: trailing delimiters add empty ones, quoted delimiters add none.
     first_row = re.sub(rb'"[^"]*"', b"", data[: data.find(b"\n")])
     names = [str(index) for index in range(max(width, first_row.count(delimiter.encode()) + 1))]
     try:
@@ -65,9 +65,9 @@ def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array
 def split_block(
     block: Block, delimiter: str, width: int, labels: Collection[int] = ()
 ) -> list[pa.Array] | None:
-    """`width` columns with a row per line, if the block starts outside quotes.
+    """Return `width` columns with a row per line, or None if the block is short or irregular.
 
-    They are text, but those at the positions of `labels` may be integers.
+    The block must start outside quotes. Columns are text, but those in `labels` may be integers.
     """
     data = block.data
     if block.line_count < FEWEST_LINES:
@@ -84,4 +84,4 @@ def split_block(
     if delimiter != BLANKS or has_quotes:
         return _parse(data, delimiter, width, block.line_count)
     columns = None if b"\t" in data else _parse(data, BLANKS, width, block.line_count)
-    return columns or _parse(_squeeze(data), BLANKS, width, block.line_count)
+    return columns or _parse(_collapse_blanks(data), BLANKS, width, block.line_count)

@@ -1,4 +1,4 @@
-"""Which legacy code page a text is likely to be in. A few labels are too little to be sure."""
+"""Suggest which legacy code page a text is in. A few labels are too little to be sure."""
 
 import re
 from contextlib import suppress
@@ -6,7 +6,7 @@ from contextlib import suppress
 from clumpcli.notes import Note, warning
 from clumpcli.wording import quoted
 
-# With the letters that most of its text is made of, as ranges of its own bytes.
+# Each code page, with a pattern for the bytes of its commonest letters.
 CODE_PAGES = {
     "shift_jis": rb"(?:[\x82\x83\x88-\x97][\x40-\xfc]|\x81\x5b)+",
     "euc_kr": rb"(?:[\xb0-\xc8][\xa1-\xfe])+",
@@ -14,20 +14,22 @@ CODE_PAGES = {
     "cp1251": rb"[\xa8\xb8\xc0-\xff]?[\xb3\xb8\xba\xbf\xe0-\xff]+",
 }
 SAMPLE_BYTES = 1 << 16
-SHOWN = 3
+MOST_SUGGESTIONS = 3
 WORD = re.compile(rb"(?:[\x80-\x9f][\x40-\xff]|[A-Za-z\x80-\xff])+")
 
 
-def _is_foreign(word: bytes) -> bool:
-    """Western words have an accent here and there; other scripts have little else."""
+def _is_non_western(word: bytes) -> bool:
+    """Return whether a word is mostly non-ASCII. Western words have only the odd accent."""
     beyond_ascii = sum(byte > 127 for byte in word)
     return beyond_ascii > 1 and 2 * beyond_ascii >= len(word) and word[0] > 127
 
 
 def likely_encodings(data: bytes) -> str:
-    """As advice, with a word in each reading; empty if the text may well be Western."""
+    """Return advice on --encoding, with a sample word for each, or "" if the text looks Western."""
     start = len(data) - len(data.lstrip(bytes(range(128))))
-    words = list(filter(_is_foreign, WORD.findall(data, max(0, start - 20), start + SAMPLE_BYTES)))
+    words = list(
+        filter(_is_non_western, WORD.findall(data, max(0, start - 20), start + SAMPLE_BYTES))
+    )
     if not (words := list(dict.fromkeys(words))[:200]):
         return ""
     import charset_normalizer
@@ -44,7 +46,7 @@ def likely_encodings(data: bytes) -> str:
         with suppress(UnicodeError):
             text.decode(name)
             readings.setdefault(max(words, key=len).decode(name), name)
-    shown = list(readings.items())[:SHOWN]
+    shown = list(readings.items())[:MOST_SUGGESTIONS]
     return ", or ".join(f"pass --encoding {name} if it says {quoted(word)}" for word, name in shown)
 
 

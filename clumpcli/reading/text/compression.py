@@ -1,4 +1,4 @@
-"""gzip, bzip2, xz and zstd, and the limit on what any packed input may expand to."""
+"""Decompress gzip, bzip2, xz and zstd, and limit how far any compressed input may expand."""
 
 import io
 import lzma
@@ -12,8 +12,8 @@ from clumpcli.errors import InputError, one_line
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.support.progress import report
 
-# Data mostly shrinks 3 to 30 times. What shrinks more than this is weighed before it is parsed,
-# and may take this much memory at most, so that refusing it is quick.
+# Data mostly shrinks 3 to 30 times. Above this ratio, the expanded size is checked before parsing,
+# and the input may need at most SUSPICIOUS_MEMORY, so that refusing it is quick.
 SUSPICIOUS_RATIO = 250
 SUSPICIOUS_MEMORY = 2 << 30
 LONGEST_MAGIC = 8
@@ -34,7 +34,7 @@ def compression_of(start: bytes) -> str | None:
 
 
 def require_room_to_expand(name: str, memory: float, expanded: int, stored: int) -> None:
-    """`memory` is what reading `expanded` bytes would take."""
+    """Refuse an input that expands too far. Reading its `expanded` bytes would take `memory`."""
     if expanded > SUSPICIOUS_RATIO * stored and memory > SUSPICIOUS_MEMORY:
         raise InputError(
             f"{name}: it expands to over {SUSPICIOUS_RATIO} times its size and would need over "
@@ -45,7 +45,7 @@ def require_room_to_expand(name: str, memory: float, expanded: int, stored: int)
 
 
 def _every_stream(start: Callable[[], Any], packed: IO[bytes], size: int) -> Iterator[bytes]:
-    """Python's own xz and bzip2 files drop, in silence, a padded or damaged later stream."""
+    """Decompress every stream. Python's xz and bzip2 files skip a padded or damaged later one."""
     stream, data = start(), b""
     while True:
         if not data and (stream.eof or stream.needs_input):
@@ -79,8 +79,8 @@ def _chunks(compression: str, packed: IO[bytes], size: int) -> Iterator[bytes]:
     return iter(lambda: stream.read(size), b"")
 
 
-def _weigh(name: str, compression: str, packed: bytes) -> None:
-    """Expand it all once, keeping nothing."""
+def _check_expanded_size(name: str, compression: str, packed: bytes) -> None:
+    """Decompress everything once, keeping nothing, and fail if the result is too large."""
     file, expanded, lines = io.BytesIO(packed), 0, 0
     for chunk in _chunks(compression, file, 1 << 22):
         expanded += len(chunk)
@@ -89,15 +89,15 @@ def _weigh(name: str, compression: str, packed: bytes) -> None:
 
 
 def expand_stream(name: str, compression: str, packed: bytes, size: int) -> Iterator[bytes]:
-    """Chunks of about `size` bytes."""
-    file, expanded, is_weighed = io.BytesIO(packed), 0, False
+    """Yield the decompressed data in chunks of about `size` bytes."""
+    file, expanded, is_size_checked = io.BytesIO(packed), 0, False
     waiting = bytearray()
     try:
         for chunk in _chunks(compression, file, size):
             expanded += len(chunk)
-            if expanded > SUSPICIOUS_RATIO * file.tell() and not is_weighed:
-                _weigh(name, compression, packed)
-                is_weighed = True
+            if expanded > SUSPICIOUS_RATIO * file.tell() and not is_size_checked:
+                _check_expanded_size(name, compression, packed)
+                is_size_checked = True
             waiting += chunk
             if len(waiting) >= size:
                 report("Reading", file.tell(), len(packed))

@@ -1,4 +1,4 @@
-"""Bytes in any encoding -> blocks of whole UTF-8 lines that end in LF and know their number."""
+"""Decode bytes in any encoding into numbered blocks of whole UTF-8 lines that end in LF."""
 
 import codecs
 import re
@@ -39,14 +39,14 @@ class Block(NamedTuple):
         return self.first_line + self.data.count(b"\n", 0, offset)
 
     def from_line(self, line: int) -> "Block":
-        """The rest of the block, from one of its later lines."""
+        """Return the block from `line` onwards. `line` must come after its first line."""
         skipped = line - self.first_line
         ends = np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n"))
         return Block(self.data[ends[skipped - 1] + 1 :], line, self.line_count - skipped)
 
 
 def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
-    """At least `size` bytes if there are that many, and all the chunks again."""
+    """Return the first `size` bytes or more, if available, and all the chunks from the start."""
     chunks, start = iter(chunks), b""
     while len(start) < size and (chunk := next(chunks, None)) is not None:
         start += chunk
@@ -119,7 +119,10 @@ def _is_utf8_line(data: bytes, offset: int) -> bool:
 
 
 def decode(chunks: Iterable[bytes], context: Context) -> Iterator[Block]:
-    """Without a mark or `encoding`, the first line beyond ASCII picks UTF-8 or Windows-1252."""
+    """Yield the text as blocks of UTF-8 lines.
+
+    Without a byte-order mark or --encoding, the first non-ASCII line picks UTF-8 or Windows-1252.
+    """
     start, chunks = peek(chunks, 256)
     name, encoding = context.origin.name, context.options.encoding or announced_encoding(start)
     context.found.encoding = encoding or "utf-8"

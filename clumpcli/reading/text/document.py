@@ -1,4 +1,4 @@
-"""An input, opened just far enough to tell its format."""
+"""Open an input just far enough to tell its format."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -14,29 +14,29 @@ from clumpcli.reading.text.source import Source, read_chunks
 if TYPE_CHECKING:
     import zipfile
 
-# Guesses rest on this many lines, not counting comments.
+# The format and layout are guessed from this many lines, not counting comments.
 SAMPLE_LINES = 300
 SAMPLE_COMMENTS = 100_000
-LONG_LINE, LONG_LINE_COUNTS = 8192, 5  # fewer rows of a wide matrix will do
+LONG_LINE, LINES_PER_LONG_LINE = 8192, 5  # a wide matrix needs fewer sample rows
 OPENING_BYTES = 8192
 
 
 def _first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterator[Block]]:
-    """A sample from the top, and all the blocks again."""
+    """Return a sample of numbered lines from the top, and all the blocks from the start."""
     blocks, seen, lines, wanted = iter(blocks), [], [], SAMPLE_LINES
     for block in blocks:
         seen.append(block)
         for number, data in enumerate(io.BytesIO(block.data), block.first_line):
             lines.append((number, text := data[:-1].decode()))
             if text.strip() and not text.startswith(COMMENT_MARKS):
-                wanted -= 1 if len(text) < LONG_LINE else LONG_LINE_COUNTS
+                wanted -= 1 if len(text) < LONG_LINE else LINES_PER_LONG_LINE
             if wanted <= 0 or len(lines) > SAMPLE_COMMENTS:
                 return lines, chain(seen, blocks)
     return lines, iter(seen)
 
 
 class Document:
-    """It streams, so a reader takes either `data` or `text`."""
+    """An open input. Its bytes are streamed once, so a reader uses `data` or `text`, not both."""
 
     def __init__(self, source: Source, context: Context, hashed: bool = False) -> None:
         self.name, self.path, self._context = source.plain_name, source.path, context
@@ -49,7 +49,7 @@ class Document:
 
     @cached_property
     def opening(self) -> str:
-        """The first characters, decoded as well as may be. Taking them settles nothing."""
+        """The first characters, decoded leniently and without committing to an encoding."""
         encoding = self._context.options.encoding or announced_encoding(self.start) or "utf-8"
         try:
             text = self.start.decode(encoding, "replace")

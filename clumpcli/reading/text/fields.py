@@ -1,4 +1,4 @@
-"""Lines -> fields, by the full rules. `bulk` is a faster route for blocks that need few of them.
+"""Split lines into fields by the full quoting rules. `bulk` is faster for regular blocks.
 
 Python's `csv` cannot split on runs of blanks and tabs, and lets an unclosed quote swallow rows.
 """
@@ -15,14 +15,14 @@ BLANKS = " "  # as a delimiter: any run of spaces and tabs
 COMMENT_MARKS = ("#", "%")
 # A quoted field that runs on for longer is taken to be unclosed.
 FIELD_LINE_LIMIT = 1000
-# After its quoted name, a row of a matrix is split in one go.
+# A longer run of text after the last quote, as in a labelled matrix row, is split in one call.
 LONG_TAIL = 100
 
 
 class Record(NamedTuple):
     line: int
     text: str
-    fields: list[str]  # none where the quoting is broken
+    fields: list[str]  # empty if the quoting is broken
     marked: bool = False  # starts like a comment
 
     @property
@@ -35,7 +35,7 @@ class Record(NamedTuple):
 
 
 class Splitter:
-    """Keeps an unfinished quoted field from one call to the next."""
+    """A line splitter that carries an unfinished quoted field from one call to the next."""
 
     def __init__(self, name: str, delimiter: str, comments: bool = True) -> None:
         self.name, self.delimiter = name, delimiter
@@ -52,7 +52,7 @@ class Splitter:
         self.unclosed = re.compile(rf'{pad}"{inside}\Z')
 
     def split(self, text: str) -> list[str] | None:
-        """None while a quote is open; no fields where text follows a closing quote."""
+        """Return the fields: None if a quote is still open, [] if text follows a closing quote."""
         if '"' not in text:
             if self.delimiter != BLANKS:
                 return text.split(self.delimiter)
@@ -68,7 +68,7 @@ class Splitter:
         return None if self.unclosed.match(text, position) else []
 
     def records(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
-        """Rows with nothing in them are left out."""
+        """Yield a record for each row, skipping empty rows."""
         for number, text in lines:
             if begun := self.open_record:
                 fields = self.split(f"{begun.text}\n{text}") if '"' in text else None

@@ -1,4 +1,4 @@
-"""XML, streamed. No entity is resolved, and nothing is fetched."""
+"""Parse XML as a stream of elements. No entity is resolved, and nothing is fetched."""
 
 from collections.abc import Callable
 from typing import NoReturn

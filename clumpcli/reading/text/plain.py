@@ -1,4 +1,4 @@
-"""Splitting a block without quotes, in compiled passes. Integer labels never become text."""
+"""Split a block that has no quotes with compiled code. Integer labels never become text."""
 
 from collections.abc import Collection
 
@@ -11,17 +11,17 @@ from clumpcli.support.arrays import Ints, short_texts, to_arrow
 from clumpcli.support.jit import kernel, put_word, word_at
 
 NEWLINE, ZERO = ord("\n"), ord("0")
-MOST_DIGITS = 9  # that surely fit 32 bits
+MOST_DIGITS = 9  # any integer of this many digits fits in 32 bits
 # Short fields are copied as if they were this long, which needs no loop.
 STRIDE = 16
 
 
 @kernel("u1[:] i8 i8 i4[::] i4[::]")
 def _split(data: Ints, mark: int, other_mark: int, starts: Ints, numbers: Ints) -> int:
-    """Fill a row for each column, and return whether each line has that many fields.
+    """Fill in each field's offset and integer value; return whether every line has all columns.
 
-    A number is -1 unless its field is exactly what printing it gives. `starts` has one row more,
-    for where the next line starts.
+    Both arrays have a row per column, and `starts` has one more, for the start of the next line.
+    The value is -1 unless the field is an integer exactly as it would be printed (so not 007).
     """
     place, width = 0, len(numbers)
     for row in range(numbers.shape[1]):
@@ -62,13 +62,13 @@ def _copy_texts(data: Ints, starts: Ints, nexts: Ints, offsets: Ints, texts: Int
 def split_plain(
     block: Block, delimiter: str, width: int, labels: Collection[int]
 ) -> list[pa.Array] | None:
-    """A column at one of the positions of `labels` may come back as integers."""
+    """Return the columns, or None if lines are irregular. Those in `labels` may be integers."""
     data, rows = np.frombuffer(block.data, np.uint8), block.line_count
     starts, numbers = np.empty((width + 1, rows), np.int32), np.empty((width, rows), np.int32)
     other_mark = "\t" if delimiter == BLANKS else delimiter
     if not _split(data, ord(delimiter), ord(other_mark), starts, numbers):
         return None
-    if delimiter == BLANKS and (np.diff(starts, axis=0) == 1).any():  # several blanks are one
+    if delimiter == BLANKS and (np.diff(starts, axis=0) == 1).any():  # a run of blanks
         return None
 
     def column(position: int) -> pa.Array:

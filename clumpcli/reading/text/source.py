@@ -1,4 +1,4 @@
-"""An input's bytes: from a path, stdin or memory."""
+"""Read an input's bytes from a path, stdin or memory."""
 
 import hashlib
 import io
@@ -22,13 +22,13 @@ COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 
 def joint_digest(files: Iterable[tuple[str, str | None]]) -> str:
-    """Of several files, from their names and digests."""
+    """Return one SHA-256 digest for several files, from their names and digests."""
     return hashlib.sha256(ascii(list(files)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class Source:
-    """`data` stands in for the file where another process or machine does the reading."""
+    """An input. `data` holds its bytes when another process or machine does the reading."""
 
     path: str
     data: bytes | None = None
@@ -37,14 +37,14 @@ class Source:
 
     @classmethod
     def stacked(cls, sources: Sequence["Source"]) -> "Source":
-        """Named like the pattern that would match them."""
+        """Return the sources as one stack, named like a glob pattern that would match them."""
         if len(sources) == 1:
             return sources[0]
         start, _, end = differing_parts([source.name for source in sources])
         return cls(f"{start}*{end}", members=tuple(sources), is_stack=True)
 
     def files(self) -> tuple["Source", ...]:
-        """Those of a stack or a folder, without hidden ones and markers such as _SUCCESS."""
+        """Return the files of a stack or folder, except hidden files and markers like _SUCCESS."""
         if self.members or self.data is not None or not os.path.isdir(self.path):
             return self.members
         paths = []
@@ -90,13 +90,13 @@ class Source:
             return Source(self.path, file.read())
 
     def rereadable(self) -> "Source":
-        """With a pipe's bytes in memory. A failure is left for the reader to report."""
+        """Return this source, loaded into memory if it is a pipe. The reader reports any error."""
         with suppress(InputError):
             return self if self.is_stored() else self.loaded()
         return self
 
     def is_stored(self) -> bool:
-        """Whether it can be read twice."""
+        """Return whether the input is in regular files, and so can be read twice."""
         return all(os.path.isfile(file.path) for file in self.files() or [self])
 
     def sha256(self) -> str:
@@ -106,8 +106,8 @@ class Source:
             return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
 
 
-def _to_end_of_line(file: IO[bytes]) -> bytes:
-    """A block that ends with a line, where one is near, spares later stages two copies."""
+def _read_to_line_end(file: IO[bytes]) -> bytes:
+    """Read a block, extended to a nearby line end, which saves later stages two copies."""
     start = file.tell()
     file.seek(start + BLOCK_BYTES)
     length = BLOCK_BYTES + len(file.readline(LINE_SEARCH))
@@ -121,7 +121,7 @@ def read_chunks(source: Source, found: Findings, hashed: bool = False) -> Iterat
         size = (os.path.getsize(source.path) if is_stored else 0) or None
         digest, count = hashlib.sha256(), 0
         is_long = (size or 0) > BLOCK_BYTES and file.seekable()
-        chunk = _to_end_of_line(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
+        chunk = _read_to_line_end(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
         found.compression = compression = compression_of(chunk)
         if compression:
             packed = chunk + file.read()
@@ -132,6 +132,6 @@ def read_chunks(source: Source, found: Findings, hashed: bool = False) -> Iterat
             if hashed:
                 digest.update(chunk)
             yield chunk
-            chunk = _to_end_of_line(file) if is_long else file.read(BLOCK_BYTES)
+            chunk = _read_to_line_end(file) if is_long else file.read(BLOCK_BYTES)
         if hashed:
             found.sha256 = digest.hexdigest()
