@@ -1,1 +1,1 @@
-"""Rows from any format -> arcs -> `Network`, by one set of rules."""
+"""Turning rows from any format into arcs, and then into a `Network`, by one set of rules."""

@@ -1,4 +1,4 @@
-"""Batches of rows -> `Arcs`, with every bad row accounted for."""
+"""Joining batches of rows into `Arcs`, and reporting every bad row."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -21,8 +21,10 @@ from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, stri
 from clumpcli.support.sorting import factorize
 from clumpcli.support.threads import CHUNK
 
-ROWS_JUDGED = 200_000
-STRAY_SHARE = 0.05
+LOOKAHEAD_ROWS = 200_000  # how many rows to read past a bad one, to see how common they are
+MAX_SKIPPABLE_SHARE = (
+    0.05  # up to this many bad rows per good row, the error suggests skipping them
+)
 
 
 @dataclass
@@ -38,25 +40,25 @@ class Arcs:
     weight: Floats | None
     two_way: Mask | None = None
     lines: Sequence[Lines] = ()
-    has_layers: bool = True  # or only the one that stands in for them
-    layer_ids: pa.Array | None = None  # the labels before naming
-    layers_in_sequence: bool = False  # as they stand in `layers`; otherwise it is that of the ids
-    is_timed: bool = False  # its layers are windows, which results list in the order of time
-    left_out: pa.Array | None = None  # nodes that are declared, and not among `nodes`
+    has_layers: bool = True  # false if `layers` holds only a placeholder
+    layer_ids: pa.Array | None = None  # the layers' labels before they were given names
+    layers_in_sequence: bool = False  # `layers` is in sequence; otherwise their ids give it
+    is_timed: bool = False  # the layers are time windows, which results list in order of time
+    left_out: pa.Array | None = None  # declared nodes that are not in `nodes`
 
     def add_layers(self, codes: Ints, names: Sequence[str]) -> None:
-        """Divide the rows further. Their own layers, if any, join the new names by a colon."""
+        """Put each row in the layer `names[code]`, or in `old:new` if it has a layer already."""
         labels = strings(names)
         if not self.has_layers:
             self.layers, self.source_layer, self.target_layer = labels, codes, codes
         else:
             rank = np.argsort(label_order(self.layers)).astype(np.int64)
             cells = [
-                rank[own] * len(names) + codes for own in (self.source_layer, self.target_layer)
+                rank[old] * len(names) + codes for old in (self.source_layer, self.target_layer)
             ]
             distinct, joint = factorize(cells)
-            own = take(self.layers, label_order(self.layers)[distinct // len(names)])
-            self.layers = joined_with_colons(own, take(labels, distinct % len(names)))
+            old_labels = take(self.layers, label_order(self.layers)[distinct // len(names)])
+            self.layers = joined_with_colons(old_labels, take(labels, distinct % len(names)))
             self.source_layer, self.target_layer = np.split(joint, 2)
         self.has_layers = self.layers_in_sequence = True
 
@@ -68,41 +70,44 @@ class Arcs:
         return row + 1
 
     def release(self) -> None:
-        """Give up the rows, which on a large file would otherwise set the peak of memory."""
+        """Free the rows, which on a large file would otherwise raise the peak memory use."""
         self.source = self.source_layer = self.target = self.target_layer = np.empty(0, np.int32)
         self.weight = None
 
 
-def _refusal(
+def _bad_row_error(
     batch: RowBatch, later: Iterator[RowBatch], good_rows: int, origin: Origin
 ) -> InputError:
-    """Skipping is offered only for a stray row; many bad rows mean a misreading."""
+    """Return the error for the first bad row.
+
+    It suggests skipping only if bad rows are rare, since many of them mean a misreading.
+    """
     line, cause, remedy, may_skip = batch.problems[0]
     bad, good = batch.bad_rows, len(batch.lines)
     with suppress(InputError):
-        while good + bad < ROWS_JUDGED and (following := next(later, None)):
+        while good + bad < LOOKAHEAD_ROWS and (following := next(later, None)):
             bad, good = bad + following.bad_rows, good + len(following.lines)
     good += good_rows
-    if may_skip and good and bad <= max(1, STRAY_SHARE * good):
+    if may_skip and good and bad <= max(1, MAX_SKIPPABLE_SHARE * good):
         remedy += ", or pass --skip-bad-rows"
     elif may_skip and bad > 1:
         remedy += f" ({bad:,} of the first {bad + good:,} rows are bad, so check the layout)"
     return origin.error(f"{cause}; {remedy}", line)
 
 
-def _sound_batches(batches: Iterable[RowBatch], context: Context) -> list[RowBatch]:
+def _collect_batches(batches: Iterable[RowBatch], context: Context) -> list[RowBatch]:
+    """Collect the batches, and raise an error at a bad row unless --skip-bad-rows is given."""
     kept, problems, bad_rows = list[RowBatch](), list[Problem](), 0
     nodes, layers = Vocabulary(), Vocabulary()
     for batch in (batches := iter(batches)):
         if batch.problems and not context.options.skip_bad_rows:
-            raise _refusal(
+            raise _bad_row_error(
                 batch, batches, sum(len(earlier.lines) for earlier in kept), context.origin
             )
         problems = (problems + batch.problems)[:PROBLEMS_SHOWN]
         bad_rows += batch.bad_rows
-        if len(batch.lines) or (
-            context.row_format.is_matrix and not kept
-        ):  # a matrix may be an empty layer
+        # A matrix may be an empty layer, so its first batch is kept even without rows.
+        if len(batch.lines) or (context.row_format.is_matrix and not kept):
             for role, labels in batch.labels.items():
                 batch.labels[role] = labels.entered_in(layers if role.endswith("layer") else nodes)
             kept.append(batch)
@@ -135,7 +140,7 @@ def _weights(batches: Sequence[RowBatch], context: Context) -> Floats | None:
 
 
 def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
-    kept = _sound_batches(batches, context)
+    kept = _collect_batches(batches, context)
     count = sum(len(batch.lines) for batch in kept)
 
     def join(kind: str, *roles: str) -> tuple[pa.Array, Ints, Ints]:
@@ -155,10 +160,8 @@ def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
     flags = [batch.two_way for batch in kept if batch.two_way is not None]
     arcs = Arcs(nodes, layers, source, source_layer, target, target_layer, _weights(kept, context))
     arcs.two_way = np.concatenate(flags) if flags else None
-    arcs.lines, arcs.has_layers = (
-        [batch.lines for batch in kept],
-        has_layers and context.row_format.has_layers,
-    )
+    arcs.lines = [batch.lines for batch in kept]
+    arcs.has_layers = has_layers and context.row_format.has_layers
     if times := [batch.times for batch in kept if batch.times]:
         arcs.add_layers(*windows(times, context))
         arcs.is_timed, context.found.window = True, context.options.window

@@ -1,4 +1,4 @@
-"""Rows between vertices -> pairs: the rules for repeats and direction."""
+"""Linking rows into pairs of vertices, by the rules for repeated arcs and direction."""
 
 import numpy as np
 
@@ -22,7 +22,9 @@ def one_way_note(is_matrix: bool) -> Note:
     return Note("no-reverse", f"no arc has a reverse{example}", remedy)
 
 
-def _merged(source: Ints, target: Ints, weight: Floats, size: int, context: Context) -> Pairs:
+def _merge_repeats(
+    source: Ints, target: Ints, weight: Floats, size: int, context: Context
+) -> Pairs:
     pairs = link(source, target, weight, size, context.options.duplicates.replace("error", "sum"))
     if merged := len(source) - pairs.arc_count:
         context.found.merged += merged
@@ -44,28 +46,29 @@ def _symmetrised(pairs: Pairs, rule: str, context: Context) -> Pairs:
     return pairs
 
 
-def _as_stated(
+def _link_mixed(
     source: Ints, target: Ints, weight: Floats, two_way: Mask, size: int, context: Context
 ) -> Pairs:
-    """Some rows stand for both arcs, and the others for one."""
-    edges = _merged(source[two_way], target[two_way], weight[two_way], size, context)
+    """Link rows of which some are undirected edges, marked in `two_way`, and the rest are arcs."""
+    edges = _merge_repeats(source[two_way], target[two_way], weight[two_way], size, context)
     both_ways = _symmetrised(edges, "max", context).arcs()
     one_way = source[~two_way], target[~two_way], weight[~two_way]
     source, target, weight = (np.r_[parts] for parts in zip(both_ways, one_way, strict=True))
-    return _merged(source, target, weight, size, context)
+    return _merge_repeats(source, target, weight, size, context)
 
 
 def link_rows(
     source: Ints, target: Ints, weight: Floats, two_way: Mask | None, size: int, context: Context
 ) -> tuple[Pairs, bool]:
-    """The pairs, and whether any were made two-way."""
+    """Return the pairs, and whether any of them were made undirected."""
     options, found, rows = context.options, context.found, len(source)
     rule = options.symmetry_rule
-    stated = (
-        rows if context.direction.is_undirected else 0 if two_way is None else int(two_way.sum())
-    )
-    if stated and rule != "max":
-        share = "" if stated == rows else f"{stated:,} of "
+    if context.direction.is_undirected:
+        undirected_rows = rows
+    else:
+        undirected_rows = 0 if two_way is None else int(two_way.sum())
+    if undirected_rows and rule != "max":
+        share = "" if undirected_rows == rows else f"{undirected_rows:,} of "
         if options.directed:
             text = (
                 f"read every row as one arc, though the file calls {share or 'all '}them undirected"
@@ -74,13 +77,16 @@ def link_rows(
         else:
             text = f"read {share}{{}} as undirected, as the file says"
             context.notes.add("stated-undirected", text, count=Count(rows, "row"))
-    if options.directed or rule == "max" or not stated:
-        pairs, found.direction = _merged(source, target, weight, size, context), "directed"
-    elif two_way is None or stated == rows:
-        pairs = _symmetrised(_merged(source, target, weight, size, context), "max", context)
+    if options.directed or rule == "max" or not undirected_rows:
+        pairs, found.direction = _merge_repeats(source, target, weight, size, context), "directed"
+    elif two_way is None or undirected_rows == rows:
+        pairs = _symmetrised(_merge_repeats(source, target, weight, size, context), "max", context)
         found.direction = "undirected"
     else:
-        pairs, found.direction = _as_stated(source, target, weight, two_way, size, context), "mixed"
+        pairs, found.direction = (
+            _link_mixed(source, target, weight, two_way, size, context),
+            "mixed",
+        )
     if rule:
         pairs, found.direction = _symmetrised(pairs, rule, context), "undirected"
     if found.merged:
@@ -93,6 +99,9 @@ def link_rows(
 
 
 def check_direction(network: Network, context: Context) -> None:
-    """Undirected data that lists each edge once gets half its clustering."""
+    """Add a note if no arc has a reverse.
+
+    Undirected data that lists each edge once gets half its clustering if it is read as directed.
+    """
     if network.arc_count == len(network.pairs):
         context.notes.append(one_way_note(context.row_format.is_matrix))

@@ -1,4 +1,4 @@
-"""Nodes, and edges with attributes: what graph files and graph objects all come to."""
+"""The common form of graph files and graph objects: nodes, and edges with attributes."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ from clumpcli.wording import listed
 
 @dataclass
 class Graph:
-    """A reader fills one in, with ids and attributes as text."""
+    """A graph that a reader fills in, with its ids and attributes as text."""
 
     nodes: dict[str, str | None] = field(default_factory=dict)  # by id, a label if it has one
     edges: list[tuple[int, str, str, bool]] = field(default_factory=list)  # line, ends, is directed
@@ -44,7 +44,7 @@ class Graph:
             self.set_on_edge(name, text)
 
     def set_on_edge(self, name: str, text: str) -> None:
-        """On the one added last."""
+        """Set an attribute of the edge that was added last."""
         self.attributes.setdefault(name, {})[len(self.edges) - 1] = text
 
 
@@ -66,12 +66,10 @@ def _name_nodes(graph: Graph, notes: Notes, declared: Declarations) -> None:
 
 
 def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
-    """Edge attributes are matched like a header."""
+    """Yield the edges as rows. Attribute names get their roles as the names in a header do."""
     context.recognise("a graph")
-    context.row_format.fixed_decimal, context.direction.has_parallel_edges = (
-        ".",
-        graph.states_direction,
-    )
+    context.row_format.fixed_decimal = "."
+    context.direction.has_parallel_edges = graph.states_direction
     context.direction.is_stated = graph.states_direction
     if Columns.parse(context.options.columns).positions:
         raise context.error(
@@ -101,10 +99,8 @@ def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
         table = {0: strings(edge[1] for edge in edges), 1: strings(edge[2] for edge in edges)}
         table[layout.width] = strings(["" if edge[3] else "undirected" for edge in edges])
         for index in layout.used.keys() - table.keys():
-            values, default = (
-                graph.attributes[names[index - 2]],
-                graph.defaults.get(names[index - 2], ""),
-            )
+            name = names[index - 2]
+            values, default = graph.attributes[name], graph.defaults.get(name, "")
             texts = [values.get(edge, default) for edge in rows]
             if index == layout.roles.get("weight") and "weight" not in layout.several:
                 unweighted += texts.count("")
@@ -115,7 +111,8 @@ def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
         context.notes.append(unit_weight_note(unweighted))
 
 
-def one_or_several(graphs: Sequence[tuple[str, Graph]], context: Context) -> Rows | Parts:
+def rows_or_parts(graphs: Sequence[tuple[str, Graph]], context: Context) -> Rows | Parts:
+    """Return the rows of a file's only graph, or `Parts` if it has several."""
     if len(graphs) > 1:
         is_named = len({name for name, _ in graphs} - {""}) == len(graphs)
         named = {name if is_named else str(at): graph for at, (name, graph) in enumerate(graphs, 1)}

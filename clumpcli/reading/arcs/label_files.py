@@ -1,4 +1,4 @@
-"""Names in place of ids, from label files."""
+"""Replacing ids with names from label files."""
 
 import os
 from collections import Counter
@@ -26,14 +26,14 @@ NAME_HEADERS = ("nodelabel", "layerlabel", "label", "name", "nodename", "layerna
 LIST_HEADERS = ("labels", "names", "nodes", "layers", "region", "roi", "x", "v1", "0")
 
 
-def _find(names: list[str], wanted: tuple[str, ...]) -> int | None:
+def _find_column(names: list[str], wanted: tuple[str, ...]) -> int | None:
     names = [normalised_name(name) for name in names]
     return next((names.index(name) for name in wanted if name in names), None)
 
 
 def _header_columns(names: list[str], where: str) -> tuple[int, int] | None:
-    """Where the id and the name stand, if this row is a header."""
-    id_at, name_at = _find(names, ID_HEADERS), _find(names, NAME_HEADERS)
+    """Return the positions of the id and name columns, or None if this row is not a header."""
+    id_at, name_at = _find_column(names, ID_HEADERS), _find_column(names, NAME_HEADERS)
     # An unnamed column holds row numbers.
     others = [at for at, name in enumerate(names) if name.strip() and at not in (id_at, name_at)]
     if id_at is not None and name_at is not None:
@@ -47,15 +47,18 @@ def _header_columns(names: list[str], where: str) -> tuple[int, int] | None:
 
 @dataclass
 class LabelFile:
-    """Ids with their names, or plain names in order. Which it is shows only beside the network."""
+    """A label file, parsed both as ids with names and as a plain list of names.
+
+    Which of the two it is can be decided only once the network is known.
+    """
 
     name: str
     by_id: dict[str, str]
     in_order: list[str]
-    fault: str | None = None  # why it is not a list of ids and names
+    id_error: str | None = None  # why it could not be parsed as ids with names
 
     def names(self, count: int | None, kind: str, notes: Notes) -> dict[str, str]:
-        """`count` is given where the ids are only places, from 1."""
+        """Return the names by id. Pass `count` if the ids are just the positions 1 to `count`."""
         if count is not None and self.by_id.keys() == set(map(str, range(count))):
             notes.add(
                 f"{kind}-names-from-zero",
@@ -66,8 +69,8 @@ class LabelFile:
             len(self.by_id) > 1 or len(self.in_order) != count
         )
         if count is None or has_ids:
-            if self.fault:
-                raise InputError(self.fault)
+            if self.id_error:
+                raise InputError(self.id_error)
             return self.by_id
         names = self.in_order
         if len(names) == count + 1 and normalised_name(names[0]) in (
@@ -87,7 +90,7 @@ class LabelFile:
 LabelNames = Mapping[str, LabelFile]  # for "node" and "layer"
 
 
-def _in_order(texts: Sequence[str], name: str) -> list[str]:
+def _names_in_order(texts: Sequence[str], name: str) -> list[str]:
     delimiter = next((mark for mark in "\t;|," if mark in texts[0]), BLANKS)
     splitter = Splitter(name, delimiter if len(texts) == 1 else "\0")
     fields = (field for text in texts for field in splitter.split(text) or [text])
@@ -101,18 +104,18 @@ def _read_label_file(source: Source) -> LabelFile:
     content = [line for line in lines if not line[1].startswith(COMMENT_MARKS)]
     if not content:
         raise InputError(f"{source.name}: there are no labels; give lines of id and name")
-    in_order = _in_order([text for _, text in content], source.name)
+    in_order = _names_in_order([text for _, text in content], source.name)
     try:
-        by_id = _by_id(lines, content, source)
+        by_id = _names_by_id(lines, content, source)
     except InputError as error:
         return LabelFile(source.name, {}, in_order, str(error))
     return LabelFile(source.name, by_id, in_order)
 
 
-def _by_id(
+def _names_by_id(
     lines: list[tuple[int, str]], content: list[tuple[int, str]], source: Source
 ) -> dict[str, str]:
-    """A header picks the columns; without one they are the id, then the name."""
+    """Parse the lines as ids with names. Without a header, the id is first and the name second."""
     first_words = "".join(text.split(" ")[0] for _, text in content[:2])
     delimiter = next((mark for mark in "\t;|," if mark in first_words), BLANKS)
     splitter = Splitter(source.name, delimiter)
@@ -123,7 +126,10 @@ def _by_id(
     rows = [record for record in records if not record.marked]
     for header in [record for record in records if record.line <= content[0][0]][-2:]:
         names = splitter.split(header.text.lstrip("#% ")) or []
-        is_prose = header.marked and None in (_find(names, ID_HEADERS), _find(names, NAME_HEADERS))
+        is_prose = header.marked and None in (
+            _find_column(names, ID_HEADERS),
+            _find_column(names, NAME_HEADERS),
+        )
         if is_prose or any(map(is_number, names)):
             continue
         if found := _header_columns(names, f"{source.name}, line {header.line}"):
@@ -132,7 +138,7 @@ def _by_id(
 
     mapping: dict[str, str] = {}
     for line, text, fields, _ in rows:
-        # Between blanks, the words that a row has too many belong to its name.
+        # When a row is split at blanks, its extra words belong to the name.
         if delimiter == BLANKS and len(fields) > width:
             words = slice(name_at, name_at + len(fields) - width + 1)
             fields[words] = [" ".join(fields[words])]
@@ -145,7 +151,7 @@ def _by_id(
 
 
 def rename(labels: pa.Array, names: dict[str, str], kind: str, notes: Notes) -> pa.Array:
-    """Naming never merges two ids."""
+    """Replace ids with names. Where names clash, add the id, so that two ids never merge."""
     ids = labels.to_pylist()
     if unnamed := [key for key in ids if key not in names]:
         notes.add(
@@ -167,7 +173,7 @@ def rename(labels: pa.Array, names: dict[str, str], kind: str, notes: Notes) -> 
 
 
 def load_names(options: ReadOptions, hashes: dict[str, str] | None = None) -> LabelNames:
-    """`hashes` receives each label file's SHA-256."""
+    """Read the label files that the options name, and put each one's SHA-256 in `hashes`."""
     names = {}
     for kind, path in ("node", options.node_labels), ("layer", options.layer_labels):
         if path is not None:

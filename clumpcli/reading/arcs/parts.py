@@ -1,4 +1,4 @@
-"""One input -> its arcs, choosing or stacking where it has several sheets, variables or members."""
+"""Parsing one input, and choosing or stacking its parts: sheets, variables or archive members."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -20,10 +20,12 @@ from clumpcli.reading.text.file_names import layer_names
 from clumpcli.wording import counted, listed, quoted
 
 Reader = Callable[[Context], Rows | Parts]
-ENOUGH_TO_LIST = 20
+MAX_NAMES_LISTED = 20
 
 
 class Attempt(NamedTuple):
+    """The result of trying to parse one part."""
+
     name: str
     outcome: ParsedInput | InputError
     seems_network: bool
@@ -35,28 +37,30 @@ class Attempt(NamedTuple):
 
     @property
     def reason(self) -> str:
+        """Why this part does not count as a network."""
         if isinstance(self.outcome, ParsedInput):
             return "no label is at both ends of its arcs"
         return str(self.outcome).split(": ", 1)[-1].split(";")[0]
 
 
-def _attempt(name: str, parts: Parts, context: Context) -> Attempt:
+def _try_part(name: str, parts: Parts, context: Context) -> Attempt:
     place = context.origin.name + (
         f", {parts.noun} {quoted(name)}" if len(parts.readers) > 1 else ""
     )
-    own = context.for_part(name if parts.noun == "file" else place)
-    setattr(own.found, "sheet" if parts.noun == "sheet" else "part", name)
-    own.origin.is_member |= parts.noun == "member"
+    part_context = context.for_part(name if parts.noun == "file" else place)
+    setattr(part_context.found, "sheet" if parts.noun == "sheet" else "part", name)
+    part_context.origin.is_member |= parts.noun == "member"
     try:
-        parsed = parse_input(parts.readers[name], own)
+        parsed = parse_input(parts.readers[name], part_context)
     except InputError as error:
-        return Attempt(name, error, own.seems_network)
+        return Attempt(name, error, part_context.seems_network)
     arcs = parsed.arcs
     is_network = parsed.context.seems_network or bool(np.isin(arcs.source, arcs.target).any())
     return Attempt(name, parsed._replace(name=name), is_network)
 
 
-def _wanted(parts: Parts, origin: Origin, options: ReadOptions) -> str | None:
+def _requested_part(parts: Parts, origin: Origin, options: ReadOptions) -> str | None:
+    """Return the name of the part that --sheet or --part asks for, if any."""
     names = list(parts.readers)
     given = None if origin.is_member or parts.noun == "file" else options.part
     if parts.noun == "sheet":
@@ -69,16 +73,15 @@ def _wanted(parts: Parts, origin: Origin, options: ReadOptions) -> str | None:
     if len(by_base) != 1 or parts.noun != "member":
         flag = "--sheet" if given == options.sheet else "--part"
         raise origin.error(
-            f"no {parts.noun} {quoted(given)}; {flag} takes {listed(names, ENOUGH_TO_LIST)}"
+            f"no {parts.noun} {quoted(given)}; {flag} takes {listed(names, MAX_NAMES_LISTED)}"
         )
     return by_base[0]
 
 
-def _alone(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> ParsedInput:
-    parsed, reasons = (
-        chosen.parsed(),
-        {other.name: other.reason for other in others if other is not chosen},
-    )
+def _use_one_part(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> ParsedInput:
+    """Return the chosen part's arcs, and record what became of every other part."""
+    parsed = chosen.parsed()
+    reasons = {other.name: other.reason for other in others if other is not chosen}
     if len(parts.readers) > 1:
         fates = {
             name: f"skipped: {reasons[name]}" if name in reasons else "not read"
@@ -89,7 +92,7 @@ def _alone(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> Par
     return parsed
 
 
-def _stacked(
+def _stack_parts(
     networks: Sequence[Attempt], skipped: Sequence[Attempt], parts: Parts, context: Context
 ) -> ParsedInput:
     names = [attempt.name for attempt in networks]
@@ -98,43 +101,45 @@ def _stacked(
         attempt.parsed()._replace(name=name) for attempt, name in zip(networks, names, strict=True)
     ]
     if len(inputs) == 1:
-        whole = _alone(networks[0], parts, skipped)
+        result = _use_one_part(networks[0], parts, skipped)
     else:
-        whole = ParsedInput("", stack(inputs, context), context)
+        result = ParsedInput("", stack(inputs, context), context)
         assert context.found.parts is not None
         context.found.parts += [{"name": a.name, "fate": f"skipped: {a.reason}"} for a in skipped]
     if skipped:
-        is_doubtful = any(isinstance(attempt.outcome, ParsedInput) for attempt in skipped)
+        any_had_arcs = any(isinstance(attempt.outcome, ParsedInput) for attempt in skipped)
         text = f"skipped {{}} without a network: {listed(attempt.name for attempt in skipped)}"
         count = Count(len(skipped), parts.noun)
-        whole.context.notes.append(Note("skipped-parts", text, "", count, is_warning=is_doubtful))
-    return whole
+        result.context.notes.append(Note("skipped-parts", text, "", count, is_warning=any_had_arcs))
+    return result
 
 
-def _choose(parts: Parts, context: Context, may_stack: bool) -> ParsedInput:
+def _parse_parts(parts: Parts, context: Context, may_stack: bool) -> ParsedInput:
     if not parts.readers:
         raise context.error(f"it has no {parts.noun} that could hold a network")
     first, *others = parts.readers
-    if (wanted := _wanted(parts, context.origin, context.options)) is not None or not others:
+    if (
+        wanted := _requested_part(parts, context.origin, context.options)
+    ) is not None or not others:
         context.seems_network = wanted is not None
-        attempt = _attempt(wanted or first, parts, context)
+        attempt = _try_part(wanted or first, parts, context)
         context.seems_network |= attempt.seems_network
-        return _alone(attempt, parts)
+        return _use_one_part(attempt, parts)
 
-    stacks = context.options.stack and (may_stack or parts.noun == "sheet")
-    attempts = [_attempt(first, parts, context)]
+    should_stack = context.options.stack and (may_stack or parts.noun == "sheet")
+    attempts = [_try_part(first, parts, context)]
     if (
         parts.first_is_default
-        and not stacks
+        and not should_stack
         and (attempts[0].seems_network or isinstance(attempts[0].outcome, ParsedInput))
     ):
-        parsed = _alone(attempts[0], parts)
+        parsed = _use_one_part(attempts[0], parts)
         advice = "--sheet picks another, and --stack makes a layer of each"
         parsed.context.notes.add(
             "first-sheet", f"read the first of the sheets {listed(parts.readers)}", advice
         )
         return parsed
-    attempts += (_attempt(name, parts, context) for name in others)
+    attempts += (_try_part(name, parts, context) for name in others)
     networks = [a for a in attempts if a.seems_network] or [
         a for a in attempts if isinstance(a.outcome, ParsedInput)
     ]
@@ -144,19 +149,22 @@ def _choose(parts: Parts, context: Context, may_stack: bool) -> ParsedInput:
             f"{listed(others, 6)})"
         )
     context.seems_network = True
-    if stacks or len(networks) == 1:
+    if should_stack or len(networks) == 1:
         skipped = [attempt for attempt in attempts if all(attempt is not kept for kept in networks)]
-        return _stacked(networks, skipped, parts, context)
+        return _stack_parts(networks, skipped, parts, context)
     choices = f"pick one with --{'sheet' if parts.noun == 'sheet' else 'part'} NAME"
     choices += "" if context.options.stack else ", or make a layer of each with --stack"
-    shown = listed((attempt.name for attempt in networks), ENOUGH_TO_LIST)
+    shown = listed((attempt.name for attempt in networks), MAX_NAMES_LISTED)
     raise context.error(f"{counted(len(networks), parts.noun)} could be meant: {shown}; {choices}")
 
 
 def parse_input(reader: Reader, context: Context, may_stack: bool = False) -> ParsedInput:
-    """`may_stack` is for the only FILE, whose parts are all that --stack can mean."""
+    """Run the reader and return the input's arcs.
+
+    `may_stack` is true if this is the only input, so that --stack must refer to its parts.
+    """
     if isinstance(rows := reader(context), Parts):
-        return _choose(rows, context, may_stack)
+        return _parse_parts(rows, context, may_stack)
     arcs = assemble(rows, context)
     check_reading(arcs, context)
     apply_declarations(arcs, context, keep_ids=context.options.node_labels is not None)

@@ -1,4 +1,4 @@
-"""One input's arcs before the rules: declared nodes, names, and layers within labels."""
+"""Changes to `Arcs` before the rules apply: declared nodes, names, and layers within labels."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from clumpcli.wording import pasteable, quoted
 
 
 def declare_nodes(arcs: Arcs, declared: pa.Array, keep: bool) -> None:
-    """Nodes that the input lists, with or without arcs."""
+    """Add the declared nodes that have no arcs to `arcs.nodes` if `keep`, or else to `left_out`."""
     absent = call("unique", select(declared, ~is_among(declared, arcs.nodes)))
     if keep:
         arcs.nodes = pa.concat_arrays([arcs.nodes, absent])
@@ -30,18 +30,18 @@ def declare_nodes(arcs: Arcs, declared: pa.Array, keep: bool) -> None:
 
 
 def declare_layers(arcs: Arcs, declared: Sequence[str]) -> None:
-    """These layers exist, in this sequence, before any others."""
-    own = arcs.layers.to_pylist()
-    place = {label: code for code, label in enumerate(dict.fromkeys([*declared, *own]))}
-    codes = np.array([place[label] for label in own], np.int32)
+    """Put the declared layers first, in their given sequence, even if they have no arcs."""
+    existing = arcs.layers.to_pylist()
+    place = {label: code for code, label in enumerate(dict.fromkeys([*declared, *existing]))}
+    codes = np.array([place[label] for label in existing], np.int32)
     arcs.source_layer, arcs.target_layer = codes[arcs.source_layer], codes[arcs.target_layer]
     arcs.layers, arcs.layers_in_sequence = strings(place), True
 
 
-def _divide_nodes(
+def _split_nodes(
     arcs: Arcs, nodes: Sequence[str], layers: Sequence[str], flag: str, context: Context
 ) -> None:
-    """Each present node becomes a node in a layer."""
+    """Replace each current node by the node and the layer given at its position."""
     if arcs.has_layers:
         raise context.error(f"it has layers already, and {flag} would add others; drop it")
     ignore_case = context.options.ignore_case
@@ -57,7 +57,7 @@ def _divide_nodes(
 
 
 def split_labels(arcs: Arcs, context: Context) -> None:
-    """Where a separator occurs more than once, the node takes the longer part."""
+    """Split each label into a node and a layer, taking the longest node name that fits."""
     pattern = str(context.options.split_labels)
     groups = {"{node}": "(?P<node>.+)", "{layer}": "(?P<layer>.+?)"}
     parts = re.split(r"(\{node\}|\{layer\})", pattern)
@@ -73,19 +73,19 @@ def split_labels(arcs: Arcs, context: Context) -> None:
         layers.append(match["layer"])
     separator = parts[2]
     expected = pattern.count(separator)
-    if doubtful := [at for at, label in enumerate(labels) if label.count(separator) > expected]:
-        first = doubtful[0]
+    if ambiguous := [at for at, label in enumerate(labels) if label.count(separator) > expected]:
+        first = ambiguous[0]
         context.notes.add(
             "ambiguous-split",
             f"{{}} could be split in several places; {quoted(labels[first])} is node "
             f"{quoted(nodes[first])} in layer {quoted(layers[first])}",
-            count=Count(len(doubtful), "label"),
+            count=Count(len(ambiguous), "label"),
         )
-    _divide_nodes(arcs, nodes, layers, "--split-labels", context)
+    _split_nodes(arcs, nodes, layers, "--split-labels", context)
 
 
-def split_blocks(arcs: Arcs, context: Context) -> None:
-    """A supra-adjacency matrix, whose nodes are still numbered by their place."""
+def split_supra_matrix(arcs: Arcs, context: Context) -> None:
+    """Split a supra-adjacency matrix into layers. Its nodes must still be numbered by position."""
     layers, size = context.options.supra or 1, context.declared.numbered_nodes
     if size is None:
         raise context.error(
@@ -95,7 +95,7 @@ def split_blocks(arcs: Arcs, context: Context) -> None:
         raise context.error(f"its {size:,} rows do not make {layers} equal blocks; correct --supra")
     context.declared.numbered_nodes = count = size // layers
     layer_of, node_of = np.divmod(to_numpy(cast(arcs.nodes, pa.int64())) - 1, count)
-    _divide_nodes(
+    _split_nodes(
         arcs,
         [str(node + 1) for node in node_of],
         [str(a + 1) for a in layer_of],
@@ -105,8 +105,8 @@ def split_blocks(arcs: Arcs, context: Context) -> None:
     context.declared.layers = [str(layer + 1) for layer in range(layers)]
 
 
-def _one_way_round(arcs: Arcs, rows: Mask | bool) -> None:
-    """So that a-b and b-a merge as repeats."""
+def _orient_edges(arcs: Arcs, rows: Mask | bool) -> None:
+    """Point each of these rows from its lower end, so that a-b and b-a merge as repeats."""
     is_later = (arcs.source > arcs.target) | (
         (arcs.source == arcs.target) & (arcs.source_layer > arcs.target_layer)
     )
@@ -132,14 +132,14 @@ def _refuse_unused_flags(context: Context) -> None:
 
 
 def apply_declarations(arcs: Arcs, context: Context, keep_ids: bool) -> None:
-    """Apply what the format told the context. With `keep_ids`, a label file will name the nodes."""
+    """Apply what the format declared. With `keep_ids`, leave the node names to a label file."""
     options = context.options
     _refuse_unused_flags(context)
     if context.declared.nodes is not None:
         keep = context.row_format.is_matrix or options.isolated or bool(options.supra)
         declare_nodes(arcs, context.declared.nodes, keep)
     if options.supra:
-        split_blocks(arcs, context)
+        split_supra_matrix(arcs, context)
     if context.declared.layers:
         declare_layers(arcs, context.declared.layers)
     if context.declared.node_names and not keep_ids:
@@ -148,7 +148,7 @@ def apply_declarations(arcs: Arcs, context: Context, keep_ids: bool) -> None:
         arcs.layer_ids = arcs.layers
         arcs.layers = rename(arcs.layers, context.declared.layer_names, "layer", context.notes)
     if context.direction.has_parallel_edges and not options.directed:
-        _one_way_round(
+        _orient_edges(
             arcs,
             context.direction.is_undirected or (False if arcs.two_way is None else arcs.two_way),
         )
@@ -170,14 +170,14 @@ def apply_label_files(arcs: Arcs, files: LabelNames, context: Context) -> None:
         arcs.nodes = rename(arcs.nodes, names, "node", context.notes)
     if file := files.get("layer"):
         ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
-        are_places = context.row_format.is_matrix and ids.equals(numbered(len(ids)))
+        ids_are_positions = context.row_format.is_matrix and ids.equals(numbered(len(ids)))
         is_plain_list = arcs.layers_in_sequence and file.by_id.keys().isdisjoint(ids.to_pylist())
-        if are_places or (is_plain_list and (context.row_format.is_matrix or file.fault)):
-            places = file.names(len(ids), "layer", context.notes)
+        if ids_are_positions or (is_plain_list and (context.row_format.is_matrix or file.id_error)):
+            by_position = file.names(len(ids), "layer", context.notes)
             names = {
-                key: places[str(at)]
+                key: by_position[str(at)]
                 for at, key in enumerate(ids.to_pylist(), 1)
-                if str(at) in places
+                if str(at) in by_position
             }
         else:
             names = file.names(None, "layer", context.notes)

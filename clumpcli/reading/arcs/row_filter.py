@@ -14,45 +14,47 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import BLANKS, Record
 from clumpcli.wording import counted, quoted
 
-# A mark with a word attached may start a label; one that stands alone starts a comment.
+# A # or % with a word attached may start a label, as in a hashtag. Alone, it starts a comment.
 TAG = re.compile(r"[#%][^\s#%]")
 
 
 class RowFilter:
     def __init__(self, layout: Layout, sample: Sequence[Record], context: Context) -> None:
         self.layout, self.context = layout, context
-        self.labels = [at for at, role in layout.used.items() if role not in ("weight", "time")]
+        self.label_columns = [
+            at for at, role in layout.used.items() if role not in ("weight", "time")
+        ]
         self.sample = sample
-        self.doubtful: list[int] = []
+        self.arc_like_comments: list[int] = []  # their line numbers
         self.unweighted = 0
 
     def _later_labels(self, record: Record) -> list[str]:
-        """Those after the first field, which no comment mark can affect."""
-        return [record.fields[index].strip() for index in self.labels if index]
+        """Return the labels after the first field, where a # or % cannot start a comment."""
+        return [record.fields[index].strip() for index in self.label_columns if index]
 
     @cached_property
-    def _habits(self) -> tuple[tuple[str, ...], bool]:
-        """The marks that start labels in this file, and whether its labels are all numbers."""
+    def _label_style(self) -> tuple[tuple[str, ...], bool]:
+        """Which of # and % start labels in this file, and whether its labels are all integers."""
         layout = self.layout
         arcs = [row for row in self.sample if row.line >= layout.first_line and layout.is_arc(row)]
         marks = {label[0] for row in arcs for label in self._later_labels(row) if TAG.match(label)}
-        sure = [label for row in arcs if not row.marked for label in self._later_labels(row)]
-        return tuple(marks), bool(sure) and all(map(str.isdigit, sure))
+        unmarked = [label for row in arcs if not row.marked for label in self._later_labels(row)]
+        return tuple(marks), bool(unmarked) and all(map(str.isdigit, unmarked))
 
     def _is_comment(self, record: Record) -> bool:
         if self.context.options.comments or not self.layout.fits(record):
             return True
         if all(map(role_of, record.fields)):  # a header, commented out
             return True
-        label_marks, has_numeric_ids = self._habits
+        label_marks, has_numeric_ids = self._label_style
         is_arc, is_tagged = self.layout.is_arc(record), TAG.match(record.text)
         if self.context.found.delimiter == BLANKS:
-            # Between blanks, ordinary prose often has the width of an arc.
+            # When split at blanks, ordinary prose often has as many fields as an arc.
             is_prose = has_numeric_ids and not all(map(str.isdigit, self._later_labels(record)))
             if is_prose or not (is_arc and is_tagged):
                 return True
         if not is_tagged:
-            self.doubtful += [record.line] * is_arc
+            self.arc_like_comments += [record.line] * is_arc
             return True
         if record.text.startswith(label_marks):
             return False
@@ -62,7 +64,8 @@ class RowFilter:
             record.line,
         )
 
-    def _is_late_weight(self, record: Record) -> bool:
+    def _has_extra_weight(self, record: Record) -> bool:
+        """Return whether the row seems to add a weight to a headerless list of two columns."""
         is_bare_list = self.layout.header is None and self.layout.width == 2 == record.filled - 1
         is_spaced = self.context.found.delimiter in (BLANKS, "\t")
         return is_bare_list and is_spaced and all(map(is_number, record.fields[:3]))
@@ -83,9 +86,9 @@ class RowFilter:
                 cause += f" in {quoted(record.text)}"
                 separator = NAME_OF.get(self.context.found.delimiter or "", "as given")
                 remedy = f"correct the row, check --delimiter (now {separator})"
-                if is_late_weight := self._is_late_weight(record):
+                if has_extra_weight := self._has_extra_weight(record):
                     remedy = "if only some rows have a weight, pass --columns source,target,weight"
-                problems.append(Problem(record.line, cause, remedy, may_skip=not is_late_weight))
+                problems.append(Problem(record.line, cause, remedy, may_skip=not has_extra_weight))
             else:
                 cause = f"text follows a closing quote in {quoted(record.text)}"
                 problems.append(
@@ -96,10 +99,10 @@ class RowFilter:
     def finish(self) -> None:
         if self.unweighted:
             self.context.notes.append(unit_weight_note(self.unweighted))
-        if self.doubtful:
+        if self.arc_like_comments:
             self.context.notes.warn(
                 "comments-like-arcs",
-                f"skipped {{}} shaped like an arc, the first on line {self.doubtful[0]}",
+                f"skipped {{}} shaped like an arc, the first on line {self.arc_like_comments[0]}",
                 "pass --no-comments to read them as arcs, or --comments to confirm",
-                Count(len(self.doubtful), "comment"),
+                Count(len(self.arc_like_comments), "comment"),
             )

@@ -1,4 +1,4 @@
-"""Columns of text or numbers, from any format -> batches of labels and weights, or problems."""
+"""Converting columns of any format into batches of labels and weights, and finding bad rows."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class Problem(NamedTuple):
     line: int
     cause: str
     remedy: str
-    may_skip: bool = True  # whether leaving the row out is sound advice
+    may_skip: bool = True  # whether the error may suggest --skip-bad-rows
 
 
 @dataclass
@@ -62,14 +62,14 @@ Rows = Iterable[RowBatch]
 
 
 class Parts(NamedTuple):
-    """What a reader returns in place of rows, where an input holds several things."""
+    """What a reader returns instead of rows if the input has several sheets, variables or such."""
 
     noun: str  # sheet, variable, member...
     readers: Mapping[str, Callable[[Context], "Rows | Parts"]]
     first_is_default: bool = False
 
 
-def _describe(
+def _describe_problem(
     fault: str, columns: Mapping[str, pa.Array], row: int, line: int, context: Context
 ) -> Problem:
     texts = {
@@ -98,9 +98,15 @@ def _describe(
 
 
 def convert(
-    columns: Mapping[str, pa.Array], lines: Lines, context: Context, found: Sequence[Problem] = ()
+    columns: Mapping[str, pa.Array],
+    lines: Lines,
+    context: Context,
+    earlier_problems: Sequence[Problem] = (),
 ) -> RowBatch:
-    """`columns` go by role. `found` are the problems of rows that never got this far."""
+    """Convert columns, keyed by role, into a batch without the bad rows.
+
+    `earlier_problems` describes the rows that were rejected before this call.
+    """
     labels: dict[str, Labels] = {}
     for role in (role for role in LABEL_ROLES if role in columns):
         is_shared = role == "target_layer" and columns[role] is columns["source_layer"]
@@ -119,21 +125,21 @@ def convert(
         faults["direction"] = ~matches(columns["direction"], DIRECTIONS)
         two_way = matches(columns["direction"], "(?i)undirected|mutual")
     if not any(bad.any() for bad in faults.values()):
-        shown = sorted(found)[:PROBLEMS_SHOWN]
-        return RowBatch(labels, weights, times, two_way, lines, shown, len(found))
+        shown = sorted(earlier_problems)[:PROBLEMS_SHOWN]
+        return RowBatch(labels, weights, times, two_way, lines, shown, len(earlier_problems))
 
-    is_bad, problems = np.logical_or.reduce(list(faults.values())), list(found)
+    is_bad, problems = np.logical_or.reduce(list(faults.values())), list(earlier_problems)
     for row in np.flatnonzero(is_bad)[:PROBLEMS_SHOWN].tolist():
         fault = next(fault for fault, bad in faults.items() if bad[row])
-        problems.append(_describe(fault, columns, row, int(lines[row]), context))
+        problems.append(_describe_problem(fault, columns, row, int(lines[row]), context))
     good = {role: select(column, ~is_bad) for role, column in columns.items()}
     batch = convert(good, np.asarray(lines)[~is_bad], context, problems)
-    batch.bad_rows += len(found) + int(is_bad.sum()) - len(problems)
+    batch.bad_rows += len(earlier_problems) + int(is_bad.sum()) - len(problems)
     return batch
 
 
-def _joined(columns: Sequence[pa.Array]) -> pa.Array:
-    """One label from several; missing if any of them is."""
+def _join_columns(columns: Sequence[pa.Array]) -> pa.Array:
+    """Join the columns with colons into one label, which is empty if any of its parts is."""
     parts = [call("utf8_trim_whitespace", cast(column, TEXT)) for column in columns]
     has_gap = np.logical_or.reduce([is_empty(part) for part in parts])
     return call("if_else", to_arrow(has_gap), string(""), joined_with_colons(*parts))
@@ -144,14 +150,17 @@ def convert_table(
     table: Mapping[int, pa.Array] | Sequence[pa.Array],
     lines: Lines,
     context: Context,
-    found: Sequence[Problem] = (),
+    earlier_problems: Sequence[Problem] = (),
 ) -> list[RowBatch]:
-    """`table` has a column at each position that `layout` uses."""
+    """Convert a table that has a column at each position that `layout` uses.
+
+    Several weight columns become layers, and give one batch each.
+    """
     columns = {role: table[index] for role, index in layout.roles.items()}
     for role in {"source_layer", "target_layer"} & layout.several.keys():
-        columns[role] = _joined([table[index] for index in layout.several[role]])
+        columns[role] = _join_columns([table[index] for index in layout.several[role]])
     if "weight" not in layout.several:
-        return [convert(columns, lines, context, found)]
+        return [convert(columns, lines, context, earlier_problems)]
 
     batches: list[RowBatch] = []
     for index in layout.several["weight"]:
@@ -165,11 +174,16 @@ def convert_table(
         else:
             weight = call("if_else", to_arrow(is_blank(weight)), string("0"), cast(weight, TEXT))
         layers = {
-            role: _joined([columns[role], name]) if role in columns else name
+            role: _join_columns([columns[role], name]) if role in columns else name
             for role in ("source_layer", "target_layer")
         }
         batches.append(
-            convert(columns | layers | {"weight": weight}, lines, context, () if batches else found)
+            convert(
+                columns | layers | {"weight": weight},
+                lines,
+                context,
+                () if batches else earlier_problems,
+            )
         )
     return batches
 
@@ -178,13 +192,13 @@ def convert_fields(
     rows: Sequence[tuple[int, Sequence[str]]],
     layout: Layout,
     context: Context,
-    found: Sequence[Problem] = (),
+    earlier_problems: Sequence[Problem] = (),
 ) -> list[RowBatch]:
-    """Like `convert_table`, for (line, fields) pairs."""
+    """Convert (line, fields) pairs as `convert_table` does."""
     table = {index: strings([fields[index] for _, fields in rows]) for index in layout.used}
     lines = np.array([line for line, _ in rows], np.int64)
-    return convert_table(layout, table, lines, context, found)
+    return convert_table(layout, table, lines, context, earlier_problems)
 
 
-# For a format that parses its own rows into the native columns and a direction.
+# The layout for formats that parse their own rows into the native columns and a direction.
 NATIVE_ROWS = Layout({role: index for index, role in enumerate([*NATIVE, "direction"])}, 6, 1)

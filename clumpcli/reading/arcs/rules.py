@@ -1,4 +1,4 @@
-"""`Arcs` -> `Network`: the rules for layers, loops, zeros and signs."""
+"""Building a `Network` from `Arcs`, by the rules for layers, self-loops, zeros and signs."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ from clumpcli.wording import listed, quoted
 
 
 def _chosen_layers(arcs: Arcs, origin: Origin, options: ReadOptions) -> list[int]:
-    """The codes that `--layers` asks for, by name or else by id, in its order."""
+    """Return the codes of the layers in --layers, in its order. Names take priority over ids."""
     labels, ids = arcs.layers, arcs.layers if arcs.layer_ids is None else arcs.layer_ids
     fold = str.casefold if options.ignore_case else str
     code_of = {
@@ -74,12 +74,12 @@ def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
     return keep
 
 
-def _ordered(
-    labels: pa.Array, codes: Ints, keep_all: bool, as_is: bool = False
+def _used_codes(
+    labels: pa.Array, codes: Ints, keep_all: bool, keep_order: bool = False
 ) -> tuple[Ints, Ints]:
-    """The codes in use, in their labels' order, and the place of each code in it."""
+    """Return the codes in use, sorted by label, and each code's position among them (or -1)."""
     used = np.flatnonzero(np.bincount(codes, minlength=len(labels)) + keep_all)
-    used = used if as_is else used[label_order(take(labels, used))]
+    used = used if keep_order else used[label_order(take(labels, used))]
     place = np.full(len(labels), -1, np.int64)
     place[used] = np.arange(len(used))
     return used, place
@@ -101,7 +101,7 @@ def _refuse_repeats(source: Ints, target: Ints, rows: Ints, arcs: Arcs, origin: 
 
 
 def _apply_signs(arcs: Arcs, context: Context) -> Mask | None:
-    """The rows that --negative drops."""
+    """Apply --negative to the weights, and return a mask of the rows that it drops, if any."""
     rule = context.options.negative
     if rule == "error":
         return None
@@ -117,23 +117,29 @@ def _apply_signs(arcs: Arcs, context: Context) -> Mask | None:
     return {"drop": is_negative, "only": ~is_negative}.get(rule)
 
 
-def _vertices(
+def _number_vertices(
     arcs: Arcs, keep: Mask, all_nodes: bool, all_layers: bool
 ) -> tuple[Ints, Ints, Ints, Ints]:
-    """The nodes and layers that stay, in order; each vertex's cell; and the rows' vertices."""
+    """Number the vertices of the kept rows.
+
+    Return the codes of the remaining nodes and layers, in order; each vertex's cell, which is layer
+    * nodes + node; and the vertex of every source, followed by that of every target.
+    """
     node_count = len(arcs.nodes)
     cell_type = index_type(node_count * len(arcs.layers))
 
     def cells(part: tuple[Ints, Ints, slice]) -> Ints:
         node, layer, chunk = part
-        every = np.multiply(layer[chunk], node_count, dtype=cell_type) + node[chunk]
-        return every if keep[chunk].all() else every[keep[chunk]]
+        chunk_cells = np.multiply(layer[chunk], node_count, dtype=cell_type) + node[chunk]
+        return chunk_cells if keep[chunk].all() else chunk_cells[keep[chunk]]
 
     ends = (arcs.source, arcs.source_layer), (arcs.target, arcs.target_layer)
     parts = [(node, layer, chunk) for node, layer in ends for chunk in chunk_slices(len(keep))]
     distinct, vertices = factorize(list(ordered_map(cells, parts, threads_for(len(keep)))))
-    nodes, node_place = _ordered(arcs.nodes, distinct % node_count, all_nodes)
-    layers, layer_place = _ordered(arcs.layers, distinct // node_count, all_layers, arcs.is_timed)
+    nodes, node_place = _used_codes(arcs.nodes, distinct % node_count, all_nodes)
+    layers, layer_place = _used_codes(
+        arcs.layers, distinct // node_count, all_layers, arcs.is_timed
+    )
     keys = layer_place[distinct // node_count] * len(nodes) + node_place[distinct % node_count]
     renumbered = np.empty(len(keys), np.int32)
     renumbered[sort_stably(keys, len(nodes) * len(layers))] = np.arange(len(keys))
@@ -143,8 +149,8 @@ def _vertices(
     return nodes, layers, keys, vertices
 
 
-def _sequence(arcs: Arcs, layers: Ints, chosen: list[int]) -> Ints:
-    """`layers` are the codes that stay, in the order of the result."""
+def _layer_sequence(arcs: Arcs, layers: Ints, chosen: list[int]) -> Ints:
+    """Return the positions in `layers`, the remaining codes, in the order of the layer sequence."""
     if chosen:
         place = {code: at for at, code in enumerate(layers.tolist())}
         return np.array([place[code] for code in chosen if code in place])
@@ -164,7 +170,7 @@ def build_network(arcs: Arcs, context: Context) -> Network:
     keep = _rows_to_keep(arcs, chosen, context)
     found.rows = len(keep) + found.bad_rows
     all_nodes = context.row_format.is_matrix or options.isolated
-    nodes, layers, cells, vertices = _vertices(
+    nodes, layers, cells, vertices = _number_vertices(
         arcs, keep, all_nodes, context.row_format.is_matrix and not chosen
     )
     source, target = np.split(vertices, 2)
@@ -176,6 +182,7 @@ def build_network(arcs: Arcs, context: Context) -> Network:
     arcs.release()
 
     pairs, undirected = link_rows(source, target, weight, two_way, len(cells), context)
+    declared_only = 0 if arcs.left_out is None else len(arcs.left_out)
     network = Network(
         context.origin.name,
         take(arcs.nodes, nodes),
@@ -183,14 +190,12 @@ def build_network(arcs: Arcs, context: Context) -> Network:
         cells % len(nodes),
         cells // len(nodes),
         pairs,
-        _sequence(arcs, layers, chosen),
+        _layer_sequence(arcs, layers, chosen),
         bool(context.row_format.weighted),
         undirected,
         keeps_unlinked=all_nodes,
         aligned=options.isolated,
-        left_out=len(arcs.nodes)
-        - len(nodes)
-        + (0 if arcs.left_out is None else len(arcs.left_out)),
+        left_out=len(arcs.nodes) - len(nodes) + declared_only,
         timed=arcs.is_timed,
         options=context.options,
         node_objects=context.declared.node_objects,

@@ -1,4 +1,4 @@
-"""Signs of a misreading that show only in the whole input."""
+"""Checks for signs of a misreading that show only once the whole input is read."""
 
 import numpy as np
 
@@ -19,9 +19,9 @@ from clumpcli.support.arrays import (
 from clumpcli.support.arrow import call
 from clumpcli.wording import counted, listed, pasteable, quoted
 
-# Other orders are tested on about this many rows, spread over the file.
+# Other column orders are tested on about this many rows, spread over the file.
 SAMPLE_ROWS = 10_000
-FEWEST_COMPOUNDS = 9
+MIN_COMPOUND_LABELS = 9
 
 
 def _check_native_order(arcs: Arcs, notes: Notes) -> None:
@@ -85,18 +85,20 @@ def check_reading(arcs: Arcs, context: Context) -> None:
 
 
 def check_compound_labels(arcs: Arcs, context: Context) -> None:
-    """Every country with every industry, as in ITA_c12, is a multilayer network."""
-    if arcs.has_layers or not context.row_format.is_matrix or len(arcs.nodes) < FEWEST_COMPOUNDS:
+    """Suggest --split-labels if a matrix's labels pair nodes with layers, as ITA_c12 does."""
+    if arcs.has_layers or not context.row_format.is_matrix or len(arcs.nodes) < MIN_COMPOUND_LABELS:
         return
     labels = arcs.nodes.to_pylist()
-    for mark in (mark for mark in "_:@.|-" if all(label.count(mark) == 1 for label in labels)):
+    for separator in (
+        separator for separator in "_:@.|-" if all(label.count(separator) == 1 for label in labels)
+    ):
         left, right = (
-            len(set(side)) for side in zip(*(x.split(mark) for x in labels), strict=True)
+            len(set(side)) for side in zip(*(x.split(separator) for x in labels), strict=True)
         )
         if min(left, right) > 2 and len(labels) >= 0.9 * left * right:
             context.notes.add(
                 "compound-labels",
                 f"labels such as {quoted(labels[0])} pair {left:,} names with {right:,}",
                 "if the second are layers, pass --split-labels "
-                f"{pasteable(f'{{node}}{mark}{{layer}}')}",
+                f"{pasteable(f'{{node}}{separator}{{layer}}')}",
             )

@@ -1,4 +1,4 @@
-"""Several inputs as the layers of one."""
+"""Stacking several inputs as the layers of one network."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +18,8 @@ from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import Ints, Mask, strings, take
 from clumpcli.wording import listed, quoted
 
-SAME_IN_ALL = (
+# The findings that a stack reports only if all its inputs agree on them.
+SHARED_FINDINGS = (
     "format",
     "compression",
     "encoding",
@@ -34,23 +35,23 @@ SAME_IN_ALL = (
 
 
 class ParsedInput(NamedTuple):
-    name: str  # of its layer
+    name: str  # the name of its layer in a stack
     arcs: Arcs
     context: Context
 
 
-def _require_one_size(
+def _require_matching_matrices(
     inputs: Sequence[ParsedInput], origin: Origin, declared: Declarations
 ) -> None:
-    """Places are the only names that bare matrices have."""
+    """Require matrices to be all named, or all unnamed and of one size, to match their nodes."""
     sizes = {
         parsed.context.declared.numbered_nodes: parsed.context.origin.name
         for parsed in inputs
         if parsed.context.row_format.is_matrix
     }
     if None in sizes and len(sizes) > 1:
-        bare = next(name for size, name in sizes.items() if size)
-        cause = f"{sizes[None]} names its nodes and {bare} does not, so they cannot be matched"
+        unnamed = next(name for size, name in sizes.items() if size)
+        cause = f"{sizes[None]} names its nodes and {unnamed} does not, so they cannot be matched"
         raise origin.error(f"{cause}; give every matrix names")
     if len(sizes) > 1:
         (one, first), (other, second) = list(sizes.items())[:2]
@@ -75,10 +76,10 @@ def _merged_notes(inputs: Sequence[ParsedInput]) -> list[Note]:
 
 def _merge_findings(inputs: Sequence[ParsedInput], context: Context) -> None:
     found, contexts = context.found, [parsed.context for parsed in inputs]
-    for name in SAME_IN_ALL:
+    for name in SHARED_FINDINGS:
         first, *rest = (getattr(each.found, name) for each in contexts)
         setattr(found, name, first if all(other == first for other in rest) else None)
-    marks = {each.found.decimal for each in contexts} - {None}  # whole numbers show none
+    marks = {each.found.decimal for each in contexts} - {None}  # integer weights have no mark
     found.decimal = marks.pop() if len(marks) == 1 else None
     found.format = found.format or "several"
     found.shape = f"a stack of {len(inputs):,}" + (f", each {found.shape}" if found.shape else "")
@@ -98,22 +99,22 @@ def _merge_findings(inputs: Sequence[ParsedInput], context: Context) -> None:
     context.direction.is_stated = all(each.direction.is_stated for each in contexts)
     context.row_format.weighted = any(each.row_format.weighted for each in contexts)
     if context.row_format.weighted and (
-        bare := [parsed.name for parsed in inputs if parsed.arcs.weight is None]
+        unweighted := [parsed.name for parsed in inputs if parsed.arcs.weight is None]
     ):
         context.notes.warn(
-            "unweighted-layers", f"gave weight 1 to the arcs of {listed(bare, 3)}, which have none"
+            "unweighted-layers",
+            f"gave weight 1 to the arcs of {listed(unweighted, 3)}, which have none",
         )
 
 
-def _layers(parsed: ParsedInput) -> tuple[list[str], Ints]:
-    """Its layers' names in their sequence, and the place of each code among them."""
+def _stacked_layers(parsed: ParsedInput) -> tuple[list[str], Ints]:
+    """Return an input's layer names in sequence, and each layer code's position among them."""
     arcs = parsed.arcs
     if not arcs.has_layers:
         return [parsed.name], np.zeros(1, np.int32)
     order = np.arange(len(arcs.layers)) if arcs.layers_in_sequence else label_order(arcs.layers)
-    return [f"{parsed.name}:{own}" for own in take(arcs.layers, order).to_pylist()], np.argsort(
-        order
-    ).astype(np.int32)
+    names = [f"{parsed.name}:{label}" for label in take(arcs.layers, order).to_pylist()]
+    return names, np.argsort(order).astype(np.int32)
 
 
 def _two_way(parsed: ParsedInput) -> Mask:
@@ -125,7 +126,7 @@ def _two_way(parsed: ParsedInput) -> Mask:
 def _join_nodes(
     parts: Sequence[Arcs], options: ReadOptions, notes: Notes
 ) -> tuple[pa.Array, list[Ints]]:
-    """All the labels, and each part's new codes. Files that were read as one share their labels."""
+    """Return all node labels and each part's new codes. Concatenated files share a label array."""
     distinct = {id(arcs.nodes): arcs.nodes for arcs in parts}
     every_label = read_labels(pa.concat_arrays(list(distinct.values())))
     nodes, codes = join_labels([every_label], "node", options.ignore_case, notes)
@@ -135,27 +136,27 @@ def _join_nodes(
 
 
 def stack(inputs: Sequence[ParsedInput], context: Context) -> Arcs:
-    _require_one_size(inputs, context.origin, context.declared)
+    _require_matching_matrices(inputs, context.origin, context.declared)
     _merge_findings(inputs, context)
     parts, names = [parsed.arcs for parsed in inputs], list[str]()
     source_layers, target_layers = [], []
     for parsed in inputs:
-        own, place = _layers(parsed)
+        layer_names, place = _stacked_layers(parsed)
         source_layers.append((place + len(names))[parsed.arcs.source_layer])
         target_layers.append((place + len(names))[parsed.arcs.target_layer])
-        names += map(clean, own)
-    if twice := [name for name, uses in Counter(names).items() if uses > 1 or not name]:
+        names += map(clean, layer_names)
+    if repeated := [name for name, uses in Counter(names).items() if uses > 1 or not name]:
         raise context.error(
-            f"two layers would be named {quoted(twice[0])}; rename one, or give it once"
+            f"two layers would be named {quoted(repeated[0])}; rename one, or give it once"
         )
     context.notes.extend(_merged_notes(inputs))
 
-    nodes, tables = _join_nodes(parts, context.options, context.notes)
+    nodes, new_codes = _join_nodes(parts, context.options, context.notes)
     source = np.concatenate(
-        [table.take(arcs.source) for table, arcs in zip(tables, parts, strict=True)]
+        [codes.take(arcs.source) for codes, arcs in zip(new_codes, parts, strict=True)]
     )
     target = np.concatenate(
-        [table.take(arcs.target) for table, arcs in zip(tables, parts, strict=True)]
+        [codes.take(arcs.target) for codes, arcs in zip(new_codes, parts, strict=True)]
     )
     weight = None
     if any(arcs.weight is not None for arcs in parts):

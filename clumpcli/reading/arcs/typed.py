@@ -21,8 +21,8 @@ from clumpcli.wording import listed
 BATCH_ROWS = 1 << 17
 
 
-def _decimals(column: pa.Array, role: str) -> pa.Array:
-    """Numbers, whatever --decimal says; and 7.00 is the id 7."""
+def _convert_decimals(column: pa.Array, role: str) -> pa.Array:
+    """Convert a decimal column: weights to floats, ignoring --decimal, and ids like 7.00 to 7."""
     texts = cast(column, TEXT)
     if role == "weight":
         return cast(texts, pa.float64())
@@ -30,8 +30,8 @@ def _decimals(column: pa.Array, role: str) -> pa.Array:
     return call("coalesce", call("replace_substring_regex", texts, options=trim), string(""))
 
 
-def _prepared(column: pa.Array, role: str) -> pa.Array:
-    """Text, unless `convert` can take the numbers as they are."""
+def _prepare_column(column: pa.Array, role: str) -> pa.Array:
+    """Cast a column to text, unless `convert` can take its numbers as they are."""
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if isinstance(column.type, pa.BaseExtensionType):
@@ -41,7 +41,7 @@ def _prepared(column: pa.Array, role: str) -> pa.Array:
 
         return strings("" if raw is None else str(UUID(bytes=raw)) for raw in column.to_pylist())
     if pa.types.is_decimal(column.type):
-        return _decimals(column, role)
+        return _convert_decimals(column, role)
     if role == "weight" and column.type == pa.bool_():
         column = cast(column, pa.int32())
     if role == "time" and pa.types.is_timestamp(column.type):
@@ -65,11 +65,11 @@ def _prepared(column: pa.Array, role: str) -> pa.Array:
 
 
 def typed_layout(
-    names: list[str] | None, top: Iterable[Sequence[object]], context: Context
+    names: list[str] | None, first_rows: Iterable[Sequence[object]], context: Context
 ) -> Layout | None:
-    """`top` holds the first rows."""
+    """Find the layout from the column names and the first rows. Return None for an empty table."""
     context.origin.row_word = "row"
-    rows = [["" if value is None else str(value) for value in row] for row in top]
+    rows = [["" if value is None else str(value) for value in row] for row in first_rows]
     if not rows or not rows[0]:
         return None
     if names is None and Columns().is_header(rows[0]):
@@ -86,25 +86,28 @@ def convert_typed(
     def numbered_rows() -> Iterator[tuple[Any, range]]:
         row = 1
         for columns in batches:
-            yield columns, range(row, row := row + len(columns[layout.roles["source"]]))
+            end = row + len(columns[layout.roles["source"]])
+            yield columns, range(row, end)
+            row = end
 
     def convert_one(item: tuple[Any, range]) -> list[RowBatch]:
+        columns, lines = item
         table = {}
         for index, role in layout.used.items():
             try:
-                table[index] = _prepared(column := item[0][index], role)
+                table[index] = _prepare_column(column := columns[index], role)
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
                 raise context.error(f"{cause}; convert it, or check --columns") from None
-        return convert_table(layout, table, item[1], context)
+        return convert_table(layout, table, lines, context)
 
     return chain.from_iterable(ordered_map(convert_one, numbered_rows()))
 
 
 def _sample(column: pa.Array) -> list[str]:
-    """A column that cannot be shown may never be used."""
+    """Return the first values as text. Give blanks on failure, as the column may go unused."""
     try:
-        return cast(_prepared(column[:SAMPLE_LINES], "source"), TEXT).to_pylist()
+        return cast(_prepare_column(column[:SAMPLE_LINES], "source"), TEXT).to_pylist()
     except (pa.ArrowException, UnicodeError):
         return [""] * min(len(column), SAMPLE_LINES)
 
@@ -115,11 +118,11 @@ def convert_record_batches(
     batches = (batch for batch in batches if batch.num_rows)
     if (first := next(batches, None)) is None:
         return
-    top = zip(*map(_sample, first.columns), strict=True)
-    if layout := typed_layout(first.schema.names, top, context):
-        parts = (
+    first_rows = zip(*map(_sample, first.columns), strict=True)
+    if layout := typed_layout(first.schema.names, first_rows, context):
+        chunks = (
             batch.slice(start, BATCH_ROWS)
             for batch in chain([first], batches)
             for start in range(0, batch.num_rows, BATCH_ROWS)
         )
-        yield from convert_typed(layout, parts, context)
+        yield from convert_typed(layout, chunks, context)

@@ -7,7 +7,7 @@ import html
 import re
 from collections.abc import Iterator
 
-from clumpcli.reading.arcs.graphs import Graph, one_or_several
+from clumpcli.reading.arcs.graphs import Graph, rows_or_parts
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
@@ -76,4 +76,4 @@ def read(document: Document, context: Context) -> Rows | Parts:
         raise context.error(
             "the GML ends before its last ]; it may be cut short, so fetch or save it again", line
         )
-    return one_or_several(graphs, context)
+    return rows_or_parts(graphs, context)

@@ -5,7 +5,7 @@ networkx refuses mixed directions and resolves entities, so this reads the XML i
 
 from collections import defaultdict
 
-from clumpcli.reading.arcs.graphs import Graph, one_or_several
+from clumpcli.reading.arcs.graphs import Graph, rows_or_parts
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
@@ -79,4 +79,4 @@ class _Collector:
 def read(document: Document, context: Context) -> Rows | Parts:
     collector = _Collector(context)
     walk_xml(document.data, collector.opening, collector.closing, context.origin, context.options)
-    return one_or_several(collector.graphs, context)
+    return rows_or_parts(collector.graphs, context)
