@@ -11,8 +11,8 @@ from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.from_text import text_matrix
-from clumpcli.reading.matrices.recognition import may_be_matrix, names_ends
+from clumpcli.reading.matrices.from_text import read_text_matrix
+from clumpcli.reading.matrices.recognition import is_edge_list_header, may_be_matrix
 from clumpcli.reading.text import bulk
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
@@ -111,10 +111,10 @@ def read(document: Document, context: Context) -> Rows:
     sample = _sniff(lines, context)
     comment = sample.comment
     if may_be_matrix(sample.rows, context) and not (
-        comment and names_ends(comment.text.lstrip("#% ").replace(",", " ").split())
+        comment and is_edge_list_header(comment.text.lstrip("#% ").replace(",", " ").split())
     ):
         blocks, again = tee(_from_line(blocks, sample.first_line))
-        if rows := text_matrix(again, sample.records, sample.rows, context):
+        if rows := read_text_matrix(again, sample.records, sample.rows, context):
             return rows
         del again
     layout = find_layout(sample.rows, comment, context)

@@ -1,1 +1,1 @@
-"""Matrices -> rows of arcs: tables of text, and arrays of numbers."""
+"""Turning matrices, as tables of text or arrays of numbers, into rows of arcs."""

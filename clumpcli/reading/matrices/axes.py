@@ -1,4 +1,4 @@
-"""The two axes of a matrix -> nodes. Names are matched by name, never by position."""
+"""Mapping a matrix's rows and columns to nodes. Named axes are matched by name, not position."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,14 +11,14 @@ from clumpcli.findings import Findings
 from clumpcli.notes import Count, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.framing import r_spelling
+from clumpcli.reading.matrices.framing import r_column_name
 from clumpcli.support.arrays import Ints, labelled, strings, to_arrow
 from clumpcli.support.sorting import index_type
 from clumpcli.wording import counted, listed, quoted
 
 
 class Axes(NamedTuple):
-    """A node for each row and column; -1 where it is left out."""
+    """The node of each row and of each column, or -1 for one that is left out."""
 
     rows: Ints
     columns: Ints
@@ -40,7 +40,7 @@ def numbered_axes(size: int, context: Context) -> Axes:
 def _supra_axes(
     rows: Sequence[str | None], columns: Sequence[str | None], context: Context
 ) -> Axes:
-    """Blocks go by position; names count only if every block repeats them."""
+    """Number a supra-adjacency matrix by position. Use its names if every block repeats them."""
     names, layers = [name for name in rows if name is not None], context.options.supra or 1
     if names != [name for name in columns if name is not None]:
         raise context.error("--supra needs the same names, in the same order, on both axes")
@@ -59,14 +59,14 @@ def _supra_axes(
     return Axes(row_places, column_places)
 
 
-def _respelt(
+def _match_columns_to_rows(
     columns: Sequence[str | None], rows: set[str], options: ReadOptions, notes: Notes
 ) -> list[str | None]:
-    """Columns take the spelling of the rows, where R or --ignore-case makes them one."""
-    spellings = {r_spelling(name): name for name in rows}
-    if len(spellings) < len(rows):
-        spellings = {}
-    if mangled := [name for name in columns if name not in rows and name in spellings]:
+    """Rename columns after their rows, where R changed the name or --ignore-case equates them."""
+    by_r_name = {r_column_name(name): name for name in rows}
+    if len(by_r_name) < len(rows):
+        by_r_name = {}
+    if mangled := [name for name in columns if name not in rows and name in by_r_name]:
         notes.add(
             "r-names",
             f"matched columns as R spells them, such as {quoted(mangled[0])}, to their rows",
@@ -75,25 +75,25 @@ def _respelt(
     return [
         name
         if name is None or name in rows
-        else spellings.get(name) or folded.get(name.casefold(), name)
+        else by_r_name.get(name) or folded.get(name.casefold(), name)
         for name in columns
     ]
 
 
 def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], context: Context) -> Axes:
-    """None stands for a row or column that is no node."""
+    """Match the rows and columns by name. None marks a row or column that is not a node."""
     if context.options.supra:
         return _supra_axes(rows, columns, context)
     on_rows = {name for name in rows if name is not None}
-    columns = _respelt(columns, on_rows, context.options, context.notes)
+    columns = _match_columns_to_rows(columns, on_rows, context.options, context.notes)
     on_columns = {name for name in columns if name is not None}
     for kind, names in ("rows", rows), ("columns", columns):
-        if twice := [
+        if repeated := [
             name for name, uses in Counter(names).items() if name is not None and uses > 1
         ]:
             raise context.error(
-                f"two {kind} are named {quoted(twice[0])}; rename one, or pass --supra L if they "
-                "are layers"
+                f"two {kind} are named {quoted(repeated[0])}; rename one, or pass --supra L if "
+                "they are layers"
             )
     if not on_rows & on_columns:
         folded = [{name.casefold() for name in axis if name} for axis in (rows, columns)]
@@ -119,7 +119,8 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
     return Axes(row_codes, column_codes, strings(nodes))
 
 
-def note_no_arcs(blanks: int, diagonal: int, notes: Notes, found: Findings) -> None:
+def note_skipped_cells(blanks: int, diagonal: int, notes: Notes, found: Findings) -> None:
+    """Add notes on the blank and diagonal cells that were skipped, and count the self-loops."""
     if blanks:
         notes.add("empty-cells", "read {} as no arc", count=Count(blanks, "empty or NA cell"))
     if diagonal:

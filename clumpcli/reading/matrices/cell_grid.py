@@ -18,19 +18,22 @@ NEWLINE, SPACE, TAB = map(ord, "\n \t")
 
 
 @kernel("u1[:] i8 u1[:] i4[:] i8[:]", starts_as_python=True)
-def _split_cells(data: Ints, mark: int, texts: Ints, bounds: Ints, starts: Ints) -> int:
-    """Whether every line holds something. A space as `mark` stands for any run of blanks."""
-    other_mark = TAB if mark == SPACE else mark
+def _split_cells(data: Ints, delimiter: int, texts: Ints, bounds: Ints, starts: Ints) -> int:
+    """Split the lines into cells. Return 0 if a line has no content, and otherwise 1.
+
+    A space as the delimiter stands for any run of spaces and tabs.
+    """
+    other_delimiter = TAB if delimiter == SPACE else delimiter
     filled = cells = lines = cell_start = 0
     has_content = False
     for place in range(len(data)):
         byte = data[place]
-        if byte != mark and byte != other_mark and byte != NEWLINE:
+        if byte != delimiter and byte != other_delimiter and byte != NEWLINE:
             texts[np.uint64(filled)] = byte
             filled += 1
             has_content = has_content | ((byte != SPACE) & (byte != TAB))
             continue
-        if mark != SPACE or filled > cell_start:
+        if delimiter != SPACE or filled > cell_start:
             cells += 1
             bounds[np.uint64(cells)] = cell_start = filled
         if byte == NEWLINE:
@@ -44,7 +47,7 @@ def _split_cells(data: Ints, mark: int, texts: Ints, bounds: Ints, starts: Ints)
 class Cells(NamedTuple):
     lines: Ints
     texts: pa.Array  # row after row
-    starts: Ints  # of each row in `texts`, then the end
+    starts: Ints  # where each row starts in `texts`, and then where the last one ends
 
     @classmethod
     def of_records(cls, records: Sequence[Record]) -> "Cells":
@@ -54,13 +57,15 @@ class Cells(NamedTuple):
 
     @classmethod
     def of_block(cls, block: Block, delimiter: str) -> "Cells | None":
-        """None where the full rules are needed: for quotes, comments and empty rows."""
+        """Split a block quickly. Return None if quotes, comments or empty rows need `Splitter`."""
         data = block.data
         if any(mark in data for mark in (b'"', b"#", b"%", b"\x0b", b"\x0c")):
             return None
-        lines, runs = block.line_count, delimiter == BLANKS
-        most = lines + data.count(delimiter.encode()) + (data.count(b"\t") if runs else 0)
-        texts, bounds = np.empty(len(data), np.uint8), np.zeros(most + 1, np.int32)
+        lines, splits_at_blanks = block.line_count, delimiter == BLANKS
+        max_cells = (
+            lines + data.count(delimiter.encode()) + (data.count(b"\t") if splits_at_blanks else 0)
+        )
+        texts, bounds = np.empty(len(data), np.uint8), np.zeros(max_cells + 1, np.int32)
         starts = np.zeros(lines + 1, np.int64)
         if not _split_cells(np.frombuffer(data, np.uint8), ord(delimiter), texts, bounds, starts):
             return None
@@ -87,7 +92,7 @@ class Grid:
         return len(self.lines)
 
     def row(self, index: int) -> list[str]:
-        """Without empty cells at the end."""
+        """Return a row's cells, without the empty ones at its end."""
         at = int(np.searchsorted(self.first_rows, index, "right")) - 1
         start, end = self.blocks[at].starts[index - self.first_rows[at] :][:2].tolist()
         cells = list(map(str.strip, self.blocks[at].texts[start:end].to_pylist()))
@@ -98,7 +103,7 @@ class Grid:
         return cells
 
     def column(self, index: int) -> list[str]:
-        """Empty where a row is too short."""
+        """Return a column's cells, with "" where a row is too short."""
         cells = []
         for _, texts, starts in self.blocks:
             is_there = starts[:-1] + index < starts[1:]

@@ -1,4 +1,4 @@
-"""A matrix of text -> rows of arcs. Its numbers follow the rules for any weight."""
+"""Turning a matrix of text into rows of arcs. Its numbers are parsed like any other weights."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,12 +8,12 @@ from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import Problem, RowBatch, convert
 from clumpcli.reading.cells.weights import is_blank
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.axes import Axes, named_axes, note_no_arcs, numbered_axes
+from clumpcli.reading.matrices.axes import Axes, named_axes, note_skipped_cells, numbered_axes
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.filled_cells import filled_cells
 from clumpcli.reading.matrices.framing import MatrixFrame
 from clumpcli.reading.matrices.recognition import as_float
-from clumpcli.reading.matrices.totals import EXAMINED, find_totals
+from clumpcli.reading.matrices.totals import LINES_CHECKED, find_totals
 from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import TEXT, Ints, select, string, to_numpy
 from clumpcli.support.arrow import call, cast
@@ -24,6 +24,7 @@ from clumpcli.wording import counted, quoted
 def _totals(
     grid: Grid, frame: MatrixFrame, rows: Sequence[str], columns: Sequence[str]
 ) -> tuple[set[int], set[int]]:
+    """Return the positions of the rows, and of the columns, that are totals."""
     top, left = frame.first_row, frame.first_column
     above = [
         cells[left:]
@@ -33,7 +34,7 @@ def _totals(
     beside = [grid.column(index)[top:] for index in range(left)]
 
     def captions(lines: Sequence[Sequence[str]], names: Sequence[str]) -> list[str]:
-        """The other label of a row or column that has two."""
+        """Return the second label of each row or column, or "" where it has only one."""
         return [
             next((line[at] for line in lines if line[at] != name), "")
             for at, name in enumerate(names)
@@ -42,26 +43,28 @@ def _totals(
     def each_row() -> Iterator[Sequence[str]]:
         return (
             grid.row(top + at)[left:]
-            for at in range(min(EXAMINED, len(rows)))
+            for at in range(min(LINES_CHECKED, len(rows)))
             if rows[at] in columns
         )
 
     def each_column() -> Iterator[Sequence[str]]:
         return (
             grid.column(left + at)[top:]
-            for at in range(min(EXAMINED, len(columns)))
+            for at in range(min(LINES_CHECKED, len(columns)))
             if columns[at] in rows
         )
 
-    in_rows = find_totals(rows, captions(beside, rows), set(columns), each_column)
-    in_columns = find_totals(columns, captions(above, columns), set(rows), each_row)
-    if frame.row_names is None and not (in_rows and in_columns):  # the rest would not be square
+    total_rows = find_totals(rows, captions(beside, rows), set(columns), each_column)
+    total_columns = find_totals(columns, captions(above, columns), set(rows), each_row)
+    if frame.row_names is None and not (
+        total_rows and total_columns
+    ):  # the rest would not be square
         return set(), set()
-    return in_rows, in_columns
+    return total_rows, total_columns
 
 
 def _axes(grid: Grid, frame: MatrixFrame, context: Context) -> Axes:
-    """For the rows and columns from the frame's first."""
+    """Return the node of each row and column of the frame, leaving out totals and footnotes."""
     top, left = frame.first_row, frame.first_column
     columns = (
         list(frame.column_names[left:])
@@ -81,21 +84,23 @@ def _axes(grid: Grid, frame: MatrixFrame, context: Context) -> Axes:
             "skipped {} of titles, notes or second names",
             count=Count(skipped, context.origin.row_word),
         )
-    in_rows, in_columns = _totals(grid, frame, rows, columns)
+    total_rows, total_columns = _totals(grid, frame, rows, columns)
     if totals := [
         f"{kind} {quoted(names[at])}"
-        for kind, names, places in (("row", rows, in_rows), ("column", columns, in_columns))
+        for kind, names, places in (("row", rows, total_rows), ("column", columns, total_columns))
         for at in sorted(places)
     ]:
         context.notes.add("totals", f"dropped the totals in {', '.join(totals)}")
     if frame.column_names is None:
-        places = numbered_axes(frame.size - len(in_rows), context).rows
-        places = np.append(places, [-1] * len(in_rows)).astype(places.dtype)
+        places = numbered_axes(frame.size - len(total_rows), context).rows
+        places = np.append(places, [-1] * len(total_rows)).astype(places.dtype)
         return Axes(places, places)
 
-    row_names: list[str | None] = [None if at in in_rows else name for at, name in enumerate(rows)]
+    row_names: list[str | None] = [
+        None if at in total_rows else name for at, name in enumerate(rows)
+    ]
     column_names: list[str | None] = [
-        None if at in in_columns else name for at, name in enumerate(columns)
+        None if at in total_columns else name for at, name in enumerate(columns)
     ]
     if "" in row_names:
         raise context.error(
@@ -110,11 +115,9 @@ def _axes(grid: Grid, frame: MatrixFrame, context: Context) -> Axes:
 
 
 def _refuse_short_rows(grid: Grid, frame: MatrixFrame, axes: Axes, origin: Origin) -> None:
-    """A lower triangle may stop early. Any other short row has lost unknown cells."""
-    widths, size = (
-        grid.widths[frame.first_row :] - frame.first_column,
-        frame.size - frame.first_column,
-    )
+    """Refuse short rows, except in a lower triangle, as it is unknown which cells they lack."""
+    widths = grid.widths[frame.first_row :] - frame.first_column
+    size = frame.size - frame.first_column
     is_triangle = np.isin(widths - np.arange(len(widths)), [0, 1]) | (widths >= size)
     is_lower = (is_triangle | (axes.rows < 0)).all() and widths[0] <= 1
     if not is_lower and (is_short := (widths < size) & (axes.rows >= 0)).any():
@@ -126,8 +129,11 @@ def _refuse_short_rows(grid: Grid, frame: MatrixFrame, axes: Axes, origin: Origi
 
 
 def _require_diagonal(grid: Grid, frame: MatrixFrame, origin: Origin) -> None:
-    """Without names, a triangle that lacks its diagonal looks like a whole one, a node short."""
-    rows = [grid.row(frame.first_row + at) for at in range(min(EXAMINED, frame.size))]
+    """Refuse a triangle without row names that seems to lack its diagonal.
+
+    It would otherwise be misread as a complete triangle with one node fewer.
+    """
+    rows = [grid.row(frame.first_row + at) for at in range(min(LINES_CHECKED, frame.size))]
     is_lower = all(len(cells) == at + 1 for at, cells in enumerate(rows))
     is_upper = all(not any(cells[:at]) and len(cells) > at for at, cells in enumerate(rows))
     if (is_lower or is_upper) and len({as_float(cells[at]) for at, cells in enumerate(rows)}) > 1:
@@ -138,7 +144,7 @@ def _require_diagonal(grid: Grid, frame: MatrixFrame, origin: Origin) -> None:
 
 
 def _long_rows(cells: Cells, sources: Ints, left: int, size: int) -> Iterator[Problem]:
-    """Only empty cells may follow the last column: anything else has shifted the row."""
+    """Yield a problem for each row with text after the last column, a sign of shifted cells."""
     for row in np.flatnonzero((np.diff(cells.starts) > left + size) & (sources >= 0)):
         beyond = cells.texts[cells.starts[row] + left + size : cells.starts[row + 1]]
         if any(map(str.strip, beyond.to_pylist())):
@@ -150,7 +156,10 @@ def _long_rows(cells: Cells, sources: Ints, left: int, size: int) -> Iterator[Pr
 def _block_rows(
     cells: Cells, first_row: int, left: int, axes: Axes, context: Context
 ) -> tuple[RowBatch, int, int]:
-    """Also the numbers of blank cells and of self-loops. `first_row` counts from the frame's."""
+    """Return a block's arcs, and its numbers of blank cells and of self-loops.
+
+    `first_row` is the block's first row, counted from the first row of the frame.
+    """
     places = first_row + np.arange(len(cells.lines))
     sources = np.where(places >= 0, axes.rows.take(places, mode="clip"), -1)
     targets = np.append(np.full(left, -1), axes.columns)
@@ -170,13 +179,10 @@ def _block_rows(
 
 
 def matrix_rows(grid: Grid, frame: MatrixFrame, context: Context) -> Iterator[RowBatch]:
-    names = (
-        "names on both axes"
-        if frame.row_names
-        else "column names"
-        if frame.column_names
-        else "no names"
-    )
+    if frame.row_names:
+        names = "names on both axes"
+    else:
+        names = "column names" if frame.column_names else "no names"
     context.recognise(f"a matrix with {names}", is_matrix=True)
     if context.options.read_as is None:
         context.found.guessed.append("shape")
@@ -194,4 +200,4 @@ def matrix_rows(grid: Grid, frame: MatrixFrame, context: Context) -> Iterator[Ro
     for batch, more_blanks, more_loops in ordered_map(convert_block, range(len(grid.blocks))):
         blanks, loops = blanks + more_blanks, loops + more_loops
         yield batch
-    note_no_arcs(blanks, loops, context.notes, context.found)
+    note_skipped_cells(blanks, loops, context.notes, context.found)

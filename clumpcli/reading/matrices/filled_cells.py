@@ -9,66 +9,72 @@ from clumpcli.reading.matrices.cell_grid import Cells
 from clumpcli.support.arrays import Ints, Mask, short_texts, take, text_bounds, text_bytes
 from clumpcli.support.jit import kernel
 
-# What a byte shows about its cell. A cell is 0 if that is all that its bytes show.
+# Each byte has a flag, or none. A cell is 0 if its bytes' flags combine to exactly ZERO.
 ZERO, DIGIT, OTHER = 1, 2, 4
-SHOWS = np.full(256, OTHER, np.uint8)
-SHOWS[list(b".,eE+ ")] = 0
-SHOWS[list(b"123456789")] = DIGIT
-SHOWS[ord("0")] = ZERO
+BYTE_FLAGS = np.full(256, OTHER, np.uint8)
+BYTE_FLAGS[list(b".,eE+ ")] = 0
+BYTE_FLAGS[list(b"123456789")] = DIGIT
+BYTE_FLAGS[ord("0")] = ZERO
 ROW, COLUMN, IS_WORD = range(3)
 
 
 class FilledCells(NamedTuple):
-    rows: Ints  # of the block
-    columns: Ints  # of the grid
-    is_word: Mask  # without a digit
+    rows: Ints  # counted within the block
+    columns: Ints  # counted within the grid
+    is_word: Mask  # whether the cell has no digit
     texts: pa.Array
-    diagonal: pa.Array  # its cells that are not 0
+    diagonal: pa.Array  # the diagonal cells that are not 0
 
 
 @kernel("u1[:] i4[:] i8[:] i4[:] i4[:] u1[:] i4[::] u1[:] i4[:] i8[:]", starts_as_python=True)
-def _pick(
+def _pick_filled(
     data: Ints,
     bounds: Ints,
     starts: Ints,
     sources: Ints,
     targets: Ints,
-    shows: Ints,
+    byte_flags: Ints,
     found: Ints,
     texts: Ints,
     ends: Ints,
     diagonal: Ints,
 ) -> int:
-    """Returns how many cells it put in `found` and `texts`."""
+    """Copy the cells that may be arcs to `found` and `texts`, and return how many there are."""
     count = filled = 0
     for row in range(len(sources)):
         width = min(starts[row + 1] - starts[row], len(targets)) if sources[row] >= 0 else 0
         for column in range(width):
-            cell, shown, end = np.uint64(starts[row] + column), 0, filled
+            cell, flags, end = np.uint64(starts[row] + column), 0, filled
             for place in range(bounds[cell], bounds[cell + np.uint64(1)]):
                 texts[np.uint64(end)] = byte = data[np.uint64(place)]
-                shown, end = shown | shows[byte], end + 1
-            if shown == ZERO or targets[column] < 0:
+                flags, end = flags | byte_flags[byte], end + 1
+            if flags == ZERO or targets[column] < 0:
                 continue
             if targets[column] == sources[row]:
                 diagonal[row] = cell
                 continue
             at = np.uint64(count)
             found[ROW, at], found[COLUMN, at] = row, column
-            found[IS_WORD, at] = shown & (ZERO | DIGIT) == 0
+            found[IS_WORD, at] = flags & (ZERO | DIGIT) == 0
             count, filled = count + 1, end
             ends[np.uint64(count)] = filled
     return count
 
 
 def filled_cells(cells: Cells, sources: Ints, targets: Ints) -> FilledCells:
-    """Given the node of each row of the block and each column of the grid, or -1 for none."""
+    """Return the cells of a block that may be arcs.
+
+    `sources` has the node of each row of the block, and `targets` that of each column of the grid.
+    -1 stands for no node.
+    """
     data, bounds = text_bytes(cells.texts), text_bounds(cells.texts).astype(np.int32, copy=False)
     nodes = sources.astype(np.int32), targets.astype(np.int32)
     found = np.empty((3, len(cells.texts)), np.int32)
     texts, ends = np.empty(len(data), np.uint8), np.zeros(len(bounds), np.int32)
     diagonal = np.full(len(sources), -1, np.int64)
-    count = _pick(data, bounds, cells.starts, *nodes, SHOWS, found, texts, ends, diagonal)
+    count = _pick_filled(
+        data, bounds, cells.starts, *nodes, BYTE_FLAGS, found, texts, ends, diagonal
+    )
     rows, columns, is_word = found[:, :count]
     loops = take(cells.texts, diagonal[diagonal >= 0])
     return FilledCells(rows, columns, is_word > 0, short_texts(ends[: count + 1], texts), loops)

@@ -1,4 +1,4 @@
-"""Lines of text -> a matrix, if they are one."""
+"""Reading lines of text as a matrix, if they are one."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.entries import matrix_rows
 from clumpcli.reading.matrices.framing import LABEL_COLUMNS, find_frame
-from clumpcli.reading.matrices.recognition import SURELY_MATRIX, is_value
+from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, is_value
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
@@ -22,7 +22,11 @@ WIDE = 100
 def _without_comments(
     records: Iterable[Record], first: Record, width: int, context: Context
 ) -> list[Record]:
-    """A marked line as wide as the matrix is its header, or a row whose name has that mark."""
+    """Drop the comments.
+
+    A line that starts with # or % is kept if it is as wide as the matrix and is either the header
+    or a row whose name starts with that character.
+    """
     kept = []
     for record in records:
         if not record.fields and not record.marked:
@@ -34,7 +38,7 @@ def _without_comments(
             continue
         elif (
             record.line == first.line - 1
-            and width >= SURELY_MATRIX
+            and width >= SURE_MATRIX_WIDTH
             and all(map(is_value, first.fields[1:]))
         ):
             names = (
@@ -68,10 +72,13 @@ def _whole_grid(blocks: Iterable[Block], first: Record, width: int, context: Con
     return Grid(parts)
 
 
-def text_matrix(
+def read_text_matrix(
     blocks: Iterable[Block], records: list[Record], rows: list[Record], context: Context
 ) -> Rows | None:
-    """`records` are the first lines, and `rows` those of them that are not comments."""
+    """Return the arcs of the matrix, or None if the text is not a matrix.
+
+    `records` are the first lines, and `rows` are those of them that are not comments.
+    """
     guessed, last = context.found.delimiter, rows[-1]
     # Runs of blanks would swallow the empty cells between tabs.
     if guessed == BLANKS and context.options.delimiter is None and last.text.count("\t") > 1:
@@ -93,9 +100,9 @@ def text_matrix(
         )
     else:
         is_possible = not all(row.marked for row in rows) and all(row.fields for row in rows[:2])
-    if is_possible and (
-        frame := find_frame(grid := _whole_grid(blocks, rows[0], width, context), context)
-    ):
-        return matrix_rows(grid, frame, context)
+    if is_possible:
+        grid = _whole_grid(blocks, rows[0], width, context)
+        if frame := find_frame(grid, context):
+            return matrix_rows(grid, frame, context)
     context.found.delimiter = guessed
     return None

@@ -1,4 +1,4 @@
-"""Arrays of numbers -> rows of arcs: a matrix, a stack of them, or the paper's tensor.
+"""Turning arrays into rows of arcs: a matrix, a stack of matrices, or the paper's tensor.
 
 Entry [i, j] is the arc from i to j. Nodes and layers count from 1, as in the paper.
 """
@@ -14,7 +14,7 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.rows import Parts, RowBatch, Rows, convert
 from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.axes import Axes, note_no_arcs, numbered_axes
+from clumpcli.reading.matrices.axes import Axes, note_skipped_cells, numbered_axes
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.support.arrays import Ints, numbered, to_arrow
@@ -72,17 +72,20 @@ def entry_rows(
     axes: Axes,
     context: Context,
     layers: Sequence[Ints] = (),
-    nan_is_gap: bool = True,
+    nan_is_blank: bool = True,
 ) -> Iterator[RowBatch]:
-    """`places` are rows and columns; `layers`, if any, those of the two ends."""
+    """Yield the arcs for matrix entries, whose row and column indices are in `places`.
+
+    `layers`, if given, holds the layer indices of the sources and of the targets.
+    """
     _require_real(values, context.origin)
     with np.errstate(over="ignore", invalid="ignore"):
         weight = values.astype(np.float64, copy=False)
     source, target = axes.rows.take(places[0]), axes.columns.take(places[1])
     is_entry = (source >= 0) & (target >= 0) & (weight != 0)
     is_loop = is_entry & (source == target) & (not layers or layers[0] == layers[1])
-    is_gap = np.isnan(weight) & nan_is_gap
-    note_no_arcs(
+    is_gap = np.isnan(weight) & nan_is_blank
+    note_skipped_cells(
         int((is_gap & is_entry & ~is_loop).sum()),
         int((is_loop & ~is_gap).sum()),
         context.notes,
@@ -98,7 +101,7 @@ def entry_rows(
 
 
 def _edge_rows(array: Array, context: Context) -> Iterator[RowBatch]:
-    if layout := typed_layout(None, _spelt(array[:SAMPLE_LINES]), context):
+    if layout := typed_layout(None, _sample_rows(array[:SAMPLE_LINES]), context):
         columns = {
             index: to_arrow(
                 array[:, index].astype(np.float64 if array.dtype.kind == "f" else np.int64)
@@ -108,12 +111,13 @@ def _edge_rows(array: Array, context: Context) -> Iterator[RowBatch]:
         yield from convert_typed(layout, [columns], context)
 
 
-def _spelt(rows: Array) -> list[list[object]]:
+def _sample_rows(rows: Array) -> list[list[object]]:
+    """Return the rows as lists, with whole numbers as ints so that they print like ids."""
     return [[int(x) if float(x).is_integer() else x for x in row] for row in rows.tolist()]
 
 
 def array_rows(
-    array: Array | Sparse, context: Context, nan_is_gap: bool = True
+    array: Array | Sparse, context: Context, nan_is_blank: bool = True
 ) -> Iterator[RowBatch]:
     shape, options = tuple(array.shape), context.options
     context.origin.row_word = "row"
@@ -132,7 +136,7 @@ def array_rows(
     context.recognise(f"{kind} of shape {' x '.join(map(str, shape))}", is_matrix=True)
     if isinstance(array, Sparse):
         return entry_rows(
-            array[1:3], array.values, numbered_axes(shape[0], context), context, (), nan_is_gap
+            array[1:3], array.values, numbered_axes(shape[0], context), context, (), nan_is_blank
         )
     _require_real(array, context.origin)
     if len(shape) == 3:
@@ -142,20 +146,18 @@ def array_rows(
         count * BYTES_PER_ARC, f"{context.origin.name}: its {count:,} arcs", "drop the lightest"
     )
     index = np.nonzero(array)
-    places, layers = (
-        (index[0], index[1 if len(shape) == 2 else 2]),
-        index[1::2] if len(shape) > 2 else (),
-    )
+    places = index[0], index[1 if len(shape) == 2 else 2]
+    layers = index[1::2] if len(shape) > 2 else ()
     if layers:
         layers = layers[0], layers[-1]
         context.declared.layers = numbered(array.shape[1]).to_pylist()
     return entry_rows(
-        places, array[index], numbered_axes(array.shape[0], context), context, layers, nan_is_gap
+        places, array[index], numbered_axes(array.shape[0], context), context, layers, nan_is_blank
     )
 
 
 def variable_parts(arrays: Mapping[str, Array | Sparse], texts: Mapping[str, list[str]]) -> Parts:
-    """The variables of a file. `texts` may name their nodes or layers."""
+    """Return a part for each array in a file. The variables in `texts` may name nodes or layers."""
 
     def names_for(count: int | None, kind: str, context: Context) -> dict[str, str]:
         fitting = [

@@ -1,1 +1,1 @@
-"""Python objects as input."""
+"""Reading Python objects: arrays, tables and graphs."""

@@ -1,4 +1,4 @@
-"""pandas DataFrames."""
+"""Reading pandas DataFrames, as edge lists or as matrices."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -16,8 +16,8 @@ from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import named_axes
 from clumpcli.reading.matrices.numeric import entry_rows
-from clumpcli.reading.matrices.recognition import SURELY_MATRIX
-from clumpcli.reading.matrices.totals import EXAMINED, find_totals
+from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH
+from clumpcli.reading.matrices.totals import LINES_CHECKED, find_totals
 from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.support.arrays import strings
@@ -38,7 +38,7 @@ def _frame_column(series: pd.Series, role: str) -> pa.Array:
 
 
 def _is_matrix(frame: pd.DataFrame, options: ReadOptions) -> bool:
-    """Numbers, with names that both axes share."""
+    """Return whether to read a matrix: by default, if it is numeric and its axes share names."""
     if options.read_as or options.columns:
         return options.read_as == "matrix"
     if len(frame) < 2 or frame.select_dtypes(["number", "bool"]).shape != frame.shape:
@@ -70,15 +70,15 @@ def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
         ) from None
 
     def lines(table: NDArray[Any]) -> Callable[[], Iterator[Sequence[str]]]:
-        return lambda: (list(map(str, line)) for line in table[:EXAMINED].tolist())
+        return lambda: (list(map(str, line)) for line in table[:LINES_CHECKED].tolist())
 
-    in_rows = find_totals(rows, rows, set(columns), lines(values.T))
-    in_columns = find_totals(columns, columns, set(rows), lines(values))
-    if totals := [rows[at] for at in in_rows] + [columns[at] for at in in_columns]:
+    total_rows = find_totals(rows, rows, set(columns), lines(values.T))
+    total_columns = find_totals(columns, columns, set(rows), lines(values))
+    if totals := [rows[at] for at in total_rows] + [columns[at] for at in total_columns]:
         context.notes.add("totals", f"dropped the totals in {listed(dict.fromkeys(totals))}")
     axes = named_axes(
-        [None if at in in_rows else name for at, name in enumerate(rows)],
-        [None if at in in_columns else name for at, name in enumerate(columns)],
+        [None if at in total_rows else name for at, name in enumerate(rows)],
+        [None if at in total_columns else name for at, name in enumerate(columns)],
         context,
     )
     places = np.nonzero(values)
@@ -89,7 +89,7 @@ def read_frame(frame: pd.DataFrame, context: Context) -> Iterator[RowBatch]:
     if _is_matrix(frame, context.options):
         if (
             isinstance(frame.columns, pd.RangeIndex)
-            and len(frame) < SURELY_MATRIX
+            and len(frame) < SURE_MATRIX_WIDTH
             and not context.options.read_as
         ):
             remedy = 'pass read_as="matrix" or frame.to_numpy() for a matrix, or columns= for edges'
@@ -103,9 +103,11 @@ def read_frame(frame: pd.DataFrame, context: Context) -> Iterator[RowBatch]:
     rows = top.where(top.notna(), None).to_numpy().tolist()
     if layout := typed_layout(None if is_unnamed else list(map(str, frame.columns)), rows, context):
         columns = {at: _frame_column(frame.iloc[:, at], role) for at, role in layout.used.items()}
-        parts = chunk_slices(len(frame), BATCH_ROWS)
+        chunks = chunk_slices(len(frame), BATCH_ROWS)
         yield from convert_typed(
-            layout, ({at: c[part] for at, c in columns.items()} for part in parts), context
+            layout,
+            ({at: column[chunk] for at, column in columns.items()} for chunk in chunks),
+            context,
         )
         for end in ("source", "target") if context.origin.is_layer else ():
             context.declared.node_objects |= {

@@ -1,6 +1,6 @@
-"""Every kind of Python object: how it is told, and what reads it.
+"""Choosing the reader for a Python object.
 
-Objects are told by their class's name, so no library is imported before its object arrives.
+Objects are recognised by class name, so a library is never imported just to test for its types.
 """
 
 from collections.abc import Callable
@@ -20,7 +20,7 @@ from clumpcli.reading.objects.libraries import read_igraph, read_networkx, read_
 ObjectReader = Callable[[Any, Context], Rows]
 
 
-def _is_from(data: object, package: str, name: str) -> bool:
+def _is_instance_by_name(data: object, package: str, name: str) -> bool:
     return any(
         kind.__module__.split(".")[0] == package and kind.__name__ == name
         for kind in type(data).__mro__
@@ -30,13 +30,13 @@ def _is_from(data: object, package: str, name: str) -> bool:
 def _read_array(array: NDArray[Any], context: Context) -> Rows:
     context.row_format.weighted = array.dtype != np.bool_
     filled = array.filled(0) if hasattr(array, "filled") else array
-    return array_rows(np.asarray(filled), context, nan_is_gap=False)
+    return array_rows(np.asarray(filled), context, nan_is_blank=False)
 
 
 def _read_sparse(matrix: Any, context: Context) -> Rows:
     context.row_format.weighted = matrix.dtype != np.bool_
     context.origin.require_room_for_nodes(max(matrix.shape))
-    return array_rows(Sparse.of(matrix), context, nan_is_gap=False)
+    return array_rows(Sparse.of(matrix), context, nan_is_blank=False)
 
 
 def _read_stream(table: Any, context: Context) -> Rows:
@@ -48,15 +48,15 @@ def reader_for(data: object) -> tuple[str, ObjectReader]:
         return "array", _read_array
     if hasattr(data, "tocoo"):
         return "sparse matrix", _read_sparse
-    if _is_from(data, "pandas", "DataFrame"):
+    if _is_instance_by_name(data, "pandas", "DataFrame"):
         from clumpcli.reading.objects.frame import read_frame
 
         return "DataFrame", read_frame
-    if _is_from(data, "networkx", "Graph"):
+    if _is_instance_by_name(data, "networkx", "Graph"):
         return "networkx graph", read_networkx
-    if _is_from(data, "igraph", "Graph"):
+    if _is_instance_by_name(data, "igraph", "Graph"):
         return "igraph graph", read_igraph
-    if _is_from(data, "pymnet", "MultilayerNetwork"):
+    if _is_instance_by_name(data, "pymnet", "MultilayerNetwork"):
         return "pymnet network", read_pymnet
     if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "dtype"):
         return "Arrow table", _read_stream

@@ -1,4 +1,4 @@
-"""networkx, igraph and pymnet networks."""
+"""Reading networkx, igraph and pymnet networks."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -21,7 +21,10 @@ PAIR_ORDERS = {
 
 
 def _take_pair_order(context: Context) -> int:
-    """1 if `columns` says that nodes are (node, layer), -1 for (layer, node), and else 0."""
+    """Return 1 if `columns` says that nodes are (node, layer), -1 for (layer, node), or else 0.
+
+    If it states such an order, remove that from the option and keep only its role=name items.
+    """
     items = [item.strip() for item in (context.options.columns or "").split(",")]
     order = PAIR_ORDERS.get(
         tuple(item for item in items if "=" not in item and item != "weight"), 0
@@ -37,10 +40,10 @@ def _rows(
 ) -> Rows:
     context.origin.row_word, layers = "edge", dict[Any, str]()
     if order:
-        if odd := [node for node in nodes if not isinstance(node, tuple) or len(node) != 2]:
+        if non_pairs := [node for node in nodes if not isinstance(node, tuple) or len(node) != 2]:
             raise context.error(
-                f"the node {quoted(str(odd[0]))} is not a pair of a node and a layer; correct "
-                "it, or drop columns="
+                f"the node {quoted(str(non_pairs[0]))} is not a pair of a node and a layer; "
+                "correct it, or drop columns="
             )
         names = labels_for((node[::order][1] for node in nodes), context.declared.layer_objects)
         layers = dict(zip(nodes, names, strict=True))
@@ -70,7 +73,7 @@ def read_networkx(graph: Any, context: Context) -> Rows:
 
 
 def read_igraph(graph: Any, context: Context) -> Rows:
-    """Vertices go by their names where those are unique, and else by their indices."""
+    """Read an igraph graph. Label vertices by name if the names are unique, or else by index."""
     names = graph.vs["name"] if "name" in graph.vs.attributes() else []
     nodes = names if len(set(names) - {None}) == graph.vcount() else list(range(graph.vcount()))
     edges = ((nodes[edge.source], nodes[edge.target], edge.attributes()) for edge in graph.es)
@@ -78,14 +81,14 @@ def read_igraph(graph: Any, context: Context) -> Rows:
 
 
 def read_pymnet(network: Any, context: Context) -> Rows:
-    """With several aspects, a layer is a tuple. Couplings are arcs, as pymnet lists them."""
+    """Read a pymnet network, with its couplings as arcs. Several aspects make a layer a tuple."""
     edges: list[Edge] = []
     for source, target, *layers, weight in network.edges:
         if layers:
-            here, there = (
+            source_layer, target_layer = (
                 tuple(layers[end::2]) if len(layers) > 2 else layers[end] for end in (0, 1)
             )
-            source, target = (source, here), (target, there)
+            source, target = (source, source_layer), (target, target_layer)
         edges.append((source, target, {"weight": weight}))
     context.row_format.weighted = any(attributes["weight"] != 1 for _, _, attributes in edges)
     nodes = dict.fromkeys(end for edge in edges for end in edge[:2])

@@ -1,4 +1,4 @@
-"""Labels for a caller's own objects, which results hand back."""
+"""Text labels for the caller's node and layer objects, so that results can return the objects."""
 
 import itertools
 from collections.abc import Iterable
@@ -7,7 +7,10 @@ from clumpcli.reading.cells.labels import clean
 
 
 def labels_for(objects: Iterable[object], originals: dict[str, object]) -> list[str]:
-    """1 and "1" are two nodes, and so get two labels."""
+    """Return a label for each object, and record the object under it in `originals`.
+
+    Unequal objects that print alike, such as 1 and "1", get different labels.
+    """
     labels = []
     for item in objects:
         label = base = clean(str(item)) or repr(item)
