@@ -1,4 +1,5 @@
-"""Any input -> `Network`. `inputs` is the way in, and each room imports only those before it:
+"""Reading any input into a `Network`. The entry point is `inputs.read_network`.
 
+Each subpackage imports only those before it:
 text -> cells -> columns -> arcs -> matrices -> formats -> objects
 """

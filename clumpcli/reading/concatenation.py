@@ -1,7 +1,7 @@
-"""Many small edge lists with one header, handed to the ordinary reader as one text.
+"""Reading many small edge lists that share a header as one text.
 
-Alone, such a file costs milliseconds of guessing and microseconds of reading. Only files too plain
-to be read in two ways are concatenated, and in any doubt each is read alone.
+Read alone, such a file takes milliseconds to guess its layout and microseconds to parse. Only files
+too plain to be ambiguous are concatenated. If any check fails, each file is read alone.
 """
 
 import hashlib
@@ -39,11 +39,14 @@ PLAIN_BYTES = (string.ascii_letters + string.digits + "_.+-\r\n").encode()
 class Concatenation(NamedTuple):
     arcs: Arcs
     context: Context
-    rows: Ints  # how many each file has
+    rows: Ints  # the number of rows in each file
 
 
 def small_text(source: Source, largest_bytes: int) -> bytes:
-    """Empty for any other kind of input. A failure is left for the ordinary reader to report."""
+    """Return the bytes of a small CSV, TSV or text file, or b"" for any other input.
+
+    A file that cannot be opened also gives b"", so that the ordinary reader reports the error.
+    """
     if source.data is None and source.path.endswith(SUFFIXES):
         with suppress(OSError, ValueError):
             status = os.stat(source.path)
@@ -54,7 +57,7 @@ def small_text(source: Source, largest_bytes: int) -> bytes:
 
 
 def plain_header(data: bytes) -> bytes | None:
-    """The first line, if it and the rows are plain."""
+    """Return the header line, or None unless it and the rows hold only plain characters."""
     if not (header := PLAIN_HEADER.match(data)) or len(data) == header.end():
         return None
     return None if data[header.end() :].translate(None, PLAIN_BYTES + header[1]) else header[0]
@@ -63,7 +66,10 @@ def plain_header(data: bytes) -> bytes | None:
 def read_concatenated(
     header: bytes, texts: Sequence[bytes], options: ReadOptions
 ) -> Concatenation | None:
-    """None unless every line is an arc, every column has a role, and nothing needs a note."""
+    """Parse the texts as one file.
+
+    Return None unless every line is an arc, every column has a role, and nothing needs a note.
+    """
     bodies = [text[len(header) :] + b"\n" * (not text.endswith(b"\n")) for text in texts]
     rows = np.array([body.count(b"\n") for body in bodies])
     text = b"".join([header, *bodies])
@@ -75,15 +81,17 @@ def read_concatenated(
     except InputError:
         return None
     found, names = context.found, re.split("[,\t]", header.decode().strip())
-    is_named = found.header and "columns" not in found.guessed and all(map(role_of, names))
-    is_whole = not (
+    has_known_columns = found.header and "columns" not in found.guessed and all(map(role_of, names))
+    is_plain_list = not (
         found.ignored_columns or context.direction.is_stated or context.row_format.is_matrix
     )
-    is_sound = is_named and is_whole and not context.notes and len(arcs.source) == rows.sum()
-    return Concatenation(arcs, context, rows) if is_sound else None
+    is_usable = (
+        has_known_columns and is_plain_list and not context.notes and len(arcs.source) == rows.sum()
+    )
+    return Concatenation(arcs, context, rows) if is_usable else None
 
 
-def _some_rows(arcs: Arcs, start: int, end: int) -> Arcs:
+def _slice_rows(arcs: Arcs, start: int, end: int) -> Arcs:
     return replace(
         arcs,
         source=arcs.source[start:end],
@@ -98,16 +106,16 @@ def _some_rows(arcs: Arcs, start: int, end: int) -> Arcs:
 def stack_concatenated(
     names: Sequence[str], files: Sequence[Source], context: Context, hashed: bool = False
 ) -> ParsedInput | None:
-    """A layer of each file, or None if they cannot all be concatenated."""
+    """Stack the files, one layer each, or return None if they cannot all be concatenated."""
     if len(files) < FEWEST_FILES:
         return None
     texts, header = [], None
     for file in files:
         texts.append(small_text(file, LARGEST_LAYER_BYTES))
-        own_header = plain_header(texts[-1])
-        if own_header is None or header not in (None, own_header):
+        file_header = plain_header(texts[-1])
+        if file_header is None or header not in (None, file_header):
             return None
-        header = own_header
+        header = file_header
     assert header
     concatenated = read_concatenated(header, texts, context.options)
     if concatenated is None or concatenated.arcs.has_layers:
@@ -116,7 +124,9 @@ def stack_concatenated(
     for name, file, text, rows in zip(names, files, texts, concatenated.rows.tolist(), strict=True):
         digest = hashlib.sha256(text).hexdigest() if hashed else None
         found = replace(concatenated.context.found, sha256=digest)
-        own = replace(concatenated.context, origin=Origin(file.name), found=found)
-        inputs.append(ParsedInput(name, _some_rows(concatenated.arcs, start, start + rows), own))
+        file_context = replace(concatenated.context, origin=Origin(file.name), found=found)
+        inputs.append(
+            ParsedInput(name, _slice_rows(concatenated.arcs, start, start + rows), file_context)
+        )
         start += rows
     return ParsedInput("", stack(inputs, context), context)

@@ -1,4 +1,4 @@
-"""What the stages of reading hand to each other about one input."""
+"""The state that the stages of reading share about one input."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,9 +17,9 @@ from clumpcli.support.arrays import numbered
 class RowFormat:
     """What a format says about its rows."""
 
-    is_matrix: bool = False  # its shape says which nodes exist, where a list has only its arcs
-    has_layers: bool = True  # false where its rows name a layer only because they all must
-    weighted: bool | None = None  # None means: if there is a column of weights
+    is_matrix: bool = False  # a matrix also defines the nodes that have no arcs
+    has_layers: bool = True  # false if the layer in its rows is only a placeholder
+    weighted: bool | None = None  # None leaves it to be decided from the weights that are read
     optional_weights: bool = False  # a row without a weight has weight 1
     fixed_decimal: str | None = None
     # The roles of unnamed columns, by the number of columns. An empty order forbids a guess.
@@ -32,7 +32,7 @@ class StatedDirection:
 
     is_stated: bool = False
     is_undirected: bool = False
-    has_parallel_edges: bool = False  # a-b and b-a are one undirected edge twice
+    has_parallel_edges: bool = False  # undirected a-b and b-a count as a repeated edge
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Declarations:
     layers: Sequence[str] = ()  # in order
     node_names: dict[str, str] = field(default_factory=dict)  # by id
     layer_names: dict[str, str] = field(default_factory=dict)
-    node_objects: dict[str, object] = field(default_factory=dict)  # a Python caller's, by label
+    node_objects: dict[str, object] = field(default_factory=dict)  # the caller's objects, by label
     layer_objects: dict[str, object] = field(default_factory=dict)
 
 
@@ -59,7 +59,8 @@ class Context:
     row_format: RowFormat = field(default_factory=RowFormat)
     direction: StatedDirection = field(default_factory=StatedDirection)
     declared: Declarations = field(default_factory=Declarations)
-    seems_network: bool = False  # if not, a failure may only mean that this sheet holds remarks
+    # While this is false, an error may only mean that the sheet or file holds something else.
+    seems_network: bool = False
 
     @property
     def decimal(self) -> str | None:
@@ -69,7 +70,7 @@ class Context:
         return self.origin.error(message, line)
 
     def recognise(self, shape: str, is_matrix: bool = False) -> None:
-        """Record that the input does hold a network, of this shape."""
+        """Record that the input holds a network, and describe its shape."""
         self.found.shape, self.seems_network, self.row_format.is_matrix = shape, True, is_matrix
 
     def number_nodes(self, count: int) -> None:
@@ -78,7 +79,7 @@ class Context:
         self.declared.numbered_nodes, self.declared.nodes = count, numbered(count)
 
     def for_part(self, name: str) -> "Context":
-        """Start afresh, for one of the sheets, variables or members of this input."""
+        """Return a new context for one sheet, variable or member of this input."""
         origin = Origin(name, is_member=self.origin.is_member)
         found = replace(self.found, guessed=list(self.found.guessed))
         return Context(origin, self.options, found, Notes(self.notes))

@@ -1,6 +1,7 @@
-"""Many small edge lists with one header, read as the separate blocks of one network.
+"""Reading many small edge lists that share a header as the separate blocks of one network.
 
-A file to which any rule applies is left out, to be read alone and get its notes.
+A file with a self-loop, a repeated arc or anything else that needs a rule is marked as not sound.
+The caller then reads it alone, so that it gets its notes.
 """
 
 from collections.abc import Sequence
@@ -19,27 +20,32 @@ from clumpcli.reading.concatenation import read_concatenated
 from clumpcli.support.arrays import Floats, Ints, Mask, matches, take
 from clumpcli.support.sorting import factorize
 
-LIGHTEST = 1e-60  # as a share of the largest weight, which no weighting refuses
+MIN_WEIGHT_RATIO = 1e-60  # every weighting accepts a weight this small relative to the largest
 
 
 @dataclass
 class DisjointUnion:
-    """Each block has nodes and layers of its own, and weights divided by its largest."""
+    """A network with a block for each file.
+
+    Each block has its own nodes and layers, and its weights are divided by its largest weight.
+    """
 
     network: Network
     block_of_node: Ints
     block_of_layer: Ints
-    heaviest: Floats
-    is_sound: Mask  # whether a block is what reading its file alone gives
+    heaviest: Floats  # each block's largest weight, before that division
+    is_sound: Mask  # whether each block equals the result of reading its file alone
     notes: list[list[Note]]
 
 
-def _own_codes(
+def _codes_per_file(
     labels: pa.Array, ends: Sequence[Ints], file: Ints, files: int
 ) -> tuple[pa.Array, Ints, Ints, Mask]:
-    """Labels file by file, in order; their files; codes for `ends`; and whether that order holds.
+    """Give each file its own sorted copy of the labels that it uses.
 
-    A file's labels go by number if all are integers, whatever those of the others are.
+    Return those labels, the file of each, the new codes of `ends`, and whether each file's labels
+    are in the order that reading it alone gives. They may not be if its labels are all integers,
+    and so sort by number, while another file has text labels.
     """
     order = label_order(labels)
     rank = np.argsort(order)
@@ -58,11 +64,11 @@ def read_disjoint_union(
     (arcs, context, rows), count = concatenated, len(texts)
     weight = np.ones(len(arcs.source)) if arcs.weight is None else arcs.weight
     file = np.arange(count).repeat(rows)
-    nodes, block_of_node, node, nodes_hold = _own_codes(
+    nodes, block_of_node, node, nodes_in_order = _codes_per_file(
         arcs.nodes, (arcs.source, arcs.target), file, count
     )
     ends = arcs.source_layer, arcs.target_layer
-    layers, block_of_layer, layer, layers_hold = _own_codes(arcs.layers, ends, file, count)
+    layers, block_of_layer, layer, layers_in_order = _codes_per_file(arcs.layers, ends, file, count)
     cells, vertices = factorize([layer.astype(np.int64) * len(nodes) + node])
     layer_of, node_of = np.divmod(cells, len(nodes))
     source, target = np.split(vertices, 2)
@@ -85,8 +91,12 @@ def read_disjoint_union(
             notes[place].append(one_way_note(is_matrix=False))
     first_rows = np.cumsum(rows) - rows
     heaviest = np.maximum(np.maximum.reduceat(weight, first_rows), SMALLEST)
-    unit = heaviest[block_of_layer[layer_of[pairs.tail]]]
-    pairs = replace(pairs, forward=pairs.forward / unit, backward=pairs.backward / unit)
+    normalising_weight = heaviest[block_of_layer[layer_of[pairs.tail]]]
+    pairs = replace(
+        pairs,
+        forward=pairs.forward / normalising_weight,
+        backward=pairs.backward / normalising_weight,
+    )
     sequence = np.arange(len(layers))
     network = Network(
         "",
@@ -99,6 +109,6 @@ def read_disjoint_union(
         bool(context.row_format.weighted),
         options.undirected,
     )
-    is_sound = nodes_hold & layers_hold & (linked + two_way == rows)
-    is_sound &= np.minimum.reduceat(weight, first_rows) / heaviest >= LIGHTEST
+    is_sound = nodes_in_order & layers_in_order & (linked + two_way == rows)
+    is_sound &= np.minimum.reduceat(weight, first_rows) / heaviest >= MIN_WEIGHT_RATIO
     return DisjointUnion(network, block_of_node, block_of_layer, heaviest, is_sound, notes)

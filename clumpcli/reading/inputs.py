@@ -1,4 +1,4 @@
-"""The way in: files or Python objects -> `Network`."""
+"""The entry point of the reader, which turns files or Python objects into a `Network`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -35,7 +35,7 @@ def _read_source(source: Source, hashed: bool, context: Context) -> Rows | Parts
 
 
 def _is_folder_of_layers(source: Source) -> bool:
-    """Folders named key=value divide one table."""
+    """Return whether each file is a layer. Subfolders named key=value partition one table."""
     files = source.files()
     return bool(files) and "=" not in os.path.relpath(os.path.dirname(files[0].path), source.path)
 
@@ -68,7 +68,7 @@ def _stack_files(files: Sequence[Source], context: Context, hashed: bool) -> Par
 
 
 def _stack_folder(files: Sequence[Source], context: Context) -> ParsedInput:
-    """Unlike files that are named, those that hold no network are skipped."""
+    """Stack a folder's files, skipping any without a network, which `_stack_files` refuses."""
     if parsed := stack_concatenated(layer_names([file.name for file in files]), files, context):
         return parsed
     readers = {file.name: partial(_read_source, file, False) for file in files}
@@ -76,7 +76,7 @@ def _stack_folder(files: Sequence[Source], context: Context) -> ParsedInput:
 
 
 def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> ParsedInput:
-    """`key` is given for one layer of several."""
+    """Parse any kind of input. `key` is its key or position, if it is one layer of several."""
     if (
         isinstance(data, list | tuple)
         and data
@@ -117,7 +117,7 @@ def _read(data: Any, options: ReadOptions, hashed: bool, key: object = None) -> 
 def read_network(
     data: Any, options: ReadOptions, names: LabelNames | None = None, hashed: bool = False
 ) -> Network:
-    """`data` is a `Source`, or what `read_edges` takes. `hashed` records a file's SHA-256."""
+    """Read a `Source`, or anything that `read_edges` takes. `hashed` records a file's SHA-256."""
     names = load_names(options) if names is None else names
     _, arcs, context = _read(data, options, hashed)
     if options.part is not None and not (

@@ -13,7 +13,7 @@ class Origin:
     name: str
     row_word: str = "line"  # what its rows are called: line, row or edge
     is_layer: bool = False  # it is one item of a dict or list of layers
-    is_member: bool = False  # it lies in an archive, so --part has already been used
+    is_member: bool = False  # it is in an archive, so --part was used up in choosing it
 
     def where(self, line: int) -> str:
         return f"{self.name}, {self.row_word} {line}"
@@ -27,11 +27,11 @@ class Origin:
 
     @contextmanager
     def blaming_damage(self, kind: str) -> Iterator[None]:
-        """Report any failure of a library as a damaged file. They fail in too many ways to list."""
+        """Report any exception as a damaged file, since libraries fail in too many ways to list."""
         try:
             yield
         except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
             raise
-        except BaseException as error:  # a panic in Rust is no `Exception`
+        except BaseException as error:  # a panic in Rust is not an `Exception`
             cause = f"the {kind} data is truncated or damaged ({one_line(error)})"
             raise self.error(f"{cause}; save it again") from None
