@@ -8,8 +8,8 @@ from types import ModuleType
 
 from clumpcli.wording import quoted
 
-# How libraries and threads fail to start under a limit on address space.
-NO_ROOM = re.compile("failed to map segment|[Cc]annot allocate memory|can't start new thread")
+# What libraries and threads report when a limit on address space stops them from starting.
+OUT_OF_MEMORY = re.compile("failed to map segment|[Cc]annot allocate memory|can't start new thread")
 
 
 class InputError(ValueError):
@@ -21,16 +21,16 @@ class InputWarning(UserWarning):
 
 
 def one_line(error: BaseException) -> str:
-    """What a library or the system gave as its reason."""
+    """Return the first line of the error's reason, at most 200 characters long."""
     reason = getattr(error, "strerror", None) or str(error).strip() or type(error).__name__
     return reason.splitlines()[0][:200]
 
 
 def describe(error: Exception, about: str | None = None) -> str:
-    """Any failure as a message. An `InputError` already says what it is about."""
+    """Return a message for the error, prefixed with `about`. An `InputError` gets no prefix."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, MemoryError) or NO_ROOM.search(str(error)):
+    if isinstance(error, MemoryError) or OUT_OF_MEMORY.search(str(error)):
         message = "out of memory; lower --jobs, ask for less at once, or raise the limit"
     elif os.environ.get("CLUMP_TRACEBACK"):
         raise error
@@ -42,15 +42,15 @@ def describe(error: Exception, about: str | None = None) -> str:
 def choose(
     flag: str, value: object, valid: Iterable[str], aliases: Mapping[str, str] | None = None
 ) -> str:
-    """The main name of `value`, or an error that lists the valid ones."""
+    """Return the canonical name for `value`, or raise an error that lists the valid names."""
     names = list(valid)
     name = str(value).strip().lower().replace("_", "-")
-    spellings = {known.replace("_", "-"): known for known in names} | dict(aliases or {})
-    if name in spellings:
-        return spellings[name]
+    canonical = {known.replace("_", "-"): known for known in names} | dict(aliases or {})
+    if name in canonical:
+        return canonical[name]
     import difflib
 
-    close = difflib.get_close_matches(name, spellings, n=1)
+    close = difflib.get_close_matches(name, canonical, n=1)
     hint = f" (did you mean {close[0]}?)" if close else ""
     raise InputError(
         f"{flag} {quoted(str(value))} is unknown{hint}; choose from {', '.join(names)}"

@@ -1,9 +1,9 @@
-"""The small pieces from which messages are written."""
+"""Helpers for writing messages."""
 
 import re
 from collections.abc import Iterable
 
-# Controls, line separators, overrides of the writing direction, and what is not Unicode text.
+# Control characters, line separators, bidirectional overrides, surrogates and noncharacters.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -12,7 +12,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def quoted(text: str, limit: int = 60) -> str:
-    """Users' text inside a message: short, on one line, without control characters."""
+    """Quote a user's text for a message, truncating it and escaping control characters."""
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
@@ -23,12 +23,12 @@ def listed(texts: Iterable[str], limit: int = 12) -> str:
 
 
 def pasteable(text: str) -> str:
-    """The value of a suggested flag, whole and safe in a shell."""
+    """Quote a suggested flag's value in full, so that it is safe to paste into a shell."""
     return "'" + printable(text).replace("'", "'\"'\"'") + "'"
 
 
 def printable(text: str) -> str:
-    """Control characters spelt out, so that text cannot drive a terminal or break a row."""
+    """Escape control characters, so that the text cannot control a terminal or break a row."""
     return UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
@@ -37,6 +37,6 @@ def capital(text: str) -> str:
 
 
 def joined(words: Iterable[str]) -> str:
-    """As in "a, b and c"."""
+    """Join the words as in "a, b and c"."""
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last

@@ -13,24 +13,25 @@ from clumpcli.support.progress import watched_by
 from clumpcli.wording import printable
 
 COMPARISON_FAILED, BAD_INPUT = 1, 2
-# Quick runs show no bar, and so never import it.
+# Runs shorter than this show no progress bar, and so never import rich.
 BAR_DELAY_SECONDS = 0.5
-WORD = r"(?:--?[a-z][\w-]* (?!--))?(?:(?<![a-z])'[^']*'|\S)+ *"
+# A word, a quoted string, or a flag with its value: text that `wrapped` keeps on one line.
+UNBREAKABLE = r"(?:--?[a-z][\w-]* (?!--))?(?:(?<![a-z])'[^']*'|\S)+ *"
 
 
 def is_terminal(stream: IO[str] | None) -> bool:
     return stream is not None and stream.isatty()
 
 
-def _columns(terminal: IO[str]) -> int:
+def _terminal_width(terminal: IO[str]) -> int:
     given = os.environ.get("COLUMNS", "")
     return (int(given) if given.isdecimal() else os.get_terminal_size(terminal.fileno())[0]) or 80
 
 
 def wrapped(line: str, width: int) -> str:
-    """At words, but never within a flag and its value, which may be pasted."""
+    """Wrap a line between words, keeping each flag with its value so that it can be pasted."""
     lines = [""]
-    for word in re.findall(WORD, line):
+    for word in re.findall(UNBREAKABLE, line):
         if lines[-1] and len(lines[-1] + word.rstrip()) > width:
             lines.append("  ")
         lines[-1] += word
@@ -76,7 +77,7 @@ class Console:
         self._bar.update(self._bar.task_ids[0], completed=done, total=total)
 
     def clear_bar(self) -> None:
-        """Before anything else is printed. The next report brings the bar back."""
+        """Remove the progress bar before printing. The next progress report brings it back."""
         if self._bar is not None:
             self._bar.stop()
             self._bar, self._stage = None, ""
@@ -86,7 +87,7 @@ class Console:
         with suppress(AttributeError, OSError):
             lines = list(map(printable, text.split("\n")))
             if is_terminal(sys.stderr):
-                width = _columns(sys.stderr)
+                width = _terminal_width(sys.stderr)
                 lines = [wrapped(line, width) if len(line) > width else line for line in lines]
             sys.stderr.write("\n".join(lines) + "\n")
 

@@ -23,15 +23,15 @@ def _run(given: Given, console: Console) -> int:
     output.check([*paths, *reading.label_files])
     network = read_network(source, reading)
     console.notes(network.typed_notes)
-    found = explain_node(network, given["node"], given["layer"], request)
-    console.notes(found.notes)
+    explanation = explain_node(network, given["node"], given["layer"], request)
+    console.notes(explanation.notes)
     if output.format != "table":
-        output.write([found.triangles], console)
+        output.write([explanation.triangles], console)
         return 0
     from clumpcli.writing.pages import show_explanation
 
     with output.page(console) as page:
-        show_explanation(page, found, output.style(uncut=request.order.top is not None))
+        show_explanation(page, explanation, output.style(all_rows=request.order.top is not None))
     return 0
 
 

@@ -1,4 +1,4 @@
-"""What we add to Typer: a default command, flags from options, grouped help and exit codes."""
+"""Extensions to Typer: a default command, flags built from options, grouped help, exit codes."""
 
 import inspect
 import os
@@ -15,37 +15,40 @@ from clumpcli.options.declaration import Given, Option
 from clumpcli.options.running import JOBS, QUIET, VERBOSE
 from clumpcli.support.threads import using_threads
 
-# What `clump -h` shows, and what a command's -h adds if it has more than a few flags.
-FIRST_FLAGS = [
+# `clump -h` shows TOP_LEVEL_FLAGS. A command's -h shows only COMMON_FLAGS if the command has
+# more than FEW_FLAGS parameters.
+TOP_LEVEL_FLAGS = [
     *"--weighting --class --scale --top --null --columns --undirected --stack".split(),
     *"--output --plot".split(),
 ]
 COMMON_FLAGS = [
-    *FIRST_FLAGS,
+    *TOP_LEVEL_FLAGS,
     *"--node --layer --sort --density --jumps --span --seed --negative --window --format".split(),
     *"--wide --report --expect --shared-layers".split(),
 ]
 FEW_FLAGS = 15
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
-# In the first release these words could only be files, so a file of that name still wins.
+# These were not commands in the first release, so an existing file of that name takes precedence.
 NEWER_COMMANDS = ("help", "cite", "multiplex")
 
 
 class Subcommand(NamedTuple):
-    """A command as the command line needs it."""
+    """A command's name, help text, options and the function that runs it."""
 
     name: str
-    help: str  # ending in its examples
+    help: str  # ends with an "Examples:" section
     options: Sequence[Option]
     run: Callable[[Given, Console], int]  # returns the exit code; FILE arguments are under "files"
     files: str | None = "Edge lists, matrices or graph files; - is stdin."  # None if it takes none
 
 
-def _note_brevity(ctx: Any, args: list[str]) -> None:
+def _detect_brief_help(ctx: Any, args: list[str]) -> None:
     ctx.meta["brief"] = "-h" in args and "--help" not in args
 
 
 class DefaultGroup(TyperGroup):
+    """A group that runs its `default` command when the arguments name no other."""
+
     default = "compute"
 
     def _refuse_mistyped(self, ctx: Any, word: str) -> None:
@@ -55,26 +58,30 @@ class DefaultGroup(TyperGroup):
             ctx.fail(f"{word!r} is no command and no file; did you mean `clump {command}`?")
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        own = {*self.commands, *(flag for param in self.get_params(ctx) for flag in param.opts)}
+        known = {*self.commands, *(flag for param in self.get_params(ctx) for flag in param.opts)}
         first = args[0] if args else ""
         if first in NEWER_COMMANDS and os.path.isfile(first):
-            own.discard(first)
+            known.discard(first)
         elif first == "help":
             args = [*args[1:], "--help"] if args[1:] else ["-h"]
         is_word = bool(args) and args[0].isalpha() and not ctx.resilient_parsing
-        if is_word and args[0] not in own and not os.path.exists(args[0]):
+        if is_word and args[0] not in known and not os.path.exists(args[0]):
             self._refuse_mistyped(ctx, args[0])
-        if args[0] not in own if args else not (self.no_args_is_help or ctx.resilient_parsing):
+        if args:
+            use_default = args[0] not in known
+        else:
+            use_default = not (self.no_args_is_help or ctx.resilient_parsing)
+        if use_default:
             args = [self.default, *args]
-        _note_brevity(ctx, args or ["-h"])
+        _detect_brief_help(ctx, args or ["-h"])
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        """The default command's flags are the program's own, as far as a user can tell."""
+        """Also list the default command's flags, since they work without naming the command."""
         super().format_options(ctx, formatter)
         if ctx.parent is None:
             command: Any = self.commands[self.default]
-            command.format_flags(ctx, formatter, FIRST_FLAGS if ctx.meta.get("brief") else None)
+            command.format_flags(ctx, formatter, TOP_LEVEL_FLAGS if ctx.meta.get("brief") else None)
 
     def shell_complete(self, ctx: Any, incomplete: str) -> list[Any]:
         found = super().shell_complete(ctx, incomplete)
@@ -84,7 +91,10 @@ class DefaultGroup(TyperGroup):
 
 
 class GroupedCommand(TyperCommand):
-    """Plain help: rich's takes longer than a small run, and treats brackets as markup."""
+    """A command with plain-text help, in sections.
+
+    Help from rich takes longer than a small run, and treats brackets as markup.
+    """
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         is_brief = ctx.meta.get("brief") and len(self.params) > FEW_FLAGS
@@ -106,7 +116,7 @@ class GroupedCommand(TyperCommand):
 
 
 def _as_parameter(declared: Option) -> inspect.Parameter:
-    """Return the option as Typer wants it. Defaults are left to the option, so they stay None."""
+    """Return a Typer parameter for the option. Its default is None: the option applies its own."""
     kind, placeholder = declared.kind, declared.usage.split()[-1]
 
     def complete(incomplete: str) -> list[str]:

@@ -9,7 +9,7 @@ from clumpcli.options.declaration import Given
 from clumpcli.options.generating import ErdosRenyi, SmallWorld
 from clumpcli.options.running import output_options
 
-EDGE_FORMATS = ("csv", "tsv", "parquet", "xlsx")  # those that we read back
+EDGE_FORMATS = ("csv", "tsv", "parquet", "xlsx")  # the formats that clump can read back
 ER_HELP = """Erdos-Renyi: every arc between two node-layers with probability P.
 
 Examples:

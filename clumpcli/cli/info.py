@@ -29,7 +29,7 @@ INFO_FORMATS = ("table", "json", "jsonl", "csv", "tsv")
 def _summaries(
     paths: list[str], reading: ReadOptions, thresholding: Thresholding, console: Console
 ) -> Iterator["Summary"]:
-    """Notes on a single file are printed at once. Those on several are merged, and come last."""
+    """Summarise each network. Print one file's notes at once; merge several files' at the end."""
     from clumpcli.cli.paths import sources_for
     from clumpcli.measures.summary import summarise
     from clumpcli.models.thresholds import thresholded
@@ -41,7 +41,7 @@ def _summaries(
     for source in sources:
         try:
             network = thresholded(read_network(source, reading, names), thresholding)
-        except Exception as error:  # one file must not take the others down
+        except Exception as error:  # report it, and go on to the other files
             console.error(describe(error, source.name))
             continue
         notes.add(network.typed_notes, network.name)
@@ -59,16 +59,18 @@ def _run(given: Given, console: Console) -> int:
     paths = gather_paths(given["files"], None, *reading.label_files)
     output = Output.parse(given).on_stdout_as("table")
     output.check([*paths, *reading.label_files])
-    chosen = choose("--format", output.format, INFO_FORMATS)
+    format_name = choose("--format", output.format, INFO_FORMATS)
     summaries = _summaries(paths, reading, thresholding, console)
-    if chosen == "table":
+    if format_name == "table":
         with output.page(console) as page:
             for summary in summaries:
                 show_summary(page, summary)
-    elif chosen in ("csv", "tsv"):
+    elif format_name in ("csv", "tsv"):
         output.write((summary.as_table() for summary in summaries), console)
-    elif found := [summary.as_dict() for summary in summaries]:
-        lines = [json.dumps(found, indent=2)] if chosen == "json" else map(json.dumps, found)
+    elif entries := [summary.as_dict() for summary in summaries]:
+        lines = (
+            [json.dumps(entries, indent=2)] if format_name == "json" else map(json.dumps, entries)
+        )
         with opened(output.path) as stream:
             stream.write("".join(f"{line}\n" for line in lines).encode())
     return 0

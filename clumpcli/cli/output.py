@@ -37,22 +37,22 @@ class Output(OutputOptions):
 
     def on_stdout_as(self, format_name: str) -> "Output":
         """Give standard output this format, unless `--format` names another."""
-        is_open = self.path is None and self.given_format is None
-        return replace(self, given_format=format_name) if is_open else self
+        is_unspecified = self.path is None and self.given_format is None
+        return replace(self, given_format=format_name) if is_unspecified else self
 
     def check(self, inputs: Iterable[str | None], others: Iterable[str | None] = ()) -> None:
-        """Before the work starts. `others` are the run's further outputs."""
+        """Check the output paths and format before any work. `others` are further output paths."""
         from clumpcli.writing.destination import check_outputs
 
         outputs = [path for path in (self.path, *others) if path is not None]
         check_outputs(outputs, filter(None, inputs))
-        _ = self.format
+        _ = self.format  # raises if no format can be chosen
 
-    def style(self, uncut: bool = False, run: "RunFacts | None" = None) -> "Style":
+    def style(self, all_rows: bool = False, run: "RunFacts | None" = None) -> "Style":
         from clumpcli.writing.style import Style
 
-        is_cut = self.on_terminal and self.given_format is None and not uncut
-        limit = TERMINAL_ROWS if is_cut else None
+        is_truncated = self.on_terminal and self.given_format is None and not all_rows
+        limit = TERMINAL_ROWS if is_truncated else None
         name = "" if self.path in (None, os.devnull) else Path(self.path or "").stem
         return Style(self.digits, self.raw_labels, self.on_terminal, limit, run, name)
 
@@ -62,7 +62,7 @@ class Output(OutputOptions):
         from clumpcli.writing.destination import opened
         from clumpcli.writing.dispatch import write
 
-        def clear_of_the_bar() -> Iterator["pa.Table"]:
+        def tables_after_clearing_bar() -> Iterator["pa.Table"]:
             for table in tables:
                 if self.on_terminal and self.format != "table":
                     console.clear_bar()
@@ -71,7 +71,7 @@ class Output(OutputOptions):
 
         style = style or self.style()
         with opened(self.path) as stream:
-            write(clear_of_the_bar(), stream, self.format, style)
+            write(tables_after_clearing_bar(), stream, self.format, style)
         console.notes(style.notes)
 
     @contextmanager

@@ -8,7 +8,7 @@ from clumpcli.reading.text.source import Source
 
 
 def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:
-    """One for each network."""
+    """Return a source for each network: one for each path, or with `stack` one for them all."""
     sources = list(map(Source, paths))
     return [Source.stacked(sources)] if stack else sources
 
@@ -16,7 +16,10 @@ def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:
 def gather_paths(
     files: list[str] | None, files_from: str | None = None, *others: str | None
 ) -> list[str]:
-    """`others` are further inputs that might ask for stdin."""
+    """Return the FILE arguments, followed by the paths listed in `files_from`.
+
+    `others` are the command's other inputs. At most one of all these may be stdin.
+    """
     paths = list(files or ())
     if [*paths, files_from, *others].count("-") > 1:
         raise InputError("stdin can be read only once; name - once")

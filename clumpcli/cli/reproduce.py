@@ -50,7 +50,7 @@ def _tables(given: Given, console: Console) -> int:
             output.write([paper.as_table(cells)], console)
             console.notes(Note("comparison", line) for line in paper.findings(cells))
     except BrokenPipeError:
-        pass  # the verdict stands
+        pass  # the exit code must still report the comparison
     return COMPARISON_FAILED if any(cell.status == paper.DIFFERS for cell in cells) else 0
 
 
@@ -65,9 +65,9 @@ def _figures(given: Given, console: Console) -> int:
     require_matplotlib("reproduce figures")
     make_folder(folder)
     stems = {number: os.path.join(folder, f"figure{number}") for number in drawings.FIGURES}
-    verdicts = os.path.join(folder, "claims.csv")
+    claims_path = os.path.join(folder, "claims.csv")
     suffixes = ".png", ".svg", ".csv"
-    check_outputs([verdicts, *(stem + end for stem in stems.values() for end in suffixes)], [])
+    check_outputs([claims_path, *(stem + end for stem in stems.values() for end in suffixes)], [])
 
     data = experiments.run(seed)
     for number in track("Drawing", stems, len(stems)):
@@ -77,18 +77,18 @@ def _figures(given: Given, console: Console) -> int:
         save_figure(figure, f"{stems[number]}.svg")
         with opened(f"{stems[number]}.csv") as stream:
             data[number].to_csv(stream, index=False)
-    found = claims.judge(data, seed)
-    with opened(verdicts) as stream:
-        found.to_csv(stream, index=False)
+    verdicts = claims.judge(data, seed)
+    with opened(claims_path) as stream:
+        verdicts.to_csv(stream, index=False)
     console.notes(
         [Note("written", f"wrote six figures as PNG, SVG and CSV, and claims.csv, to {folder}")]
     )
     try:
         with Output().page(console) as page:
-            claims.show(page, found)
+            claims.show(page, verdicts)
     except BrokenPipeError:
-        pass  # the verdict stands
-    return COMPARISON_FAILED if (found["verdict"] == claims.FAILS).any() else 0
+        pass  # the exit code must still report the comparison
+    return COMPARISON_FAILED if (verdicts["verdict"] == claims.FAILS).any() else 0
 
 
 TABLE_OUTPUT = output_options(tuple(FORMATS), "table, the paper's layout")

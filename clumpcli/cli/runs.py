@@ -38,44 +38,37 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """Making one checks everything that can be checked without reading a network."""
+    """A run. The constructor checks everything that can be checked without reading a network."""
 
     def __init__(self, command: TableCommand, given: Given, console: Console) -> None:
-        reading, output, batch = (
-            ReadOptions.parse(given),
-            Output.parse(given),
-            BatchOptions.parse(given),
-        )
+        reading, output = ReadOptions.parse(given), Output.parse(given)
+        batch = BatchOptions.parse(given)
         if batch.output_dir and output.path:
             raise InputError("-o and --output-dir exclude each other")
         Columns.parse(reading.columns)
-        side_inputs = [batch.files_from, batch.expect, *reading.label_files]
-        self.reading, self.batch, self.console, self.jobs = (
-            reading,
-            batch,
-            console,
-            JOBS.read(given),
-        )
-        # With a folder, nothing goes to stdout.
+        other_inputs = [batch.files_from, batch.expect, *reading.label_files]
+        self.reading, self.batch, self.console = reading, batch, console
+        self.jobs = JOBS.read(given)
+        # With --output-dir, nothing goes to stdout.
         self.output = output if batch.output_dir is None else replace(output, path=os.devnull)
-        paths = gather_paths(given["files"], *side_inputs)
+        paths = gather_paths(given["files"], *other_inputs)
         self.inputs = sources_for(paths, reading.stack)
         self.expectation = self._expectation(command)
         self.facts = RunFacts(self._request(command, given), reading)
-        self.file_notes = BatchNotes(len(self.inputs), console.verbose, self._tell)
+        self.file_notes = BatchNotes(len(self.inputs), console.verbose, self._report_notes)
         self.label_hashes: dict[str, str] = {}
         self.names = load_names(reading, self.label_hashes)
         self.side_outputs = self._side_outputs()
         self.folder = self._folder()
-        self.records: list[dict[str, Any]] = []
-        # On a screen, notes wait until the long tables have gone by.
-        self.holds_notes = (
+        self.manifest_entries: list[dict[str, Any]] = []
+        # On a terminal, notes are printed late, so that long tables do not scroll them away.
+        self.defers_notes = (
             len(self.inputs) == 1 and self.output.on_terminal and self.output.format == "table"
         )
-        self.held_notes: list[Note] = []
+        self.deferred_notes: list[Note] = []
         results = self.folder.results.values() if self.folder else ()
         self.output.check(
-            [*paths, *side_inputs], [batch.manifest, batch.plot, batch.report, *results]
+            [*paths, *other_inputs], [batch.manifest, batch.plot, batch.report, *results]
         )
 
     @property
@@ -104,7 +97,7 @@ class Run:
         return request
 
     def _settings(self) -> dict[str, Any]:
-        """All that decides a result, apart from its input."""
+        """Return everything that determines a result, apart from the input network."""
         options = self.request.as_dict() | asdict(self.reading)
         options |= {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
         options["with_filename"] = self.batch.with_filename
@@ -137,7 +130,7 @@ class Run:
 
     def execute(self) -> int:
         batch = self.batch
-        # A list may hold any number of files, and its table should keep one shape.
+        # --files-from may list only one file. The table names the file even then.
         is_list = (len(self.inputs) > 1 or batch.files_from is not None) and not self.folder
         is_hashed = bool(batch.manifest or self.folder)
         with_filename, is_summarised = batch.with_filename or is_list, batch.report is not None
@@ -151,33 +144,38 @@ class Run:
             with closing(outcomes):
                 self._write(self._tables(outcomes))
         finally:
-            self.file_notes.finish()  # a run that stops early still owes its warnings
+            self.file_notes.finish()  # print the warnings even if the run stops early
         return self._finish()
 
     def _with_shared_weight(self, job: Job) -> Request:
-        """Find the largest weight. This reads every input once more, so a pipe's bytes are kept."""
+        """Return the request with the largest weight of all the inputs as its normalising weight.
+
+        This reads every input an extra time, so the bytes of a pipe are kept.
+        """
         self.inputs = [source.rereadable() for source in self.inputs]
         largest = largest_weight(job, self.inputs, self.jobs, self.batch.scheduler)
         if largest:
             text = f"divided every weight by {largest:.12g}, the largest of all the files"
-            self._tell([Note("shared-weight", text)])
+            self._report_notes([Note("shared-weight", text)])
         return self.request.changed(max_weight=largest)
 
-    def _tell(self, notes: Iterable[Note]) -> None:
+    def _report_notes(self, notes: Iterable[Note]) -> None:
         notes = list(notes)
         if self.side_outputs:
             self.side_outputs.remember(notes)
-        self.held_notes += notes
-        if not self.holds_notes:
-            self._release_notes()
+        self.deferred_notes += notes
+        if not self.defers_notes:
+            self._flush_notes()
 
-    def _release_notes(self) -> None:
-        self.console.notes(self.held_notes)
-        self.held_notes = []
+    def _flush_notes(self) -> None:
+        self.console.notes(self.deferred_notes)
+        self.deferred_notes = []
 
     def _sources(self) -> Iterator[Source | Outcome]:
+        """Yield each input, or with `--resume` its earlier outcome if that is up to date."""
         for source in self.inputs:
-            yield (self.batch.resume and self.folder and self.folder.finished(source)) or source
+            earlier = self.folder.finished(source) if self.batch.resume and self.folder else None
+            yield earlier or source
 
     def _tables(self, outcomes: Iterator[Outcome]) -> Iterator[pa.Table]:
         console, skipped, failed = self.console, 0, 0
@@ -188,17 +186,17 @@ class Run:
             if outcome.facts:
                 self.facts.networks[outcome.name] = outcome.facts
                 if self.folder:
-                    alone = replace(self.facts, networks={outcome.name: outcome.facts})
-                    saving = self.folder.save(outcome, self.output.style(run=alone))
-                    self.file_notes.add(saving, outcome.name)
+                    file_facts = replace(self.facts, networks={outcome.name: outcome.facts})
+                    save_notes = self.folder.save(outcome, self.output.style(run=file_facts))
+                    self.file_notes.add(save_notes, outcome.name)
             if outcome.error is not None and self.batch.fail_fast:
                 raise InputError(outcome.error)
             if self.batch.manifest:
-                self.records.append(
+                self.manifest_entries.append(
                     outcome.record or {"file": outcome.name, "error": outcome.error}
                 )
             if outcome.error is not None:
-                self._release_notes()
+                self._flush_notes()
                 console.error(outcome.error)
                 if self.side_outputs:
                     self.side_outputs.remember(
@@ -215,7 +213,7 @@ class Run:
                 yield outcome.table
         self.file_notes.finish()
         if len(self.inputs) > 1:
-            self._tell(batch_notes(self.facts))
+            self._report_notes(batch_notes(self.facts))
         if skipped:
             console.notes(
                 [
@@ -230,25 +228,25 @@ class Run:
             console.error(f"{failed:,} of {len(self.inputs):,} files failed")
 
     def _write(self, tables: Iterator[pa.Table]) -> None:
-        style = self.output.style(uncut=self.request.order.top is not None, run=self.facts)
-        style.before_last_table = self._release_notes
+        style = self.output.style(all_rows=self.request.order.top is not None, run=self.facts)
+        style.before_last_table = self._flush_notes
         try:
             if not self.folder:
                 self.output.write(tables, self.console, style)
         except BrokenPipeError:
-            # A reader that stops early must not turn a failing check into a pass.
+            # Go on after a closed pipe if --expect or another output needs the remaining tables.
             if not (self.expectation or self.side_outputs or self.batch.manifest):
                 raise
-        deque(tables, maxlen=0)
+        deque(tables, maxlen=0)  # process the inputs that writing did not consume
 
     def _finish(self) -> int:
         console = self.console
-        self._release_notes()
+        self._flush_notes()
         if self.side_outputs:
             console.notes(self.side_outputs.save())
         if self.batch.manifest:
             with opened(self.batch.manifest) as stream:
-                manifest: dict[str, Any] = self._settings() | {"inputs": self.records}
+                manifest: dict[str, Any] = self._settings() | {"inputs": self.manifest_entries}
                 manifest["options"] |= {"plot": self.batch.plot, "report": self.batch.report}
                 stream.write(json.dumps(manifest, indent=2).encode() + b"\n")
         console.details([f"finished in {time.perf_counter() - console.started:.3f} s"])
