@@ -25,11 +25,11 @@ from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.sorting import sums_by
 from clumpcli.wording import counted
 
-# Over nodes: W+ and A+ are sums over layers, U is 1 where there is any link, and B where there
-# are links in enough layers.
+# Node-by-node matrices. W+ and A+ sum the weights and the links over layers. U is 1 where a pair
+# is linked in any layer, and B where it is linked in at least --shared-layers of them.
 W, A, U, B = (Factor(1.0, "s", name) for name in ("W+", "A+", "U", "B"))
 TRIANGLES = {"brodka": Term(B, W, B), "criado": Term(U, A, U), "barrett": Term(W, W, W)}
-FEWEST_LAYERS = {"battiston_1": 2, "battiston_2": 3}
+MIN_LAYERS = {"battiston_1": 2, "battiston_2": 3}
 
 
 class NamedMatrices(Matrices):
@@ -42,15 +42,15 @@ class NamedMatrices(Matrices):
         return {factor: self.values[factor][chunk] for factor in factors}
 
 
-def _obstacles(network: Network) -> Iterator[tuple[list[str], str]]:
-    """The coefficients that this network cannot have, with the reason."""
+def _unmet_requirements(network: Network) -> Iterator[tuple[list[str], str]]:
+    """Yield the coefficients that are undefined for this network, with what they require."""
     if not network.pairs.is_symmetric:
         names = [name for name in CLASSICS if name != "brodka"]
         yield names, "an undirected network, which --undirected or --symmetrise makes"
         return
-    for name, fewest in FEWEST_LAYERS.items():
-        if network.shape[1] < fewest:
-            yield [name], f"{fewest} layers or more"
+    for name, minimum in MIN_LAYERS.items():
+        if network.shape[1] < minimum:
+            yield [name], f"{minimum} layers or more"
 
 
 def _check_network(network: Network, layering: Layering) -> Iterator[Note]:
@@ -64,11 +64,12 @@ def _check_network(network: Network, layering: Layering) -> Iterator[Note]:
             f"{network.name}: --shared-layers {layering.shared_layers} exceeds its "
             f"{counted(network.shape[1], 'layer')}; lower it"
         )
-    for names, need in _obstacles(network):
+    for names, need in _unmet_requirements(network):
         yield Note("coefficient-left-empty", f"{', '.join(names)}: left empty, for want of {need}")
 
 
 def _overlaps(overlay: Overlay, layered: Matrices, summed: Floats, plan: Plan) -> Floats:
+    """Return two rows by node: `battiston_1`'s numerator, and the overlap term of `barrett`."""
     node = overlay.pairs.ends().astype(np.int64)
     weight = overlay.by_entry(layered.on_half_edges(Factor(1.0, "o")))
     arrays = overlay.start, overlay.layer, node, weight, summed.repeat(2), side_kernels.WALKS
@@ -80,31 +81,33 @@ def _overlaps(overlay: Overlay, layered: Matrices, summed: Floats, plan: Plan) -
 
 
 def _by_node(network: Network, request: Request, normalising_weight: float) -> dict[str, Floats]:
-    """Weights are normalised while they are multiplied, so that nothing overflows."""
+    """Return each coefficient by node. Products use normalised weights, so as not to overflow."""
     overlay = Overlay(network.pairs, network.node_of, network.layer_of, network.shape)
     layered, (nodes, layers) = Matrices(network.pairs, normalising_weight), network.shape
     both_ways = overlay.summed(*layered.raised(1.0, slice(None))).reshape(-1, 2)
-    shared = np.diff(overlay.start) * 1.0
-    values = {W: both_ways.mean(axis=1), A: shared, U: np.ones(len(shared))}
-    values[B] = (shared >= (request.layering.shared_layers or 1)) * 1.0
+    layer_count = np.diff(overlay.start) * 1.0
+    values = {W: both_ways.mean(axis=1), A: layer_count, U: np.ones(len(layer_count))}
+    values[B] = (layer_count >= (request.layering.shared_layers or 1)) * 1.0
     terms = list(TRIANGLES.values())
     plan = make_plan(overlay.pairs, terms, request.arithmetic.engine)
     closed = closed_terms(NamedMatrices(overlay.pairs, values), terms, plan)
     brodka, criado, barrett = (closed[term] for term in terms)
     node = overlay.pairs.ends()
-    strength, degree, close = (sums_by(node, values[f].repeat(2), nodes) for f in (W, U, B))
-    columns = {"brodka": ratio_of(brodka, layers * close) * normalising_weight}
+    strength, degree, brodka_degree = (sums_by(node, values[f].repeat(2), nodes) for f in (W, U, B))
+    columns = {"brodka": ratio_of(brodka, layers * brodka_degree) * normalising_weight}
     if not network.pairs.is_symmetric:
         return columns
 
     columns["criado"] = ratio_of(criado, layers * degree * (degree - 1))
-    closed_elsewhere, overlap = _overlaps(overlay, layered, values[W], plan)
-    around = sums_by(node, values[W].repeat(2) * strength[opposite(node)], nodes)
-    # The overlap is at most half of the rest, so this difference loses one bit at most.
-    columns["barrett"] = ratio_of(barrett, strength**2 + around - overlap) * normalising_weight
-    in_layer = np.bincount(network.pairs.ends(), minlength=network.pairs.size)
-    triads = sums_by(network.node_of, in_layer * (in_layer - 1.0), nodes)
-    columns["battiston_1"] = ratio_of(closed_elsewhere, (layers - 1) * triads)
+    closed_in_other_layer, overlap = _overlaps(overlay, layered, values[W], plan)
+    neighbour_strength = sums_by(node, values[W].repeat(2) * strength[opposite(node)], nodes)
+    # The overlap is at most half of what it is subtracted from, so at most one bit is lost.
+    columns["barrett"] = (
+        ratio_of(barrett, strength**2 + neighbour_strength - overlap) * normalising_weight
+    )
+    degree_in_layer = np.bincount(network.pairs.ends(), minlength=network.pairs.size)
+    triads = sums_by(network.node_of, degree_in_layer * (degree_in_layer - 1.0), nodes)
+    columns["battiston_1"] = ratio_of(closed_in_other_layer, (layers - 1) * triads)
     links = Factor(0.0, "s")
     fraction = [Term(links, links, links), Term(links, F, links)]
     by_span = terms_by_span(overlay, layered, fraction, plan, keeps_absent=False)
@@ -127,6 +130,6 @@ def _tables(network: Network, request: Request, normalising_weight: float) -> Ta
 def measure_classics(measurement: Measurement) -> Tables:
     request, whole = measurement.request, measurement.whole.plain
     measurement.notes += _check_network(whole, request.layering)
-    # Barrett's coefficient multiplies three weights, as this weighting does.
+    # Barrett's coefficient multiplies three weights, as dedomenico does, so it has the same limits.
     weight = choose_normalising_weight(whole, request.changed(weightings=("dedomenico",)))
     return measurement.at_each_level(lambda level: _tables(level.plain, request, weight))

@@ -1,4 +1,4 @@
-"""formulas -> engine -> scales: the numbers of every selected table."""
+"""The coefficients of every requested table: the engine's terms, summed by scale and divided."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -24,8 +24,8 @@ from clumpcli.support.machine import require_memory
 SMALLEST_PRODUCT_EXPONENT = -285
 
 
-def _count_names(triangle_class: str) -> dict[str, str]:
-    """The field of a `Weighting` that each column of `--counts` shows."""
+def _count_fields(triangle_class: str) -> dict[str, str]:
+    """Map each column of `--counts` to the field of `Weighting` that it shows."""
     actual = "closure" if triangle_class in PATTERNS else "clustering"
     return dict(zip(COUNTS, (actual, *COUNTS[1:]), strict=True))
 
@@ -36,13 +36,16 @@ def _potentials(request: Request) -> list[str]:
 
 def _terms(request: Request, weighting: str) -> Iterator[Term]:
     for triangle_class in request.selection.classes:
-        counts = _count_names(triangle_class).values() if request.selection.counts else ()
+        counts = _count_fields(triangle_class).values() if request.selection.counts else ()
         for quantity in (*request.coefficients, *_potentials(request), *counts):
             yield from expand(weighting, triangle_class, quantity)
 
 
 def choose_normalising_weight(network: Network, request: Request) -> float:
-    """What the weights are divided by, if every product of them then fits in float64."""
+    """Return the weight that all weights are divided by.
+
+    Raise if a weight exceeds it, or if a product of normalised weights would underflow float64.
+    """
     lightest, heaviest = network.pairs.weight_range()
     normalising_weight = (
         heaviest if request.arithmetic.max_weight is None else request.arithmetic.max_weight
@@ -53,10 +56,10 @@ def choose_normalising_weight(network: Network, request: Request) -> float:
             f"{normalising_weight!r}; raise --max-weight, or leave it out to divide by the "
             "largest weight"
         )
-    spread = math.log10(lightest) - math.log10(normalising_weight)
+    smallest_exponent = math.log10(lightest) - math.log10(normalising_weight)
     for weighting in request.selection.weightings:
         power = max((term.power for term in _terms(request, weighting)), default=0)
-        if spread * power < SMALLEST_PRODUCT_EXPONENT:
+        if smallest_exponent * power < SMALLEST_PRODUCT_EXPONENT:
             raise InputError(
                 f"{network.name}: weights from {lightest:g} to {normalising_weight:g} are too "
                 f"widely spread for {weighting} in float64, which allows a ratio of "
@@ -69,7 +72,7 @@ def choose_normalising_weight(network: Network, request: Request) -> float:
 def diagonals(
     network: Network, request: Request, normalising_weight: float
 ) -> tuple[Diagonals, Plan]:
-    """The engine's answer, from which every weighting and class is a small sum."""
+    """Compute every term that the request needs at each node-layer, and return the plan too."""
     terms = {term for name in request.selection.weightings for term in _terms(request, name)}
     if request.arithmetic.min_triads:
         for triangle_class, potential in product(request.selection.classes, _potentials(request)):
@@ -98,19 +101,20 @@ def diagonals(
 
 
 def sum_of(found: Diagonals, key: TableKey, *names: str) -> NodeLayerValues:
-    """Some fields of a `Weighting`, added up."""
+    """Return the sum of the named fields of `Weighting` at each node-layer."""
 
-    def one(name: str) -> NodeLayerValues:
+    def field_values(name: str) -> NodeLayerValues:
         terms = expand(key.weighting, key.triangle_class, name).items()
         return reduce(
-            NodeLayerValues.__add__, (times * found[term, key.span] for term, times in terms)
+            NodeLayerValues.__add__,
+            (multiplier * found[term, key.span] for term, multiplier in terms),
         )
 
-    return reduce(NodeLayerValues.__add__, map(one, names))
+    return reduce(NodeLayerValues.__add__, map(field_values, names))
 
 
 def is_measured(key: TableKey, name: str) -> bool:
-    """A pattern has a closure, and nothing else."""
+    """Return whether the key's class has this quantity. A pattern's one coefficient is closure."""
     return bool(expand(key.weighting, key.triangle_class, name))
 
 
@@ -121,49 +125,56 @@ def ratio_of(numerator: Floats, denominator: Floats) -> Floats:
 
 def _coefficient(numerator: Floats, denominator: Floats) -> Floats:
     ratio = ratio_of(numerator, denominator)
-    # Sums in different orders can leave a true 1 a last bit too high.
+    # The two sums are rounded differently, so a ratio of exactly 1 can come out just above it.
     return np.clip(ratio, -1, 1, out=ratio)
 
 
-def _averaged(
-    values: Floats, potential: NodeLayerValues, least: float, scales: Scales, request: Request
+def _mean_parts(
+    values: Floats,
+    potential: NodeLayerValues,
+    min_potential: float,
+    scales: Scales,
+    request: Request,
 ) -> tuple[NodeLayerValues, NodeLayerValues]:
-    """Node-layer values and how many count. One without arcs closes nothing: it is 0 at best.
+    """Return the numerator and denominator of a mean over node-layers: the values and the count.
 
-    It counts if its `potential` is at `least` that much.
+    A node-layer without arcs has no triangles, so its value is 0 or undefined. It is counted if
+    its `potential` is at least `min_potential`. With `--aligned` or free jumps, it is also
+    counted when undefined values count as zero.
     """
     counts_zeros = request.arithmetic.undefined == "zero"
     counted = np.isfinite(values) | counts_zeros
-    everywhere = np.full(
+    in_every_layer = np.full(
         scales.nodes,
         counts_zeros and (request.selection.aligned or request.layering.jumps == "free"),
     )
     if potential.shared is not None:
-        everywhere |= potential.shared >= least
-    number = NodeLayerValues(counted * 1.0 - everywhere[scales.network.node_of], everywhere * 1.0)
+        in_every_layer |= potential.shared >= min_potential
+    own_count = counted * 1.0 - in_every_layer[scales.network.node_of]
+    count = NodeLayerValues(own_count, in_every_layer * 1.0)
     if potential.absent is not None and not counts_zeros:
-        number.absent = (potential.absent >= least).astype(np.float64)
-    return NodeLayerValues(np.nan_to_num(values)), number
+        count.absent = (potential.absent >= min_potential).astype(np.float64)
+    return NodeLayerValues(np.nan_to_num(values)), count
 
 
 def _at_scales(
     found: Diagonals, key: TableKey, name: str, scales: Scales, request: Request
 ) -> Iterator[Floats]:
-    """One coefficient, at each scale of the request."""
+    """Yield the values of one coefficient at each requested scale."""
     numerator, potential = sum_of(found, key, name), sum_of(found, key, *DENOMINATORS[name])
-    triads, least = potential, math.ulp(0)
+    triads, min_potential = potential, math.ulp(0)
     if request.arithmetic.min_triads:
         triads = sum_of(found, key._replace(weighting="binary"), *DENOMINATORS[name])
-        least = request.arithmetic.min_triads
+        min_potential = request.arithmetic.min_triads
 
     def values(total: Callable[[NodeLayerValues], Floats]) -> Floats:
         coefficient = _coefficient(total(numerator), total(potential))
         if request.arithmetic.min_triads:
-            coefficient[total(triads) < least] = np.nan
+            coefficient[total(triads) < min_potential] = np.nan
         return coefficient
 
-    mean = request.arithmetic.average and _averaged(
-        values(scales.at_vertices), triads, least, scales, request
+    mean = request.arithmetic.average and _mean_parts(
+        values(scales.at_vertices), triads, min_potential, scales, request
     )
     for scale in request.selection.scales:
         if mean and scale != "node-layer":
@@ -182,7 +193,7 @@ def coefficient_tables(
     ):
         key = TableKey("", *variant)
         fields = {name: name for name in request.coefficients}
-        fields |= _count_names(key.triangle_class) if request.selection.counts else {}
+        fields |= _count_fields(key.triangle_class) if request.selection.counts else {}
         for column, name in fields.items():
             if not is_measured(key, name):
                 by_scale: Iterable[Floats] = map(scales.undefined, request.selection.scales)

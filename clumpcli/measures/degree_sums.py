@@ -15,7 +15,7 @@ from clumpcli.support.arrays import Floats
 def degree_tables(network: Network, selection: Selection) -> Tables:
     pairs = network.pairs
 
-    def seen_from(out: Floats, into: Floats) -> list[Floats]:
+    def at_one_end(out: Floats, into: Floats) -> list[Floats]:
         has_out, has_in = (out != 0) * 1.0, (into != 0) * 1.0
         both = has_out * has_in
         with np.errstate(over="ignore"):
@@ -24,7 +24,7 @@ def degree_tables(network: Network, selection: Selection) -> Tables:
 
     def compute(chunk: slice) -> AtEnds:
         forward, backward = pairs.forward[chunk], pairs.backward[chunk]
-        return seen_from(forward, backward), seen_from(backward, forward)
+        return at_one_end(forward, backward), at_one_end(backward, forward)
 
     scales, tables = Scales(network, selection.aligned), Tables()
     with np.errstate(over="ignore", invalid="ignore"):

@@ -1,4 +1,4 @@
-"""The triangles behind one node's numbers, found without the engine."""
+"""Listing the triangles behind one node's coefficients. The listing does not use the engine."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -22,9 +22,10 @@ from clumpcli.support.machine import require_memory
 from clumpcli.support.sorting import starts_of
 from clumpcli.wording import listed, quoted
 
-# A directed triangle is one arc on each side of the walk focal -> second -> third -> focal; its
-# word says which run with the walk. Either corner may come second: these words pick one.
-WORDS = {"ooi": "out", "ioo": "in", "ooo": "cycle", "oio": "middleman"}
+# A directed triangle has one arc on each side of the walk focal -> second -> third -> focal. Its
+# word has a letter for each side: o if the arc runs with the walk, and i if against it. A triangle
+# can be walked both ways round, and only one way matches a word here, so it is listed once.
+CLASS_OF_WORD = {"ooi": "out", "ioo": "in", "ooo": "cycle", "oio": "middleman"}
 BYTES_PER_TRIANGLE = 200
 CORNERS = ("", "second_", "third_")
 SIDES = ("to_second", "across", "to_third")
@@ -32,15 +33,15 @@ SIDES = ("to_second", "across", "to_third")
 
 @dataclass
 class Explanation:
-    triangles: pa.Table  # the heaviest first
+    triangles: pa.Table  # the largest contribution first
     subject: str
     request: Request
-    fractions: dict[str, tuple[float, float]]  # for each coefficient
+    fractions: dict[str, tuple[float, float]]  # each coefficient's numerator and denominator
     notes: list[Note]
-    layered: bool
+    layered: bool  # whether the network has more than one layer
 
 
-def _code(labels: pa.Array, label: object, kind: str, network: Network) -> int:
+def _label_index(labels: pa.Array, label: object, kind: str, network: Network) -> int:
     code: int = labels.index(string(clean(str(label)))).as_py()
     if code < 0:
         import difflib
@@ -55,25 +56,25 @@ def _code(labels: pa.Array, label: object, kind: str, network: Network) -> int:
 
 
 def _walks(network: Network, corner_of: Ints, focal: Ints) -> list[Ints]:
-    """Each closed three-step walk from a `focal` corner, as the halves of pairs that it takes.
+    """Return the closed three-step walks from the `focal` corners, as three arrays of half-edges.
 
-    `corner_of` gives each vertex's corner: itself, or its node where jumps are free.
+    `corner_of` maps each vertex to its corner: the vertex itself, or its node under free jumps.
     """
     start = corner_of[network.pairs.ends()]
     end, found = opposite(start), []
     leaving = np.flatnonzero(np.isin(start, focal))
-    near = np.flatnonzero(np.isin(start, end[leaving]) & np.isin(end, end[leaving]))
+    between_neighbours = np.flatnonzero(np.isin(start, end[leaving]) & np.isin(end, end[leaving]))
     total = 0
     for corner in focal:
         spokes = leaving[start[leaving] == corner]
         spokes = spokes[np.argsort(end[spokes], kind="stable")]
         bounds = starts_of(end[spokes], len(corner_of) + network.shape[0])
-        ways_out, ways_back = (np.diff(bounds)[side[near]] for side in (start, end))
+        ways_out, ways_back = (np.diff(bounds)[side[between_neighbours]] for side in (start, end))
         ways = ways_out * ways_back
         total += 4 * int(ways.sum())
         what = f"{network.name}: listing up to {total:,} triangles"
         require_memory(total * BYTES_PER_TRIANGLE, what, "pick a --layer, or fewer --layers")
-        across = near.repeat(ways)
+        across = between_neighbours.repeat(ways)
         way = np.arange(len(across)) - (np.cumsum(ways) - ways).repeat(ways)
         out, back = np.divmod(way, ways_back.repeat(ways))
         found.append(
@@ -82,38 +83,41 @@ def _walks(network: Network, corner_of: Ints, focal: Ints) -> list[Ints]:
     return list(map(np.concatenate, zip(*found, strict=True)))
 
 
-def _shares(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
-    """By word, the multipliers and side-by-side powers with which `actual` counts a triangle."""
-    shares = defaultdict(list)
+def _terms_by_word(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
+    """Map each word to the terms that count such a triangle in the `actual` column.
+
+    Each term is given as its multiplier and the power of the weight on each of the three sides.
+    """
+    terms = defaultdict(list)
     for term, multiplier in expand(
         *request.selection.weightings, *request.selection.classes, "clustering"
     ).items():
         for walked in term, term.mirror:
-            options = [factor.direction.replace("s", "oi") for factor in walked]
-            words = ["".join(letters) for letters in product(*options)]
+            directions = [factor.direction.replace("s", "oi") for factor in walked]
+            words = ["".join(letters) for letters in product(*directions)]
             for word in words:
-                shares[word].append((multiplier / len(words), [factor.power for factor in walked]))
-    return shares
+                terms[word].append((multiplier / len(words), [factor.power for factor in walked]))
+    return terms
 
 
-def _directed(
+def _directed_triangles(
     network: Network, steps: list[Ints], request: Request, normalising_weight: float
 ) -> tuple[Ints, Ints, list[Floats]]:
-    """The directed triangles on these walks: class, walk, three weights and contribution."""
-    along = np.stack([network.pairs.forward, network.pairs.backward], axis=1).ravel()
-    shares, parts = _shares(request), []
-    for kind, word in enumerate(WORDS):
+    """Return the class, walk index, weights and contribution of each directed triangle."""
+    half_edge_weight = np.stack([network.pairs.forward, network.pairs.backward], axis=1).ravel()
+    terms, parts = _terms_by_word(request), []
+    for class_index, word in enumerate(CLASS_OF_WORD):
         weights = np.array(
-            [along[step ^ (way == "i")] for step, way in zip(steps, word, strict=True)]
+            [half_edge_weight[step ^ (way == "i")] for step, way in zip(steps, word, strict=True)]
         )
-        rows = np.flatnonzero((weights != 0).all(axis=0) & (word in shares))
+        rows = np.flatnonzero((weights != 0).all(axis=0) & (word in terms))
         weights, contribution = weights[:, rows], np.zeros(len(rows))
-        for multiplier, powers in shares.get(word, ()):
+        for multiplier, powers in terms.get(word, ()):
             raised = (np.abs(weights) / normalising_weight) ** np.array(powers)[:, None]
             contribution += multiplier * np.copysign(raised, weights).prod(axis=0)
-        parts.append((np.full(len(rows), kind), rows, *weights, contribution))
-    kinds, rows, *numbers = map(np.concatenate, zip(*parts, strict=True))
-    return kinds, rows, numbers
+        parts.append((np.full(len(rows), class_index), rows, *weights, contribution))
+    classes, rows, *numbers = map(np.concatenate, zip(*parts, strict=True))
+    return classes, rows, numbers
 
 
 def _triangles(
@@ -122,7 +126,7 @@ def _triangles(
     is_free, vertex = request.layering.jumps == "free", network.pairs.ends()
     corner_of = network.node_of if is_free else np.arange(network.pairs.size)
     steps = _walks(network, corner_of, np.unique(corner_of[is_focal]))
-    # Under free jumps a triangle is shared between the layers of its two sides at the node.
+    # Under free jumps, each of a triangle's two sides at the node gives half of it to its layer.
     share = (is_focal[vertex[steps[0]]] * 1.0 + is_focal[vertex[steps[2] ^ 1]]) / 2
     a, b, c = (network.layer_of[vertex[step]] for step in steps)
     span = 1 + (a != b) + ((c != a) & (c != b))
@@ -130,10 +134,10 @@ def _triangles(
     if request.layering.spans not in ((), ("any",)):
         is_kept &= span == int(request.layering.spans[0])
     steps = [step[is_kept] for step in steps]
-    kinds, rows, numbers = _directed(network, steps, request, normalising_weight)
+    classes, rows, numbers = _directed_triangles(network, steps, request, normalising_weight)
     numbers[-1] *= share[is_kept][rows]
     starts = [vertex[step[rows]] for step in steps]
-    order = np.lexsort((kinds, *starts[::-1], -np.abs(numbers[-1])))
+    order = np.lexsort((classes, *starts[::-1], -np.abs(numbers[-1])))
     nodes = [labelled(network.node_of[start[order]], network.node_labels) for start in starts]
     layers = [labelled(network.layer_of[start[order]], network.layer_labels) for start in starts]
     columns: dict[str, pa.Array] = {}
@@ -144,7 +148,7 @@ def _triangles(
     columns["weighting"] = labelled(
         np.zeros(len(order), np.int32), strings(request.selection.weightings)
     )
-    columns["class"] = labelled(kinds[order], strings(WORDS.values()))
+    columns["class"] = labelled(classes[order], strings(CLASS_OF_WORD.values()))
     names = [*(f"weight_{side}" for side in SIDES), "contribution"]
     columns |= {name: to_arrow(values[order]) for name, values in zip(names, numbers, strict=True)}
     return pa.Table.from_pydict(columns)
@@ -153,17 +157,17 @@ def _triangles(
 def explain_node(
     network: Network, node: object, layer: object | None, request: Request
 ) -> Explanation:
-    """Without a layer, the node in all of them: its row at the node scale."""
+    """Explain a node's coefficients in one layer, or at the node scale if `layer` is None."""
     measurement = prepare(network, request)
     request, notes = measurement.request, measurement.notes
     normalising_weight = choose_normalising_weight(measurement.whole.coupled, request)
     (level,) = measurement.levels()
     network = level.coupled
-    code = _code(network.node_labels, node, "node", network)
+    code = _label_index(network.node_labels, node, "node", network)
     is_focal, subject = network.node_of == code, f"node {clean(str(node))}"
     if layer is not None:
         present = [network.layers[code] for code in network.layer_of[is_focal]]
-        is_focal &= network.layer_of == _code(network.layer_labels, layer, "layer", network)
+        is_focal &= network.layer_of == _label_index(network.layer_labels, layer, "layer", network)
         subject += f" in layer {clean(str(layer))}"
     if not is_focal.any():
         hint = f"; it has some in {listed(present)}" if layer is not None and present else ""

@@ -1,4 +1,4 @@
-"""What tables, pictures and a methods paragraph need to know of a run, beyond its numbers."""
+"""Facts about a run and its networks, for use in tables, plots and the methods paragraph."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -15,45 +15,45 @@ def _column_name(network: Network, role: str) -> str | None:
 
 
 class NetworkFacts(NamedTuple):
-    """One network, as it was read."""
+    """The size and properties of one network, as it was read."""
 
     nodes: int
     layers: int
     arcs: int
-    direction: str  # directed, mixed, or undirected, as is any network whose arcs are symmetric
+    direction: str  # directed, mixed or undirected; symmetric arcs always count as undirected
     is_weighted: bool
-    has_joined_layers: bool
+    has_joined_layers: bool  # whether any arc runs between layers
     weightings: tuple[str, ...]
     normalising_weight: float | None
     is_matrix: bool = False
     is_timed: bool = False
     has_merged_arcs: bool = False
-    has_unequal_pairs: bool = False  # before they were made undirected
+    has_unequal_pairs: bool = False  # whether a pair's two weights differed before symmetrising
     weight_column: str | None = None
     layer_column: str | None = None
-    cut: tuple[str, float] | None = None  # the rule and level of one that `read_edges` made
+    cut: tuple[str, float] | None = None  # the rule and level, if `read_edges` thresholded it
 
     @classmethod
     def of(
         cls, network: Network, selection: Selection, normalising_weight: float | None
     ) -> "NetworkFacts":
-        (nodes, layers), found = network.shape, network.findings
+        (nodes, layers), findings = network.shape, network.findings
         return cls(
             nodes,
             layers,
             network.arc_count,
-            "undirected" if network.pairs.is_symmetric else found.direction or "directed",
+            "undirected" if network.pairs.is_symmetric else findings.direction or "directed",
             network.weighted,
             layers > 1 and network.has_arcs_between_layers(),
             selection.weightings,
             normalising_weight,
             network.keeps_unlinked,
             network.timed,
-            bool(found.merged),
-            bool(found.symmetrised and found.symmetrised["unequal_pairs"]),
+            bool(findings.merged),
+            bool(findings.symmetrised and findings.symmetrised["unequal_pairs"]),
             _column_name(network, "weight"),
             _column_name(network, "source_layer"),
-            (found.cut["rule"], found.cut["level"]) if found.cut else None,
+            (findings.cut["rule"], findings.cut["level"]) if findings.cut else None,
         )
 
 
@@ -66,11 +66,11 @@ class RunFacts:
     networks: dict[str, NetworkFacts] = field(default_factory=dict)
 
     def values(self, fact: str) -> set[Any]:
-        """The distinct values of one field of the networks."""
+        """Return the distinct values of one `NetworkFacts` field across the networks."""
         return {getattr(facts, fact) for facts in self.networks.values()}
 
     @property
     def weightings(self) -> tuple[str, ...]:
-        """Those that were asked for, or else the networks' defaults."""
+        """The requested weightings, or the networks' defaults if none were requested."""
         used = (name for facts in self.networks.values() for name in facts.weightings)
         return self.request.selection.weightings or tuple(dict.fromkeys(used))

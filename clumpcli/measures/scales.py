@@ -1,4 +1,4 @@
-"""From values at node-layers to the rows of each scale."""
+"""Summing node-layer values into the rows of each scale."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -22,15 +22,18 @@ class TableKey(NamedTuple):
 Tables = dict[TableKey, dict[str, Floats]]
 
 
-def _sums_of_runs(values: Floats, bounds: Ints) -> Floats:
-    """Pairwise, as `reduceat` adds: a running sum loses digits over millions of node-layers."""
-    sums, is_filled = np.zeros(len(bounds) - 1), np.diff(bounds) > 0
-    sums[is_filled] = np.add.reduceat(values, bounds[:-1][is_filled])
+def _segment_sums(values: Floats, bounds: Ints) -> Floats:
+    """Sum the values between consecutive bounds.
+
+    `reduceat` adds pairwise. A running sum would lose digits over millions of node-layers.
+    """
+    sums, is_nonempty = np.zeros(len(bounds) - 1), np.diff(bounds) > 0
+    sums[is_nonempty] = np.add.reduceat(values, bounds[:-1][is_nonempty])
     return sums
 
 
 class Scales:
-    """With `aligned`, the node-layer scale has a row for every node in every layer."""
+    """A network's rows at each scale. With `aligned`, every node has a row in every layer."""
 
     def __init__(self, network: Network, aligned: bool) -> None:
         self.network, self.aligned = network, aligned
@@ -42,7 +45,7 @@ class Scales:
         require_memory(rows * columns * 24, what, "drop --aligned or the node-layer scale")
 
     def keys(self, scale: str) -> tuple[Ints, Ints]:
-        """The node and layer of each row; -1 where the scale sums over them."""
+        """Return the node and layer of each row, with -1 for one that the scale sums over."""
         if scale == "node-layer" and not self.aligned:
             return self.network.node_of, self.network.layer_of
         nodes = np.arange(self.nodes) if scale.startswith("node") else np.array([-1])
@@ -57,7 +60,8 @@ class Scales:
     def _layer_bounds(self) -> Ints:
         return self.network.layer_starts()
 
-    def _absent(self, scale: str, absent: Floats | None) -> Floats | float:
+    def _absent_total(self, scale: str, absent: Floats | None) -> Floats | float:
+        """Return what the node-layers without arcs add to each row of the scale."""
         if absent is None:
             return 0.0
         if scale == "node-layer":
@@ -78,10 +82,10 @@ class Scales:
         elif scale == "node":
             sums = np.bincount(network.node_of, own, self.nodes) + self.layers * shared
         elif scale == "layer":
-            sums = _sums_of_runs(own, self._layer_bounds) + shared.sum()
+            sums = _segment_sums(own, self._layer_bounds) + shared.sum()
         else:
             sums = np.array([own.sum() + self.layers * shared.sum()])
-        return sums + self._absent(scale, quantity.absent)
+        return sums + self._absent_total(scale, quantity.absent)
 
     def undefined(self, scale: str) -> Floats:
         return np.full(len(self.keys(scale)[0]), np.nan)

@@ -1,4 +1,4 @@
-"""How a network was read and what is in it: what `clump info` says."""
+"""The summary that `clump info` prints: how a network was read, and what is in it."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -55,11 +55,11 @@ class Summary:
         }
 
     def as_table(self) -> pa.Table:
-        """Return one flat row, of the file and its figures."""
+        """Return a table of one row, with the file name and every numeric field."""
         flat = self.as_dict()
         flat |= {f"dropped_{rule}": count for rule, count in flat["dropped"].items()}
-        figures = {name: value for name, value in flat.items() if type(value) in (int, float)}
-        columns = {name: to_arrow(np.array([value])) for name, value in figures.items()}
+        numbers = {name: value for name, value in flat.items() if type(value) in (int, float)}
+        columns = {name: to_arrow(np.array([value])) for name, value in numbers.items()}
         file = labelled(np.zeros(1, np.int32), strings([self.file]))
         return pa.Table.from_pydict({"file": file} | columns)
 

@@ -1,4 +1,4 @@
-"""Many small tables, sorted and cut, as one with a column for each part of their keys."""
+"""Combining the result tables into one tidy table, after applying `--sort` and `--top`."""
 
 from collections.abc import Iterator
 
@@ -23,26 +23,28 @@ def _chosen_rows(columns: dict[str, Floats], order: Order) -> Ints | slice:
 def _rows_by_table(tables: Tables, keys: list[TableKey], order: Order) -> list[Ints | slice]:
     if not order.wide:
         return [_chosen_rows(tables[key], order) for key in keys]
-    # Side by side, every variant shows the rows that the first one chose.
+    # With --wide, all variants of a scale share the rows and order of the first variant.
     first_of = {key.scale: key for key in reversed(keys)}
     chosen = {scale: _chosen_rows(tables[key], order) for scale, key in first_of.items()}
     return [chosen[key.scale] for key in keys]
 
 
-def _in_order(tables: Tables, request: Request) -> list[TableKey]:
-    """By the columns from left to right. Tables arrive cut by cut, each in order already."""
+def _sorted_keys(tables: Tables, request: Request) -> list[TableKey]:
+    """Return the keys sorted by weighting, then class.
 
-    def place(key: TableKey) -> tuple[int, int]:
-        return request.selection.weightings.index(key.weighting), request.selection.classes.index(
-            key.triangle_class
-        )
+    The tables arrive level by level, each level in order, so a stable sort orders the rest.
+    """
+    weightings, classes = request.selection.weightings, request.selection.classes
 
-    return sorted(tables, key=place) if "weighting" in request.variants else list(tables)
+    def position(key: TableKey) -> tuple[int, int]:
+        return weightings.index(key.weighting), classes.index(key.triangle_class)
+
+    return sorted(tables, key=position) if "weighting" in request.variants else list(tables)
 
 
 def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
-    """This empties `tables`, so that no number is held twice."""
-    keys = _in_order(tables, request)
+    """Combine the tables into one. This empties `tables`, so that no number is held twice."""
+    keys = _sorted_keys(tables, request)
     rows = _rows_by_table(tables, keys, request.order)
     labels = {scale: scales.keys(scale) for scale in request.selection.scales}
     nodes, layers = (
@@ -51,7 +53,7 @@ def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
     )
     lengths = [len(part) for part in nodes]
 
-    def repeated(column: str) -> pa.Array:
+    def key_column(column: str) -> pa.Array:
         if column in LEVELS:
             return to_arrow(np.array([key.level for key in keys]).repeat(lengths))
         texts = [getattr(key, "triangle_class" if column == "class" else column) for key in keys]
@@ -60,11 +62,11 @@ def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
         return labelled(codes.repeat(lengths), strings(names))
 
     network = scales.network
-    result = {"scale": repeated("scale")}
+    result = {"scale": key_column("scale")}
     result["node"] = labelled(np.concatenate(nodes, dtype=np.int32), network.node_labels)
     if "layer" in request.command.label_columns:
         result["layer"] = labelled(np.concatenate(layers, dtype=np.int32), network.layer_labels)
-    result |= {column: repeated(column) for column in request.variants}
+    result |= {column: key_column(column) for column in request.variants}
     for name in request.columns:
         parts = [tables[key].pop(name)[chosen] for key, chosen in zip(keys, rows, strict=True)]
         values = np.concatenate(parts)
@@ -74,15 +76,16 @@ def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
 
 
 def top_ties(tables: Tables, order: Order) -> Iterator[Note]:
-    """Where `--top` keeps some of several equal rows."""
+    """Yield a note for the first table in which `--top` keeps only some of the rows that tie."""
     if not (order.top and order.sort):
         return
     for key, columns in tables.items():
         values = columns[order.sort]
         kept = values[_chosen_rows(columns, order)]
-        ties = [np.isclose(some, kept[-1], 1e-12, 0).sum() for some in (kept, values)]
-        if ties[0] < ties[1]:
-            share = f"{ties[0]:,} of {ties[1]:,} {key.scale}s"
+        kept_ties = np.isclose(kept, kept[-1], 1e-12, 0).sum()
+        all_ties = np.isclose(values, kept[-1], 1e-12, 0).sum()
+        if kept_ties < all_ties:
+            share = f"{kept_ties:,} of {all_ties:,} {key.scale}s"
             yield Note(
                 "top-splits-tie", f"--top {order.top} keeps {share} that tie at {kept[-1]:.3g}"
             )
