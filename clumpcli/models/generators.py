@@ -13,54 +13,55 @@ from clumpcli.support.sorting import run_starts, sort_stably
 from clumpcli.support.threads import chunk_slices
 
 BATCH_ARCS = 1 << 18
-# The engine numbers node-layers with 32 bits; and no machine that we know reads more arcs.
-MOST_NODE_LAYERS = 2**31 - 1
-MOST_ARCS = 2 * 10**9
+MAX_NODE_LAYERS = 2**31 - 1  # the engine numbers node-layers with 32 bits
+MAX_ARCS = 2 * 10**9  # no machine that we know of could read more
 # Beta draws with a tiny mean underflow; a weight of 0 would be no arc.
-LIGHTEST = 1e-90
+MIN_WEIGHT = 1e-90
 
 ArcBatches = Iterator[tuple[Ints, Ints]]
 
 
-def _node_layers(model: RandomNetwork) -> int:
+def _node_layer_count(model: RandomNetwork) -> int:
     size = int(model.nodes) * int(model.layers)
-    if not 2 <= size <= MOST_NODE_LAYERS:
+    if not 2 <= size <= MAX_NODE_LAYERS:
         raise InputError(
-            f"--nodes times --layers must lie from 2 to {MOST_NODE_LAYERS:,}, not {size:,}"
+            f"--nodes times --layers must lie from 2 to {MAX_NODE_LAYERS:,}, not {size:,}"
         )
     return size
 
 
-def _require_arcs(count: float, flag: str) -> None:
-    if count > MOST_ARCS:
+def _check_arc_count(count: float, flag: str) -> None:
+    if count > MAX_ARCS:
         raise InputError(
-            f"that is about {count:.2g} arcs, and the limit is {MOST_ARCS:.0e}; lower {flag} or "
+            f"that is about {count:.2g} arcs, and the limit is {MAX_ARCS:.0e}; lower {flag} or "
             "--nodes"
         )
 
 
 def _random_arcs(size: int, p: float, random: np.random.Generator) -> ArcBatches:
-    """The gaps between arcs are geometric, so no pair without an arc is ever visited."""
+    """Yield Erdos-Renyi arcs. Drawing the geometric gaps between them skips the unlinked pairs."""
     possible, position = size * (size - 1), -1
-    yield np.empty(0, np.int64), np.empty(0, np.int64)  # the columns, even with no arcs
+    yield np.empty(0, np.int64), np.empty(0, np.int64)  # so the columns exist even with no arcs
     while p > 0:
         report("Generating", max(position, 0), possible)
         gaps = random.geometric(p, min(BATCH_ARCS, int(1.1 * p * possible) + 16))
-        # Clipped gaps cannot wrap around before they pass the end.
-        places = position + np.cumsum(np.minimum(gaps, possible + 1))
-        is_past = places >= possible
-        source, other = np.divmod(places[: is_past.argmax() if is_past.any() else None], size - 1)
+        # Clip the gaps, so that their sum cannot overflow before it passes the last position.
+        positions = position + np.cumsum(np.minimum(gaps, possible + 1))
+        is_past = positions >= possible
+        stop = is_past.argmax() if is_past.any() else None
+        source, other = np.divmod(positions[:stop], size - 1)
         yield source, other + (other >= source)
         if is_past.any():
             return
-        position = int(places[-1])
+        position = int(positions[-1])
 
 
 def _rewired_ring(size: int, degree: int, q: float, random: np.random.Generator) -> ArcBatches:
-    """Arcs of different sources never interfere, so only the order of one source's laps matters.
+    """Yield the arcs of a ring lattice, each rewired with probability `q`.
 
-    A source's possible targets are a list: its `degree` arcs, then the free node-layers. To
-    rewire is to swap an arc with a uniformly drawn free entry, whatever the density.
+    Sources are independent, so only the order of rewiring within one source matters. Think of a
+    source's possible targets as a list: its `degree` current targets, then the free node-layers.
+    Rewiring swaps a target with a uniformly drawn free entry, which works at any density.
     """
     steps = np.arange(1, degree // 2 + 1).repeat(2) * np.tile([1, -1], degree // 2)
     free = size - 1 - degree
@@ -68,14 +69,15 @@ def _rewired_ring(size: int, degree: int, q: float, random: np.random.Generator)
     for rows in track("Generating", blocks, len(blocks)):
         source = np.arange(rows.start, rows.stop).repeat(degree)
         step = np.tile(steps, rows.stop - rows.start)
-        movers = np.flatnonzero(random.random(len(source)) < (q if free else 0))
-        entry = random.integers(max(free, 1), size=len(movers))
-        # An entry holds its own node-layer at first, and then what the last swap left there.
-        keys = source[movers] * size + entry
+        rewired = np.flatnonzero(random.random(len(source)) < (q if free else 0))
+        entry = random.integers(max(free, 1), size=len(rewired))
+        # The first draw of a free entry gets its original node-layer. A later draw of the same
+        # entry gets the target that the previous swap put there.
+        keys = source[rewired] * size + entry
         order = sort_stably(keys, size * size)
-        movers, entry = movers[order], entry[order]
-        left_behind = np.roll(step[movers], 1)
-        step[movers] = np.where(run_starts(keys), degree // 2 + 1 + entry, left_behind)
+        rewired, entry = rewired[order], entry[order]
+        previous_step = np.roll(step[rewired], 1)
+        step[rewired] = np.where(run_starts(keys), degree // 2 + 1 + entry, previous_step)
         yield source, (source + step) % size
 
 
@@ -91,30 +93,30 @@ def _edge_tables(
         weight = np.ones(len(source))
         if mean_weight is not None and mean_weight < 1:
             shape = mean_weight * concentration, (1 - mean_weight) * concentration
-            weight = np.maximum(random.beta(*shape, len(source)), LIGHTEST)
+            weight = np.maximum(random.beta(*shape, len(source)), MIN_WEIGHT)
         yield pa.Table.from_pydict(columns | {"weight": to_arrow(weight)})
 
 
-def _streams(model: RandomNetwork) -> list[np.random.Generator]:
-    """Arcs and weights get separate streams, so one seed gives the same arcs for every mean."""
+def _random_streams(model: RandomNetwork) -> list[np.random.Generator]:
+    """Return separate generators for arcs and weights, so the arcs do not depend on the weights."""
     if model.mean_weight is not None and not model.mean_weight * model.concentration:
         raise InputError("--mean-weight times --concentration is too small for float64; raise one")
     return np.random.default_rng(model.seed).spawn(2)
 
 
 def _erdos_renyi(model: ErdosRenyi) -> Iterator[pa.Table]:
-    size = _node_layers(model)
-    _require_arcs(model.p * size * (size - 1), "--p")
-    for_arcs, for_weights = _streams(model)
+    size = _node_layer_count(model)
+    _check_arc_count(model.p * size * (size - 1), "--p")
+    for_arcs, for_weights = _random_streams(model)
     return _edge_tables(_random_arcs(size, model.p, for_arcs), model, for_weights)
 
 
 def _small_world(model: SmallWorld) -> Iterator[pa.Table]:
-    size, degree = _node_layers(model), model.degree
+    size, degree = _node_layer_count(model), model.degree
     if degree % 2 or degree >= size:
         raise InputError(f"--degree must be even and below the {size} node-layers, not {degree}")
-    _require_arcs(size * degree, "--degree")
-    for_arcs, for_weights = _streams(model)
+    _check_arc_count(size * degree, "--degree")
+    for_arcs, for_weights = _random_streams(model)
     return _edge_tables(_rewired_ring(size, degree, model.rewire, for_arcs), model, for_weights)
 
 

@@ -15,7 +15,7 @@ from clumpcli.wording import counted, listed, quoted
 
 
 def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[Note]]:
-    """Add the arcs of `--couple` between each node's replicas, which puts it in every layer."""
+    """Add the arcs of `--couple` between each node's replicas. This puts it in every layer."""
     (nodes, layers), how, weight = network.shape, layering.couple, layering.coupling_weight or 1.0
     if how is None:
         return network, []
@@ -50,28 +50,31 @@ def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[
     return coupled, [Note("coupled", text, count=added)]
 
 
-def as_multiplex(network: Network, asker: str) -> tuple[Network, list[Note]]:
-    """The network that the arcs within layers give alone, and notes."""
+def as_multiplex(network: Network, needed_by: str) -> tuple[Network, list[Note]]:
+    """Return the network without its arcs between replicas, and notes on what was dropped.
+
+    Raise if an arc joins different nodes in different layers. The error names `needed_by`.
+    """
     if not network.has_arcs_between_layers():
         return network, []
     source, target, weight = network.pairs.arcs()
     node_of, layer_of = network.node_of, network.layer_of
     is_within = layer_of[source] == layer_of[target]
-    if len(foreign := np.flatnonzero(~is_within & (node_of[source] != node_of[target]))):
+    if len(offending := np.flatnonzero(~is_within & (node_of[source] != node_of[target]))):
         ends = (
             f"{quoted(network.nodes[node_of[end]])} in {quoted(network.layers[layer_of[end]])}"
-            for end in (source[foreign[0]], target[foreign[0]])
+            for end in (source[offending[0]], target[offending[0]])
         )
         raise InputError(
-            f"{network.name}: {asker} needs every side of a triangle to lie in one layer, but "
-            f"found {counted(len(foreign), 'arc')} between different nodes in different layers, "
+            f"{network.name}: {needed_by} needs every side of a triangle to lie in one layer, but "
+            f"found {counted(len(offending), 'arc')} between different nodes in different layers, "
             f"such as {' -> '.join(ends)}; by default, `clump compute` follows such arcs"
         )
     if not is_within.any():
-        raise InputError(f"{network.name}: {asker} needs arcs within layers; there are none")
+        raise InputError(f"{network.name}: {needed_by} needs arcs within layers; there are none")
     pairs = link(source[is_within], target[is_within], weight[is_within], network.pairs.size)
     multiplex = replace(network, pairs=pairs).without_unlinked()
     text = "ignored {} between replicas: jumps are free"
-    if gone := sorted(set(network.layers) - set(multiplex.layers), key=network.layers.index):
-        text += f"; that leaves out the layer {listed(gone)}"
+    if lost_layers := sorted(set(network.layers) - set(multiplex.layers), key=network.layers.index):
+        text += f"; that leaves out the layer {listed(lost_layers)}"
     return multiplex, [Note("couplings-ignored", text, count=Count(int((~is_within).sum()), "arc"))]

@@ -1,4 +1,4 @@
-"""`--threshold` and `--density`: a network without its light arcs. Every node-layer stays."""
+"""Dropping light arcs for `--threshold` and `--density`. No node-layer is removed."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,23 +13,24 @@ from clumpcli.options.measuring import Thresholding
 from clumpcli.support.arrays import Floats
 
 
-def _above(network: Network, floor: Floats | float) -> Network:
-    """`floor` is the lightest magnitude to keep, of all pairs or of each."""
+def _above(network: Network, cutoff: Floats | float) -> Network:
+    """Keep the arcs whose absolute weight is at least `cutoff` (a number, or one per pair)."""
     pairs = network.pairs
     forward, backward = (
-        np.where(np.abs(weight) >= floor, weight, 0.0) for weight in (pairs.forward, pairs.backward)
+        np.where(np.abs(weight) >= cutoff, weight, 0.0)
+        for weight in (pairs.forward, pairs.backward)
     )
     kept = replace(pairs, forward=forward, backward=backward).without_zeros()
     return replace(network, pairs=kept)
 
 
 class WeightRanking:
-    """Each layer's magnitudes, heaviest first, with an undirected pair's once."""
+    """Each layer's absolute weights, heaviest first. In an undirected layer a pair counts once."""
 
     def __init__(self, network: Network) -> None:
         pairs, nodes = network.pairs, network.shape[0]
         self.network, self.is_crossing = network, network.crossing()
-        # Pairs are sorted by tail, and so by its layer.
+        # Pairs are sorted by tail, so the pairs whose tails are in one layer are contiguous.
         self.bounds = pairs.start[network.layer_starts()]
         self.ranked: list[Floats] = []
         self.possible: list[int] = []
@@ -40,22 +41,25 @@ class WeightRanking:
             weights = np.abs(forward if is_undirected else np.concatenate([forward, backward]))
             self.ranked.append(np.sort(weights[weights > 0])[::-1])
             self.possible.append(nodes * (nodes - 1) // (2 if is_undirected else 1))
-        self.tied: list[float] = []
-        self.unreached: list[float] = []
+        self.tied: list[float] = []  # the densities at which equal weights straddle the cutoff
+        self.unreached: list[float] = []  # the densities for which a layer has too few arcs
 
     def at_density(self, density: float) -> Network:
-        floors, is_tied, is_short = [], False, False
+        cutoffs, is_tied, is_too_sparse = [], False, False
         for ranked, possible in zip(self.ranked, self.possible, strict=True):
             count = int((Decimal(repr(density)) * possible).to_integral_value(ROUND_HALF_UP))
-            floors.append(
-                np.inf if count == 0 else ranked[count - 1] if count <= len(ranked) else 0
-            )
+            if count == 0:
+                cutoffs.append(np.inf)
+            else:
+                cutoffs.append(ranked[count - 1] if count <= len(ranked) else 0)
             is_tied |= 0 < count < len(ranked) and ranked[count] == ranked[count - 1]
-            is_short |= 0 < len(ranked) < count
-        self.tied += [density] * bool(is_tied)
-        self.unreached += [density] * is_short
-        floor = np.repeat(floors, np.diff(self.bounds))
-        return _above(self.network, np.where(self.is_crossing, 0.0, floor))
+            is_too_sparse |= 0 < len(ranked) < count
+        if is_tied:
+            self.tied.append(density)
+        if is_too_sparse:
+            self.unreached.append(density)
+        cutoff = np.repeat(cutoffs, np.diff(self.bounds))
+        return _above(self.network, np.where(self.is_crossing, 0.0, cutoff))
 
 
 def _listed_levels(levels: Sequence[float]) -> str:
@@ -66,7 +70,10 @@ def _listed_levels(levels: Sequence[float]) -> str:
 def at_levels(
     network: Network, thresholding: Thresholding, notes: Notes
 ) -> Iterator[tuple[float | None, Network]]:
-    """Yield each level with its network, or None with the whole. Notes are added at the end."""
+    """Yield each level with its thresholded network, or `(None, network)` if there are no levels.
+
+    Notes are added to `notes` after the last level.
+    """
     if not thresholding.levels:
         yield None, network
         return
@@ -74,7 +81,8 @@ def at_levels(
     emptied = []
     for level in thresholding.levels:
         kept = ranking.at_density(level) if ranking else _above(network, level)
-        emptied += [] if len(kept.pairs) else [level]
+        if not len(kept.pairs):
+            emptied.append(level)
         yield level, kept
     if ranking and ranking.tied:
         notes.add(
@@ -96,7 +104,7 @@ def at_levels(
 
 
 def thresholded(network: Network, thresholding: Thresholding) -> Network:
-    """Return the network at a single level, with that recorded in its notes and findings."""
+    """Apply a single threshold or density, and record it in the network's notes and findings."""
     notes = Notes()
     ((level, kept),) = at_levels(network, thresholding, notes)
     if level is None:
