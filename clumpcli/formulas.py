@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 POWERS = {"A": 0.0, "M": 1.0, "M^1/3": 1 / 3, "M^1/2": 1 / 2, "M^2/3": 2 / 3}
 
-# A word gives each factor a direction: o as it is, i transposed, s the mean of the two.
+# Each key has a letter for each factor's direction: o as it is, i transposed, s the mean of the
+# two. Each value is that term's multiplier.
 CLASSES = {
     "total": {"sss": 4.0},
     "out": {"ooi": 1.0},
@@ -19,11 +20,11 @@ CLASSES = {
     "middleman": {"oio": 0.5, "ioi": 0.5},
 }
 CLASS_ALIASES = {"mid": "middleman"}
-# The same triangles, giving both arcs at the focal node an equal say.
+# The same triangles, counted so that both arcs at the focal node contribute equally.
 BALANCED_CLASSES = CLASSES | {"out": {"ooi": 0.5, "oii": 0.5}, "in": {"iio": 0.5, "ioo": 0.5}}
 
 
-# Yin, Benson and Ugander's directed closures, each one word: two steps, then the closing arc.
+# Yin, Benson and Ugander's directed closure patterns, named by two steps and the closing arc.
 PATTERNS = {
     "oo_o": "ooi",
     "oo_i": "ooo",
@@ -34,9 +35,9 @@ PATTERNS = {
     "ii_o": "iii",
     "ii_i": "iio",
 }
-# How many layers a triangle has. The first three add up to the last.
+# How many layers a triangle lies in. The first three add up to the last.
 SPANS = ("1", "2", "3", "any")
-# Along arcs, the sides that keep to a layer and those that change it.
+# For each span, which sides stay within a layer and which cross layers (without free jumps).
 SIDES_BY_SPAN = {
     "1": ["within within within"],
     "2": ["within across across", "across within across", "across across within"],
@@ -45,7 +46,11 @@ SIDES_BY_SPAN = {
 
 
 class Weighting(NamedTuple):
-    """Three numerators, the paper's T^I and T^II, and a pattern's closure: the products to add."""
+    """The matrix products to add up for each quantity of a weighting.
+
+    The fields are the three numerators, the paper's denominators T^I and T^II, and the numerator
+    and denominator of a directed closure pattern.
+    """
 
     clustering: list[str]
     closure: list[str]
@@ -57,6 +62,7 @@ class Weighting(NamedTuple):
 
 
 def _uniform(n: str, d: str) -> Weighting:
+    """Build a weighting that uses matrix `n` in every numerator and `d` in every denominator."""
     closed = [f"{n} {n} {n}"]
     central, ends = [f"{d} F {d}"], [f"F {d} {d}", f"{d} {d} F"]
     pattern = {"closure": closed, "potential_end": [f"{d} {d} F"]}
@@ -96,7 +102,7 @@ WEIGHTING_ALIASES = {
     "arithmetic": "clemente-grassi",
 }
 
-# Each coefficient is its own numerator over the sum of these.
+# Each coefficient is its own numerator divided by the sum of these quantities.
 DENOMINATORS = {
     "clustering": ("potential_central",),
     "closure": ("potential_end",),
@@ -105,11 +111,11 @@ DENOMINATORS = {
 
 
 class Factor(NamedTuple):
-    """An entrywise power of M, then a direction."""
+    """One matrix of a term: an entrywise power of M, taken in a direction (o, i or s)."""
 
     power: float
     direction: str
-    subset: str = ""  # some of the entries only, such as those within layers
+    subset: str = ""  # if set, names a subset of the entries, such as those within layers
 
     @property
     def T(self) -> "Factor":
@@ -131,16 +137,11 @@ class Term(NamedTuple):
         return Term(self.z.T, self.y.T, self.x.T)
 
     def by_span(self, span: str) -> list["Term"]:
-        """Terms that add up to the triangles of this one whose corners lie in `span` layers."""
-        parts = [
-            Term(
-                *(
-                    factor._replace(subset=side)
-                    for factor, side in zip(self, sides.split(), strict=True)
-                )
-            )
-            for sides in SIDES_BY_SPAN[span]
-        ]
+        """Return terms whose sum counts only the triangles with corners in `span` layers."""
+        parts = []
+        for sides in SIDES_BY_SPAN[span]:
+            factors = zip(self, sides.split(), strict=True)
+            parts.append(Term(*(factor._replace(subset=side) for factor, side in factors)))
         return [max(part, part.mirror) for part in parts]
 
     @property
@@ -150,19 +151,19 @@ class Term(NamedTuple):
 
 @cache
 def expand(weighting: str, triangle_class: str, quantity: str) -> dict[Term, float]:
-    """One field of a `Weighting` as terms with their multipliers, mirror images merged.
+    """Return one field of a `Weighting` as terms and their multipliers, with mirrors merged.
 
-    There are none where the class has no such quantity.
+    The result is empty if the class has no such quantity.
     """
     row = WEIGHTINGS[weighting]
     if triangle_class in PATTERNS:
-        products, words = row.pattern.get(quantity, []), {PATTERNS[triangle_class]: 1.0}
+        products, multipliers = row.pattern.get(quantity, []), {PATTERNS[triangle_class]: 1.0}
     else:
-        products, words = getattr(row, quantity), row.classes[triangle_class]
+        products, multipliers = getattr(row, quantity), row.classes[triangle_class]
     terms: defaultdict[Term, float] = defaultdict(float)
     for product in products:
-        for word, multiplier in words.items():
-            factors = zip(product.split(), word, strict=True)
+        for directions, multiplier in multipliers.items():
+            factors = zip(product.split(), directions, strict=True)
             term = Term(*(F if name == "F" else Factor(POWERS[name], way) for name, way in factors))
             terms[max(term, term.mirror)] += multiplier
     return dict(terms)
@@ -170,7 +171,9 @@ def expand(weighting: str, triangle_class: str, quantity: str) -> dict[Term, flo
 
 @cache
 def follows_scale(weighting: str, coefficient: str) -> bool:
-    """Whether the value changes with the weight that the others are divided by."""
+    """Return whether the coefficient changes with the normalising weight."""
     quantities = coefficient, DENOMINATORS[coefficient][0]
-    above, below = (next(iter(expand(weighting, "total", name))).power for name in quantities)
-    return above != below
+    numerator, denominator = (
+        next(iter(expand(weighting, "total", name))).power for name in quantities
+    )
+    return numerator != denominator

@@ -1,1 +1,1 @@
-"""The einsum `ij,jk,ki->i` over linked pairs. Nothing here knows a weighting's name."""
+"""The engine computes the einsum `ij,jk,ki->i` over linked pairs, whatever the weighting."""

@@ -1,7 +1,7 @@
-"""The two steps of `sparse`, as compiled loops.
+"""The two steps of `sparse`, listing and weighing triangles, as compiled loops.
 
-Listing marks the heads of u in an array, so that testing whether a path u -> v -> w closes is
-one read. LargestWeightJob serves every term while a triangle's three rows are in the cache.
+Listing marks the heads of u's pairs in an array, so one read tells whether a path u -> v -> w
+closes. Weighing computes every term while a triangle's three rows are in the CPU cache.
 """
 
 import threading
@@ -13,41 +13,41 @@ from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.jit import kernel, prefetch
 
 _per_thread = threading.local()
-AHEAD = 8
+PREFETCH_AHEAD = 8
 
 
 @kernel("i8[:] u4[:] i8 i8 i4[:] i8[:] i8[:] i8[:]")
-def _list(
-    start: Ints, head: Ints, first: int, last: int, place: Ints, uvs: Ints, vws: Ints, uws: Ints
+def _list_triangles(
+    start: Ints, head: Ints, first: int, last: int, marks: Ints, uvs: Ints, vws: Ints, uws: Ints
 ) -> int:
     found, base, end = 0, start[first], start[last + 1] - 1
     for u in range(first, last + 1):
         # Unsigned indices spare numba its check for negative ones.
         low, high = np.uint64(start[u]), np.uint64(start[u + 1])
         for uv in range(low, high):
-            place[head[uv]] = np.int64(uv) - base + 1
+            marks[head[uv]] = np.int64(uv) - base + 1
         for uv in range(low, high):
-            prefetch(start, head[min(np.int64(uv) + 2 * AHEAD, end)])
-            soon = head[min(np.int64(uv) + AHEAD, end)]
-            prefetch(head, start[soon])
-            prefetch(head, start[soon + 1] - 1)
+            prefetch(start, head[min(np.int64(uv) + 2 * PREFETCH_AHEAD, end)])
+            later_v = head[min(np.int64(uv) + PREFETCH_AHEAD, end)]
+            prefetch(head, start[later_v])
+            prefetch(head, start[later_v + 1] - 1)
             v = head[uv]
             for vw in range(np.uint64(start[v]), np.uint64(start[v + 1])):
-                if place[head[vw]]:
+                if marks[head[vw]]:
                     uvs[found], vws[found] = np.int64(uv) - base, vw
-                    uws[found] = place[head[vw]] - 1
+                    uws[found] = marks[head[vw]] - 1
                     found += 1
         for uv in range(low, high):
-            place[head[uv]] = 0
+            marks[head[uv]] = 0
     return found
 
 
 @kernel("f8[::] i8 i8[:] i8[:] i8[:] u8[::] f8[::] f8[::]")
-def _weigh(
+def _weigh_triangles(
     m: Floats, base: int, uvs: Ints, vws: Ints, uws: Ints, columns: Ints, tail: Floats, head: Floats
 ) -> int:
     for triangle in range(len(uvs)):
-        prefetch(m, vws[min(triangle + 2 * AHEAD, len(vws) - 1)])
+        prefetch(m, vws[min(triangle + 2 * PREFETCH_AHEAD, len(vws) - 1)])
         uv, uw = np.uint64(uvs[triangle]), np.uint64(uws[triangle])
         a, b, c = np.uint64(base) + uv, np.uint64(vws[triangle]), np.uint64(base) + uw
         for t in range(len(columns)):
@@ -60,13 +60,13 @@ def _weigh(
 
 
 def list_triangles(pairs: Pairs, chunk: slice, paths: int) -> tuple[Ints, Ints, Ints]:
-    # The kernel leaves `place` all zero, so each thread allocates it once.
-    if len(getattr(_per_thread, "place", ())) < pairs.size:
-        _per_thread.place = np.zeros(pairs.size, np.int32)
+    # The kernel leaves `marks` all zero, so each thread allocates it once.
+    if len(getattr(_per_thread, "marks", ())) < pairs.size:
+        _per_thread.marks = np.zeros(pairs.size, np.int32)
     uv, vw, uw = np.empty((3, paths), np.int64)
     first, last = pairs.tail[chunk.start], pairs.tail[chunk.stop - 1]
     head = pairs.head.view(np.uint32)
-    found = _list(pairs.start, head, first, last, _per_thread.place, uv, vw, uw)
+    found = _list_triangles(pairs.start, head, first, last, _per_thread.marks, uv, vw, uw)
     return uv[:found], vw[:found], uw[:found]
 
 
@@ -74,5 +74,5 @@ def weigh_triangles(
     table: Floats, chunk: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
 ) -> tuple[Floats, Floats]:
     at_tail, at_head = np.zeros((2, chunk.stop - chunk.start, len(columns)))
-    _weigh(table, chunk.start, *triangles, columns.astype(np.uint64), at_tail, at_head)
+    _weigh_triangles(table, chunk.start, *triangles, columns.astype(np.uint64), at_tail, at_head)
     return at_tail.T, at_head.T

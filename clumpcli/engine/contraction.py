@@ -1,4 +1,4 @@
-"""One operation: the einsum `ij,jk,ki->i`. Nothing here knows a weighting's name."""
+"""The engine's entry point: evaluate terms <XYZ>, each the einsum `ij,jk,ki->i`."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -26,24 +26,24 @@ def closed_terms(matrices: Matrices, terms: Sequence[Term], plan: Plan) -> dict[
 def contract(
     matrices: Matrices, terms: Sequence[Term], spans: Sequence[str], engine: str, runs: int
 ) -> tuple[Diagonals, Plan]:
-    """Each term's value at every vertex, for each span. No term starts with F."""
-    opened = [term for term in terms if F in term]
+    """Return each term's value at every vertex, for each span. No term may start with F."""
+    with_f = [term for term in terms if F in term]
     parts = {
         (term, span): [term] if span == "any" else term.by_span(span)
         for term in terms
         if F not in term
         for span in spans
     }
-    closed = sorted({part for some in parts.values() for part in some})
+    closed = sorted({part for addends in parts.values() for part in addends})
     plan = make_plan(matrices.pairs, closed, engine, runs)
     found: dict[tuple[Term, str], Floats] = {}
     if "any" in spans:
-        whole = open_terms(matrices.magnitudes(), opened)
-        found |= {(term, "any"): values for term, values in whole.items()}
+        any_span = open_terms(matrices.magnitudes(), with_f)
+        found |= {(term, "any"): values for term, values in any_span.items()}
     if set(spans) != {"any"}:
-        found |= open_terms_by_span(matrices.magnitudes(), opened)
+        found |= open_terms_by_span(matrices.magnitudes(), with_f)
     triangles = closed_terms(matrices, closed, plan)
     found |= {
-        key: reduce(np.add, (triangles[part] for part in some)) for key, some in parts.items()
+        key: reduce(np.add, (triangles[part] for part in addends)) for key, addends in parts.items()
     }
     return {key: NodeLayerValues(values) for key, values in found.items()}, plan

@@ -1,4 +1,4 @@
-"""Terms without F from full matrix products, each distinct product once."""
+"""Compute terms without F from full matrix products, taking each distinct product once."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ def memory_needed(size: int, terms: Sequence[Term]) -> float:
 
 
 def full_matrices(matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor, Floats]:
-    """A transposed factor is a view of the stored one."""
+    """Return each factor as a dense matrix. A factor and its transpose share memory."""
     pairs = matrices.pairs
     flat = {stored: np.zeros(pairs.size**2) for stored in set(map(_stored, factors))}
 
@@ -43,7 +43,7 @@ def full_matrices(matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor,
 
 @contextmanager
 def serial_blas(size: int) -> Iterator[None]:
-    """BLAS rounds differently on different numbers of threads, so we bring our own."""
+    """Limit BLAS to one thread, since its rounding depends on their number. We use our own."""
     if (
         size < 32
         or os.environ.get("OPENBLAS_NUM_THREADS") == os.environ.get("MKL_NUM_THREADS") == "1"
@@ -63,7 +63,7 @@ def closed_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats
     def compute(rows: slice) -> dict[Term, Floats]:
         parts = {term: np.zeros(size) for term in terms}
         for x, y in {(x, y) for x, y, _ in terms}:
-            # Of a symmetric product, the blocks right of the diagonal also stand for those below.
+            # A symmetric product needs only the blocks on and to the right of the diagonal.
             is_symmetric = y == x.T
             first = rows.start if is_symmetric else 0
             product = full[x][rows] @ full[y][:, first:]
@@ -83,7 +83,7 @@ def closed_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats
 
 
 def closing_products(matrices: Matrices, products: Sequence[Product]) -> dict[Product, Floats]:
-    """For each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
+    """Return, for each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
     pairs = matrices.pairs
     full = full_matrices(matrices, both_ways(factor for pair in products for factor in pair))
 

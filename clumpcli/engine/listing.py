@@ -1,4 +1,4 @@
-"""Terms without F from a list of triangles, in bounded chunks, on either listing path."""
+"""Compute terms without F by listing triangles in bounded chunks, with numpy or compiled loops."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -16,34 +16,37 @@ from clumpcli.support.threads import ordered_map
 
 KERNELS = {"sparse": sparse, "compiled": compiled}
 # Paths per chunk. numpy's temporaries must stay in the cache; the compiled loops have none, and
-# only need to outlast the cost of a call.
+# their chunks need only be large enough to hide the cost of a call.
 CHUNK_PATHS = {"sparse": 1 << 17, "compiled": 1 << 20}
 
 
 @kernel("i8[:] u4[:] i4[:] i8[:]", starts_as_python=True)
-def _count_paths(start: Ints, head: Ints, onward: Ints, before: Ints) -> int:
-    for u in range(len(onward)):
+def _count_paths(start: Ints, head: Ints, row_length: Ints, before: Ints) -> int:
+    for u in range(len(row_length)):
         paths = 0
         for uv in range(np.uint64(start[u]), np.uint64(start[u + 1])):
-            paths += int(onward[head[uv]])
+            paths += int(row_length[head[uv]])
         before[u + 1] = before[u] + paths
     return 0
 
 
 def paths_before(pairs: Pairs) -> Ints:
-    """For each vertex, how many paths u -> v -> w start at earlier ones; then the total."""
-    onward, before = np.diff(pairs.start).astype(np.int32), np.zeros(pairs.size + 1, np.int64)
-    _count_paths(pairs.start, pairs.head.view(np.uint32), onward, before)
+    """Count the paths u -> v -> w that start before each vertex. The last entry is the total."""
+    row_length, before = np.diff(pairs.start).astype(np.int32), np.zeros(pairs.size + 1, np.int64)
+    _count_paths(pairs.start, pairs.head.view(np.uint32), row_length, before)
     return before
 
 
 def split(pairs: Pairs, before: Ints, size: int) -> dict[int, tuple[slice, int]]:
-    """Chunks of whole rows with about `size` paths and pairs: start -> (chunk, its paths)."""
+    """Split the pairs into chunks of whole rows, each with about `size` paths plus pairs.
+
+    Map each chunk's first pair to its slice and its number of paths. Omit chunks without paths.
+    """
     work = before + pairs.start
-    cuts = sorted({*np.searchsorted(work, np.arange(0, work[-1], size)).tolist(), pairs.size})
+    bounds = sorted({*np.searchsorted(work, np.arange(0, work[-1], size)).tolist(), pairs.size})
     return {
         int(pairs.start[low]): (slice(int(pairs.start[low]), int(pairs.start[high])), paths)
-        for low, high in pairwise(cuts)
+        for low, high in pairwise(bounds)
         if (paths := int(before[high] - before[low]))
     }
 
@@ -62,14 +65,14 @@ def closed_terms(
         at_tail, at_head = kernels.weigh_triangles(table, chunk, triangles, columns)
         return at_tail, at_head
 
-    parts = [chunk for chunk, _ in work.values()]
-    return sum_at_ends(pairs, terms, compute, parts, "Counting triangles")
+    chunks = [chunk for chunk, _ in work.values()]
+    return sum_at_ends(pairs, terms, compute, chunks, "Counting triangles")
 
 
 def closing_products(
     matrices: Matrices, products: Sequence[Product], path: str, before: Ints
 ) -> dict[Product, Floats]:
-    """For each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
+    """Return, for each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
     pairs, factors = matrices.pairs, both_ways(factor for pair in products for factor in pair)
     table = matrices.table(factors)
     sums = {product: np.zeros((len(pairs), 2)) for product in products}

@@ -27,12 +27,12 @@ def both_ways(factors: Iterable[Factor]) -> list[Factor]:
 
 
 def factors_of(terms: Iterable[Term]) -> list[Factor]:
-    """The matrices that the terms read; F is never built."""
+    """Return the factors that the terms read, and their transposes. F is never built."""
     return both_ways(factor for term in terms for factor in term if factor.power >= 0)
 
 
 def opposite(half_edges: NDArray[Any]) -> NDArray[Any]:
-    """For each half of a pair, the value of the other half."""
+    """Return, for each half-edge, the value at the other half-edge of its pair."""
     return half_edges.reshape(-1, 2)[:, ::-1].ravel()
 
 
@@ -41,8 +41,8 @@ def _raised(weight: Floats, normalising_weight: float, power: float) -> Floats:
         return (weight > 0).astype(np.float64)
     if power not in (1 / 3, 2 / 3):
         return (weight / normalising_weight) ** power
-    # cbrt is faster than a general power, and exact where 1/3 is not. It still costs more than
-    # skipping the zeros of one-way pairs.
+    # cbrt is faster than a general power, and exact where 1/3 is not. It is still slow enough
+    # that skipping the zeros of one-way pairs pays.
     arcs, root = np.flatnonzero(weight > 0), np.zeros(len(weight))
     root[arcs] = np.cbrt(weight.take(arcs) / normalising_weight)
     return root if power == 1 / 3 else root * root
@@ -56,11 +56,11 @@ class Matrices:
     ) -> None:
         self.pairs = pairs
         self.normalising_weight = normalising_weight
-        self.layer_of = layer_of  # for factors that keep to a layer, or leave it
+        self.layer_of = layer_of  # needed by factors with only intra- or interlayer entries
         self.keeps_signs = True
 
     def magnitudes(self) -> "Matrices":
-        """The same for |M|, from which terms with F are built."""
+        """Return these matrices without their signs, as terms with F need them."""
         unsigned = copy(self)
         unsigned.keeps_signs = False
         return unsigned
@@ -81,20 +81,20 @@ class Matrices:
             entries[Factor(power, "o")], entries[Factor(power, "i")] = forward, backward
             if any(factor[:2] == (power, "s") for factor in factors):
                 entries[Factor(power, "s")] = (forward + backward) * 0.5
-        if partial := [factor for factor in factors if factor.subset]:
+        if masked := [factor for factor in factors if factor.subset]:
             assert self.layer_of is not None
             layers = [self.layer_of.take(end[chunk]) for end in (self.pairs.tail, self.pairs.head)]
             is_in = {"within": np.equal(*layers), "across": np.not_equal(*layers)}
-            for factor in partial:
+            for factor in masked:
                 entries[factor] = entries[factor._replace(subset="")] * is_in[factor.subset]
         return entries
 
     def on_half_edges(self, factor: Factor) -> Floats:
-        """X[i, j] for each half of a pair, i being its vertex in `Pairs.ends`."""
+        """Return X[i, j] for each half-edge from i to j, in the order of `Pairs.ends`."""
         return self.table([factor, factor.T]).ravel()
 
     def table(self, factors: Sequence[Factor]) -> Floats:
-        """A row per pair and a column per factor, so that one cache miss serves every term."""
+        """Return a row per pair and a column per factor, so one cache miss serves every term."""
         table = np.empty((len(self.pairs), len(factors)))
 
         def fill(chunk: slice) -> None:
@@ -110,12 +110,15 @@ def sum_at_ends(
     pairs: Pairs,
     keys: Sequence[Key],
     compute: Callable[[slice], AtEnds],
-    parts: Sequence[slice] | None = None,
+    chunks: Sequence[slice] | None = None,
     stage: str = "Summing over arcs",
 ) -> dict[Key, Floats]:
-    """Per key, a sum for each vertex. Threads compute; the adding is in one fixed order."""
+    """Sum what `compute` gives for the tails and heads of pairs, by vertex, for each key.
+
+    Chunks are computed on threads but added in a fixed order, so the rounding never varies.
+    """
     sums = {key: np.zeros(pairs.size) for key in keys}
-    parts = chunk_slices(len(pairs)) if parts is None else parts
+    chunks = chunk_slices(len(pairs)) if chunks is None else chunks
 
     def prepare(chunk: slice) -> tuple[Ints, list[Floats], Ints, Sequence[Floats] | Floats]:
         at_tail, at_head = compute(chunk)
@@ -123,7 +126,7 @@ def sum_at_ends(
         tails, heads = pairs.tail[chunk].take(first), pairs.head[chunk].astype(np.intp)
         return tails, [np.add.reduceat(row, first) for row in at_tail], heads, at_head
 
-    for tails, by_tail, heads, at_head in track(stage, ordered_map(prepare, parts), len(parts)):
+    for tails, by_tail, heads, at_head in track(stage, ordered_map(prepare, chunks), len(chunks)):
         for total, tail_sums, head_values in zip(sums.values(), by_tail, at_head, strict=True):
             total[tails] += tail_sums
             np.add.at(total, heads, head_values)

@@ -1,4 +1,4 @@
-"""A value at every node-layer, in memory that follows the arcs."""
+"""A value at every node-layer, stored compactly where node-layers have no arcs."""
 
 from dataclasses import dataclass
 
@@ -6,21 +6,23 @@ from clumpcli.formulas import Term
 from clumpcli.support.arrays import Floats
 
 
-def _either(one: Floats | None, other: Floats | None) -> Floats | None:
+def _add_optional(one: Floats | None, other: Floats | None) -> Floats | None:
     return other if one is None else one if other is None else one + other
 
 
 @dataclass
 class NodeLayerValues:
-    """Only free jumps give a value to node-layers without arcs, in one of the last two fields."""
+    """A value at every node-layer. `shared` and `absent` are used only under free jumps."""
 
     own: Floats  # at each node-layer that has arcs
     shared: Floats | None = None  # what each node adds in every layer, with or without arcs there
-    # Layers x nodes, and 0 where there are arcs; or only its sums by node, then by layer.
+    # Values at node-layers without arcs: either a layers x nodes array that is 0 elsewhere, or
+    # only that array's sums by node followed by its sums by layer.
     absent: Floats | None = None
 
     def __add__(self, other: "NodeLayerValues") -> "NodeLayerValues":
-        shared, absent = _either(self.shared, other.shared), _either(self.absent, other.absent)
+        shared = _add_optional(self.shared, other.shared)
+        absent = _add_optional(self.absent, other.absent)
         return NodeLayerValues(self.own + other.own, shared, absent)
 
     def __rmul__(self, factor: float) -> "NodeLayerValues":

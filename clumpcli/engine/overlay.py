@@ -19,7 +19,7 @@ FEWEST_PATHS = 1 << 15
 
 
 class Overlay:
-    """`pairs` join nodes. Each has an entry for every layer in which it is linked."""
+    """The node pairs linked in any layer. A pair has one entry for each layer that links it."""
 
     def __init__(
         self, layered: Pairs, node_of: Ints, layer_of: Ints, shape: tuple[int, int]
@@ -27,22 +27,25 @@ class Overlay:
         self.layered, self.node_of, self.layer_of = layered, node_of, layer_of
         self.nodes, self.layers = shape
         ends = node_of.take(layered.tail), node_of.take(layered.head)
-        self.pairs, self.place = superimpose(*ends, self.nodes)
+        self.pairs, self.half_edge_of = superimpose(*ends, self.nodes)
 
     @cached_property
     def _half_edges(self) -> Ints:
-        """For each entry, by pair and then layer, its two half-edges in `layered`."""
-        order = sort_stably(self.place >> 1, len(self.pairs) + 1)
-        from_tail = 2 * order.astype(np.int64) + (self.place.take(order) & 1)
+        """The two half-edges in `layered` of each entry, sorted by pair and then by layer."""
+        order = sort_stably(self.half_edge_of >> 1, len(self.pairs) + 1)
+        from_tail = 2 * order.astype(np.int64) + (self.half_edge_of.take(order) & 1)
         return np.stack([from_tail, from_tail ^ 1], axis=1)
 
     @cached_property
     def start(self) -> Ints:
         """The entries of pair p are `start[p]:start[p + 1]`."""
-        return starts_of(self.place >> 1, len(self.pairs))
+        return starts_of(self.half_edge_of >> 1, len(self.pairs))
 
     def by_entry(self, half_edges: NDArray[Any]) -> NDArray[Any]:
-        """Values on the half_edges of `layered`, as a row per entry; then zeros, for no entry."""
+        """Arrange values on half-edges of `layered` as a row per entry, plus a row of zeros.
+
+        Kernels read the last row for a layer in which a pair has no entry.
+        """
         rows = np.zeros((len(self.layered) + 1, 2), half_edges.dtype)
         half_edges.take(self._half_edges, out=rows[:-1], mode="clip")
         return rows
@@ -57,14 +60,17 @@ class Overlay:
         return self.layer_of.take(self.vertex[:, 0]).astype(np.int64)
 
     def summed(self, forward: Floats, backward: Floats) -> Floats:
-        """Values on the pairs of `layered`, added up on the half_edges of `pairs`."""
-        count = 2 * len(self.pairs)
-        return sums_by(self.place, forward, count) + sums_by(self.place ^ 1, backward, count)
+        """Sum values on the pairs of `layered` over layers, for each half-edge of `pairs`."""
+        half_edge, count = self.half_edge_of, 2 * len(self.pairs)
+        return sums_by(half_edge, forward, count) + sums_by(half_edge ^ 1, backward, count)
 
     def sum_over_triangles(
         self, plan: Plan, shape: tuple[int, ...], add: Callable[[Ints, Floats], object]
     ) -> Floats:
-        """`add` gets zeros to add to, and triangles as rows of their pairs uv, vw and uw."""
+        """Call `add(triangles, sums)` on each chunk of triangles, and return the total.
+
+        A triangle is a row of its pairs uv, vw and uw. `sums` has `shape` and starts as zeros.
+        """
         kernels = listing.KERNELS[plan.listing]
 
         def compute(work: tuple[slice, int]) -> Floats:
@@ -73,7 +79,7 @@ class Overlay:
             add(triangles, sums := np.zeros(shape))
             return sums
 
-        # With as many paths as sums in a chunk, adding the chunks up costs no more than listing.
+        # A chunk has at least a path per row of `sums`, so adding costs no more than listing.
         paths = max(FEWEST_PATHS, shape[0])
         work = listing.split(self.pairs, plan.paths_before, paths).values()
         parts = track("Counting triangles", ordered_map(compute, work), len(work))

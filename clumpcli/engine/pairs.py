@@ -1,4 +1,4 @@
-"""The one representation of arcs: each linked pair of vertices once, with a weight each way."""
+"""How arcs are stored: each linked pair of vertices once, with a weight each way."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from clumpcli.support.threads import CHUNK, chunk_slices, ordered_map, run_all
 
 
 def _larger(one: Floats, other: Floats) -> Floats:
-    """In magnitude; of x and -x, the positive."""
+    """Return the weight of larger magnitude. Between x and -x, choose the positive one."""
     high, low = np.maximum(one, other), np.minimum(one, other)
     return np.where(high >= -low, high, low)
 
@@ -23,14 +23,15 @@ def _smaller(one: Floats, other: Floats) -> Floats:
     return np.where(_larger(one, other) == one, other, one)
 
 
-# One weight from a pair's two.
+# Ways to combine a pair's two weights into one.
 SYMMETRY_RULES: dict[str, Callable[[Floats, Floats], Floats]] = {
     "max": _larger,
     "min": _smaller,
     "mean": lambda one, other: one / 2 + other / 2,
     "sum": np.add,
 }
-# Each takes weights grouped by arc, in file order, with the start and length of each group.
+# Ways to merge repeated arcs. Each takes the weights grouped by arc, in file order, with the start
+# and length of each group.
 MERGES: dict[str, Callable[[Floats, Ints, Ints], Floats]] = {
     "sum": lambda weight, start, _: np.add.reduceat(weight, start),
     "mean": lambda weight, start, length: np.add.reduceat(weight, start) / length,
@@ -70,18 +71,18 @@ class Pairs:
         return int(np.count_nonzero(self.forward != 0) + np.count_nonzero(self.backward != 0))
 
     def arcs(self) -> tuple[Ints, Ints, Floats]:
-        """Source, target and weight of every arc."""
+        """Return the source, target and weight of every arc."""
         weight = np.concatenate([self.forward, self.backward])
         exists = weight != 0
         source = np.concatenate([self.tail, self.head])[exists]
         return source, np.concatenate([self.head, self.tail])[exists], weight[exists]
 
     def two_way(self) -> Mask:
-        """Which pairs have an arc each way."""
+        """Return a mask of the pairs that have an arc each way."""
         return (self.forward != 0) & (self.backward != 0)
 
     def ends(self) -> Ints:
-        """The vertex of each half: 2p is pair p seen from its tail, 2p + 1 from its head."""
+        """Return each half-edge's vertex: 2p is pair p at its tail, and 2p + 1 at its head."""
         return np.stack([self.tail, self.head], axis=1).ravel()
 
     @cached_property
@@ -91,32 +92,33 @@ class Pairs:
     @cached_property
     def is_symmetric(self) -> bool:
         return all(
-            np.array_equal(self.forward[at], self.backward[at]) for at in chunk_slices(len(self))
+            np.array_equal(self.forward[chunk], self.backward[chunk])
+            for chunk in chunk_slices(len(self))
         )
 
     def weight_range(self) -> tuple[float, float]:
-        """The smallest and the largest magnitude."""
+        """Return the smallest and the largest absolute weight of an arc."""
 
         def extremes(chunk: slice) -> tuple[float, float]:
             weight = np.abs(np.concatenate([self.forward[chunk], self.backward[chunk]]))
-            # Less one, the bits of a zero wrap around and those of other weights keep their order.
+            # Subtracting 1 from the bits wraps a zero to the maximum, so argmin skips zeros.
             return weight[(weight.view(np.uint64) - 1).argmin()], weight.max()
 
         lows, highs = zip(*ordered_map(extremes, chunk_slices(len(self))), strict=True)
         return float(min(lows)), float(max(highs))
 
     def symmetrised(self, rule: str = "max") -> "Pairs":
-        """Both arcs for every pair, with one weight."""
+        """Return the pairs with the same weight each way, chosen by the symmetry rule."""
         with np.errstate(over="ignore"):
             weight = SYMMETRY_RULES[rule](self.forward, self.backward)
         kept = slice(None) if weight.all() else weight != 0
-        # Linked anew so that not even the order of sums depends on how often an edge was listed.
+        # Rebuild the pairs, so the order of sums does not depend on how often an edge was listed.
         pairs = link(self.tail[kept], self.head[kept], weight[kept], self.size)
         weight = pairs.forward + pairs.backward
         return Pairs(pairs.start, pairs.tail, pairs.head, weight, weight)
 
     def without_zeros(self) -> "Pairs":
-        """Without the pairs that have no arc either way."""
+        """Drop the pairs that have no arc either way."""
         if (is_linked := (self.forward != 0) | (self.backward != 0)).all():
             return self
         kept = np.flatnonzero(is_linked)
@@ -125,7 +127,7 @@ class Pairs:
         return Pairs(_row_starts(tail, self.size), tail, head, *weights)
 
     def without_unlinked(self) -> tuple[Mask, "Pairs"]:
-        """Which vertices have a pair, and the pairs among those alone."""
+        """Return a mask of the vertices that have a pair, and the pairs renumbered to those."""
         is_linked = np.zeros(self.size, np.bool_)
         is_linked[self.tail] = is_linked[self.head] = True
         if is_linked.all():
@@ -177,51 +179,52 @@ def _fill_pairs(
 
 
 def _sorted_keys(source: Ints, target: Ints, size: int) -> tuple[NDArray[np.int64], Ints]:
-    """An integer per arc, made of its tail, head and direction, and where each was."""
+    """Encode each arc's tail, head and direction as a key. Return the sorted keys and order."""
     source, target = unsigned(source), unsigned(target)
     degree, keys = np.zeros(size, np.int32), np.empty(len(source), np.int64)
     _count_ends(source, target, degree)
     run_all(
-        lambda at: _fill_keys(source[at], target[at], degree, keys[at]), chunk_slices(len(keys))
+        lambda chunk: _fill_keys(source[chunk], target[chunk], degree, keys[chunk]),
+        chunk_slices(len(keys)),
     )
     return keys, sort_stably(keys, 2 * size * size)
 
 
 def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "sum") -> Pairs:
-    """Gather arcs, none a loop and none of zero weight, into pairs."""
+    """Build pairs from arcs, merging repeats. No arc may be a loop or have zero weight."""
     keys, order = _sorted_keys(source, target, size)
-    cuts = sorted({*np.searchsorted(keys, keys[::CHUNK] & ~1).tolist(), len(keys)})
-    parts = list(map(slice, cuts, cuts[1:]))  # no pair is cut in two
-    counts = ordered_map(lambda part: np.count_nonzero(run_starts(keys[part] >> 1)), parts)
-    ends = np.cumsum([0, *counts])
-    columns = *np.empty((2, ends[-1]), np.int32), *np.empty((2, ends[-1]))
+    bounds = sorted({*np.searchsorted(keys, keys[::CHUNK] & ~1).tolist(), len(keys)})
+    chunks = list(map(slice, bounds, bounds[1:]))  # no pair straddles two chunks
+    counts = ordered_map(lambda chunk: np.count_nonzero(run_starts(keys[chunk] >> 1)), chunks)
+    offsets = np.cumsum([0, *counts])
+    columns = *np.empty((2, offsets[-1]), np.int32), *np.empty((2, offsets[-1]))
 
     def gather(index: int) -> None:
-        key, values = keys[parts[index]], weight.take(order[parts[index]])
+        key, values = keys[chunks[index]], weight.take(order[chunks[index]])
         if not (is_first := run_starts(key)).all():
             first = np.flatnonzero(is_first)
             with np.errstate(over="ignore", invalid="ignore"):
                 values = MERGES[merge](values, first, np.diff(first, append=len(key)))
             key = key.take(first)
         _fill_pairs(
-            key, values, size, *(column[ends[index] : ends[index + 1]] for column in columns)
+            key, values, size, *(column[offsets[index] : offsets[index + 1]] for column in columns)
         )
 
-    run_all(gather, range(len(parts)))
+    run_all(gather, range(len(chunks)))
     return Pairs(_row_starts(columns[0], size), *columns)
 
 
 def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
-    """The pairs that some arcs link, without weights, and each arc's place among them.
+    """Return the unweighted pairs that the arcs link, and each arc's half-edge among them.
 
-    A place is a half, as in `Pairs.ends`.
+    Half-edges are numbered as in `Pairs.ends`.
     """
     keys, order = _sorted_keys(source, target, size)
     is_new = run_starts(keys >> 1)
-    place = np.empty(len(keys), np.int64)
-    place[order] = 2 * (np.cumsum(is_new) - 1) + (keys & 1)
+    half_edge = np.empty(len(keys), np.int64)
+    half_edge[order] = 2 * (np.cumsum(is_new) - 1) + (keys & 1)
     tail, head = (end.astype(np.int32) for end in np.divmod(keys[is_new] >> 1, size))
-    return Pairs(_row_starts(tail, size), tail, head, np.empty(0), np.empty(0)), place
+    return Pairs(_row_starts(tail, size), tail, head, np.empty(0), np.empty(0)), half_edge
 
 
 def _row_starts(tail: Ints, size: int) -> Ints:

@@ -1,4 +1,4 @@
-"""Choosing a path by estimated time.
+"""Choose the dense, sparse or compiled path by its estimated time.
 
 The estimate depends on the network and the terms alone, not on the cores or on what is already
 loaded, so that one input always takes one path and gives the same bytes.
@@ -16,7 +16,7 @@ from clumpcli.support.arrays import Ints
 from clumpcli.support.machine import fits, require_memory
 from clumpcli.wording import counted
 
-# Wall seconds per normalising_weight of work, fitted on two cores. Only their ratios matter.
+# Wall seconds per unit of work, fitted on two cores. Only their ratios matter.
 DENSE_FLOP = 1.5e-11
 DENSE_BYTE = 2e-9
 PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
@@ -24,7 +24,7 @@ PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
 PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 8e-9}
 PER_PAIR_AND_TERM = {"sparse": 3e-8, "compiled": 2e-8}
 START_UP = {"sparse": 2e-4, "compiled": 0.01}  # a few dozen numpy calls; loading kernels
-# Triangles are estimated from a few small chunks, where there are paths enough to matter.
+# Triangles are estimated from a few small chunks, unless the network has few paths.
 SAMPLE_CHUNKS = 16
 SAMPLE_PATHS = 1 << 12
 
@@ -38,7 +38,7 @@ class Plan:
 
     @property
     def listing(self) -> str:
-        """The path for work that needs each triangle, which products do not give."""
+        """The path to use when triangles must be listed, which the dense path cannot do."""
         return (
             self.path
             if self.path != "dense"
@@ -60,7 +60,7 @@ def _estimate_triangles(pairs: Pairs, before: Ints) -> float:
     size = max(SAMPLE_PATHS, paths >> 12)
     work = list(listing.split(pairs, before, size).values())
     sample = [work[index] for index in np.linspace(0, len(work) - 1, SAMPLE_CHUNKS, dtype=int)]
-    # One row of a dense network has millions of paths; a few such chunks say enough.
+    # One row of a dense network has millions of paths, so sample fewer chunks there.
     sample = sample[:: max(1, sum(count for _, count in sample) >> 20)]
     found = sum(len(sparse.list_triangles(pairs, *chunk)[0]) for chunk in sample)
     return paths * found / sum(count for _, count in sample)
@@ -73,7 +73,7 @@ def _listing_seconds(path: str, pairs: Pairs, paths: int, triangles: float, term
 
 
 def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: int = 1) -> Plan:
-    """`terms` are those without F. Start-up is shared among `runs` like this one."""
+    """Choose a path for `terms`, which have no F. Start-up time is shared among `runs` runs."""
     dense_bytes = dense.memory_needed(pairs.size, terms)
     if engine == "dense":
         what = f"--engine dense on {pairs.size:,} node-layers"
@@ -85,11 +85,11 @@ def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: i
         products = len({(x, y) for x, y, _ in terms})
         seconds["dense"] = DENSE_FLOP * 2 * products * pairs.size**3 + DENSE_BYTE * dense_bytes
     paths = int(before[-1])
-    # Triangles matter only where they can tip the balance between products and listing.
-    fewest, most = (
+    # Sample the triangles only if their number could decide between products and listing.
+    best_case, worst_case = (
         _listing_seconds("compiled", pairs, paths, count, len(terms)) for count in (0, paths)
     )
-    is_close = engine == "auto" and fewest <= seconds.get("dense", np.inf) <= most
+    is_close = engine == "auto" and best_case <= seconds.get("dense", np.inf) <= worst_case
     triangles = _estimate_triangles(pairs, before) if is_close else paths / 4
     for path in listing.KERNELS:
         seconds[path] = START_UP[path] / runs + _listing_seconds(

@@ -1,4 +1,4 @@
-"""Terms under free jumps, by the number of layers of their three sides."""
+"""Evaluate terms under free jumps by span: the number of layers in which their sides lie."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,12 +15,14 @@ from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.sorting import sort_stably, starts_of, sums_by
 from clumpcli.support.threads import chunk_slices, ordered_map
 
-# Node-layers in a chunk of the triads, whose values are worked out for every layer.
+# Node-layers per chunk when counting triads, which gives each node a value in every layer.
 CHUNK_CELLS = 1 << 13
 
 
-def _closed(overlay: Overlay, matrices: Matrices, term: Term, plan: Plan) -> list[NodeLayerValues]:
-    lists = overlay.start, overlay.layer, overlay.vertex
+def _closed_by_span(
+    overlay: Overlay, matrices: Matrices, term: Term, plan: Plan
+) -> list[NodeLayerValues]:
+    entry_arrays = overlay.start, overlay.layer, overlay.vertex
     factors = {factor: overlay.by_entry(matrices.on_half_edges(factor)) for factor in set(term)}
 
     def add(triangles: Ints, sums: Floats) -> None:
@@ -28,7 +30,7 @@ def _closed(overlay: Overlay, matrices: Matrices, term: Term, plan: Plan) -> lis
         rows = np.empty((overlay.layers, side_kernels.COLUMNS))
         values = (factors[factor] for factor in term)
         side_kernels.add_triangles(
-            triangles, *lists, *values, side_kernels.WALKS, entries, rows, sums
+            triangles, *entry_arrays, *values, side_kernels.WALKS, entries, rows, sums
         )
 
     sums = overlay.sum_over_triangles(plan, (overlay.layered.size, 3), add)
@@ -36,7 +38,7 @@ def _closed(overlay: Overlay, matrices: Matrices, term: Term, plan: Plan) -> lis
 
 
 class Triads:
-    """A walk that starts with F has a value of its own even where its node has no arcs."""
+    """Counts triads by span. A walk that starts with F also counts at node-layers without arcs."""
 
     def __init__(self, overlay: Overlay, matrices: Matrices, keeps_absent: bool) -> None:
         self.overlay, self.matrices, self.keeps_absent = overlay, matrices, keeps_absent
@@ -48,7 +50,7 @@ class Triads:
         self.replica_layer = overlay.layer_of[self.replicas].astype(np.int64)
 
     def _grids(self, term: Term) -> Iterator[tuple[slice, Floats]]:
-        """For some nodes at a time, nodes x layers x spans."""
+        """Yield each chunk of nodes with the term's values there, as nodes x layers x spans."""
         overlay, size = self.overlay, self.overlay.layered.size
         walk = term.mirror if term.x == F else term
         values, vertex = self.matrices.on_half_edges(summed_factor(walk)), overlay.layered.ends()
@@ -75,8 +77,8 @@ class Triads:
     def by_span(self, term: Term) -> list[NodeLayerValues]:
         overlay = self.overlay
         own = np.empty((3, overlay.layered.size))
-        is_whole = self.keeps_absent and term.x == F
-        shape = (overlay.layers, overlay.nodes) if is_whole else (overlay.nodes + overlay.layers,)
+        keeps_grid = self.keeps_absent and term.x == F
+        shape = (overlay.layers, overlay.nodes) if keeps_grid else (overlay.nodes + overlay.layers,)
         absent = np.zeros((3, *shape))
         for nodes, grid in self._grids(term):
             present = self.replicas[
@@ -85,7 +87,7 @@ class Triads:
             cells = overlay.node_of[present] - nodes.start, overlay.layer_of[present]
             own[:, present] = grid[cells].T
             grid[cells] = 0
-            if is_whole:
+            if keeps_grid:
                 absent[:, :, nodes] = grid.T
             else:
                 absent[:, nodes] = grid.sum(axis=1).T
@@ -99,11 +101,14 @@ class Triads:
 def terms_by_span(
     overlay: Overlay, matrices: Matrices, terms: Sequence[Term], plan: Plan, keeps_absent: bool
 ) -> Diagonals:
-    """`keeps_absent` asks for each node-layer without arcs, where sums would otherwise do."""
+    """Return each term's value at every node-layer, for spans 1, 2 and 3.
+
+    At node-layers without arcs, keep each value if `keeps_absent`, and otherwise only their sums.
+    """
     triads = Triads(overlay, matrices.magnitudes(), keeps_absent)
 
     def by_span(walk: Term) -> list[NodeLayerValues]:
-        return triads.by_span(walk) if F in walk else _closed(overlay, matrices, walk, plan)
+        return triads.by_span(walk) if F in walk else _closed_by_span(overlay, matrices, walk, plan)
 
     found: Diagonals = {}
     for term in terms:

@@ -15,16 +15,17 @@ SCATTER = 2654435761
 
 
 def list_triangles(pairs: Pairs, chunk: slice, paths: int) -> tuple[Ints, Ints, Ints]:
-    """The triangles whose u is a tail in `chunk`, from which `paths` paths u -> v -> w start.
+    """Return the pairs (u, v), (v, w) and (u, w) of each triangle whose u is a tail in `chunk`.
 
-    (u, v) and (u, w) count from the start of the chunk.
+    `paths` is the number of paths u -> v -> w that start there. (u, v) and (u, w) are numbered from
+    the start of the chunk.
     """
     u, v = pairs.tail[chunk].astype(np.intp), pairs.head[chunk].astype(np.intp)
     first = pairs.start.take(v)
-    onward = pairs.start.take(v + 1) - first
-    uv = np.repeat(np.arange(len(v)), onward)
+    row_length = pairs.start.take(v + 1) - first
+    uv = np.repeat(np.arange(len(v)), row_length)
     vw = np.arange(paths)
-    vw += (first - (np.cumsum(onward) - onward)).take(uv)
+    vw += (first - (np.cumsum(row_length) - row_length)).take(uv)
     w = pairs.head.take(vw)
 
     # Most paths do not close. A hashed bitmap rejects them far faster than a search does.
@@ -47,7 +48,7 @@ def list_triangles(pairs: Pairs, chunk: slice, paths: int) -> tuple[Ints, Ints, 
 def sides_of(
     table: Floats, chunk: slice, triangles: tuple[Ints, Ints, Ints]
 ) -> tuple[Floats, Floats, Floats]:
-    """For each side, a row per factor and a column per triangle."""
+    """Return, for each of the three sides, a row per factor and a column per triangle."""
     uv, vw, uw = triangles
     own = table[chunk]
     rows = own.take(uv, axis=0), table.take(vw, axis=0), own.take(uw, axis=0)
@@ -58,7 +59,7 @@ def sides_of(
 def weigh_triangles(
     table: Floats, chunk: slice, triangles: tuple[Ints, Ints, Ints], columns: Ints
 ) -> tuple[Floats, Floats]:
-    """Each term's walks around the triangles, credited to the ends of the pairs of `chunk`.
+    """Sum each term's walks around the triangles, at the tails and heads of the pairs in `chunk`.
 
     A row of `columns` locates X, Y, Z and their transposes in `table`.
     """

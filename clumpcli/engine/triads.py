@@ -1,11 +1,11 @@
-"""Terms with F, which count open triads, in time proportional to the arcs.
+"""Compute terms with F, which count open triads, in time proportional to the arcs.
 
-With others(Y)[i, j] the sum of row i of Y without its entry j:
+Let others(Y)[i, j] be the sum of row i of Y without its entry j. Then:
 
     <XFZ>_i = sum_j X[i, j] others(Z^T)[i, j]        <XYF>_i = sum_j X[i, j] others(Y)[j, i]
 
-Taking an entry from its row's sum would cancel where that entry is huge. So one pass adds up what
-comes before it, and one what comes after.
+Subtracting a huge entry from its row's sum would lose precision. So one pass adds up the entries
+before it, and a second pass those after it.
 """
 
 from collections.abc import Sequence
@@ -22,16 +22,17 @@ from clumpcli.support.threads import chunk_slices, ordered_map, threads_for
 # Terms that share a pass. More would only take memory.
 TERMS_AT_ONCE = 8
 SO_FAR, RESULT = 0, 1
-AHEAD = 16
+PREFETCH_AHEAD = 16
 
 
 @kernel("u4[:] u4[:] f8[::] u8[::] i8 f8[:::]", starts_as_python=True)
-def _pass(tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums: Floats) -> int:
+def _add_one_pass(
+    tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums: Floats
+) -> int:
     for step in range(len(tail)):
         pair = len(tail) - 1 - step if backwards else step
-        prefetch(
-            sums, head[max(pair - AHEAD, 0) if backwards else min(pair + AHEAD, len(tail) - 1)]
-        )
+        later = pair - PREFETCH_AHEAD if backwards else pair + PREFETCH_AHEAD
+        prefetch(sums, head[max(later, 0) if backwards else min(later, len(tail) - 1)])
         u, v = tail[pair], head[pair]
         for t in range(len(columns)):
             x, xt, y, yt = columns[t, 0], columns[t, 1], columns[t, 2], columns[t, 3]
@@ -46,53 +47,55 @@ def _pass(tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums
 
 @kernel("f8[:] i8[:] f8[::] f8[:]", starts_as_python=True)
 def _add_others(values: Floats, groups: Ints, running: Floats, others: Floats) -> int:
-    for place in range(len(values)):
-        others[place] = running[0, groups[place]]
-        running[0, groups[place]] += values[place]
-    for place in range(len(values) - 1, -1, -1):
-        others[place] += running[1, groups[place]]
-        running[1, groups[place]] += values[place]
+    for index in range(len(values)):
+        others[index] = running[0, groups[index]]
+        running[0, groups[index]] += values[index]
+    for index in range(len(values) - 1, -1, -1):
+        others[index] += running[1, groups[index]]
+        running[1, groups[index]] += values[index]
     return 0
 
 
 def others_in_group(values: Floats, groups: Ints, count: int) -> Floats:
-    """For each value, the sum of the rest of its group."""
+    """Return, for each value, the sum of the other values in its group."""
     others = np.empty(len(values))
     _add_others(values, groups.astype(np.int64, copy=False), np.zeros((2, count)), others)
     return others
 
 
 def summed_factor(term: Term) -> Factor:
-    """The one whose others the term needs."""
+    """Return the factor whose row sums, less the entry itself, this term multiplies by."""
     return term.z.T if term.y == F else term.y
 
 
-def closing(term: Term, others: Floats) -> Floats:
-    """(YZ)[j, i] for each half (i, j), from the others of `summed_factor`."""
+def closing_product(term: Term, others: Floats) -> Floats:
+    """Return (YZ)[j, i] for each half-edge (i, j), given others(`summed_factor(term)`)."""
     return others if term.y == F else opposite(others)
 
 
 def open_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
-    """The diagonal of terms whose second or third factor is F."""
+    """Return the value at every vertex of terms whose second or third factor is F."""
     pairs = matrices.pairs
     tail, head = pairs.tail.view(np.uint32), pairs.head.view(np.uint32)
 
     def one_pass(work: tuple[Sequence[Term], bool]) -> Floats:
-        some, backwards = work
-        factors, columns = factors_of(some), []
-        for term in some:
+        batch, backwards = work
+        factors, columns = factors_of(batch), []
+        for term in batch:
             used = term.x, term.x.T, summed_factor(term), summed_factor(term).T
             columns.append([*map(factors.index, used), term.y == F])
-        sums = np.zeros((pairs.size, len(some), 2))
+        sums = np.zeros((pairs.size, len(batch), 2))
         for chunk in chunk_slices(len(pairs))[:: -1 if backwards else 1]:
             entries = matrices.entries(factors, chunk)
             table = np.stack([entries[factor] for factor in factors], axis=1)
-            _pass(tail[chunk], head[chunk], table, np.array(columns, np.uint64), backwards, sums)
+            _add_one_pass(
+                tail[chunk], head[chunk], table, np.array(columns, np.uint64), backwards, sums
+            )
         return sums[:, :, RESULT].T
 
-    batches = [terms[some] for some in chunk_slices(len(terms), TERMS_AT_ONCE)]
+    batches = [terms[chunk] for chunk in chunk_slices(len(terms), TERMS_AT_ONCE)]
     passes = ordered_map(one_pass, product(batches, (False, True)), threads_for(len(pairs)))
     diagonals: dict[Term, Floats] = {}
-    for some in batches:
-        diagonals |= zip(some, np.add(next(passes), next(passes), order="C"), strict=True)
+    for batch in batches:
+        diagonals |= zip(batch, np.add(next(passes), next(passes), order="C"), strict=True)
     return diagonals
