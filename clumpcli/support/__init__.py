@@ -1,1 +1,1 @@
-"""Plumbing that knows nothing of networks: threads, sorting, Arrow, numba and the machine."""
+"""Utilities that know nothing of networks: threads, sorting, Arrow, numba and system limits."""

@@ -22,7 +22,7 @@ _DTYPES = {pa.float64(): "f8", pa.int64(): "i8", pa.int32(): "i4", pa.uint64(): 
 
 
 def to_numpy(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
-    """A read-only view where possible. Null floats become NaN."""
+    """Convert to numpy, as a read-only view where possible. Null floats become NaN."""
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks() if array.num_chunks else pa.nulls(0, array.type)
     if array.type == pa.bool_():
@@ -38,7 +38,7 @@ def to_numpy(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
 
 
 def to_arrow(values: NDArray[Any]) -> pa.Array:
-    """NaN becomes null."""
+    """Convert to Arrow. NaN becomes null."""
     values = np.ascontiguousarray(values)
     kind, length, validity = pa.from_numpy_dtype(values.dtype), len(values), None
     if values.dtype == np.bool_:
@@ -59,13 +59,13 @@ def strings(texts: Iterable[str]) -> pa.Array:
 
 
 def short_texts(bounds: Ints, data: Ints) -> pa.Array:
-    """From 32-bit `bounds` into bytes, without a copy."""
+    """Wrap bytes and their 32-bit offsets, `bounds`, as an Arrow string array without a copy."""
     buffers = [None, pa.py_buffer(bounds), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.string(), len(bounds) - 1, buffers)
 
 
 def numbered(count: int) -> pa.Array:
-    """The labels 1 to `count`."""
+    """Return the labels 1 to `count`, as text."""
     return cast(to_arrow(np.arange(1, count + 1)), TEXT)
 
 
@@ -90,7 +90,7 @@ def select(array: pa.Array, mask: Mask) -> pa.Array:
 
 
 def labelled(codes: Ints, labels: pa.Array) -> pa.Array:
-    """A column of labels that stores each once. A negative code is null."""
+    """Return a dictionary-encoded column of `labels[codes]`. A negative code becomes null."""
     validity = pa.py_buffer(np.packbits(codes >= 0, bitorder="little"))
     indices = pa.py_buffer(np.maximum(codes, 0).astype(np.int32, copy=False))
     return pa.DictionaryArray.from_arrays(
@@ -113,13 +113,13 @@ def text_bounds(texts: pa.Array) -> Ints:
 
 
 def text_bytes(texts: pa.Array) -> NDArray[np.uint8]:
-    """The bytes of all the texts, end to end, without a copy."""
+    """Return the bytes of all the texts, end to end, without a copy."""
     bounds = text_bounds(texts)
     return np.frombuffer(texts.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
 
 
 def as_integers(texts: pa.Array) -> Ints | None:
-    """The numbers, if each text is exactly what printing its number gives."""
+    """Parse the texts as integers. Return None unless each is 1 to 18 digits, unpadded."""
     digits = text_bytes(texts)
     if not len(digits) or digits.min() < ord("0") or digits.max() > ord("9"):
         return None

@@ -1,7 +1,7 @@
 """Arrow's compute functions, called by name.
 
-Importing `pyarrow.compute` writes a docstring for each of 300 functions, which is a sixth of a
-small run. Methods such as `Array.cast`, `take` and `filter` import it too.
+Importing `pyarrow.compute` writes a docstring for each of 300 functions, which takes a sixth of
+a small run. Methods such as `Array.cast`, `take` and `filter` import it too.
 """
 
 from typing import Any

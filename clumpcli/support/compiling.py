@@ -60,22 +60,22 @@ def target_machine() -> Any:
     return target.create_target_machine(binding.get_host_cpu_name(), features, opt=3, jit=True)
 
 
-def compile_here(function: Any, parameters: Sequence[Parameter], machine: Any) -> bytes:
+def compile_in_process(function: Any, parameters: Sequence[Parameter], machine: Any) -> bytes:
     """Return the machine code of a C function that takes each array as a pointer and lengths."""
     import numba
     from llvmlite import binding
 
     names, types, arguments = [], [], []
-    for place, (dtype, dimensions) in enumerate(parameters):
-        lengths = [f"n{place}_{axis}" for axis in range(dimensions)]
+    for index, (dtype, dimensions) in enumerate(parameters):
+        lengths = [f"n{index}_{axis}" for axis in range(dimensions)]
         kind = numba.from_dtype(np.dtype(dtype))
-        names += [f"x{place}", *lengths]
+        names += [f"x{index}", *lengths]
         types += [
             numba.types.CPointer(kind) if dimensions else kind,
             *[numba.int64] * dimensions,
         ]
         arguments.append(
-            f"carray(x{place}, ({', '.join(lengths)},))" if dimensions else f"x{place}"
+            f"carray(x{index}, ({', '.join(lengths)},))" if dimensions else f"x{index}"
         )
     inlined = numba.njit(_nrt=False, error_model="numpy", forceinline=True)
     scope = {
@@ -99,14 +99,14 @@ def compile_here(function: Any, parameters: Sequence[Parameter], machine: Any) -
     return machine.emit_object(module)
 
 
-def _compile_apart(function: Any) -> bytes:
-    """Compile in a process of its own, which sees none of the user's settings for numba."""
+def _compile_in_subprocess(function: Any) -> bytes:
+    """Compile in a new process, which sees none of the user's settings for numba."""
     import subprocess
 
     environment = {key: text for key, text in os.environ.items() if not key.startswith("NUMBA_")}
     environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
     command = [sys.executable, "-P", "-m", __name__, function.__module__, function.__name__]
-    folder = os.path.dirname(__file__)  # it has no file of settings
+    folder = os.path.dirname(__file__)  # a folder with no .numba_config.yaml
     return subprocess.run(
         command,
         stdin=subprocess.DEVNULL,
@@ -118,14 +118,16 @@ def _compile_apart(function: Any) -> bytes:
 
 
 def compile_kernel(function: Any, parameters: Sequence[Parameter], machine: Any) -> bytes:
-    """Settings meant for the user's own numba code must not change ours, which is cached."""
+    """Return a kernel's machine code. It is cached, so the user's numba settings must not apply."""
     settings = {key for key in os.environ if key.startswith("NUMBA_")} - {*HARMLESS_SETTINGS}
     if not settings and not os.path.exists(".numba_config.yaml"):
         with suppress(Exception):  # a program may also have changed the settings as it ran
-            return compile_here(function, parameters, machine)
-    return _compile_apart(function)
+            return compile_in_process(function, parameters, machine)
+    return _compile_in_subprocess(function)
 
 
 if __name__ == "__main__":
     declared = getattr(import_module(sys.argv[1]), sys.argv[2])
-    sys.stdout.buffer.write(compile_here(declared.function, declared.parameters, target_machine()))
+    sys.stdout.buffer.write(
+        compile_in_process(declared.function, declared.parameters, target_machine())
+    )

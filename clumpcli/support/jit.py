@@ -2,11 +2,11 @@
 
 Importing numba takes longer than measuring a million arcs. So a kernel becomes a plain C function,
 whose machine code is cached and loaded by llvmlite alone. A kernel therefore allocates nothing,
-raises nothing, and returns an integer. It releases the GIL, so callers bring the threads.
+raises nothing, and returns an integer. It releases the GIL, so callers can use threads.
 
-Loading any machine code takes longer than a tiny network does, so some kernels start as Python.
-Where our loader fails, as it may after a new release of numba, numba's own call takes over. If
-that fails too, the kernel runs as Python. All three ways must give the same bits.
+Loading machine code takes longer than measuring a tiny network, so some kernels start as Python.
+If our loader fails, as it may after a new release of numba, the kernel runs through `numba.njit`.
+If that fails too, the kernel runs as Python. All three ways must give the same bits.
 """
 
 import threading
@@ -20,14 +20,14 @@ import numpy as np
 from clumpcli.support.compiling import Parameter, with_helpers
 from clumpcli.support.machine_code import load_kernel
 
-# Numbers that a kernel may be handed, over all its calls, before Python is the slower way.
+# Once a kernel has been passed this many numbers in all, machine code is quicker than Python.
 INTERPRETED_NUMBERS = 20_000
 
 _loading = threading.Lock()
 
 
 def word_at(data: Any, start: int) -> Any:
-    """For kernels: eight bytes as one integer. The compiler makes this one load."""
+    """In a kernel, read eight bytes as one little-endian integer. This compiles to one load."""
     word = np.int64(0)
     for step in range(8):
         word |= np.int64(data[np.uint64(start) + np.uint64(step)]) << 8 * step
@@ -40,7 +40,7 @@ def put_word(data: Any, start: int, word: Any) -> None:
 
 
 def prefetch(array: Any, row: Any) -> None:
-    """In a kernel, start loading `array[row]` into the cache. Any row is harmless."""
+    """In a kernel, start loading `array[row]` into the CPU cache. A row out of range is safe."""
 
 
 class Kernel:
@@ -49,7 +49,8 @@ class Kernel:
         self.starts_as_python, self._allowance = starts_as_python, INTERPRETED_NUMBERS
         self.parameters = [Parameter(word[:2], word.count(":")) for word in signature.split()]
         self._call: Callable[..., int] | None = None
-        self._arrays = [
+        # The dtype, dimensions and contiguity that each argument must have.
+        self._layouts = [
             (np.dtype(dtype), dimensions, True) for dtype, dimensions in self.parameters
         ]
 
@@ -59,8 +60,8 @@ class Kernel:
 
     def _through_our_loader(self, native: Callable[..., int], *arguments: Any) -> int:
         flat = []
-        for argument, wanted in zip(arguments, self._arrays, strict=True):
-            if not wanted[1]:
+        for argument, wanted in zip(arguments, self._layouts, strict=True):
+            if not wanted[1]:  # a scalar has no dimensions
                 flat.append(argument)
             elif (argument.dtype, argument.ndim, argument.flags.c_contiguous) == wanted:
                 flat += [argument.ctypes.data, *argument.shape]

@@ -13,21 +13,21 @@ CGROUP, OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
 ASSUMED_MEMORY = 8 << 30
 # Below this, asking the system costs more than the allocation.
 TRIVIAL_MEMORY = 16 << 20
-# The peak of a default run, with a margin; docs/performance.md has the measured figure.
+# The peak memory of a default run, with a margin; docs/performance.md has the measured figure.
 BYTES_PER_ARC = 100
 BYTES_PER_NODE = 300
 
 
-def _numbers(*paths: str) -> list[int]:
-    """The integers in some files; none where a file is absent or says `max`."""
+def _read_integers(*paths: str) -> list[int]:
+    """Return the integers in the files, or an empty list if one is absent or says `max`."""
     try:
         return [int(word) for path in paths for word in Path(path).read_text().split()]
     except (OSError, ValueError):
         return []
 
 
-def _cgroups(controller: str) -> list[str]:
-    """The folders of our control group and of those around it, each of which may set a limit."""
+def _cgroup_folders(controller: str) -> list[str]:
+    """Return the folders of our control group and its ancestors, each of which may set a limit."""
     folders = {CGROUP, f"{CGROUP}/{controller}"}
     with contextlib.suppress(OSError, ValueError):
         for line in Path(OWN_CGROUPS).read_text().splitlines():
@@ -42,8 +42,8 @@ def _cgroups(controller: str) -> list[str]:
 def usable_cores() -> int:
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    for folder in _cgroups("cpu"):
-        quota = _numbers(f"{folder}/cpu.max") or _numbers(
+    for folder in _cgroup_folders("cpu"):
+        quota = _read_integers(f"{folder}/cpu.max") or _read_integers(
             f"{folder}/cpu.cfs_quota_us", f"{folder}/cpu.cfs_period_us"
         )
         if len(quota) == 2 and quota[0] > 0:
@@ -52,7 +52,7 @@ def usable_cores() -> int:
 
 
 def address_space_limit() -> int | None:
-    """In bytes, as `ulimit -v` sets it."""
+    """Return the limit that `ulimit -v` sets, in bytes, or None if there is none."""
     with contextlib.suppress(ImportError):
         import resource
 
@@ -62,10 +62,11 @@ def address_space_limit() -> int | None:
 
 
 def usable_memory() -> int:
-    """In bytes."""
+    """Return the bytes of memory that this process may use."""
     limits = [address_space_limit() or 0]
-    for folder in _cgroups("memory"):
-        limits += _numbers(f"{folder}/memory.max") + _numbers(f"{folder}/memory.limit_in_bytes")
+    for folder in _cgroup_folders("memory"):
+        limits += _read_integers(f"{folder}/memory.max")
+        limits += _read_integers(f"{folder}/memory.limit_in_bytes")
     with contextlib.suppress(AttributeError, OSError, ValueError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     with contextlib.suppress(OSError, IndexError, ValueError):

@@ -35,19 +35,19 @@ def _cached(name: str) -> bytes | None:
 
 
 def _store(name: str, code: bytes) -> None:
-    """A read-only or full cache is no reason to stop."""
+    """Write machine code to the first cache folder that accepts it, if any does."""
     for folder in _cache_folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            draft = folder / f"{name}.{os.getpid()}"
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
-            draft.replace(folder / name)
+            temporary = folder / f"{name}.{os.getpid()}"
+            temporary.write_bytes(hashlib.sha256(code).digest() + code)
+            temporary.replace(folder / name)
             return
 
 
 @cache
 def _numba_version() -> str:
-    """Read it from numba's own file of it. Importing numba, or its metadata, takes too long."""
+    """Return text that holds numba's version, without the slow import of numba or its metadata."""
     with suppress(AttributeError, OSError):
         return Path(find_spec("numba").origin).with_name("_version.py").read_text()  # type: ignore
     from importlib.metadata import version

@@ -1,4 +1,4 @@
-"""Long loops say how far they are; whoever is watching decides what to show."""
+"""Progress reporting. Long loops report to a callback, which decides what to show."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager

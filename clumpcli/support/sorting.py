@@ -38,10 +38,10 @@ def sort_stably(keys: NDArray[np.int64], bound: int) -> Ints:
     integers is several times faster than an argsort. Keys too wide for that take two passes.
     """
     position_bits = len(keys).bit_length()
-    room = KEY_BITS - position_bits
-    if bound > 1 << room:
-        by_low_bits = sort_stably(keys & ((1 << room) - 1), 1 << room)
-        order = by_low_bits[sort_stably(keys[by_low_bits] >> room, (bound >> room) + 1)]
+    free_bits = KEY_BITS - position_bits
+    if bound > 1 << free_bits:
+        by_low_bits = sort_stably(keys & ((1 << free_bits) - 1), 1 << free_bits)
+        order = by_low_bits[sort_stably(keys[by_low_bits] >> free_bits, (bound >> free_bits) + 1)]
         keys[:] = keys[order]
         return order
 
@@ -63,7 +63,7 @@ def sort_stably(keys: NDArray[np.int64], bound: int) -> Ints:
 
 
 def run_starts(values: Ints) -> NDArray[np.bool_]:
-    """Where a sorted array takes a new value."""
+    """Return a mask of the positions where a sorted array takes a new value."""
     starts = np.ones(len(values), np.bool_)
     np.not_equal(values[1:], values[:-1], out=starts[1:])
     return starts
@@ -71,34 +71,34 @@ def run_starts(values: Ints) -> NDArray[np.bool_]:
 
 @kernel("u4[:] u1[:]", starts_as_python=True)
 def _mark(codes: Ints, seen: Ints) -> int:
-    for place in range(len(codes)):
-        seen[codes[place]] = 1
+    for index in range(len(codes)):
+        seen[codes[index]] = 1
     return 0
 
 
 @kernel("i4[:] u4[:] i4[:]", starts_as_python=True)
 def _look_up(table: Ints, codes: Ints, found: Ints) -> int:
-    for place in range(len(codes)):
-        found[place] = table[codes[place]]
+    for index in range(len(codes)):
+        found[index] = table[codes[index]]
     return 0
 
 
 def unsigned(codes: Ints) -> Ints:
-    """As a kernel takes indices: in 32 bits, and known not to be negative."""
+    """Return indices as contiguous uint32, which spares a kernel the check for negative ones."""
     return np.ascontiguousarray(codes, np.int32).view(np.uint32)
 
 
 def look_up(table: Ints, codes: Ints, found: Ints) -> None:
-    """`found[:] = table[codes]` in 32 bits, where numpy would first widen the codes to 64."""
+    """Do `found[:] = table[codes]` in 32 bits. numpy would first widen the codes to 64."""
     _look_up(table, unsigned(codes), found)
 
 
 def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
-    """The distinct values of non-negative `parts`, ascending, and each value's rank among them."""
+    """Return the sorted distinct values of non-negative `parts`, and each value's rank."""
     ends = np.cumsum([len(part) for part in parts])
     bound = max(int(part.max(initial=0)) for part in parts) + 1
     ranks = np.empty(ends[-1], index_type(ends[-1]))
-    # A table with a slot per possible value needs no sort; allow it the memory of the values.
+    # A table with a slot per possible value avoids this sort, unless it would be too large.
     if bound > 2 * len(ranks) + 256 or max(bound, len(ranks)) >= 2**31:
         values = np.concatenate(parts, dtype=np.int64)
         order = sort_stably(values, bound)
@@ -107,7 +107,7 @@ def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
         return values[starts], ranks
 
     seen = np.zeros(bound, np.uint8)
-    for part in parts:  # threads would fight over its cache lines
+    for part in parts:  # serial, as threads would contend for the cache lines of `seen`
         _mark(unsigned(part), seen)
     rank_of = np.cumsum(seen, dtype=np.int32) - 1
     work = zip(parts, np.split(ranks, ends[:-1]), strict=True)
@@ -116,10 +116,10 @@ def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
 
 
 def sums_by(groups: Ints, values: Floats, count: int) -> Floats:
-    """Floats even when there is nothing to add, where `bincount` gives integers."""
+    """Sum values by group. Unlike `bincount`, return floats even if there are no values."""
     return np.bincount(groups, values, count).astype(np.float64, copy=False)
 
 
 def starts_of(groups: Ints, count: int) -> Ints:
-    """Where each group would start if they were sorted; then their total length."""
+    """Return where each group would start if `groups` were sorted, followed by the total."""
     return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])

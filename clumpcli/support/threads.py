@@ -41,14 +41,14 @@ def chunk_slices(length: int, size: int = 0) -> list[slice]:
 
 
 def threads_for(length: int) -> int:
-    """For work on arrays this long that comes in several parts, however short."""
+    """Return how many threads are worth using on arrays of this length."""
     return thread_count() if length > CHUNK else 1
 
 
 def ordered_map(
     function: Callable[[Item], Value], items: Iterable[Item], threads: int | None = None
 ) -> Iterator[Value]:
-    """Like `map`, a few items ahead of the consumer. Calls nested inside it run serially."""
+    """Map on threads, in order, a few items ahead of the consumer. Nested calls run serially."""
     items = iter(items)
     first_two = list(islice(items, 2))
     threads = 1 if len(first_two) < 2 else threads or thread_count()
