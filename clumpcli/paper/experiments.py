@@ -28,9 +28,9 @@ def _against_weight(model: Model, seed: int) -> pd.DataFrame:
     for mean in MEAN_WEIGHTS:
         table = cohesion(model(seed=seed, mean_weight=mean), WEIGHTINGS, scale="node-layer,global")
         for weighting, part in table.groupby("weighting", sort=False):
-            local, whole = part.iloc[:-1], part.iloc[-1]
+            local, overall = part.iloc[:-1], part.iloc[-1]
             rows += [
-                (name, weighting, mean, local[name].min(), local[name].max(), whole[name])
+                (name, weighting, mean, local[name].min(), local[name].max(), overall[name])
                 for name in COEFFICIENTS
             ]
     return pd.DataFrame(
@@ -43,7 +43,7 @@ def _against_rewiring(seed: int) -> pd.DataFrame:
     seeds = np.random.SeedSequence(seed).generate_state(RINGS_PER_REWIRING).tolist()
     for layers in 2, 3:
         for q in track("Simulating", REWIRINGS, len(REWIRINGS)):
-            rings = (small_world(100, layers, 10, q, seed=each) for each in seeds)
+            rings = (small_world(100, layers, 10, q, seed=ring_seed) for ring_seed in seeds)
             tables = pd.concat(cohesion(ring, "binary", scale="global") for ring in rings)
             rows += [(layers, name, q, tables[name].mean()) for name in COEFFICIENTS]
     table = pd.DataFrame(rows, columns=["layers", "coefficient", "q", "global"])
@@ -52,7 +52,7 @@ def _against_rewiring(seed: int) -> pd.DataFrame:
 
 
 def run(seed: int) -> dict[int, pd.DataFrame]:
-    """The data of each figure, by its number."""
+    """Run the simulations, and return each figure's data by its number."""
     data = {}
     for model, first, second in (DENSE_RANDOM, 1, 2), (SPARSE_RANDOM, 3, None), (SMALL_WORLD, 4, 5):
         table = _against_weight(model, seed)

@@ -20,23 +20,22 @@ FIGURES = {
 }
 
 
-def _ranges(axes: "Axes", table: pd.DataFrame) -> None:
-    for place, (weighting, part) in enumerate(table.groupby("weighting", sort=False)):
-        x, colour = part["mean_weight"] + (place - 1.5) * 0.014, COLOURS[place]
+def _plot_against_weight(axes: "Axes", table: pd.DataFrame) -> None:
+    for index, (weighting, part) in enumerate(table.groupby("weighting", sort=False)):
+        x, colour = part["mean_weight"] + (index - 1.5) * 0.014, COLOURS[index]
         axes.vlines(x, part["min"], part["max"], color=colour, linewidth=2.5, alpha=0.6)
-        axes.plot(x, part["global"], MARKERS[place], color=colour, markersize=5, label=weighting)
+        axes.plot(x, part["global"], MARKERS[index], color=colour, markersize=5, label=weighting)
     axes.set(xlabel="mean weight", ylabel=table["coefficient"].iloc[0])
     axes.set_xticks(table["mean_weight"].unique())
     axes.set_title("bar: range over node-layers; dot: global value", fontsize=9)
 
 
-def _decay(axes: "Axes", table: pd.DataFrame) -> None:
-    # The three coincide, so each marker is hollow and smaller than the last.
-    for place, (name, part) in enumerate(table[table["q"] > 0].groupby("coefficient", sort=False)):
-        look = {"color": COLOURS[place], "markersize": 11 - 3.5 * place, "fillstyle": "none"}
-        axes.plot(part["q"], part["ratio"], MARKERS[place], label=name, **look)  # type: ignore[arg-type]
+def _plot_against_rewiring(axes: "Axes", table: pd.DataFrame) -> None:
+    # The three coefficients coincide, so each marker is hollow and smaller than the last.
+    for index, (name, part) in enumerate(table[table["q"] > 0].groupby("coefficient", sort=False)):
+        style = {"color": COLOURS[index], "markersize": 11 - 3.5 * index, "fillstyle": "none"}
+        axes.plot(part["q"], part["ratio"], MARKERS[index], label=name, **style)  # type: ignore[arg-type]
     axes.set(xscale="log", xlabel="rewiring probability q", ylabel="C(q) / C(0)")
-    axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_title(f"{table['layers'].iloc[0]} layers", fontsize=10)
 
@@ -46,7 +45,7 @@ def draw(number: int, table: pd.DataFrame) -> "Figure":
     figure = new_figure(7.5 if len(panels) == 1 else 11, 5)
     row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (_, part) in zip(row, panels, strict=True):
-        (_decay if number == 6 else _ranges)(axes, part)
+        (_plot_against_rewiring if number == 6 else _plot_against_weight)(axes, part)
         axes.grid(axis="y", alpha=0.3)
     row[0].set_ylim(bottom=0)
     figure.suptitle(f"Figure {number}. {FIGURES[number]}")

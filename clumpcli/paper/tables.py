@@ -73,8 +73,8 @@ def findings(cells: Sequence[Cell]) -> list[str]:
     for cell in cells:
         where = f"Table {cell.table}, {' '.join(filter(None, cell.key))}"
         if cell.status == KNOWN:
-            above, below = TRUE_VALUES[cell.key]
-            truth = f"{above}/{below} = {cell.value:.4f}"
+            numerator, denominator = TRUE_VALUES[cell.key]
+            truth = f"{numerator}/{denominator} = {cell.value:.4f}"
             lines.append(f"* Known difference: {where} is {truth}, printed as {cell.printed}.")
         elif cell.status == DIFFERS:
             lines.append(f"! Differs: {where} is {cell.value!r}, printed as {cell.printed}.")
@@ -96,17 +96,17 @@ def show(page: Page, cells: Sequence[Cell]) -> None:
     marks = {AGREES: "", KNOWN: "*", DIFFERS: "!"}
     text = {cell.key: cell.shown + marks[cell.status] for cell in cells}
 
-    def lines(
+    def grouped_table(
         title: str, width: int, groups: dict[str, Sequence[str]], rows: dict[str, list[str]]
     ) -> None:
-        """Headings that span columns, which the paper has and `Page.table` has not."""
+        """Print a table whose headings span several columns, which `Page.table` cannot do."""
         page.title(title)
         margin = max(map(len, rows))
-        spans = [f"{name:^{width * len(heads)}}" for name, heads in groups.items()]
+        spans = [f"{name:^{width * len(headings)}}" for name, headings in groups.items()]
         page.line(" " * margin + "".join(spans), "bold")
-        heads = [head for heads in groups.values() for head in heads]
-        page.line(" " * margin + "".join(head.rjust(width) for head in heads), "bold")
-        page.line("\u2500" * (margin + width * len(heads)))
+        headings = [heading for headings in groups.values() for heading in headings]
+        page.line(" " * margin + "".join(heading.rjust(width) for heading in headings), "bold")
+        page.line("\u2500" * (margin + width * len(headings)))
         for name, values in rows.items():
             page.line(name.ljust(margin) + "".join(value.rjust(width) for value in values))
 
@@ -115,23 +115,23 @@ def show(page: Page, cells: Sequence[Cell]) -> None:
             text["node-layer", n, layer, triangle_class, column] for layer in LAYERS for n in NODES
         ]
 
-    def larger(column: str) -> tuple[list[str], list[str], str]:
+    def aggregates(column: str) -> tuple[list[str], list[str], str]:
         nodes = [text["node", node, "", "total", column] for node in NODES]
         layers = [text["layer", "", layer, "total", column] for layer in LAYERS]
         return nodes, layers, text["global", "", "", "total", column]
 
-    nodes, layers, whole = larger("actual")
+    nodes, layers, overall = aggregates("actual")
     counts = {name: local(name, "actual") + (nodes if name == "total" else []) for name in CLASSES}
-    counts["all nodes"] = [part for count in [*layers, whole] for part in ("", "", "", count)]
+    counts["all nodes"] = [part for count in [*layers, overall] for part in ("", "", "", count)]
     title = "Table 1. Actual triangles in the reconstructed example"
-    lines(title, 4, dict.fromkeys([*LAYERS, "Network"], NODES), counts)
+    grouped_table(title, 4, dict.fromkeys([*LAYERS, "Network"], NODES), counts)
     values = {name[:5] + ".": local("total", name) for name in COEFFICIENTS}
-    lines("Table 2. Local coefficients", 6, dict.fromkeys(LAYERS, NODES), values)
+    grouped_table("Table 2. Local coefficients", 6, dict.fromkeys(LAYERS, NODES), values)
 
     page.title("Table 3. Nodes, layers and the whole network")
-    rows = [[*nodes, *layers, whole] for nodes, layers, whole in map(larger, COEFFICIENTS)]
-    heads = [*NODES, *LAYERS, "Network"]
-    columns = map(Column, heads, map(list, zip(*rows, strict=True)))
+    rows = [[*nodes, *layers, overall] for nodes, layers, overall in map(aggregates, COEFFICIENTS)]
+    headings = [*NODES, *LAYERS, "Network"]
+    columns = map(Column, headings, map(list, zip(*rows, strict=True)))
     page.table([Column("", list(COEFFICIENTS), is_label=True), *columns])
     page.line("")
     for line in findings(cells):
