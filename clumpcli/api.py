@@ -4,17 +4,21 @@
 type checkers read them from `__init__.pyi`, which `make reference` writes.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import pyarrow as pa
 
 from clumpcli.commands.compute import COMPUTE
 from clumpcli.commands.degrees import DEGREES_COMMAND
+from clumpcli.commands.edge_listing import EDGES
 from clumpcli.commands.explaining import EXPLAIN
 from clumpcli.commands.multiplex import MULTIPLEX
 from clumpcli.commands.table_commands import TABLE_COMMANDS
 from clumpcli.errors import InputError, InputWarning
+from clumpcli.measures.edge_list import MeasuredArcs
 from clumpcli.measures.explanation import explain_node
 from clumpcli.measures.summary import summarise
 from clumpcli.network import Network
@@ -22,6 +26,7 @@ from clumpcli.options.generating import ErdosRenyi, SmallWorld
 from clumpcli.options.measuring import Thresholding
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, BatchOptions
+from clumpcli.options.value_kinds import whole_number
 from clumpcli.python.frames import (
     as_frame,
     as_network,
@@ -41,10 +46,12 @@ __all__ = [
     "cite",
     "cohesion",
     "degrees",
+    "edges",
     "erdos_renyi",
     "explain",
     "info",
     "multiplex",
+    "null_samples",
     "plot",
     "read_edges",
     "small_world",
@@ -181,6 +188,50 @@ def info(network: object, **options: Any) -> dict[str, Any]:
     """
     read = network_at_level(network, options, "info")
     return summarise(read).as_dict() | {"notes": list(read.notes)}
+
+
+@takes(*EDGES.options, *READING)
+def edges(network: object, **options: Any) -> pd.DataFrame:
+    """List the arcs as they are measured, or those of null samples, as `clump edges` does.
+
+    Returns
+    -------
+    DataFrame
+        A row for each arc, with its raw weight. An undirected edge is two rows. With `null`, a
+        first column `sample` counts from 1, and `attrs["seed"]` holds the seed.
+
+    Examples
+    --------
+    >>> clumpcli.edges(nx.Graph(["ab"]))[["source", "target", "weight"]].to_numpy().tolist()
+    [['a', 'b', 1.0], ['b', 'a', 1.0]]
+    """
+    request = EDGES.request(options)
+    read = as_network(network, options)
+    arcs = MeasuredArcs(read, request)
+    warn_of(arcs.notes, read.name)
+    return as_frame(pa.concat_tables(arcs.tables()), read, arcs.notes, seed=arcs.seed)
+
+
+@takes(*(each for each in EDGES.options if each.name != "null"), *READING)
+def null_samples(network: object, n: int, **options: Any) -> Iterator[Network]:
+    """Draw the random networks that `cohesion` would measure with `null=n`.
+
+    Returns
+    -------
+    Iterator[Network]
+        Each is drawn when it is asked for. Pass it to `edges`, or to any other function here.
+
+    Examples
+    --------
+    >>> samples = clumpcli.null_samples(nx.petersen_graph(), 2, null_model="matched", seed=1)
+    >>> [sample.arc_count for sample in samples]
+    [30, 30]
+    """
+    request = EDGES.request(dict(options, null=whole_number(1).check("n", n)))
+    read = as_network(network, options)
+    arcs = MeasuredArcs(read, request)
+    warn_of(arcs.notes, read.name)
+    return map(arcs.sample, range(arcs.sample_count))
 
 
 @takes()

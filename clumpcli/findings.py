@@ -6,7 +6,7 @@ from typing import Any
 
 @dataclass
 class Findings:
-    """What the user is told about an input. None is a matter that does not arise."""
+    """What the user is told about an input. A field is None where it does not apply."""
 
     format: str | None = None
     shape: str | None = None
@@ -24,6 +24,7 @@ class Findings:
     direction: str | None = None
     symmetrised: dict[str, Any] | None = None  # the rule, and the pairs with two unequal weights
     negative: dict[str, Any] | None = None  # the rule, and the rows with a negative weight
+    correlations: bool | None = None  # a layer is a correlation matrix
     window: str | None = None
     cut: dict[str, Any] | None = None  # the rule and level of a thresholding, and the arcs dropped
     sha256: str | None = None
@@ -40,7 +41,7 @@ class Findings:
         return cls(**{key: reading[key] for key in reading.keys() & cls.__dataclass_fields__})
 
     def as_dict(self) -> dict[str, Any]:
-        """For `Network.reading`."""
+        """Return the fields that apply as plain values, for `Network.reading`."""
         always = ("compression", "decimal")
         return {
             key: value for key, value in vars(self).items() if value is not None or key in always

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class TableCommand:
-    """All that tells one measuring command from another. The rest of the code only asks it.
+    """The base class of the commands that give a table for each network.
 
     A subclass imports its measuring code inside its methods, so that `--help` needs no numpy.
     """
@@ -36,13 +36,14 @@ class TableCommand:
     options: Sequence[Option]  # besides those of reading and writing, which every command has
     all_columns: tuple[str, ...]  # every measured column that it can give
     plotted_columns: tuple[str, ...]
+    integer_columns: tuple[str, ...] = ()  # the others hold floats
     label_columns: tuple[str, ...] = ("node", "layer")
     variant_columns: tuple[str, ...] = LEVELS
     needs_multiplex: bool = False  # it ignores couplings, and counts an undirected edge once
-    report_title: str = "Cohesion"
+    report_title: str = ""  # if it is not the name
 
     def measure(self, measurement: "Measurement") -> "Tables":
-        """Return the values of each column, for each scale and variant."""
+        """Return `{TableKey(scale, ...): {column: a value for each row}}`."""
         raise NotImplementedError
 
     def subject(self, request: "Request") -> str:
@@ -85,7 +86,7 @@ class TableCommand:
 
 @dataclass(frozen=True)
 class Request:
-    """A group holds its defaults where the command does not offer its options."""
+    """The checked options of one run. Those that the command does not offer keep their defaults."""
 
     command: TableCommand
     selection: Selection

@@ -77,12 +77,20 @@ def _facts_by_block(union: DisjointUnion, request: Request) -> Iterator[NetworkF
     nodes = np.bincount(union.block_of_node).tolist()
     layers = np.bincount(union.block_of_layer).tolist()
     arcs = _arcs_above(union, 0).tolist()
+    heaviest_arcs = _arcs_above(union, np.nextafter(1, 0)).tolist()
     uneven_tails = network.pairs.tail[network.pairs.forward != network.pairs.backward]
     directed = set(union.block_of_layer[network.layer_of[uneven_tails]].tolist())
     weightings = request.selection.weightings
     for block, normalising_weight in enumerate(union.heaviest.tolist()):
         direction = "directed" if block in directed else "undirected"
-        facts = direction, network.weighted, block in joined, weightings, normalising_weight
+        is_weighted = normalising_weight != 1 or heaviest_arcs[block] < arcs[block]
+        facts = (
+            direction,
+            network.weighted and is_weighted,
+            block in joined,
+            weightings,
+            normalising_weight,
+        )
         yield NetworkFacts(nodes[block], layers[block], arcs[block], *facts)
 
 

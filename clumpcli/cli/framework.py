@@ -29,7 +29,7 @@ COMMON_FLAGS = [
 FEW_FLAGS = 15
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
 # These were not commands in the first release, so an existing file of that name takes precedence.
-NEWER_COMMANDS = ("help", "cite", "multiplex")
+NEWER_COMMANDS = ("help", "cite", "multiplex", "edges")
 
 
 class Subcommand(NamedTuple):

@@ -41,23 +41,23 @@ class Run:
     """A run. The constructor checks everything that can be checked without reading a network."""
 
     def __init__(self, command: TableCommand, given: Given, console: Console) -> None:
-        reading, output = ReadOptions.parse(given), Output.parse(given)
+        read_options, output = ReadOptions.parse(given), Output.parse(given)
         batch = BatchOptions.parse(given)
         if batch.output_dir and output.path:
             raise InputError("-o and --output-dir exclude each other")
-        Columns.parse(reading.columns)
-        other_inputs = [batch.files_from, batch.expect, *reading.label_files]
-        self.reading, self.batch, self.console = reading, batch, console
+        Columns.parse(read_options.columns)
+        other_inputs = [batch.files_from, batch.expect, *read_options.label_files]
+        self.read_options, self.batch, self.console = read_options, batch, console
         self.jobs = JOBS.read(given)
         # With --output-dir, nothing goes to stdout.
         self.output = output if batch.output_dir is None else replace(output, path=os.devnull)
         paths = gather_paths(given["files"], *other_inputs)
-        self.inputs = sources_for(paths, reading.stack)
+        self.inputs = sources_for(paths, read_options.stack)
         self.expectation = self._expectation(command)
-        self.facts = RunFacts(self._request(command, given), reading)
+        self.facts = RunFacts(self._request(command, given), read_options)
         self.file_notes = BatchNotes(len(self.inputs), console.verbose, self._report_notes)
         self.label_hashes: dict[str, str] = {}
-        self.names = load_names(reading, self.label_hashes)
+        self.names = load_names(read_options, self.label_hashes)
         self.side_outputs = self._side_outputs()
         self.folder = self._folder()
         self.manifest_entries: list[dict[str, Any]] = []
@@ -98,7 +98,7 @@ class Run:
 
     def _settings(self) -> dict[str, Any]:
         """Return everything that determines a result, apart from the input network."""
-        options = self.request.as_dict() | asdict(self.reading)
+        options = self.request.as_dict() | asdict(self.read_options)
         options |= {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
         options["with_filename"] = self.batch.with_filename
         return {
@@ -134,7 +134,9 @@ class Run:
         is_list = (len(self.inputs) > 1 or batch.files_from is not None) and not self.folder
         is_hashed = bool(batch.manifest or self.folder)
         with_filename, is_summarised = batch.with_filename or is_list, batch.report is not None
-        job = Job(self.reading, self.names, self.request, with_filename, is_hashed, is_summarised)
+        job = Job(
+            self.read_options, self.names, self.request, with_filename, is_hashed, is_summarised
+        )
         if self.request.arithmetic.shares_max_weight and len(self.inputs) > 1:
             job.request = self.facts.request = self._with_shared_weight(job)
         if self.folder:

@@ -55,6 +55,7 @@ class Compute(TableCommand):
     all_columns = _columns(COEFFICIENTS, counts=True, tests=True, ratios=True)
     plotted_columns = COEFFICIENTS
     variant_columns = VARIANTS
+    report_title = "Cohesion"
 
     def measure(self, measurement: "Measurement") -> "Tables":
         from clumpcli.measures.cohesion import measure_cohesion
@@ -65,11 +66,11 @@ class Compute(TableCommand):
         return joined(request.coefficients)
 
     def cited_subject(self, methods: "Methods") -> str:
-        from clumpcli.reporting.references import TAXONOMY
+        from clumpcli.reporting.references import TAXONOMY, TAXONOMY_PREPRINT
 
         request = methods.request
         names = "closure" if request.selection.has_only_patterns else self.subject(request)
-        return f"{names} coefficients {methods.cite(TAXONOMY)}"
+        return f"{names} coefficients {methods.cite(TAXONOMY_PREPRINT, TAXONOMY)}"
 
     def methods_sentences(self, methods: "Methods") -> Iterator[str]:
         from clumpcli.reporting.cohesion_methods import cohesion_sentences

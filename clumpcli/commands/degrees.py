@@ -27,7 +27,7 @@ class Degrees(TableCommand):
     )
     all_columns = DEGREES
     plotted_columns = ("degree_total", "strength_total")
-    report_title = "Degrees"
+    integer_columns = tuple(name for name in DEGREES if name.startswith("degree"))
 
     def measure(self, measurement: "Measurement") -> "Tables":
         from clumpcli.measures.degree_sums import degree_tables

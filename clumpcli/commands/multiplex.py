@@ -34,6 +34,7 @@ class Multiplex(TableCommand):
     all_columns = plotted_columns = CLASSICS
     label_columns = ("node",)
     needs_multiplex = True
+    report_title = "Cohesion"
 
     def measure(self, measurement: "Measurement") -> "Tables":
         from clumpcli.measures.classics import measure_classics

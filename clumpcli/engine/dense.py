@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +43,14 @@ def full_matrices(matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor,
     return {factor.T: matrix.T for factor, matrix in full.items()} | full
 
 
+@cache
+def _thread_pools() -> Any:
+    """Find the loaded BLAS libraries, which takes longer than measuring a small network."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 @contextmanager
 def serial_blas(size: int) -> Iterator[None]:
     """Limit BLAS to one thread, since its rounding depends on their number. We use our own."""
@@ -50,9 +60,7 @@ def serial_blas(size: int) -> Iterator[None]:
     ):
         yield
         return
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1, user_api="blas"):
+    with _thread_pools().limit(limits=1, user_api="blas"):
         yield
 
 

@@ -191,7 +191,7 @@ def coefficient_tables(
     for variant in product(
         request.selection.weightings, request.selection.classes, request.layering.spans or ("any",)
     ):
-        key = TableKey("", *variant)
+        key = TableKey("", *variant)  # the scale is filled in below
         fields = {name: name for name in request.coefficients}
         fields |= _count_fields(key.triangle_class) if request.selection.counts else {}
         for column, name in fields.items():

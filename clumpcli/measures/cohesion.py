@@ -73,7 +73,7 @@ def _tiny_values(network: Network, tables: Tables, request: Request) -> Iterator
                 "tiny-values",
                 "the values are tiny because weights are divided by the largest, "
                 f"{heaviest:g}, and most are under {TINY:.0%} of it",
-                "-w barrat and -w binary are immune to that",
+                "-w barrat and -w binary do not depend on that scale",
             )
         )
 

@@ -14,6 +14,12 @@ def _column_name(network: Network, role: str) -> str | None:
     return "+".join(column["together"]) if "together" in column else column.get("name")
 
 
+def _has_unit_weights(network: Network) -> bool:
+    pairs = network.pairs
+    first = abs(pairs.forward[0] or pairs.backward[0])  # this settles it for most networks
+    return first == 1 and pairs.weight_range() == (1, 1)
+
+
 class NetworkFacts(NamedTuple):
     """The size and properties of one network, as it was read."""
 
@@ -21,7 +27,7 @@ class NetworkFacts(NamedTuple):
     layers: int
     arcs: int
     direction: str  # directed, mixed or undirected; symmetric arcs always count as undirected
-    is_weighted: bool
+    is_weighted: bool  # whether it has a weight other than 1
     has_joined_layers: bool  # whether any arc runs between layers
     weightings: tuple[str, ...]
     normalising_weight: float | None
@@ -43,7 +49,7 @@ class NetworkFacts(NamedTuple):
             layers,
             network.arc_count,
             "undirected" if network.pairs.is_symmetric else findings.direction or "directed",
-            network.weighted,
+            network.weighted and not _has_unit_weights(network),
             layers > 1 and network.has_arcs_between_layers(),
             selection.weightings,
             normalising_weight,

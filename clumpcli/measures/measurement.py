@@ -27,8 +27,8 @@ class Level(NamedTuple):
     """The network at one threshold or density, or whole where `value` is None."""
 
     value: float | None
-    plain: Network
-    coupled: Network  # with the arcs of --couple
+    plain: Network  # this is what a null model randomises
+    coupled: Network  # with the arcs of --couple; this is what is measured
 
 
 @dataclass
@@ -79,8 +79,8 @@ def prepare(network: Network, request: Request, sample_map: SampleMap = ordered_
     )
 
 
-def _nearly_symmetric(network: Network, request: Request) -> Iterator[Note]:
-    """As computed correlations are. It matters where undirected links are treated as one."""
+def nearly_symmetric(network: Network, request: Request) -> Iterator[Note]:
+    """Warn of weights that only rounding makes directed, where an edge would count as one link."""
     if not (
         request.significance.null or request.thresholding.density or request.command.needs_multiplex
     ):
@@ -107,7 +107,7 @@ def measure(
     scales = Scales(measurement.whole.coupled, request.selection.aligned)
     if scales.aligned and "node-layer" in request.selection.scales:
         scales.require_room(math.prod(map(len, request.variants.values())) * len(request.columns))
-    notes += _nearly_symmetric(measurement.whole.plain, request)
+    notes += nearly_symmetric(measurement.whole.plain, request)
     tables = request.command.measure(measurement)
     notes += top_ties(tables, request.order)
     return tidy(tables, scales, request), measurement

@@ -8,9 +8,9 @@ from clumpcli.measures.coefficients import coefficient_tables
 from clumpcli.measures.scales import Tables
 from clumpcli.measures.significance import NullStatistics, SampleMap
 from clumpcli.models.layering import with_couplings
-from clumpcli.models.nulls import MODELS, NullModel
+from clumpcli.models.nulls import NullModel, build_null_model, sample_generator
 from clumpcli.network import Network
-from clumpcli.notes import Note, Notes
+from clumpcli.notes import Note
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats
 from clumpcli.support.progress import track, watched_by
@@ -24,7 +24,7 @@ def _flat(tables: Tables, request: Request) -> Floats:
 
 @dataclass
 class Sampler:
-    """Sample k depends on the seed and k alone, so it may be drawn anywhere."""
+    """Draws and measures sample k, here or on a worker."""
 
     model: NullModel
     request: Request
@@ -38,9 +38,9 @@ class Sampler:
         )
 
     def __call__(self, index: int) -> Floats:
-        seed = np.random.SeedSequence(self.request.significance.seed, spawn_key=(index,))
+        random = sample_generator(self.request.significance.seed, index)
         with watched_by(None):
-            return self.values(self.model.sample(np.random.default_rng(seed)))
+            return self.values(self.model.sample(random))
 
 
 def _without_signs(network: Network) -> Network:
@@ -57,15 +57,15 @@ def add_significance(
     sample_map: SampleMap,
 ) -> list[Note]:
     """Add the null's columns to `tables`, and return notes."""
-    samples, model_name = request.significance.null, request.significance.null_model
-    assert samples and model_name
-    tally, notes = NullStatistics(_flat(tables, request)), Notes()
+    samples = request.significance.null
+    assert samples
+    tally, notes = NullStatistics(_flat(tables, request)), list[Note]()
     if len(network.pairs):
-        model = MODELS[model_name](network, request)
+        model, notes = build_null_model(network, request)
         # A mean must leave out the same kind of node-layer in each sample.
         min_triads = request.arithmetic.min_triads if request.arithmetic.average else None
         plain = request.changed(counts=False, min_triads=min_triads)
-        sampler, notes = Sampler(model, plain, normalising_weight), model.notes
+        sampler = Sampler(model, plain, normalising_weight)
         if network.pairs.is_signed:
             tally = NullStatistics(tally.observed, sampler.values(_without_signs(network)))
         for sample in track("Sampling", sample_map(sampler, range(samples)), samples):

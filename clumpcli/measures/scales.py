@@ -19,6 +19,7 @@ class TableKey(NamedTuple):
     level: float | None = None
 
 
+# For each scale and variant, each column's value in every row.
 Tables = dict[TableKey, dict[str, Floats]]
 
 

@@ -71,7 +71,8 @@ def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
         parts = [tables[key].pop(name)[chosen] for key, chosen in zip(keys, rows, strict=True)]
         values = np.concatenate(parts)
         values += 0.0  # no negative zero
-        result[name] = to_arrow(values.astype(np.int64) if name.startswith("degree") else values)
+        is_integer = name in request.command.integer_columns
+        result[name] = to_arrow(values.astype(np.int64) if is_integer else values)
     return pa.Table.from_pydict(result)
 
 

@@ -7,90 +7,74 @@ import numpy as np
 
 from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError
-from clumpcli.models.links import Links, one_way_shares
+from clumpcli.models.false_alarms import CORRELATIONS, DataTraits
+from clumpcli.models.links import Links, shuffled_within
 from clumpcli.models.rewiring import Rewiring
+from clumpcli.models.stiffness import FEW_MOVES, stiff_part
 from clumpcli.models.strengths import Annealing
 from clumpcli.network import Network
-from clumpcli.notes import Note, Notes, warning
+from clumpcli.notes import Note, warning
 from clumpcli.request import Request
-from clumpcli.support.arrays import Ints, take
-from clumpcli.support.sorting import sort_stably, sums_by
-from clumpcli.wording import listed
+from clumpcli.support.arrays import Ints
 
-# With fewer moves per link than this, a twentieth of them stay where they were.
-FEW_MOVES = 1.5
-# The share of a layer's links, and of the network's, from which that shows in its values.
-STIFF_LAYER, STIFF_NETWORK = 0.25, 0.05
-FEWEST_ARCS_TO_JUDGE = 10
 # Strengths that miss by more than this are hardly kept.
 WIDE_MISS = 0.2
-
-
-def _layers_named(network: Network, codes: Ints) -> str:
-    if network.shape[1] == 1:
-        return ""
-    names = take(network.layer_labels, np.unique(codes)).to_pylist()
-    return f" in layer{'s' * (len(names) > 1)} {listed(names, 6)}"
+# Among fewer links of one kind than this, the weights have too few places to go.
+FEWEST_LINKS_TO_SHUFFLE = 4
+MOST = 0.75
 
 
 class NullModel:
-    """`sample` takes all its randomness from the generator that it is given."""
+    """Draws random networks. `sample` takes all its randomness from the generator it is given."""
 
-    def __init__(self, network: Network, request: Request) -> None:
-        self.network = network
-        self.notes = Notes()
+    def __init__(self, data: DataTraits) -> None:
+        self.network = data.network
 
     def sample(self, random: np.random.Generator) -> Network:
         raise NotImplementedError
+
+    def limits(self, data: DataTraits) -> Iterator[Note]:
+        """Say where the samples cannot differ from the data, or fail to keep what they should."""
+        return iter(())
+
+    def false_alarms(self, data: DataTraits) -> Iterator[Note]:
+        """Warn of what the data has, the samples lack, and a test would take for triangles."""
+        return iter(())
 
 
 class Rewired(NullModel):
     keeps_two_way = False
 
-    def __init__(self, network: Network, request: Request) -> None:
-        super().__init__(network, request)
-        self.links = Links(network, self.keeps_two_way)
+    def __init__(self, data: DataTraits) -> None:
+        super().__init__(data)
+        self.links = Links(self.network, keeps_two_way=True) if self.keeps_two_way else data.links
         self.rewiring = Rewiring(self.links, self.keeps_two_way)
-        self.notes += self._stiffness(request)
-        if not self.keeps_two_way:
-            self.notes += self._lost_reciprocity()
-
-    def _stiffness(self, request: Request) -> Iterator[Note]:
-        links, layers = self.links, self.network.shape[1]
-        stiff = links.sizes * (self.rewiring.moves_per_link < FEW_MOVES)
-        in_layer, stiff_in_layer = (
-            sums_by(links.layers.ravel(), sizes.repeat(2), layers) for sizes in (links.sizes, stiff)
-        )
-        concerned = np.flatnonzero((stiff_in_layer >= STIFF_LAYER * in_layer) & (in_layer > 0))
-        share = stiff.sum() / len(links)
-        lists_layers = any(scale.endswith("layer") for scale in request.selection.scales)
-        if len(concerned) and (lists_layers or share >= STIFF_NETWORK):
-            remedy = "; consider --null-model weights" if self.network.weighted else ""
-            amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
-            yield warning(
-                "cannot-rewire",
-                f"too dense or too small to rewire{_layers_named(self.network, concerned)}: "
-                f"samples stay close to the data there ({amount} of all arcs){remedy}",
-            )
-
-    def _lost_reciprocity(self) -> Iterator[Note]:
-        layer_pairs, arcs, one_way = one_way_shares(self.network)
-        is_mutual = (one_way < 0.5) & (arcs >= FEWEST_ARCS_TO_JUDGE)
-        if not is_mutual.any():
-            return
-        by_chance = one_way_shares(self.links.as_network(self.rewiring.trial))[2]
-        if (is_lost := is_mutual & (one_way < by_chance * 2 / 3)).any():
-            layers = np.concatenate(np.divmod(layer_pairs[is_lost], self.network.shape[1]))
-            share = 1 - np.average(one_way[is_lost], weights=arcs[is_lost])
-            yield warning(
-                "reciprocity-lost",
-                f"{share:.0%} of the arcs{_layers_named(self.network, layers)} have a reverse, "
-                "which rewiring breaks up, so that even noise can come out significant",
-                "--null-model reciprocal keeps them",
-            )
 
     def sample(self, random: np.random.Generator) -> Network:
         return self.links.as_network(self.rewiring.sample(random))
+
+    def limits(self, data: DataTraits) -> Iterator[Note]:
+        is_stiff = (self.rewiring.moves_per_link < FEW_MOVES)[self.links.block]
+        if part := stiff_part(self.network, data.request, self.links.ends, is_stiff):
+            yield warning(
+                "cannot-rewire",
+                f"too dense or too small to rewire{part.where}: samples stay close to the data "
+                f"there ({part.share})",
+                data.advice() if data.measures_weights and data.shuffling else "",
+            )
+
+    def _moves_weights(self, data: DataTraits) -> bool:
+        """Return whether weights can end up at nodes of another size."""
+        return bool(self.rewiring.moves_per_link.any())
+
+    def false_alarms(self, data: DataTraits) -> Iterator[Note]:
+        trial = self.links.as_network(self.rewiring.trial)
+        if not self.keeps_two_way:
+            yield from data.reciprocity_warning(trial)
+        if self._moves_weights(data):
+            yield from data.sizes_warning()
+        if data.overlap_matters:
+            yield from data.overlap_warning(trial)
 
 
 class Reciprocal(Rewired):
@@ -98,12 +82,9 @@ class Reciprocal(Rewired):
 
 
 class StrengthsKept(Rewired):
-    def __init__(self, network: Network, request: Request) -> None:
-        super().__init__(network, request)
+    def __init__(self, data: DataTraits) -> None:
+        super().__init__(data)
         self.annealing = Annealing(self.links)
-        miss = self.annealing.miss(*self._draw(np.random.default_rng(0)))
-        text = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
-        self.notes.append(Note("strengths-missed", text, is_warning=miss > WIDE_MISS))
 
     def _draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
         ends = self.rewiring.sample(random)
@@ -112,66 +93,140 @@ class StrengthsKept(Rewired):
     def sample(self, random: np.random.Generator) -> Network:
         return self.links.as_network(*self._draw(random))
 
+    def limits(self, data: DataTraits) -> Iterator[Note]:
+        yield from super().limits(data)
+        miss = self.annealing.miss(*self._draw(np.random.default_rng(0)))
+        text = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
+        yield Note("strengths-missed", text, is_warning=miss > WIDE_MISS)
 
-def _shuffled_within(groups: Ints, random: np.random.Generator) -> Ints:
-    """An order that keeps each member of the sorted `groups` in its own."""
-    shuffled = random.permutation(len(groups))
-    return shuffled[sort_stably(groups[shuffled].astype(np.int64), int(groups[-1]) + 1)]
+    def _moves_weights(self, data: DataTraits) -> bool:
+        # On dense data, equal strengths leave the weights too much room.
+        return data.is_dense
+
+
+class Matched(NullModel):
+    """Keeps what is true of single nodes and of single pairs, so that only triangles are tested."""
+
+    def __init__(self, data: DataTraits) -> None:
+        super().__init__(data)
+        self.links, self.shuffling = data.links_by_kind, data.shuffling
+        self.rewiring = Rewiring(self.links, onto_unlinked=True)
+
+    def sample(self, random: np.random.Generator) -> Network:
+        vertices = self.links.vertices_at(self.rewiring.sample(random))
+        if self.shuffling is None:
+            return self.links.as_network(vertices, self.links.weights)
+        return self.links.as_network(vertices, self.shuffling.weights(vertices, random))
+
+    def limits(self, data: DataTraits) -> Iterator[Note]:
+        links, kind_of_pair = self.links, self.links.block[self.links.link_of]
+        stays = (self.rewiring.moves_per_link < FEW_MOVES)[kind_of_pair]
+        has_free_weights = (links.sizes >= FEWEST_LINKS_TO_SHUFFLE)[kind_of_pair]
+        has_free_weights &= data.measures_weights and self.shuffling is not None
+        cause = "too dense or too small"
+        if links.spans_layers:
+            cause = "too dense, or too few ties share one pattern of layers,"
+        if part := stiff_part(
+            self.network, data.request, links.vertices, stays & ~has_free_weights
+        ):
+            yield warning(
+                "nothing-to-move",
+                f"{cause} for the matched model to move anything{part.where}: samples stay close "
+                f"to the data there ({part.share}), so a large p says little",
+            )
+        # The two-way ties among hubs are often too dense, and are not worth a note.
+        part = stiff_part(
+            self.network, data.request, links.vertices, stays & has_free_weights, MOST
+        )
+        if part:
+            yield Note(
+                "only-weights-move",
+                f"{cause} to rewire{part.where}: only the places of the weights are tested there "
+                f"({part.share})",
+            )
+
+    def false_alarms(self, data: DataTraits) -> Iterator[Note]:
+        return data.matched_warning()
 
 
 class WeightsShuffled(NullModel):
-    def __init__(self, network: Network, request: Request) -> None:
-        super().__init__(network, request)
-        self.links = links = Links(network)
-        if np.all(links.weight == links.weight[links.first][links.block]):
-            self.notes.warn(
-                "equal-weights", "the weights are equal, so shuffling them changes nothing"
-            )
-        elif request.selection.weightings == ("binary",) and not network.pairs.is_signed:
-            self.notes.add(
-                "binary-ignores-weights",
-                "binary ignores weights, so shuffling them changes nothing",
-            )
+    def __init__(self, data: DataTraits) -> None:
+        super().__init__(data)
+        self.links = data.links
 
     def sample(self, random: np.random.Generator) -> Network:
-        return self.links.as_network(self.links.ends, _shuffled_within(self.links.block, random))
+        return self.links.as_network(self.links.ends, shuffled_within(self.links.block, random))
+
+    def limits(self, data: DataTraits) -> Iterator[Note]:
+        links = self.links
+        if np.all(links.weight == links.weight[links.first][links.block]):
+            yield warning("equal-weights", "the weights are equal, so shuffling changes nothing")
+        elif not (data.measures_weights or self.network.pairs.is_signed):
+            text = "binary ignores weights, so shuffling them changes nothing"
+            yield Note("binary-ignores-weights", text)
+
+    def false_alarms(self, data: DataTraits) -> Iterator[Note]:
+        yield from data.sizes_warning()
+        if data.overlap_matters and data.measures_weights and data.shuffling:
+            yield from data.overlap_warning(data.rewired)
 
 
 class Relabelled(NullModel):
-    def __init__(self, network: Network, request: Request) -> None:
-        super().__init__(network, request)
-        if network.has_arcs_between_layers():
+    def __init__(self, data: DataTraits) -> None:
+        super().__init__(data)
+        if self.network.has_arcs_between_layers():
             raise InputError(
-                f"{network.name}: --null-model relabel shuffles each layer apart, and arcs join "
-                "these layers; use --null-model rewire"
+                f"{self.network.name}: --null-model relabel shuffles each layer apart, and arcs "
+                f"join these layers; {data.advice() or 'leave out --null-model'}"
             )
-        self.active = np.flatnonzero(network.pairs.without_unlinked()[0])
-        if network.shape[1] == 1 or not (
-            request.layering.jumps == "free" or request.layering.couple
-        ):
-            remedy = "add --jumps free" if network.shape[1] > 1 else "it needs several layers"
-            self.notes.warn(
-                "relabelling-is-idle",
-                "relabelling changes no value of a layer or of the network",
-                remedy,
-            )
+        self.active = np.flatnonzero(self.network.pairs.without_unlinked()[0])
 
     def sample(self, random: np.random.Generator) -> Network:
         pairs = self.network.pairs
         renamed = np.arange(pairs.size, dtype=pairs.tail.dtype)
         renamed[self.active] = self.active[
-            _shuffled_within(self.network.layer_of[self.active], random)
+            shuffled_within(self.network.layer_of[self.active], random)
         ]
         source, target, weight = pairs.arcs()
         return replace(
             self.network, pairs=link(renamed[source], renamed[target], weight, pairs.size)
         )
 
+    def limits(self, data: DataTraits) -> Iterator[Note]:
+        layering, layers = data.request.layering, self.network.shape[1]
+        unchanged = "relabelling changes no value of a layer or of the network"
+        if layers == 1:
+            yield warning("relabelling-is-idle", unchanged, "it needs several layers")
+        elif not (layering.jumps == "free" or layering.couple):
+            yield warning("relabelling-is-idle", unchanged, "add --jumps free")
+        elif "1" in layering.spans:
+            text = f"at span 1 {unchanged}, so this model cannot test those rows"
+            yield Note("relabelling-keeps-span-1", text, is_warning=layering.spans == ("1",))
+
+    def false_alarms(self, data: DataTraits) -> Iterator[Note]:
+        if data.overlap_matters and data.request.layering.jumps == "free":
+            yield from data.overlap_warning(self.sample(np.random.default_rng(0)))
+
 
 MODELS: dict[str, type[NullModel]] = {
     "rewire": Rewired,
+    "matched": Matched,
     "weights": WeightsShuffled,
     "reciprocal": Reciprocal,
     "strength": StrengthsKept,
     "relabel": Relabelled,
 }
+
+
+def build_null_model(network: Network, request: Request) -> tuple[NullModel, list[Note]]:
+    """Return the model that the request names, and notes on how well it suits the network."""
+    assert request.significance.null_model
+    data = DataTraits(network, request)
+    model = MODELS[request.significance.null_model](data)
+    false_alarms = [CORRELATIONS] if network.findings.correlations else model.false_alarms(data)
+    return model, [*model.limits(data), *false_alarms]
+
+
+def sample_generator(seed: int | None, index: int) -> np.random.Generator:
+    """Return the generator of one sample. It depends on nothing else, so any worker may draw it."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))

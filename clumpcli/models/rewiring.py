@@ -1,9 +1,9 @@
-"""Moving links while every degree stays, and for how long."""
+"""Moving links at random while every degree stays as it is."""
 
 import numpy as np
 
 from clumpcli.models import swaps
-from clumpcli.models.links import Links
+from clumpcli.models.links import LinkBlocks
 from clumpcli.support.arrays import Ints, Mask
 from clumpcli.support.threads import chunk_slices
 
@@ -22,14 +22,13 @@ STEPS_AT_ONCE = 1 << 15  # their random numbers stay in the cache
 
 
 class Rewiring:
-    """With `onto_unlinked`, an arc may not land opposite another."""
+    """A Markov chain of swaps. With `onto_unlinked`, an arc may not land opposite another."""
 
-    def __init__(self, links: Links, onto_unlinked: bool = False) -> None:
+    def __init__(self, links: LinkBlocks, onto_unlinked: bool = False) -> None:
         self.links = links
-        flips = links.is_two_way & links.is_within
-        unordered = flips | onto_unlinked
+        unordered = links.flips | onto_unlinked
         base, width, places = self._lay_out(unordered)
-        columns = links.first, links.sizes, base, width, unordered, flips, ~links.is_two_way
+        columns = links.first, links.sizes, base, width, unordered, links.flips, links.rotates
         self.blocks = np.stack(columns, axis=1, dtype=np.int64)
         self.is_hashed = places > MOST_BITS_PER_LINK * len(links)
         slots = 1 << (HASH_SLOTS_PER_LINK * len(links) - 1).bit_length()
@@ -38,10 +37,12 @@ class Rewiring:
         self._pilot()
 
     def _lay_out(self, unordered: Mask) -> tuple[Ints, Ints, int]:
-        """A rectangle of places for each pair of layers. Place 0 is left unused."""
-        network = self.links.network
-        count = network.shape[1]
-        bounds = network.layer_starts()
+        """Give each pair of layers a rectangle of places, one for each link that it could have.
+
+        Return each block's base and width, and the number of places. Place 0 is left unused.
+        """
+        bounds = self.links.layer_starts
+        count = len(bounds) - 1
         rows, columns = np.where(
             unordered[:, None], np.sort(self.links.layers), self.links.layers
         ).T
@@ -66,19 +67,30 @@ class Rewiring:
         self.moves_per_link = success * self.sweeps  # in each block
 
     def _run(self, random: np.random.Generator) -> tuple[Ints, Ints]:
-        ends, taken = self.links.ends.copy(), self.taken.copy()
-        moves, draws = np.zeros(len(self.blocks), np.int64), np.empty((STEPS_AT_ONCE, 2))
-        work = []
-        for part in chunk_slices(len(ends), STEPS_AT_ONCE):
-            blocks = slice(self.links.block[part.start], self.links.block[part.stop - 1] + 1)
-            work.append((part.start, draws[: part.stop - part.start], blocks))
-        for offset, some, blocks in work * self.sweeps:
-            random.random(out=some)
-            swaps.sweep(
-                ends, self.blocks[blocks], taken, self.is_hashed, offset, some, moves[blocks]
-            )
+        """Return the links' new ends, and the number of moves in each block."""
+        links = self.links
+        ends, taken = links.ends.copy(), self.taken.copy()
+        moves = np.zeros(len(self.blocks), np.int64)
+        # One call of the kernel makes part of a sweep of a large network, or many of a small one.
+        sweeps_at_once = max(1, STEPS_AT_ONCE // len(links))
+        for done in range(0, self.sweeps, sweeps_at_once):
+            sweeps = min(sweeps_at_once, self.sweeps - done)
+            for part in chunk_slices(len(links), STEPS_AT_ONCE):
+                at = slice(links.block[part.start], links.block[part.stop - 1] + 1)
+                count = part.stop - part.start
+                draws = random.random((sweeps * count, 2))
+                swaps.sweep(
+                    ends,
+                    self.blocks[at],
+                    taken,
+                    self.is_hashed,
+                    part.start,
+                    count,
+                    draws,
+                    moves[at],
+                )
         return ends, moves
 
     def sample(self, random: np.random.Generator) -> Ints:
-        """New ends for the links."""
+        """Return new ends for the links."""
         return self._run(random)[0]

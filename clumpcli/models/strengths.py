@@ -5,7 +5,7 @@ import numpy as np
 from clumpcli.models import swaps
 from clumpcli.models.links import Links
 from clumpcli.support.arrays import Floats, Ints
-from clumpcli.support.sorting import factorize, sums_by
+from clumpcli.support.sorting import sums_by
 
 SWEEPS = 120
 # A tiny network can afford more.
@@ -15,28 +15,24 @@ HOTTEST, COLDEST = 3, 1e-5
 
 
 class Annealing:
-    """A slot is one strength within one block: out, in, or both for edges in one layer."""
+    """Exchanges weights within blocks until the strengths come near the data's.
+
+    A slot is one strength within one block, as `Links.strength_numbers` numbers them.
+    """
 
     def __init__(self, links: Links) -> None:
         self.links = links
         self.blocks = np.stack([links.first, links.sizes], axis=1)
         self.weight = links.weight / np.abs(links.weight).max()
         self.mean_square = sums_by(links.block, self.weight**2, len(links.first)) / links.sizes
-        self.wanted = self._strengths(self._slots(links.ends), self.weight)
-
-    def _slots(self, ends: Ints) -> Ints:
-        """Rewiring keeps the degrees, so each sample has the same slots."""
-        links = self.links
-        keys = 2 * (links.block[:, None] * links.network.pairs.size + ends)
-        keys[:, 1] += ~(links.is_two_way & links.is_within)[links.block]
-        return factorize([keys.ravel()])[1].astype(np.int64).reshape(-1, 2)
+        self.wanted = self._strengths(links.strength_numbers(links.ends), self.weight)
 
     def _strengths(self, slots: Ints, weight: Floats) -> Floats:
         return sums_by(slots.ravel(), weight.repeat(2), 0)
 
     def deal(self, ends: Ints, random: np.random.Generator) -> Ints:
-        """For each link, the one whose weight it gets."""
-        slots, weight = self._slots(ends), self.weight.copy()
+        """Return, for each link, the link whose weight it gets."""
+        slots, weight = self.links.strength_numbers(ends), self.weight.copy()
         excess, order = self._strengths(slots, weight) - self.wanted, np.arange(len(weight))
         for heat in np.geomspace(HOTTEST, COLDEST, max(SWEEPS, FEWEST_OFFERS // len(weight))):
             draws = random.random(len(weight)), random.standard_exponential(len(weight))
@@ -44,7 +40,7 @@ class Annealing:
         return order
 
     def miss(self, ends: Ints, order: Ints) -> float:
-        """The sum of the strengths' errors, as a share of the sum of their sizes."""
-        found = self._strengths(self._slots(ends), self.weight[order])
-        sizes = self._strengths(self._slots(self.links.ends), np.abs(self.weight))
+        """Return the sum of the strengths' errors, as a share of the sum of the strengths."""
+        found = self._strengths(self.links.strength_numbers(ends), self.weight[order])
+        sizes = self._strengths(self.links.strength_numbers(self.links.ends), np.abs(self.weight))
         return float(np.abs(found - self.wanted).sum() / sizes.sum())

@@ -70,11 +70,9 @@ def occupy(ends: Ints, blocks: Ints, taken: Ints, is_hashed: int) -> int:
     return 0
 
 
-@kernel("i4[::] i8[::] i8[:] i8 i8 f8[::] i8[:]")
-def sweep(
+def _sweep(
     ends: Ints, blocks: Ints, taken: Ints, is_hashed: int, offset: int, draws: Floats, moves: Ints
 ) -> int:
-    """One step for each link from `offset` on that has a row of `draws`."""
     for b in range(len(blocks)):
         first, count = blocks[b, FIRST], blocks[b, COUNT]
         base, width, unordered = blocks[b, BASE], blocks[b, WIDTH], blocks[b, UNORDERED]
@@ -111,6 +109,28 @@ def sweep(
             ends[j, 1] = t_k
             ends[i, 1], ends[k, 1] = t_j, t_i
             moves[b] += 1
+    return 0
+
+
+@kernel("i4[::] i8[::] i8[:] i8 i8 i8 f8[::] i8[:]")
+def sweep(
+    ends: Ints,
+    blocks: Ints,
+    taken: Ints,
+    is_hashed: int,
+    offset: int,
+    count: int,
+    draws: Floats,
+    moves: Ints,
+) -> int:
+    """Take a step for each of the `count` links from `offset` on, until `draws` is used up.
+
+    Each step takes one row of `draws`. `moves` counts the steps that succeed in each block.
+    """
+    row = 0
+    while row < len(draws):  # a `range` with a step may raise, which a kernel must not
+        _sweep(ends, blocks, taken, is_hashed, offset, draws[row : row + count], moves)
+        row += count
     return 0
 
 

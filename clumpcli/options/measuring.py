@@ -24,7 +24,7 @@ from clumpcli.result_columns import COEFFICIENTS, SCALES
 from clumpcli.wording import quoted
 
 SELECTING = "Selecting results"
-NULL_MODELS = ("rewire", "weights", "reciprocal", "strength", "relabel")
+NULL_MODELS = ("matched", "rewire", "weights", "reciprocal", "strength", "relabel")
 MOST_LEVELS = 1000
 SEED_HELP = "Seed the random numbers. Default: drawn and reported."
 
@@ -269,7 +269,7 @@ class Significance(OptionGroup):
     )
     null_model: str | None = option(
         "--null-model NAME",
-        "{choices}. Default: rewire.",
+        "{choices}. Prefer matched; the default is rewire.",
         one_of(NULL_MODELS, {"": "rewire"}),  # a script may pass a variable that is not set
     )
     seed: int | None = option("--seed S", SEED_HELP, whole_number(0))

@@ -97,7 +97,7 @@ COLUMN_ROLES = Kind(
 
 
 class ReadOptions(OptionGroup):
-    """None leaves a matter to the file."""
+    """How to read an input. None means that an option was not given, so the file decides."""
 
     section = "Input"
 

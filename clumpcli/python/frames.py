@@ -63,9 +63,9 @@ def as_frame(
     ]
     frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
     for name in frame.columns:
-        words = name.split("_")
-        originals = network.node_objects if "node" in words else network.layer_objects
-        if originals and ("node" in words or "layer" in words):
+        holds_nodes = "node" in name.split("_") or name in ("source", "target")
+        originals = network.node_objects if holds_nodes else network.layer_objects
+        if originals and (holds_nodes or "layer" in name.split("_")):
             objects = [originals.get(label, label) for label in table[name].to_pylist()]
             values = pd.Series(objects, dtype=object)
             frame[name] = values if table[name].null_count else values.infer_objects()

@@ -27,6 +27,7 @@ NETWORK_HELP = (
 OTHER_PARAMETERS = {
     "data": NETWORK_HELP,
     "network": f"{NETWORK_HELP} Or a Network, which takes no keywords of `read_edges`.",
+    "n": "The number of samples.",
     "table": "Any rows of a result of `cohesion`, `degrees` or `multiplex`, without wide=True.",
 }
 # Keywords of networkx and igraph, with the advice for each of ours that can take their place.

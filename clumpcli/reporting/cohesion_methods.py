@@ -1,13 +1,13 @@
-"""The methods paragraph's sentences on the cohesion coefficients and their null-model test."""
+"""The methods paragraph's sentences on the cohesion coefficients."""
 
-import re
 from collections.abc import Iterator
 from itertools import chain
 
 from clumpcli.formulas import PATTERNS
 from clumpcli.reporting import references as works
 from clumpcli.reporting.methods import Methods
-from clumpcli.wording import counted, joined
+from clumpcli.reporting.null_methods import null_sentences
+from clumpcli.wording import joined
 from clumpcli.writing.words import number_words, triad_words
 
 TRIANGLE_COUNTS = {
@@ -23,16 +23,6 @@ TRIANGLE_COUNTS = {
         "its weights as in the arithmetic formulas of the taxonomy's appendix",
         [works.CLEMENTE],
     ),
-}
-NULLS = {
-    "rewire": "rewired by swaps of arcs that keep every in- and out-degree",
-    "reciprocal": "rewired by swaps of arcs that keep every in-, out- and bilateral degree",
-    "strength": (
-        "rewired by swaps of arcs that keep every in- and out-degree, with the weights then "
-        "annealed towards every in- and out-strength"
-    ),
-    "weights": "with the same arcs and shuffled weights",
-    "relabel": "in which the active nodes of each layer were permuted",
 }
 
 
@@ -113,27 +103,5 @@ def _pooling(methods: Methods) -> Iterator[str]:
         yield "Every node was counted in every layer."
 
 
-def _null(methods: Methods) -> Iterator[str]:
-    test = methods.request.significance
-    if not (test.null and test.null_model):
-        return
-    model = NULLS[test.null_model]
-    if methods.run.values("direction") == {"undirected"}:
-        model = re.sub("in-(, out-)? and (out-|bilateral )", "", model).replace("arcs", "edges")
-    if test.null_model != "relabel" and methods.is_layered:
-        is_apart = methods.run.values("has_joined_layers") == {False}
-        model += ", within each layer" + ("" if is_apart else " and each pair of layers")
-    if model.startswith("rewired"):
-        model += f" {methods.cite(works.MASLOV)}"
-    seed = "" if test.seed is None else f", drawn with seed {test.seed}"
-    samples = counted(test.null, "random network")
-    yield f"Each value was compared with {samples} {model}{seed}."
-    yield (
-        "The p-values are two-sided and count the observed network as a sample; q-values "
-        "control the false discovery rate over all defined values of a coefficient and scale "
-        f"{methods.cite(works.BENJAMINI)}."
-    )
-
-
 def cohesion_sentences(methods: Methods) -> Iterator[str]:
-    return chain(_layers(methods), _weights(methods), _pooling(methods), _null(methods))
+    return chain(_layers(methods), _weights(methods), _pooling(methods), null_sentences(methods))

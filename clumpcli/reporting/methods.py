@@ -10,7 +10,7 @@ from clumpcli.measures.measurement import prepare
 from clumpcli.network import Network
 from clumpcli.notes import Note, warning
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reporting.references import Work
+from clumpcli.reporting.references import SOFTWARE, Work
 from clumpcli.request import Request
 from clumpcli.support.version import __version__
 from clumpcli.wording import counted, joined, printable, quoted
@@ -59,7 +59,7 @@ class Methods:
         subject, count = self.request.command.cited_subject(self), len(self.run.networks)
         networks = "a network" if count == 1 else counted(count, "network")
         data = f", on {networks} of {size_words(self.run)}" if count else ""
-        return f"We computed {subject} with clumpcli {__version__}{data}."
+        return f"We computed {subject} with clumpcli {__version__} {self.cite(SOFTWARE)}{data}."
 
     def _reading(self) -> Iterator[str]:
         options = self.options
@@ -67,7 +67,8 @@ class Methods:
             length = f"one {window}" if window.isalpha() else f"{window} time units"
             yield f"Events were grouped into windows of {length}, each a layer."
         for declared in options.options():
-            if declared.methods and (value := getattr(options, declared.field_name)):
+            value = getattr(options, declared.field_name)
+            if declared.methods and (value or type(value) in (int, float)):  # 0 is a choice too
                 yield declared.methods.format(value)
         yield from self._columns()
         if options.layers:

@@ -3,27 +3,29 @@
 import unicodedata
 from typing import NamedTuple
 
+from clumpcli.support.version import __version__
 from clumpcli.wording import joined
 
 ACCENTS = {"ä": r"{\"a}", "é": r"{\'e}", "ó": r"{\'o}", "í": r"{\'i}", "ñ": r"{\~n}", "ł": r"{\l}"}
 
 
 class Work(NamedTuple):
-    authors: str  # "Surname, Initials", separated by semicolons
+    authors: str  # "Surname, Initials", separated by semicolons; a group is in braces
     year: int
     title: str
     journal: str
     volume: str = ""
     pages: str = ""
     doi: str = ""
+    entry_type: str = "article"
 
     @property
     def surnames(self) -> list[str]:
-        return [author.partition(",")[0] for author in self.authors.split("; ")]
+        return [author.partition(",")[0].strip("{}") for author in self.authors.split("; ")]
 
     @property
     def key(self) -> str:
-        letters = unicodedata.normalize("NFD", self.surnames[0].lower())
+        letters = unicodedata.normalize("NFD", self.surnames[0].lower().removesuffix(" developers"))
         return "".join(c for c in letters if c.isascii() and c.isalpha()) + str(self.year)
 
     @property
@@ -35,7 +37,7 @@ class Work(NamedTuple):
     def in_full(self) -> str:
         where = ", ".join(filter(None, (self.journal, self.volume, self.pages.replace("--", "-"))))
         doi = f" doi:{self.doi}" if self.doi else ""
-        authors = self.authors.replace("; others", " et al.")
+        authors = self.authors.replace("; others", " et al.").strip("{}")
         return f"{authors} ({self.year}). {self.title}. {where}.{doi}"
 
     @property
@@ -43,17 +45,33 @@ class Work(NamedTuple):
         fields = {
             "author": self.authors.replace("; ", " and ").translate(str.maketrans(ACCENTS)),
             "title": self.title,
-            "journal": self.journal.replace("&", r"\&"),
+            "journal" if self.entry_type == "article" else "note": self.journal.replace("&", r"\&"),
             "volume": self.volume,
             "pages": self.pages,
             "year": self.year,
             "doi": self.doi,
         }
         lines = "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text)
-        return f"@article{{{self.key},\n{lines}}}\n"
+        return f"@{self.entry_type}{{{self.key},\n{lines}}}\n"
 
 
+SOFTWARE = Work(
+    "{clumpcli developers}",
+    2026,
+    "clumpcli",
+    f"Software, version {__version__}",
+    entry_type="misc",
+)
 TAXONOMY = Work(
+    "Bartesaghi, P.; Clemente, G. P.; Grassi, R.",
+    2023,
+    "Taxonomy of cohesion coefficients for weighted and directed multilayer networks",
+    "Chaos, Solitons & Fractals",
+    "166",
+    "112968",
+    "10.1016/j.chaos.2022.112968",
+)
+TAXONOMY_PREPRINT = Work(
     "Bartesaghi, P.; Clemente, G. P.; Grassi, R.",
     2022,
     "Taxonomy of cohesion coefficients for weighted and directed multilayer networks",
@@ -174,6 +192,9 @@ MASLOV = Work(
     "296",
     "910--913",
     "10.1126/science.1065103",
+)
+TUKEY = Work(
+    "Tukey, J. W.", 1949, "One degree of freedom for non-additivity", "Biometrics", "5", "232--242"
 )
 ONNELA = Work(
     "Onnela, J.-P.; Saramäki, J.; Kertész, J.; Kaski, K.",

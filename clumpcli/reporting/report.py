@@ -144,7 +144,8 @@ class Report:
         first, *others = self.run.networks
         name = "/".join(first.split("/")[-2 if "*" in first else -1 :])
         subject = f"{len(self.run.networks):,} networks" if others else name
-        title = f"{self.run.request.command.report_title} in {subject}"
+        command = self.run.request.command
+        title = f"{command.report_title or command.name.capitalize()} in {subject}"
         page = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',

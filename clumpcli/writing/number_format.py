@@ -37,6 +37,8 @@ def rounded_column(name: str, column: pa.Array, digits: int | None) -> pa.Array:
 
 def decimals_for(name: str, column: pa.Array | pa.ChunkedArray, digits: int) -> int:
     """Return `digits`, or 0 for a column of counts, degrees or weights that are all whole."""
+    if pa.types.is_integer(column.type):
+        return 0
     if name.startswith((*COUNTS, *DEGREES, "weight")):
         return digits if (to_numpy(column) % 1 > 0).any() else 0
     return digits
@@ -123,4 +125,7 @@ def text_columns(table: pa.Table, digits: int | None, undefined: str) -> list[Co
         return for_people(values, decimals_for(name, column, places), undefined)
 
     named = zip(table.column_names, table.columns, strict=True)
-    return [Column(name, cells(name, column), is_text(column)) for name, column in named]
+    return [
+        Column(name, cells(name, column), is_text(column) or name == "sample")
+        for name, column in named
+    ]

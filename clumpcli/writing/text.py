@@ -34,12 +34,15 @@ class Syntax(NamedTuple):
 
 
 def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]) -> Syntax:
+    # A row of an edge list starts with a label, which must not make it a comment.
+    comment_marks = ("#", "%") if names[0] == "source" else ()
+
     def escape(label: str) -> str:
         if not style.raw_labels and (safe := guard_formula(label)) != label:
             guarded.append(label)
             label = safe
         label = printable(label) if style.on_terminal else label
-        needs_quotes = re.search(f'[{mark}"\r\n]', label)
+        needs_quotes = re.search(f'[{mark}"\r\n]', label) or label.startswith(comment_marks)
         return '"' + label.replace('"', '""') + '"' if needs_quotes else label
 
     return Syntax(escape, mark.join(names) + "\n", ["", *mark * (len(names) - 1)], "\n")

@@ -22,6 +22,7 @@ from clumpcli import InputWarning, cohesion, read_edges
 from clumpcli.commands.compute import COMPUTE
 from clumpcli.errors import InputError
 from clumpcli.models import rewiring
+from clumpcli.models.false_alarms import DataTraits
 from clumpcli.models.nulls import MODELS
 from clumpcli.options.measuring import NULL_MODELS
 
@@ -29,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
 
 def null_model(network, name):
-    return MODELS[name](network, COMPUTE.request({}))
+    return MODELS[name](DataTraits(network, COMPUTE.request({})))
 
 
 def samples(network, model, count):
@@ -158,7 +159,7 @@ def test_pointless_null_models_warn():
         cohesion(EXAMPLE, null=2, seed=1, null_model="weights")
 
 
-@pytest.mark.parametrize("model", ["rewire", "reciprocal"])
+@pytest.mark.parametrize("model", ["rewire", "reciprocal", "matched"])
 def test_bits_and_hashing_give_the_same_samples(model, monkeypatch):
     network = read_edges(random_tensor(1, 12, 2))
     with_bits = samples(network, model, 3)
@@ -236,14 +237,14 @@ def test_symmetry_is_decided_for_each_pair_of_layers():
 @pytest.mark.slow
 def test_mostly_mutual_noise_earns_a_warning_and_reciprocal_finds_nothing_in_it():
     options = {"scale": "global", "null": 39, "seed": 1}
-    assert 'null_model="reciprocal"' in warnings_of(cohesion(mostly_mutual(1), **options))
+    assert "have a reverse" in warnings_of(cohesion(mostly_mutual(1), **options))
     tables = [
         cohesion(mostly_mutual(seed), null_model="reciprocal", **options) for seed in range(20)
     ]
     assert sum(table.clustering_p[0] <= 0.05 for table in tables) <= 3
-    assert "reciprocal" not in warnings_of(tables[0])
+    assert "reverse" not in warnings_of(tables[0])
     by_chance = np.random.default_rng(1).random((40, 40)) < 0.6
-    assert "reciprocal" not in warnings_of(cohesion(by_chance, **options))
+    assert "reverse" not in warnings_of(cohesion(by_chance, **options))
 
 
 def test_the_warning_names_the_layers_that_hardly_move_and_only_those():

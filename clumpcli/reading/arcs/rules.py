@@ -9,6 +9,7 @@ from clumpcli.network import Network, label_order
 from clumpcli.notes import Count, Note
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.correlations import holds_correlations
 from clumpcli.reading.arcs.direction import check_direction, link_rows
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
@@ -167,6 +168,7 @@ def build_network(arcs: Arcs, context: Context) -> Network:
     ends = ("row", "column") if context.row_format.is_matrix else ("source", "target")
     found.arcs_run = "from {} to {}".format(*(ends[::-1] if options.transpose else ends))
     chosen = _chosen_layers(arcs, context.origin, context.options) if options.layers else []
+    found.correlations = holds_correlations(arcs, chosen) or None
     keep = _rows_to_keep(arcs, chosen, context)
     found.rows = len(keep) + found.bad_rows
     all_nodes = context.row_format.is_matrix or options.isolated

@@ -1,0 +1,217 @@
+"""Signs in the data that a null model will call noise significant, and the warnings for them.
+
+The thresholds were set on the networks of `benchmark/noise.py`.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from clumpcli.models.link_kinds import LinksByKind
+from clumpcli.models.links import Links, layer_pairs_of
+from clumpcli.models.node_sizes import LogWeights, node_effect
+from clumpcli.models.residuals import ResidualShuffling
+from clumpcli.models.rewiring import Rewiring
+from clumpcli.models.stiffness import in_layers
+from clumpcli.network import Network
+from clumpcli.notes import Note, warning
+from clumpcli.request import Request
+from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.sorting import factorize, sums_by
+
+# In standard deviations: an excess over a random network, the same in one of many layers, and a
+# difference between nodes, whose distribution has a longer tail.
+EXCESS, EXCESS_IN_A_LAYER, NODE_EFFECT = 2, 3.5, 3
+DENSE = 0.45
+# Counts are small if this share of them is the smallest.
+SMALL_COUNTS = 0.3
+# The F statistic of the interaction from which what it leaves unexplained starts to show.
+STRONG_INTERACTION = 75
+# The correlation between the magnitudes of a node's residuals from which the same holds, and the
+# evidence for it. The fit itself makes those magnitudes a little alike.
+UNEVEN_SPREAD, UNEVEN_SPREAD_Z = 0.06, 6
+
+CORRELATIONS = warning(
+    "correlations-tested",
+    "the weights look like correlations, which form triangles by construction, so no null model "
+    "suits them and even noise comes out significant",
+    "compare groups of subjects with each other instead",
+)
+
+
+class Limit(NamedTuple):
+    """Something in the data that misleads even `matched`, and the rows that it spoils."""
+
+    cause: str
+    rows: str
+    remedy: str = ""
+
+
+ANY_ROW = "any row of a weighted measure"
+LARGER_SCALES = "the rows of layers or of the whole network"
+
+
+def _excess(observed: Floats | int, by_chance: Floats | int) -> Floats:
+    """Return the difference of two counts in standard deviations, were they Poisson."""
+    return np.subtract(observed, by_chance) / np.sqrt(np.maximum(observed + by_chance, 1))
+
+
+def _two_way_counts(network: Network) -> tuple[Ints, Floats, Ints]:
+    """Return each pair of layers with arcs, its two-way pairs, and all its pairs."""
+    layer_pairs, group = factorize([layer_pairs_of(network)])
+    return (
+        layer_pairs,
+        sums_by(group, network.pairs.two_way().astype(np.float64), 0),
+        np.bincount(group),
+    )
+
+
+def _repeated_pairs(network: Network) -> int:
+    """Count the pairs whose two nodes are already linked in another layer."""
+    one, other = network.node_of[network.pairs.tail], network.node_of[network.pairs.head]
+    node_pairs = np.minimum(one, other).astype(np.int64) * network.shape[0] + np.maximum(one, other)
+    return len(node_pairs) - len(factorize([node_pairs])[0])
+
+
+class DataTraits:
+    """What the data shows besides triangles. Each trait is worked out when it is first needed."""
+
+    def __init__(self, network: Network, request: Request) -> None:
+        self.network, self.request = network, request
+        self.measures_weights = request.selection.weightings != ("binary",)
+
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.network)
+
+    @cached_property
+    def links_by_kind(self) -> LinksByKind:
+        return LinksByKind(self.network, spans_layers=self.request.layering.jumps == "free")
+
+    @cached_property
+    def shuffling(self) -> ResidualShuffling | None:
+        """The fit of weights to sizes, or None if there are no unequal weights to fit."""
+        logs = LogWeights(self.links_by_kind)
+        return ResidualShuffling(self.links_by_kind, logs) if logs.vary else None
+
+    def _differ_by_node(self, values: Floats) -> bool:
+        links = self.links
+        return (
+            node_effect(values, links.strength_numbers(links.ends).T, links.block).z > NODE_EFFECT
+        )
+
+    @cached_property
+    def weights_follow_sizes(self) -> bool:
+        return self._differ_by_node(np.log(np.abs(self.links.weight)))
+
+    @property
+    def is_dense(self) -> bool:
+        links = self.links
+        possible = np.diff(links.layer_starts)[links.layers].prod(axis=1) / (1 + links.flips)
+        return bool(np.average(links.sizes / possible, weights=links.sizes) >= DENSE)
+
+    @property
+    def _has_small_counts(self) -> bool:
+        weights = np.abs(self.links.weight)
+        multiples = weights / weights.min()
+        are_counts = np.allclose(multiples, np.rint(multiples))
+        return bool(are_counts and np.mean(multiples == 1) >= SMALL_COUNTS)
+
+    @cached_property
+    def rewired(self) -> Network:
+        """A quick random network with the data's degrees in each pair of layers."""
+        return self.links.as_network(Rewiring(self.links).trial)
+
+    def _shares_more_ties_than(self, random_network: Network) -> bool:
+        observed, by_chance = _repeated_pairs(self.network), _repeated_pairs(random_network)
+        return bool(_excess(observed, by_chance) > EXCESS)
+
+    @property
+    def _pools_similar_layers(self) -> bool:
+        """Whether one row sums over layers that share their ties, and are randomised apart."""
+        request = self.request
+        is_apart = self.network.shape[1] > 1 and request.layering.jumps != "free"
+        is_pooled = is_apart and "global" in request.selection.scales
+        return is_pooled and self._shares_more_ties_than(self.rewired)
+
+    def _limit_from_weights(self, shuffling: ResidualShuffling) -> Limit | None:
+        if self.measures_weights:
+            spread = shuffling.spread_by_node()
+            if spread.z > UNEVEN_SPREAD_Z and spread.correlation > UNEVEN_SPREAD:
+                return Limit("the weights vary much more at some nodes than at others", ANY_ROW)
+        if not {"layer", "global"} & set(self.request.selection.scales):
+            return None
+        if self.weights_follow_sizes and self._has_small_counts:
+            return Limit("the weights are small counts", LARGER_SCALES)
+        if shuffling.interaction_strength > STRONG_INTERACTION:
+            return Limit("the weights are far from a product of their nodes' sizes", LARGER_SCALES)
+        return None
+
+    @cached_property
+    def limit_of_matched(self) -> Limit | None:
+        if self.shuffling and (limit := self._limit_from_weights(self.shuffling)):
+            return limit
+        if not self._pools_similar_layers:
+            return None
+        layering, remedy = self.request.layering, ""
+        if not (layering.couple or layering.spans or self.network.has_arcs_between_layers()):
+            remedy = "--jumps free --span 1 gives the same values, and keeps the shared ties"
+        return Limit("the layers share their ties", "the row of the whole network", remedy)
+
+    def advice(self) -> str:
+        """Recommend `matched`, but only as far as it can be trusted on this data."""
+        if self.network.findings.correlations:
+            return ""
+        if (limit := self.limit_of_matched) is None:
+            return "use --null-model matched"
+        if limit.rows == ANY_ROW:
+            return f"the matched model is misled too, as {limit.cause}"
+        return f"--null-model matched suits the nodes, but not {limit.rows}, as {limit.cause}"
+
+    def _misleads(self, kind: str, finding: str) -> Note:
+        model = self.request.significance.null_model
+        effect = f"under the {model} model, that alone can make noise significant"
+        return warning(kind, f"{finding}; {effect}", self.advice())
+
+    def reciprocity_warning(self, random_network: Network) -> Iterator[Note]:
+        layer_pairs, observed, pair_counts = _two_way_counts(self.network)
+        by_chance = _two_way_counts(random_network)[1]
+        differs = observed != by_chance  # an undirected layer is kept so, and must not dilute
+        in_all = _excess(observed[differs].sum(), by_chance[differs].sum())
+        in_each = _excess(observed, by_chance)
+        if in_all <= EXCESS and in_each.max() <= EXCESS_IN_A_LAYER:
+            return
+        concerned = in_each > (EXCESS if in_each.max() > EXCESS else 0)
+        layers = np.concatenate(np.divmod(layer_pairs[concerned], self.network.shape[1]))
+        share = 2 * observed[concerned].sum() / (observed + pair_counts)[concerned].sum()
+        where = in_layers(self.network, layers)
+        finding = f"{share:.0%} of the arcs{where} have a reverse, more than the degrees explain"
+        yield self._misleads("reciprocity-lost", finding)
+
+    def sizes_warning(self) -> Iterator[Note]:
+        if self.measures_weights and self.weights_follow_sizes:
+            yield self._misleads("sizes-lost", "the weights follow the sizes of their nodes")
+        elif self.network.pairs.is_signed and self._differ_by_node(np.sign(self.links.weight)):
+            yield self._misleads("signs-lost", "some nodes have more negative arcs than others")
+
+    @property
+    def overlap_matters(self) -> bool:
+        """Whether some row depends on several layers at once."""
+        layering = self.request.layering
+        crosses_layers = layering.jumps == "free" and layering.spans != ("1",)
+        sums_layers = "global" in self.request.selection.scales
+        return self.network.shape[1] > 1 and (crosses_layers or sums_layers)
+
+    def overlap_warning(self, random_network: Network) -> Iterator[Note]:
+        if self._shares_more_ties_than(random_network):
+            yield self._misleads("overlap-lost", "the layers share more ties than chance gives")
+
+    def matched_warning(self) -> Iterator[Note]:
+        if limit := self.limit_of_matched:
+            text = (
+                f"{limit.cause}, which can make noise significant even under the matched model, so "
+                f"do not trust p in {limit.rows}"
+            )
+            yield warning("matched-misled", text, limit.remedy)
