@@ -144,7 +144,7 @@ class Bench:
             ("economy", 412 * K, NULL.format(19)),
             *(
                 ("skewed", 100 * K, f"{NULL.format(99)} --null-model {model}")
-                for model in ("weights", "reciprocal", "strength")
+                for model in ("matched", "weights", "reciprocal", "strength")
             ),
         ]:
             path = self.graph(kind, arcs)

@@ -115,9 +115,10 @@ class DataTraits:
     @property
     def _has_small_counts(self) -> bool:
         weights = np.abs(self.links.weight)
+        if np.mean(weights == weights.min()) < SMALL_COUNTS:
+            return False
         multiples = weights / weights.min()
-        are_counts = np.allclose(multiples, np.rint(multiples))
-        return bool(are_counts and np.mean(multiples == 1) >= SMALL_COUNTS)
+        return bool(np.allclose(multiples, np.rint(multiples)))
 
     @cached_property
     def rewired(self) -> Network:
@@ -166,6 +167,8 @@ class DataTraits:
             return ""
         if (limit := self.limit_of_matched) is None:
             return "use --null-model matched"
+        if limit.remedy:
+            return f"use --null-model matched, and for {limit.rows} add --jumps free --span 1"
         if limit.rows == ANY_ROW:
             return f"the matched model is misled too, as {limit.cause}"
         return f"--null-model matched suits the nodes, but not {limit.rows}, as {limit.cause}"

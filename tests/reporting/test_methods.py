@@ -9,7 +9,8 @@ from helpers import EXAMPLE, WEIGHTED, YEARS, put
 import clumpcli
 from clumpcli.formulas import WEIGHTINGS
 from clumpcli.options.measuring import NULL_MODELS
-from clumpcli.reporting.cohesion_methods import NULLS, TRIANGLE_COUNTS
+from clumpcli.reporting.cohesion_methods import TRIANGLE_COUNTS
+from clumpcli.reporting.null_methods import NULLS
 
 
 def paragraph(ran):
@@ -20,7 +21,13 @@ def paragraph(ran):
 @pytest.mark.parametrize(
     ("files", "flags", "said", "unsaid"),
     [
-        ([WEIGHTED], "", f"clumpcli {clumpcli.__version__}, on a network of 6 nodes", "random"),
+        ([WEIGHTED], "", f"with clumpcli {clumpcli.__version__} (clumpcli", "random"),
+        ([WEIGHTED], "", "on a network of 6 nodes", "unweighted"),
+        ([EXAMPLE], "", "unweighted, directed arcs", " weighted"),
+        ([WEIGHTED], "--null 9 --seed 1 -c in,out", "each coefficient, scale and class", "Tukey"),
+        ([WEIGHTED], "--null 9 --null-model matched", "fitted value plus residual", "together,"),
+        ([WEIGHTED], "--null 9 --null-model matched -w binary", '"matched"', "residual"),
+        (YEARS, "--stack --jumps free --null 9 --null-model matched", "moved together", "pair of layers"),
         ([WEIGHTED], "--max-weight 50", "divided by 50", "the largest"),
         ([WEIGHTED], "-w barrat", "Barrat et al. 2004", "divided"),
         ([WEIGHTED], "--symmetrise mean", "taking the mean of its two", "taken as directed"),
@@ -54,7 +61,7 @@ def test_each_citation_has_its_entry(clump):
     flags = "-w all -c total,patterns --null 9 --seed 1 --jumps free --negative signed".split()
     ran = clump("cite", *flags)
     cited = set(re.findall(r"[(;] ?([A-Z][^;()]*? \d{4})(?=[;)])", paragraph(ran)))
-    assert len(cited) == len(set(re.findall(r"@article\{(\w+),", ran.out))) == 13
+    assert len(cited) == len(set(re.findall(r"@article\{(\w+),", ran.out))) == 14
     clump("cite", *flags, "-o", "works.bib")
     assert Path("works.bib").read_text(encoding="ascii") == ran.out.partition("\n\n")[2]
 

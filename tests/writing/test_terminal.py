@@ -79,6 +79,6 @@ def test_notes_wrap_at_words_and_keep_a_flag_with_its_value():
 
 def test_one_huge_weight_earns_a_note_whose_advice_holds(clump):
     put("e.csv", "from,to,weight\na,b,1\nb,c,2\nc,a,1\nx,y,1e6\n")
-    assert "-w barrat and -w binary are immune" in clump("e.csv").err
+    assert "-w barrat and -w binary do not depend on that scale" in clump("e.csv").err
     ran = clump("e.csv", "-w", "barrat", "--undirected")
     assert ran.rows[-1]["clustering"] == "1" and "immune" not in ran.err + clump(WEIGHTED).err
