@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -22,6 +23,7 @@ from clumpcli.wording import quoted
 SHAPES = "Matrices, layers and times"
 WINDOWS = ("minute", "hour", "day", "week", "month", "quarter", "year")
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "blanks": " "}
+NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
 
 
@@ -65,9 +67,14 @@ def _check_label_file(flag: str, given: object) -> object:
     return given
 
 
-def _check_layers(flag: str, given: Any) -> tuple[str, ...]:
-    """Commas are split later, as a layer's own name may hold one."""
-    return tuple(map(str, [given] if isinstance(given, str | int) else given))
+def _check_names(flag: str, given: Any) -> tuple[str, ...]:
+    """Commas are split later, as a name may hold one."""
+    return tuple(map(str, [given] if isinstance(given, str | int | float) else given))
+
+
+def _check_missing(flag: str, given: Any) -> tuple[str, ...]:
+    marks = (mark.strip() for text in _check_names(flag, given) for mark in text.split(","))
+    return tuple(dict.fromkeys(filter(None, marks)))
 
 
 def _check_window(flag: str, given: str | float) -> str:
@@ -87,6 +94,7 @@ def _check_label_pattern(flag: str, pattern: str) -> str:
     return pattern
 
 
+NAMES = Kind(list[str], "str | int | Iterable[object]", _check_names)
 LABEL_FILE = PATH._replace(check=_check_label_file)
 COLUMN_ROLES = Kind(
     str,
@@ -105,7 +113,7 @@ class ReadOptions(OptionGroup):
         "--columns ROLES",
         "A role per position (layer,source,target,weight; _ skips one), or pairs "
         "(source=Exporter,target=Importer). weight=A+B makes a layer of each column, layer=A+B one "
-        "of both, and time goes with --window.",
+        "of both, target=A+B an arc of each, and time goes with --window.",
         COLUMN_ROLES,
     )
     undirected: bool = switch("--undirected", "Each row stands for both arcs.")
@@ -134,7 +142,33 @@ class ReadOptions(OptionGroup):
     layers: tuple[str, ...] | None = option(
         "--layers A,B",
         "Keep only these layers.",
-        Kind(list[str], "str | int | Iterable[object]", _check_layers),
+        NAMES,
+    )
+    undirected_layers: tuple[str, ...] | None = option(
+        "--undirected-layers A,B",
+        "Only these layers are undirected.",
+        NAMES,
+        methods="These layers were made undirected, each pair taking its larger weight: {}.",
+    )
+    flatten: bool = switch(
+        "--flatten",
+        "Merge all layers into one; weights merge by --duplicates.",
+        methods="All layers were merged into one.",
+    )
+    drop_nodes: tuple[str, ...] | None = option(
+        "--drop-nodes A,B",
+        "Leave out these nodes, such as World.",
+        NAMES,
+        methods="These nodes were left out: {}.",
+    )
+    missing: tuple[str, ...] | None = option(
+        "--missing A,B",
+        "These cells or weights mean no arc, such as 9,10 or NA.",
+        NAMES._replace(python_type="str | float | Iterable[object]", check=_check_missing),
+        methods="These values were read as no arc: {}.",
+    )
+    skip_lines: int | None = option(
+        "--skip-lines N", "Ignore the first N lines, or rows of a sheet.", whole_number(0)
     )
     node_labels: str | None = option(
         "--node-labels FILE", "A file of names for node ids, or of names in order.", LABEL_FILE
@@ -175,7 +209,7 @@ class ReadOptions(OptionGroup):
     )
 
     sheet: str | None = option(
-        "--sheet NAME", "The xlsx sheet. Default: the first.", ANY_TEXT, section=SHAPES
+        "--sheet NAME", "The sheet. Default: the first that is visible.", ANY_TEXT, section=SHAPES
     )
     part: str | None = option(
         "--part NAME", "The sheet, variable or archive member to read.", ANY_TEXT, section=SHAPES
@@ -183,7 +217,7 @@ class ReadOptions(OptionGroup):
     read_as: str | None = option(
         "--read-as KIND",
         "What a table is: {choices}. Default: guessed.",
-        one_of(["edges", "matrix"]),
+        one_of(["edges", "matrix", "neighbours"], {"neighbors": "neighbours"}),
         section=SHAPES,
     )
     square: bool = switch(
@@ -230,8 +264,13 @@ class ReadOptions(OptionGroup):
     )
 
     def settled(self) -> Self:
-        if self.read_as == "matrix" and self.columns:
-            raise InputError("--columns always means edges; drop it, or --read-as matrix")
+        if self.read_as in ("matrix", "neighbours") and self.columns:
+            raise InputError(f"--columns always means edges; drop it, or --read-as {self.read_as}")
+        if self.undirected_layers and (self.directed or self.symmetry_rule):
+            raise InputError(
+                "--undirected-layers gives each layer its direction; drop --directed, --undirected "
+                "and --symmetrise"
+            )
         if self.split_labels is not None and self.supra:
             raise InputError("--supra and --split-labels both say what the layers are; give one")
         if self.window is None and self.time_format is not None:
@@ -245,6 +284,11 @@ class ReadOptions(OptionGroup):
     def symmetry_rule(self) -> str | None:
         """The rule by which a pair's two weights become one, if the options ask for that."""
         return self.symmetrise or ("max" if self.undirected else None)
+
+    @property
+    def missing_numbers(self) -> tuple[float, ...]:
+        """The values of `--missing` that are numbers, so that 9 also matches 9.0."""
+        return tuple(float(mark) for mark in self.missing or () if re.fullmatch(NUMBER, mark))
 
     @property
     def label_files(self) -> list[str | None]:

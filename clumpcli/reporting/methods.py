@@ -69,7 +69,8 @@ class Methods:
         for declared in options.options():
             value = getattr(options, declared.field_name)
             if declared.methods and (value or type(value) in (int, float)):  # 0 is a choice too
-                yield declared.methods.format(value)
+                words = printable(", ".join(value))[:500] if isinstance(value, tuple) else value
+                yield declared.methods.format(words)
         yield from self._columns()
         if options.layers:
             yield f"Only these layers were used: {printable(', '.join(options.layers))[:500]}."

@@ -6,9 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import data_shapes  # noqa: F401  (it adds to WRITERS)
 import networkx as nx
 import numpy as np
 import pytest
+import web_shapes  # noqa: F401
 from helpers import arcs_of
 from shapes import WRITERS, arcs, layer_graph, multigraph, named, random_stack
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
+from clumpcli.reading.formats.signatures import is_matlab_4, is_stata
 from clumpcli.reading.text.document import Document
 
 Test = Callable[[Document], object]
@@ -113,12 +114,13 @@ FILE_FORMATS: list[Format | Refused] = [
         "in Python, save it with networkx.write_graphml, DataFrame.to_csv or numpy.save",
         [_bytes(rb"\x80[\x02-\x05]"), _name(".pkl"), _name(".pickle"), _name(".gpickle")],
     ),
-    Refused(
-        "R data",
-        'in R, load it and use write.csv(x, "x.csv") or igraph::write_graph(g, "g.graphml", '
-        '"graphml")',
-        [_bytes(rb"RD[ABX][23]\n[ABX]\n|X\n\0\0\0[\x02\x03]")],
+    Format(
+        "rdata",
+        "r_data",
+        [_bytes(rb"RD[ABX][23]\n[ABX]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n[0-9]{6}\n")],
     ),
+    Format("stata", "stata", [lambda document: is_stata(document.start)]),
+    Format("mat", "matlab", [lambda document: is_matlab_4(document.start)]),
     Refused(
         "an xls workbook, or an encrypted one",
         "save it as xlsx or CSV, without a password",
@@ -136,9 +138,9 @@ FILE_FORMATS: list[Format | Refused] = [
     ),
     Refused("a graph-tool file", 'save it with g.save("g.graphml")', [_bytes(rb"\xe2\x9b\xbe gt")]),
     Refused(
-        "an SQLite, Stata or SPSS file",
+        "an SQLite or SPSS file",
         AS_CSV,
-        [_bytes(rb"SQLite format 3\0|<stata_dta>|\$FL[23]@")],
+        [_bytes(rb"SQLite format 3\0|\$FL[23]@")],
     ),
     Refused(
         "a tar archive",

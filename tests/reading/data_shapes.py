@@ -1,0 +1,1 @@
+"""More writers for `shapes.WRITERS`: R, Stata and MATLAB files."""

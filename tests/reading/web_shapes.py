@@ -1,0 +1,1 @@
+"""More writers for `shapes.WRITERS`: JSON, older workbooks and lists of neighbours."""
