@@ -20,6 +20,7 @@ class Findings:
     header: bool | None = None
     columns: dict[str, dict[str, Any]] | None = None  # by role, a position and a name
     ignored_columns: list[str] | None = None
+    cells: dict[str, int] | None = None  # how many cells of a table were names, weights and so on
     arcs_run: str | None = None
     direction: str | None = None
     symmetrised: dict[str, Any] | None = None  # the rule, and the pairs with two unequal weights

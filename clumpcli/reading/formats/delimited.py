@@ -11,7 +11,7 @@ from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.from_text import read_text_matrix
+from clumpcli.reading.matrices.from_text import better_delimiter, read_text_matrix
 from clumpcli.reading.matrices.recognition import is_edge_list_header, may_be_matrix
 from clumpcli.reading.text import bulk
 from clumpcli.reading.text.decoding import Block
@@ -36,9 +36,8 @@ class Sample(NamedTuple):
         return next((row for row in self.records[::-1] if row.line < self.rows[0].line), None)
 
 
-def _sniff(lines: list[tuple[int, str]], context: Context) -> Sample:
+def _sniff(lines: list[tuple[int, str]], delimiter: str | None, context: Context) -> Sample:
     options = context.options
-    delimiter = options.delimiter
     if lines and (hint := EXCEL_HINT.fullmatch(lines[0][1])) and hint[1].isascii():
         delimiter, lines = delimiter or hint[1], lines[1:]
     marks = () if options.comments is False else COMMENT_MARKS
@@ -106,17 +105,29 @@ def edge_rows(
     row_filter.finish()
 
 
+def _sample_as_matrix(
+    lines: list[tuple[int, str]], sample: Sample, context: Context
+) -> Sample | None:
+    """Return the sample, split as a matrix would be, or None if it cannot be one."""
+    comment = sample.comment
+    if comment and is_edge_list_header(comment.text.lstrip("#% ").replace(",", " ").split()):
+        return None
+    is_guessed = "delimiter" in context.found.guessed
+    if is_guessed and (better := better_delimiter(sample.rows, sample.delimiter)):
+        sample = _sniff(lines, better, context)
+    return sample if may_be_matrix(sample.rows, context) else None
+
+
 def read(document: Document, context: Context) -> Rows:
     lines, blocks = document.text
-    sample = _sniff(lines, context)
+    sample = _sniff(lines, context.options.delimiter, context)
     comment = sample.comment
-    if may_be_matrix(sample.rows, context) and not (
-        comment and is_edge_list_header(comment.text.lstrip("#% ").replace(",", " ").split())
-    ):
+    if as_matrix := _sample_as_matrix(lines, sample, context):
         blocks, again = tee(_from_line(blocks, sample.first_line))
-        if rows := read_text_matrix(again, sample.records, sample.rows, context):
+        if rows := read_text_matrix(again, as_matrix.records, as_matrix.rows, context):
             return rows
         del again
+    context.found.delimiter = sample.delimiter
     layout = find_layout(sample.rows, comment, context)
     if layout.header is None:
         # What looked like comments above the first arc may be arcs too.

@@ -9,9 +9,8 @@ import pyarrow as pa
 
 from clumpcli.findings import Findings
 from clumpcli.notes import Count, Notes
-from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.context import Context
-from clumpcli.reading.matrices.framing import r_column_name
+from clumpcli.reading.matrices.name_matching import IN_ANY_CASE, match_names, odd_pair
 from clumpcli.support.arrays import Ints, labelled, strings, to_arrow
 from clumpcli.support.sorting import index_type
 from clumpcli.wording import counted, listed, quoted
@@ -59,25 +58,30 @@ def _supra_axes(
     return Axes(row_places, column_places)
 
 
-def _match_columns_to_rows(
-    columns: Sequence[str | None], rows: set[str], options: ReadOptions, notes: Notes
+def _spelt_as_rows(
+    columns: Sequence[str | None], rows: Sequence[str | None], context: Context
 ) -> list[str | None]:
-    """Rename columns after their rows, where R changed the name or --ignore-case equates them."""
-    by_r_name = {r_column_name(name): name for name in rows}
-    if len(by_r_name) < len(rows):
-        by_r_name = {}
-    if mangled := [name for name in columns if name not in rows and name in by_r_name]:
-        notes.add(
-            "r-names",
-            f"matched columns as R spells them, such as {quoted(mangled[0])}, to their rows",
-        )
-    folded = {name.casefold(): name for name in rows} if options.ignore_case else {}
-    return [
-        name
-        if name is None or name in rows
-        else by_r_name.get(name) or folded.get(name.casefold(), name)
-        for name in columns
-    ]
+    """Give each column the name of its row, where the two axes spell that differently."""
+    options, matches = context.options, match_names(rows, columns)
+    respelt = {name: match for name, match in matches.items() if match.spelling}
+    in_other_case = [name for name, match in respelt.items() if match.spelling is IN_ANY_CASE]
+    if in_other_case and not options.ignore_case:
+        if not options.square or len(in_other_case) == len(matches):
+            cause = "the names of its rows and columns differ in letter case"
+            raise context.error(f"{cause}, such as {quoted(in_other_case[0])}; pass --ignore-case")
+        respelt = {name: match for name, match in respelt.items() if name not in in_other_case}
+    if name := next((name for name in respelt if name not in in_other_case), ""):
+        example = f"such as {quoted(name)} to {quoted(respelt[name].row)}"
+        context.notes.add("respelt-names", f"matched the columns to their rows, {example}")
+    spelt = [respelt[name].row if name in respelt else name for name in columns]
+    axes = [[name for name in axis if name is not None] for axis in (rows, spelt)]
+    if not options.square and (pair := odd_pair(*axes)):
+        row, column = pair
+        text = f"read the row {quoted(row)} and the column {quoted(column)} as one node"
+        reason = "as they are in the same place and all other names match"
+        context.notes.warn("odd-pair", f"{text}, {reason}", "--square drops both")
+        return [row if name == column else name for name in spelt]
+    return spelt
 
 
 def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], context: Context) -> Axes:
@@ -85,7 +89,7 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
     if context.options.supra:
         return _supra_axes(rows, columns, context)
     on_rows = {name for name in rows if name is not None}
-    columns = _match_columns_to_rows(columns, on_rows, context.options, context.notes)
+    columns = _spelt_as_rows(columns, rows, context)
     on_columns = {name for name in columns if name is not None}
     for kind, names in ("rows", rows), ("columns", columns):
         if repeated := [
@@ -96,10 +100,6 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
                 "they are layers"
             )
     if not on_rows & on_columns:
-        folded = [{name.casefold() for name in axis if name} for axis in (rows, columns)]
-        if folded[0] & folded[1]:
-            cause = "the names of its rows and columns differ in letter case"
-            raise context.error(f"{cause}; pass --ignore-case")
         raise context.error(
             "its rows and columns share no names, so it is a bipartite (two-mode) table, which "
             "has no triangles; give a one-mode projection"
@@ -111,7 +111,7 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
             nodes = [name for name in nodes if name in on_rows and name in on_columns]
             context.notes.add("one-axis-dropped", f"dropped {which}")
         else:
-            context.notes.add("one-axis-kept", f"read as nodes {which}", "--square drops them")
+            context.notes.warn("one-axis-kept", f"read as nodes {which}", "--square drops them")
     code: dict[str | None, int] = {name: place for place, name in enumerate(nodes)}
     row_codes, column_codes = (
         np.array([code.get(name, -1) for name in axis], np.int32) for axis in (rows, columns)

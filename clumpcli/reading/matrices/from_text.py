@@ -1,15 +1,16 @@
 """Reading lines of text as a matrix, if they are one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.entries import matrix_rows
-from clumpcli.reading.matrices.framing import LABEL_COLUMNS, find_frame
+from clumpcli.reading.matrices.framing import find_matrix
 from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, is_value
+from clumpcli.reading.matrices.table import CELLS_JUDGED
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
@@ -17,6 +18,13 @@ from clumpcli.wording import quoted
 
 # A narrower table is judged on its first lines, so that a long edge list is never held whole.
 WIDE = 100
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NUM!|DIV/0!|VALUE!|REF!|NAME\?|NULL!)")
+
+
+def _is_header_with_corner(record: Record, first: Record) -> bool:
+    """Return whether a line such as "%,A,B" is the header of the named row below it."""
+    is_next_to_it = record.line == first.line - 1 and len(record.fields) == len(first.fields)
+    return is_next_to_it and not is_value(first.fields[0]) and all(map(is_value, first.fields[1:]))
 
 
 def _without_comments(
@@ -36,6 +44,8 @@ def _without_comments(
             kept.append(record)
         elif context.options.comments:
             continue
+        elif SPREADSHEET_ERROR.match(record.text) or _is_header_with_corner(record, first):
+            kept.append(record)
         elif (
             record.line == first.line - 1
             and width >= SURE_MATRIX_WIDTH
@@ -72,6 +82,30 @@ def _whole_grid(blocks: Iterable[Block], first: Record, width: int, context: Con
     return Grid(parts)
 
 
+def _share_of_values(lines: Sequence[str], delimiter: str) -> float:
+    splitter = Splitter("", delimiter, comments=False)
+    cells = [cell for line in lines for cell in (splitter.split(line) or [])[:CELLS_JUDGED]]
+    return sum(map(is_value, cells)) / max(1, len(cells))
+
+
+def better_delimiter(rows: Sequence[Record], guessed: str) -> str | None:
+    """Return a delimiter that splits the rows more evenly into more numbers, if there is one.
+
+    Titles may outvote a matrix's own rows, and runs of blanks swallow the empty cells between tabs.
+    """
+    for delimiter in "\t;|,".replace(guessed, ""):
+        lines = [row.text for row in rows[-CELLS_JUDGED:] if row.text.count(delimiter) > 1]
+        if len(lines) < 3:
+            continue
+        splitter = Splitter("", delimiter, comments=False)
+        widths = [len(splitter.split(line) or []) for line in lines]
+        is_even = widths.count(sorted(widths)[len(widths) // 2]) >= len(widths) - 1
+        gain = _share_of_values(lines, delimiter) - _share_of_values(lines, guessed)
+        if is_even and (gain > 0 or (gain == 0 and delimiter == "\t")):
+            return delimiter
+    return None
+
+
 def read_text_matrix(
     blocks: Iterable[Block], records: list[Record], rows: list[Record], context: Context
 ) -> Rows | None:
@@ -79,30 +113,18 @@ def read_text_matrix(
 
     `records` are the first lines, and `rows` are those of them that are not comments.
     """
-    guessed, last = context.found.delimiter, rows[-1]
-    # Runs of blanks would swallow the empty cells between tabs.
-    if guessed == BLANKS and context.options.delimiter is None and last.text.count("\t") > 1:
-        tabbed = list(
-            Splitter(context.origin.name, "\t").records((row.line, row.text) for row in records)
-        )
-        if len({len(row.fields) for row in tabbed[-5:]}) == 1 and not any(
-            " " in cell.strip()
-            for row in tabbed[-5:]
-            for cell in row.fields[LABEL_COLUMNS:] or row.fields[-1:]
-        ):
-            context.found.delimiter, records, last = "\t", tabbed, tabbed[-1]
+    last = rows[-1]
     width = max(len(last.fields), len(rows[0].fields))
     if width < WIDE and len(rows) > 2 * WIDE and context.options.read_as is None:
         sample = [row for row in records if row.fields and not row.marked]
         is_possible = (
             bool(sample)
-            and find_frame(Grid.of_records(sample), context, is_whole=False) is not None
+            and find_matrix(Grid.of_records(sample), context, is_whole=False) is not None
         )
     else:
         is_possible = not all(row.marked for row in rows) and all(row.fields for row in rows[:2])
     if is_possible:
         grid = _whole_grid(blocks, rows[0], width, context)
-        if frame := find_frame(grid, context):
-            return matrix_rows(grid, frame, context)
-    context.found.delimiter = guessed
+        if account := find_matrix(grid, context):
+            return matrix_rows(account, context)
     return None

@@ -10,11 +10,12 @@ from clumpcli.reading.columns.roles import Columns, non_numeric, normalised_name
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
 
-HEADER_ROWS = 12  # column names are looked for in this many rows
+HEADER_ROWS = 12  # column names are looked for in this many rows, not counting titles
 SURE_MATRIX_WIDTH = 6  # no edge list without a header is this wide
 BOOLEANS = {"true": "1", "false": "0"}
 # Column names that only an edge list has. Others, such as i, j, id1 or node2, may name nodes.
 EDGE_LIST_COLUMN = re.compile(r"source|target|src|tgt|dst|dest|from|to|origin|sender|rec")
+ONLY_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+|-?[1-9]\d{0,2}(\.\d{3}){2,}")
 
 
 def is_value(text: str) -> bool:
@@ -23,10 +24,16 @@ def is_value(text: str) -> bool:
 
 def as_float(text: str) -> float:
     """Parse a cell leniently, giving 0 on failure. Use this only to judge a table's shape."""
-    text = BOOLEANS.get(text.lower(), text)
-    for candidate in text, text.replace(",", "."), text.replace(",", ""):
-        with suppress(ValueError):
-            return value if math.isfinite(value := float(candidate)) else 0
+    with suppress(ValueError):
+        return value if math.isfinite(value := float(text or 0)) else 0
+    digits = re.sub(r"[^\d.,-]", "", BOOLEANS.get(text.lower(), text).replace("\u2212", "-"))
+    if ONLY_THOUSANDS.fullmatch(digits):
+        digits = re.sub("[.,]", "", digits)
+    whole, _, fraction = digits.replace(",", ".").rpartition(".")
+    with suppress(ValueError):
+        return float(
+            f"{whole.replace('.', '')}.{fraction}" if "." in digits or "," in digits else digits
+        )
     return 0
 
 
@@ -42,6 +49,12 @@ def may_be_matrix(rows: Sequence[Record], context: Context) -> bool:
     if context.options.read_as or context.options.columns or context.row_format.usual_orders:
         return context.options.read_as == "matrix"
     width = max(len(row.fields) for row in rows)
-    if width < 3 or (width < SURE_MATRIX_WIDTH and len(rows) > 10 * width):
+    # Titles and notes, such as "Origin,Destination" above a matrix, fill few of the columns.
+    full_rows = [row for row in rows if 2 * row.filled > width]
+    if width < 3 or (width < SURE_MATRIX_WIDTH and len(full_rows) > 10 * width):
         return False
-    return not any(is_edge_list_header(row.fields) for row in rows[:HEADER_ROWS])
+    headers = [row.fields for row in full_rows[:HEADER_ROWS] if is_edge_list_header(row.fields)]
+    if not headers:
+        return True
+    row_names = {row.fields[0] for row in full_rows if row.fields is not headers[0]}
+    return 2 * len(row_names.intersection(headers[0])) > width

@@ -1,50 +1,146 @@
-"""Finding the rows and columns of a matrix that are totals of the others."""
+"""Finding the margins of a matrix: the rows and columns that sum up the others."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
 
+from clumpcli.notes import Notes
 from clumpcli.reading.matrices.recognition import as_float
+from clumpcli.wording import listed, pasteable, quoted
 
-TOTAL = re.compile(r"(?i)((grand|row|col|column)\W*)?(totals?|sums?|all|margins?|\u03a3)(\W.*)?")
+TOTAL = re.compile(
+    r"(?i)((grand|row|col|column|sub)\W*)?(totals?|sums?|all(?!\W+other)|margins?|\u03a3)(\W.*)?"
+)
+STATISTIC = re.compile(r"(?i)(row|col|column)?\W*(mean|average|median|sd|s\.d\.|std\.? ?dev\.?)")
 LINES_CHECKED = 30  # how many rows or columns a check looks at
-ROUNDED_TOLERANCE, EXACT_TOLERANCE = 0.02, 1e-6
+MOST_ONE_SIDED = 4  # how many names on one axis only are tried as totals
+ROUNDED, EXACT = 0.02, 1e-6
+# A published margin may have a few wrong sums.
+SHARE_RIGHT = 0.7
+# Lines with several terms that must add up, for a name that does not say "total".
+EVIDENCE, STRONG_EVIDENCE = 3, 5
 
 
-def _adds_up(
-    lines: Iterable[Sequence[str]], place: int, tolerance: float, min_evidence: int
-) -> bool:
-    """Return whether, in each line, the cell at `place` is the sum of those before it.
+class Axis(NamedTuple):
+    """The rows of a matrix, or its columns."""
 
-    At least `min_evidence` lines must have two or more nonzero terms.
+    names: Sequence[str]  # "" where one has none
+    cells: Callable[[int], Sequence[str]]  # of one of them, along the other axis
+    captions: Sequence[str] = ()  # their second names, if they have any
+
+
+class Margins(NamedTuple):
+    rows: set[int]
+    columns: set[int]
+
+
+class _Sums:
+    """Tests whether a place on one axis holds the sums of the lines that cross it."""
+
+    def __init__(self, axis: Axis, other: Axis, is_strict: bool) -> None:
+        self.names, self.is_strict = axis.names, is_strict
+        self.named = {
+            place
+            for names in (axis.names, axis.captions)
+            for place, name in enumerate(names)
+            if TOTAL.fullmatch(name)
+        }
+        self.place_of = {name: place for place, name in enumerate(axis.names) if name}
+        crossing = [at for at, name in enumerate(other.names) if name in self.place_of]
+        self.crossing = [(at, self.place_of[other.names[at]]) for at in crossing[:LINES_CHECKED]]
+        self.values = cache(lambda at: [*map(as_float, other.cells(at)), *[0.0] * len(axis.names)])
+
+    def _count(
+        self, place: int, terms: Sequence[int], tolerance: float, with_diagonal: bool
+    ) -> int:
+        """Return how many lines with several terms add up, or -1 if too many lines do not."""
+        right = wrong = evidence = 0
+        for line, diagonal in self.crossing:
+            if diagonal == place or diagonal in self.named:
+                continue
+            values = self.values(line)
+            parts = [values[at] for at in terms if values[at] and (with_diagonal or at != diagonal)]
+            if abs(sum(parts) - values[place]) <= tolerance * sum(map(abs, parts)):
+                right, evidence = right + bool(parts), evidence + (len(parts) > 1)
+            elif (wrong := wrong + 1) > 2 + right or tolerance == EXACT:
+                return -1
+        return evidence if right >= SHARE_RIGHT * (right + wrong) else -1
+
+    def evidence(self, place: int) -> int:
+        """Return in how many lines this place is the sum of those before it, or of all after it."""
+        others = [at for at in range(len(self.names)) if at != place and at not in self.named]
+        previous_total = max((at for at in self.named if at < place), default=-1)
+        before = [at for at in others if at < place]
+        choices = {tuple(before or others), tuple(at for at in before if at > previous_total)}
+        tolerance = EXACT if self.is_strict and place not in self.named else ROUNDED
+        return max(
+            (
+                self._count(place, terms, tolerance, with_diagonal)
+                for terms in filter(None, choices)
+                for with_diagonal in (True, False)
+            ),
+            default=-1,
+        )
+
+
+def _one_sided_margins(sums: _Sums, other_names: set[str]) -> set[int]:
+    one_sided = [at for at, name in enumerate(sums.names) if not name or name not in other_names]
+    margins = {at for at in one_sided if at in sums.named or STATISTIC.fullmatch(sums.names[at])}
+    unnamed = [at for at in one_sided if at not in margins]
+    tried = {*unnamed[:MOST_ONE_SIDED], *unnamed[-MOST_ONE_SIDED:]}
+    return margins | {at for at in tried if sums.evidence(at) >= EVIDENCE}
+
+
+def _is_total_on_both_axes(name: str, by_row: _Sums, by_column: _Sums) -> bool:
+    row, column = by_row.place_of[name], by_column.place_of[name]
+    in_rows = by_column.evidence(column)
+    if row in by_row.named or column in by_column.named:  # a node may be called Total
+        return max(in_rows, by_row.evidence(row)) >= 0
+    if in_rows < EVIDENCE - 1:
+        return False
+    in_columns = by_row.evidence(row)
+    both_add_up = in_columns >= EVIDENCE - 1 and max(in_rows, in_columns) >= EVIDENCE
+    return both_add_up or (in_rows >= STRONG_EVIDENCE and not name.isdigit())
+
+
+def _beyond(margins: set[int], names: Sequence[str], other_names: set[str]) -> set[int]:
+    """Return what follows a total at the far edge, such as a net flow. That is no node either."""
+    last_node = max(
+        (at for at, name in enumerate(names) if name in other_names and at not in margins),
+        default=0,
+    )
+    is_total = [at for at in margins if at == last_node + 1]
+    return set(range(last_node + 1, len(names))) if is_total else set()
+
+
+def find_margins(rows: Axis, columns: Axis, is_strict: bool, notes: Notes) -> Margins:
+    """Return the places of the margins. With `is_strict`, unnamed totals must be exact.
+
+    The columns' names must be spelt as the rows' are.
     """
-    evidence = 0
-    for cells in lines:
-        *terms, total = map(as_float, (*cells, *[""] * place, "")[: place + 1])
-        if abs(sum(terms) - total) > tolerance * sum(map(abs, terms)):
-            return False
-        evidence += sum(map(bool, terms)) > 1
-    return evidence >= min_evidence
-
-
-def find_totals(
-    names: Sequence[str],
-    captions: Sequence[str],
-    other_names: set[str],
-    lines: Callable[[], Iterator[Sequence[str]]],
-) -> set[int]:
-    """Return the positions of the totals along one axis.
-
-    `captions` are the second labels on this axis, and `other_names` the names on the other axis.
-    `lines` yields rows if this axis is the columns, and the reverse. A node may be called Total, so
-    a name that is on both axes counts only if its cells add up.
-    """
-    totals = set()
-    for place, (name, caption) in enumerate(zip(names, captions, strict=True)):
-        is_named_total = any(TOTAL.fullmatch(text) for text in (name, caption))
-        if is_named_total and (
-            name not in other_names or _adds_up(lines(), place, ROUNDED_TOLERANCE, 0)
-        ):
-            totals.add(place)
-    if not totals and len(names) > 3 and _adds_up(lines(), len(names) - 1, EXACT_TOLERANCE, 3):
-        totals.add(len(names) - 1)
-    return totals
+    by_row, by_column = _Sums(rows, columns, is_strict), _Sums(columns, rows, is_strict)
+    row_names, column_names = set(by_row.place_of), set(by_column.place_of)
+    found = Margins(
+        _one_sided_margins(by_row, column_names), _one_sided_margins(by_column, row_names)
+    )
+    shared = [name for name in rows.names if name in column_names]
+    named = {rows.names[at] for at in by_row.named} | {columns.names[at] for at in by_column.named}
+    at_the_edge = [shared[-1], shared[0]] if len(shared) > 3 else []
+    for name in dict.fromkeys([*(name for name in shared if name in named), *at_the_edge]):
+        if _is_total_on_both_axes(name, by_row, by_column):
+            found.rows.add(by_row.place_of[name])
+            found.columns.add(by_column.place_of[name])
+        elif name.lower().removesuffix("s") in ("total", "sum", "grand total"):
+            text = f"{quoted(name)} is not the sum of the other nodes, and is read as a node"
+            notes.warn("total-as-node", text, f"--drop-nodes {pasteable(name)} leaves it out")
+    found.rows.update(_beyond(found.rows, rows.names, column_names))
+    found.columns.update(_beyond(found.columns, columns.names, row_names))
+    dropped = [
+        f"{kind} {listed([axis.names[at] or str(at + 1) for at in sorted(places)])}"
+        for kind, axis, places in (("row", rows, found.rows), ("column", columns, found.columns))
+        if places
+    ]
+    if dropped:
+        notes.add("totals", f"dropped the totals in {' and '.join(dropped)}")
+    return found

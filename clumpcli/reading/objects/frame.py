@@ -1,6 +1,6 @@
 """Reading pandas DataFrames, as edge lists or as matrices."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,11 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import named_axes
 from clumpcli.reading.matrices.numeric import entry_rows
 from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH
-from clumpcli.reading.matrices.totals import LINES_CHECKED, find_totals
+from clumpcli.reading.matrices.totals import Axis, find_margins
 from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.support.arrays import strings
 from clumpcli.support.threads import chunk_slices
-from clumpcli.wording import listed
 
 
 def _frame_column(series: pd.Series, role: str) -> pa.Array:
@@ -69,13 +68,13 @@ def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
             "a matrix must hold only numbers; move its names to the index"
         ) from None
 
-    def lines(table: NDArray[Any]) -> Callable[[], Iterator[Sequence[str]]]:
-        return lambda: (list(map(str, line)) for line in table[:LINES_CHECKED].tolist())
+    def axis(names: list[str], table: NDArray[Any]) -> Axis:
+        return Axis(names, lambda at: list(map(str, table[at].tolist())))
 
-    total_rows = find_totals(rows, rows, set(columns), lines(values.T))
-    total_columns = find_totals(columns, columns, set(rows), lines(values))
-    if totals := [rows[at] for at in total_rows] + [columns[at] for at in total_columns]:
-        context.notes.add("totals", f"dropped the totals in {listed(dict.fromkeys(totals))}")
+    is_strict = context.options.read_as == "matrix"
+    total_rows, total_columns = find_margins(
+        axis(rows, values), axis(columns, values.T), is_strict, context.notes
+    )
     axes = named_axes(
         [None if at in total_rows else name for at, name in enumerate(rows)],
         [None if at in total_columns else name for at, name in enumerate(columns)],

@@ -21,6 +21,14 @@ LONG_LINE, LINES_PER_LONG_LINE = 8192, 5  # a wide matrix needs fewer sample row
 OPENING_BYTES = 8192
 
 
+def _after_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
+    for block in blocks:
+        if block.first_line > line:
+            yield block
+        elif block.first_line + block.line_count > line + 1:
+            yield block.from_line(line + 1)
+
+
 def _first_lines(blocks: Iterable[Block]) -> tuple[list[tuple[int, str]], Iterator[Block]]:
     """Return a sample of numbered lines from the top, and all the blocks from the start."""
     blocks, seen, lines, wanted = iter(blocks), [], [], SAMPLE_LINES
@@ -73,7 +81,8 @@ class Document:
         """Numbered lines from the top, and all the text in blocks."""
         if self._context.options.encoding is None:
             self._context.found.guessed.append("encoding")
-        return _first_lines(decode(self._chunks, self._context))
+        blocks = decode(self._chunks, self._context)
+        return _first_lines(_after_line(blocks, self._context.options.skip_lines or 0))
 
     @cached_property
     def top(self) -> str:

@@ -1,0 +1,96 @@
+"""Matching the names of a matrix's columns to those of its rows, however each axis spells them."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+R_INVALID_CHARACTER, R_VALID_START = re.compile(r"[^\w.]"), re.compile(r"[^\W\d_]|\.(?!\d)")
+# As in "1. North", "(1) North", "North (1)" and "North*".
+DECORATION = re.compile(r"^\(?\d+[.)]\s*(?=[^\d\s])|\s*(\(\d+\)|\[\d+\]|[*†‡]+)$")
+# As in "1", "1.0", "(1)", and R's "V1", "X1" and "[,1]".
+BARE_NUMBER = re.compile(r"(?:[VX(]|\[,?)?(\d+)(?:\.0*|\)|,?\])?")
+NUMBERED_NAME = re.compile(r"\(?(\d+)[.)]?\s+\D.*|\(?(\d+)[.)]\D.*|\D.*\((\d+)\)")
+
+
+def r_column_name(name: str) -> str:
+    """Return the name as R's read.csv rewrites it in a header. R leaves row names unchanged."""
+    name = R_INVALID_CHARACTER.sub(".", name)
+    return name if R_VALID_START.match(name) else f"X{name}"
+
+
+def _undecorated(name: str) -> str:
+    return DECORATION.sub("", name)
+
+
+def _bare_number(name: str) -> str:
+    return match[1] if (match := BARE_NUMBER.fullmatch(name)) else ""
+
+
+def _any_number(name: str) -> str:
+    match = BARE_NUMBER.fullmatch(name) or NUMBERED_NAME.fullmatch(name)
+    return match[match.lastindex or 0] if match else ""
+
+
+class Spelling(NamedTuple):
+    """A way in which a row and a column may name one node: their keys are equal."""
+
+    row_key: Callable[[str], str]
+    column_key: Callable[[str], str]
+
+
+AS_R_DOES = Spelling(r_column_name, str)
+IN_ANY_CASE = Spelling(str.casefold, str.casefold)
+SPELLINGS = (
+    AS_R_DOES,
+    IN_ANY_CASE,
+    Spelling(_undecorated, _undecorated),
+    Spelling(_any_number, _bare_number),
+)
+
+
+class Match(NamedTuple):
+    row: str
+    spelling: Spelling | None  # None if the two names are equal
+
+
+def _by_key(names: Iterable[str], key: Callable[[str], str]) -> dict[str, str]:
+    """Index the names by their keys, leaving out a key that is empty or that two of them share."""
+    keys = {name: key(name) for name in names}
+    uses = Counter(keys.values())
+    return {found: name for name, found in keys.items() if found and uses[found] == 1}
+
+
+def match_names(rows: Iterable[str | None], columns: Iterable[str | None]) -> dict[str, Match]:
+    """Return the row of each column that has one. Each spelling gets the names left over."""
+    rows_left = dict.fromkeys(filter(None, rows))
+    columns_left = dict.fromkeys(filter(None, columns))
+    matches = {name: Match(name, None) for name in columns_left if name in rows_left}
+    for spelling in SPELLINGS:
+        for column, match in matches.items():
+            columns_left.pop(column, None)
+            rows_left.pop(match.row, None)
+        if not (rows_left and columns_left):
+            break
+        row_of = _by_key(rows_left, spelling.row_key)
+        for key, column in _by_key(columns_left, spelling.column_key).items():
+            if key in row_of:
+                matches[column] = Match(row_of[key], spelling)
+    return matches
+
+
+def odd_pair(rows: Sequence[str], columns: Sequence[str]) -> tuple[str, str] | None:
+    """Return the one row and column that differ, if the axes are otherwise the same list."""
+    if len(rows) != len(columns) or len(rows) < 3:
+        return None
+    differing = [pair for pair in zip(rows, columns, strict=True) if pair[0] != pair[1]]
+    if len(differing) != 1:
+        return None
+    row, column = differing[0]
+    return None if row in columns or column in rows else (row, column)
+
+
+def counts_up(names: Sequence[str]) -> bool:
+    """Return whether the names are just 1, 2, 3 and so on, or the same from 0."""
+    numbers = list(map(_bare_number, names))
+    return numbers in ([str(low + step) for step in range(len(names))] for low in (0, 1))

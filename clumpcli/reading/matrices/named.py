@@ -1,0 +1,119 @@
+"""Proposing the readings of a table in which both axes name the nodes."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.matrices.account import Account, NamedAccount
+from clumpcli.reading.matrices.name_matching import Match, match_names
+from clumpcli.reading.matrices.recognition import HEADER_ROWS, as_float, is_value
+from clumpcli.reading.matrices.table import Table, is_symmetric
+
+LABEL_COLUMNS = 5  # row names are looked for in this many columns
+MOST_TITLES = 200
+MOST_MARGINS = 2  # among ids, this many names may be words, such as Total
+
+
+class Proposal(NamedTuple):
+    header_row: int
+    name_column: int
+    header: list[str]  # one for each column, from the first
+    matches: dict[str, Match]
+
+
+def _mostly_distinct(names: Sequence[str], table: Table) -> bool:
+    """Return whether most names are distinct. A few repeats pass, and are refused later."""
+    names = list(filter(None, names))
+    return len(set(names)) * (table.options.supra or 1) >= 0.75 * len(names)
+
+
+def header_rows(table: Table) -> Iterator[int]:
+    """Yield the first rows that have enough cells to name columns."""
+    rows = range(min(len(table) - 1, MOST_TITLES))
+    return islice((at for at in rows if sum(map(bool, table.row(at))) > 1), HEADER_ROWS * 3)
+
+
+def with_corner(table: Table, row: int) -> list[str]:
+    """Return a header, with the empty corner cell that it may lack.
+
+    R's write.table leaves that out, and a table separated by blanks cannot show an empty cell.
+    """
+    header, widths = table.row(row), table.grid.widths
+    is_short = widths[row] + 1 == widths[row + 1 :].max()
+    names_first_row = header[0] == table.row(row + 1)[0] and not is_number(header[0])
+    return ["", *header] if header[0] and (is_short or names_first_row) else header
+
+
+def proposals(table: Table) -> list[Proposal]:
+    """Return each row and column that share names, those that share the most first."""
+    found, has_passed_numbers = [], False
+    for row in header_rows(table):
+        contents = table.contents(table.row(row)[1:])
+        is_numbers = contents.numbers + contents.blanks > max(1, len(contents.words))
+        # Of the rows of numbers, only the first may hold ids. The others are weights.
+        if is_numbers and has_passed_numbers:
+            continue
+        has_passed_numbers |= is_numbers
+        for column in range(min(LABEL_COLUMNS, table.width - 1)):
+            header = with_corner(table, row) if column == 0 else table.row(row)
+            names = header[column + 1 :]
+            if is_numbers and is_number(header[column]) and not table.options.header:
+                break
+            labels = table.column(column)[row + 1 :]
+            if not (_mostly_distinct(names, table) and _mostly_distinct(labels, table)):
+                continue
+            matches = match_names(labels, names)
+            if len(matches) > 1:
+                found.append(Proposal(row, column, header, matches))
+    return sorted(found, key=lambda each: -len(each.matches))
+
+
+def _are_ids(proposal: Proposal, named: NamedAccount, account: Account) -> bool:
+    """Return whether the numbers that a row and a column share are names, and not weights.
+
+    Sharing alone proves nothing, as a symmetric matrix has the same weights in both.
+    """
+    table, names = named.table, proposal.header[proposal.name_column + 1 :]
+    if table.options.header:
+        return True
+    square = table.corner(named.sure_rows, named.sure_columns)
+    corner, diagonal = (
+        proposal.header[proposal.name_column],
+        [row[at] for at, row in enumerate(square)],
+    )
+    if corner and not is_value(corner) and corner not in diagonal:
+        return True
+    ids = [as_float(name) for name in names if is_number(name)]
+    if len(ids) < len(names) - MOST_MARGINS or table.contents(names).blanks or not all(names):
+        return False
+    if any(number % 1 for number in ids) or len(set(ids)) < len(ids) / (table.options.supra or 1):
+        return False
+    weights = [as_float(cell) for cells in square for cell in cells if is_number(cell)]
+    if (
+        all(after == before + 1 for before, after in pairwise(ids))
+        or all(map(is_number, diagonal[:2]))
+        or not is_symmetric(square)
+    ):
+        return True
+    return min(ids) > max(weights, default=0) or any(weight % 1 for weight in weights)
+
+
+def account_for(table: Table, proposal: Proposal) -> Account | None:
+    """Return the account of a proposal, or None if it does not make the table a matrix."""
+    row, column, header, matches = proposal
+    spelt = [matches[name].row if name in matches else name for name in header]
+    nodes = {match.row for match in matches.values()}
+    named = NamedAccount(table, row, column, spelt, nodes)
+    if not named.holds_weights():
+        return None
+    account = named.account()
+    lengths = len(account.rows()), len(account.columns())
+    shared = 2 * len(nodes) * (table.options.supra or 1)
+    if not table.contents(list(matches)).is_mostly_words:
+        if shared < max(lengths) or not _are_ids(proposal, named, account):
+            return None
+    elif shared < min(lengths) and not table.options.read_as:
+        return None
+    account.column_names = header + [""] * (table.width - len(header))
+    return account

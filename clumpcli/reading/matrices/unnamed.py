@@ -1,0 +1,239 @@
+"""The readings of a table in which nodes are matched by position: an axis or both lack names."""
+
+from collections.abc import Sequence
+
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.layout import is_plain_pair
+from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.context import Context
+from clumpcli.reading.matrices.account import Account, Role
+from clumpcli.reading.matrices.name_matching import counts_up
+from clumpcli.reading.matrices.named import MOST_TITLES, with_corner
+from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, as_float
+from clumpcli.reading.matrices.table import Table, has_even_diagonal, is_symmetric
+from clumpcli.wording import counted, quoted
+
+ROWS_JUDGED = 12
+
+
+def _matrix_evidence(square: Sequence[Sequence[str]]) -> str | None:
+    """Return the evidence that a small square of numbers is a matrix, or None if there is none."""
+    values = [list(map(as_float, cells)) for cells in square]
+    evidence = {
+        "a zero diagonal": not any(cells[at] for at, cells in enumerate(values[: max(3, len(values) - 1)])),
+        "symmetric": is_symmetric(square),
+        "cells without a number": not all(is_number(cell) for cells in square for cell in cells),
+        "only 0 and 1": all(value in (0, 1) for cells in values for value in cells),
+        "fractions where labels belong": any(value % 1 for cells in values for value in cells[:2]),
+    }
+    return next((reason for reason, holds in evidence.items() if holds), None)
+
+
+class Body:
+    """The rows that hold the numbers, without the titles above them and the notes below."""
+
+    def __init__(self, table: Table, context: Context) -> None:
+        self.table, self.context = table, context
+        self.is_forced = table.options.read_as == "matrix"
+        first, last = 0, len(table) - 1
+        while first < min(last, MOST_TITLES) and self._is_text(first, 1):
+            first += 1
+        while last > max(first, len(table) - MOST_TITLES) and self._is_text(last, -1):
+            last -= 1
+        self.rows = range(first, last + 1)
+        self.judged = [*self.rows[:ROWS_JUDGED], last]
+        self.width = max(len(table.row(at)) for at in self.judged)
+        # A last column that is empty shows only in the separators.
+        if len(self.rows) == self.width + 1 <= table.grid.widths[first : last + 1].min():
+            self.width += not counts_up(table.row(first)) and not self.labels
+
+    def _is_text(self, row: int, inwards: int) -> bool:
+        """Return whether a row is a title, a note or names. A row of numbers never is."""
+        table = self.table
+        cells = table.row(row)
+        whole = table.contents(cells)
+        if not whole.words:
+            return False
+        neighbours = [at for at in (row + inwards, row + 2 * inwards) if 0 <= at < len(table)]
+        lengths = [sum(map(bool, table.row(at))) for at in (row, *neighbours)]
+        is_tip_of_triangle = (
+            lengths == [lengths[0] + step for step in range(3)]
+            and lengths[0] <= 2
+            and " " not in whole.words[0]
+            and table.contents(table.row(neighbours[0])).numbers + (len(whole.words[0]) < 3) > 1
+        )
+        if is_tip_of_triangle:
+            return False
+        if 2 * len(cells) <= table.width + 1 and whole.numbers <= 1:
+            return True
+        rest = table.contents(cells[1:])
+        has_values = rest.numbers + rest.blanks > 0 and not rest.is_mostly_words
+        is_one_mark = len(set(whole.words)) == 1 < len(whole.words)
+        return not (has_values or is_one_mark or (whole.numbers > 1 and whole.may_be_weights))
+
+    @property
+    def labels(self) -> list[str] | None:
+        """The first cells of the rows, if those are different words."""
+        if not self.table.contents([self.table.row(at)[0] for at in self.judged]).is_mostly_words:
+            return None
+        labels = [self.table.column(0)[at] for at in self.rows]
+        return labels if len(set(labels)) == len(labels) > 1 else None
+
+    def holds_weights(self, left: int) -> bool:
+        rows = [self.table.row(at)[left : left + 10] for at in self.judged]
+        everywhere = self.table.contents([cell for cells in rows for cell in cells[::-1]])
+        first_column = self.table.contents([cells[0] for cells in rows if cells])
+        has_only_marks = len(set(first_column.words)) <= 1 and everywhere.numbers > 1
+        return everywhere.may_be_weights and (first_column.may_be_weights or has_only_marks)
+
+    def header(self) -> list[str] | None:
+        """Return the row above the numbers, if it has enough cells to name their columns."""
+        row = self.rows.start - 1
+        if row < 0 or self.table.options.header is False:
+            return None
+        header = self.table.row(row)
+        return header if sum(map(bool, header)) >= max(2, self.width - 1) else None
+
+    def account(self, rows: range, left: int, names: Sequence[str], shape: str) -> Account:
+        """Return the account in which these rows, and as many columns from `left`, are nodes."""
+        table = self.table
+        row_roles = [Role.NODE if at in rows else Role.NOTE for at in range(len(table))]
+        if "column" in shape or "both" in shape:
+            row_roles[rows.start - 1] = Role.NAMES
+        column_roles = [Role.NAMES] * left + [Role.NODE] * len(rows)
+        column_roles += [Role.IGNORED] * (table.width - len(column_roles))
+        names = list(names or map(str, range(1, len(rows) + 1)))
+        row_names, column_names = [""] * rows.start + names, [""] * left + names
+        account = Account(table, row_roles, column_roles, row_names, column_names, shape)
+        account.mark_totals()
+        return account
+
+    def _by_position(self, header: list[str], labels: Sequence[str], left: int) -> Account:
+        """Match axes that share no names. The names are those that do more than count."""
+        row_example, column_example = quoted(labels[0]), quoted(header[-1])
+        cause = f"its rows, such as {row_example}, and its columns, such as {column_example},"
+        names = header[left:]
+        is_square = len(names) == len(labels) == len(set(names))
+        square = self.table.corner(self.rows, range(left, self.width))
+        only_counts = counts_up(names) or counts_up(labels)
+        is_evident = only_counts and (has_even_diagonal(square) or is_symmetric(square))
+        if not (is_square and (is_evident or self.is_forced)):
+            remedy = "give a one-mode projection, or the same names on both axes"
+            if is_square or set(names) & set(labels):
+                remedy = "if they are one set of nodes, pass --read-as matrix"
+            share = "too few" if set(names) & set(labels) else "no"
+            raise self.context.error(
+                f"{cause} share {share} names, so it seems to be a bipartite (two-mode) table, "
+                f"which has no triangles; {remedy}"
+            )
+        chosen = names if counts_up(labels) else labels
+        account = self.account(self.rows, left, chosen, "names on both axes")
+        account.notes.add("matched-by-position", f"{cause} were matched by position")
+        return account
+
+    def _with_row_names(self, labels: list[str]) -> Account | None:
+        table, first = self.table, self.rows.start
+        if counts_up(table.row(first)[1:]) and len(labels) == self.width:
+            self.rows = self.rows[1:]  # its corner was taken for a row's name
+            return self._by_position(table.row(first), labels[1:], 1)
+        if header := self.header():
+            header = with_corner(table, first - 1)
+            may_be_edges = is_plain_pair(header) or Columns().is_header(header)
+            if may_be_edges and not self.is_forced:
+                return None
+            return self._by_position(header, labels, 1)
+        is_sure = self.is_forced or self.width > SURE_MATRIX_WIDTH
+        if is_sure and len(labels) + 1 == self.width:
+            return self.account(self.rows, 1, labels, "row names")
+        square = table.corner(self.rows, range(1, self.width))
+        if len(labels) + 1 == self.width and has_even_diagonal(square):
+            self._check_small_square(square)
+        return self._not_square(len(labels), self.width - 1)
+
+    def _check_small_square(self, square: Sequence[Sequence[str]]) -> None:
+        """Refuse a small square of numbers if it looks like a matrix, and otherwise warn."""
+        size, context = f"{len(square)} x {len(square)}", self.context
+        if evidence := _matrix_evidence(square):
+            context.seems_network = True
+            raise context.error(
+                f"these {size} numbers may be a matrix ({evidence}) or a list of arcs; say which "
+                "with --read-as matrix or --read-as edges",
+                self.table.line(self.rows.start),
+            )
+        text = f"read these {size} numbers as a list of arcs"
+        context.notes.warn("may-be-matrix", text, "if they are a matrix, pass --read-as matrix")
+
+    def _not_square(self, count: int, width: int) -> None:
+        if not self.is_forced and (self.width < SURE_MATRIX_WIDTH or count < 3 or self.header()):
+            return
+        remedy = (
+            "if they are arcs, give --columns a role for each column (source, target, layer, "
+            "weight, time, or _ to skip it), and if not, look for a missing row"
+        )
+        extra = self.rows[: max(0, count - width)]
+        if extra and all(len(self.table.row(at)) < width - 1 for at in extra[:ROWS_JUDGED]):
+            remedy = f"--skip-lines {self.table.line(extra[-1])} leaves out the short rows on top"
+        raise self.context.error(
+            f"{counted(count, 'row')} of {width:,} numbers, without names on both axes, are not a "
+            f"square matrix; {remedy}",
+            self.table.line(self.rows.start),
+        )
+
+    def _with_column_names(self, header: list[str], rows: range) -> Account | None:
+        if self.width < SURE_MATRIX_WIDTH and not self.is_forced:
+            square = self.table.corner(rows, range(self.width))
+            if rows != self.rows:  # the names are numbers
+                if _matrix_evidence(square):
+                    self._check_small_square(square)
+                return None
+            if is_plain_pair(header) or (
+                Columns().is_header(header) and not _matrix_evidence(square)
+            ):
+                return None
+        return self.account(rows, 0, header, "column names")
+
+    def _bare(self) -> Account | None:
+        table, rows = self.table, self.rows
+        square = table.corner(rows, range(self.width))
+        is_ragged = (
+            len(rows) > 2 and min(table.grid.widths[rows[0]], table.grid.widths[rows[-1]]) == 1
+        )
+        if self.width < SURE_MATRIX_WIDTH and not (self.is_forced or is_ragged):
+            self._check_small_square(square)
+            return None
+        account = self.account(rows, 0, (), "no names")
+        first_row, first_column = square[0][1:], [cells[0] for cells in square[1:]]
+        if len(square) > 2 and first_row == first_column and all(map(str.isdigit, first_row)):
+            is_ascending = sorted(set(first_row), key=int) == first_row
+            may_be_ids = not is_number(square[0][0]) and len(set(first_row)) == len(first_row)
+            if counts_up(first_row) or (may_be_ids and (is_ascending or not square[0][0])):
+                text = "the first row and column may be ids, and are read as weights"
+                account.notes.warn("ids-as-weights", text, "--header makes them names")
+        return account
+
+    def read(self) -> Account | None:
+        """Return the one account that makes a square, or None if the table is to be edges."""
+        table, count, header = self.table, len(self.rows), self.header()
+        if labels := self.labels:
+            return self._with_row_names(labels) if self.holds_weights(1) else None
+        if not self.holds_weights(0):
+            return None
+        first, first_column = table.row(self.rows.start), table.column(0)[self.rows.start :][:count]
+        if header and count + 1 == self.width and counts_up(first_column):
+            header = with_corner(table, self.rows.start - 1)
+            if self.is_forced or not (
+                Columns().is_header(header) and count < SURE_MATRIX_WIDTH - 1
+            ):
+                return self._by_position(header, first_column, 1)
+        if count == self.width:
+            if header and len(header) == count and (all(header) or count < SURE_MATRIX_WIDTH):
+                return self._with_column_names(header, self.rows)
+            return (
+                None
+                if header and count < SURE_MATRIX_WIDTH and not self.is_forced
+                else self._bare()
+            )
+        may_name = table.options.header or (counts_up(first) and table.options.header is None)
+        if count == self.width + 1 and len(first) == self.width and may_name:
+            return self._with_column_names(first, self.rows[1:])
+        return self._not_square(count, self.width)
