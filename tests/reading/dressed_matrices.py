@@ -56,7 +56,9 @@ class Dresser:
         weights = random.integers(1, high + 1, (size, size))
         # A ring keeps every node linked, and every row and column from being empty.
         ring = np.roll(np.eye(size, dtype=bool), 1, axis=1)
-        weights *= ring | ring.T | (random.random(weights.shape) < self.pick("density", 0.3, 0.7, 1))
+        weights *= (
+            ring | ring.T | (random.random(weights.shape) < self.pick("density", 0.3, 0.7, 1))
+        )
         np.fill_diagonal(weights, 0)
         self.is_symmetric = self.sometimes("symmetric", 0.4)
         if self.is_symmetric:
@@ -95,7 +97,9 @@ class Dresser:
             fill = [] if is_ragged or delimiter == " " else [""]
             for at, row in enumerate(cells):
                 row[at] = row[at] or "0"
-                cells[at] = row[: at + 1] + fill * (size - at - 1) if is_lower else fill * at + row[at:]
+                cells[at] = (
+                    row[: at + 1] + fill * (size - at - 1) if is_lower else fill * at + row[at:]
+                )
             return cells, None
         return cells, spell if diagonal != "1" else None
 
@@ -130,7 +134,9 @@ class Dresser:
         if axes == "numbered":
             names = [f"{number}. {name}" for number, name in zip(numbers, names, strict=True)]
             return names, list(names), numbers
-        rows, columns = (list(names) if axes in ("both", each) else None for each in ("rows", "columns"))
+        rows, columns = (
+            list(names) if axes in ("both", each) else None for each in ("rows", "columns")
+        )
         if axes == "both" and not names[0].isdigit() and self.sometimes("decorated", 0.1):
             columns = [f"{name} ({number})" for name, number in zip(names, numbers, strict=True)]
         return names, rows, columns
@@ -170,7 +176,9 @@ class Dresser:
         quoting = csv.QUOTE_ALL if self.sometimes("quoted", 0.1) else csv.QUOTE_MINIMAL
         ending = self.pick("ending", "\n", "\r\n")
         stream = io.StringIO()
-        csv.writer(stream, delimiter=delimiter, quoting=quoting, lineterminator=ending).writerows(table)
+        csv.writer(stream, delimiter=delimiter, quoting=quoting, lineterminator=ending).writerows(
+            table
+        )
         return stream.getvalue()
 
 

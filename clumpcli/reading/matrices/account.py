@@ -158,7 +158,7 @@ class NamedAccount:
                 cells = self.headings[row - self.header_row - 1]
                 role = Role.NAMES if all(cells) or row == self.header_row else Role.NOTE
                 has_numbers = self.table.contents(cells).numbers > 1
-                if row < self.header_row and label in self.nodes and has_numbers:
+                if row < self.header_row and label and label in self.header[1:] and has_numbers:
                     account.cannot_explain(row, "this row of a node is above the column names")
             account.row_roles.append(role)
 

@@ -1,5 +1,6 @@
 """Turning a matrix of text into rows of arcs. Its numbers are parsed like any other weights."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ import pyarrow as pa
 
 from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import RowBatch, convert
-from clumpcli.reading.cells.weights import is_blank, is_number
+from clumpcli.reading.cells.weights import OTHER_MARK, is_blank, is_number
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.account import Account, Role
 from clumpcli.reading.matrices.axes import Axes, named_axes, note_skipped_cells, numbered_axes
 from clumpcli.reading.matrices.cell_grid import Cells
 from clumpcli.reading.matrices.filled_cells import filled_cells
+from clumpcli.reading.matrices.totals import LINES_CHECKED
 from clumpcli.reading.matrices.triangles import aligned_grid, cell_counts
 from clumpcli.support.arrays import TEXT, Ints, Mask, is_among, select, string, strings, to_numpy
 from clumpcli.support.arrow import call, cast
@@ -21,6 +23,8 @@ from clumpcli.support.threads import ordered_map
 from clumpcli.wording import pasteable
 
 MOST_MARKS = 4
+THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+")
+MILLIONS = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+")
 
 
 def _names_of_nodes(roles: list[Role], names: list[str]) -> list[str | None]:
@@ -107,6 +111,16 @@ def _block_rows(
     return BlockRows(batch, blanks, diagonal_blanks, len(diagonal) - diagonal_blanks)
 
 
+def _decimal_mark_outside_arcs(account: Account) -> str | None:
+    """Settle what "1,234" means by a sum such as "1,234,567", in the margins or on the diagonal."""
+    table, rows = account.table, account.rows()[:LINES_CHECKED]
+    if not any(THOUSANDS.fullmatch(cell) for cell in table.row(rows[0]) + table.row(rows[-1])):
+        return None
+    cells = (cell for row in (*rows, *account.rows(Role.TOTAL)) for cell in table.row(row))
+    separators = {match[1] for cell in cells if (match := MILLIONS.fullmatch(cell))}
+    return OTHER_MARK[separators.pop()] if len(separators) == 1 else None
+
+
 def _note_skipped_rows(account: Account, context: Context) -> None:
     second_names = max(0, len(account.rows(Role.NAMES)) - 1)
     if skipped := len(account.rows(Role.NOTE)) + second_names:
@@ -124,6 +138,8 @@ def matrix_rows(account: Account, context: Context) -> Iterator[RowBatch]:
     _refuse_stray_cells(account, context)
     axes = _axes(account, context)
     grid = aligned_grid(account, context.origin)
+    if context.decimal is None:
+        context.row_format.fixed_decimal = _decimal_mark_outside_arcs(account)
 
     def convert_block(index: int) -> BlockRows:
         first, end = grid.first_rows[index : index + 2].tolist()

@@ -69,7 +69,7 @@ def proposals(table: Table) -> list[Proposal]:
     return sorted(found, key=lambda each: -len(each.matches))
 
 
-def _are_ids(proposal: Proposal, named: NamedAccount, account: Account) -> bool:
+def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
     """Return whether the numbers that a row and a column share are names, and not weights.
 
     Sharing alone proves nothing, as a symmetric matrix has the same weights in both.
@@ -77,16 +77,15 @@ def _are_ids(proposal: Proposal, named: NamedAccount, account: Account) -> bool:
     table, names = named.table, proposal.header[proposal.name_column + 1 :]
     if table.options.header:
         return True
-    square = table.corner(named.sure_rows, named.sure_columns)
-    corner, diagonal = (
-        proposal.header[proposal.name_column],
-        [row[at] for at, row in enumerate(square)],
-    )
-    if corner and not is_value(corner) and corner not in diagonal:
-        return True
     ids = [as_float(name) for name in names if is_number(name)]
     if len(ids) < len(names) - MOST_MARGINS or table.contents(names).blanks or not all(names):
         return False
+    corner = proposal.header[proposal.name_column]
+    is_mark = is_value(corner) or corner in table.row(proposal.header_row + 1)
+    if not is_mark:
+        return True
+    square = table.corner(named.sure_rows, named.sure_columns)
+    diagonal = [row[at] for at, row in enumerate(square)]
     if any(number % 1 for number in ids) or len(set(ids)) < len(ids) / (table.options.supra or 1):
         return False
     weights = [as_float(cell) for cells in square for cell in cells if is_number(cell)]
@@ -111,7 +110,7 @@ def account_for(table: Table, proposal: Proposal) -> Account | None:
     lengths = len(account.rows()), len(account.columns())
     shared = 2 * len(nodes) * (table.options.supra or 1)
     if not table.contents(list(matches)).is_mostly_words:
-        if shared < max(lengths) or not _are_ids(proposal, named, account):
+        if shared < max(lengths) or not _are_ids(proposal, named):
             return None
     elif shared < min(lengths) and not table.options.read_as:
         return None

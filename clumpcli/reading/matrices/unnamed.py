@@ -20,9 +20,11 @@ def _matrix_evidence(square: Sequence[Sequence[str]]) -> str | None:
     """Return the evidence that a small square of numbers is a matrix, or None if there is none."""
     values = [list(map(as_float, cells)) for cells in square]
     evidence = {
-        "a zero diagonal": not any(cells[at] for at, cells in enumerate(values[: max(3, len(values) - 1)])),
+        "a zero diagonal": not any(
+            cells[at] for at, cells in enumerate(values[: max(3, len(values) - 1)])
+        ),
         "symmetric": is_symmetric(square),
-        "cells without a number": not all(is_number(cell) for cells in square for cell in cells),
+        "gaps where labels belong": not all(is_number(c) for cells in square for c in cells[:2]),
         "only 0 and 1": all(value in (0, 1) for cells in values for value in cells),
         "fractions where labels belong": any(value % 1 for cells in values for value in cells[:2]),
     }
@@ -148,7 +150,8 @@ class Body:
         square = table.corner(self.rows, range(1, self.width))
         if len(labels) + 1 == self.width and has_even_diagonal(square):
             self._check_small_square(square)
-        return self._not_square(len(labels), self.width - 1)
+        self._refuse_if_wide(len(labels), self.width - 1)
+        return None
 
     def _check_small_square(self, square: Sequence[Sequence[str]]) -> None:
         """Refuse a small square of numbers if it looks like a matrix, and otherwise warn."""
@@ -163,7 +166,8 @@ class Body:
         text = f"read these {size} numbers as a list of arcs"
         context.notes.warn("may-be-matrix", text, "if they are a matrix, pass --read-as matrix")
 
-    def _not_square(self, count: int, width: int) -> None:
+    def _refuse_if_wide(self, count: int, width: int) -> None:
+        """Refuse numbers that make no square, unless they may well be an edge list."""
         if not self.is_forced and (self.width < SURE_MATRIX_WIDTH or count < 3 or self.header()):
             return
         remedy = (
@@ -236,4 +240,5 @@ class Body:
         may_name = table.options.header or (counts_up(first) and table.options.header is None)
         if count == self.width + 1 and len(first) == self.width and may_name:
             return self._with_column_names(first, self.rows[1:])
-        return self._not_square(count, self.width)
+        self._refuse_if_wide(count, self.width)
+        return None
