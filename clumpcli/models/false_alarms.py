@@ -3,7 +3,7 @@
 The thresholds were set on the networks of `benchmark/noise.py`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,19 +18,22 @@ from clumpcli.models.stiffness import in_layers
 from clumpcli.network import Network
 from clumpcli.notes import Note, warning
 from clumpcli.request import Request
+from clumpcli.result_columns import SCALES
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.sorting import factorize, sums_by
+from clumpcli.wording import joined
 
 # In standard deviations: an excess over a random network, the same in one of many layers, and a
 # difference between nodes, whose distribution has a longer tail.
 EXCESS, EXCESS_IN_A_LAYER, NODE_EFFECT = 2, 3.5, 3
 DENSE = 0.45
+ACROSS_NODES, ACROSS_LAYERS = ("layer", "global"), ("node", "global")  # the scales that sum so
 # Counts are small if this share of them is the smallest.
 SMALL_COUNTS = 0.3
-# The F statistic of the interaction from which what it leaves unexplained starts to show.
+# Above this F statistic of the interaction, the fit is poor enough to cause false alarms.
 STRONG_INTERACTION = 75
-# The correlation between the magnitudes of a node's residuals from which the same holds, and the
-# evidence for it. The fit itself makes those magnitudes a little alike.
+# So is a correlation this high between the magnitudes of a node's residuals. It needs strong
+# evidence, as the fit itself makes those magnitudes a little alike.
 UNEVEN_SPREAD, UNEVEN_SPREAD_Z = 0.06, 6
 
 CORRELATIONS = warning(
@@ -42,15 +45,23 @@ CORRELATIONS = warning(
 
 
 class Limit(NamedTuple):
-    """Something in the data that misleads even `matched`, and the rows that it spoils."""
+    """Something in the data that misleads even `matched`, and the scales that it spoils."""
 
     cause: str
-    rows: str
+    scales: tuple[str, ...]
     remedy: str = ""
 
 
-ANY_ROW = "any row of a weighted measure"
-LARGER_SCALES = "the rows of layers or of the whole network"
+SCALE_WORDS = {
+    "node-layer": "node-layers",
+    "node": "nodes",
+    "layer": "layers",
+    "global": "the whole network",
+}
+
+
+def _rows_of(scales: Iterable[str]) -> str:
+    return f"the rows of {joined(SCALE_WORDS[scale] for scale in scales)}"
 
 
 def _excess(observed: Floats | int, by_chance: Floats | int) -> Floats:
@@ -80,6 +91,7 @@ class DataTraits:
 
     def __init__(self, network: Network, request: Request) -> None:
         self.network, self.request = network, request
+        self.scales = request.selection.scales
         self.measures_weights = request.selection.weightings != ("binary",)
 
     @cached_property
@@ -117,61 +129,70 @@ class DataTraits:
         weights = np.abs(self.links.weight)
         if np.mean(weights == weights.min()) < SMALL_COUNTS:
             return False
-        multiples = weights / weights.min()
-        return bool(np.allclose(multiples, np.rint(multiples)))
+        with np.errstate(over="ignore", invalid="ignore"):
+            multiples = weights / weights.min()
+            return bool(np.allclose(multiples, np.rint(multiples)))
 
     @cached_property
     def rewired(self) -> Network:
-        """A quick random network with the data's degrees in each pair of layers."""
-        return self.links.as_network(Rewiring(self.links).trial)
+        """A quick random network with the data's degrees and two-way pairs in each layer."""
+        links = Links(self.network, keeps_two_way=True)
+        return links.as_network(Rewiring(links, onto_unlinked=True).trial)
 
     def _shares_more_ties_than(self, random_network: Network) -> bool:
         observed, by_chance = _repeated_pairs(self.network), _repeated_pairs(random_network)
-        return bool(_excess(observed, by_chance) > EXCESS)
+        # The more pairs repeat, the less room their number has to vary.
+        room = 1 - by_chance / len(self.network.pairs)
+        return bool(_excess(observed, by_chance) > EXCESS * room)
 
     @property
-    def _pools_similar_layers(self) -> bool:
-        """Whether one row sums over layers that share their ties, and are randomised apart."""
-        request = self.request
-        is_apart = self.network.shape[1] > 1 and request.layering.jumps != "free"
-        is_pooled = is_apart and "global" in request.selection.scales
-        return is_pooled and self._shares_more_ties_than(self.rewired)
+    def _sums_over_layers(self) -> bool:
+        return self.network.shape[1] > 1 and bool(set(ACROSS_LAYERS) & set(self.scales))
 
     def _limit_from_weights(self, shuffling: ResidualShuffling) -> Limit | None:
-        if self.measures_weights:
+        if self.measures_weights and not shuffling.is_exact:
             spread = shuffling.spread_by_node()
             if spread.z > UNEVEN_SPREAD_Z and spread.correlation > UNEVEN_SPREAD:
-                return Limit("the weights vary much more at some nodes than at others", ANY_ROW)
-        if not {"layer", "global"} & set(self.request.selection.scales):
-            return None
+                return Limit("the weights vary much more at some nodes than at others", SCALES)
         if self.weights_follow_sizes and self._has_small_counts:
-            return Limit("the weights are small counts", LARGER_SCALES)
+            return Limit("the weights are small counts", ACROSS_NODES)
         if shuffling.interaction_strength > STRONG_INTERACTION:
-            return Limit("the weights are far from a product of their nodes' sizes", LARGER_SCALES)
+            return Limit("the weights are far from a product of their nodes' sizes", ACROSS_NODES)
         return None
 
-    @cached_property
-    def limit_of_matched(self) -> Limit | None:
-        if self.shuffling and (limit := self._limit_from_weights(self.shuffling)):
-            return limit
-        if not self._pools_similar_layers:
+    def _limit_from_layers(self) -> Limit | None:
+        """Along arcs, each layer is randomised apart, as if it were evidence of its own."""
+        layering = self.request.layering
+        if layering.jumps == "free" or not self._sums_over_layers:
             return None
-        layering, remedy = self.request.layering, ""
-        if not (layering.couple or layering.spans or self.network.has_arcs_between_layers()):
-            remedy = "--jumps free --span 1 gives the same values, and keeps the shared ties"
-        return Limit("the layers share their ties", "the row of the whole network", remedy)
+        if not self._shares_more_ties_than(self.rewired):
+            return None
+        has_remedy = not (
+            layering.couple or layering.spans or self.network.has_arcs_between_layers()
+        )
+        remedy = "--jumps free --span 1 gives the same values, and keeps those ties together"
+        return Limit("the same ties recur in several layers", ACROSS_LAYERS, remedy * has_remedy)
+
+    @cached_property
+    def limits_of_matched(self) -> list[Limit]:
+        """What misleads even `matched` at the scales that were asked for."""
+        found = (
+            self.shuffling and self._limit_from_weights(self.shuffling),
+            self._limit_from_layers(),
+        )
+        return [limit for limit in found if limit and set(limit.scales) & set(self.scales)]
 
     def advice(self) -> str:
         """Recommend `matched`, but only as far as it can be trusted on this data."""
         if self.network.findings.correlations:
             return ""
-        if (limit := self.limit_of_matched) is None:
-            return "use --null-model matched"
-        if limit.remedy:
-            return f"use --null-model matched, and for {limit.rows} add --jumps free --span 1"
-        if limit.rows == ANY_ROW:
-            return f"the matched model is misled too, as {limit.cause}"
-        return f"--null-model matched suits the nodes, but not {limit.rows}, as {limit.cause}"
+        limits = self.limits_of_matched
+        if all(limit.remedy for limit in limits):
+            return "use --null-model matched" + " --jumps free --span 1" * len(limits)
+        causes = joined(limit.cause for limit in limits)
+        if sound := [scale for scale in SCALES if all(scale not in each.scales for each in limits)]:
+            return f"--null-model matched suits only {_rows_of(sound)}, as {causes}"
+        return f"the matched model is misled too, as {causes}"
 
     def _misleads(self, kind: str, finding: str) -> Note:
         model = self.request.significance.null_model
@@ -195,7 +216,8 @@ class DataTraits:
 
     def sizes_warning(self) -> Iterator[Note]:
         if self.measures_weights and self.weights_follow_sizes:
-            yield self._misleads("sizes-lost", "the weights follow the sizes of their nodes")
+            finding = "the weights follow the sizes of their nodes (some have heavier arcs)"
+            yield self._misleads("sizes-lost", finding)
         elif self.network.pairs.is_signed and self._differ_by_node(np.sign(self.links.weight)):
             yield self._misleads("signs-lost", "some nodes have more negative arcs than others")
 
@@ -204,17 +226,17 @@ class DataTraits:
         """Whether some row depends on several layers at once."""
         layering = self.request.layering
         crosses_layers = layering.jumps == "free" and layering.spans != ("1",)
-        sums_layers = "global" in self.request.selection.scales
-        return self.network.shape[1] > 1 and (crosses_layers or sums_layers)
+        return self._sums_over_layers or (self.network.shape[1] > 1 and crosses_layers)
 
     def overlap_warning(self, random_network: Network) -> Iterator[Note]:
         if self._shares_more_ties_than(random_network):
             yield self._misleads("overlap-lost", "the layers share more ties than chance gives")
 
     def matched_warning(self) -> Iterator[Note]:
-        if limit := self.limit_of_matched:
+        for limit in self.limits_of_matched:
+            rows = "any row" if limit.scales == SCALES else _rows_of(limit.scales)
             text = (
                 f"{limit.cause}, which can make noise significant even under the matched model, so "
-                f"do not trust p in {limit.rows}"
+                f"do not trust p in {rows}"
             )
             yield warning("matched-misled", text, limit.remedy)

@@ -15,13 +15,21 @@ from clumpcli.models.strengths import Annealing
 from clumpcli.network import Network
 from clumpcli.notes import Note, warning
 from clumpcli.request import Request
-from clumpcli.support.arrays import Ints
+from clumpcli.support.arrays import Ints, Mask
 
 # Strengths that miss by more than this are hardly kept.
 WIDE_MISS = 0.2
 # Among fewer links of one kind than this, the weights have too few places to go.
 FEWEST_LINKS_TO_SHUFFLE = 4
+# A note on links that stay in place is worth making from this share of a layer.
 MOST = 0.75
+
+
+def _free_weights(data: DataTraits) -> Mask:
+    """Return for each pair whether `matched` can test its weights, even if the pair stays put."""
+    links = data.links_by_kind
+    has_room = (links.sizes >= FEWEST_LINKS_TO_SHUFFLE)[links.block[links.link_of]]
+    return has_room & (data.measures_weights and data.shuffling is not None)
 
 
 class NullModel:
@@ -60,7 +68,7 @@ class Rewired(NullModel):
                 "cannot-rewire",
                 f"too dense or too small to rewire{part.where}: samples stay close to the data "
                 f"there ({part.share})",
-                data.advice() if data.measures_weights and data.shuffling else "",
+                data.advice() if _free_weights(data).mean() >= 0.5 else "",
             )
 
     def _moves_weights(self, data: DataTraits) -> bool:
@@ -68,13 +76,12 @@ class Rewired(NullModel):
         return bool(self.rewiring.moves_per_link.any())
 
     def false_alarms(self, data: DataTraits) -> Iterator[Note]:
-        trial = self.links.as_network(self.rewiring.trial)
         if not self.keeps_two_way:
-            yield from data.reciprocity_warning(trial)
+            yield from data.reciprocity_warning(self.links.as_network(self.rewiring.trial))
         if self._moves_weights(data):
             yield from data.sizes_warning()
         if data.overlap_matters:
-            yield from data.overlap_warning(trial)
+            yield from data.overlap_warning(data.rewired)
 
 
 class Reciprocal(Rewired):
@@ -121,18 +128,18 @@ class Matched(NullModel):
     def limits(self, data: DataTraits) -> Iterator[Note]:
         links, kind_of_pair = self.links, self.links.block[self.links.link_of]
         stays = (self.rewiring.moves_per_link < FEW_MOVES)[kind_of_pair]
-        has_free_weights = (links.sizes >= FEWEST_LINKS_TO_SHUFFLE)[kind_of_pair]
-        has_free_weights &= data.measures_weights and self.shuffling is not None
-        cause = "too dense or too small"
+        has_free_weights = _free_weights(data)
+        cause = "the network is too dense or too small"
         if links.spans_layers:
-            cause = "too dense, or too few ties share one pattern of layers,"
+            cause = "the network is too dense, or too few ties share one pattern of layers"
         if part := stiff_part(
             self.network, data.request, links.vertices, stays & ~has_free_weights
         ):
+            amount = "little" if self.rewiring.moves_per_link.any() or self.shuffling else "nothing"
             yield warning(
                 "nothing-to-move",
-                f"{cause} for the matched model to move anything{part.where}: samples stay close "
-                f"to the data there ({part.share}), so a large p says little",
+                f"the matched model has {amount} to move{part.where}, as {cause}: samples stay "
+                f"close to the data there ({part.share}), so a large p says little",
             )
         # The two-way ties among hubs are often too dense, and are not worth a note.
         part = stiff_part(
@@ -141,8 +148,8 @@ class Matched(NullModel):
         if part:
             yield Note(
                 "only-weights-move",
-                f"{cause} to rewire{part.where}: only the places of the weights are tested there "
-                f"({part.share})",
+                f"the arcs cannot move{part.where}, as {cause}: only the places of the weights "
+                f"are tested there ({part.share})",
             )
 
     def false_alarms(self, data: DataTraits) -> Iterator[Note]:

@@ -13,6 +13,8 @@ LINKS_PER_BIN = 20
 # A stratum gets an interaction only if it has this many more arcs than sizes.
 SPARE_ARCS = 20
 FEWEST_ARCS_FOR_SPREAD = 6
+# Below this share of the variance, residuals may be only the error of the fit itself.
+EXACT_FIT = 1e-4
 # Logarithms are compared in steps of this size, so that rounding errors decide no order.
 RESOLUTION = 2.0**-20
 
@@ -51,14 +53,16 @@ class ResidualShuffling:
         self.residuals = logs.values - self.fitted
         self.squares = logs.stratum_sums(self.residuals**2)
         variance = self.squares.sum() / max(1, len(self.fitted) - len(self.sizes))
+        exact_fit = EXACT_FIT * np.mean(logs.values**2)
+        self.is_exact = variance <= exact_fit
         slopes = max(1, len(np.unique(logs.stratum[self.has_interaction])))
         explained = (unexplained**2).sum() - self.squares.sum()
-        self.interaction_strength = explained / slopes / max(variance, 1e-6)  # an F statistic
+        self.interaction_strength = explained / slopes / max(variance, exact_fit)  # an F statistic
         self.residual_of_cell = self._in_cells(self.residuals).ravel()
         self.sorted_weights = logs.weights[np.lexsort((logs.values, logs.stratum))]
         self.link_of_arc = links.link_of[logs.cells >> 1]
 
-        # A residual depends on the fitted value: a light link is seen only where it was lucky.
+        # Two small nodes are often linked only if their residual is large.
         # So residuals move within bins of similar links. `bins` is in the order of `_by_fit`.
         kind = links.block
         bin_counts = np.clip(links.sizes // LINKS_PER_BIN, 1, MOST_BINS)
@@ -110,7 +114,7 @@ class ResidualShuffling:
         residuals = residuals - regression.predict(regression.fit(residuals))
         squares = self.logs.stratum_sums(residuals**2)
         # Where the sizes explain everything, only the fit's own error is left to magnify.
-        is_left = squares > 1e-4 * self.squares
+        is_left = squares > EXACT_FIT * self.squares
         ratio = np.divide(self.squares, squares, out=np.zeros(len(squares)), where=is_left)
         return residuals * np.sqrt(ratio)[self.logs.stratum]
 

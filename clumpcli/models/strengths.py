@@ -25,6 +25,7 @@ class Annealing:
         self.blocks = np.stack([links.first, links.sizes], axis=1)
         self.weight = links.weight / np.abs(links.weight).max()
         self.mean_square = sums_by(links.block, self.weight**2, len(links.first)) / links.sizes
+        self.are_equal = np.all(links.weight == links.weight[links.first][links.block])
         self.wanted = self._strengths(links.strength_numbers(links.ends), self.weight)
 
     def _strengths(self, slots: Ints, weight: Floats) -> Floats:
@@ -32,6 +33,8 @@ class Annealing:
 
     def deal(self, ends: Ints, random: np.random.Generator) -> Ints:
         """Return, for each link, the link whose weight it gets."""
+        if self.are_equal:
+            return np.arange(len(self.weight))
         slots, weight = self.links.strength_numbers(ends), self.weight.copy()
         excess, order = self._strengths(slots, weight) - self.wanted, np.arange(len(weight))
         for heat in np.geomspace(HOTTEST, COLDEST, max(SWEEPS, FEWEST_OFFERS // len(weight))):

@@ -40,13 +40,16 @@ def rewrite_flags(message: str, options: Mapping[str, Option], names: Iterable[s
     """
     own_text = "|".join([*(re.escape(name) for name in names if "-" in name), QUOTED])
     token = re.compile(rf"{own_text}|{COMMAND}|(?<![^\s(])(?P<flag>--?[a-z][a-z-]*)")
-    parts, done = [], 0
+    parts, done, last_keyword_end = [], 0, -1
     while match := token.search(message, done):
         text, value_length = match[0], 0
         if match["command"]:
             text = "clumpcli." + match["command"].replace("compute", "cohesion")
         elif match["flag"] and text in options:
             text, value_length = _as_keyword(text, options[text], message[match.end() :])
+            # Two flags in a row are two arguments.
+            parts += [","] if message[last_keyword_end : match.start()] == " " else []
+            last_keyword_end = match.end() + value_length
         parts += [message[done : match.start()], text]
         done = match.end() + value_length
     return "".join([*parts, message[done:]])

@@ -11,10 +11,7 @@ NULLS = {
     "matched": "rewired by swaps of arcs that keep every in-, out- and bilateral degree",
     "rewire": "rewired by swaps of arcs that keep every in- and out-degree",
     "reciprocal": "rewired by swaps of arcs that keep every in-, out- and bilateral degree",
-    "strength": (
-        "rewired by swaps of arcs that keep every in- and out-degree, with the weights then "
-        "annealed towards every in- and out-strength"
-    ),
+    "strength": "rewired by swaps of arcs that keep every in- and out-degree",
     "weights": "with the same arcs and shuffled weights",
     "relabel": "in which the active nodes of each layer were permuted",
 }
@@ -34,7 +31,12 @@ def _construction(methods: Methods, name: str) -> str:
         is_apart = methods.run.values("has_joined_layers") == {False}
         is_apart |= methods.request.layering.jumps == "free"
         words += ", within each layer" + ("" if is_apart else " and each pair of layers")
-    return words + (f" {methods.cite(works.MASLOV)}" if words.startswith("rewired") else "")
+    if words.startswith("rewired"):
+        words = words.replace("rewired", "rewired, as far as their density allowed,")
+        words += f" {methods.cite(works.MASLOV)}"
+    if name == "strength" and methods.run.values("is_weighted") != {False}:
+        words += ", with the weights then annealed towards every strength"
+    return words
 
 
 def _matching(methods: Methods) -> Iterator[str]:
@@ -49,7 +51,7 @@ def _matching(methods: Methods) -> Iterator[str]:
     if set(methods.weightings) != {"binary"} and methods.run.values("is_weighted") != {False}:
         yield (
             f"Log weights were fitted{' in each layer' * methods.is_layered} by least squares to "
-            "an effect of each end and the product of the two effects "
+            "an effect of each end and, given 20 more ties than effects, the product of the two "
             f"{methods.cite(works.TUKEY)}. Each sample permuted the residuals among similar "
             "ties, in up to ten bins of fitted value, removed their own fit and restored their "
             "sum of squares. It then took the observed weights in the order of fitted value plus "

@@ -3,7 +3,7 @@
 import noise
 import numpy as np
 import pytest
-from helpers import MULTIPLEX, ROOT, assert_close
+from helpers import MULTIPLEX, ROOT, YEARS, assert_close
 
 from clumpcli import InputWarning, cohesion, read_edges
 from clumpcli.commands.compute import COMPUTE
@@ -57,13 +57,16 @@ def test_a_warning_fits_the_measure():
     assert "signs-lost" in notes_on("signed", "reciprocal", weighting="binary")
     assert "sizes-lost" not in notes_on("logit", "strength")
     assert "overlap-lost" not in notes_on("overlapping", "rewire", span="1", scale="layer")
-    assert "overlap-lost" not in notes_on("overlapping", "rewire", jumps="arcs", scale="node")
+    assert "overlap-lost" not in notes_on("overlapping", "rewire", jumps="arcs", scale="layer")
     assert "matched-misled" not in notes_on("contacts", "matched", scale="node")
 
 
 def test_matched_is_recommended_only_as_far_as_it_can_be_trusted():
     assert notes_on("complete", "rewire")["cannot-rewire"].remedy == "use --null-model matched"
-    assert "but not the rows of layers" in notes_on("contacts", "rewire")["sizes-lost"].remedy
+    assert (
+        "only the rows of node-layers and nodes"
+        in notes_on("contacts", "rewire")["sizes-lost"].remedy
+    )
     assert "misled too" in notes_on("uneven", "rewire")["cannot-rewire"].remedy
     table = cohesion(noise.correlation(np.random.default_rng(1)), negative="signed", null=1, seed=1)
     assert "matched" not in " ".join(table.attrs["notes"])
@@ -109,3 +112,13 @@ def test_the_remedy_for_layers_that_share_their_ties_gives_the_same_values():
     assert_close(
         cohesion(layers, "all", scale="global", jumps="free", span=1).closure, along_arcs.closure
     )
+
+
+def test_recurring_ties_are_told_from_layers_that_are_only_dense():
+    def warns(layers):
+        table = cohesion(layers, scale="node", null=1, null_model="matched", seed=1)
+        return "recur" in " ".join(table.attrs["notes"])
+
+    assert warns(YEARS)
+    apart = (np.random.default_rng(seed).random((4, 20, 20)) < 0.3 for seed in range(NETWORKS))
+    assert sum(map(warns, apart)) <= 1

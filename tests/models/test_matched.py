@@ -115,13 +115,22 @@ def test_it_finds_planted_groups(kind):
 @pytest.mark.parametrize(
     ("data", "weighting", "expected"),
     [
-        (np.ones((6, 6)), "binary", "to move anything"),
-        (noise.complete(np.random.default_rng(1)), "binary", "to move anything"),
+        (np.ones((6, 6)), "binary", " to move, as"),
+        (noise.complete(np.random.default_rng(1)), "binary", " to move, as"),
         (noise.complete(np.random.default_rng(1)), "fagiolo", "only the places of the weights"),
-        (read(lines("a b 2")), "fagiolo", "to move anything"),
+        (read(lines("a b 2")), "fagiolo", " to move, as"),
     ],
 )
 def test_it_says_when_it_has_nothing_to_move(data, weighting, expected):
     table = cohesion(data, weighting, scale="global", null=3, null_model="matched", seed=1)
     assert expected in " ".join(table.attrs["notes"])
-    assert ("anything" in expected) != (table.clustering_null_sd[0] > 0)
+    assert ("to move" in expected) != (table.clustering_null_sd[0] > 0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_exact_fit_earns_no_warning(seed):
+    random = np.random.default_rng(seed)
+    size = random.lognormal(size=40)
+    weights = noise.symmetric(np.outer(size, size) * (random.random((40, 40)) < 0.3))
+    notes = cohesion(weights, null=1, null_model="matched", seed=1).attrs["notes"]
+    assert "do not trust" not in " ".join(notes)

@@ -27,7 +27,12 @@ def paragraph(ran):
         ([WEIGHTED], "--null 9 --seed 1 -c in,out", "each coefficient, scale and class", "Tukey"),
         ([WEIGHTED], "--null 9 --null-model matched", "fitted value plus residual", "together,"),
         ([WEIGHTED], "--null 9 --null-model matched -w binary", '"matched"', "residual"),
-        (YEARS, "--stack --jumps free --null 9 --null-model matched", "moved together", "pair of layers"),
+        (
+            YEARS,
+            "--stack --jumps free --null 9 --null-model matched",
+            "moved together",
+            "pair of layers",
+        ),
         ([WEIGHTED], "--max-weight 50", "divided by 50", "the largest"),
         ([WEIGHTED], "-w barrat", "Barrat et al. 2004", "divided"),
         ([WEIGHTED], "--symmetrise mean", "taking the mean of its two", "taken as directed"),
