@@ -10,7 +10,7 @@ import data_shapes  # noqa: F401  (it adds to WRITERS)
 import networkx as nx
 import numpy as np
 import pytest
-import web_shapes  # noqa: F401
+import web_shapes
 from helpers import arcs_of
 from shapes import WRITERS, arcs, layer_graph, multigraph, named, random_stack
 
@@ -28,8 +28,9 @@ OBJECTS = """array networkx igraph polars arrow list_of_sparse dict_of_frames di
 def test_every_shape_reads_back(shape, seed):
     stack = random_stack(seed, nodes=7 + seed)
     data, options = WRITERS[shape](stack)
+    has_weights = shape not in ("sif", *web_shapes.UNWEIGHTED)
     expected = {
-        (str(s), str(a), str(t), str(a)): 1 if shape == "sif" else w for s, t, a, w in arcs(stack)
+        (str(s), str(a), str(t), str(a)): w if has_weights else 1 for s, t, a, w in arcs(stack)
     }
     assert arcs_of(clumpcli.read_edges(data, **options)) == expected
 

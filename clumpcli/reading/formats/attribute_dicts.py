@@ -16,7 +16,8 @@ ONLY_WEIGHT = re.compile(r"\{'weight': ([-+.0-9e]+)\}")
 LONGEST_DICT = 10_000
 
 
-def _attributes(text: str) -> list[tuple[str, str]] | None:
+def parse_attributes(text: str) -> list[tuple[str, str]] | None:
+    """Return the names and values in a dict's text, or None if it is not a dict of literals."""
     text = NUMPY_SCALAR.sub(r"\1", text)
     if match := ONLY_WEIGHT.fullmatch(text):
         return [("weight", match[1])]
@@ -34,12 +35,13 @@ def _attributes(text: str) -> list[tuple[str, str]] | None:
 
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
     graph, problems = Graph(states_direction=False), []
+    skipped = context.options.skip_lines or 0
     for number, line in document.lines():
-        if not line.strip() or line.startswith("#"):
+        if not line.strip() or line.startswith("#") or number <= skipped:
             continue
         before, brace, rest = line.partition("{")
         mark = before[-1:] if before[-1:] in tuple(",;|\t") else None
-        ends, attributes = before[:-1].split(mark), _attributes((brace + rest).strip())
+        ends, attributes = before[:-1].split(mark), parse_attributes((brace + rest).strip())
         if len(ends) == 2 and attributes is not None:
             graph.add_edge(number, ends[0], ends[1], True, attributes)
         else:

@@ -8,8 +8,10 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
+from clumpcli.reading.formats.adjacency_signs import is_multiline_adjlist, lgl_verdict
 from clumpcli.reading.formats.signatures import is_matlab_4, is_stata
 from clumpcli.reading.text.document import Document
 
@@ -48,10 +50,50 @@ def _folder(pattern: str) -> Test:
     )
 
 
+def _is_unstated(options: ReadOptions) -> bool:
+    """Return whether the flags leave open what a table is."""
+    return options.read_as is None and options.columns is None
+
+
+def _is_json_by_name(document: Document) -> bool:
+    is_named = document.name.lower().endswith((".json", ".jsonl", ".ndjson", ".cyjs"))
+    return is_named and re.search(r"(?m)^[ \t]*+[\[{]", document.opening) is not None
+
+
+def _is_lgl(document: Document, options: ReadOptions) -> bool:
+    if options.read_as in ("edges", "matrix") or options.columns or options.comments is not None:
+        return False
+    if document.name.lower().endswith(".lgl"):
+        return True
+    verdict = lgl_verdict(document, options.skip_lines)
+    return verdict == "sure" or (verdict == "unsure" and options.read_as is None)
+
+
+def _is_multiline(document: Document, options: ReadOptions) -> bool:
+    # Only its dicts are sure enough a sign to outweigh the flags.
+    may_be = _is_unstated(options) or "{" in document.top
+    return may_be and is_multiline_adjlist(document, options.skip_lines)
+
+
+def _may_be_neighbours(document: Document, options: ReadOptions) -> bool:
+    if not _is_unstated(options):
+        return False
+    is_named = document.name.lower().endswith(".adjlist")
+    return is_named or re.match(NETWORKX_HEADING, document.opening) is not None
+
+
 class Format(NamedTuple):
     name: str
     module: str
     tests: list[Test]  # any one is enough
+
+
+class Shape(NamedTuple):
+    """A format of text that can pass for an edge list, so that the flags have a say in its test."""
+
+    name: str
+    module: str
+    test: Callable[[Document, ReadOptions], bool]
 
 
 class Refused(NamedTuple):
@@ -80,10 +122,17 @@ GML_PREAMBLE = r'(?:\s|#.*+|(?!graph)[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[0-9.]++(?=\
 DL_HEADING = (
     r"(?i)\s*dl[\s,]+((n|nr|nc|nm|format|title)\s*=|n +[0-9]+[\s,]+(nm|format|labels|data)\b)"
 )
+JSON_OPENING = (
+    r'\s*+(?:[\[{]\s*+[{"\[]|[\[{][ \t]*+(?:\n|$)'
+    r"|\[ *+-?[0-9][-+.0-9eE ]*+,[-+.0-9eE, ]*+\][ \t]*+(?:\n|$))"  # a row of JSON lines
+)
+NETWORKX_HEADING = r"#.*\n# GMT .*\n#"
+# The modules that can follow --read-as neighbours, or whose format is such a list already.
+READ_NEIGHBOURS = ("archive", "workbook", "json_files", "lgl", "multiline_adjlist", "neighbours")
 AS_CSV = "save its table as CSV or Parquet"
 
 # Tests of bytes come first, as a test of the text refuses what is not text. The last row takes all.
-FILE_FORMATS: list[Format | Refused] = [
+FILE_FORMATS: list[Format | Shape | Refused] = [
     Format(
         "parquet",
         "parquet",
@@ -95,11 +144,8 @@ FILE_FORMATS: list[Format | Refused] = [
         [_folder("")],
     ),
     Format("xlsx", "workbook", [_member(r"xl/workbook\.xml")]),
-    Refused(
-        "an ods or xlsb workbook",
-        "save it as xlsx or CSV",
-        [_member(r"content\.xml|xl/workbook\.bin")],
-    ),
+    Format("ods", "workbook", [_member(r"content\.xml")]),
+    Refused("an xlsb workbook", "save it as xlsx or CSV", [_member(r"xl/workbook\.bin")]),
     Format("npz", "numpy_files", [_member(r".*\.npy", all)]),
     Format("zip", "archive", [_bytes(rb"PK(\x03\x04|\x05\x06)")]),
     Format("npy", "numpy_files", [_bytes(rb"\x93NUMPY")]),
@@ -121,11 +167,7 @@ FILE_FORMATS: list[Format | Refused] = [
     ),
     Format("stata", "stata", [lambda document: is_stata(document.start)]),
     Format("mat", "matlab", [lambda document: is_matlab_4(document.start)]),
-    Refused(
-        "an xls workbook, or an encrypted one",
-        "save it as xlsx or CSV, without a password",
-        [_bytes(rb"\xd0\xcf\x11\xe0")],
-    ),
+    Format("xls", "workbook", [_bytes(rb"\xd0\xcf\x11\xe0")]),
     Refused(
         "HDF5",
         "save its array with numpy.save(path, h5py.File(name)[key][:])",
@@ -155,11 +197,7 @@ FILE_FORMATS: list[Format | Refused] = [
         "export it as GraphML or CSV",
         [_opening(r"\s*<(\?xml|!DOCTYPE|html)")],
     ),
-    Refused(
-        "JSON",
-        "in Python, save it with networkx.write_graphml or DataFrame.to_csv",
-        [_opening(r'[ \t]*([\[{] *[{"\[]|[\[{](\n|$))')],
-    ),
+    Format("json", "json_files", [_opening(JSON_OPENING), _is_json_by_name]),
     Refused(
         "a Graphviz file",
         "convert it with gv2gml",
@@ -171,6 +209,9 @@ FILE_FORMATS: list[Format | Refused] = [
     Format("sif", "sif", [_name(".sif")]),
     Format("infomap", "pajek", [_text(f"(?i){COMMENTS}{STAR_HEADING}")]),
     Format("multinet", "multinet", [_name(".mpx"), _text(TWO_HASH_HEADINGS)]),
+    Shape("lgl", "lgl", _is_lgl),
+    Shape("multiline adjlist", "multiline_adjlist", _is_multiline),
+    Shape("neighbours", "neighbours", lambda _, options: options.read_as == "neighbours"),
     Format("konect", "konect", [_text(r"%[ \t]*(sym|asym|bip)\b")]),
     Format("snap", "snap", [_text(r"(?i)(.*\n){0,4}#[ \t]*(un)?directed graph")]),
     Format(
@@ -178,15 +219,26 @@ FILE_FORMATS: list[Format | Refused] = [
         "attribute_dicts",
         [_text(COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{('.*)?\}[ \t]*(\n|$)")],
     ),
+    Shape("neighbours", "neighbours", _may_be_neighbours),
     Format("multiplex.edges", "dedomenico", [_name("_multiplex.edges")]),
     Format("text", "delimited", [_text("")]),
 ]
 
 
+def _fits(row: Format | Shape | Refused, document: Document, options: ReadOptions) -> bool:
+    if isinstance(row, Shape):
+        return row.test(document, options)
+    return any(test(document) for test in row.tests)
+
+
 def read_rows(document: Document, context: Context) -> Rows | Parts:
-    found = next(row for row in FILE_FORMATS if any(test(document) for test in row.tests))
+    found = next(row for row in FILE_FORMATS if _fits(row, document, context.options))
     if isinstance(found, Refused):
         raise context.error(f"this is {found.name}, and is not read; {found.export}")
+    if context.options.read_as == "neighbours" and found.module not in READ_NEIGHBOURS:
+        raise context.error(
+            f"its format is {found.name}, which has no lists of neighbours; drop --read-as"
+        )
     context.found.format = found.name
     reader = importlib.import_module(f"{__package__}.{found.module}")
     return reader.read(document, context)

@@ -1,0 +1,180 @@
+"""Read a graph in JSON: the node-link form of networkx and D3, and Cytoscape's two forms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from clumpcli.reading.arcs.graphs import Graph, graph_rows
+from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
+from clumpcli.reading.columns.roles import Columns, role_of
+from clumpcli.reading.context import Context
+from clumpcli.reading.formats.json_nodes import ID_KEYS, LABEL_KEYS, choose_naming, node_labels
+from clumpcli.reading.formats.json_text import is_list_of, unwrapped, value_text
+from clumpcli.wording import listed, quoted
+
+NODE_LISTS, LINK_LISTS = ("nodes", "vertices"), ("links", "edges", "arcs")
+ENDS = ("source", "target")
+TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+Item = dict[str, Any]
+
+
+def _keys_among(graph: Item, names: Sequence[str]) -> list[str]:
+    return [key for key in graph if key.lower() in names and isinstance(graph[key], list | dict)]
+
+
+def _link_keys(graph: Item) -> list[str]:
+    """Return the keys that hold links: by their names, or else as the other lists beside nodes."""
+    if named := _keys_among(graph, LINK_LISTS):
+        return [key for key in named if graph[key]] or named[:1]
+    nodes = _keys_among(graph, NODE_LISTS)
+    return [key for key in graph if nodes and key not in nodes and is_list_of(dict, graph[key])]
+
+
+def _is_element(item: object) -> bool:
+    return isinstance(item, dict) and isinstance(item.get("data"), dict)
+
+
+def _is_node(element: Any) -> bool:
+    if not _is_element(element):
+        return False
+    if "group" in element:
+        return bool(element["group"] == "nodes")
+    return not any(role_of(key) == "target" for key in unwrapped(element))
+
+
+def _from_elements(elements: list[Any]) -> Item:
+    """Part Cytoscape's single list into nodes and edges."""
+    graph: Item = {"nodes": [], "edges": []}
+    for element in elements:
+        graph["nodes" if _is_node(element) else "edges"].append(element)
+    return graph
+
+
+def as_graph(value: object) -> Item | None:
+    """Return the value in node-link form, or None if it is not a graph."""
+    if isinstance(value, list):
+        return _from_elements(value) if _are_elements(value) else None
+    if not isinstance(value, dict):
+        return None
+    elements = value.get("elements")
+    if isinstance(elements, list) and _are_elements(elements):
+        return value | _from_elements(elements)
+    graph = value | elements if isinstance(elements, dict) else value
+    return graph if _link_keys(graph) else None
+
+
+def _are_elements(items: list[Any]) -> bool:
+    """Return whether these are Cytoscape's elements, each of which keeps its id or ends in data."""
+    return bool(items) and _is_element(items[0]) and bool({"id", "source"} & set(items[0]["data"]))
+
+
+def _nodes(graph: Item) -> list[Item]:
+    nodes = next((graph[key] for key in _keys_among(graph, NODE_LISTS)), [])
+    if isinstance(nodes, dict):
+        if not all(isinstance(node, dict) for node in nodes.values()):
+            return []
+        nodes = [{"id": key} | node for key, node in nodes.items()]
+    return [unwrapped(node) if isinstance(node, dict) else {"id": node} for node in nodes]
+
+
+def _link(item: object) -> Item:
+    """Return a link's keys and values, of which there are none if it is not a link."""
+    match item:
+        case dict():
+            return unwrapped(item)
+        case [source, target]:
+            return {"source": source, "target": target}
+        case [source, target, dict() as attributes]:
+            return attributes | {"source": source, "target": target}
+        case [source, target, int() | float() as weight]:
+            return {"source": source, "target": target, "weight": weight}
+    return {}
+
+
+def _links(graph: Item, context: Context) -> list[Item]:
+    keys = _link_keys(graph)
+    if len(keys) > 1:
+        raise context.error(f"each of {listed(keys)} could hold the links; keep only one of them")
+    items = graph[keys[0]]
+    return [_link(item) for item in (items.values() if isinstance(items, dict) else items)]
+
+
+def _take_end_keys(links: Sequence[Item], context: Context) -> list[str]:
+    """Return the keys of a link's source and target, and remove those two from --columns."""
+    names = list(dict.fromkeys(key for link in links for key in link))
+    columns = Columns.parse(context.options.columns)
+    given, keys = dict(columns.headers), []
+    for end in ENDS:
+        if end in given:
+            found = [name for name in names if name.lower() == given[end].strip().lower()]
+        else:
+            found = [name for name in names if role_of(name) == end]
+            found = [end] if set(ENDS) <= set(names) else found
+        if len(found) != 1:
+            raise context.error(
+                f"no one key of its links is the {end}; pick the ends with --columns "
+                f"source=NAME,target=NAME, among: {listed(names) or 'there are none'}"
+            )
+        keys += found
+    if columns.headers:
+        others = ",".join(f"{role}={name}" for role, name in columns.headers if role not in ENDS)
+        context.options = replace(context.options, columns=others or None)
+    return keys
+
+
+def _end(value: Any) -> Any:
+    """Return what names a link's end. A D3 simulation puts the whole node in its place."""
+    if isinstance(value, dict):
+        keys = (*ID_KEYS, "index", *LABEL_KEYS)
+        return next((value[key] for key in keys if key in value), value)
+    return value
+
+
+def _is_directed(item: object) -> bool | None:
+    """Return what a graph or a link says of its direction, or None if it says nothing."""
+    if not isinstance(item, dict):
+        return None
+    if "directed" in item:
+        return TRUTHS.get(value_text(item["directed"]).lower())
+    return False if item.get("undirected") is True else None
+
+
+def _graph_direction(graph: Item) -> bool | None:
+    options = graph.get("options")
+    kind = value_text(options.get("type")) if isinstance(options, dict) else ""  # graphology's
+    statements = [_is_directed(place) for place in (graph, graph.get("graph"), graph.get("data"))]
+    statements.append({"directed": True, "undirected": False}.get(kind))
+    return next((stated for stated in statements if stated is not None), None)
+
+
+def read_graph(content: Item, context: Context) -> Iterator[RowBatch]:
+    context.origin.row_word = "link"
+    context.recognise("a graph")
+    if not (links := _links(content, context)):
+        return
+    keys = _take_end_keys(links, context)
+    pairs = [[_end(link.get(key)) for key in keys] for link in links]
+    default, directions = _graph_direction(content), [_is_directed(link) for link in links]
+    graph = Graph(states_direction=default is not None or set(directions) != {None})
+    if nodes := _nodes(content):
+        ends = [end for pair in pairs for end in pair]
+        # networkx wrote positions before version 2, and "edges" only long after.
+        may_be_positions = not {"multigraph", "edges"} <= content.keys()
+        graph.nodes = node_labels(nodes, choose_naming(nodes, ends, may_be_positions, context))
+    problems = []
+    for number, (link, pair, stated) in enumerate(zip(links, pairs, directions, strict=True), 1):
+        source, target = map(value_text, pair)
+        if nodes and source and target and not (source in graph.nodes and target in graph.nodes):
+            stranger = target if source in graph.nodes else source
+            cause = f"its end {quoted(stranger)} is not among the {len(nodes):,} nodes"
+            problems.append(Problem(number, cause, "correct it, or add that node"))
+            continue
+        attributes = (
+            (name, value_text(value))
+            for name, value in link.items()
+            if name not in keys and name not in ("directed", "undirected")
+        )
+        is_directed = default is not False if stated is None else stated
+        graph.add_edge(number, source, target, is_directed, attributes)
+    yield from graph_rows(graph, context)
+    yield from convert_fields([], NATIVE_ROWS, context, problems)

@@ -1,0 +1,176 @@
+"""Read lists of neighbours, in which each line is a node and the targets of its arcs."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from clumpcli.reading.arcs.rows import Problem, RowBatch, Rows, convert_fields
+from clumpcli.reading.arcs.typed import BATCH_ROWS
+from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.cells.weights import BLANK_CELLS, is_number
+from clumpcli.reading.columns.layout import Layout
+from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.context import Context
+from clumpcli.reading.formats import delimited
+from clumpcli.reading.formats.adjacency_signs import looks_like_neighbours
+from clumpcli.reading.text.document import Document
+from clumpcli.reading.text.fields import BLANKS, COMMENT_MARKS, Record, Splitter
+from clumpcli.support.arrays import strings
+from clumpcli.wording import listed, pasteable, quoted
+
+SOURCE_AND_TARGET = Layout({"source": 0, "target": 1}, 2, 1)
+DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the likeliest first, where several occur
+# A # between blanks starts a comment. One that starts a word may be a hashtag.
+REMARK = re.compile(r'[ \t]#(?:[ \t][^"]*)?$')
+ANY_REMARK = re.compile(r'[ \t]#[^"]*$')
+UNCLOSED_BRACKET = re.compile(r"[\[{(][^\]})]*")
+
+
+class Separators(NamedTuple):
+    delimiter: str
+    after_node: str = ""  # as the colon in `a: b, c`
+
+    def unified(self, text: str) -> str:
+        return text.replace(self.after_node, self.delimiter, 1) if self.after_node else text
+
+    def split(self, texts: Iterable[str]) -> list[list[str]]:
+        splitter = Splitter("", self.delimiter, comments=False)
+        rows = (splitter.split(self.unified(text)) or [""] for text in texts)
+        return [[field.strip() for field in row] for row in rows]
+
+
+def _content(lines: Iterable[tuple[int, str]], context: Context) -> Iterator[tuple[int, str]]:
+    """Yield the lines that --skip-lines leaves, without their comments."""
+    skipped, comments = context.options.skip_lines or 0, context.options.comments
+    remark = ANY_REMARK if comments else REMARK
+    for number, text in lines:
+        if number <= skipped or not text.strip():
+            continue
+        if comments is False:
+            yield number, text
+        elif not text.lstrip().startswith(COMMENT_MARKS):
+            yield number, remark.sub("", text) if "#" in text else text
+
+
+def _guess_separators(texts: Sequence[str], delimiter: str | None) -> Separators:
+    """Choose the separators under which most neighbours have a line of their own."""
+    present = [mark for mark in DELIMITERS if any(mark in text for text in texts)]
+    delimiters = [delimiter] if delimiter else present or [BLANKS]
+    after_node = [":"] * all(text.count(":") == 1 for text in texts) + [""]
+    after_node += ["\t"] * all(text.count("\t") <= 1 for text in texts)
+
+    def fit(separators: Separators) -> tuple[int, bool]:
+        rows = separators.split(texts)
+        nodes = {row[0] for row in rows} - {""}
+        known = sum(label in nodes for row in rows for label in row[1:])
+        return known, 2 * sum(len(row) > 1 for row in rows) >= len(rows)
+
+    return max((Separators(each, mark) for mark in after_node for each in delimiters), key=fit)
+
+
+def _problem(record: Record, context: Context) -> Problem | None:
+    if not record.fields:
+        return Problem(record.line, f"the quoting is broken in {quoted(record.text)}", "correct it")
+    if not any(mark in record.text for mark in "#[{("):
+        return None
+    for label in map(str.strip, record.fields[1:]):
+        if label.startswith("#") and context.options.comments is None:
+            cause = f"{quoted(label)} may be a node or a comment"
+            return Problem(record.line, cause, "pass --no-comments or --comments", may_skip=False)
+        if label == "{}" or UNCLOSED_BRACKET.fullmatch(label):
+            cause = f"{quoted(label)} is part of a list or a dict, and not a node"
+            return Problem(record.line, cause, "give only the names of neighbours, or quote it")
+    return None
+
+
+def _table_records(records: Iterable[Record], context: Context) -> Iterator[Record]:
+    """Yield the rows below any skipped lines and header, without a sheet's comments."""
+    options = context.options
+    marks = () if options.comments is False else COMMENT_MARKS
+    rows = (
+        row
+        for row in records
+        if row.line > (options.skip_lines or 0)
+        and not (row.text.startswith(marks) and row.filled == 1)
+    )
+    if options.header:
+        next(rows, None)
+    return rows
+
+
+def _warn_of_padding(targets: set[str], nodes: set[str], context: Context) -> None:
+    if marks := sorted(label for label in targets - nodes if label.lower() in BLANK_CELLS):
+        remedy = f"if that means no neighbour, pass --missing {pasteable(','.join(marks))}"
+        context.notes.warn("padding-as-node", f"read {listed(marks)} as a node", remedy)
+
+
+def _warn_of_header(first: Record, context: Context) -> None:
+    if context.options.header is None and not any(map(is_number, first.fields[:1])):
+        place = f"{context.origin.row_word} {first.line}"
+        text = f"read {place}, {quoted(first.text)}, as nodes, though no other has any of them"
+        remedy = "--header skips it, and --no-header confirms it"
+        context.notes.warn("header-as-arc", text, remedy)
+
+
+def neighbour_rows(records: Iterable[Record], context: Context) -> Iterator[RowBatch]:
+    """Yield an arc from the first field of each record to each of its other filled fields."""
+    context.recognise("lists of neighbours")
+    context.found.header = bool(context.options.header)
+    absent = {"", *(context.options.missing or ())}
+    rows = _table_records(records, context)
+    if (first := next(rows, None)) is None:
+        return
+    arcs, problems = list[tuple[int, tuple[str, str]]](), list[Problem]()
+    nodes, later_labels = list[str](), set[str]()
+    for record in chain([first], rows):
+        if problem := _problem(record, context):
+            problems.append(problem)
+            continue
+        node, *targets = map(str.strip, record.fields)
+        nodes.append(node)
+        arcs += [(record.line, (node, target)) for target in targets if target not in absent]
+        if record is not first:
+            later_labels.update(targets)
+        if len(arcs) >= BATCH_ROWS:
+            yield from convert_fields(arcs, SOURCE_AND_TARGET, context, problems)
+            arcs, problems = [], []
+    yield from convert_fields(arcs, SOURCE_AND_TARGET, context, problems)
+    context.declared.nodes = strings(filter(None, map(clean, nodes)))
+    first_labels = set(map(str.strip, first.fields)) - absent
+    _warn_of_padding((later_labels | set(first.fields[1:])) - absent, set(nodes), context)
+    if len(first_labels) > 1 and nodes[1:] and first_labels.isdisjoint([*later_labels, *nodes[1:]]):
+        _warn_of_header(first, context)
+
+
+def _records(document: Document, separators: Separators, context: Context) -> Iterator[Record]:
+    splitter = Splitter(context.origin.name, separators.delimiter, comments=False)
+    lines = _content(document.lines(), context)
+    yield from splitter.records((number, separators.unified(text)) for number, text in lines)
+    splitter.finish()
+
+
+def _is_ragged_list(rows: Sequence[Sequence[str]]) -> bool:
+    """Return whether the rows differ in length and each starts with a node of its own."""
+    widths = {sum(map(bool, row)) for row in rows}
+    has_header = any(map(Columns().is_header, rows))
+    return len(widths) > 1 and len({row[0] for row in rows}) == len(rows) and not has_header
+
+
+def read(document: Document, context: Context) -> Rows:
+    """Read the lists if --read-as asks for them. Otherwise only the file's name suggests them."""
+    options = context.options
+    sample = [text for _, text in _content(document.text[0], context)][bool(options.header) :]
+    separators = _guess_separators(sample, options.delimiter)
+    if options.read_as == "neighbours":
+        context.found.delimiter = separators.delimiter
+        context.found.guessed += ["delimiter"] * (options.delimiter is None)
+        return neighbour_rows(_records(document, separators, context), context)
+    rows = separators.split(sample)
+    if _is_ragged_list(rows) or looks_like_neighbours(rows, may_be_even=True):
+        raise context.error(
+            "each line seems to be a node and its neighbours; if so, pass --read-as neighbours, "
+            "and if not, --read-as edges"
+        )
+    context.found.format = "text"
+    return delimited.read(document, context)
