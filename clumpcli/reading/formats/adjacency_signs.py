@@ -13,6 +13,8 @@ NODE_AND_DEGREE = re.compile(r"([^{]*[^{\s,;|])[ \t,;|]+([0-9]{1,12})")
 NEIGHBOUR_AND_DICT = re.compile(r"([^{]*[^{\s,;|])[ \t,;|]+(\{.*\})")
 # So many lengths of row are not those of an edge list with a title and an optional column.
 MANY_WIDTHS = 5
+# So many pairs of whole numbers show an edge list, which is then spared the rest of the test.
+ENOUGH_PAIRS = 5
 
 
 def filled_lines(
@@ -102,6 +104,8 @@ def is_multiline_adjlist(document: Document, skipped: int | None) -> bool:
             neighbours.add(entry[1])
             has_text |= entry[2] is None or not f"{entry[1]}{entry[2]}".isdigit()
             awaited -= 1
+            if len(neighbours) >= ENOUGH_PAIRS and not has_text:
+                return False
         else:
             return False
     # Without dicts, pairs of whole numbers are an edge list that fits by chance.

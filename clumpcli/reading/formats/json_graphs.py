@@ -69,7 +69,7 @@ def _are_elements(items: list[Any]) -> bool:
 
 
 def _nodes(graph: Item) -> list[Item]:
-    nodes = next((graph[key] for key in _keys_among(graph, NODE_LISTS)), [])
+    nodes: Any = next((graph[key] for key in _keys_among(graph, NODE_LISTS)), [])
     if isinstance(nodes, dict):
         if not all(isinstance(node, dict) for node in nodes.values()):
             return []

@@ -22,10 +22,9 @@ class Naming(NamedTuple):
     ids: list[str]  # of each node in turn
     key: str | None = None  # None for positions
 
-    def explains(self, ends: Sequence[Any]) -> int:
-        known = set(self.ids)
-        usable = ends if self.key else [end for end in ends if not isinstance(end, str)]
-        return sum(value_text(end) in known for end in usable)
+    def explains(self, ends: set[str], numbers: set[str]) -> int:
+        """Count the distinct ends that it knows. Only those in `numbers` can be positions."""
+        return len((ends if self.key else numbers).intersection(self.ids))
 
 
 def _texts(nodes: Sequence[Node], key: str) -> list[str]:
@@ -69,11 +68,12 @@ def choose_naming(
     nodes: Sequence[Node], ends: Sequence[Any], may_be_positions: bool, context: Context
 ) -> Naming:
     namings = [each for each in _namings(nodes) if each.key or may_be_positions]
-    scores = [naming.explains(ends) for naming in namings]
-    if not any(scores) and all(isinstance(end, str) for end in ends):
+    numbers = {value_text(end) for end in ends if not isinstance(end, str)}
+    texts = numbers | {end for end in ends if isinstance(end, str)}
+    scores = [naming.explains(texts, numbers) for naming in namings]
+    if not any(scores):
         # Positions are sometimes written as text, but that is the last thing to assume.
-        ends = [int(end) if end.isdecimal() and len(end) < 20 else end for end in ends]
-        scores = [naming.explains(ends) for naming in namings]
+        scores = [naming.explains(texts, texts) for naming in namings]
     chosen = namings[scores.index(max(scores))] if namings else _by_position(len(nodes), 0)
     _require_distinct_ids(nodes, chosen, context)
     # Every naming gives the same arcs, so a wrong choice would only misname the nodes.
@@ -82,7 +82,7 @@ def choose_naming(
         for naming, score in zip(namings, scores, strict=True)
         if naming.ids != chosen.ids
         and (naming.key in ID_KEYS or naming.ids[0] == "0")
-        and score >= (1 if naming.key in ID_KEYS and not chosen.key else len(ends))
+        and score >= (1 if naming.key in ID_KEYS and not chosen.key else len(texts))
     ]
     if rivals:
         text = f"took the links to name nodes by {chosen.description}"

@@ -25,9 +25,9 @@ WRAPPERS = ("data", "attributes", "metadata", "properties")
 
 
 def value_text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, list | dict):
+    if type(value) in (str, int):
+        return str(value)
+    if type(value) in (list, dict):
         return json.dumps(value, ensure_ascii=False)
     return attribute_text(value)
 
@@ -35,7 +35,7 @@ def value_text(value: object) -> str:
 def unwrapped(item: dict[str, Any]) -> dict[str, Any]:
     """Return a node, link or row with its attributes beside its own keys, which take priority."""
     for wrapper in WRAPPERS:
-        if isinstance(inner := item.get(wrapper), dict):
+        if wrapper in item and isinstance(inner := item[wrapper], dict):
             item = inner | {key: value for key, value in item.items() if key != wrapper}
     return item
 

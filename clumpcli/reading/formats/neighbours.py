@@ -139,7 +139,11 @@ def neighbour_rows(records: Iterable[Record], context: Context) -> Iterator[RowB
     context.declared.nodes = strings(filter(None, map(clean, nodes)))
     first_labels = set(map(str.strip, first.fields)) - absent
     _warn_of_padding((later_labels | set(first.fields[1:])) - absent, set(nodes), context)
-    if len(first_labels) > 1 and nodes[1:] and first_labels.isdisjoint([*later_labels, *nodes[1:]]):
+    if (
+        len(first_labels) > 1
+        and later_labels
+        and first_labels.isdisjoint([*later_labels, *nodes[1:]])
+    ):
         _warn_of_header(first, context)
 
 
