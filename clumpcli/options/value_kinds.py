@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from clumpcli.errors import InputError, choose
+from clumpcli.wording import quoted
 
 NUMERAL = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
 
@@ -70,7 +71,20 @@ def number(is_allowed: Callable[[float], bool], rule: str) -> Kind:
     return Kind(float, "float", check, pattern=NUMERAL)
 
 
-SWITCH = Kind(bool, "bool")
+def _check_switch(flag: str, value: Any) -> Any:
+    """Refuse text and lists, which would count as True. Only a Python caller can give them."""
+    if not isinstance(value, Iterable):
+        return value
+    keyword = flag.removeprefix("--").replace("-", "_")
+    shown = quoted(value) if isinstance(value, str) else f"a {type(value).__name__}"
+    remedy = f"pass {keyword}=True or {keyword}=False"
+    if keyword == "undirected" and str(value).lower() not in ("true", "false", "yes", "no", ""):
+        names = shown if isinstance(value, str) else "[...]"
+        remedy = f"pass undirected=True for all layers, or undirected_layers={names} for some"
+    raise InputError(f"{keyword} takes True or False, not {shown}; {remedy}")
+
+
+SWITCH = Kind(bool, "bool", _check_switch)
 ANY_TEXT = Kind(str, "str")
 PATH = Kind(str, "str | PathLike[str]")
 POSITIVE = number(lambda value: 0 < value < math.inf, "a positive, finite number")
