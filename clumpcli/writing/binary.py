@@ -14,7 +14,7 @@ from clumpcli.writing.number_format import rounded_column
 from clumpcli.writing.style import Style, is_text, merge_small_tables
 
 GROUP_ROWS = 1 << 17
-SHEET_ROWS = 1_048_576
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 CELL_CHARACTERS = 32_767
 # Characters that XML cannot hold, and underscores that Excel would read as starting an escape.
 NEEDS_XML_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -53,6 +53,11 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
     def within_limit() -> Iterator[pa.Table]:
         rows = 1
         for table in tables:
+            if table.num_columns > SHEET_COLUMNS:
+                raise InputError(
+                    f"a sheet holds {SHEET_COLUMNS:,} columns and the result has "
+                    f"{table.num_columns:,}; write CSV or Parquet, or drop --wide"
+                )
             if (rows := rows + table.num_rows) > SHEET_ROWS:
                 raise InputError(
                     f"a sheet holds {SHEET_ROWS:,} rows and the result has more; write CSV or "
