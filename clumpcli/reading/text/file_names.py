@@ -3,15 +3,36 @@
 import os
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
+# A decimal is not one of a longer run, as in 1.2.3, nor a year and a month, as in 2020.11.
+DECIMAL = r"(?<!\d[.,])(?!(?:19|20)\d\d\D)\d+[.,]\d+(?![.,]?\d)"
+NUMBER = rf"(?:{DECIMAL}|\d+)(?:[eE][-+]\d{{1,3}}(?!\d))?"
+NUMBERS = re.compile(f"({NUMBER})")
 # Words, numbers and other single characters. A capital starts a word, as in funcMatrix.
-TOKENS = re.compile(r"[A-Z]+[^\W\dA-Z_]*|[^\W\dA-Z_]+|\d+|.", re.DOTALL)
+TOKENS = re.compile(rf"[A-Z]+[^\W\dA-Z_]*|[^\W\dA-Z_]+|{NUMBER}|.", re.DOTALL)
 
 
-def natural_order(name: str) -> list[tuple[int, str]]:
-    """Return a sort key under which wave2 comes before wave10."""
-    parts = re.split("([0-9]+)", name)
-    return [(len(p.lstrip("0")), p.lstrip("0")) if at % 2 else (0, p) for at, p in enumerate(parts)]
+def _value(number: str) -> Decimal:
+    return Decimal(number.replace(",", "."))
+
+
+def natural_order(name: str) -> list[str | Decimal]:
+    """Return a sort key under which wave2 comes before wave10, and thr0.15 before thr0.2."""
+    return [_value(part) if at % 2 else part for at, part in enumerate(NUMBERS.split(name))]
+
+
+def first_out_of_order(names: Sequence[str]) -> tuple[str, str] | None:
+    """Return the first two names that start alike, and whose numbers fall from one to the next."""
+    are_signed = all(re.fullmatch(f"-?{NUMBER}", name) for name in names)
+    latest: dict[str, tuple[list[Decimal], str]] = {}
+    for name in names:
+        parts = ["", name] if are_signed else NUMBERS.split(name)
+        start, numbers = parts[0], list(map(_value, parts[1::2]))
+        if start in latest and numbers < latest[start][0]:
+            return latest[start][1], name
+        latest[start] = numbers, name
+    return None
 
 
 def _common_prefix_length(lists: Sequence[list[str]]) -> int:
@@ -22,7 +43,8 @@ def _common_prefix_length(lists: Sequence[list[str]]) -> int:
 def differing_parts(names: Sequence[str]) -> tuple[str, list[str], str]:
     """Return the names' common prefix, the rest of each name, and their common suffix.
 
-    Words and numbers stay whole, so 2019 and 2020 do not become 19 and 20.
+    Words and numbers stay whole, so 2019 and 2020 do not become 19 and 20, nor 0.1 and 0.15 become
+    1 and 15.
     """
     split = [TOKENS.findall(name) for name in names]
     removable = max(0, min(map(len, split)) - 1)
