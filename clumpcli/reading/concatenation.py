@@ -34,6 +34,8 @@ LARGEST_LAYER_BYTES = 256 << 10
 SUFFIXES = (".csv", ".tsv", ".txt")
 PLAIN_HEADER = re.compile(rb"[A-Za-z_ ]+([,\t])[A-Za-z_ ]+(\1[A-Za-z_ ]+)*\r?\n")
 PLAIN_BYTES = (string.ascii_letters + string.digits + "_.+-\r\n").encode()
+# With any of these, each file is read alone.
+OPTIONS_FOR_EACH_FILE = "skip_lines missing drop_nodes undirected_layers flatten read_as".split()
 
 
 class Concatenation(NamedTuple):
@@ -70,6 +72,8 @@ def read_concatenated(
 
     Return None unless every line is an arc, every column has a role, and nothing needs a note.
     """
+    if any(getattr(options, name) for name in OPTIONS_FOR_EACH_FILE):
+        return None
     bodies = [text[len(header) :] + b"\n" * (not text.endswith(b"\n")) for text in texts]
     rows = np.array([body.count(b"\n") for body in bodies])
     text = b"".join([header, *bodies])

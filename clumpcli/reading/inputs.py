@@ -9,6 +9,7 @@ from typing import Any
 from clumpcli.errors import InputError
 from clumpcli.network import Network
 from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.arcs.dropped_nodes import drop_nodes
 from clumpcli.reading.arcs.label_files import LabelNames, load_names
 from clumpcli.reading.arcs.parts import parse_input
 from clumpcli.reading.arcs.reshaping import apply_label_files, split_labels
@@ -23,7 +24,7 @@ from clumpcli.reading.formats.registry import read_rows
 from clumpcli.reading.objects.originals import labels_for
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
-from clumpcli.reading.text.file_names import layer_names
+from clumpcli.reading.text.file_names import first_out_of_order, layer_names
 from clumpcli.reading.text.source import Source
 from clumpcli.support.arrays import strings
 from clumpcli.support.progress import report
@@ -56,10 +57,24 @@ def _read_layers(items: Mapping[Any, Any], context: Context, hashed: bool) -> Pa
     return ParsedInput("", stack(inputs, context), context)
 
 
+def _check_file_order(names: Sequence[str], context: Context) -> None:
+    """Add a note if the files are not in the order of their numbers, as a shell's * leaves them."""
+    if context.options.layers or context.options.flatten:  # the files' order is then not used
+        return
+    if misplaced := first_out_of_order(names):
+        earlier, later = map(quoted, misplaced)
+        context.notes.add(
+            "layers-out-of-order",
+            f"the layers are not in the order of their numbers, as {earlier} is before {later}",
+            "where their order matters, name the files in order, or give their folder",
+        )
+
+
 def _stack_files(files: Sequence[Source], context: Context, hashed: bool) -> ParsedInput:
     names = layer_names([file.name for file in files])
     if len(set(names)) < len(files):
         raise context.error("one file is named twice; give each layer once")
+    _check_file_order(names, context)
     if parsed := stack_concatenated(labels_for(names, {}), files, context, hashed):
         return parsed
     parsed = _read_layers(dict(zip(names, files, strict=True)), context, hashed)
@@ -130,6 +145,8 @@ def read_network(
         )
     report("Linking arcs")
     apply_label_files(arcs, names, context)
+    if options.drop_nodes:
+        drop_nodes(arcs, context)
     if options.split_labels:
         split_labels(arcs, context)
     else:

@@ -9,7 +9,7 @@ from clumpcli.findings import Findings
 from clumpcli.measures.coefficients import ratio_of
 from clumpcli.measures.explanation import CORNERS, SIDES, Explanation
 from clumpcli.measures.summary import Summary
-from clumpcli.options.read_options import DELIMITERS
+from clumpcli.options.read_options import DELIMITERS, ReadOptions
 from clumpcli.wording import capital, counted, listed, quoted
 from clumpcli.writing.grid import Page
 from clumpcli.writing.number_format import PEOPLE_DIGITS, for_people, in_one_format
@@ -48,6 +48,19 @@ def _how_read(found: Findings) -> Iterator[tuple[str, str]]:
         yield "ignored", listed(found.ignored_columns, 40)
 
 
+def _reading_flags(options: ReadOptions) -> Iterator[tuple[str, str]]:
+    if options.skip_lines:
+        yield "skipped", f"the first {counted(options.skip_lines, 'line')}"
+    if options.missing:
+        yield "missing", listed(options.missing, 40)
+    if options.drop_nodes:
+        yield "dropped nodes", listed(options.drop_nodes, 40)
+    if options.undirected_layers:
+        yield "undirected layers", listed(options.undirected_layers, 40)
+    if options.flatten:
+        yield "flattened", f"all layers into one (--duplicates {options.duplicates})"
+
+
 def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
     found = summary.findings
     for name, count in summary.sizes._asdict().items():
@@ -62,6 +75,8 @@ def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
         (found.other_layers, "arc", " in other layers"),
     ]
     losses = [counted(count, noun) + where for count, noun, where in dropped if count]
+    if summary.options.drop_nodes:
+        losses.append(f"the arcs of {counted(len(summary.options.drop_nodes), 'node')}")
     yield "dropped", ", ".join(losses) or "nothing"
     yield "merged", counted(found.merged, "repeated arc") if found.merged else "nothing"
     if symmetrised := found.symmetrised:
@@ -77,7 +92,8 @@ def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
 def summary_tables(summary: Summary) -> Iterator[list[Column]]:
     """Yield a table of names and values for each heading."""
     sections = {
-        "read as": list(_how_read(summary.findings)),
+        "read as": [*_how_read(summary.findings), *_reading_flags(summary.options)],
+        "cells": [(kind, f"{count:,}") for kind, count in (summary.cells or {}).items()],
         "parts": [(part["name"], part["fate"]) for part in summary.findings.parts or ()],
         "contents": list(_contents(summary)),
     }

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from helpers import put
 from plain_files import HEADERS, LABELS, ODD_ROWS, files_with_odd_rows, random_files
+from reading_flags import READING_FLAGS
 
 from clumpcli.reading import concatenation, inputs
 
@@ -75,3 +76,16 @@ def test_plain_files_take_that_route_and_keep_their_digests(clump, monkeypatch):
         together = manifest_parts()
     monkeypatch.setattr(concatenation, "FEWEST_FILES", 100)
     assert len(together) > len(files) and together == manifest_parts()
+
+
+def test_both_routes_note_files_out_of_order_and_without_common_nodes(clump, monkeypatch):
+    files = [put(f"{n}.csv", f"source,target\na{n % 2},b{n % 2}\n") for n in (1, 10, 2)]
+    assert is_read_as_one(clump, monkeypatch, *files)
+    notes = clump(*files, "--stack").err
+    assert "share no node" in notes and "'10' is before '2'" in notes
+
+
+@pytest.mark.parametrize("flag", READING_FLAGS)
+def test_a_reading_flag_has_each_file_read_alone(clump, monkeypatch, flag):
+    files = [put(f"{n}.csv", "source,target,weight\na,b,1\nb,c,1\n") for n in range(3)]
+    assert not is_read_as_one(clump, monkeypatch, *files, *flag.split())

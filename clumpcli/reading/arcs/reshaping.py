@@ -11,9 +11,11 @@ from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.arcs.label_files import LabelNames, rename
 from clumpcli.reading.cells.labels import clean, join_labels, read_labels
 from clumpcli.reading.context import Context
-from clumpcli.support.arrays import Mask, is_among, numbered, select, strings, to_numpy
+from clumpcli.support.arrays import is_among, numbered, select, strings, to_numpy
 from clumpcli.support.arrow import call, cast
 from clumpcli.wording import pasteable, quoted
+
+PLACEHOLDERS = re.compile(r"(\{node\}|\{layer\})")
 
 
 def declare_nodes(arcs: Arcs, declared: pa.Array, keep: bool) -> None:
@@ -56,14 +58,17 @@ def _split_nodes(
     arcs.has_layers, arcs.left_out, context.declared.node_objects = True, None, {}
 
 
+def label_expression(pattern: str) -> re.Pattern[str]:
+    """Return the --split-labels pattern as an expression with the groups `node` and `layer`."""
+    groups = {"{node}": "(?P<node>.+)", "{layer}": "(?P<layer>.+?)"}
+    parts = PLACEHOLDERS.split(pattern)
+    return re.compile("".join(groups.get(part) or re.escape(part) for part in parts), re.DOTALL)
+
+
 def split_labels(arcs: Arcs, context: Context) -> None:
     """Split each label into a node and a layer, taking the longest node name that fits."""
     pattern = str(context.options.split_labels)
-    groups = {"{node}": "(?P<node>.+)", "{layer}": "(?P<layer>.+?)"}
-    parts = re.split(r"(\{node\}|\{layer\})", pattern)
-    expression = re.compile(
-        "".join(groups.get(part) or re.escape(part) for part in parts), re.DOTALL
-    )
+    expression = label_expression(pattern)
     labels, nodes, layers = arcs.nodes.to_pylist(), [], []
     for label in labels:
         if not (match := expression.fullmatch(label)) or not all(map(clean, match.groups())):
@@ -71,7 +76,7 @@ def split_labels(arcs: Arcs, context: Context) -> None:
             raise context.error(f"{cause}; correct one of them")
         nodes.append(match["node"])
         layers.append(match["layer"])
-    separator = parts[2]
+    separator = PLACEHOLDERS.split(pattern)[2]
     expected = pattern.count(separator)
     if ambiguous := [at for at, label in enumerate(labels) if label.count(separator) > expected]:
         first = ambiguous[0]
@@ -105,20 +110,6 @@ def split_supra_matrix(arcs: Arcs, context: Context) -> None:
     context.declared.layers = [str(layer + 1) for layer in range(layers)]
 
 
-def _orient_edges(arcs: Arcs, rows: Mask | bool) -> None:
-    """Point each of these rows from its lower end, so that a-b and b-a merge as repeats."""
-    is_later = (arcs.source > arcs.target) | (
-        (arcs.source == arcs.target) & (arcs.source_layer > arcs.target_layer)
-    )
-    flip = is_later & rows
-    arcs.source, arcs.target = (
-        np.where(flip, arcs.target, arcs.source),
-        np.where(flip, arcs.source, arcs.target),
-    )
-    layers = arcs.source_layer, arcs.target_layer
-    arcs.source_layer, arcs.target_layer = np.where(flip, *layers[::-1]), np.where(flip, *layers)
-
-
 def _refuse_unused_flags(context: Context) -> None:
     options = context.options
     if options.window is not None and context.found.window is None:
@@ -147,11 +138,6 @@ def apply_declarations(arcs: Arcs, context: Context, keep_ids: bool) -> None:
     if context.declared.layer_names:
         arcs.layer_ids = arcs.layers
         arcs.layers = rename(arcs.layers, context.declared.layer_names, "layer", context.notes)
-    if context.direction.has_parallel_edges and not options.directed:
-        _orient_edges(
-            arcs,
-            context.direction.is_undirected or (False if arcs.two_way is None else arcs.two_way),
-        )
     if context.row_format.weighted is None:
         is_binary = arcs.weight is None or (
             context.row_format.is_matrix and bool((arcs.weight == 1).all())

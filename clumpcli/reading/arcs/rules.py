@@ -7,35 +7,25 @@ import pyarrow as pa
 
 from clumpcli.network import Network, label_order
 from clumpcli.notes import Count, Note
-from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.chosen_names import chosen_layers
 from clumpcli.reading.arcs.correlations import holds_correlations
-from clumpcli.reading.arcs.direction import check_direction, link_rows
-from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.arcs.direction import VertexRows, link_rows, oriented, settle_direction
+from clumpcli.reading.arcs.false_arcs import (
+    Vertices,
+    check_lists,
+    check_weights,
+    is_two_mode,
+    warn_of_two_modes,
+)
+from clumpcli.reading.arcs.flattening import flatten
+from clumpcli.reading.arcs.one_way_layers import check_direction
 from clumpcli.reading.context import Context
 from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import Ints, Mask, take
 from clumpcli.support.sorting import factorize, index_type, look_up, run_starts, sort_stably
 from clumpcli.support.threads import chunk_slices, ordered_map, run_all, threads_for
-from clumpcli.wording import listed, quoted
-
-
-def _chosen_layers(arcs: Arcs, origin: Origin, options: ReadOptions) -> list[int]:
-    """Return the codes of the layers in --layers, in its order. Names take priority over ids."""
-    labels, ids = arcs.layers, arcs.layers if arcs.layer_ids is None else arcs.layer_ids
-    fold = str.casefold if options.ignore_case else str
-    code_of = {
-        fold(label): code for texts in (ids, labels) for code, label in enumerate(texts.to_pylist())
-    }
-    chosen = []
-    for text in options.layers or ():
-        for name in map(clean, [text] if fold(clean(text)) in code_of else text.split(",")):
-            if fold(name) not in code_of:
-                known = take(labels, label_order(labels)).to_pylist()
-                cause = f"there is no layer {quoted(name)}"
-                raise origin.error(f"{cause}; --layers takes {listed(known)}")
-            chosen.append(code_of[fold(name)])
-    return list(dict.fromkeys(chosen))
+from clumpcli.wording import quoted
 
 
 def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
@@ -160,37 +150,71 @@ def _layer_sequence(arcs: Arcs, layers: Ints, chosen: list[int]) -> Ints:
     return label_order(take(arcs.layers if arcs.layer_ids is None else arcs.layer_ids, layers))
 
 
-def build_network(arcs: Arcs, context: Context) -> Network:
-    found, options = context.found, context.options
-    if options.transpose:
+def _apply_transpose(arcs: Arcs, context: Context) -> None:
+    ends = ("row", "column") if context.row_format.is_matrix else ("source", "target")
+    if context.options.transpose:
         arcs.source, arcs.target = arcs.target, arcs.source
         arcs.source_layer, arcs.target_layer = arcs.target_layer, arcs.source_layer
-    ends = ("row", "column") if context.row_format.is_matrix else ("source", "target")
-    found.arcs_run = "from {} to {}".format(*(ends[::-1] if options.transpose else ends))
-    chosen = _chosen_layers(arcs, context.origin, context.options) if options.layers else []
+        ends = ends[::-1]
+    context.found.arcs_run = "from {} to {}".format(*ends)
+
+
+def _without_cancelled(network: Network, context: Context) -> Network:
+    """Drop the vertices whose pairs all came to a weight of 0."""
+    if context.options.negative != "signed" and context.options.symmetrise != "min":
+        return network
+    if not len(network.pairs):
+        raise context.error(
+            "no arcs are left, as every pair's weight comes to 0; check --symmetrise and "
+            "--duplicates"
+        )
+    return network.without_unlinked()
+
+
+def build_network(arcs: Arcs, context: Context) -> Network:
+    found, options = context.found, context.options
+    _apply_transpose(arcs, context)
+    chosen = chosen_layers(arcs, context) if options.layers else []
     found.correlations = holds_correlations(arcs, chosen) or None
+    written_weight = arcs.weight  # --negative may take the signs away
     keep = _rows_to_keep(arcs, chosen, context)
-    found.rows = len(keep) + found.bad_rows
+    found.rows += len(keep) + found.bad_rows
     all_nodes = context.row_format.is_matrix or options.isolated
     nodes, layers, cells, vertices = _number_vertices(
         arcs, keep, all_nodes, context.row_format.is_matrix and not chosen
     )
+    layer_of, node_of = np.divmod(cells, len(nodes))
+    kept = slice(None) if keep.all() else keep  # a slice copies nothing
     source, target = np.split(vertices, 2)
+    weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[kept]
+    two_way, parallel_edges = settle_direction(arcs, kept, context)
+    rows = VertexRows(source, target, weight, two_way)
+
+    node_labels = take(arcs.nodes, nodes)
+    if has_two_modes := is_two_mode(rows, node_of):
+        warn_of_two_modes(take(node_labels, node_of[[source[0], target[0]]]), context)
+    else:
+        check_lists(node_labels, context)
+    if written_weight is not None and context.row_format.weighted:
+        written = rows._replace(
+            weight=weight if written_weight is arcs.weight else written_weight[kept]
+        )
+        check_weights(written, arcs, Vertices(nodes, layers, node_of, layer_of), context)
+    if parallel_edges is not None:
+        rows = oriented(rows, parallel_edges)
     if options.duplicates == "error":
-        _refuse_repeats(source, target, np.flatnonzero(keep), arcs, context.origin)
-    rows = slice(None) if keep.all() else keep  # a slice copies nothing
-    weight = np.ones(len(source)) if arcs.weight is None else arcs.weight[rows]
-    two_way = None if arcs.two_way is None else arcs.two_way[rows]
+        _refuse_repeats(rows.source, rows.target, np.flatnonzero(keep), arcs, context.origin)
+    del written_weight
     arcs.release()
 
-    pairs, undirected = link_rows(source, target, weight, two_way, len(cells), context)
+    pairs, undirected = link_rows(rows, len(cells), context)
     declared_only = 0 if arcs.left_out is None else len(arcs.left_out)
     network = Network(
         context.origin.name,
-        take(arcs.nodes, nodes),
+        node_labels,
         take(arcs.layers, layers),
-        cells % len(nodes),
-        cells // len(nodes),
+        node_of,
+        layer_of,
         pairs,
         _layer_sequence(arcs, layers, chosen),
         bool(context.row_format.weighted),
@@ -203,15 +227,11 @@ def build_network(arcs: Arcs, context: Context) -> Network:
         node_objects=context.declared.node_objects,
         layer_objects=context.declared.layer_objects,
     )
-    if options.negative == "signed" or options.symmetrise == "min":  # pairs may have cancelled
-        if not len(pairs):
-            raise context.error(
-                "no arcs are left, as every pair's weight comes to 0; check --symmetrise and "
-                "--duplicates"
-            )
-        network = network.without_unlinked()
-    if not (undirected or context.direction.is_stated or options.directed):
-        check_direction(network, context)
+    if not has_two_modes:  # its arcs run one way by nature
+        check_direction(network, arcs, layers, context)
+    if options.flatten and len(pairs):
+        network = flatten(network, rows, context)
+    network = _without_cancelled(network, context)
     return replace(
         network, typed_notes=tuple(dict.fromkeys(context.notes)), reading=found.as_dict()
     )

@@ -1,7 +1,8 @@
 """Stacking several inputs as the layers of one network."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,33 @@ class ParsedInput(NamedTuple):
     name: str  # the name of its layer in a stack
     arcs: Arcs
     context: Context
+
+
+@dataclass(kw_only=True)
+class StackedArcs(Arcs):
+    """The rows of a stack, with what each layer's own input said about it."""
+
+    own_names: list[tuple[str, ...]]  # a layer's names within its input, the shortest first
+    states_direction: Mask
+    has_parallel_edges: Mask
+
+
+def own_layer_names(arcs: Arcs) -> list[tuple[str, ...]]:
+    return arcs.own_names if isinstance(arcs, StackedArcs) else [()] * len(arcs.layers)
+
+
+def states_direction(arcs: Arcs, context: Context) -> Mask:
+    """Return, for each layer, whether its input says if it is directed."""
+    if isinstance(arcs, StackedArcs):
+        return arcs.states_direction
+    return np.full(len(arcs.layers), context.direction.is_stated)
+
+
+def has_parallel_edges(arcs: Arcs, context: Context) -> Mask:
+    """Return, for each layer, whether its input counts undirected a-b and b-a as a repeat."""
+    if isinstance(arcs, StackedArcs):
+        return arcs.has_parallel_edges
+    return np.full(len(arcs.layers), context.direction.has_parallel_edges)
 
 
 def _require_matching_matrices(
@@ -107,14 +135,21 @@ def _merge_findings(inputs: Sequence[ParsedInput], context: Context) -> None:
         )
 
 
-def _stacked_layers(parsed: ParsedInput) -> tuple[list[str], Ints]:
-    """Return an input's layer names in sequence, and each layer code's position among them."""
-    arcs = parsed.arcs
+def _layer_order(arcs: Arcs) -> Ints:
+    """Return an input's layer codes in sequence."""
     if not arcs.has_layers:
-        return [parsed.name], np.zeros(1, np.int32)
-    order = np.arange(len(arcs.layers)) if arcs.layers_in_sequence else label_order(arcs.layers)
-    names = [f"{parsed.name}:{label}" for label in take(arcs.layers, order).to_pylist()]
-    return names, np.argsort(order).astype(np.int32)
+        return np.zeros(1, np.int32)
+    return np.arange(len(arcs.layers)) if arcs.layers_in_sequence else label_order(arcs.layers)
+
+
+def _layer_names(parsed: ParsedInput, order: Ints) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Yield each layer's name in the stack, with its names within its own input."""
+    if not parsed.arcs.has_layers:
+        yield clean(parsed.name), ()
+        return
+    labels, inner_names = parsed.arcs.layers.to_pylist(), own_layer_names(parsed.arcs)
+    for code in order.tolist():
+        yield clean(f"{parsed.name}:{labels[code]}"), (*inner_names[code], labels[code])
 
 
 def _two_way(parsed: ParsedInput) -> Mask:
@@ -135,16 +170,63 @@ def _join_nodes(
     return nodes, [tables[id(arcs.nodes)] for arcs in parts]
 
 
+def _apart_from_first(node_sets: Sequence[Ints], nodes: int) -> list[int]:
+    """Return the inputs that share no node with the first one, even by way of other inputs."""
+    is_reached = np.zeros(nodes, np.bool_)
+    is_reached[node_sets[0]] = True
+    waiting = list(range(1, len(node_sets)))
+    while True:
+        apart = []
+        for place in waiting:
+            if is_reached.take(node_sets[place]).any():
+                is_reached[node_sets[place]] = True
+            else:
+                apart.append(place)
+        if len(apart) == len(waiting):
+            return sorted(apart)
+        waiting = apart[::-1]
+
+
+def _check_shared_nodes(
+    inputs: Sequence[ParsedInput], new_codes: Sequence[Ints], nodes: pa.Array, notes: Notes
+) -> None:
+    """Warn if the inputs fall into groups without a common node, as when one has ids for names."""
+    # Concatenated files share one array of labels, so only their rows tell which each has.
+    uses = Counter(id(parsed.arcs.nodes) for parsed in inputs)
+    node_sets = [
+        codes if uses[id(arcs.nodes)] == 1 else codes.take(np.append(arcs.source, arcs.target))
+        for (_, arcs, _), codes in zip(inputs, new_codes, strict=True)
+    ]
+    if not (apart := _apart_from_first(node_sets, len(nodes))):
+        return
+    others = sorted(set(range(len(inputs))) - set(apart))
+
+    def described(places: list[int]) -> str:
+        example = min(take(nodes, node_sets[places[0]]).to_pylist(), default="")
+        return f"{listed((inputs[at].name for at in places), 3)} (with {quoted(example)})"
+
+    notes.warn(
+        "no-shared-nodes",
+        f"the layers {described(others)} and {described(apart)} share no node",
+        "if they are about the same nodes, give those the same labels in each",
+    )
+
+
 def stack(inputs: Sequence[ParsedInput], context: Context) -> Arcs:
     _require_matching_matrices(inputs, context.origin, context.declared)
     _merge_findings(inputs, context)
-    parts, names = [parsed.arcs for parsed in inputs], list[str]()
-    source_layers, target_layers = [], []
+    parts, names, own_names = [parsed.arcs for parsed in inputs], list[str](), []
+    source_layers, target_layers, is_stated, is_parallel = [], [], [], []
     for parsed in inputs:
-        layer_names, place = _stacked_layers(parsed)
-        source_layers.append((place + len(names))[parsed.arcs.source_layer])
-        target_layers.append((place + len(names))[parsed.arcs.target_layer])
-        names += map(clean, layer_names)
+        order = _layer_order(parsed.arcs)
+        new_layer = np.argsort(order).astype(np.int32) + len(names)
+        source_layers.append(new_layer[parsed.arcs.source_layer])
+        target_layers.append(new_layer[parsed.arcs.target_layer])
+        is_stated.append(states_direction(parsed.arcs, parsed.context)[order])
+        is_parallel.append(has_parallel_edges(parsed.arcs, parsed.context)[order])
+        for name, own in _layer_names(parsed, order):
+            names.append(name)
+            own_names.append(own)
     if repeated := [name for name, uses in Counter(names).items() if uses > 1 or not name]:
         raise context.error(
             f"two layers would be named {quoted(repeated[0])}; rename one, or give it once"
@@ -152,6 +234,7 @@ def stack(inputs: Sequence[ParsedInput], context: Context) -> Arcs:
     context.notes.extend(_merged_notes(inputs))
 
     nodes, new_codes = _join_nodes(parts, context.options, context.notes)
+    _check_shared_nodes(inputs, new_codes, nodes, context.notes)
     source = np.concatenate(
         [codes.take(arcs.source) for codes, arcs in zip(new_codes, parts, strict=True)]
     )
@@ -163,7 +246,7 @@ def stack(inputs: Sequence[ParsedInput], context: Context) -> Arcs:
         weight = np.concatenate(
             [np.ones(len(a.source)) if a.weight is None else a.weight for a in parts]
         )
-    stacked = Arcs(
+    stacked = StackedArcs(
         nodes,
         strings(names),
         source,
@@ -171,6 +254,9 @@ def stack(inputs: Sequence[ParsedInput], context: Context) -> Arcs:
         target,
         np.concatenate(target_layers),
         weight,
+        own_names=own_names,
+        states_direction=np.concatenate(is_stated),
+        has_parallel_edges=np.concatenate(is_parallel),
     )
     stacked.two_way = np.concatenate([_two_way(parsed) for parsed in inputs])
     stacked.lines = [lines for arcs in parts for lines in arcs.lines]
