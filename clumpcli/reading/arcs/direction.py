@@ -115,6 +115,7 @@ def settle_direction(
     Also return those among them for which a-b and b-a are one edge listed twice.
     """
     options = context.options
+    stated: Mask | None
     if context.direction.is_undirected:
         stated = np.ones(len(arcs.source), np.bool_)[kept]
     else:

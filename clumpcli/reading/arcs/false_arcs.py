@@ -53,7 +53,9 @@ def nodes_at_both_ends(source: Ints, target: Ints, node_of: Ints) -> Mask:
 def is_two_mode(rows: VertexRows, node_of: Ints) -> bool:
     """Return whether no label is both a source and a target. A sample mostly settles it."""
     sample = slice(None, None, max(1, len(rows.source) // SAMPLE_ROWS))
-    return len(rows.source) >= FEWEST_TWO_MODE_ROWS and not any(
+    if len(rows.source) < FEWEST_TWO_MODE_ROWS or node_of.max() < 2:  # too small to need a reason
+        return False
+    return not any(
         nodes_at_both_ends(rows.source[part], rows.target[part], node_of).any()
         for part in (sample, slice(None))
     )

@@ -32,7 +32,7 @@ def _file_order(
         is_listed[:, 1] = False if rows.two_way is None else rows.two_way
     ends = np.stack([rows.source, rows.target], axis=1)
     sources, targets = ends[is_listed], ends[:, ::-1][is_listed]
-    row_numbers = np.nonzero(is_listed)[0] + 1.0
+    row_numbers = np.nonzero(is_listed)[0].astype(np.float64) + 1
     numbered_pairs = link(sources, targets, row_numbers, size, options.duplicates)
     sources, targets, row_numbers = numbered_pairs.arcs()
     keys = sources.astype(np.int64) * size + targets

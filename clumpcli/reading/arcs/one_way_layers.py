@@ -15,13 +15,14 @@ from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.arcs.chosen_names import flag_with_names, layer_index
 from clumpcli.reading.arcs.stacking import own_layer_names, states_direction
 from clumpcli.reading.context import Context
-from clumpcli.support.arrays import Ints
+from clumpcli.support.arrays import Ints, Mask
 from clumpcli.wording import listed
 
 FEWEST_PAIRS = 3
 # Among more layers than this, some small ones have no two-way pair by chance.
 FEW_LAYERS = 6
 FALSE_ALARM_RATE = 0.01
+SAMPLE_PAIRS = 10_000
 
 
 class PairCounts(NamedTuple):
@@ -105,6 +106,15 @@ def _one_way_names(counts: PairCounts, arcs: Arcs, codes: Ints, context: Context
     return names
 
 
+def _has_two_way_pair_in_each_layer(network: Network, is_two_way: Mask) -> bool:
+    """Return whether a sample of the two-way pairs shows this, which spares counting them all."""
+    two_way = np.flatnonzero(is_two_way)
+    sample = two_way[:: max(1, len(two_way) // SAMPLE_PAIRS)]
+    tail_layer = network.layer_of[network.pairs.tail[sample]]
+    head_layer = network.layer_of[network.pairs.head[sample]]
+    return bool(np.bincount(tail_layer[tail_layer == head_layer], minlength=network.shape[1]).all())
+
+
 def check_direction(network: Network, arcs: Arcs, codes: Ints, context: Context) -> None:
     """Add a note if the whole network has no two-way pair, or else if some layers have none.
 
@@ -116,9 +126,10 @@ def check_direction(network: Network, arcs: Arcs, codes: Ints, context: Context)
     is_stated = states_direction(arcs, context)[codes]
     if is_stated.all() or context.found.direction == "undirected":
         return
-    if network.arc_count == len(network.pairs):
+    is_two_way = network.pairs.two_way()
+    if not is_two_way.any():
         context.notes.append(one_way_note(context.row_format.is_matrix))
-    elif len(codes) > 1:
+    elif len(codes) > 1 and not _has_two_way_pair_in_each_layer(network, is_two_way):
         counts = PairCounts.of(network)
         unstated = PairCounts(counts.linked * ~is_stated, counts.two_way * ~is_stated)
         if unstated.has_suspects() and (names := _one_way_names(unstated, arcs, codes, context)):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.threads import chunk_slices
 
 TOLERANCE = 0.02  # published totals and their terms are rounded
 # A total takes half of each sender's weight. It may be missing for some of them.
@@ -14,7 +15,7 @@ SMALLEST_SHARE = 0.25
 FAILURE_COST = 3
 LOWEST_SCORE = 4
 # Of a large input, only the rows of some senders are read: about this many, from at least so many.
-SAMPLE_ROWS, SAMPLE_SENDERS = 1 << 14, 64
+SAMPLE_ROWS, SAMPLE_SENDERS = 1 << 12, 64
 
 
 class Flows(NamedTuple):
@@ -30,15 +31,21 @@ def sampling_step(rows: int, vertices: int) -> int:
     return 1 << (max(1, min(rows // SAMPLE_ROWS, vertices // SAMPLE_SENDERS)).bit_length() - 1)
 
 
+def _sampled(flows: Flows, step: int) -> Flows:
+    """Return all the rows of every `step`-th sender."""
+    parts = [
+        np.flatnonzero(flows.sender[chunk] & (step - 1) == 0) + chunk.start
+        for chunk in chunk_slices(len(flows.sender))
+    ]
+    rows = np.concatenate(parts)
+    return Flows(flows.sender.take(rows), flows.receiver.take(rows), flows.weight.take(rows))
+
+
 def _views(rows: Flows, is_undirected: bool, step: int) -> Iterator[Flows]:
     """Yield the rows as sent, as received and, if their direction means nothing, as both."""
     views = [rows, Flows(rows.receiver, rows.sender, rows.weight)]
     if step > 1:
-        samples = [np.flatnonzero(view.sender & (step - 1) == 0) for view in views]
-        views = [
-            Flows(*(column.take(sample) for column in view))
-            for view, sample in zip(views, samples, strict=True)
-        ]
+        views = [_sampled(view, step) for view in views]
     yield from views
     if is_undirected:
         yield Flows(*map(np.concatenate, zip(*views, strict=True)))
@@ -53,7 +60,7 @@ def _main_receivers(flows: Flows, layer_of: Ints) -> Ints | None:
     sent = np.bincount(flows.sender, magnitude)
     shares = np.bincount(flows.receiver, magnitude / sent.take(flows.sender))
     layers = int(layer_of[-1]) + 1
-    senders = np.bincount(layer_of.take(np.flatnonzero(sent)), minlength=layers)
+    senders = np.bincount(layer_of.take(np.flatnonzero(sent > 0)), minlength=layers)
     receivers = np.flatnonzero(shares > SMALLEST_SHARE)
     receivers = receivers[shares[receivers] >= SMALLEST_SHARE * senders[layer_of[receivers]]]
     if not len(receivers):
