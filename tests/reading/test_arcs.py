@@ -149,3 +149,12 @@ def test_the_note_on_chosen_layers_leads_to_the_whole_file_s_values(clump, loop)
     largest = json.loads(clump("info", "e.csv", "--format", "jsonl").out)["max_weight"]
     chosen = cohesion(read_edges("e.csv", layers="x"), scale="layer", max_weight=largest)
     assert largest == 7 and chosen.clustering.tolist() == [pytest.approx(4 / 7 / 2)]
+
+
+@pytest.mark.parametrize("ends", ['source="a" target="b"', 'source="b" target="a"'])
+def test_an_edge_merges_with_an_arc_beside_it_whichever_way_that_runs(ends):
+    text = (
+        '<graphml><graph edgedefault="undirected"><node id="a"/><node id="b"/>'
+        f'<edge source="a" target="b"/><edge {ends} directed="true"/></graph></graphml>'
+    )
+    assert list(arcs_of(read(text, "g.graphml", undirected=True)).values()) == [2, 2]

@@ -129,10 +129,17 @@ def settle_direction(
         two_way = stated
     if options.directed:
         return None, None
+    is_all_symmetrised = options.symmetry_rule == "max"  # which makes marking most rows needless
     may_repeat = has_parallel_edges(arcs, context)
     if stated is None or not may_repeat.any():
-        return two_way, None
-    return two_way, two_way & stated & may_repeat[arcs.source_layer[kept]]
+        return None if is_all_symmetrised else two_way, None
+    layer = arcs.source_layer[kept]
+    parallel = two_way & stated & may_repeat[layer]
+    if is_all_symmetrised:
+        # An edge must still merge with an arc beside it, whichever way that arc runs.
+        has_arcs = np.bincount(layer[~parallel], minlength=len(may_repeat)) > 0
+        return parallel if has_arcs[layer[parallel]].any() else None, parallel
+    return two_way, parallel
 
 
 def oriented(rows: VertexRows, edges: Mask) -> VertexRows:
@@ -149,7 +156,7 @@ def link_rows(rows: VertexRows, size: int, context: Context) -> tuple[Pairs, boo
     source, target, weight, two_way = rows
     options, found = context.options, context.found
     rule = options.symmetry_rule
-    if rule == "max" or two_way is None or not two_way.any():
+    if two_way is None or not two_way.any():
         pairs, found.direction = merge_repeats(source, target, weight, size, context), "directed"
     elif two_way.all():
         pairs = _symmetrised(merge_repeats(source, target, weight, size, context), "max", context)
