@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from clumpcli.errors import one_line
+from clumpcli.options.read_options import NUMBER
 from clumpcli.reading.arcs.row_filter import RowFilter
 from clumpcli.reading.arcs.rows import RowBatch, Rows
 from clumpcli.reading.cells.labels import Labels
@@ -16,7 +17,7 @@ from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.delimited import edge_rows
-from clumpcli.reading.matrices.numeric import array_rows
+from clumpcli.reading.matrices.numeric import Sparse, array_rows, is_declared_missing
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS
@@ -24,6 +25,7 @@ from clumpcli.support.arrays import Ints
 from clumpcli.wording import quoted
 
 MIRROR_SIGNS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+ENTRY = rf"\s*(?P<row>[0-9]{{1,18}})\s+(?P<column>[0-9]{{1,18}})\s+(?P<weight>{NUMBER})\s*"
 
 
 def _dense(document: Document, first_line: int, size: int, mirror: int, context: Context) -> Rows:
@@ -40,9 +42,48 @@ def _dense(document: Document, first_line: int, size: int, mirror: int, context:
         )
     if not mirror:
         return array_rows(values.reshape(size, size).T, context)
+    values[is_declared_missing(values, context.options)] = np.nan  # before a sign is changed
     matrix = np.zeros((size, size))
     matrix[np.triu_indices(size, mirror < 0)] = values
     return array_rows(matrix.T + mirror * np.triu(matrix, 1), context)
+
+
+def _skew_symmetric(
+    document: Document, first_line: int, size: int, entries: int, context: Context
+) -> Rows:
+    """Read a sparse matrix that stores one triangle. The other has the opposite signs."""
+    places, weights = [], []
+    for line, text in document.lines():
+        if line < first_line or text.lstrip()[:1] in ("", "%"):
+            continue
+        if not (entry := re.fullmatch(ENTRY, text)):
+            raise context.error(
+                f"{quoted(text)} is not a row, a column and a number; correct it", line
+            )
+        place = int(entry["row"]) - 1, int(entry["column"]) - 1
+        if min(place) < 0 or max(place) >= size:
+            raise context.error(f"an index is not from 1 to {size:,}; correct it", line)
+        places.append(place)
+        weights.append(float(entry["weight"]))
+    if len(places) != entries:
+        raise context.error(
+            f"it declares {entries:,} entries and has {len(places):,}; save it again"
+        )
+    (rows, columns), values = np.array(places, np.int64).reshape(-1, 2).T, np.array(weights)
+    if (rows > columns).any() and (rows < columns).any():
+        raise context.error(
+            "it is called skew-symmetric, but has entries on both sides of the diagonal; if they "
+            "are the whole matrix, call it general",
+            1,
+        )
+    is_mirrored = (rows != columns) & ~is_declared_missing(values, context.options)
+    matrix = Sparse(
+        (size, size),
+        np.append(rows, columns[is_mirrored]),
+        np.append(columns, rows[is_mirrored]),
+        np.append(values, -values[is_mirrored]),
+    )
+    return array_rows(matrix, context)
 
 
 def _indices(labels: Labels) -> Ints:
@@ -94,9 +135,7 @@ def read(document: Document, context: Context) -> Rows:
     if storage == "array":
         return _dense(document, line + 1, size, MIRROR_SIGNS[symmetry], context)
     if MIRROR_SIGNS[symmetry] < 0:
-        raise context.error(
-            "half of a skew-symmetric matrix is only implied; save it as general", 1
-        )
+        return _skew_symmetric(document, line + 1, size, entries[0], context)
     context.recognise(f"a sparse matrix of shape {size} x {size}", is_matrix=True)
     context.direction.is_undirected, context.found.delimiter = symmetry != "general", BLANKS
     roles = NATIVE[::2][: 2 if kind == "pattern" else 3]

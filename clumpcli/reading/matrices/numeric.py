@@ -17,12 +17,13 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.axes import Axes, note_skipped_cells, numbered_axes
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import SAMPLE_LINES
-from clumpcli.support.arrays import Ints, numbered, to_arrow
+from clumpcli.support.arrays import Ints, Mask, numbered, to_arrow
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.support.threads import chunk_slices
 from clumpcli.wording import quoted
 
 Array = NDArray[Any]
+NOT_FINITE = {"na": np.nan, "nan": np.nan, "inf": np.inf, "-inf": -np.inf}
 
 
 class Sparse(NamedTuple):
@@ -45,7 +46,7 @@ def could_be_network(shape: Sequence[int]) -> bool:
     return len(shape) in (2, 3) and any(shape.count(size) > 1 for size in shape if size > 1)
 
 
-def _layer_axis(shape: tuple[int, ...], origin: Origin, options: ReadOptions) -> int:
+def layer_axis(shape: tuple[int, ...], origin: Origin, options: ReadOptions) -> int:
     fitting = [axis for axis in range(3) if len(set(shape[:axis] + shape[axis + 1 :])) == 1]
     given = options.layer_axis
     if given is None and len(fitting) > 1:
@@ -64,6 +65,18 @@ def _layer_axis(shape: tuple[int, ...], origin: Origin, options: ReadOptions) ->
 def _require_real(array: Array, origin: Origin) -> None:
     if array.dtype.kind not in "biuf":
         raise origin.error(f"its type is {array.dtype}; give an array of real numbers")
+
+
+def is_declared_missing(values: Array, options: ReadOptions) -> Mask:
+    """Return which of the numbers --missing lists. NA stands for NaN."""
+    is_missing = np.zeros(values.shape, np.bool_)
+    words = (mark.lower() for mark in options.missing or ())
+    numbers = [*options.missing_numbers, *(NOT_FINITE[w] for w in words if w in NOT_FINITE)]
+    # A Python float is compared in the array's own precision, so 9.9 matches a float32 too.
+    with np.errstate(over="ignore"):
+        for number in numbers:
+            is_missing |= np.isnan(values) if np.isnan(number) else values == number
+    return is_missing
 
 
 def entry_rows(
@@ -85,6 +98,8 @@ def entry_rows(
     is_entry = (source >= 0) & (target >= 0) & (weight != 0)
     is_loop = is_entry & (source == target) & (not layers or layers[0] == layers[1])
     is_gap = np.isnan(weight) & nan_is_blank
+    if context.options.missing:
+        is_gap |= is_declared_missing(values, context.options)
     note_skipped_cells(
         int((is_gap & is_entry & ~is_loop).sum()),
         int((is_loop & ~is_gap).sum()),
@@ -140,20 +155,25 @@ def array_rows(
         )
     _require_real(array, context.origin)
     if len(shape) == 3:
-        array = np.moveaxis(array, _layer_axis(shape, context.origin, context.options), 1)
+        array = np.moveaxis(array, layer_axis(shape, context.origin, context.options), 1)
+    return dense_rows(array, numbered_axes(array.shape[0], context), context, nan_is_blank)
+
+
+def dense_rows(
+    array: Array, axes: Axes, context: Context, nan_is_blank: bool = True
+) -> Iterator[RowBatch]:
+    """Return the arcs of an array whose axes are (source, [layer,] target[, target's layer])."""
     count = int(np.count_nonzero(array))
     require_memory(
         count * BYTES_PER_ARC, f"{context.origin.name}: its {count:,} arcs", "drop the lightest"
     )
     index = np.nonzero(array)
-    places = index[0], index[1 if len(shape) == 2 else 2]
-    layers = index[1::2] if len(shape) > 2 else ()
+    places = index[0], index[1 if array.ndim == 2 else 2]
+    layers = index[1::2] if array.ndim > 2 else ()
     if layers:
         layers = layers[0], layers[-1]
         context.declared.layers = numbered(array.shape[1]).to_pylist()
-    return entry_rows(
-        places, array[index], numbered_axes(array.shape[0], context), context, layers, nan_is_blank
-    )
+    return entry_rows(places, array[index], axes, context, layers, nan_is_blank)
 
 
 def variable_parts(arrays: Mapping[str, Array | Sparse], texts: Mapping[str, list[str]]) -> Parts:
