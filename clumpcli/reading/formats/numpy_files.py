@@ -4,7 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
@@ -14,34 +14,89 @@ from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.archive import member_bytes, require_room_for_members
+from clumpcli.reading.formats.stored_size import stored_size
 from clumpcli.reading.matrices.numeric import Sparse, array_rows, could_be_network, variable_parts
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
+from clumpcli.support.machine import BYTES_PER_ARC, fits, require_memory
 from clumpcli.wording import listed, quoted
 
 SPARSE_KEYS = {"format", "shape", "data"}
+CELLS_SAMPLED, ARCS_FOR_ESTIMATE = 1000, 30
+
+
+class NpyHeader(NamedTuple):
+    shape: tuple[int, ...]
+    is_fortran: bool
+    dtype: np.dtype[Any]
+    length: int  # in bytes
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def file_size(self) -> int:
+        return self.length + self.cells * max(1, self.dtype.itemsize)
+
+
+def _header(start: bytes, file_size: int | None, origin: Origin) -> NpyHeader:
+    """Read the header, and check it against the size of the file if that is known."""
+    stream = io.BytesIO(start)
+    with origin.blaming_damage("npy"), warnings.catch_warnings(action="ignore"):
+        is_first_version = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+        header = NpyHeader(*read_header(stream), stream.tell())
+    if header.dtype.hasobject:
+        raise origin.error(
+            "it holds pickled objects, which are never loaded; save numbers, as in "
+            "np.save(path, array.astype(float))"
+        )
+    is_cut_short = file_size is not None and header.file_size > file_size
+    if min(header.shape, default=0) < 0 or is_cut_short:
+        raise origin.error(
+            f"its header declares an array of shape {header.shape}, and the data is not there; "
+            "save it again"
+        )
+    return header
 
 
 def _load(data: bytes, origin: Origin) -> NDArray[Any]:
     """Return the array as a view of `data`, so that a false header cannot claim extra memory."""
-    stream = io.BytesIO(data)
-    with origin.blaming_damage("npy"), warnings.catch_warnings(action="ignore"):
-        is_first_version = npy.read_magic(stream) == (1, 0)
-        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-        shape, is_fortran, dtype = read_header(stream)
-        if dtype.hasobject:
-            raise origin.error(
-                "it holds pickled objects, which are never loaded; save numbers, as in "
-                "np.save(path, array.astype(float))"
-            )
-        count = math.prod(shape)
-        if min(shape, default=0) < 0 or count * max(1, dtype.itemsize) > len(data) - stream.tell():
-            raise origin.error(
-                f"its header declares an array of shape {shape}, and the data is not there; save "
-                "it again"
-            )
-        return np.frombuffer(data, dtype, count, stream.tell()).reshape(
-            shape, order="F" if is_fortran else "C"
+    header = _header(data, len(data), origin)
+    with origin.blaming_damage("npy"):
+        cells = np.frombuffer(data, header.dtype, header.cells, header.length)
+        return cells.reshape(header.shape, order="F" if header.is_fortran else "C")
+
+
+def _estimated_arcs(path: str, header: NpyHeader) -> int:
+    """Estimate the non-zero cells from a sample. Return 0 if it has too few to tell."""
+    places = np.sort(np.random.default_rng(0).integers(header.cells, size=CELLS_SAMPLED))
+    size, sample = header.dtype.itemsize, []
+    with open(path, "rb", buffering=0) as file:
+        for place in places.tolist():
+            file.seek(header.length + place * size)
+            sample.append(file.read(size))
+    arcs = int(np.count_nonzero(np.frombuffer(b"".join(sample), header.dtype)))
+    return header.cells * arcs // CELLS_SAMPLED if arcs >= ARCS_FOR_ESTIMATE else 0
+
+
+def _require_room(document: Document, context: Context) -> None:
+    """Refuse, before it is read, an npy file whose cells or arcs cannot fit in memory."""
+    file_size, name = stored_size(document, context), context.origin.name
+    header = _header(document.start, file_size, context.origin)
+    require_memory(
+        2 * header.file_size,  # the chunks that are read, and their joined copy
+        f"{name}: its array of shape {' x '.join(map(str, header.shape))}",
+        "drop the lightest arcs, and save it with scipy.sparse.save_npz",
+    )
+    is_matrix = could_be_network(header.shape) and header.dtype.kind in "biuf"
+    if file_size is None or not is_matrix or fits(header.cells * BYTES_PER_ARC):
+        return
+    arcs = _estimated_arcs(document.path, header)
+    if not fits(arcs * BYTES_PER_ARC / 2):  # a near miss is left to the exact count
+        require_memory(
+            arcs * BYTES_PER_ARC, f"{name}: its {arcs:,} or so arcs", "drop the lightest"
         )
 
 
@@ -72,6 +127,7 @@ def _sparse(arrays: Mapping[str, NDArray[Any]], origin: Origin) -> Sparse:
 
 def read(document: Document, context: Context) -> Rows | Parts:
     if not document.start.startswith(b"PK"):
+        _require_room(document, context)
         return array_rows(_load(document.data, context.origin), context)
     require_room_for_members(document, 1, context.origin)
     arrays, unread = {}, []
