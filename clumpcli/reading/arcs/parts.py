@@ -1,6 +1,7 @@
 """Parsing one input, and choosing or stacking its parts: sheets, variables or archive members."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -59,14 +60,27 @@ def _try_part(name: str, parts: Parts, context: Context) -> Attempt:
     return Attempt(name, parsed._replace(name=name), is_network)
 
 
-def _requested_part(parts: Parts, origin: Origin, options: ReadOptions) -> str | None:
-    """Return the name of the part that --sheet or --part asks for, if any."""
+def _variables_called(given: str, names: Sequence[str]) -> list[str]:
+    """Return the variables whose last name is `given`, or else all within a list of that name."""
+    name = r"(^|\.)" + re.escape(given.replace("$", "."))
+    for pattern in (f"^{name}$", f"{name}$", name + r"[.({]"):
+        if matching := list(filter(re.compile(pattern).search, names)):
+            return matching
+    return []
+
+
+def _requested_parts(parts: Parts, origin: Origin, options: ReadOptions) -> list[str]:
+    """Return the names of the parts that --sheet or --part asks for, if any."""
     names = list(parts.readers)
     given = None if origin.is_member or parts.noun == "file" else options.part
     if parts.noun == "sheet":
         given = options.sheet or given
-    if given is None or given in names:
-        return given
+    if given is None:
+        return []
+    if given in names:
+        return [given]
+    if parts.noun == "variable" and (variables := _variables_called(given, names)):
+        return variables
     by_base = [
         name for name in names if given in (base := os.path.basename(name), base.split(".")[0])
     ]
@@ -75,7 +89,7 @@ def _requested_part(parts: Parts, origin: Origin, options: ReadOptions) -> str |
         raise origin.error(
             f"no {parts.noun} {quoted(given)}; {flag} takes {listed(names, MAX_NAMES_LISTED)}"
         )
-    return by_base[0]
+    return by_base
 
 
 def _use_one_part(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ()) -> ParsedInput:
@@ -92,9 +106,26 @@ def _use_one_part(chosen: Attempt, parts: Parts, others: Sequence[Attempt] = ())
     return parsed
 
 
+def _refuse_doubtful_layers(networks: Sequence[Attempt], context: Context) -> None:
+    """Refuse to stack a table that only may be edges, such as nodes' traits, with sure networks."""
+    doubtful = [
+        attempt.name
+        for attempt in networks
+        if isinstance(attempt.outcome, ParsedInput)
+        and any(note.kind == "guessed-ends" for note in attempt.outcome.context.notes)
+    ]
+    if 0 < len(doubtful) < len(networks):
+        raise context.error(
+            f"{listed(doubtful)} may hold edges or something else, such as traits of the nodes; "
+            "save the layers in a list of their own, and name that list with --part"
+        )
+
+
 def _stack_parts(
     networks: Sequence[Attempt], skipped: Sequence[Attempt], parts: Parts, context: Context
 ) -> ParsedInput:
+    if parts.noun == "variable":
+        _refuse_doubtful_layers(networks, context)
     names = [attempt.name for attempt in networks]
     names = layer_names(names) if parts.noun in ("file", "member") else names
     inputs = [
@@ -117,12 +148,11 @@ def _stack_parts(
 def _parse_parts(parts: Parts, context: Context, may_stack: bool) -> ParsedInput:
     if not parts.readers:
         raise context.error(f"it has no {parts.noun} that could hold a network")
-    first, *others = parts.readers
-    if (
-        wanted := _requested_part(parts, context.origin, context.options)
-    ) is not None or not others:
-        context.seems_network = wanted is not None
-        attempt = _try_part(wanted or first, parts, context)
+    wanted = _requested_parts(parts, context.origin, context.options)
+    first, *others = wanted or parts.readers
+    if not others:
+        context.seems_network = bool(wanted)
+        attempt = _try_part(first, parts, context)
         context.seems_network |= attempt.seems_network
         return _use_one_part(attempt, parts)
 
