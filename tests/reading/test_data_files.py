@@ -79,6 +79,7 @@ R_SPELLINGS = {
         dict(zip(ABC, M[::-1].T, strict=True)), class_=["data.frame"], row_names=ABC[::-1]
     ),
     "a frame with a column of names": r_frame(id=ABC, **dict(zip(ABC, M.T, strict=True))),
+    "a frame without row names": r_frame(**dict(zip(ABC, M.T, strict=True))),
     "factors with other levels": r_frame(
         source=factor([3, 3, 2, 2, 1, 1], ABC[::-1]),
         target=factor([2, 3, 1, 3, 1, 2], ABC),

@@ -161,6 +161,14 @@ def _is_wide(names: list[str] | None, rows: int, columns: int, options: ReadOpti
     return columns >= 3 and rows <= 2 * columns and not is_edge_header(names)
 
 
+def _is_square_of_numbers(variables: Sequence[Variable]) -> bool:
+    """Return whether the table is surely a matrix, so that its first column holds no names."""
+    if len(variables[0].values) != len(variables) or not all(map(_is_numeric, variables)):
+        return False
+    diagonal = {variable.values[at].as_py() for at, variable in enumerate(variables)}
+    return len(diagonal) == 1
+
+
 def table_rows(
     names: list[str] | None,
     variables: Sequence[Variable],
@@ -180,6 +188,8 @@ def table_rows(
     if names and set(names) & set((first.value_labels or {}).values()):
         first = _labelled(first)
     columns = [_cell_texts(variable.values) for variable in (first, *others)]
+    if row_names is None and _is_square_of_numbers([first, *others]):
+        row_names = names
     if row_names is not None:
         columns, names = [list(row_names), *columns], names and ["", *names]
     rows = [*([names] if names else []), *map(list, zip(*columns, strict=True))]
