@@ -97,7 +97,7 @@ def summarise(network: Network) -> Summary:
         *extremes,
         network.typed_notes,
         network.options or ReadOptions(),
-        network.reading.get("cells"),
+        network.findings.cells,
     )
 
 

@@ -164,7 +164,11 @@ class ReadOptions(OptionGroup):
     missing: tuple[str, ...] | None = option(
         "--missing A,B",
         "These cells or weights mean no arc, such as 9,10 or NA.",
-        NAMES._replace(python_type="str | float | Iterable[object]", check=_check_missing),
+        NAMES._replace(
+            python_type="str | float | Iterable[object]",
+            check=_check_missing,
+            pattern=r"-?[0-9]+(?:,-?[0-9]+)*|NA",
+        ),
         methods="These values were read as no arc: {}.",
     )
     skip_lines: int | None = option(

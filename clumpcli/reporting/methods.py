@@ -108,6 +108,8 @@ class Methods:
             yield "Links were undirected."
         elif directions == {"directed"} or options.directed:
             yield "Arcs were taken as directed."
+        elif options.undirected_layers:
+            yield "Other arcs were taken as directed."
         else:
             yield "Arcs were taken as directed, except where the data state otherwise."
 

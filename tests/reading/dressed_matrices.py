@@ -123,7 +123,9 @@ class Dresser:
 
     def axes(self, size, delimiter):
         """Return the nodes' names, and how the rows and the columns show them."""
-        axes = self.pick("names", *["both"] * 8, "columns", "rows", "none", "none", "R", "numbered")
+        axes = self.pick(
+            "names", *["both"] * 8, "columns", "rows", "none", "none", "R", "V", "numbered"
+        )
         styles = list(LABEL_STYLES)[: None if axes == "both" else 4]
         names = LABEL_STYLES[self.pick("labels", *styles)](size, self.random)
         numbers = [str(number) for number in range(1, size + 1)]
@@ -131,6 +133,9 @@ class Dresser:
             return numbers, None, None
         if axes == "R":
             return numbers, list(numbers), [f"V{number}" for number in numbers]
+        if axes == "V":
+            names = [f"V{number}" for number in numbers]
+            return names, None, list(names)
         if axes == "numbered":
             names = [f"{number}. {name}" for number, name in zip(numbers, names, strict=True)]
             return names, list(names), numbers

@@ -29,7 +29,7 @@ from helpers import arcs_of, lines, put, read
 
 import clumpcli
 from clumpcli import InputError
-from clumpcli.reading.formats.signatures import is_matlab_4, is_stata
+from clumpcli.reading.formats.recognisers import is_matlab_4, is_stata
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 M = np.array([[0, 5, 1], [2, 0, 4], [3, 7, 0]], float)

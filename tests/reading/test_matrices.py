@@ -38,6 +38,7 @@ def test_a_dressed_matrix_comes_back_or_is_refused():
         (",A,B,C,Out,Net / A,,5,1,6,-1 / B,2,,4,6,6 / C,3,7,,10,-5", "", "'Out', 'Net'"),
         (",A,B,C, / A,,5,1,6 / B,2,,4,6 / C,3,7,,10 / ,5,12,5,22", "", "totals"),
         ('"","V1","V2","V3" / "1",0,5,1 / "2",2,0,4 / "3",3,7,0', "", "'V1' to '1'"),
+        ("V1,V2,V3 / 0,5,1 / 2,0,4 / 3,7,0", "", ""),
         (",A,B,C / 1,0,5,1 / 2,2,0,4 / 3,3,7,0", "", "by position"),
         ("Some words of a title / " * 12 + M, "", "skipped 12 lines"),
         (",A,B,C / A (1),,5,1 / B (2),2,,4 / C (3),3,7,", "", "matched the columns"),
@@ -124,3 +125,8 @@ def test_skip_lines_counts_every_line_of_any_table():
 def test_a_total_in_the_millions_settles_what_a_comma_means():
     text = ',a,b,c,Total / a,,"600,000","500,000","1,100,000" / b,"2,000",,0,"2,000" / c,0,1,,1'
     assert arcs_of(read(lines(text)))["a", "1", "b", "1"] == 600_000
+
+
+def test_a_ragged_list_of_neighbours_names_its_flag(clump):
+    ran = clump(put("friends.txt", lines("1 2 3 4 5 / 2 1 3 4 / 3 1 2 / 4 1 2 / 5 1")))
+    assert ran.code == 2 and "--read-as neighbours" in ran.err

@@ -11,6 +11,7 @@ from clumpcli.reading.columns.delimiter import guess_delimiter
 from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
+from clumpcli.reading.formats.adjacency_signs import looks_like_neighbours
 from clumpcli.reading.matrices.from_text import better_delimiter, read_text_matrix
 from clumpcli.reading.matrices.recognition import is_edge_list_header, may_be_matrix
 from clumpcli.reading.text import bulk
@@ -118,10 +119,19 @@ def _sample_as_matrix(
     return sample if may_be_matrix(sample.rows, context) else None
 
 
+def _refuse_neighbours(sample: Sample, context: Context) -> None:
+    options, widths = context.options, {row.filled for row in sample.rows}
+    is_ragged = len(widths) > 2 and max(widths) > 3 and not (options.read_as or options.columns)
+    if is_ragged and looks_like_neighbours([row.fields for row in sample.rows]):
+        cause = "each line seems to be a node and its neighbours"
+        raise context.error(f"{cause}; pass --read-as neighbours, or else --read-as edges")
+
+
 def read(document: Document, context: Context) -> Rows:
     lines, blocks = document.text
     sample = _sniff(lines, context.options.delimiter, context)
     comment = sample.comment
+    _refuse_neighbours(sample, context)
     if as_matrix := _sample_as_matrix(lines, sample, context):
         blocks, again = tee(_from_line(blocks, sample.first_line))
         if rows := read_text_matrix(again, as_matrix.records, as_matrix.rows, context):

@@ -19,7 +19,7 @@ from clumpcli.errors import import_extra
 from clumpcli.reading.arcs.rows import Parts
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.context import Context
-from clumpcli.reading.formats.signatures import is_matlab_4, matlab_4_header
+from clumpcli.reading.formats.recognisers import is_matlab_4, matlab_4_header
 from clumpcli.reading.formats.stored_size import require_room_to_load
 from clumpcli.reading.matrices.numeric import Sparse, variable_parts
 from clumpcli.reading.text.compression import require_room_to_expand

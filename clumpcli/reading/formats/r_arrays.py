@@ -1,7 +1,7 @@
 """Read R's matrices and arrays, and those of the package Matrix. Axes are matched by name."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -20,9 +20,8 @@ from clumpcli.reading.matrices.numeric import (
     entry_rows,
     layer_axis,
 )
-from clumpcli.reading.matrices.totals import LINES_CHECKED, find_totals
+from clumpcli.reading.matrices.totals import Axis, find_margins
 from clumpcli.support.arrays import strings, to_arrow
-from clumpcli.wording import listed
 
 # A class of the package Matrix spells its type, its symmetry and its storage, as in dgCMatrix.
 MATRIX_CLASS = r"[dlni]([gst][CRT]|ge)Matrix"
@@ -55,16 +54,12 @@ def _without_totals(
 ) -> list[list[str | None]]:
     """Return the names of the rows and of the columns, with None for each total."""
 
-    def totals(names: list[str], others: list[str], table: Array) -> set[int]:
-        def lines() -> Iterator[Sequence[str]]:
-            top = np.nan_to_num(table[:LINES_CHECKED].astype(np.float64))
-            return (list(map(str, line.tolist())) for line in top)
+    def axis(names: list[str], table: Array) -> Axis:
+        return Axis(names, lambda at: list(map(str, np.nan_to_num(1.0 * table[at]).tolist())))
 
-        return find_totals(names, names, set(others), lines)
-
-    axes = (rows, totals(rows, columns, matrix.T)), (columns, totals(columns, rows, matrix))
-    if dropped := [names[at] for names, places in axes for at in sorted(places)]:
-        context.notes.add("totals", f"dropped the totals in {listed(dict.fromkeys(dropped))}")
+    is_strict = context.options.read_as == "matrix"
+    margins = find_margins(axis(rows, matrix), axis(columns, matrix.T), is_strict, context.notes)
+    axes = (rows, margins.rows), (columns, margins.columns)
     return [
         [None if at in places else name for at, name in enumerate(names)] for names, places in axes
     ]

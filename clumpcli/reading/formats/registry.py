@@ -12,7 +12,7 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs.rows import Parts, Rows
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.adjacency_signs import is_multiline_adjlist, lgl_verdict
-from clumpcli.reading.formats.signatures import is_matlab_4, is_stata
+from clumpcli.reading.formats.recognisers import is_matlab_4, is_stata
 from clumpcli.reading.text.document import Document
 
 Test = Callable[[Document], object]
@@ -163,7 +163,10 @@ FILE_FORMATS: list[Format | Shape | Refused] = [
     Format(
         "rdata",
         "r_data",
-        [_bytes(rb"RD[ABX][23]\n[ABX]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n[0-9]{6}\n")],
+        [
+            _bytes(rb"RD[ABX][23]\r?\n[ABX]\r?\n|A\r?\n[23]\r?\n[0-9]{6}\r?\n"),
+            _bytes(rb"X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0"),
+        ],
     ),
     Format("stata", "stata", [lambda document: is_stata(document.start)]),
     Format("mat", "matlab", [lambda document: is_matlab_4(document.start)]),

@@ -41,11 +41,12 @@ class Spelling(NamedTuple):
 
 AS_R_DOES = Spelling(r_column_name, str)
 IN_ANY_CASE = Spelling(str.casefold, str.casefold)
+BY_NUMBER = Spelling(_any_number, _bare_number)
 SPELLINGS = (
     AS_R_DOES,
     IN_ANY_CASE,
     Spelling(_undecorated, _undecorated),
-    Spelling(_any_number, _bare_number),
+    BY_NUMBER,
 )
 
 
@@ -73,9 +74,12 @@ def match_names(rows: Iterable[str | None], columns: Iterable[str | None]) -> di
         if not (rows_left and columns_left):
             break
         row_of = _by_key(rows_left, spelling.row_key)
-        for key, column in _by_key(columns_left, spelling.column_key).items():
-            if key in row_of:
-                matches[column] = Match(row_of[key], spelling)
+        column_of = _by_key(columns_left, spelling.column_key)
+        # A few equal numbers are chance. Only a triangle may lack a row or a column.
+        if spelling is BY_NUMBER and len(row_of.keys() ^ column_of.keys()) > len(row_of) // 4:
+            continue
+        for key in (key for key in column_of if key in row_of):
+            matches[column_of[key]] = Match(row_of[key], spelling)
     return matches
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.matrices.account import Account, NamedAccount
-from clumpcli.reading.matrices.name_matching import Match, match_names
+from clumpcli.reading.matrices.name_matching import Match, counts_up, match_names
 from clumpcli.reading.matrices.recognition import HEADER_ROWS, as_float, is_value
 from clumpcli.reading.matrices.table import Table, is_symmetric
 
@@ -60,6 +60,8 @@ def proposals(table: Table) -> list[Proposal]:
             names = header[column + 1 :]
             if is_numbers and is_number(header[column]) and not table.options.header:
                 break
+            if counts_up(header[column:]) and not table.options.header:
+                break  # as in V1,V2,V3, where the first column is one like the others
             labels = table.column(column)[row + 1 :]
             if not (_mostly_distinct(names, table) and _mostly_distinct(labels, table)):
                 continue
