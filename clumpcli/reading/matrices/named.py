@@ -90,12 +90,14 @@ def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
     diagonal = [row[at] for at, row in enumerate(square)]
     if any(number % 1 for number in ids) or len(set(ids)) < len(ids) / (table.options.supra or 1):
         return False
+    if all(after == before + 1 for before, after in pairwise(ids)):
+        return True
+    above = table.row(proposal.header_row - 1) if proposal.header_row else []
+    has_names_above = len(above) == len(proposal.header) and all(above)
+    if has_names_above or len(proposal.matches) < len(ids):
+        return False
     weights = [as_float(cell) for cells in square for cell in cells if is_number(cell)]
-    if (
-        all(after == before + 1 for before, after in pairwise(ids))
-        or all(map(is_number, diagonal[:2]))
-        or not is_symmetric(square)
-    ):
+    if all(map(is_number, diagonal[:2])) or not is_symmetric(square):
         return True
     return min(ids) > max(weights, default=0) or any(weight % 1 for weight in weights)
 
