@@ -6,19 +6,27 @@ from functools import partial
 
 import numpy as np
 
-from clumpcli.notes import Notes
+from clumpcli.notes import Count, Notes
 from clumpcli.reading.arcs.rows import Parts, RowBatch, Rows, convert_table
 from clumpcli.reading.arcs.typed import BATCH_ROWS
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import unit_weight_note
-from clumpcli.reading.columns.layout import layout_from_names
+from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns, role_of
 from clumpcli.reading.context import Context, Declarations
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.reading.text.fields import Record
 from clumpcli.support.arrays import strings
 from clumpcli.support.threads import chunk_slices
-from clumpcli.wording import listed
+from clumpcli.wording import listed, quoted
+
+# How GraphML, GML, R and Python write a boolean.
+BOOLEANS = {
+    spelling: digit
+    for word, digit in (("true", "1"), ("false", "0"))
+    for spelling in (word, word.title(), word.upper())
+}
+IS_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
 
 
 @dataclass
@@ -30,6 +38,8 @@ class Graph:
     attributes: dict[str, dict[int, str]] = field(default_factory=dict)  # by name, then by edge
     defaults: dict[str, str] = field(default_factory=dict)
     states_direction: bool = True
+    # Whether an undirected edge has its ends in the order that its attributes assume, if known.
+    keeps_end_order: bool | None = None
 
     def add_edge(
         self,
@@ -46,6 +56,20 @@ class Graph:
     def set_on_edge(self, name: str, text: str) -> None:
         """Set an attribute of the edge that was added last."""
         self.attributes.setdefault(name, {})[len(self.edges) - 1] = text
+
+    def value(self, name: str, edge: int) -> str:
+        return self.attributes[name].get(edge, self.defaults.get(name, ""))
+
+
+def stated_truth(text: str) -> bool | None:
+    """Read a boolean, such as `True` or `0`. Return None if the text is not one."""
+    word = text.strip().lower().removesuffix(".0")
+    return {"1": True, "0": False}.get(BOOLEANS.get(word, word))
+
+
+def stated_direction(text: str) -> bool | None:
+    """Return whether a word such as `Directed` means one way, or None if it is no direction."""
+    return IS_DIRECTED.get(text.strip().lower())
 
 
 def attribute_text(value: object) -> str:
@@ -65,46 +89,125 @@ def _name_nodes(graph: Graph, notes: Notes, declared: Declarations) -> None:
         notes.add("ids-as-labels", "some nodes share a label or have none, so all go by their ids")
 
 
-def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
-    """Yield the edges as rows. Attribute names get their roles as the names in a header do."""
-    context.recognise("a graph")
-    context.row_format.fixed_decimal = "."
-    context.direction.has_parallel_edges = graph.states_direction
-    context.direction.is_stated = graph.states_direction
+def undeclared_end(graph: Graph) -> tuple[int, str] | None:
+    """Return the line and id of the first end that is missing from a graph's list of nodes."""
+    if not (nodes := graph.nodes):
+        return None
+    suspects = [edge for edge in graph.edges if edge[1] not in nodes or edge[2] not in nodes]
+    known = {"", *map(clean, nodes)} if suspects else set()
+    unknown = ((edge[0], end) for edge in suspects for end in edge[1:3] if clean(end) not in known)
+    return next(unknown, None)
+
+
+def _check_declared(graph: Graph, context: Context) -> None:
+    if found := undeclared_end(graph):
+        line, end = found
+        context.notes.warn(
+            "undeclared-nodes",
+            f"made new nodes of ids that its list of nodes lacks, such as {quoted(end)} in "
+            f"{context.origin.row_word} {line}",
+            "check their spelling",
+        )
+
+
+def _check_direction_attribute(graph: Graph, name: str, notes: Notes) -> None:
+    """Warn where an attribute such as Gephi's Type contradicts the graph, which prevails."""
+    contradicted = sum(
+        stated_direction(text) not in (None, graph.edges[edge][3])
+        for edge, text in graph.attributes[name].items()
+    )
+    if contradicted:
+        notes.warn(
+            "contradicted-direction",
+            f"kept the graph's own direction for {{}} whose {quoted(name)} says otherwise",
+            "to go by that attribute, give the edges as a table",
+            Count(contradicted, "edge"),
+        )
+
+
+def _check_layers_of_ends(graph: Graph, layout: Layout, context: Context) -> None:
+    """Check for undirected edges between layers, whose attributes may be at the wrong ends."""
+    if graph.keeps_end_order or layout.header is None or "source_layer" not in layout.roles:
+        return
+    columns = [
+        [layout.header[at] for at in layout.several.get(role, [layout.roles[role]])]
+        for role in ("source_layer", "target_layer")
+    ]
+    if columns[0] == columns[1] or not graph.attributes.keys() >= {*columns[0], *columns[1]}:
+        return
+    names = listed([*columns[0], *columns[1]])
+    for edge, (line, source, target, is_directed) in enumerate(graph.edges):
+        first, second = ([graph.value(name, edge) for name in end] for end in columns)
+        if is_directed or source == target or first == second:
+            continue
+        if graph.keeps_end_order is False:
+            raise context.error(
+                f"an undirected graph forgets which end of an edge is its source, so {names} may "
+                "be at the wrong ends; build it as a directed graph and pass --undirected, or "
+                "make each node a pair of a node and a layer and pass --columns node,layer",
+                line,
+            )
+        context.notes.warn(
+            "layers-of-ends",
+            f"matched {names} to the ends of undirected edges in the order of the file",
+            "networkx and igraph may swap those ends, so from them export a directed graph, "
+            "and pass --undirected",
+        )
+        return
+
+
+def edge_layout(graph: Graph, context: Context) -> Layout:
+    """Give the attributes their roles, as the names in a header get theirs."""
     if Columns.parse(context.options.columns).positions:
         raise context.error(
             "a graph has no column order; pick edge attributes, as in --columns "
             f"weight=NAME,layer=NAME, among: {listed(graph.attributes) or 'there are none'}"
         )
-    if not graph.edges:
-        return
-    _name_nodes(graph, context.notes, context.declared)
     names = [name for name in graph.attributes if role_of(name) not in ("source", "target")]
 
     def fields(edge: int) -> list[str]:
-        values = (graph.attributes[name].get(edge, graph.defaults.get(name, "")) for name in names)
-        return [*graph.edges[edge][1:3], *values]
+        return [*graph.edges[edge][1:3], *(graph.value(name, edge) for name in names)]
 
     count = len(graph.edges)
     sample = [Record(0, "", fields(edge)) for edge in range(0, count, 1 + count // SAMPLE_LINES)]
-    layout = layout_from_names(
+    return layout_from_names(
         ["source", "target", *names], 2 + len(names), sample, graph.edges[0][0], context
     )
-    context.found.header = None
+
+
+def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
+    """Yield the edges as rows."""
+    context.recognise("a graph")
+    context.row_format.fixed_decimal = "."
+    context.direction.has_parallel_edges = graph.states_direction
+    context.direction.is_stated = graph.states_direction
+    if not graph.edges:
+        return
+    _name_nodes(graph, context.notes, context.declared)
+    layout = edge_layout(graph, context)
+    names, context.found.header = layout.header or [], None
+    _check_declared(graph, context)
+    _check_layers_of_ends(graph, layout, context)
     if graph.states_direction:
+        if "direction" in layout.roles:
+            _check_direction_attribute(graph, names[layout.roles["direction"]], context.notes)
         layout.roles["direction"] = layout.width
+    missing = context.options.missing or ()
+    numbers = {word: digit for word, digit in BOOLEANS.items() if word not in missing}
+    if "weight" not in layout.several:
+        numbers[""] = "1"
     unweighted = 0
-    for chunk in chunk_slices(count, BATCH_ROWS):
+    for chunk in chunk_slices(len(graph.edges), BATCH_ROWS):
         edges, rows = graph.edges[chunk], range(chunk.start, chunk.stop)
         table = {0: strings(edge[1] for edge in edges), 1: strings(edge[2] for edge in edges)}
         table[layout.width] = strings(["" if edge[3] else "undirected" for edge in edges])
         for index in layout.used.keys() - table.keys():
-            name = names[index - 2]
+            name = names[index]
             values, default = graph.attributes[name], graph.defaults.get(name, "")
             texts = [values.get(edge, default) for edge in rows]
-            if index == layout.roles.get("weight") and "weight" not in layout.several:
-                unweighted += texts.count("")
-                texts = [text or "1" for text in texts]
+            if layout.used[index] == "weight" and not numbers.keys().isdisjoint(texts):
+                unweighted += texts.count("") if "" in numbers else 0
+                texts = [numbers.get(text, text) for text in texts]
             table[index] = strings(texts)
         yield from convert_table(layout, table, np.array([edge[0] for edge in edges]), context)
     if unweighted:

@@ -1,5 +1,6 @@
 """Read GML: nested `key value` and `key [ ... ]`. A graph is undirected without `directed 1`.
 
+An edge's own `directed` overrides the graph's.
 networkx refuses parallel edges without `multigraph 1`, and repeated labels; real files have both.
 """
 
@@ -7,14 +8,16 @@ import html
 import re
 from collections.abc import Iterator
 
-from clumpcli.reading.arcs.graphs import Graph, rows_or_parts
+from clumpcli.reading.arcs.graphs import Graph, rows_or_parts, stated_truth, undeclared_end
 from clumpcli.reading.arcs.rows import Parts, Rows
+from clumpcli.reading.cells.node_numbers import plain_number
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
 from clumpcli.wording import quoted
 
 TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+')
 DEEPEST_LIST = 100
+ID_KEYS = ("id", "source", "target")
 
 
 def _tokens(document: Document) -> Iterator[tuple[int, str]]:
@@ -27,34 +30,64 @@ def _tokens(document: Document) -> Iterator[tuple[int, str]]:
 
 
 def _value(token: str) -> str:
+    if "&" not in token:
+        return token.strip('"')
     # Unescape only complete references such as &amp;, so that R&D stays as it is.
     return re.sub(r"&#?\w{1,8};", lambda match: html.unescape(match[0]), token.strip('"'))
 
 
+class _GraphBuilder:
+    """Collects one graph. Its direction is settled last, as the key may follow the edges."""
+
+    def __init__(self, context: Context) -> None:
+        self.context, self.graph = context, Graph()
+        self.own_directions: dict[int, bool] = {}  # by edge
+
+    def add_node(self, values: dict[str, str], line: int) -> None:
+        node, label = values.get("id", ""), values.get("label", values.get("name"))
+        if self.graph.nodes.setdefault(node, label) != label and node:
+            cause = f"two nodes have the id {quoted(node)}"
+            raise self.context.error(f"{cause}; give each its own", line)
+
+    def add_edge(self, values: dict[str, str], line: int) -> None:
+        if "directed" in values and (is_directed := stated_truth(values["directed"])) is not None:
+            self.own_directions[len(self.graph.edges)] = is_directed
+            del values["directed"]
+        source, target = values.pop("source", ""), values.pop("target", "")
+        self.graph.add_edge(line, source, target, False, values.items())
+
+    def finish(self, values: dict[str, str]) -> tuple[str, Graph]:
+        """Return the graph's name and the graph, given its own keys."""
+        graph, stated = self.graph, values.get("directed", "0")
+        if (is_directed := stated_truth(stated)) is None:
+            raise self.context.error(f"directed {quoted(stated)} is unknown; write 1 or 0")
+        graph.edges = [
+            (line, source, target, self.own_directions.get(edge, is_directed))
+            for edge, (line, source, target, _) in enumerate(graph.edges)
+        ]
+        if found := undeclared_end(graph):
+            line, end = found
+            cause = f"no node has the id {quoted(end)}"
+            raise self.context.error(f"{cause}; correct the edge, or add the node", line)
+        return values.get("name", values.get("label", "")), graph
+
+
 def read(document: Document, context: Context) -> Rows | Parts:
-    graphs, graph = list[tuple[str, Graph]](), Graph()
+    graphs, builder = list[tuple[str, Graph]](), _GraphBuilder(context)
     path, lists = list[str](), [dict[str, str]()]
     key, line, opened = None, 1, 1
     for line, token in _tokens(document):
         if key is None and token == "]" and path:
             kind, values = path.pop(), lists.pop()
             if path == ["graph"] and kind == "node":
-                graph.nodes[values.get("id", "")] = values.get("label", values.get("name"))
+                builder.add_node(values, opened)
             elif path == ["graph"] and kind == "edge":
-                graph.add_edge(
-                    opened,
-                    values.pop("source", ""),
-                    values.pop("target", ""),
-                    False,
-                    values.items(),
-                )
+                builder.add_edge(values, opened)
             elif not path and kind == "graph":
-                is_directed = values.get("directed") == "1"
-                graph.edges = [(*edge[:3], is_directed) for edge in graph.edges]
-                graphs.append((values.get("name", values.get("label", "")), graph))
-                graph = Graph()
+                graphs.append(builder.finish(values))
+                builder = _GraphBuilder(context)
         elif key is None and token[0] not in '[]"':
-            key = token
+            key = "directed" if token.lower() == "directed" else token
         elif key is None or token == "]":
             raise context.error(
                 f"{quoted(token)} stands where GML has a {'value' if key else 'key'}; correct it",
@@ -70,6 +103,8 @@ def read(document: Document, context: Context) -> Rows | Parts:
             path.append(key.lower())
             lists.append({})
             key, opened = None, line if len(path) == 2 else opened
+        elif key in ID_KEYS and token[0] != '"':
+            lists[-1][key], key = plain_number(token), None
         else:
             lists[-1][key], key = _value(token), None
     if path or key:

@@ -51,7 +51,9 @@ def _rows(
         (node[::order][0] if order else node for node in nodes), context.declared.node_objects
     )
     label = dict(zip(nodes, names, strict=True))
-    graph, values = Graph(dict.fromkeys(names)), dict[str, dict[str, object]]()
+    # Layers that come from the nodes themselves stay with their ends, whatever the order.
+    graph = Graph(dict.fromkeys(names), keeps_end_order=bool(order))
+    values: dict[str, dict[str, object]] = {}
     for number, (source, target, attributes) in enumerate(edges, 1):
         graph.add_edge(number, label[source], label[target], directed)
         for name, value in attributes.items():
