@@ -1,63 +1,140 @@
-"""Read GEXF, https://gexf.net, as Gephi and networkx write it."""
+"""Read GEXF, https://gexf.net, as Gephi and networkx write it, with its times if it is dynamic."""
 
-from clumpcli.reading.arcs.graphs import Graph, graph_rows
-from clumpcli.reading.arcs.rows import Rows
+import re
+from functools import partial
+
+from clumpcli.reading.arcs.dynamic_graphs import DynamicGraph, dynamic_rows
+from clumpcli.reading.arcs.graphs import Graph, stated_direction
+from clumpcli.reading.arcs.rows import Parts, Rows
+from clumpcli.reading.arcs.spells import Spell
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.markup import walk_xml
 from clumpcli.wording import quoted
 
-EDGE_FIELDS = ("weight", "kind", "label", "start", "timestamp")
+EDGE_FIELDS = ("weight", "kind", "label")
+TIME_FIELDS = frozenset(
+    ["start", "startopen", "end", "endopen", "timestamp", "timestamps", "intervals"]
+)
+# GEXF 1.3 writes timestamps as <[1, 2]> and intervals as <[1, 2]; [4, 5]>.
+LISTED_TIME = re.compile(r"[^\s<>\[\](),;\"'][^<>\[\](),;\"']*")
+UNBOUNDED = re.compile(r"(?i)[+-]?inf(inity)?")
 
 
-def read(document: Document, context: Context) -> Rows:
-    graph = Graph(defaults={"weight": "1"})  # Gephi leaves a weight of 1 out
-    titles: dict[str, str] = {}
-    changing: dict[str, int] = {}  # attributes that change over time, with the first such line
-    default_type, declaring, title = "undirected", "", ""
+def _bound(text: str) -> str:
+    return "" if UNBOUNDED.fullmatch(text := text.strip()) else text
 
-    def opening(path: list[str], attributes: dict[str, str], line: int) -> None:
-        nonlocal default_type, declaring, title
+
+def _spells(attributes: dict[str, str]) -> list[Spell]:
+    """Return the spells that an element states, in any of GEXF's ways."""
+    instants = LISTED_TIME.findall(attributes.get("timestamps", ""))
+    instants += [attributes["timestamp"]] if attributes.get("timestamp") else []
+    spells = [Spell(instant.strip(), instant.strip()) for instant in instants]
+    for interval in attributes.get("intervals", "").split(";"):
+        if bounds := LISTED_TIME.findall(interval):
+            spells.append(Spell(_bound(bounds[0]), _bound(bounds[-1])))
+    start, end = (
+        _bound(attributes.get(name) or attributes.get(f"{name}open", ""))
+        for name in ("start", "end")
+    )
+    return spells or ([Spell(start, end)] if start or end else [])
+
+
+def _new_graph() -> DynamicGraph:
+    return DynamicGraph(Graph(defaults={"weight": "1"}))  # Gephi leaves a weight of 1 out
+
+
+def _attribute_name(title: str) -> str:
+    return "weight" if title.lower() == "weight" else title
+
+
+class _GexfCollector:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.graphs = [_new_graph()]
+        self.graph = self.graphs[-1].graph
+        self.names: dict[str, str] = {}  # of edge attributes, by id
+        self.default_type, self.declaring, self.declared_name = "undirected", "", ""
+        self.slice_spells: list[Spell] = []  # when the graph exists, if it is one slice of time
+        self.has_spell_elements = False  # whether the current edge has had one
+
+    def spells(self, attributes: dict[str, str]) -> list[Spell]:
+        if TIME_FIELDS.isdisjoint(attributes):
+            return []
+        if "timestamp" in attributes or "timestamps" in attributes:
+            self.graphs[-1].time_name = "timestamp"
+        return _spells(attributes)
+
+    def open_graph(self, attributes: dict[str, str]) -> None:
+        """Start a graph. The slices of one network are kept together, and others apart."""
+        is_slice = attributes.get("mode", "").lower() == "slice" or "timestamp" in attributes
+        if self.graph.edges and not (is_slice and self.slice_spells):
+            self.graphs.append(_new_graph())
+            self.graph = self.graphs[-1].graph
+        self.default_type = attributes.get("defaultedgetype") or self.default_type
+        self.slice_spells = self.spells(attributes) if is_slice else []
+
+    def open_edge(self, attributes: dict[str, str], line: int) -> None:
+        own = [(name, attributes[name]) for name in EDGE_FIELDS if name in attributes]
+        edge_type = attributes.get("type", "")
+        if (is_directed := stated_direction(edge_type)) is None:
+            # networkx writes any attribute named type here, such as type="email".
+            own += [("type", edge_type)] if edge_type else []
+            is_directed = stated_direction(self.default_type)
+        if is_directed is None:
+            cause = f"defaultedgetype={quoted(self.default_type)} gives this edge no direction"
+            raise self.context.error(f"{cause}; write directed or undirected", line)
+        if spells := self.spells(attributes) or self.slice_spells:
+            self.graphs[-1].spells[len(self.graph.edges)] = spells
+        source, target = attributes.get("source", ""), attributes.get("target", "")
+        self.graph.add_edge(line, source, target, is_directed, own)
+        self.has_spell_elements = False
+
+    def add_spell(self, attributes: dict[str, str]) -> None:
+        """Add a spell to the current edge. Its own start and end then only enclose its spells."""
+        if spells := self.spells(attributes):
+            edge, by_edge = len(self.graph.edges) - 1, self.graphs[-1].spells
+            if not self.has_spell_elements:
+                by_edge[edge], self.has_spell_elements = [], True
+            by_edge[edge] += spells
+
+    def add_value(self, attributes: dict[str, str]) -> None:
+        key = attributes.get("for", attributes.get("id", ""))
+        name, value = self.names.get(key) or _attribute_name(key), attributes.get("value", "")
+        self.graph.set_on_edge(name, value)
+        for spell in self.spells(attributes):
+            by_edge = self.graphs[-1].histories.setdefault(name, {})
+            by_edge.setdefault(len(self.graph.edges) - 1, []).append((spell, value))
+
+    def opening(self, path: list[str], attributes: dict[str, str], line: int) -> None:
         tag = path[-1]
-        if tag == "graph":
-            default_type = attributes.get("defaultedgetype", default_type)
-        elif tag == "attributes":
-            declaring = attributes.get("class", "")
-        elif tag == "attribute" and declaring == "edge":
-            title = titles[attributes.get("id", "")] = attributes.get(
-                "title", attributes.get("id", "")
-            )
-        elif tag == "node":
-            graph.nodes[attributes.get("id", "")] = attributes.get("label")
-        elif tag == "edge":
-            own = [(name, attributes[name]) for name in EDGE_FIELDS if name in attributes]
-            is_directed = attributes.get("type", default_type) == "directed"
-            graph.add_edge(
-                line, attributes.get("source", ""), attributes.get("target", ""), is_directed, own
-            )
+        if tag == "edge":
+            self.open_edge(attributes, line)
         elif tag == "attvalue" and "edge" in path:
-            key = attributes.get("for", attributes.get("id", ""))
-            name, value = titles.get(key, key), attributes.get("value", "")
-            name = "weight" if name.lower() == "weight" else name
-            is_timed = not attributes.keys().isdisjoint(("start", "end", "timestamp"))
-            if is_timed and len(graph.edges) - 1 in graph.attributes.get(name, ()):
-                changing.setdefault(name, line)
-            graph.set_on_edge(name, value)
+            self.add_value(attributes)
+        elif tag in ("spell", "slice") and "edge" in path:  # GEXF 1.1 calls a spell a slice
+            self.add_spell(attributes)
+        elif tag == "node":
+            self.graph.nodes[attributes.get("id", "")] = attributes.get("label")
+        elif tag == "graph" and "edge" not in path:
+            self.open_graph(attributes)
+        elif tag == "attributes":
+            self.declaring = attributes.get("class", "").lower()
+        elif tag == "attribute" and self.declaring == "edge":
+            key = attributes.get("id", "")
+            self.declared_name = self.names[key] = _attribute_name(attributes.get("title", key))
 
-    def closing(path: list[str], text: str) -> None:
-        if path[-1] == "default" and declaring == "edge":
-            graph.defaults[title] = text.strip()
-            graph.attributes.setdefault(title, {})
+    def closing(self, path: list[str], text: str) -> None:
+        if path[-1] == "default" and self.declaring == "edge" and text.strip():
+            self.graph.defaults[self.declared_name] = text.strip()
+            self.graph.attributes.setdefault(self.declared_name, {})
 
-    walk_xml(document.data, opening, closing, context.origin, context.options)
-    yield from graph_rows(graph, context)
-    used = {
-        name
-        for column in (context.found.columns or {}).values()
-        for name in column.get("together", [column["name"]])
-    }
-    for name in sorted(used & changing.keys()):
-        cause = f"the {quoted(name)} of an edge changes over time"
-        raise context.error(
-            f"{cause}; export a row for each value, and use --window", changing[name]
-        )
+
+def read(document: Document, context: Context) -> Rows | Parts:
+    collector = _GexfCollector(context)
+    walk_xml(document.data, collector.opening, collector.closing, context.origin, context.options)
+    if len(graphs := collector.graphs) == 1:
+        return dynamic_rows(graphs[0], context)
+    return Parts(
+        "graph", {str(at): partial(dynamic_rows, graph) for at, graph in enumerate(graphs, 1)}
+    )
