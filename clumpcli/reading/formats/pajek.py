@@ -5,17 +5,23 @@ Pajek's numbered relations are layers. Infomap's rows have the layer first.
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import takewhile
 
+from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, Parts, Problem, RowBatch, Rows, convert_fields
+from clumpcli.reading.arcs.spells import Spell, check_spells_fit_windows, merged_times_note
 from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.cells.node_numbers import UnknownNodeError, plain_number
 from clumpcli.reading.cells.weights import is_number, unit_weight_note
+from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.context import Context
+from clumpcli.reading.formats.pajek_vertices import VertexIds, read_vertex
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import COMMENT_MARKS
-from clumpcli.support.arrays import numbered, strings
+from clumpcli.support.arrays import numbered
 from clumpcli.wording import counted, quoted
 
 # Field positions of source, source layer, target and target layer. None means the current relation.
@@ -29,15 +35,32 @@ ROW_SECTIONS: dict[str, tuple[int | None, ...]] = {
     "arcs": ONE_LAYER,
     "links": ONE_LAYER,
 }
+ROW_WIDTHS = {name: len(set(places) - {None}) for name, places in ROW_SECTIONS.items()}
 PAJEK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")  # these state direction
-# These describe nodes, each with a *Vertices line of its own.
+# These hold no arcs. All but a description may have a *Vertices line of their own.
 SKIPPED_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy", "description")
+KNOWN_SECTIONS = (*ROW_SECTIONS, *PAJEK_SECTIONS, *SKIPPED_SECTIONS, "vertices", "network")
 RELATION_HEADING = re.compile(r'\*\w+\s*:\s*([0-9]+)\s*(?:"(.*)"|(\S+))?')
 RELATION_PREFIX = re.compile(r"([0-9]+):\s")
-VERTEX = re.compile(r'(\S+)(?:\s+(?:"(.*)"|(\S+)))?')
 NETWORK_HEADING = re.compile(rb"(?im)^[ \t]*\*network\b(.*)")
 # What may follow an arc without a weight: how to draw it, when it exists, or a comment.
 DRAWING = re.compile(r"(?i)([cpwsalb]|ap|lp|lr|lphi|lc|la|fos|font|[ahk][12])$|[\[#%]")
+TIME_SET = re.compile(r"\s\[([0-9][-0-9*,\s]*)\](?!\S)")  # as in [1-3,7,9-*]
+TIMED_ROWS = Layout(NATIVE_ROWS.roles | {"time": NATIVE_ROWS.width}, NATIVE_ROWS.width + 1, 1)
+IGNORED_STARTS = (*COMMENT_MARKS, "\x1a")  # DOS ended a file with the last
+
+
+def _spells(line: str) -> list[Spell]:
+    """Return the spells in an arc's set of times, if it has one."""
+    if not (time_set := TIME_SET.search(line)):
+        return []
+    ranges = [item.split("-") for item in time_set[1].split(",") if item.strip()]
+    return [Spell(bounds[0].strip(), bounds[-1].strip().strip("*")) for bounds in ranges]
+
+
+def _without_remarks(fields: list[str]) -> Iterable[str]:
+    """Return the fields of a list of vertices that come before its times or a comment."""
+    return takewhile(lambda field: field[0] not in "[#%", fields)
 
 
 class _Sections:
@@ -47,23 +70,37 @@ class _Sections:
         self.size, self.matrix_row, self.is_two_mode = 0, 0, False
         self.seen: set[str] = set()
         self.ids: list[str] = []
+        self.vertices = VertexIds(0, [], context)
+        self.awaits_own_vertices = False  # in a skipped section, before its *Vertices line
+        self.layer_id = cache(plain_number)
+        self.missing_marks = {mark.casefold() for mark in context.options.missing or ()}
+        self.text_lines = 0
         self.weights_given = self.weights_omitted = 0
-        self.has_relations = self.counts_from_zero = False
+        self.has_relations = False
         self.attribute: str | None = None  # the first ignored text after a weight
+
+    @property
+    def is_in_preamble(self) -> bool:
+        return self.section in ("", "network", "description")
 
     def heading(self, number: int, line: str) -> None:
         context, words = self.context, line.replace(":", " :", 1).split()
         name = words[0][1:].lower()
-        if name not in (*ROW_SECTIONS, *PAJEK_SECTIONS, *SKIPPED_SECTIONS, "vertices", "network"):
+        if not name[:1].isalpha() and self.is_in_preamble:  # a title such as *** Trade ***
+            self.text_lines += 1
+            return
+        if name not in KNOWN_SECTIONS:
             raise context.error(
                 f"the section {quoted(words[0])} is not supported; list the arcs under "
                 "*Multilayer, *Intra, *Inter, *Arcs, *Edges or *Links",
                 number,
             )
-        if name == "vertices" and self.section in SKIPPED_SECTIONS:
+        if name == "vertices" and self.awaits_own_vertices:
+            self.awaits_own_vertices = False
             return
         self.finish_section(number)
         self.section, self.relation, self.matrix_row = name, "1", 0
+        self.awaits_own_vertices = name in SKIPPED_SECTIONS and name != "description"
         if name == "vertices" and (
             sizes := [int(word) for word in words[1:] if re.fullmatch("[0-9]{1,18}", word)]
         ):
@@ -75,58 +112,90 @@ class _Sections:
                 number,
             )
         elif name in PAJEK_SECTIONS and (relation := RELATION_HEADING.match(line)):
-            self.relation, self.has_relations = relation[1], True
+            self.relation, self.has_relations = plain_number(relation[1]), True
             if label := clean(relation[2] or relation[3] or ""):
                 context.declared.layer_names[self.relation] = label
+        self.vertices.may_add_vertices = name not in PAJEK_SECTIONS
 
     def finish_section(self, number: int) -> None:
+        if self.section == "vertices":
+            self.vertices = VertexIds(self.size, self.ids, self.context)
         if self.section == "matrix" and self.matrix_row != self.size:
             cause = f"the *Matrix has {counted(self.matrix_row, 'row')} for {self.size:,} vertices"
             raise self.context.error(f"{cause}; correct it", number)
 
-    def vertex(self, line: str) -> None:
-        vertex = VERTEX.match(line)
-        assert vertex
-        self.ids.append(vertex[1])
-        if vertex[2] is not None or vertex[3] is not None:
-            name = re.sub(r'"\s.*', "", vertex[2]) if vertex[3] is None else vertex[3]
-            self.context.declared.node_names[vertex[1]] = clean(name) or vertex[1]
+    def vertex(self, number: int, line: str) -> None:
+        node, name = read_vertex(line)
+        self.ids.append(node)
+        names = self.context.declared.node_names
+        if name is not None and names.setdefault(node, name) != name:
+            raise self.context.error(
+                f"the vertex {quoted(node)} is both {quoted(names[node])} and {quoted(name)}; "
+                "correct its number, or start each network with a *Network line",
+                number,
+            )
+
+    def _matrix_arcs(self, fields: list[str], layer: str) -> list[list[str]] | None:
+        self.matrix_row += 1
+        if len(fields) != self.size:
+            return None
+        entries = [(at, value) for at, value in enumerate(fields) if value.strip("0.")]
+        self.weights_given += len(entries)
+        # Rows are in the order of the vertices, which some programs count from 0.
+        first = 0 if self.vertices.counts_from_zero else 1
+        source = str(first + self.matrix_row - 1)
+        return [[source, layer, str(first + at), layer, value, ""] for at, value in entries]
+
+    def _is_drawing(self, field: str) -> bool:
+        return bool(DRAWING.match(field)) and field.casefold() not in self.missing_marks
 
     def arcs(self, line: str) -> list[list[str]] | None:
         """Return the arcs on a line, or None if the line does not fit its section."""
-        section, layer = self.section, self.relation
-        if section in PAJEK_SECTIONS and (prefix := RELATION_PREFIX.match(line)):
-            layer, line, self.has_relations = prefix[1], line[prefix.end() :], True
+        section, layer, vertices = self.section, self.relation, self.vertices
+        if ":" in line and section in PAJEK_SECTIONS and (prefix := RELATION_PREFIX.match(line)):
+            layer, line, self.has_relations = self.layer_id(prefix[1]), line[prefix.end() :], True
         fields, direction = line.split(), "undirected" if section.startswith("edges") else ""
         self.seen.add(section)
         if section == "matrix":
-            self.matrix_row += 1
-            entries = [(str(at), value) for at, value in enumerate(fields, 1) if value.strip("0.")]
-            self.weights_given += len(entries)
-            return (
-                [[str(self.matrix_row), layer, at, layer, value, ""] for at, value in entries]
-                if len(fields) == self.size
-                else None
-            )
+            return self._matrix_arcs(fields, layer)
         if section.endswith("list"):
-            self.weights_omitted += len(fields) - 1
-            return [[fields[0], layer, end, layer, "1", direction] for end in fields[1:]]
-        places = ROW_SECTIONS.get(section, ())
-        width = len(set(places) - {None})
+            source, *targets = [vertices[end] for end in _without_remarks(fields)] or [""]
+            self.weights_omitted += len(targets)
+            return [[source, layer, target, layer, "1", direction] for target in targets]
+        places, width = ROW_SECTIONS[section], ROW_WIDTHS[section]
         weight, tail = fields[width : width + 1], fields[width + 1 :]
-        if weight and DRAWING.match(weight[0]):
+        if weight and not weight[0][0].isdigit() and self._is_drawing(weight[0]):
             weight, tail = [], []
-        if not places or len(fields) < width or (tail and is_number(tail[0])):
+        if len(fields) < width or (tail and is_number(tail[0])):
             return None
+        if places is ONE_LAYER:
+            ends = [vertices[fields[0]], layer, vertices[fields[1]], layer]
+        else:
+            ends = [layer if place is None else fields[place] for place in places]
+            ends[::2] = vertices[ends[0]], vertices[ends[2]]
+            ends[1::2] = self.layer_id(ends[1]), self.layer_id(ends[3])
         if tail and not DRAWING.match(tail[0]):
             self.attribute = self.attribute or " ".join(tail)
-        self.weights_given, self.weights_omitted = (
-            self.weights_given + len(weight),
-            self.weights_omitted + 1 - len(weight),
-        )
-        ends = [layer if place is None else fields[place] for place in places]
-        self.counts_from_zero |= "0" in ends[::2]
+        self.weights_given += len(weight)
+        self.weights_omitted += not weight
         return [[*ends, *(weight or ["1"]), direction]]
+
+    def arcs_or_problem(self, number: int, line: str) -> list[list[str]] | Problem:
+        if self.section not in ("", "network"):
+            try:
+                arcs = self.arcs(line)
+            except UnknownNodeError as error:
+                return Problem(number, str(error), "correct the row or *Vertices")
+            if arcs is not None:
+                return arcs
+            cause = f"{quoted(line)} is not a row of *{self.section.title()}"
+            return Problem(number, cause, "correct its number of fields")
+        fields = line.split()
+        if len(fields) > 1 and all(map(is_number, fields)):
+            cause = f"{quoted(line)} is in no section"
+            return Problem(number, cause, "put *Arcs or *Edges above it, or % before it")
+        self.text_lines += 1
+        return []
 
     def finish(self) -> None:
         context = self.context
@@ -135,8 +204,10 @@ class _Sections:
             *PAJEK_SECTIONS,
             "links",
         }
-        is_listed = len(self.ids) >= self.size or self.counts_from_zero
-        context.declared.nodes = strings(self.ids) if is_listed else numbered(self.size)
+        self.vertices.declare()
+        if self.text_lines:
+            lines = Count(self.text_lines, "line")
+            context.notes.add("skipped-text", "skipped {} of text above the network", count=lines)
         if self.weights_given and self.weights_omitted:
             context.notes.append(unit_weight_note(self.weights_omitted))
         if self.attribute:
@@ -153,29 +224,40 @@ class _Sections:
             )
 
 
-def _rows(blocks: Iterable[Block], lines: range, context: Context) -> Iterator[RowBatch]:
+def _rows(blocks: Sequence[Block], lines: range, context: Context) -> Iterator[RowBatch]:
     context.recognise("sections of arcs")
     context.row_format.fixed_decimal = context.options.decimal or "."
-    sections, number = _Sections(context), 1
+    sections, number, all_spells = _Sections(context), 1, list[Spell]()
+    is_timed = context.options.window is not None and any(
+        TIME_SET.search(block.data.decode()) for block in blocks
+    )
     for block in blocks:
         rows, problems = list[tuple[int, list[str]]](), []
         for number, line in block.lines():
-            if number not in lines or not (line := line.strip()) or line.startswith(COMMENT_MARKS):
+            if number not in lines or not (line := line.strip()) or line.startswith(IGNORED_STARTS):
                 continue
             if line.startswith("*"):
                 sections.heading(number, line)
             elif sections.section == "vertices":
-                sections.vertex(line)
+                sections.vertex(number, line)
             elif sections.section in SKIPPED_SECTIONS:
                 continue
-            elif (arcs := sections.arcs(line)) is None:
-                cause = f"{quoted(line)} is not a row of *{sections.section.title()}"
-                problems.append(Problem(number, cause, "correct its number of fields"))
+            elif isinstance(arcs := sections.arcs_or_problem(number, line), Problem):
+                problems.append(arcs)
+            elif is_timed:
+                spells = _spells(line) or [Spell("", "")]
+                all_spells += spells * len(arcs)
+                rows += [(number, [*arc, spell.start]) for arc in arcs for spell in spells]
             else:
+                all_spells += _spells(line) if "[" in line else ()
                 rows += [(number, arc) for arc in arcs]
-        yield from convert_fields(rows, NATIVE_ROWS, context, problems)
+        yield from convert_fields(rows, TIMED_ROWS if is_timed else NATIVE_ROWS, context, problems)
     sections.finish_section(number)
     sections.finish()
+    if is_timed:
+        check_spells_fit_windows(all_spells, context)
+    elif len(set(all_spells)) > 1:
+        context.notes.append(merged_times_note())
 
 
 def read(document: Document, context: Context) -> Rows | Parts:

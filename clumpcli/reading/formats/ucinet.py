@@ -1,16 +1,20 @@
 """Read UCINET's DL: full and half matrices, edge lists and node lists, one or more to a file."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from clumpcli.reading.arcs.rows import NATIVE_ROWS, RowBatch, convert_fields
+from clumpcli.notes import Count
+from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.cells.node_numbers import WHOLE_NUMBER, UnknownNodeError
 from clumpcli.reading.context import Context
+from clumpcli.reading.formats.ucinet_nodes import EmbeddedLabels, NumberedLabels
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.document import Document
-from clumpcli.support.arrays import numbered, strings
+from clumpcli.support.arrays import numbered
 from clumpcli.support.threads import CHUNK
 from clumpcli.wording import quoted
 
@@ -24,12 +28,22 @@ LAYOUTS = {
     "el1": "edgelist1",
     "nl1": "nodelist1",
 }
-BLANK_VALUES = ("0", "", ".", "na", "nan", "1e38", "1e+38")  # the last is UCINET's missing value
+BLANK_VALUES = ("0", "", ".", "na", "nan")
+# UCINET's missing value is 1e38 in single precision, so its last digits vary with the writer.
+MISSING_VALUE, MISSING_TOLERANCE = 1e38, 1e-3
+WEIGHT = NATIVE_ROWS.roles["weight"]
 Line = tuple[int, list[str]]
 
 
 def _words(text: str) -> list[str]:
     return [inside or bare for inside, bare in WORD.findall(text)]
+
+
+def _is_missing(value: str) -> bool:
+    try:
+        return abs(float(value) / MISSING_VALUE - 1) < MISSING_TOLERANCE
+    except ValueError:
+        return False
 
 
 def _label_list(text: str, count: int) -> list[str]:
@@ -48,6 +62,7 @@ class Heading:
     embeds_rows: bool
     embeds_columns: bool
     labels: dict[str, list[str]]  # keyed by "row", "col" and "level"
+    is_one_mode: bool  # it gives n, so its rows and columns are the same nodes
 
 
 def _heading(text: str, origin: Origin) -> Heading:
@@ -82,8 +97,36 @@ def _heading(text: str, origin: Origin) -> Heading:
             )
         labels |= {kind: names} if names else {}
     has_diagonal = not re.search(r"(?i)diag\w*\s*=?\s*(absent|no)", settings)
-    embeds = (any(way in ("rc", side) for way in embedded) for side in ("ro", "co"))
-    return Heading(nodes, levels, layout, has_diagonal, next(embeds), next(embeds), labels)
+    embeds_rows, embeds_columns = (
+        any(way in ("rc", side) for way in embedded) for side in ("ro", "co")
+    )
+    is_one_mode = setting("nr") is None
+    return Heading(
+        nodes, levels, layout, has_diagonal, embeds_rows, embeds_columns, labels, is_one_mode
+    )
+
+
+def _match_axes(
+    rows: Sequence[str], columns: Sequence[str], labels: EmbeddedLabels, context: Context
+) -> tuple[list[str], list[str]]:
+    """Return the nodes of a matrix's rows and of its columns, which are matched by label."""
+    for axis in rows, columns:
+        label, uses = Counter(map(clean, axis)).most_common(1)[0]
+        if uses > 1:
+            raise context.error(
+                f"{uses:,} rows or columns have the label {quoted(label)}; give each its own"
+            )
+    if {clean(row).casefold() for row in rows}.isdisjoint(clean(x).casefold() for x in columns):
+        raise context.error(
+            "its rows and columns share no label, and a bipartite table has no triangles; if "
+            "they are the same nodes, label them alike"
+        )
+    if not labels:
+        labels.declare(rows)
+    try:
+        return [labels[row] for row in rows], [labels[column] for column in columns]
+    except UnknownNodeError as error:
+        raise context.error(f"{error}; label its rows and columns alike") from None
 
 
 def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> Iterator[Line]:
@@ -109,6 +152,8 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
     )
     rows = heading.labels.get("row", heading.labels.get("col")) if by_name else places
     columns = heading.labels.get("col", rows) if by_name else places
+    # With nr and nc, the rows and the columns may each have nodes that the others lack.
+    labels = EmbeddedLabels(size if heading.is_one_mode else None)
     for level in map(str, range(1, heading.levels + 1)):
         if heading.embeds_columns:
             columns = [word for _, word in next_words(size)]
@@ -127,6 +172,8 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
                 if value.lower() not in BLANK_VALUES
             ]
         targets = columns or names
+        if by_name:
+            names, targets = _match_axes(names, targets, labels, context)
         yield from (
             (number, [names[row], level, targets[column], level, value, ""])
             for number, row, column, value in entries
@@ -136,32 +183,51 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> I
             "there are more values than its heading declares; correct n, nm or format", extra[0]
         )
     if by_name:
-        context.declared.nodes, context.declared.numbered_nodes, context.declared.node_names = (
-            strings(map(clean, names)),
-            None,
-            {},
-        )
+        labels.finish(context)
 
 
-def _list_arcs(lines: Sequence[Line], heading: Heading, context: Context) -> Iterator[Line]:
-    level, weighted = 1, False
+def _list_nodes(lines: Sequence[Line], heading: Heading) -> EmbeddedLabels | NumberedLabels:
+    """Return the lookup for the ends of a list, which may be labels though it does not say so."""
+    names = heading.labels.get("row", heading.labels.get("col", []))
+    width = 2 if heading.layout == "edgelist1" else None
+    ends = (end for _, fields in lines for end in fields[:width])
+    if heading.embeds_rows or not (names or any(map(WHOLE_NUMBER.fullmatch, ends))):
+        labels = EmbeddedLabels(heading.nodes)
+        labels.declare(names)
+        return labels
+    return NumberedLabels(heading.nodes, names)
+
+
+def _list_arcs(
+    lines: Sequence[Line], heading: Heading, problems: list[Problem], context: Context
+) -> Iterator[Line]:
+    """Yield the arcs of edge lists or node lists, and add their bad rows to `problems`."""
+    level, weighted, nodes = 1, False, _list_nodes(lines, heading)
+    is_node_list, layer = heading.layout == "nodelist1", "1"
     for number, fields in lines:
         if fields in (["!"], ["|"]):
             level += 1
-        elif heading.layout == "nodelist1":
-            yield from (
-                (number, [fields[0], str(level), end, str(level), "1", ""]) for end in fields[1:]
-            )
-        elif len(fields) > 3 or level > heading.levels:
+            layer = str(level)
+            continue
+        if level > heading.levels or (len(fields) > 3 and not is_node_list):
+            row = "a node and its neighbours" if is_node_list else "two nodes and a weight"
             raise context.error(
-                f"{quoted(' '.join(fields))} is not two nodes and a weight, in one of its "
+                f"{quoted(' '.join(fields))} is not {row}, in one of its "
                 f"{heading.levels} levels; correct it",
                 number,
             )
-        elif len(fields) > 1:
-            weighted |= len(fields) == 3
-            yield number, [fields[0], str(level), fields[1], str(level), [*fields, "1"][2], ""]
+        try:
+            source = nodes[fields[0]]
+            if is_node_list:
+                targets = [nodes[end] for end in fields[1:]]
+                yield from ((number, [source, layer, end, layer, "1", ""]) for end in targets)
+            elif len(fields) > 1:
+                weighted |= len(fields) == 3
+                yield number, [source, layer, nodes[fields[1]], layer, [*fields, "1"][2], ""]
+        except UnknownNodeError as error:
+            problems.append(Problem(number, str(error), "correct the row or n"))
     context.row_format.weighted = weighted
+    nodes.finish(context)
 
 
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
@@ -177,13 +243,9 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
     )
     lines = [(number, fields) for number, line in numbered_lines if (fields := _words(line))]
     is_matrix = not heading.layout.endswith("1")
-    names = heading.labels.get("row", heading.labels.get("col", []))
-    if heading.embeds_rows and not is_matrix:
-        context.declared.nodes = strings(names)
-    else:
-        context.number_nodes(heading.nodes)
-        context.declared.node_names = {str(place): name for place, name in enumerate(names, 1)}
     if is_matrix:
+        names = heading.labels.get("row", heading.labels.get("col", []))
+        NumberedLabels(heading.nodes, names).finish(context)
         context.recognise("DL matrices", is_matrix=True)
     context.direction.is_undirected = heading.layout.endswith("half")
     context.row_format.fixed_decimal, context.row_format.has_layers = (
@@ -194,6 +256,18 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.declared.layer_names = {
         str(at): name for at, name in enumerate(heading.labels.get("level", ()), 1)
     }
-    arcs = (_matrix_arcs if is_matrix else _list_arcs)(lines, heading, context)
-    while rows := list(islice(arcs, CHUNK)):
-        yield from convert_fields(rows, NATIVE_ROWS, context)
+    problems: list[Problem] = []
+    if is_matrix:
+        arcs = _matrix_arcs(lines, heading, context)
+    else:
+        arcs = _list_arcs(lines, heading, problems, context)
+    missing = 0
+    while (rows := list(islice(arcs, CHUNK))) or problems:
+        marks = set(filter(_is_missing, {fields[WEIGHT] for _, fields in rows}))
+        known = [row for row in rows if row[1][WEIGHT] not in marks] if marks else rows
+        missing += len(rows) - len(known)
+        yield from convert_fields(known, NATIVE_ROWS, context, problems)
+        problems.clear()
+    if missing:
+        text = "read {} of 1e38, UCINET's mark for missing, as no arc"
+        context.notes.add("ucinet-missing", text, count=Count(missing, "value"))
