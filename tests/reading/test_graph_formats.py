@@ -279,6 +279,12 @@ def test_boolean_weights():
     assert arcs_of(network) == {("a", "x", "b", "x"): 1, ("b", "y", "c", "y"): 1}
 
 
+def test_an_edge_without_a_weight_is_missing_only_if_asked():
+    text = weighted_graphml("double", 2, "")
+    assert weights(text) == {"ab": 2, "bc": 1}
+    assert weights(text, missing="NA") == {"ab": 2}
+
+
 def test_an_undirected_graph_object_cannot_say_which_end_is_in_which_layer():
     edges = [("b", "a", {"source_layer": "x", "target_layer": "y"})]
     for graph in nx.Graph(edges), igraph.Graph.from_networkx(nx.Graph(edges)):

@@ -10,7 +10,7 @@ from clumpcli.notes import Count, Notes
 from clumpcli.reading.arcs.rows import Parts, RowBatch, Rows, convert_table
 from clumpcli.reading.arcs.typed import BATCH_ROWS
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.cells.weights import unit_weight_note
+from clumpcli.reading.cells.weights import BLANK_CELLS, unit_weight_note
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns, role_of
 from clumpcli.reading.context import Context, Declarations
@@ -156,6 +156,16 @@ def _check_layers_of_ends(graph: Graph, layout: Layout, context: Context) -> Non
         return
 
 
+def _weights_of_words(layout: Layout, missing: Sequence[str]) -> dict[str, str]:
+    """Return the weight that each boolean stands for, and that of an edge without one."""
+    weights = {word: "0" if word in missing else digit for word, digit in BOOLEANS.items()}
+    if "weight" not in layout.several:
+        # Libraries write NA as no attribute at all, so --missing NA names those edges too.
+        is_missing = any(mark.lower() in BLANK_CELLS for mark in missing)
+        weights[""] = "0" if is_missing else "1"
+    return weights
+
+
 def edge_layout(graph: Graph, context: Context) -> Layout:
     """Give the attributes their roles, as the names in a header get theirs."""
     if Columns.parse(context.options.columns).positions:
@@ -192,10 +202,7 @@ def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
         if "direction" in layout.roles:
             _check_direction_attribute(graph, names[layout.roles["direction"]], context.notes)
         layout.roles["direction"] = layout.width
-    missing = context.options.missing or ()
-    numbers = {word: digit for word, digit in BOOLEANS.items() if word not in missing}
-    if "weight" not in layout.several:
-        numbers[""] = "1"
+    numbers = _weights_of_words(layout, context.options.missing or ())
     unweighted = 0
     for chunk in chunk_slices(len(graph.edges), BATCH_ROWS):
         edges, rows = graph.edges[chunk], range(chunk.start, chunk.stop)
@@ -206,7 +213,7 @@ def graph_rows(graph: Graph, context: Context) -> Iterator[RowBatch]:
             values, default = graph.attributes[name], graph.defaults.get(name, "")
             texts = [values.get(edge, default) for edge in rows]
             if layout.used[index] == "weight" and not numbers.keys().isdisjoint(texts):
-                unweighted += texts.count("") if "" in numbers else 0
+                unweighted += texts.count("") if numbers.get("") == "1" else 0
                 texts = [numbers.get(text, text) for text in texts]
             table[index] = strings(texts)
         yield from convert_table(layout, table, np.array([edge[0] for edge in edges]), context)

@@ -73,7 +73,7 @@ class _Sections:
         self.vertices = VertexIds(0, [], context)
         self.awaits_own_vertices = False  # in a skipped section, before its *Vertices line
         self.layer_id = cache(plain_number)
-        self.missing_marks = {mark.casefold() for mark in context.options.missing or ()}
+        self.missing_marks = context.options.missing or ()
         self.text_lines = 0
         self.weights_given = self.weights_omitted = 0
         self.has_relations = False
@@ -147,7 +147,7 @@ class _Sections:
         return [[source, layer, str(first + at), layer, value, ""] for at, value in entries]
 
     def _is_drawing(self, field: str) -> bool:
-        return bool(DRAWING.match(field)) and field.casefold() not in self.missing_marks
+        return bool(DRAWING.match(field)) and field not in self.missing_marks
 
     def arcs(self, line: str) -> list[list[str]] | None:
         """Return the arcs on a line, or None if the line does not fit its section."""
