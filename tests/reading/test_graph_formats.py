@@ -301,3 +301,17 @@ def test_layers_of_ends_are_read_where_their_order_does_not_matter():
     assert clumpcli.read_edges(graph).arc_count == 4
     pairs = nx.Graph([(("a", "x"), ("b", "y"))])
     assert clumpcli.read_edges(pairs, columns="node,layer").arc_count == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("x.txt", "% about / *Partition kinds / *Vertices 3 / 1 / 1 / 2 / *Network x"),
+        ("x.net", "*Vector mass / *Vertices 3 / 0.5 / 1.5 / 2"),
+        ("x.net", "A food web, in mg of carbon / *** 1998 *** / 42"),
+        ("x.paj", "A long title / " * 400 + "*Network x"),
+    ],
+    ids=["partition", "vector", "text", "long text"],
+)
+def test_a_pajek_project_may_start_with_anything(name, start):
+    assert weights(f"{start} / {NAMED} / *Arcs / 1 2 5", name) == {"ab": 5}

@@ -109,6 +109,8 @@ STAR_HEADING = (
     r"\*(?:vertices|network|multilayer|multiplex|intra|inter|(?:edges|arcs)(?:list)?|links)"
     r"(?![^\s:])"
 )
+# A Pajek project may start with text, or with a partition or vector.
+LATER_VERTICES = r"(?im)(?:.*+\n)*?[ \t]*+\*vertices(?:[ \t]++[0-9]++){1,2}[ \t]*+$"
 HASH_HEADING = (
     r"^#[ \t]*(type|version|layers|actors|vertices|edges|(?:actor|vertex|node|edge) attributes)"
     r"(?:[ \t]+(?:multiplex|multilayer|[0-9.]+))?[ \t]*$"
@@ -210,7 +212,11 @@ FILE_FORMATS: list[Format | Shape | Refused] = [
     Format("dl", "ucinet", [_opening(DL_HEADING), _name(".dl")]),
     Format("matrixmarket", "matrix_market", [_opening(r"(?i)%%?MatrixMarket\s")]),
     Format("sif", "sif", [_name(".sif")]),
-    Format("infomap", "pajek", [_text(f"(?i){COMMENTS}{STAR_HEADING}")]),
+    Format(
+        "infomap",
+        "pajek",
+        [_text(f"(?i){COMMENTS}{STAR_HEADING}"), _text(LATER_VERTICES), _name(".paj")],
+    ),
     Format("multinet", "multinet", [_name(".mpx"), _text(TWO_HASH_HEADINGS)]),
     Shape("lgl", "lgl", _is_lgl),
     Shape("multiline adjlist", "multiline_adjlist", _is_multiline),
