@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from clumpcli.notes import Count
-from clumpcli.reading.arcs.rows import Problem, RowBatch, convert_fields
+from clumpcli.reading.arcs.rows import Footer, Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.weights import is_number, unit_weight_note
 from clumpcli.reading.columns.delimiter import NAME_OF
 from clumpcli.reading.columns.layout import Layout
@@ -70,17 +70,42 @@ class RowFilter:
         is_spaced = self.context.found.delimiter in (BLANKS, "\t")
         return is_bare_list and is_spaced and all(map(is_number, record.fields[:3]))
 
+    def _lacks_only_targets(self, record: Record) -> bool:
+        """Return whether a short row just names fewer targets than there are columns for."""
+        layout, length = self.layout, len(record.fields)
+        if "target" not in layout.several or not 0 < length < layout.width:
+            return False
+        return all(layout.used.get(at) == "target" for at in range(length, layout.width))
+
     def batch(self, records: Iterable[Record]) -> list[RowBatch]:
+        """Convert the records. Each last row that may be a note or totals gets its own batch."""
+        rows = [
+            record
+            for record in records
+            if record.line not in self.layout.title_lines
+            and not (record.marked and self._is_comment(record))
+        ]
+        if (shape := self.layout.shape) is None:
+            return self._convert(rows)
+        end = shape.footer_start(rows)
+        batches = self._convert(rows[:end])
+        for record in rows[end:]:
+            for batch in self._convert([record]):
+                batch.footer = Footer(record, shape.may_be_totals(record))
+                batches.append(batch)
+        return batches
+
+    def _convert(self, records: Iterable[Record]) -> list[RowBatch]:
         rows, problems, layout = [], [], self.layout
         for record in records:
-            if record.marked and self._is_comment(record):
-                continue
             if self.context.row_format.optional_weights and 2 <= record.filled < layout.width:
                 self.unweighted += record.filled == 2
                 fields = [*record.fields[: record.filled], "1", ""]
                 rows.append((record.line, fields if record.filled == 2 else [*fields[:3], ""]))
             elif layout.fits(record):
                 rows.append((record.line, record.fields))
+            elif self._lacks_only_targets(record):
+                rows.append((record.line, record.fields + [""] * layout.width))
             elif record.fields:
                 cause = f"{counted(record.filled, 'field')} where {layout.width} are expected"
                 cause += f" in {quoted(record.text)}"

@@ -1,13 +1,15 @@
 """Converting columns of any format into batches of labels and weights, and finding bad rows."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.reading.cells.labels import Labels, read_labels
+from clumpcli.reading.cells.missing_cells import absent_targets, zero_missing_weights
 from clumpcli.reading.cells.times import Times, read_times, why_no_time
 from clumpcli.reading.cells.weights import (
     Weights,
@@ -19,6 +21,7 @@ from clumpcli.reading.cells.weights import (
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import DIRECTIONS, NATIVE
 from clumpcli.reading.context import Context
+from clumpcli.reading.text.fields import Record
 from clumpcli.support.arrays import (
     TEXT,
     Ints,
@@ -29,6 +32,7 @@ from clumpcli.support.arrays import (
     select,
     string,
     strings,
+    take,
     to_arrow,
     to_numpy,
 )
@@ -47,6 +51,13 @@ class Problem(NamedTuple):
     may_skip: bool = True  # whether the error may suggest --skip-bad-rows
 
 
+class Footer(NamedTuple):
+    """A row that is a note or totals, unless arcs follow it."""
+
+    row: Record
+    may_be_totals: bool
+
+
 @dataclass
 class RowBatch:
     labels: dict[str, Labels]
@@ -56,6 +67,10 @@ class RowBatch:
     lines: Lines
     problems: list[Problem]  # the first few
     bad_rows: int
+    cells: Counter[str] = field(default_factory=Counter)  # of a table, counted by what they hold
+    marked_missing: int = 0  # the cells that --missing names
+    lone_nodes: pa.Array | None = None  # the sources of rows that name no target
+    footer: Footer | None = None  # set if the batch is that one row
 
 
 Rows = Iterable[RowBatch]
@@ -145,6 +160,61 @@ def _join_columns(columns: Sequence[pa.Array]) -> pa.Array:
     return call("if_else", to_arrow(has_gap), string(""), joined_with_colons(*parts))
 
 
+def _with_a_layer_per_weight(
+    columns: Mapping[str, pa.Array], weight: pa.Array, name: str
+) -> tuple[dict[str, pa.Array], int]:
+    """Return the columns for the layer of one weight column, and its number of blank cells."""
+    if pa.types.is_floating(weight.type) or pa.types.is_integer(weight.type):
+        values = to_numpy(cast(weight, pa.float64(), False))
+        is_gap = np.isnan(values)
+        weight = to_arrow(np.where(is_gap, 0, values))
+    else:
+        is_gap = is_blank(weight)
+        weight = call("if_else", to_arrow(is_gap), string("0"), cast(weight, TEXT))
+    names = pa.repeat(string(name), len(weight))
+    layers = {
+        role: _join_columns([columns[role], names]) if role in columns else names
+        for role in ("source_layer", "target_layer")
+    }
+    return {**columns, **layers, "weight": weight}, int(is_gap.sum())
+
+
+def _convert_targets(
+    columns: Mapping[str, pa.Array],
+    targets: Sequence[pa.Array],
+    lines: Lines,
+    context: Context,
+    earlier_problems: Sequence[Problem],
+) -> RowBatch:
+    """Convert a table in which each filled cell of the `targets` columns is an arc."""
+    cells = pa.concat_arrays([cast(column, TEXT) for column in targets])
+    may_be_codes = len(targets) > 1 and "weight" not in columns
+    is_gap, is_marked = absent_targets(cells, context.options, may_be_codes)
+    is_filled = ~(is_marked | is_gap if len(targets) > 1 else is_marked)
+    is_filled = is_filled.reshape(len(targets), len(lines)).T
+    rows, places = np.nonzero(is_filled)
+    arcs = {role: take(column, rows) for role, column in columns.items()}
+    arcs["target"] = take(cells, places * len(lines) + rows)
+    batch = convert(arcs, np.asarray(lines)[rows], context, earlier_problems)
+    batch.lone_nodes = cast(select(columns["source"], ~is_filled.any(axis=1)), TEXT)
+    batch.marked_missing = int(is_marked.sum())
+    batch.cells["missing"] = is_filled.size - len(rows)
+    return batch
+
+
+def _count_cells(
+    layout: Layout, rows: int, missing_weights: int, missing_names: int
+) -> Counter[str]:
+    roles = list(layout.used.values())
+    weight_columns = roles.count("weight")
+    return Counter(
+        names=rows * (len(roles) - weight_columns) - missing_names,
+        weights=rows * weight_columns - missing_weights,
+        missing=missing_weights + missing_names,
+        ignored=rows * (layout.width - len(roles)),
+    )
+
+
 def convert_table(
     layout: Layout,
     table: Mapping[int, pa.Array] | Sequence[pa.Array],
@@ -159,32 +229,29 @@ def convert_table(
     columns = {role: table[index] for role, index in layout.roles.items()}
     for role in {"source_layer", "target_layer"} & layout.several.keys():
         columns[role] = _join_columns([table[index] for index in layout.several[role]])
-    if "weight" not in layout.several:
-        return [convert(columns, lines, context, earlier_problems)]
+    weights, marked = {}, 0
+    for index in layout.columns_of("weight"):
+        weights[index], count = zero_missing_weights(table[index], context.options, context.decimal)
+        columns["weight"], marked = weights[index], marked + count
 
     batches: list[RowBatch] = []
-    for index in layout.several["weight"]:
-        weight, name = table[index], pa.repeat(string(layout.name_of(index)), len(lines))
-        if pa.types.is_floating(weight.type) or pa.types.is_integer(weight.type):
-            weight = to_arrow(
-                np.nan_to_num(
-                    to_numpy(cast(weight, pa.float64(), False)), posinf=np.inf, neginf=-np.inf
-                )
-            )
-        else:
-            weight = call("if_else", to_arrow(is_blank(weight)), string("0"), cast(weight, TEXT))
-        layers = {
-            role: _join_columns([columns[role], name]) if role in columns else name
-            for role in ("source_layer", "target_layer")
-        }
-        batches.append(
-            convert(
-                columns | layers | {"weight": weight},
-                lines,
-                context,
-                () if batches else earlier_problems,
-            )
-        )
+    blanks, rows = 0, len(lines)
+    if "weight" in layout.several:
+        for index, weight in weights.items():
+            layer, count = _with_a_layer_per_weight(columns, weight, layout.name_of(index))
+            batches.append(convert(layer, lines, context, () if batches else earlier_problems))
+            blanks += count
+    elif "target" in layout.several or (context.options.missing and not weights):
+        targets = [table[index] for index in layout.columns_of("target")]
+        batches.append(_convert_targets(columns, targets, lines, context, earlier_problems))
+    else:
+        batches.append(convert(columns, lines, context, earlier_problems))
+        rows = len(batches[0].lines)
+
+    first = batches[0]
+    first.marked_missing += marked
+    first.cells = _count_cells(layout, rows, marked + blanks, first.cells["missing"])
+    first.cells["ignored"] += (len(lines) - rows + len(earlier_problems)) * layout.width
     return batches
 
 

@@ -10,6 +10,14 @@ import pyarrow as pa
 
 from clumpcli.errors import InputError
 from clumpcli.notes import Count, Note, warning
+from clumpcli.reading.cells.number_marks import (
+    ANY_MARK,
+    BOOLEAN,
+    STARS,
+    UNITS,
+    plain_number,
+    plain_numbers,
+)
 from clumpcli.support.arrays import (
     Floats,
     Ints,
@@ -24,12 +32,13 @@ from clumpcli.support.arrays import (
 )
 from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.jit import kernel
-from clumpcli.wording import quoted
+from clumpcli.wording import pasteable, quoted
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 ZERO, POINT = ord("0"), ord(".")
 POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
 KERNEL_ROWS = 10_000
+LONGEST_MISSING_MARK = 10
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
 NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
@@ -54,7 +63,12 @@ ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}",
 
 
 def is_number(text: str) -> bool:
-    return bool(ANY_NUMBER.match(text.strip()))
+    """Return whether the text is a number, which may have a unit or significance marks."""
+    return bool(ANY_NUMBER.match(plain_number(text.strip())))
+
+
+def is_weight(text: str) -> bool:
+    return is_number(text) or text.strip().lower() in ("true", "false")
 
 
 def is_blank(texts: pa.Array) -> Mask:
@@ -77,6 +91,14 @@ class Weights:
     readings: dict[str, Floats]
     # The first row that only "." reads, that only "," reads, and that they read differently ("?").
     examples: dict[str, tuple[int, str]] = field(default_factory=dict)
+    # The line and text of the first weight in each unit. Under "" is the first without a unit.
+    units: dict[str, tuple[int, str]] = field(default_factory=dict)
+    starred: int = 0  # the number of weights with significance marks
+    lines: Ints | range = range(0)
+
+    def under(self, mark: str) -> Floats:
+        """Return the values under a decimal mark, or under the only one that was tried."""
+        return self.readings.get(mark, next(iter(self.readings.values())))
 
     def unreadable(self) -> Mask:
         return np.logical_and.reduce([np.isnan(values) for values in self.readings.values()])
@@ -153,12 +175,36 @@ def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> We
 
 def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
     if column.type not in (pa.string(), pa.large_string()):
-        return Weights(
-            {".": _nan_if_out_of_range(to_numpy(cast(column, pa.float64(), safe=False)))}
-        )
-    if weights := _read_plain(column, lines, decimal):
-        return weights
-    texts = call("utf8_trim_whitespace", column)
+        values = _nan_if_out_of_range(to_numpy(cast(column, pa.float64(), safe=False)))
+        weights = Weights({".": values})
+    elif plain := _read_plain(column, lines, decimal):
+        weights = plain
+    else:
+        texts = call("utf8_trim_whitespace", column)
+        weights = _read_either_mark(texts, lines, decimal)
+        if weights.unreadable().any() and matches(texts, f"{ANY_MARK}|{BOOLEAN}").any():
+            weights = _read_marked(texts, lines, decimal)
+    weights.lines = lines
+    return weights
+
+
+def _read_marked(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
+    """Read weights that have units or marks, and record which those were."""
+    weights = _read_either_mark(plain_numbers(texts), lines, decimal)
+    is_read = ~weights.unreadable()
+    weights.starred = int((is_read & matches(texts, f"[{STARS}]$")).sum())
+    rows_by_unit = {unit: is_read & matches(texts, f"[{unit}]") for unit in UNITS}
+    # Zero is the same in every unit, so it is often written without one.
+    is_zero = np.logical_or.reduce([values == 0 for values in weights.readings.values()])
+    rows_by_unit[""] = is_read & ~is_zero & ~matches(texts, f"[{UNITS}]")
+    for unit, rows in rows_by_unit.items():
+        if rows.any():
+            row = int(rows.argmax())
+            weights.units[unit] = int(lines[row]), texts[row].as_py()
+    return weights
+
+
+def _read_either_mark(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
     if decimal:
         return Weights({decimal: _read(texts, decimal)})
     point, comma = _read(texts, "."), _read(texts, ",")
@@ -175,16 +221,30 @@ def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> 
     return weights
 
 
+def missing_flag(marks: Sequence[str]) -> str:
+    value = ",".join(marks)
+    return f"--missing {value if re.fullmatch('[A-Z]+', value) else pasteable(value)}"
+
+
+def may_mean_missing(text: str) -> bool:
+    """Return whether a cell could be a mark for no value, such as NA, null, ? or #DIV/0!."""
+    is_short = 0 < len(text) <= LONGEST_MISSING_MARK and text.isprintable()
+    return is_short and not re.search("[1-9,]|(?i:inf)", text) and not is_weight(text)
+
+
 def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
     """Return why a weight cannot be read, and the remedy."""
     text = text.strip()
     if not text:
         return "the weight is missing", "fill it in"
+    as_missing = f"pass {missing_flag([text])} if it means no arc, or "
     if NOT_FINITE.fullmatch(text):
-        return f"the weight {quoted(text)} is not finite", "correct it"
+        remedy = f"{as_missing if 'nan' in text.lower() else ''}correct it"
+        return f"the weight {quoted(text)} is not finite", remedy
     if not is_number(text):
-        return f"the weight {quoted(text)} is not a number", "correct it or check --columns"
-    if decimal and not PATTERNS[decimal].match(text):
+        remedy = f"{as_missing if may_mean_missing(text) else ''}correct it or check --columns"
+        return f"the weight {quoted(text)} is not a number", remedy
+    if decimal and not PATTERNS[decimal].match(plain_number(text)):
         return f"the weight {quoted(text)} does not fit --decimal '{decimal}'", "correct it"
     return f"the weight {quoted(text)} is beyond the range of float64", "rescale the weights"
 
@@ -195,6 +255,22 @@ def unit_weight_note(count: int) -> Note:
 
 def why_negative(text: str) -> tuple[str, str]:
     return f"the weight {quoted(text.strip())} is negative", NEGATIVE_REMEDY
+
+
+def _require_one_unit(batches: Sequence[Weights], mark: str, where: str) -> None:
+    if not any(unit for batch in batches for unit in batch.units):
+        return
+    first: dict[str, tuple[int, str]] = {}
+    for batch in batches:
+        first = batch.units | first
+        if not batch.units and len(rows := np.flatnonzero(batch.under(mark))):
+            first.setdefault("", (int(batch.lines[rows[0]]), f"{batch.under(mark)[rows[0]]:g}"))
+    if len(first) > 1:
+        (early, early_text), (late, late_text) = sorted(first.values())[:2]
+        raise InputError(
+            f"{where} {late}: the weight {quoted(late_text)} is not in the same unit as "
+            f"{quoted(early_text)} on line {early}; write all weights in one unit"
+        )
 
 
 def join_weights(
@@ -218,7 +294,5 @@ def join_weights(
             f"decimals or thousands; {remedy}"
         )
     mark = "," if "," in first else "."
-    batch_values = [
-        batch.readings.get(mark, next(iter(batch.readings.values()))) for batch in batches
-    ]
-    return np.concatenate(batch_values), mark if first else None
+    _require_one_unit(batches, mark, where)
+    return np.concatenate([batch.under(mark) for batch in batches]), mark if first else None

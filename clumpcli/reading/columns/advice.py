@@ -1,58 +1,26 @@
 """Suggest values for `--columns`. People paste them, so they must fit the data."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from clumpcli.errors import InputError
 from clumpcli.notes import Note, warning
 from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.columns.column_names import directed_names, known_ends
 from clumpcli.reading.columns.contents import ColumnSample, column_of
-from clumpcli.reading.columns.roles import ROLES, Columns, Roles, normalised_name, role_of
+from clumpcli.reading.columns.flag_trial import columns_flag
+from clumpcli.reading.columns.roles import Columns, Roles, normalised_name, role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
-from clumpcli.wording import listed, pasteable, quoted
+from clumpcli.wording import listed, quoted
 
-# Source, then target. Direction is a convention here, so these are suggested and never assumed.
-KNOWN_ENDS = [
-    pair.split(">")
-    for pair in """exporter>importer ego>alter pre>post presynaptic>postsynaptic o>d
-    resource>consumer prey>predator citing>cited caller>callee lender>borrower donor>recipient
-    supplier>customer seller>buyer follower>followee regulator>target orig>dest rater>ratee
-    reporter>partner winner>loser actor>receiver""".split()
-]
 # Columns added by Gephi, Cytoscape, networkx and pandas, which are ignored without a note.
 BOOKKEEPING_NAMES = re.compile(
     r"|id|label|index|unnamed0|timeset|key|networkxkey|suid|selected|sharedname"
 )
 MOSTLY_ZERO = 0.5
 LEAST_OVERLAP = 0.1  # of two columns' labels, for them to be the ends of arcs
-
-
-def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Return the positions of source and target, if the header has a pair from KNOWN_ENDS."""
-    normalised = list(map(normalised_name, names))
-    for source, target in KNOWN_ENDS:
-        for at, name in enumerate(normalised):
-            # Also exporter_iso beside importer_iso.
-            is_source = name == source or (len(source) > 2 and name.startswith(source))
-            if is_source and (partner := target + name[len(source) :]) in normalised:
-                return at, normalised.index(partner)
-    return None
-
-
-def _columns_flag(roles: dict[str, ColumnSample], names: Sequence[str], settled: Roles) -> str:
-    """Return a `--columns` flag for these roles: by name if names are usable, else by position."""
-    uses = Counter(name.strip() for name in names)
-    if all(c.name and "," not in c.name and uses[c.name] <= 1 for c in roles.values()):
-        return "--columns " + pasteable(",".join(f"{role}={c.name}" for role, c in roles.items()))
-    by_place = {at: role for role, at in settled.items() if role in ROLES}
-    if settled.get("source_layer", -1) == settled.get("target_layer"):
-        by_place[settled["source_layer"]] = "layer"
-    by_place = {at: role for at, role in by_place.items() if role not in roles}
-    by_place |= {column.index: role for role, column in roles.items()}
-    return "--columns " + ",".join(by_place.get(at, "_") for at in range(len(names)))
 
 
 def _layer_columns(
@@ -68,17 +36,33 @@ def _layer_columns(
 
 
 def _likely_ends(columns: Sequence[ColumnSample]) -> tuple[int, int] | None:
-    if ends := known_ends([column.name for column in columns]):
-        return ends
-    pairs = combinations([column for column in columns[:12] if column.name], 2)
-    overlaps = {(one.index, other.index): one.overlap(other) for one, other in pairs}
-    best = max(overlaps, key=overlaps.__getitem__, default=None)
-    if best is None or overlaps[best] < LEAST_OVERLAP:
+    """Return the two columns that look most like one set of nodes, with the source first."""
+    names = [column.name for column in columns]
+    for ends in filter(None, [known_ends(names), directed_names(names)]):
+        if columns[ends[0]].may_share_nodes_with(columns[ends[1]]):
+            return ends
+    named = [column for column in columns[:12] if column.name and column.has_labels]
+    pairs = [(one, other) for one, other in combinations(named, 2) if one.overlap(other)]
+    ids = [column for pair in pairs if pair[0].overlap(pair[1]) >= LEAST_OVERLAP for column in pair]
+
+    def describes_a_node(column: ColumnSample) -> bool:
+        finer = (other for other in ids if len(other.distinct) > len(column.distinct))
+        return any(map(column.follows_from, finer))
+
+    # Small counts overlap as node ids do, so numbers count only if no two columns hold names.
+    words = [column for column in named if not (column.has_numbers or describes_a_node(column))]
+    has_names = sum(len(column.distinct) > 2 for column in words) > 1
+    of_words = [pair for pair in pairs if set(pair) <= set(words)]
+    of_numbers = [
+        (one, other)
+        for one, other in pairs
+        if one.has_numbers and not has_names and one.overlap(other) >= LEAST_OVERLAP
+    ]
+    if not (pairs := of_words or of_numbers):
         return None
-    is_reversed = (
-        role_of(columns[best[0]].name) == "target" or role_of(columns[best[1]].name) == "source"
-    )
-    return (best[1], best[0]) if is_reversed else best
+    one, other = max(pairs, key=lambda pair: len(pair[0].distinct & pair[1].distinct))
+    is_reversed = role_of(one.name) == "target" or role_of(other.name) == "source"
+    return (other.index, one.index) if is_reversed else (one.index, other.index)
 
 
 def unknown_header(
@@ -86,12 +70,13 @@ def unknown_header(
 ) -> InputError:
     cause = f"the header {listed(names)} does not say which columns are source and target"
     columns = [ColumnSample(rows, index, name) for index, name in enumerate(names)]
+    without_advice = context.error(
+        f"{cause}; name them with --columns source=NAME,target=NAME (also: layer, weight, "
+        "time), or pass --no-header if this is an arc",
+        line,
+    )
     if (places := _likely_ends(columns)) is None:
-        return context.error(
-            f"{cause}; name them with --columns source=NAME,target=NAME (also: layer, weight, "
-            "time), or pass --no-header if this is an arc",
-            line,
-        )
+        return without_advice
     context.seems_network = True
     roles = {"source": columns[places[0]], "target": columns[places[1]]}
     spare = [
@@ -118,9 +103,10 @@ def unknown_header(
     more = (
         f"; add layer=NAME for one of {listed(c.name for c in layers)}" if len(layers) > 1 else ""
     )
-    return context.error(
-        f"{cause}; its values suggest {_columns_flag(roles, names, {})}{more}", line
-    )
+    chosen = {role: column.index for role, column in roles.items()}
+    if (flag := columns_flag(chosen, names, rows, {}, context.options)) is None:
+        return without_advice
+    return context.error(f"{cause}; its values suggest {flag}{more}", line)
 
 
 def spare_column_notes(
@@ -139,18 +125,10 @@ def spare_column_notes(
         return
     given = Columns.parse(options.columns)
 
-    def flag(role: str, column: ColumnSample) -> str:
-        """Return a `--columns` flag that gives `column` this role and keeps the user's choices."""
-        unusual = {
-            end: names[roles[end]]
-            for end in ("source", "target")
-            if role_of(names[roles[end]]) != end
-        }
-        kept = {
-            other: ColumnSample((), roles.get(other, roles.get("source_layer", 0)), name)
-            for other, name in (unusual | dict(given.headers)).items()
-        }
-        return _columns_flag(kept | {role: column}, names, roles)
+    def advice(words: str, role: str, column: ColumnSample, more: str = "") -> str:
+        """Return advice to give `column` this role, or "" if that would not open the file."""
+        flag = columns_flag({role: column.index}, names, rows, roles, options)
+        return f"{words} {flag} {more}".strip() if flag else ""
 
     for column in [
         c for c in spare if normalised_name(c.name) in ("dir", "directed", "undirected")
@@ -164,7 +142,7 @@ def spare_column_notes(
     amounts = [column for column in spare if column.has_amounts]
     choice = "pick one with --columns weight=NAME, or make layers of several with weight=NAME+NAME"
     if len(amounts) == 1:
-        choice = f"to use it, pass {flag('weight', amounts[0])}"
+        choice = advice("to use it, pass", "weight", amounts[0])
     shown = listed(column.name for column in amounts)
     if amounts and "weight" not in roles:
         yield Note(
@@ -189,7 +167,7 @@ def spare_column_notes(
             Note(
                 "unused-times",
                 f"ignored the times in {quoted(column.name)}",
-                f"for a layer per period, pass {flag('time', column)} {column.window_advice}",
+                advice("for a layer per period, pass", "time", column, column.window_advice),
             )
         )
     # A column name that occurs twice describes the source and the target, not the arc.
@@ -199,7 +177,7 @@ def spare_column_notes(
             Note(
                 "unused-layers",
                 f"read one layer, and ignored the column {quoted(column.name)}",
-                f"to use it, pass {flag('layer', column)}",
+                advice("to use it, pass", "layer", column),
             )
         )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.cells.weights import BLANK_CELLS, is_weight
 from clumpcli.reading.columns.roles import TIME_NAMES, normalised_name
 from clumpcli.reading.text.fields import Record
 
@@ -23,7 +23,8 @@ def column_of(rows: Sequence[Record], index: int) -> list[str]:
 
 
 def is_numeric(values: Sequence[str]) -> bool:
-    return 2 * sum(map(is_number, values[:20])) > len(values[:20])
+    known = [value for value in values[:20] if value.lower() not in BLANK_CELLS]
+    return 2 * sum(map(is_weight, known)) > len(known)
 
 
 class ColumnSample:
@@ -94,6 +95,16 @@ class ColumnSample:
         if not (self.has_labels and other.has_labels) or self.values == other.values:
             return 0
         return len(self.distinct & other.distinct) / len(self.distinct | other.distinct)
+
+    def may_share_nodes_with(self, target: "ColumnSample") -> bool:
+        """Return whether this column as sources, and `target`, look like one set of nodes."""
+        if not (self.has_labels and target.has_labels) or self.values == target.values:
+            return False
+        if self.overlap(target):
+            return True
+        # A short sample, or the top of a sorted list, need not show a node at both ends.
+        is_too_early = len(self.values) < FEW_ROWS or len(self.distinct) == 1
+        return is_too_early and self.has_numbers == target.has_numbers
 
     def follows_from(self, other: "ColumnSample") -> bool:
         """Return whether `other` determines this column, as a pupil determines a school class."""

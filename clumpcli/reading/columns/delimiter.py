@@ -10,11 +10,14 @@ from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.origin import Origin
 from clumpcli.reading.text.fields import BLANKS, Splitter
+from clumpcli.reading.text.prose import has_tight_delimiter, is_prose
 from clumpcli.wording import quoted
 
 SNIFFED_LINES = 60
 NAME_OF = {delimiter: name for name, delimiter in DELIMITERS.items()}
 SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
+# A sign or significance marks show that the comma in ,52 is a decimal one.
+BARE_FRACTION = re.compile(r"\s[-\u2212],[0-9]|\s,[0-9]+\*")
 
 
 class DelimiterFit(NamedTuple):
@@ -44,8 +47,35 @@ def _fit(
     return fit, width
 
 
+def _without_prose(lines: Sequence[tuple[int, str]]) -> Sequence[tuple[int, str]]:
+    """Leave out the titles above a table and the notes below it, which would vote for blanks."""
+
+    def is_tight(index: int) -> bool:
+        return has_tight_delimiter(lines[index][1])
+
+    def may_be_row(index: int) -> bool:
+        text = lines[index][1].rstrip(",;|\t ")
+        return not (text.isalpha() or is_prose(text))
+
+    if (first := next(filter(may_be_row, range(len(lines))), None)) is not None:
+        last = next(filter(may_be_row, range(len(lines) - 1, first, -1)), first)
+        lines = lines[first : last + 1]
+    first = next(filter(is_tight, range(len(lines))), 0)
+    last = next(filter(is_tight, range(len(lines) - 1, first, -1)), first)
+    if first == last or last - first + 1 == len(lines):
+        return lines
+    # If blanks do separate the fields, the lines outside have as many words as those inside.
+    inside = Counter(len(text.split()) for _, text in lines[first : last + 1][:SNIFFED_LINES])
+    words = inside.most_common(1)[0][0]
+    return [
+        line
+        for index, line in enumerate(lines)
+        if first <= index <= last or 1 < words == len(line[1].split())
+    ]
+
+
 def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, origin: Origin) -> str:
-    lines = lines[:SNIFFED_LINES]
+    lines = _without_prose(lines)[:SNIFFED_LINES]
     text = "\n".join(line for _, line in lines)
     fits, widths = {}, {}
     for delimiter in "\t;|, ":
@@ -64,7 +94,8 @@ def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, origin: 
 
     # A comma that only ever stands between digits, beside another delimiter, is part of a number.
     wide_delimiters = [other for other in fits if other != "," and widths[other] > 2]
-    if wide_delimiters and "," in fits and not SEPARATING_COMMA.search(text):  # noqa: SIM102
+    are_decimal = "," in fits and (not SEPARATING_COMMA.search(text) or BARE_FRACTION.search(text))
+    if wide_delimiters and are_decimal:  # noqa: SIM102
         if any(
             fits[other] >= fits[","] and widths[other] >= widths[","] - 1
             for other in wide_delimiters

@@ -6,7 +6,7 @@ from itertools import pairwise
 from clumpcli.errors import InputError
 from clumpcli.notes import Notes
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.contents import FEW_ROWS, ColumnSample
+from clumpcli.reading.columns.contents import ColumnSample, column_of, is_numeric
 from clumpcli.reading.columns.roles import NATIVE, Roles, complete
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
@@ -55,14 +55,10 @@ def _counts_up(rows: Sequence[Record], index: int) -> bool:
 def _is_supported(order: str, columns: Sequence[ColumnSample]) -> bool:
     """Return whether the columns' values could play the roles in `order`."""
     by_role = dict(zip(order.split(","), columns, strict=True))
-    ends, layers = (
-        (by_role["source"], by_role["target"]),
-        [c for role, c in by_role.items() if "layer" in role],
-    )
+    layers = [column for role, column in by_role.items() if "layer" in role]
     return (
-        all(end.has_labels for end in ends)
-        and ends[0].has_numbers == ends[1].has_numbers
-        and (len(ends[0].values) < FEW_ROWS or ends[0].overlap(ends[1]) > 0)
+        by_role["source"].has_numbers == by_role["target"].has_numbers
+        and by_role["source"].may_share_nodes_with(by_role["target"])
         and all(layer.has_labels and (layer.has_categories or layer.has_ids) for layer in layers)
         and (len(layers) < 2 or not layers[0].distinct.isdisjoint(layers[1].distinct))
         and (
@@ -110,7 +106,8 @@ def _check_three_columns(rows: Sequence[Record], notes: Notes) -> None:
 
 def guess_roles(rows: Sequence[Record], width: int, line: int, context: Context) -> Roles:
     def numeric(index: int) -> bool:
-        return 2 * sum(is_number(row.fields[index]) for row in rows) >= len(rows)
+        is_half = 2 * sum(is_number(row.fields[index]) for row in rows) >= len(rows)
+        return is_half or is_numeric(column_of(rows, index))
 
     if width < 2:
         cause = "the rows have fewer than two fields, or broken quotes"

@@ -1,56 +1,160 @@
-"""Find the header among the first rows, or find that there is none."""
+"""Find the header: propose each place for it, and take the one that explains the rows at the top.
+
+The rows further down are arcs under every proposal, so they cannot tell the proposals apart.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
 
 from clumpcli.notes import Count
-from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.contents import column_of, is_numeric
+from clumpcli.reading.columns.column_names import is_numbering
+from clumpcli.reading.columns.contents import column_of
+from clumpcli.reading.columns.header_evidence import RowKind, judge_row
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import NATIVE, Columns, role_of
+from clumpcli.reading.columns.table_shape import (
+    TableShape,
+    cells_of,
+    is_row_of_numbers,
+    usual_width,
+)
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import BLANKS, Record
+from clumpcli.reading.text.prose import is_prose
 from clumpcli.wording import quoted
 
-# How far down a header may stand, below a title.
-TITLE_ROWS = 10
+# Further down than this, a row of numbers ends the search for a header.
+NUMERIC_TITLE_ROWS = 10
 
 
-def usual_width(rows: Sequence[Record]) -> int:
-    widths = Counter(filled for row in rows if (filled := row.filled))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
+class TableStart(NamedTuple):
+    """A proposal: the rows above `index` are titles, and that row is the header or an arc."""
+
+    index: int
+    is_header: bool
 
 
-def _are_unique_words(fields: Sequence[str], rows: Sequence[Record]) -> bool:
-    """Return whether no field is a number and none occurs again in `rows`."""
-    words = {field.strip() for field in fields} - {""}
-    others = (field.strip() for row in rows for field in row.fields)
-    return not any(map(is_number, words)) and words.isdisjoint(others)
+def _shape_of(rows: Sequence[Record], context: Context) -> TableShape:
+    return TableShape(rows, context.found.delimiter, context.options.missing or ())
 
 
-def _find_header(rows: Sequence[Record], columns: Columns, options: ReadOptions) -> int | None:
-    if options.header is False:
-        return None
-    for index, row in enumerate(rows[:TITLE_ROWS]):
-        if columns.is_header(row.fields):
-            # Below other rows, names such as u and v could be an arc; then labels would recur.
-            titles = [title.fields for title in rows[:index] if title.filled == row.filled]
-            words = [
-                word for fields in (row.fields, *titles) for word in fields if not is_number(word)
-            ]
-            is_header_stated = options.header or columns.headers
-            if is_header_stated or not titles or _are_unique_words(words, rows[index + 1 :]):
+def _find_role_names(rows: Sequence[Record], columns: Columns, is_spaced: bool) -> int | None:
+    """Return the first row that names a source and a target, preferring one that fits the next."""
+    found = None
+    for index, row in enumerate(rows):
+        if columns.is_header(row.fields) and not (is_spaced and is_prose(row.text)):
+            following = rows[index + 1 : index + 3]
+            if any(row.filled <= len(other.fields) <= len(row.fields) + 1 for other in following):
                 return index
-    # A title has fewer fields than the table below it.
-    width = usual_width(rows)
-    index = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.filled >= width), 0)
-    body = rows[index + 1 :]
-    heads_numbers = any(is_numeric(column_of(body, column)) for column in range(width))
-    if heads_numbers and _are_unique_words(rows[index].fields, body):
-        return index
-    return index if options.header or columns.headers else None
+            found = index if found is None else found
+        elif index >= NUMERIC_TITLE_ROWS and is_row_of_numbers(row):
+            break
+    return found
+
+
+def _is_title_above_names(row: Record, header: Record, shape: TableShape) -> bool:
+    """Return whether a row above the names of roles is a title, rather than an arc."""
+    if is_row_of_numbers(row):
+        return is_numbering(row.fields) or not shape.fits(row)
+    if row.filled != header.filled:
+        return True
+    # Names such as u and v may be an arc too, and then labels recur.
+    words = [cell for cell in cells_of(row) + cells_of(header) if not is_number(cell)]
+    return not (shape.may_be_arc(row) and any(shape.recurs(word, row) for word in words))
+
+
+def _is_title(row: Record, start: TableStart, shape: TableShape) -> bool:
+    """Return whether a row above a start without the names of roles is a title."""
+    if is_row_of_numbers(row):
+        return False
+    cells = cells_of(row) or [row.text]
+    if shape.may_be_arc(row):
+        return shape.is_note(row)
+    if start.is_header:
+        return shape.is_spaced or row.filled < shape.width or shape.is_note(row)
+    is_lone_name = len(cells) == 1 and not is_number(cells[0]) and not shape.recurs(cells[0], row)
+    return (is_lone_name and bool(row.fields) and len(cells[0]) > 1) or shape.is_note(row)
+
+
+def _choose_by_contents(rows: Sequence[Record], columns: Columns, context: Context) -> TableStart:
+    """Return the start that leaves the fewest rows unexplained. Stop if two leave none."""
+    shape = _shape_of(rows, context)
+    stated = True if columns.headers else context.options.header
+    arcs = (
+        index
+        for index, row in enumerate(rows)
+        if is_row_of_numbers(row) or (shape.may_be_arc(row) and not shape.is_note(row))
+    )
+    top = rows[: next(arcs, 0) + 1]
+
+    @cache
+    def kind_of(index: int) -> RowKind:
+        if stated is not None:
+            return RowKind.NAMES if stated else RowKind.NOT_NAMES
+        body = rows[index + 1 :]
+        return judge_row(rows[index], body[: shape.footer_start(body)], shape)
+
+    def may_be_header(index: int) -> bool:
+        has_row_names = _has_row_names(rows[index + 1 :], rows[index].filled)
+        is_wide = rows[index].filled >= shape.width and shape.fits(rows[index])
+        if not (is_wide or has_row_names) or (index < len(top) - 1 and shape.is_note(rows[index])):
+            return False
+        return kind_of(index) != RowKind.NOT_NAMES
+
+    def is_arc(index: int) -> bool:
+        may_be_arc = is_row_of_numbers(rows[index]) or shape.may_be_arc(rows[index])
+        return may_be_arc and (stated is not None or kind_of(index) != RowKind.NAMES)
+
+    def unexplained(start: TableStart) -> int:
+        titles = sum(not _is_title(row, start, shape) for row in top[: start.index])
+        below = range(start.index + start.is_header, len(top))
+        return titles + sum(not is_arc(index) for index in below)
+
+    proposals = [TableStart(index, True) for index in range(len(top)) if may_be_header(index)]
+    if not stated:
+        # A row that is not a title is never skipped, so that its own error is the one shown.
+        is_title = (_is_title(row, TableStart(0, False), shape) for row in top[:-1])
+        index = next((at for at, holds in enumerate(is_title) if not holds), len(top) - 1)
+        proposals.append(TableStart(index, False))
+    possible = [
+        start
+        for start in proposals
+        if all(_is_title(row, start, shape) for row in top[: start.index])
+    ]
+    best = min(possible, key=unexplained, default=TableStart(0, True))
+    if best.is_header and kind_of(best.index) == RowKind.EITHER:
+        context.seems_network = True
+        raise context.error(
+            f"{quoted(rows[best.index].text)} may name the columns, or be an arc between two "
+            "nodes; say which with --header or --no-header",
+            rows[best.index].line,
+        )
+    return best
+
+
+def _choose_start(rows: Sequence[Record], columns: Columns, context: Context) -> TableStart:
+    is_spaced = context.found.delimiter == BLANKS
+    index = None if context.options.header is False else _find_role_names(rows, columns, is_spaced)
+    if index == 0:
+        return TableStart(0, True)
+    if index is not None:
+        header, shape = rows[index], _shape_of(rows[index + 1 :], context)
+        arcs = [row for row in rows[:index] if not _is_title_above_names(row, header, shape)]
+        is_stated = context.options.header or columns.headers
+        if not arcs or (is_stated and not any(map(is_row_of_numbers, arcs))):
+            return TableStart(index, True)
+        if is_stated or not shape.may_be_arc(header):
+            raise context.error(
+                f"{quoted(arcs[0].text)} looks like an arc, but stands above the header in "
+                f"{context.origin.row_word} {header.line}; move it down, or pass --skip-lines "
+                f"{header.line - 1}",
+                arcs[0].line,
+            )
+    return _choose_by_contents(rows, columns, context)
 
 
 def comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
@@ -65,16 +169,14 @@ def comment_header(comment: Record | None, width: int, columns: Columns) -> list
     return None
 
 
-def _may_be_header(rows: Sequence[Record], layout: Layout) -> bool:
-    first = rows[0]
+def _may_be_header(first: Record, layout: Layout, shape: TableShape) -> bool:
+    """Return whether a first arc deserves a note, since nothing shows that its ends are nodes."""
     if not layout.fits(first):
         return False
-    # pandas numbers its unnamed columns, though two of them also make an everyday first arc.
-    if first.fields == [str(index) for index in range(layout.width)]:
-        return layout.width > 2 or not is_numeric(column_of(rows[1:], 0))
-    return _are_unique_words(
-        [first.fields[layout.roles[end]] for end in ("source", "target")], rows[1:]
-    )
+    if is_numbering(first.fields):
+        return layout.width > 2
+    ends = [first.fields[layout.roles[end]] for end in ("source", "target")]
+    return not any(is_number(end) or shape.recurs(end, first) for end in ends)
 
 
 def _has_row_names(body: Sequence[Record], width: int) -> bool:
@@ -105,6 +207,35 @@ def _width_with_optional_weights(
     return len(columns.positions) or min(max(widths), 4)
 
 
+def _layout_without_header(arcs: Sequence[Record], shape: TableShape, context: Context) -> Layout:
+    first, columns = arcs[0], Columns.parse(context.options.columns)
+    width = _width_with_optional_weights(arcs, shape.width, columns, context)
+    layout = layout_from_names(None, width, arcs, first.line, context)
+    if context.options.header is None and _may_be_header(first, layout, shape):
+        context.notes.add(
+            "header-as-arc",
+            f"read {context.origin.row_word} {first.line}, {quoted(first.text)}, as an arc",
+            "pass --header if it names the columns",
+        )
+    return layout
+
+
+def _layout_below_header(header: Record, arcs: Sequence[Record], context: Context) -> Layout:
+    names = header.fields[: header.filled]
+    if not context.options.header and not Columns.parse(context.options.columns).is_header(names):
+        context.notes.add(
+            "arc-as-header",
+            f"read {context.origin.row_word} {header.line}, {quoted(header.text)}, as a header",
+            "pass --no-header if it is an arc",
+        )
+    if _has_row_names(arcs, len(names)):
+        names = ["", *names]
+        context.notes.warn("row-numbers", "read the unnamed first column as row numbers")
+    layout = layout_from_names(names, len(names), arcs, header.line, context)
+    layout.first_line = header.line + header.text.count("\n") + 1
+    return layout
+
+
 def find_layout(rows: Sequence[Record], comment: Record | None, context: Context) -> Layout:
     """Return the layout, from the first non-comment `rows` and the last `comment` above them."""
     options, columns = context.options, Columns.parse(context.options.columns)
@@ -112,42 +243,30 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
         context.found.guessed.append("header")
     if options.header is False and columns.headers:
         raise context.error("--columns names headers, so it cannot go with --no-header")
-    first, width = rows[0], usual_width(rows)
-    if options.header is not False and not columns.is_header(first.fields):  # noqa: SIM102
-        if comment and (names := comment_header(comment, width, columns)):
-            layout = layout_from_names(names, width, rows, comment.line, context)
-            layout.first_line = first.line
-            return layout
-
-    index = _find_header(rows, columns, context.options)
-    if index is None:
-        width = _width_with_optional_weights(rows, width, columns, context)
-        layout = layout_from_names(None, width, rows, first.line, context)
-        if options.header is None and _may_be_header(rows, layout):
-            context.notes.add(
-                "header-as-arc",
-                f"read {context.origin.row_word} {first.line}, {quoted(first.text)}, as an arc",
-                "pass --header if it names the columns",
-            )
-        return layout
-
-    header, body = rows[index], rows[index + 1 :]
-    names = header.fields[: header.filled]
-    if index:
+    names = None
+    if comment and options.header is not False and not columns.is_header(rows[0].fields):
+        names = comment_header(comment, usual_width(rows), columns)
+    start = TableStart(0, False) if names else _choose_start(rows, columns, context)
+    titles, body = rows[: start.index], rows[start.index + start.is_header :]
+    shape = _shape_of(body, context)
+    arcs = body[: shape.footer_start(body)] or body
+    if titles:
+        below = "header" if start.is_header else "arcs"
         context.notes.add(
             "title-rows",
-            f"skipped {{}} above the header, from {quoted(first.text)}",
-            count=Count(index, context.origin.row_word),
+            f"skipped {{}} above the {below}, from {quoted(titles[0].text)}",
+            count=Count(len(titles), context.origin.row_word),
         )
-    if not options.header and not columns.is_header(names):
-        context.notes.add(
-            "arc-as-header",
-            f"read {context.origin.row_word} {header.line}, {quoted(header.text)}, as a header",
-            "pass --no-header if it is an arc",
-        )
-    if _has_row_names(body, len(names)):
-        names = ["", *names]
-        context.notes.warn("row-numbers", "read the unnamed first column as row numbers")
-    layout = layout_from_names(names, len(names), body, header.line, context)
-    layout.first_line = header.line + header.text.count("\n") + 1
+    if comment and names:
+        layout = layout_from_names(names, len(names), arcs, comment.line, context)
+        layout.first_line = rows[0].line
+    elif start.is_header:
+        layout = _layout_below_header(rows[start.index], arcs, context)
+    else:
+        layout = _layout_without_header(arcs, shape, context)
+        layout.title_lines = frozenset(title.line for title in titles)
+    layout.shape = shape
+    cells = Counter(names=sum(bool(name.strip()) for name in layout.header or ()))
+    cells["titles and notes"] = sum(len(cells_of(title)) or 1 for title in titles)
+    context.found.cells = dict(+cells)
     return layout

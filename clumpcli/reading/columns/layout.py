@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 
 from clumpcli.notes import Note
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.columns.advice import known_ends, spare_column_notes, unknown_header
+from clumpcli.reading.cells.weights import BLANK_CELLS, is_weight, missing_flag
+from clumpcli.reading.columns.advice import spare_column_notes, unknown_header
+from clumpcli.reading.columns.column_names import is_numbering, known_ends
 from clumpcli.reading.columns.contents import column_of
+from clumpcli.reading.columns.flag_trial import columns_flag
 from clumpcli.reading.columns.guessed_order import guess_roles
 from clumpcli.reading.columns.roles import (
     DIRECTIONS,
@@ -20,9 +22,10 @@ from clumpcli.reading.columns.roles import (
     normalised_name,
     role_of,
 )
+from clumpcli.reading.columns.table_shape import TableShape
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
-from clumpcli.wording import counted, listed, pasteable, quoted
+from clumpcli.wording import counted, listed, quoted
 
 
 @dataclass
@@ -32,12 +35,17 @@ class Layout:
     first_line: int
     header: list[str] | None = None
     several: dict[str, list[int]] = field(default_factory=dict)  # all columns of a repeated role
+    shape: TableShape | None = None  # only a table that people write has titles, notes and totals
+    title_lines: frozenset[int] = frozenset()  # above a list without a header
 
     @property
     def used(self) -> dict[int, str]:
         """The role of each column that has a role, by column index."""
         repeated = {index: role for role, indices in self.several.items() for index in indices}
         return repeated | {index: role for role, index in self.roles.items()}
+
+    def columns_of(self, role: str) -> list[int]:
+        return self.several.get(role, [self.roles[role]] if role in self.roles else [])
 
     def name_of(self, index: int) -> str:
         return (self.header and clean(self.header[index])) or str(index + 1)
@@ -47,7 +55,7 @@ class Layout:
 
     def is_arc(self, record: Record) -> bool:
         weight = self.roles.get("weight")
-        return self.fits(record) and (weight is None or is_number(record.fields[weight]))
+        return self.fits(record) and (weight is None or is_weight(record.fields[weight]))
 
 
 def is_plain_pair(names: Sequence[str]) -> bool:
@@ -126,9 +134,15 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
     is_mismatched = (normalised_name(ends[0]) == "source") != (normalised_name(ends[1]) == "target")
     for rival in (name for name in rivals if role_of(name) in ("source", "target")):
         if is_mismatched and not context.options.columns:
+            role = str(role_of(rival))
+            flags = (
+                columns_flag({role: at}, names, rows, roles, context.options)
+                for at in (list(map(str.strip, names)).index(rival), roles[role])
+            )
+            flag = next(filter(None, flags), f"--columns {role}=NAME")
             raise context.error(
-                f"{quoted(rival)} may be the {role_of(rival)} as well as one of {listed(ends)}; "
-                f"choose, as in --columns {pasteable(f'{role_of(rival)}={rival}')}",
+                f"{quoted(rival)} may be the {role} as well as one of {listed(ends)}; "
+                f"choose, as in {flag}",
                 layout.first_line,
             )
     context.notes.extend(spare_column_notes(roles, names, unused, rows, context.options))
@@ -144,6 +158,24 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
         "strength",
     ):
         context.notes.add("guessed-weight", f"read the column {quoted(name)} as the weight")
+
+
+def _check_several_targets(layout: Layout, rows: Sequence[Record], context: Context) -> None:
+    if "weight" in layout.several:
+        raise context.error(
+            "--columns gives several targets and several weights, which could be paired or be "
+            "layers; give one weight, or a row for each arc"
+        )
+    targets = {cell for index in layout.several["target"] for cell in column_of(rows, index)}
+    unknown = targets.difference(
+        column_of(rows, layout.roles["source"]), context.options.missing or ()
+    )
+    if marks := sorted(cell for cell in unknown if cell.lower() in BLANK_CELLS):
+        raise context.error(
+            f"the target {quoted(marks[0])} is never a source, and seems to stand for nobody; "
+            f"pass {missing_flag([*(context.options.missing or ()), *marks])}",
+            next(row.line for row in rows if marks[0] in map(str.strip, row.fields)) or None,
+        )
 
 
 def _record_findings(layout: Layout, context: Context) -> None:
@@ -177,7 +209,7 @@ def layout_from_names(
         )
     if positions:
         roles = complete({role: positions.index(role) for role in positions}, "--columns")
-    elif names:
+    elif names and not (is_numbering(names) and names[0] and not columns.headers):
         roles = _named_roles(names, rows, line, context)
     else:
         roles = guess_roles([row for row in rows if row.filled == width], width, line, context)
@@ -191,6 +223,8 @@ def layout_from_names(
     layout = Layout(
         roles, width, line, names, columns.several(names or (), context.origin.where(line))
     )
+    if "target" in layout.several:
+        _check_several_targets(layout, rows, context)
     _assign_time_column(layout, line, context)
     if names and not positions:
         _review_columns(layout, rows, context)

@@ -10,8 +10,9 @@ from clumpcli.wording import listed, quoted
 
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
 ROLES = (*NATIVE, "layer", "time")
-# Roles that may take several columns. Each weight becomes a layer; layer columns form one name.
-REPEATABLE = ("weight", "layer", "source_layer", "target_layer")
+# Roles that may take several columns. Each weight becomes a layer, and each target an arc.
+# Layer columns form one name.
+REPEATABLE = ("target", "weight", "layer", "source_layer", "target_layer")
 # A column with one of these names gets the role of time only when --window is given.
 TIME_NAMES = (
     "time",
@@ -140,7 +141,7 @@ class Columns:
         roles |= given
         if {"source_layer", "target_layer"} <= roles.keys():
             roles.pop("layer", None)
-        if roles.get("source", -1) == roles.get("target"):
+        if roles.get("source", -1) in places.get("target", [roles.get("target")]):
             raise InputError(f"{where}: --columns gives source and target the same column")
         return complete(roles, where)
 

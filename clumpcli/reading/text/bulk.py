@@ -9,6 +9,7 @@ import pyarrow as pa
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS
 from clumpcli.reading.text.plain import split_plain
+from clumpcli.reading.text.prose import NOTE_START, TOTAL_WORD, is_prose
 from clumpcli.support.arrays import is_empty, matches, text_bytes
 
 # Starting Arrow's reader takes as long as splitting this many lines in Python.
@@ -35,6 +36,20 @@ def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
     whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(data)])
     pattern = rf"\A(?:{field}(?:{separator}{field})*\n)*\z"
     return bool(matches(whole, pattern)[0])
+
+
+def _may_end_in_footer(data: bytes, delimiter: str) -> bool:
+    """Return whether the last line may be a note or totals, even if it is shaped like an arc."""
+    first = data[: data.find(b"\n")].decode(errors="replace")
+    last = data[data.rfind(b"\n", 0, -1) + 1 : -1].decode(errors="replace")
+
+    def is_unlike_an_arc(line: str) -> bool:
+        has_prose_comma = delimiter == "," and ", " in line
+        starts_note = NOTE_START.match(line.lstrip(f'" \t{delimiter}'))
+        return bool(starts_note or TOTAL_WORD.search(line) or has_prose_comma or is_prose(line))
+
+    # Where the first line is the same, as in a layer named "all", that is the table's own style.
+    return is_unlike_an_arc(last) and (first == last or not is_unlike_an_arc(first))
 
 
 def _parse(data: bytes, delimiter: str, width: int, lines: int) -> list[pa.Array] | None:
@@ -70,7 +85,7 @@ def split_block(
     The block must start outside quotes. Columns are text, but those in `labels` may be integers.
     """
     data = block.data
-    if block.line_count < FEWEST_LINES:
+    if block.line_count < FEWEST_LINES or _may_end_in_footer(data, delimiter):
         return None
     for mark in b"#", b"%":
         if mark in data and (data.startswith(mark) or b"\n" + mark in data):
