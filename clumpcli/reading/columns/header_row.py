@@ -32,9 +32,9 @@ NUMERIC_TITLE_ROWS = 10
 
 
 class TableStart(NamedTuple):
-    """A proposal: the rows above `index` are titles, and that row is the header or an arc."""
+    """A proposal: the rows above `row` are titles, and that row is the header or an arc."""
 
-    index: int
+    row: int
     is_header: bool
 
 
@@ -110,8 +110,8 @@ def _choose_by_contents(rows: Sequence[Record], columns: Columns, context: Conte
         return may_be_arc and (stated is not None or kind_of(index) != RowKind.NAMES)
 
     def unexplained(start: TableStart) -> int:
-        titles = sum(not _is_title(row, start, shape) for row in top[: start.index])
-        below = range(start.index + start.is_header, len(top))
+        titles = sum(not _is_title(row, start, shape) for row in top[: start.row])
+        below = range(start.row + start.is_header, len(top))
         return titles + sum(not is_arc(index) for index in below)
 
     proposals = [TableStart(index, True) for index in range(len(top)) if may_be_header(index)]
@@ -123,15 +123,15 @@ def _choose_by_contents(rows: Sequence[Record], columns: Columns, context: Conte
     possible = [
         start
         for start in proposals
-        if all(_is_title(row, start, shape) for row in top[: start.index])
+        if all(_is_title(row, start, shape) for row in top[: start.row])
     ]
     best = min(possible, key=unexplained, default=TableStart(0, True))
-    if best.is_header and kind_of(best.index) == RowKind.EITHER:
+    if best.is_header and kind_of(best.row) == RowKind.EITHER:
         context.seems_network = True
         raise context.error(
-            f"{quoted(rows[best.index].text)} may name the columns, or be an arc between two "
+            f"{quoted(rows[best.row].text)} may name the columns, or be an arc between two "
             "nodes; say which with --header or --no-header",
-            rows[best.index].line,
+            rows[best.row].line,
         )
     return best
 
@@ -247,7 +247,7 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
     if comment and options.header is not False and not columns.is_header(rows[0].fields):
         names = comment_header(comment, usual_width(rows), columns)
     start = TableStart(0, False) if names else _choose_start(rows, columns, context)
-    titles, body = rows[: start.index], rows[start.index + start.is_header :]
+    titles, body = rows[: start.row], rows[start.row + start.is_header :]
     shape = _shape_of(body, context)
     arcs = body[: shape.footer_start(body)] or body
     if titles:
@@ -261,7 +261,7 @@ def find_layout(rows: Sequence[Record], comment: Record | None, context: Context
         layout = layout_from_names(names, len(names), arcs, comment.line, context)
         layout.first_line = rows[0].line
     elif start.is_header:
-        layout = _layout_below_header(rows[start.index], arcs, context)
+        layout = _layout_below_header(rows[start.row], arcs, context)
     else:
         layout = _layout_without_header(arcs, shape, context)
         layout.title_lines = frozenset(title.line for title in titles)
