@@ -229,7 +229,7 @@ def missing_flag(marks: Sequence[str]) -> str:
 def may_mean_missing(text: str) -> bool:
     """Return whether a cell could be a mark for no value, such as NA, null, ? or #DIV/0!."""
     is_short = 0 < len(text) <= LONGEST_MISSING_MARK and text.isprintable()
-    return is_short and not re.search("[1-9,]|(?i:inf)", text) and not is_weight(text)
+    return is_short and not re.search(r"[^\D0]|,|(?i:inf)", text) and not is_weight(text)
 
 
 def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
