@@ -163,6 +163,6 @@ def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
     arcs.lines = [batch.lines for batch in kept]
     arcs.has_layers = has_layers and context.row_format.has_layers
     if times := [batch.times for batch in kept if batch.times]:
-        arcs.add_layers(*windows(times, context))
+        arcs.add_layers(*windows(times, context, arcs.line_of))
         arcs.is_timed, context.found.window = True, context.options.window
     return arcs

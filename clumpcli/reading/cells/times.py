@@ -1,131 +1,208 @@
-"""Read time stamps and group them into windows. Dates are ISO or `--time-format`, taken to UTC."""
+"""Decide how a column's times are spelled, from all its rows.
 
-import re
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from datetime import UTC, datetime
-from decimal import Decimal
-from typing import Any, NamedTuple
+There is one rule. A spelling counts if it reads every row. If those that count give the same
+windows, these are the result; otherwise the run stops, and names the `--time-format` of each.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
 
+from clumpcli.errors import InputError
 from clumpcli.options.read_options import WINDOWS
-from clumpcli.reading.cells.labels import NUMBER
+from clumpcli.reading.cells.time_formats import DAY, codes_in, first_day
+from clumpcli.reading.cells.time_numbers import (
+    EPOCHS,
+    PLAUSIBLE_SECONDS,
+    UNIX_SECONDS,
+    Readings,
+    likely_readings,
+    misfits,
+    possible_readings,
+)
+from clumpcli.reading.cells.time_spellings import PLAIN, Times, read_times, why_no_time
+from clumpcli.reading.cells.windows import MONTHS, Windows, are_in_calendar, group_into_windows
 from clumpcli.reading.context import Context
-from clumpcli.support.arrays import TEXT, Floats, Ints, matches, select, to_numpy
-from clumpcli.support.arrow import call, cast
-from clumpcli.wording import pasteable, quoted
+from clumpcli.support.arrays import Floats
+from clumpcli.wording import joined, pasteable, quoted
 
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-FIRST_SECOND, LAST_SECOND = -62_135_596_800, 253_402_300_799  # of the years 1 and 9999
-# Unix seconds below this, in early 1973, are more likely years, steps or dates such as 20200131.
-PLAUSIBLE_SECONDS = 1e8
-SECONDS = {"minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
-MONTHS = {"month": 1, "quarter": 3, "year": 12}
-FIRST_MONDAY = -3 * SECONDS["day"]
-NAME_PRECISION = {"minute": "m", "hour": "m", "month": "M", "year": "Y"}
-# These date formats are not full ISO, but are unambiguous.
-YEAR_FIRST = ("%Y-%m", "%Y/%m/%d", "%Y/%m/%d %H:%M:%S", "%Y/%m/%d %H:%M")
-DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(.*)")
+__all__ = ["Times", "read_times", "why_no_time", "windows"]
+
+# A two-digit year that would fall in this year or later may well belong to the century before.
+DOUBTFUL_SHORT_YEAR = 2040
+COUNTS_REMEDY = "if they count something else, give --window a NUMBER in their own units"
 
 
-class Times(NamedTuple):
-    values: Floats  # NaN where unreadable
-    are_dates: bool  # if so, the values are seconds since 1970
+def _as_date(seconds: float) -> str:
+    return str(np.datetime64(int(np.floor(seconds)), "s")).removesuffix("T00:00:00")
 
 
-def _seconds(text: str, time_format: str | None) -> float:
-    for layout in [time_format, None] if time_format else [None, *YEAR_FIRST]:
-        with suppress(OverflowError, ValueError, re.error):
-            if layout is None and "-" not in text:  # 20200131 is a number until a format says so
-                continue
-            moment = datetime.strptime(text, layout) if layout else datetime.fromisoformat(text)
-            return (moment.replace(tzinfo=moment.tzinfo or UTC) - EPOCH).total_seconds()
-    return np.nan
+def _flag(time_format: str) -> str:
+    return f"--time-format {pasteable(time_format)}"
 
 
-def read_times(column: pa.Array, time_format: str | None) -> Times:
-    texts = call("utf8_trim_whitespace", cast(column, TEXT))
-    if time_format is None:
-        if 2 * (is_numeric := matches(texts, NUMBER)).sum() > len(texts):
-            values = np.full(len(texts), np.nan)
-            values[is_numeric] = to_numpy(cast(select(texts, is_numeric), pa.float64()))
-            return Times(np.where(np.isfinite(values), values, np.nan), False)
-        for zone in None, "UTC":
-            with suppress(pa.ArrowInvalid):
-                moments = cast(cast(texts, pa.timestamp("us", zone)), pa.int64())
-                return Times(to_numpy(moments) / 1e6, True)
-    encoded = call("dictionary_encode", texts)
-    seconds = np.array([_seconds(text, time_format) for text in encoded.dictionary.to_pylist()])
-    return Times(seconds[to_numpy(encoded.indices)], True)
+class _TimeColumn:
+    """The times of all batches of one input."""
 
+    def __init__(
+        self, batches: Sequence[Times], line_of: Callable[[int], int], context: Context
+    ) -> None:
+        self.batches, self.line_of, self.context = batches, line_of, context
+        self.values = np.concatenate([batch.values for batch in batches])
+        self.window = str(context.options.window)
 
-def why_no_time(text: str, others: Iterable[str], time_format: str | None) -> tuple[str, str]:
-    """Return why a time is unreadable, and the remedy. `others` may show if days come first."""
-    if not (text := text.strip()):
-        return "the time is missing", "fill it in"
-    if time_format:
-        return (
-            f"the time {quoted(text)} does not fit --time-format {pasteable(time_format)}",
-            "correct one of them",
+    def windows(self) -> Windows:
+        kind, *other_kinds = dict.fromkeys(batch.kind for batch in self.batches)
+        if other_kinds:
+            kinds = joined(f"partly {each}" for each in [kind, *other_kinds])
+            raise self.context.error(f"its times are {kinds}; use one kind")
+        if kind == "numbers" and self.window in WINDOWS:
+            return self._windows_of_numbers()
+        if any(batch.spellings for batch in self.batches):
+            return self._agreed_windows(self._text_readings())
+        self._require_year_for_weeks()
+        return group_into_windows(self.values, kind, self.context)
+
+    def _require_year_for_weeks(self) -> None:
+        time_format = self.context.options.time_format or ""
+        codes = set(codes_in(time_format))
+        if self.window == "week" and codes & set("dj") and not codes & set("YyG"):
+            raise self.context.error(
+                f"{_flag(time_format)} has no year, so it is unknown where weeks start; "
+                "add the year to the times, or pass --window day"
+            )
+
+    def _text(self, row: int) -> str:
+        """Return a row's time for a message, in quotes."""
+        for batch in self.batches:
+            if row < len(batch.values):
+                break
+            row -= len(batch.values)
+        if batch.texts is not None:
+            return quoted(batch.texts[row].as_py())
+        value = float(batch.values[row])
+        return quoted(_as_date(value) if batch.kind == "dates" else repr(value).removesuffix(".0"))
+
+    def _error(self, row: int, complaint: str) -> InputError:
+        return self.context.error(f"the time {self._text(row)} {complaint}", self.line_of(row))
+
+    def _choices(self, readings: Readings, row: int) -> str:
+        """Return the flag for each reading, with the time that it gives this row."""
+        choices = []
+        for name, seconds in readings.items():
+            meaning = _as_date(seconds[row])
+            if name in EPOCHS:
+                meaning = f"{EPOCHS[name].words}, giving {meaning}"
+            elif not set(codes_in(name)) & set("YyG"):
+                meaning = meaning.partition("T")[2] or "00:00:00"
+            choices.append(f"{_flag(name)} ({meaning})")
+        return " or ".join(choices)
+
+    def _agreed_windows(self, readings: Readings) -> Windows:
+        """Return the windows on which all the readings agree, or raise if they do not."""
+        (name, seconds), *rivals = readings.items()
+        windows = group_into_windows(seconds, "dates", self.context)
+        for _, rival in rivals:
+            if not windows.equals(other := group_into_windows(rival, "dates", self.context)):
+                differs = (
+                    np.array(windows.names)[windows.codes] != np.array(other.names)[other.codes]
+                )
+                row = int(differs.argmax())
+                raise self._error(
+                    row,
+                    "can be read in several ways, which give different windows, and no other row "
+                    f"settles it; say which with {self._choices(readings, row)}",
+                )
+        if "%y" in name and seconds.max() >= first_day(DOUBTFUL_SHORT_YEAR) * DAY:
+            row = int(seconds.argmax())
+            raise self._error(
+                row,
+                "does not show its century; write years with four digits, or confirm with "
+                + self._choices({name: seconds}, row),
+            )
+        is_obvious = name == UNIX_SECONDS or (name == "%Y" and self.window == "year")
+        if not (is_obvious or rivals):
+            spelling = EPOCHS[name].words if name in EPOCHS else pasteable(name)
+            text = f"read the times as {spelling}, starting at {_as_date(seconds.min())}"
+            self.context.notes.add("time-spelling", text)
+        return windows
+
+    def _text_readings(self) -> Readings:
+        """Return the spellings that read every row, or raise if there is none."""
+        formats = {
+            key: spelling.time_format
+            for batch in self.batches
+            for key, spelling in batch.spellings.items()
+        }
+        seconds = {
+            key: np.concatenate([batch.seconds_by(key) for batch in self.batches])
+            for key in [*formats, PLAIN]
+        }
+        if complete := [key for key in formats if not np.isnan(seconds[key]).any()]:
+            return {formats[key]: seconds[key] for key in complete}
+        # Name a row that the commonest spelling cannot read, and one that only it can read.
+        commonest = min(seconds.values(), key=lambda each: np.isnan(each).sum())
+        odd_row = int(np.isnan(commonest).argmax())
+        its_spelling = next(each for each in seconds.values() if not np.isnan(each[odd_row]))
+        usual_row = int((np.isnan(its_spelling) & ~np.isnan(commonest)).argmax())
+        raise self._error(
+            odd_row,
+            f"is not spelled like {self._text(usual_row)} in {self.context.origin.row_word} "
+            f"{self.line_of(usual_row)}; write all times in one way",
         )
-    if not (date := DAY_AND_MONTH.fullmatch(text)):
-        remedy = "write it as 2020-01-31, or describe it with --time-format"
-        return f"the time {quoted(text)} is not a number or an ISO date", remedy
-    year = "%Y" if len(date[4]) == 4 else "%y"
-    clock = ["", " %H:%M", " %H:%M:%S"][min(2, date[5].count(":"))]
-    layouts = [date[2].join([*order, year]) + clock for order in (("%d", "%m"), ("%m", "%d"))]
-    dates = [other.strip() for other in others if DAY_AND_MONTH.fullmatch(other.strip())]
-    fitting = [one for one in layouts if not np.isnan([_seconds(d, one) for d in dates]).any()]
-    advice = " or ".join(f"--time-format {pasteable(layout)}" for layout in fitting)
-    cause = f"the time {quoted(text)} may have its day or its month first"
-    return cause, f"say which with {advice or '--time-format'}"
+
+    def _windows_of_numbers(self) -> Windows:
+        """Return calendar windows, for which the numbers must be dates or seconds."""
+        numbers = self.values
+        is_small = np.abs(numbers).max() < PLAUSIBLE_SECONDS
+        # Seconds since the start of a recording are often cut into minutes or hours.
+        may_be_elapsed = is_small and self.window in ("minute", "hour")
+        if self.window == "year" and 1000 <= numbers.min() <= numbers.max() < 10_000:
+            numbers = np.floor(numbers)  # 2019.75 lies in 2019
+        if readings := likely_readings(numbers, self.window):
+            return self._agreed_windows(
+                readings | ({UNIX_SECONDS: numbers} if may_be_elapsed else {})
+            )
+        if not may_be_elapsed:
+            self._refuse_other_dates(numbers, is_small)
+        windows = group_into_windows(numbers, "dates", self.context)
+        if self.window in MONTHS and len(windows.names) == 1:
+            raise self._no_date(0, {UNIX_SECONDS: numbers})
+        self.context.notes.warn(
+            "times-near-1970",
+            "read the times as Unix seconds, which puts them around 1970",
+            "if they count something else, give --window a "
+            "NUMBER, or describe dates with --time-format",
+        )
+        return windows
+
+    def _refuse_other_dates(self, numbers: Floats, is_small: bool) -> None:
+        """Raise unless the numbers are small, and look like no kind of date."""
+        as_seconds = {UNIX_SECONDS: numbers} if are_in_calendar(numbers) else {}
+        largest = int(np.abs(numbers).argmax())
+        if possible := possible_readings(numbers):
+            raise self._no_date(largest, possible | as_seconds)
+        if found := misfits(numbers):
+            time_format, is_misfit = found
+            raise self._error(
+                int(is_misfit.argmax()),
+                f"is no date of the form {pasteable(time_format)}, as most are; correct it, or "
+                f"pass {_flag(time_format)} --skip-bad-rows; {COUNTS_REMEDY}",
+            )
+        if not is_small:
+            raise self._no_date(largest, as_seconds)
+
+    def _no_date(self, row: int, readings: Readings) -> InputError:
+        choices = self._choices(readings, row) or "--time-format"
+        return self._error(
+            row,
+            f"is a number that does not show which {self.window} it lies in; say what the times "
+            f"are with {choices}; {COUNTS_REMEDY}",
+        )
 
 
-def _calendar_starts(seconds: Floats, window: str) -> NDArray[Any]:
-    moments = np.floor(seconds).astype(np.int64)
-    if window in MONTHS:
-        months = moments.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
-        return (months - months % MONTHS[window]).astype("datetime64[M]")
-    origin = FIRST_MONDAY if window == "week" else 0
-    return (moments - (moments - origin) % SECONDS[window]).astype("datetime64[s]")
-
-
-def _date_names(starts: NDArray[Any], unit: Any) -> list[str]:
-    return np.datetime_as_string(starts.astype("datetime64[ms]"), unit).tolist()
-
-
-def windows(batches: Sequence[Times], context: Context) -> tuple[Ints, list[str]]:
+def windows(
+    batches: Sequence[Times], context: Context, line_of: Callable[[int], int] = lambda row: row + 1
+) -> Windows:
     """Return each row's window number, and the windows' names in time order."""
-    window, values = str(context.options.window), np.concatenate([b.values for b in batches])
-    are_dates = any(batch.are_dates for batch in batches)
-    if are_dates and not all(batch.are_dates for batch in batches):
-        raise context.error("its times are partly dates and partly numbers; use one kind")
-    if window in WINDOWS:
-        if not FIRST_SECOND <= values.min() <= values.max() <= LAST_SECOND:
-            raise context.error(
-                f"as Unix seconds, times such as {np.abs(values).max():.0f} are beyond the year "
-                "9999; give --window a NUMBER in their own units (a day is 86400000 milliseconds)"
-            )
-        if not are_dates and np.abs(values).max() < PLAUSIBLE_SECONDS:
-            context.notes.warn(
-                "times-near-1970",
-                "read the times as Unix seconds, which puts them around 1970",
-                "if they count something else, give --window a "
-                "NUMBER, or describe dates with --time-format",
-            )
-        starts, codes = np.unique(_calendar_starts(values, window), return_inverse=True)
-        return codes, _date_names(starts, NAME_PRECISION.get(window, "D"))
-
-    with np.errstate(over="ignore"):
-        steps = values / float(window)
-    if np.abs(steps).max() > 2**49 or (are_dates and float(window) > LAST_SECOND):
-        raise context.error(f"--window {window} is out of scale with its times; change it")
-    # Allow for rounding error: 0.3 / 0.1 is just under 3.
-    steps, codes = np.unique(np.floor(steps + 2 * np.spacing(np.abs(steps))), return_inverse=True)
-    if are_dates:
-        unit = "s" if float(window).is_integer() else "ms"
-        return codes, _date_names(np.round(steps * float(window) * 1000).astype(np.int64), unit)
-    return codes, [f"{(int(step) * Decimal(window)).normalize():f}" for step in steps]
+    return _TimeColumn(batches, line_of, context).windows()
