@@ -1,5 +1,6 @@
 """Rows whose columns already have types, as in Parquet and DataFrames."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
@@ -7,18 +8,20 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, convert_table
+from clumpcli.reading.arcs.missing_weights import is_missing_weight, missing_weights_note
+from clumpcli.reading.arcs.rows import LABEL_ROLES, Lines, RowBatch, convert_table
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.reading.text.fields import Record
-from clumpcli.support.arrays import TEXT, string, strings, to_arrow, to_numpy
+from clumpcli.support.arrays import TEXT, select, string, strings, take, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import listed
 
 BATCH_ROWS = 1 << 17
+PERIOD = "pandas.period"  # the name of pandas' extension to Arrow, whose values are ordinals
 
 
 def _convert_decimals(column: pa.Array, role: str) -> pa.Array:
@@ -30,12 +33,37 @@ def _convert_decimals(column: pa.Array, role: str) -> pa.Array:
     return call("coalesce", call("replace_substring_regex", texts, options=trim), string(""))
 
 
-def _prepare_column(column: pa.Array, role: str) -> pa.Array:
-    """Cast a column to text, unless `convert` can take its numbers as they are."""
+def _convert_periods(column: pa.Array, role: str) -> pa.Array:
+    """Convert pandas periods: to their starts if they are times, and otherwise to their names."""
+    import pandas as pd
+
+    frequency = json.loads(column.type.__arrow_ext_serialize__())["freq"]
+    ordinals = to_numpy(call("coalesce", column.storage, pa.scalar(pd.NaT.value)))
+    periods = pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)
+    codes, distinct = periods.factorize(use_na_sentinel=False)
+    if role == "time":
+        return take(pa.array(pd.PeriodIndex(distinct).start_time), codes)
+    return take(strings("" if period is pd.NaT else str(period) for period in distinct), codes)
+
+
+def _plain_column(column: pa.Array, role: str) -> pa.Array:
+    """Return the values that a dictionary or an extension type stands for."""
     if pa.types.is_dictionary(column.type):
-        column = column.dictionary_decode()
-    if isinstance(column.type, pa.BaseExtensionType):
-        column = column.storage
+        return call("take", _plain_column(column.dictionary, role), column.indices)
+    if pa.types.is_string_view(column.type):  # as polars has them; Arrow cannot take from these
+        return cast(column, TEXT)
+    if not isinstance(column.type, pa.BaseExtensionType):
+        return column
+    if column.type.extension_name == PERIOD:
+        return _convert_periods(column, role)
+    return cast(column, pa.bool_()) if column.type == pa.bool8() else column.storage
+
+
+def prepare_column(column: pa.Array, role: str) -> pa.Array:
+    """Cast a column to text, unless `convert` can take its numbers or durations as they are."""
+    column = _plain_column(column, role)
+    if role == "time" and pa.types.is_duration(column.type):
+        return column
     if column.type == pa.binary(16):
         from uuid import UUID
 
@@ -80,6 +108,27 @@ def typed_layout(
     return layout_from_names(names, len(rows[0]), sample, 1, context)
 
 
+def _drop_missing(
+    table: dict[int, pa.Array], lines: range, layout: Layout, context: Context
+) -> tuple[dict[int, pa.Array], Lines, int]:
+    """Return the table and its row numbers without the weights of --missing, and their count."""
+    is_missing = {
+        index: is_missing_weight(table[index], context.options)
+        for index, role in layout.used.items()
+        if role == "weight"
+    }
+    if not (count := sum(int(rows.sum()) for rows in is_missing.values())):
+        return table, lines, 0
+    if "weight" in layout.several:  # a row's other weights stay, and here a zero is no arc
+        for index, rows in is_missing.items():
+            zero = cast(strings(["0"]), table[index].type)[0]
+            table[index] = call("if_else", to_arrow(rows), zero, table[index])
+        return table, lines, count
+    keep = ~is_missing[layout.roles["weight"]]
+    kept = {index: select(column, keep) for index, column in table.items()}
+    return kept, lines.start + np.flatnonzero(keep), count
+
+
 def convert_typed(
     layout: Layout, batches: Iterable[Mapping[int, pa.Array] | pa.RecordBatch], context: Context
 ) -> Iterator[RowBatch]:
@@ -90,32 +139,53 @@ def convert_typed(
             yield columns, range(row, end)
             row = end
 
-    def convert_one(item: tuple[Any, range]) -> list[RowBatch]:
+    def convert_one(item: tuple[Any, range]) -> tuple[list[RowBatch], int]:
         columns, lines = item
         table = {}
         for index, role in layout.used.items():
             try:
-                table[index] = _prepare_column(column := columns[index], role)
+                table[index] = prepare_column(column := columns[index], role)
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
                 raise context.error(f"{cause}; convert it, or check --columns") from None
-        return convert_table(layout, table, lines, context)
+        if not context.options.missing:
+            return convert_table(layout, table, lines, context), 0
+        table, kept_lines, dropped = _drop_missing(table, lines, layout, context)
+        return convert_table(layout, table, kept_lines, context), dropped
 
-    return chain.from_iterable(ordered_map(convert_one, numbered_rows()))
+    missing = 0
+    for converted, dropped in ordered_map(convert_one, numbered_rows()):
+        missing += dropped
+        yield from converted
+    if missing:
+        context.notes.append(missing_weights_note(missing))
 
 
 def _sample(column: pa.Array) -> list[str]:
     """Return the first values as text. Give blanks on failure, as the column may go unused."""
     try:
-        return cast(_prepare_column(column[:SAMPLE_LINES], "source"), TEXT).to_pylist()
+        return cast(prepare_column(column[:SAMPLE_LINES], "source"), TEXT).to_pylist()
     except (pa.ArrowException, UnicodeError):
         return [""] * min(len(column), SAMPLE_LINES)
+
+
+def _with_periods(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """Restore columns of periods, which Arrow gives as integers until pandas has named the type."""
+    for index, field in enumerate(batch.schema):
+        described = field.metadata or {}
+        if described.get(b"ARROW:extension:name") == PERIOD.encode() and field.type == pa.int64():
+            import pandas as pd
+
+            frequency = json.loads(described[b"ARROW:extension:metadata"])["freq"]
+            kind = pa.array(pd.array([], pd.PeriodDtype(frequency))).type
+            batch = batch.set_column(index, field.name, kind.wrap_array(batch.column(index)))
+    return batch
 
 
 def convert_record_batches(
     batches: Iterable[pa.RecordBatch], context: Context
 ) -> Iterator[RowBatch]:
-    batches = (batch for batch in batches if batch.num_rows)
+    batches = (_with_periods(batch) for batch in batches if batch.num_rows)
     if (first := next(batches, None)) is None:
         return
     first_rows = zip(*map(_sample, first.columns), strict=True)

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
+from clumpcli.errors import one_line
 from clumpcli.findings import Findings
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_record_batches
@@ -30,9 +31,17 @@ def _range_indexes(schema: pa.Schema) -> dict[str, range]:
     }
 
 
+def _open(data: bytes, origin: Origin) -> ParquetFile:
+    try:
+        return ParquetFile(pa.BufferReader(data))
+    except pa.ArrowNotImplementedError as error:  # such as polars' Int128; the file is sound
+        cause = f"a column has a type that Arrow cannot read ({one_line(error)})"
+        raise origin.error(f"{cause}; save that column as text or 64-bit numbers") from None
+
+
 def _batches(data: bytes, constants: dict[str, str], origin: Origin) -> Iterator[pa.RecordBatch]:
     with origin.blaming_damage("Parquet"):
-        file = ParquetFile(pa.BufferReader(data))
+        file = _open(data, origin)
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
         rows, size = file.metadata.num_rows, sum(group.total_byte_size for group in groups)
         # Run-length coding lets a few bytes stand for any number of rows.

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from clumpcli.errors import InputError
+from clumpcli.errors import InputError, one_line
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.arcs.typed import convert_record_batches
 from clumpcli.reading.context import Context
@@ -40,7 +40,18 @@ def _read_sparse(matrix: Any, context: Context) -> Rows:
 
 
 def _read_stream(table: Any, context: Context) -> Rows:
-    return convert_record_batches(pa.RecordBatchReader.from_stream(table), context)
+    try:
+        batches = pa.RecordBatchReader.from_stream(table)
+    except pa.ArrowException as error:
+        cause = f"a column has a type that Arrow cannot take ({one_line(error)})"
+        raise context.error(f"{cause}; convert it to text or numbers, or drop it") from None
+    return convert_record_batches(batches, context)
+
+
+def _read_polars(frame: Any, context: Context) -> Rows:
+    """Read a polars DataFrame. Arrow has no 128-bit integers, so those go as their digits."""
+    wide = {name: str for name, kind in frame.schema.items() if str(kind) in ("Int128", "UInt128")}
+    return _read_stream(frame.cast(wide) if wide else frame, context)
 
 
 def reader_for(data: object) -> tuple[str, ObjectReader]:
@@ -58,6 +69,8 @@ def reader_for(data: object) -> tuple[str, ObjectReader]:
         return "igraph graph", read_igraph
     if _is_instance_by_name(data, "pymnet", "MultilayerNetwork"):
         return "pymnet network", read_pymnet
+    if _is_instance_by_name(data, "polars", "DataFrame"):
+        return "Arrow table", _read_polars
     if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "dtype"):
         return "Arrow table", _read_stream
     raise InputError(
