@@ -7,11 +7,44 @@ import numpy as np
 from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError
 from clumpcli.network import Network
-from clumpcli.notes import Count, Note
+from clumpcli.notes import Count, Note, warning
 from clumpcli.options.measuring import Layering
+from clumpcli.reading.cells.windows import window_position
 from clumpcli.support.arrays import take
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.wording import counted, listed, quoted
+
+
+def _gap_warnings(order: list[str], window: str) -> list[Note]:
+    """Warn if layers that are coupled as neighbours are windows that do not follow each other."""
+    steps = np.abs(np.diff([window_position(name, window) for name in order]))
+    # Windows are a whole step apart, but their names are rounded. NaN is a layer that was renamed.
+    if not len(gaps := np.flatnonzero(np.abs(steps - 1) > 0.5)):
+        return []
+    one, other = order[gaps[0]], order[gaps[0] + 1]
+    text = (
+        "--couple adjacent joins windows that are not consecutive in {}, first "
+        f"{quoted(one)} and {quoted(other)}"
+    )
+    remedy = "a window without arcs is no layer, so pass a longer --window, or choose --layers"
+    return [warning("coupled-across-gap", text, remedy, Count(len(gaps), "place"))]
+
+
+def _order_warnings(network: Network, order: list[str]) -> list[Note]:
+    """Warn if the layers that `--couple adjacent` joins may not be neighbours."""
+    warnings = _gap_warnings(order, window) if (window := network.findings.window) else []
+    if network.options is not None and network.options.layers:  # the user gave the order
+        return warnings
+    return warnings + [
+        warning(
+            "coupled-out-of-order",
+            f"--couple adjacent joins each layer to the next, but {note.text}",
+            note.remedy,
+            note.count,
+        )
+        for note in network.typed_notes
+        if note.kind == "layers-out-of-order"
+    ]
 
 
 def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[Note]]:
@@ -41,13 +74,15 @@ def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[
     )
     added = Count(pairs.arc_count - len(source), "arc")
     text = f"added {{}} of weight {weight:g} between replicas"
+    warnings = []
     if how == "adjacent":
         order = take(network.layer_labels, sequence).to_pylist()
         text += f", taking the layers in the order {listed(order, 6)}"
+        warnings = _order_warnings(network, order)
     layer_of, node_of = np.divmod(np.arange(nodes * layers), nodes)
     weighted = network.weighted or weight != 1
     coupled = replace(network, node_of=node_of, layer_of=layer_of, pairs=pairs, weighted=weighted)
-    return coupled, [Note("coupled", text, count=added)]
+    return coupled, [Note("coupled", text, count=added), *warnings]
 
 
 def as_multiplex(network: Network, needed_by: str) -> tuple[Network, list[Note]]:

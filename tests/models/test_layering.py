@@ -1,5 +1,6 @@
 """Coupling, and the input rules of free jumps."""
 
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -9,6 +10,9 @@ from helpers import MULTIPLEX, WEIGHTED, assert_close, put, random_tensor, read
 
 import clumpcli
 from clumpcli import InputError, cohesion
+from clumpcli.models.layering import with_couplings
+from clumpcli.notes import Note
+from clumpcli.options.measuring import Layering
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
@@ -58,3 +62,46 @@ def test_an_ignored_arc_does_not_take_an_array_s_empty_layer_with_it():
     before = cohesion(tensor, jumps="free")
     tensor[0, 0, 0, 1] = 1
     assert cohesion(tensor, jumps="free").equals(before)
+
+
+def warnings_of(network, couple="adjacent"):
+    _, notes = with_couplings(network, Layering(couple=couple))
+    return [str(note) for note in notes if note.is_warning]
+
+
+@pytest.mark.parametrize(
+    ("window", "times"),
+    [
+        ("hour", ["2020-01-31T23:10", "2020-02-01T00:50", "2020-02-01T02:00"]),
+        ("day", ["2020-02-28", "2020-02-29", "2020-03-02"]),
+        ("day", ["1 days", "2 days", "4 days"]),
+        ("week", ["2020-01-05", "2020-01-06", "2020-01-20"]),
+        ("month", ["2020-01", "2020-02", "2020-04"]),
+        ("quarter", ["2019Q4", "2020Q1", "2020Q3"]),
+        ("year", [2019, 2020, 2022]),
+        (0.1, [-0.1, 0, 0.2]),
+        (90, ["2020-01-01T00:00", "2020-01-01T00:02", "2020-01-01T00:05"]),
+    ],
+)
+@pytest.mark.parametrize("layer", ["", ",layer"])
+def test_coupling_across_a_missing_window_warns(window, times, layer):
+    rows = [f"from,to,time{layer}\n", *(f"a,b,{time}{layer}\n" for time in times)]
+    assert warnings_of(read("".join(rows[:-1]), window=window)) == []
+    network = read("".join(rows), window=window)
+    (warning,) = warnings_of(network)
+    assert f"in 1 place, first {network.layers[1]!r} and {network.layers[2]!r}" in warning
+    assert warnings_of(network, "all") == []
+
+
+def test_a_window_that_loses_its_arcs_leaves_a_gap():
+    assert warnings_of(read("from,to,time\na,b,1\na,a,2\na,b,3\n", window=1))
+
+
+def test_layers_out_of_order_are_a_warning_only_where_the_order_counts():
+    note = Note("layers-out-of-order", "the files are not in the order of their numbers", "sort")
+    text = "from,to,layer\na,b,1\na,b,2\n"
+    network = replace(read(text), typed_notes=(note,))
+    (warning,) = warnings_of(network)
+    assert warning.endswith(str(note))
+    assert warnings_of(network, "all") == []
+    assert warnings_of(replace(read(text, layers="2,1"), typed_notes=(note,))) == []
