@@ -10,7 +10,7 @@ from clumpcli.options.value_kinds import NUMERAL
 # Quotes open only at the start of a word, so that the apostrophe in "a file's" is not one.
 QUOTED = r"""(?<!\w)(?:'(?:'"'"'|[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 COMMAND = r"`clump (?P<command>\w+)[^`]*`"
-PLACEHOLDER = "[A-Z]+"
+PLACEHOLDER = r"(?!NA\b)[A-Z]+"
 END_OF_VALUE = r"(?![\w'])"
 
 

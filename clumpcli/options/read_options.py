@@ -244,7 +244,8 @@ class ReadOptions(OptionGroup):
     )
     time_format: str | None = option(
         "--time-format FORMAT",
-        "For dates that are not ISO, as in %d/%m/%Y.",
+        "How times are spelled, as in %d/%m/%Y, or what they count: %s, unix-ms, excel, sas, "
+        "stata or spss.",
         ANY_TEXT,
         section=SHAPES,
     )

@@ -127,7 +127,7 @@ def stack_concatenated(
     inputs, start = [], 0
     for name, file, text, rows in zip(names, files, texts, concatenated.rows.tolist(), strict=True):
         digest = hashlib.sha256(text).hexdigest() if hashed else None
-        found = replace(concatenated.context.found, sha256=digest)
+        found = replace(concatenated.context.found, sha256=digest, cells=None)
         file_context = replace(concatenated.context, origin=Origin(file.name), found=found)
         inputs.append(
             ParsedInput(name, _slice_rows(concatenated.arcs, start, start + rows), file_context)

@@ -23,7 +23,7 @@ def test_it_lists_raw_weights_and_an_edge_as_two_rows(clump):
     assert ran.out == "source,source_layer,target,target_layer,weight\na,1,b,1,2.5\nb,1,a,1,2.5\n"
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv", "parquet", "xlsx"])
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "jsonl", "parquet", "xlsx"])
 @pytest.mark.parametrize(
     "flags",
     [
@@ -67,6 +67,11 @@ def test_several_files_are_named_and_share_one_drawn_seed(clump):
     ran = clump("edges", *YEARS[:2], "--null", 1)
     assert list(ran.rows[0])[:2] == ["file", "sample"] and ran.err.count("drew a seed") == 1
     assert {row["file"] for row in ran.rows} == set(map(str, YEARS[:2]))
+
+
+def test_samples_that_are_read_back_as_one_network_earn_a_warning(clump):
+    clump("edges", WEIGHTED, "--null", 2, "--seed", 1, "-o", "samples.csv")
+    assert "warning: the column 'sample' is ignored" in clump("samples.csv", "-q").err
 
 
 def test_a_terminal_gets_the_first_rows():

@@ -96,7 +96,7 @@ def test_polars_wide_integers():
 def test_missing_weights_are_dropped_before_signs_are_checked(carry, column, missing):
     network = read_edges(carry(edges(weight=column)), missing=missing)
     assert weights(network) == {"a": 2}
-    assert any(note.startswith("dropped 2 weights") for note in network.notes)
+    assert any(note.startswith("read 2 cells as no arc") for note in network.notes)
 
 
 def test_rows_keep_their_numbers_and_unnamed_gaps_stay_errors():

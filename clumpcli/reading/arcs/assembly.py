@@ -10,6 +10,7 @@ import pyarrow as pa
 from clumpcli.errors import InputError
 from clumpcli.network import label_order
 from clumpcli.notes import Count
+from clumpcli.reading.arcs.cell_account import CellAccount
 from clumpcli.reading.arcs.rows import PROBLEMS_SHOWN, Lines, Problem, RowBatch
 from clumpcli.reading.cells.labels import join_labels
 from clumpcli.reading.cells.times import windows
@@ -140,7 +141,7 @@ def _weights(batches: Sequence[RowBatch], context: Context) -> Floats | None:
 
 
 def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
-    kept = _collect_batches(batches, context)
+    kept = _collect_batches(CellAccount(context).batches(batches), context)
     count = sum(len(batch.lines) for batch in kept)
 
     def join(kind: str, *roles: str) -> tuple[pa.Array, Ints, Ints]:

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.reading.arcs.missing_weights import is_missing_weight, missing_weights_note
-from clumpcli.reading.arcs.rows import LABEL_ROLES, Lines, RowBatch, convert_table
+from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, convert_table
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.reading.text.fields import Record
-from clumpcli.support.arrays import TEXT, select, string, strings, take, to_arrow, to_numpy
+from clumpcli.support.arrays import TEXT, string, strings, take, to_arrow, to_numpy
 from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import listed
@@ -108,27 +107,6 @@ def typed_layout(
     return layout_from_names(names, len(rows[0]), sample, 1, context)
 
 
-def _drop_missing(
-    table: dict[int, pa.Array], lines: range, layout: Layout, context: Context
-) -> tuple[dict[int, pa.Array], Lines, int]:
-    """Return the table and its row numbers without the weights of --missing, and their count."""
-    is_missing = {
-        index: is_missing_weight(table[index], context.options)
-        for index, role in layout.used.items()
-        if role == "weight"
-    }
-    if not (count := sum(int(rows.sum()) for rows in is_missing.values())):
-        return table, lines, 0
-    if "weight" in layout.several:  # a row's other weights stay, and here a zero is no arc
-        for index, rows in is_missing.items():
-            zero = cast(strings(["0"]), table[index].type)[0]
-            table[index] = call("if_else", to_arrow(rows), zero, table[index])
-        return table, lines, count
-    keep = ~is_missing[layout.roles["weight"]]
-    kept = {index: select(column, keep) for index, column in table.items()}
-    return kept, lines.start + np.flatnonzero(keep), count
-
-
 def convert_typed(
     layout: Layout, batches: Iterable[Mapping[int, pa.Array] | pa.RecordBatch], context: Context
 ) -> Iterator[RowBatch]:
@@ -139,7 +117,7 @@ def convert_typed(
             yield columns, range(row, end)
             row = end
 
-    def convert_one(item: tuple[Any, range]) -> tuple[list[RowBatch], int]:
+    def convert_one(item: tuple[Any, range]) -> list[RowBatch]:
         columns, lines = item
         table = {}
         for index, role in layout.used.items():
@@ -148,17 +126,10 @@ def convert_typed(
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
                 raise context.error(f"{cause}; convert it, or check --columns") from None
-        if not context.options.missing:
-            return convert_table(layout, table, lines, context), 0
-        table, kept_lines, dropped = _drop_missing(table, lines, layout, context)
-        return convert_table(layout, table, kept_lines, context), dropped
+        return convert_table(layout, table, lines, context)
 
-    missing = 0
-    for converted, dropped in ordered_map(convert_one, numbered_rows()):
-        missing += dropped
+    for converted in ordered_map(convert_one, numbered_rows()):
         yield from converted
-    if missing:
-        context.notes.append(missing_weights_note(missing))
 
 
 def _sample(column: pa.Array) -> list[str]:

@@ -25,6 +25,12 @@ def _has_missing_value(texts: pa.Array, options: ReadOptions, decimal: str | Non
     return np.isin(weights.under("," if "," in weights.examples else "."), options.missing_numbers)
 
 
+def is_marked_missing(texts: pa.Array, options: ReadOptions, decimal: str | None) -> Mask:
+    """Return which of these trimmed cells `--missing` names, as text or by their value."""
+    is_marked = is_among(texts, strings(options.missing or ()))
+    return is_marked | _has_missing_value(texts, options, decimal)
+
+
 def zero_missing_weights(
     column: pa.Array, options: ReadOptions, decimal: str | None
 ) -> tuple[pa.Array, int]:
@@ -42,8 +48,7 @@ def zero_missing_weights(
         is_missing = np.isin(values, codes) | (np.isnan(values) & names_empty_cells)
         return to_arrow(np.where(is_missing, 0, values)), int(is_missing.sum())
     texts = call("utf8_trim_whitespace", cast(column, TEXT))
-    is_missing = is_among(texts, strings([*options.missing, *[""] * names_empty_cells]))
-    is_missing = is_missing | _has_missing_value(texts, options, decimal)
+    is_missing = is_marked_missing(texts, options, decimal) | (is_empty(texts) & names_empty_cells)
     return call("if_else", to_arrow(is_missing), string("0"), texts), int(is_missing.sum())
 
 

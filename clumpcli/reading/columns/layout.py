@@ -145,6 +145,11 @@ def _review_columns(layout: Layout, rows: Sequence[Record], context: Context) ->
                 f"choose, as in {flag}",
                 layout.first_line,
             )
+    # `clump edges` writes these columns where it lists several networks.
+    for at in (at for at in unused if names[at] in ("file", "sample") and "weight" in roles):
+        if names[-5:] == list(NATIVE):
+            text = f"the column {quoted(names[at])} is ignored, so any networks that it tells apart"
+            context.notes.warn("networks-merged", f"{text} are merged", "save each as its own file")
     context.notes.extend(spare_column_notes(roles, names, unused, rows, context.options))
     if context.options.columns:
         return

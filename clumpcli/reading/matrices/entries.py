@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import RowBatch, convert
+from clumpcli.reading.cells.missing_cells import is_marked_missing
 from clumpcli.reading.cells.weights import OTHER_MARK, is_blank, is_number
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.account import Account, Role
@@ -17,7 +18,7 @@ from clumpcli.reading.matrices.cell_grid import Cells
 from clumpcli.reading.matrices.filled_cells import filled_cells
 from clumpcli.reading.matrices.totals import LINES_CHECKED
 from clumpcli.reading.matrices.triangles import aligned_grid, cell_counts
-from clumpcli.support.arrays import TEXT, Ints, Mask, is_among, select, string, strings, to_numpy
+from clumpcli.support.arrays import TEXT, Ints, Mask, select, string, to_numpy
 from clumpcli.support.arrow import call, cast
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import pasteable
@@ -90,14 +91,13 @@ def _block_rows(
 ) -> BlockRows:
     """Convert the block that starts at `first_row` of the grid."""
     rows, columns, is_word, texts, diagonal = filled_cells(cells, sources, axes.columns)
-    marks = context.options.missing or ()
 
     def is_missing(cells: pa.Array) -> Mask:
         trimmed = call("utf8_trim_whitespace", cast(cells, TEXT))
-        return is_blank(trimmed) | is_among(trimmed, strings(marks))
+        return is_blank(trimmed) | is_marked_missing(trimmed, context.options, context.decimal)
 
     blanks, diagonal_blanks = 0, int(is_missing(diagonal).sum())
-    if is_word.any() or marks:
+    if is_word.any() or context.options.missing:
         texts = cast(texts, TEXT)
         is_gap = is_missing(texts)
         words = call("ascii_lower", call("utf8_trim_whitespace", texts))

@@ -168,7 +168,9 @@ class Body:
 
     def _refuse_if_wide(self, count: int, width: int) -> None:
         """Refuse numbers that make no square, unless they may well be an edge list."""
-        if not self.is_forced and (self.width < SURE_MATRIX_WIDTH or count < 3 or self.header()):
+        middle = self.table.row(self.rows[len(self.rows) // 2])
+        is_narrow = self.width < SURE_MATRIX_WIDTH or 2 * len(middle) < self.width
+        if not self.is_forced and (is_narrow or count < 3 or self.header()):
             return
         remedy = (
             "if they are arcs, give --columns a role for each column (source, target, layer, "

@@ -9,9 +9,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.arcs.missing_weights import is_missing_weight, missing_weights_note
 from clumpcli.reading.arcs.rows import RowBatch, Rows
-from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, prepare_column, typed_layout
+from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_typed, typed_layout
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.context import Context
@@ -57,22 +56,6 @@ def _is_matrix(frame: pd.DataFrame, options: ReadOptions) -> bool:
     return 2 * len(names.intersection(map(str, frame.index))) >= max(axis, 4)
 
 
-def _without_missing(frame: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """Return the matrix with 0 in the cells that --missing names. Empty cells are no arc anyway."""
-    is_missing = np.column_stack(
-        [
-            is_missing_weight(
-                prepare_column(_frame_column(cells, "weight"), "weight"), context.options
-            )
-            for _, cells in frame.items()
-        ]
-    )
-    if not (is_missing := is_missing & frame.notna().to_numpy()).any():
-        return frame
-    context.notes.append(missing_weights_note(int(is_missing.sum())))
-    return frame.astype(object).mask(is_missing, 0)
-
-
 def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
     context.recognise("a matrix with names on both axes", is_matrix=True)
     context.origin.row_word = "row"
@@ -84,8 +67,8 @@ def _matrix_rows(frame: pd.DataFrame, context: Context) -> Rows:
         else labels_for([name], context.declared.node_objects)[0]
         for name in frame.columns
     ]
-    if context.options.missing and not frame.empty:
-        frame = _without_missing(frame, context)
+    if marks := context.options.missing:  # those that are numbers are dropped as entries
+        frame = frame.mask(frame.isin(marks))
     try:
         values = frame.to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError):
