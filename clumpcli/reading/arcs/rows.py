@@ -196,7 +196,7 @@ def _convert_targets(
     arcs = {role: take(column, rows) for role, column in columns.items()}
     arcs["target"] = take(cells, places * len(lines) + rows)
     batch = convert(arcs, np.asarray(lines)[rows], context, earlier_problems)
-    batch.lone_nodes = cast(select(columns["source"], ~is_filled.any(axis=1)), TEXT)
+    batch.lone_nodes = cast(select(columns["source"], ~np.asarray(is_filled.any(axis=1))), TEXT)
     batch.marked_missing = int(is_marked.sum())
     batch.cells["missing"] = is_filled.size - len(rows)
     return batch

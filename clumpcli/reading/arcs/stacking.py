@@ -114,8 +114,6 @@ def _merge_findings(inputs: Sequence[ParsedInput], context: Context) -> None:
     found.guessed = list(dict.fromkeys(guess for each in contexts for guess in each.found.guessed))
     found.bad_rows = sum(each.found.bad_rows for each in contexts)
     found.self_loops = sum(each.found.self_loops for each in contexts)
-    if all(each.found.cells for each in contexts):
-        found.cells = dict(sum((Counter(each.found.cells) for each in contexts), Counter[str]()))
     found.parts = []
     for name, _, each in inputs:
         entry = {"name": each.origin.name, "fate": f"layer {quoted(name)}: {each.found.shape}"}

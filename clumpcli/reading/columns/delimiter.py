@@ -14,6 +14,7 @@ from clumpcli.reading.text.prose import has_tight_delimiter, is_prose
 from clumpcli.wording import quoted
 
 SNIFFED_LINES = 60
+HEADER_LINES = 10
 NAME_OF = {delimiter: name for name, delimiter in DELIMITERS.items()}
 SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
 # A sign or significance marks show that the comma in ,52 is a decimal one.
@@ -47,6 +48,18 @@ def _fit(
     return fit, width
 
 
+def _blank_separated_header(lines: Sequence[tuple[int, str]], columns: Columns) -> int | None:
+    """Return the index of a header whose names are separated by blanks, which looks like prose."""
+    splitter = Splitter("", BLANKS, comments=False)
+    for index, (_, text) in enumerate(lines[:HEADER_LINES]):
+        names = splitter.split(text) or []
+        below = [splitter.split(text) for _, text in lines[index + 1 : index + 2]]
+        # None is a quoted label that goes on in the next line.
+        if below and (below[0] is None or len(below[0]) == len(names)) and columns.is_header(names):
+            return index
+    return None
+
+
 def _without_prose(lines: Sequence[tuple[int, str]]) -> Sequence[tuple[int, str]]:
     """Leave out the titles above a table and the notes below it, which would vote for blanks."""
 
@@ -75,7 +88,10 @@ def _without_prose(lines: Sequence[tuple[int, str]]) -> Sequence[tuple[int, str]
 
 
 def guess_delimiter(lines: Sequence[tuple[int, str]], columns: Columns, origin: Origin) -> str:
-    lines = _without_prose(lines)[:SNIFFED_LINES]
+    table = _without_prose(lines)
+    if len(table) < len(lines) and (header := _blank_separated_header(lines, columns)) is not None:
+        table = lines[header:]
+    lines = table[:SNIFFED_LINES]
     text = "\n".join(line for _, line in lines)
     fits, widths = {}, {}
     for delimiter in "\t;|, ":

@@ -120,7 +120,7 @@ def _sample_as_matrix(
 
 
 def _refuse_neighbours(sample: Sample, context: Context) -> None:
-    options, widths = context.options, {row.filled for row in sample.rows}
+    options, widths = context.options, {len(row.fields) for row in sample.rows}
     is_ragged = len(widths) > 2 and max(widths) > 3 and not (options.read_as or options.columns)
     if is_ragged and looks_like_neighbours([row.fields for row in sample.rows]):
         cause = "each line seems to be a node and its neighbours"

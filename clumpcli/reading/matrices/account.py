@@ -157,7 +157,7 @@ class NamedAccount:
             else:
                 cells = self.headings[row - self.header_row - 1]
                 role = Role.NAMES if all(cells) or row == self.header_row else Role.NOTE
-                has_numbers = self.table.contents(cells).numbers > 1
+                has_numbers = self.table.contents(self.table.row(row)).numbers > 1
                 if row < self.header_row and label and label in self.header[1:] and has_numbers:
                     account.cannot_explain(row, "this row of a node is above the column names")
             account.row_roles.append(role)

@@ -32,27 +32,27 @@ def _any_number(name: str) -> str:
     return match[match.lastindex or 0] if match else ""
 
 
-class Spelling(NamedTuple):
+class NameSpelling(NamedTuple):
     """A way in which a row and a column may name one node: their keys are equal."""
 
     row_key: Callable[[str], str]
     column_key: Callable[[str], str]
 
 
-AS_R_DOES = Spelling(r_column_name, str)
-IN_ANY_CASE = Spelling(str.casefold, str.casefold)
-BY_NUMBER = Spelling(_any_number, _bare_number)
+AS_R_DOES = NameSpelling(r_column_name, str)
+IN_ANY_CASE = NameSpelling(str.casefold, str.casefold)
+BY_NUMBER = NameSpelling(_any_number, _bare_number)
 SPELLINGS = (
     AS_R_DOES,
     IN_ANY_CASE,
-    Spelling(_undecorated, _undecorated),
+    NameSpelling(_undecorated, _undecorated),
     BY_NUMBER,
 )
 
 
 class Match(NamedTuple):
     row: str
-    spelling: Spelling | None  # None if the two names are equal
+    spelling: NameSpelling | None  # None if the two names are equal
 
 
 def _by_key(names: Iterable[str], key: Callable[[str], str]) -> dict[str, str]:

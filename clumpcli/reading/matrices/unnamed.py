@@ -9,7 +9,7 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.account import Account, Role
 from clumpcli.reading.matrices.name_matching import counts_up
 from clumpcli.reading.matrices.named import MOST_TITLES, with_corner
-from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, as_float
+from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, as_float, is_value
 from clumpcli.reading.matrices.table import Table, has_even_diagonal, is_symmetric
 from clumpcli.wording import counted, quoted
 
@@ -62,7 +62,7 @@ class Body:
             lengths == [lengths[0] + step for step in range(3)]
             and lengths[0] <= 2
             and " " not in whole.words[0]
-            and table.contents(table.row(neighbours[0])).numbers + (len(whole.words[0]) < 3) > 1
+            and sum(map(is_value, table.row(neighbours[0]))) + (len(whole.words[0]) < 3) > 1
         )
         if is_tip_of_triangle:
             return False
@@ -144,12 +144,14 @@ class Body:
             if may_be_edges and not self.is_forced:
                 return None
             return self._by_position(header, labels, 1)
-        is_sure = self.is_forced or self.width > SURE_MATRIX_WIDTH
-        if is_sure and len(labels) + 1 == self.width:
-            return self.account(self.rows, 1, labels, "row names")
-        square = table.corner(self.rows, range(1, self.width))
-        if len(labels) + 1 == self.width and has_even_diagonal(square):
-            self._check_small_square(square)
+        if len(labels) + 1 == self.width:
+            square = table.corner(self.rows, range(1, self.width))
+            # As an edge list, its sources would be words and its targets numbers.
+            is_evident = len(labels) > 3 and has_even_diagonal(square)
+            if self.is_forced or self.width > SURE_MATRIX_WIDTH or is_evident:
+                return self.account(self.rows, 1, labels, "row names")
+            if has_even_diagonal(square):
+                self._check_small_square(square)
         self._refuse_if_wide(len(labels), self.width - 1)
         return None
 
