@@ -51,12 +51,14 @@ def _fit(
 def _blank_separated_header(lines: Sequence[tuple[int, str]], columns: Columns) -> int | None:
     """Return the index of a header whose names are separated by blanks, which looks like prose."""
     splitter = Splitter("", BLANKS, comments=False)
-    for index, (_, text) in enumerate(lines[:HEADER_LINES]):
-        names = splitter.split(text) or []
-        below = [splitter.split(text) for _, text in lines[index + 1 : index + 2]]
-        # None is a quoted label that goes on in the next line.
-        if below and (below[0] is None or len(below[0]) == len(names)) and columns.is_header(names):
-            return index
+    rows = [splitter.split(text) for _, text in lines[:SNIFFED_LINES]]
+    for index, names in enumerate(rows[:HEADER_LINES]):
+        if names and columns.is_header(names):
+            below = rows[index + 1 :]
+            # None is a quoted label that goes on in the next line.
+            fitting = sum(row is None or len(row) == len(names) for row in below)
+            if 2 * fitting > len(below):
+                return index
     return None
 
 

@@ -30,6 +30,7 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
             cause = f"{quoted(text)} is not a neighbour and its weight, below a line '# node'"
             problems.append(Problem(number, cause, "correct it"))
         else:
+            graph.nodes[fields[0]] = None
             graph.add_edge(number, node, fields[0], True, [("weight", x) for x in fields[1:]])
     yield from graph_rows(graph, context)
     yield from convert_fields([], NATIVE_ROWS, context, problems)

@@ -35,6 +35,7 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
             continue
         # One bad line puts the count out for all that follow, so none can be skipped.
         if awaited and (neighbour := _neighbour(text, has_dicts)):
+            graph.nodes[neighbour[0]] = None
             graph.add_edge(number, node, neighbour[0], True, neighbour[1])
             awaited -= 1
         elif not awaited and (heading := NODE_AND_DEGREE.fullmatch(text)):

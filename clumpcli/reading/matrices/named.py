@@ -41,7 +41,9 @@ def with_corner(table: Table, row: int) -> list[str]:
     """
     header, widths = table.row(row), table.grid.widths
     is_short = widths[row] + 1 == widths[row + 1 :].max()
-    names_first_row = header[0] == table.row(row + 1)[0] and not is_number(header[0])
+    # With a weight in it, the row is an arc that shares its source with the next.
+    has_weight = any(map(is_value, filter(None, header)))
+    names_first_row = header[0] == table.row(row + 1)[0] and not has_weight
     return ["", *header] if header[0] and (is_short or names_first_row) else header
 
 
@@ -90,7 +92,8 @@ def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
     diagonal = [row[at] for at, row in enumerate(square)]
     if any(number % 1 for number in ids) or len(set(ids)) < len(ids) / (table.options.supra or 1):
         return False
-    if all(after == before + 1 for before, after in pairwise(ids)):
+    are_consecutive = all(after == before + 1 for before, after in pairwise(ids))
+    if are_consecutive and (ids[0] <= 1 or len(proposal.matches) == len(ids)):
         return True
     above = table.row(proposal.header_row - 1) if proposal.header_row else []
     has_names_above = len(above) == len(proposal.header) and all(above)

@@ -11,6 +11,7 @@ from clumpcli.reading.matrices.name_matching import counts_up
 from clumpcli.reading.matrices.named import MOST_TITLES, with_corner
 from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, as_float, is_value
 from clumpcli.reading.matrices.table import Table, has_even_diagonal, is_symmetric
+from clumpcli.reading.text.prose import is_prose
 from clumpcli.wording import counted, quoted
 
 ROWS_JUDGED = 12
@@ -94,6 +95,9 @@ class Body:
         if row < 0 or self.table.options.header is False:
             return None
         header = self.table.row(row)
+        # Where blanks separate the cells, a title has as many cells as words.
+        if not any(" " in cell for cell in header) and is_prose(" ".join(header)):
+            return None
         return header if sum(map(bool, header)) >= max(2, self.width - 1) else None
 
     def account(self, rows: range, left: int, names: Sequence[str], shape: str) -> Account:
