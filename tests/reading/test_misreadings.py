@@ -263,7 +263,7 @@ def test_bare_matrices_take_plain_names_and_must_be_of_one_size():
 
 def test_axes_that_differ_in_letter_case_are_not_called_bipartite(clump):
     put("m.csv", ",ADA,BEN,CY\nAda,0,1,1\nBen,1,0,1\nCy,1,1,0\n")
-    assert "pass --ignore-case" in clump("m.csv").err
+    assert "such as 'ADA' to 'Ada'" in clump("m.csv").err
     assert clustering(clump("m.csv", "--ignore-case")) == 1
 
 

@@ -65,12 +65,10 @@ def _spelt_as_rows(
     options, matches = context.options, match_names(rows, columns)
     respelt = {name: match for name, match in matches.items() if match.spelling}
     in_other_case = [name for name, match in respelt.items() if match.spelling is IN_ANY_CASE]
-    if in_other_case and not options.ignore_case:
-        if not options.square or len(in_other_case) == len(matches):
-            cause = "the names of its rows and columns differ in letter case"
-            raise context.error(f"{cause}, such as {quoted(in_other_case[0])}; pass --ignore-case")
+    if options.square and not options.ignore_case and len(in_other_case) < len(matches):
+        # Where other names match exactly, these are left for --square to drop.
         respelt = {name: match for name, match in respelt.items() if name not in in_other_case}
-    if name := next((name for name in respelt if name not in in_other_case), ""):
+    if name := next(iter(respelt), ""):
         example = f"such as {quoted(name)} to {quoted(respelt[name].row)}"
         context.notes.add("respelt-names", f"matched the columns to their rows, {example}")
     spelt = [respelt[name].row if name in respelt else name for name in columns]

@@ -1,7 +1,7 @@
 """Proposing the readings of a table in which both axes name the nodes."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import dropwhile, islice, pairwise
 from typing import NamedTuple
 
 from clumpcli.reading.cells.weights import is_number
@@ -78,7 +78,9 @@ def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
 
     Sharing alone proves nothing, as a symmetric matrix has the same weights in both.
     """
+    # Columns of second names may stand between the ids and the weights.
     table, names = named.table, proposal.header[proposal.name_column + 1 :]
+    names = list(dropwhile(lambda name: not name, names))
     if table.options.header:
         return True
     ids = [as_float(name) for name in names if is_number(name)]
