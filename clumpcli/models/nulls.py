@@ -107,8 +107,11 @@ class StrengthsKept(Rewired):
         yield Note("strengths-missed", text, is_warning=miss > WIDE_MISS)
 
     def _moves_weights(self, data: DataTraits) -> bool:
-        # On dense data, equal strengths leave the weights too much room.
-        return data.is_dense
+        # Equal strengths leave the weights too much room on dense data. They were also measured
+        # to mislead where weights have signs, and where arcs join layers.
+        return (
+            data.is_dense or self.network.pairs.is_signed or self.network.has_arcs_between_layers()
+        )
 
 
 class Matched(NullModel):
