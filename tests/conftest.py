@@ -7,6 +7,7 @@ import typer.main
 from hypothesis import HealthCheck, settings
 
 from clumpcli.cli.app import make_app
+from clumpcli.support.jit import Kernel
 
 settings.register_profile(
     "seeded",
@@ -34,6 +35,12 @@ class Ran(NamedTuple):
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CLUMP_TRACEBACK", "1")
+
+
+@pytest.fixture(autouse=True)
+def as_in_a_new_process(monkeypatch):
+    """Earlier tests must not push this one into compiling."""
+    monkeypatch.setattr(Kernel, "seconds_lost", 0.0)
 
 
 @pytest.fixture

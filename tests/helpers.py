@@ -1,14 +1,19 @@
+import importlib
 import os
+import pkgutil
 import pty
 import re
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import clumpcli
+from clumpcli.support import jit
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE, WEIGHTED, MULTIPLEX = (
@@ -110,3 +115,22 @@ def as_pymnet(tensor):
     for source, layer, target, _ in np.argwhere(tensor).tolist():
         peer[source, target, layer] = float(tensor[source, layer, target, layer])
     return peer
+
+
+@cache
+def every_kernel():
+    found = pkgutil.walk_packages(clumpcli.__path__, "clumpcli.")
+    modules = [importlib.import_module(each.name) for each in found if "__main__" not in each.name]
+    return {
+        each for module in modules for each in vars(module).values() if type(each) is jit.Kernel
+    }
+
+
+@contextmanager
+def running_on(what):
+    """Use "machine code" for every kernel, or "stand-ins" for each that has one."""
+    with ExitStack() as stack:
+        stack.enter_context(patch.object(jit.Kernel, "is_ready", lambda _: what == "machine code"))
+        for kernel in every_kernel() if what == "stand-ins" else ():
+            stack.enter_context(patch.object(kernel, "_call", None))
+        yield

@@ -41,7 +41,7 @@ def test_links():
         for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
             target = page.parent / path
             assert target.exists()
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+            assert not anchor or f"#-{anchor}\n" in target.read_text().lower().replace(" ", "-")
 
 
 @pytest.mark.parametrize("path", reference.GENERATED)

@@ -59,6 +59,9 @@ def _weigh_triangles(
     return 0
 
 
+KERNELS = _list_triangles, _weigh_triangles
+
+
 def list_triangles(pairs: Pairs, chunk: slice, paths: int) -> tuple[Ints, Ints, Ints]:
     # The kernel leaves `marks` all zero, so each thread allocates it once.
     if len(getattr(_per_thread, "marks", ())) < pairs.size:

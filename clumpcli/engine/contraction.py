@@ -18,13 +18,13 @@ from clumpcli.support.arrays import Floats
 def closed_terms(matrices: Matrices, terms: Sequence[Term], plan: Plan) -> dict[Term, Floats]:
     if not terms:
         return {}
-    if plan.path == "dense":
+    if plan.is_dense:
         return dense.closed_terms(matrices, terms)
     return listing.closed_terms(matrices, terms, plan.path, plan.paths_before)
 
 
 def contract(
-    matrices: Matrices, terms: Sequence[Term], spans: Sequence[str], engine: str, runs: int
+    matrices: Matrices, terms: Sequence[Term], spans: Sequence[str], engine: str
 ) -> tuple[Diagonals, Plan]:
     """Return each term's value at every vertex, for each span. No term may start with F."""
     with_f = [term for term in terms if F in term]
@@ -35,7 +35,7 @@ def contract(
         for span in spans
     }
     closed = sorted({part for addends in parts.values() for part in addends})
-    plan = make_plan(matrices.pairs, closed, engine, runs)
+    plan = make_plan(matrices.pairs, closed, engine)
     found: dict[tuple[Term, str], Floats] = {}
     if "any" in spans:
         any_span = open_terms(matrices.magnitudes(), with_f)

@@ -62,7 +62,7 @@ def _closed_terms(
 ) -> Diagonals:
     summed = SummedMatrices(overlay, layered, terms)
     wanted = sorted({(y, z) for _, y, z in _arc_first_walks(terms)})
-    if plan.path == "dense":
+    if plan.is_dense:
         products = dense.closing_products(summed, wanted)
     else:
         products = listing.closing_products(summed, wanted, plan.path, plan.paths_before)
@@ -91,12 +91,11 @@ def contract_freely(
     terms: Sequence[Term],
     spans: Sequence[str],
     engine: str,
-    runs: int,
     keeps_absent: bool = False,
 ) -> tuple[Diagonals, Plan]:
     """Return each term's value at every node-layer under free jumps, for each span."""
     closed = [term for term in terms if F not in term]
-    plan = make_plan(overlay.pairs, _arc_first_walks(closed), engine, runs)
+    plan = make_plan(overlay.pairs, _arc_first_walks(closed), engine)
     found: Diagonals = {}
     if "any" in spans:
         found |= _closed_terms(overlay, layered, closed, plan) if closed else {}

@@ -20,8 +20,8 @@ KERNELS = {"sparse": sparse, "compiled": compiled}
 CHUNK_PATHS = {"sparse": 1 << 17, "compiled": 1 << 20}
 
 
-@kernel("i8[:] u4[:] i4[:] i8[:]", starts_as_python=True)
-def _count_paths(start: Ints, head: Ints, row_length: Ints, before: Ints) -> int:
+@kernel("u4[:] i8[:] i4[:] i8[:]")
+def _count_paths(head: Ints, start: Ints, row_length: Ints, before: Ints) -> int:
     for u in range(len(row_length)):
         paths = 0
         for uv in range(np.uint64(start[u]), np.uint64(start[u + 1])):
@@ -30,10 +30,18 @@ def _count_paths(start: Ints, head: Ints, row_length: Ints, before: Ints) -> int
     return 0
 
 
+@_count_paths.stand_in(loss=5e-9)
+def _count_paths_in_numpy(head: Ints, start: Ints, row_length: Ints, before: Ints) -> int:
+    before_pair = np.zeros(len(head) + 1, np.int64)
+    np.cumsum(row_length.take(head), out=before_pair[1:])
+    before[:] = before_pair.take(start)
+    return 0
+
+
 def paths_before(pairs: Pairs) -> Ints:
     """Count the paths u -> v -> w that start before each vertex. The last entry is the total."""
     row_length, before = np.diff(pairs.start).astype(np.int32), np.zeros(pairs.size + 1, np.int64)
-    _count_paths(pairs.start, pairs.head.view(np.uint32), row_length, before)
+    _count_paths(pairs.head.view(np.uint32), pairs.start, row_length, before)
     return before
 
 

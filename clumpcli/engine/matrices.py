@@ -115,9 +115,10 @@ def sum_at_ends(
 ) -> dict[Key, Floats]:
     """Sum what `compute` gives for the tails and heads of pairs, by vertex, for each key.
 
-    Chunks are computed on threads but added in a fixed order, so the rounding never varies.
+    Chunks are computed on threads but added in a fixed order, so the rounding never varies. If they
+    hold whole rows, it does not depend on their size either.
     """
-    sums = {key: np.zeros(pairs.size) for key in keys}
+    tail_sums, head_sums = ([np.zeros(pairs.size) for _ in keys] for _ in range(2))
     chunks = chunk_slices(len(pairs)) if chunks is None else chunks
 
     def prepare(chunk: slice) -> tuple[Ints, list[Floats], Ints, Sequence[Floats] | Floats]:
@@ -127,7 +128,7 @@ def sum_at_ends(
         return tails, [np.add.reduceat(row, first) for row in at_tail], heads, at_head
 
     for tails, by_tail, heads, at_head in track(stage, ordered_map(prepare, chunks), len(chunks)):
-        for total, tail_sums, head_values in zip(sums.values(), by_tail, at_head, strict=True):
-            total[tails] += tail_sums
-            np.add.at(total, heads, head_values)
-    return sums
+        for index in range(len(keys)):
+            tail_sums[index][tails] += by_tail[index]
+            np.add.at(head_sums[index], heads, at_head[index])
+    return {key: np.add(a, b, out=a) for key, a, b in zip(keys, tail_sums, head_sums, strict=True)}

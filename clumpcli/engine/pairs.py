@@ -139,7 +139,7 @@ class Pairs:
         )
 
 
-@kernel("u4[:] u4[:] i4[:]", starts_as_python=True)
+@kernel("u4[:] u4[:] i4[:]")
 def _count_ends(source: Ints, target: Ints, degree: Ints) -> int:
     for arc in range(len(source)):
         degree[source[arc]] += 1
@@ -147,7 +147,14 @@ def _count_ends(source: Ints, target: Ints, degree: Ints) -> int:
     return 0
 
 
-@kernel("u4[:] u4[:] i4[:] i8[:]", starts_as_python=True)
+@_count_ends.stand_in(loss=5e-9)
+def _count_ends_in_numpy(source: Ints, target: Ints, degree: Ints) -> int:
+    for end in source, target:
+        degree += np.bincount(end, minlength=len(degree))
+    return 0
+
+
+@kernel("u4[:] u4[:] i4[:] i8[:]")
 def _fill_keys(source: Ints, target: Ints, degree: Ints, keys: Ints) -> int:
     for arc in range(len(source)):
         start, end = np.int64(source[arc]), np.int64(target[arc])
@@ -159,7 +166,16 @@ def _fill_keys(source: Ints, target: Ints, degree: Ints, keys: Ints) -> int:
     return 0
 
 
-@kernel("i8[:] f8[:] i8 i4[:] i4[:] f8[:] f8[:]", starts_as_python=True)
+@_fill_keys.stand_in(loss=1e-8)
+def _fill_keys_in_numpy(source: Ints, target: Ints, degree: Ints, keys: Ints) -> int:
+    start, end = source.astype(np.int64), target.astype(np.int64)
+    is_backward = degree.take(start) + (start > end) > degree.take(end)
+    swap = (end - start) * is_backward
+    keys[:] = ((start + swap) * len(degree) + end - swap) * 2 + is_backward
+    return 0
+
+
+@kernel("i8[:] f8[:] i8 i4[:] i4[:] f8[:] f8[:]")
 def _fill_pairs(
     keys: Ints, weight: Floats, size: int, tail: Ints, head: Ints, forward: Floats, backward: Floats
 ) -> int:
@@ -175,6 +191,20 @@ def _fill_pairs(
             backward[pair] = weight[arc]
         else:
             forward[pair] = weight[arc]
+    return 0
+
+
+@_fill_pairs.stand_in(loss=2e-8)
+def _fill_pairs_in_numpy(
+    keys: Ints, weight: Floats, size: int, tail: Ints, head: Ints, forward: Floats, backward: Floats
+) -> int:
+    is_new_pair = run_starts(keys >> 1)
+    ends = keys[is_new_pair] >> 1
+    tail[:] = tails = ends // size
+    head[:] = ends - tails * size
+    both_ways = np.zeros((len(ends), 2))
+    both_ways.put(2 * np.cumsum(is_new_pair) - 2 + (keys & 1), weight)
+    forward[:], backward[:] = both_ways.T
     return 0
 
 

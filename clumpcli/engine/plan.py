@@ -1,18 +1,21 @@
 """Choose the dense, sparse or compiled path by its estimated time.
 
-The estimate depends on the network and the terms alone, not on the cores or on what is already
-loaded, so that one input always takes one path and gives the same bytes.
+The choice between products and listing depends on the network and the terms alone, not on the cores
+or on what is compiled, so that one input always gives the same bytes. The two paths that list
+triangles give the same bytes as each other, so the sparse one stands in until the other is ready.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from clumpcli.engine import dense, listing, sparse
+from clumpcli.engine import compiled, dense, listing, sparse
 from clumpcli.engine.pairs import Pairs
 from clumpcli.formulas import Term
 from clumpcli.support.arrays import Ints
+from clumpcli.support.jit import are_ready
 from clumpcli.support.machine import fits, require_memory
 from clumpcli.wording import counted
 
@@ -23,7 +26,7 @@ PER_PATH = {"sparse": 1.7e-8, "compiled": 4e-9}
 PER_TRIANGLE = {"sparse": 1e-8, "compiled": 3e-9}
 PER_TRIANGLE_AND_TERM = {"sparse": 1.5e-8, "compiled": 8e-9}
 PER_PAIR_AND_TERM = {"sparse": 3e-8, "compiled": 2e-8}
-START_UP = {"sparse": 2e-4, "compiled": 0.01}  # a few dozen numpy calls; loading kernels
+LISTING_START_UP = 2e-4  # a few dozen numpy calls
 # Triangles are estimated from a few small chunks, unless the network has few paths.
 SAMPLE_CHUNKS = 16
 SAMPLE_PATHS = 1 << 12
@@ -31,19 +34,23 @@ SAMPLE_PATHS = 1 << 12
 
 @dataclass(frozen=True)
 class Plan:
-    path: str
+    engine: str  # as the user chose it
+    is_dense: bool
     terms: int
     seconds: dict[str, float]  # estimated, for each path that fits in memory
     paths_before: Ints
 
-    @property
+    @cached_property
     def listing(self) -> str:
         """The path to use when triangles must be listed, which the dense path cannot do."""
-        return (
-            self.path
-            if self.path != "dense"
-            else min(listing.KERNELS, key=self.seconds.__getitem__)
-        )
+        if self.engine in listing.KERNELS:
+            return self.engine
+        loss = self.seconds["sparse"] - self.seconds["compiled"]
+        return "compiled" if are_ready(loss, *compiled.KERNELS) else "sparse"
+
+    @property
+    def path(self) -> str:
+        return "dense" if self.is_dense else self.listing
 
     def __str__(self) -> str:
         estimates = ", ".join(f"{path} {seconds:.2g} s" for path, seconds in self.seconds.items())
@@ -72,8 +79,8 @@ def _listing_seconds(path: str, pairs: Pairs, paths: int, triangles: float, term
     return finding + terms * per_term
 
 
-def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: int = 1) -> Plan:
-    """Choose a path for `terms`, which have no F. Start-up time is shared among `runs` runs."""
+def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto") -> Plan:
+    """Choose a path for `terms`, which have no F."""
     dense_bytes = dense.memory_needed(pairs.size, terms)
     if engine == "dense":
         what = f"--engine dense on {pairs.size:,} node-layers"
@@ -92,8 +99,9 @@ def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto", runs: i
     is_close = engine == "auto" and best_case <= seconds.get("dense", np.inf) <= worst_case
     triangles = _estimate_triangles(pairs, before) if is_close else paths / 4
     for path in listing.KERNELS:
-        seconds[path] = START_UP[path] / runs + _listing_seconds(
+        seconds[path] = LISTING_START_UP + _listing_seconds(
             path, pairs, paths, triangles, len(terms)
         )
-    path = min(seconds, key=seconds.__getitem__) if engine == "auto" else engine
-    return Plan(path, len(terms), seconds, before)
+    is_quickest = seconds.get("dense", np.inf) <= seconds["compiled"]
+    is_dense = is_quickest if engine == "auto" else engine == "dense"
+    return Plan(engine, is_dense, len(terms), seconds, before)

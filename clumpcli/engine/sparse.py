@@ -67,10 +67,12 @@ def weigh_triangles(
     a, b, c = sides_of(table, chunk, triangles)
     length = chunk.stop - chunk.start
     at_tail, at_head = np.empty((2, len(columns), length))
+    # These are added in the order of the compiled loop, so that both give the same bits.
+    v_and_w = np.stack([uv, uw], axis=1).ravel()
     for term, (x, y, z, xt, yt, zt) in enumerate(columns):
         at_u = a[x] * b[y] * c[zt] + c[x] * b[yt] * a[zt]
         at_v = b[x] * c[yt] * a[z] + a[xt] * c[y] * b[zt]
         at_w = c[xt] * a[y] * b[z] + b[xt] * a[yt] * c[z]
         at_tail[term] = np.bincount(uv, at_u, length)
-        at_head[term] = np.bincount(uv, at_v, length) + np.bincount(uw, at_w, length)
+        at_head[term] = np.bincount(v_and_w, np.stack([at_v, at_w], axis=1).ravel(), length)
     return at_tail, at_head

@@ -17,6 +17,7 @@ from clumpcli.engine.matrices import Matrices, factors_of, opposite
 from clumpcli.formulas import F, Factor, Term
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.jit import kernel, prefetch
+from clumpcli.support.running_sums import RunningSums
 from clumpcli.support.threads import chunk_slices, ordered_map, threads_for
 
 # Terms that share a pass. More would only take memory.
@@ -25,7 +26,7 @@ SO_FAR, RESULT = 0, 1
 PREFETCH_AHEAD = 16
 
 
-@kernel("u4[:] u4[:] f8[::] u8[::] i8 f8[:::]", starts_as_python=True)
+@kernel("u4[:] u4[:] f8[::] u8[::] i8 f8[:::]")
 def _add_one_pass(
     tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums: Floats
 ) -> int:
@@ -45,7 +46,21 @@ def _add_one_pass(
     return 0
 
 
-@kernel("f8[:] i8[:] f8[::] f8[:]", starts_as_python=True)
+@_add_one_pass.stand_in(loss=2e-7)
+def _add_one_pass_in_numpy(
+    tail: Ints, head: Ints, m: Floats, columns: Ints, backwards: int, sums: Floats
+) -> int:
+    steps = slice(None, None, -1 if backwards else 1)
+    ends = np.stack([tail[steps], head[steps]], axis=1, dtype=np.intp).ravel()
+    running = RunningSums(ends)
+    for term, (x, xt, y, yt, is_central) in enumerate(columns.tolist()):
+        so_far = running.before(m[steps, [y, yt]].ravel(), sums[:, term, SO_FAR])
+        walks = m[steps, [x, xt]].ravel() * (so_far if is_central else opposite(so_far))
+        np.add.at(sums[:, term, RESULT], ends, walks)
+    return 0
+
+
+@kernel("f8[:] i8[:] f8[::] f8[:]")
 def _add_others(values: Floats, groups: Ints, running: Floats, others: Floats) -> int:
     for index in range(len(values)):
         others[index] = running[0, groups[index]]
@@ -53,6 +68,13 @@ def _add_others(values: Floats, groups: Ints, running: Floats, others: Floats) -
     for index in range(len(values) - 1, -1, -1):
         others[index] += running[1, groups[index]]
         running[1, groups[index]] += values[index]
+    return 0
+
+
+@_add_others.stand_in(loss=1e-7)
+def _add_others_in_numpy(values: Floats, groups: Ints, running: Floats, others: Floats) -> int:
+    others[:] = RunningSums(groups).before(values, running[0])
+    others += RunningSums(groups[::-1]).before(values[::-1], running[1])[::-1]
     return 0
 
 

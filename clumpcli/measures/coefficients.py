@@ -82,7 +82,6 @@ def diagonals(
         sorted(terms),
         request.layering.spans or ("any",),
         request.arithmetic.engine,
-        1 + (request.significance.null or 0),
     )
     if request.layering.jumps != "free":
         return contract(matrices, *work)

@@ -121,8 +121,7 @@ def _measure_level(measurement: Measurement, level: Level) -> Tables:
     if request.significance.null:
         from clumpcli.measures.sampling import add_significance
 
-        same_path = request.changed(engine=plan.path)
-        notes = add_significance(tables, level.plain, same_path, weight, measurement.sample_map)
+        notes = add_significance(tables, level.plain, request, weight, measurement.sample_map)
         place = None if level.value is None else f"at {request.thresholding.rule} {level.value:g}"
         measurement.notes += (note.about(place) for note in notes)
         details.append(f"computed and sampled in {time.perf_counter() - started:.3f} s")

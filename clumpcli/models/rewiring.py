@@ -33,7 +33,10 @@ class Rewiring:
         self.is_hashed = places > MOST_BITS_PER_LINK * len(links)
         slots = 1 << (HASH_SLOTS_PER_LINK * len(links) - 1).bit_length()
         self.taken = np.zeros(slots if self.is_hashed else places // 64 + 1, np.int64)
-        swaps.occupy(links.ends, self.blocks, self.taken, self.is_hashed)
+        if self.is_hashed:
+            swaps.occupy_slots(links.ends, self.blocks, self.taken)
+        else:
+            swaps.occupy_bits(links.ends, self.blocks[links.block], self.taken)
         self._pilot()
 
     def _lay_out(self, unordered: Mask) -> tuple[Ints, Ints, int]:

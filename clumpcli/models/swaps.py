@@ -61,12 +61,19 @@ def _toggle(place: int, taken: Ints, is_hashed: int) -> None:
     taken[gap] = 0
 
 
-@kernel("i4[::] i8[::] i8[:] i8")
-def occupy(ends: Ints, blocks: Ints, taken: Ints, is_hashed: int) -> int:
+def occupy_bits(ends: Ints, block_of_each: Ints, taken: Ints) -> None:
+    base, width, unordered = block_of_each[:, [BASE, WIDTH, UNORDERED]].T
+    source, target = np.where(unordered[:, None], np.sort(ends), ends).T
+    places = base + source * width + target
+    np.bitwise_or.at(taken, places >> 6, 1 << (places & 63))
+
+
+@kernel("i4[::] i8[::] i8[:]")
+def occupy_slots(ends: Ints, blocks: Ints, taken: Ints) -> int:
     for b in range(len(blocks)):
         base, width, unordered = blocks[b, BASE], blocks[b, WIDTH], blocks[b, UNORDERED]
         for i in range(blocks[b, FIRST], blocks[b, FIRST] + blocks[b, COUNT]):
-            _toggle(_place(ends[i, 0], ends[i, 1], base, width, unordered), taken, is_hashed)
+            _toggle(_place(ends[i, 0], ends[i, 1], base, width, unordered), taken, 1)
     return 0
 
 

@@ -77,7 +77,9 @@ def compile_in_process(function: Any, parameters: Sequence[Parameter], machine: 
         arguments.append(
             f"carray(x{index}, ({', '.join(lengths)},))" if dimensions else f"x{index}"
         )
-    inlined = numba.njit(_nrt=False, error_model="numpy", forceinline=True)
+    # Only machine code calls these functions, and their wrappers would take long to compile.
+    no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    inlined = numba.njit(_nrt=False, error_model="numpy", forceinline=True, **no_wrappers)
     scope = {
         "carray": numba.carray,
         "kernel": with_helpers(function, inlined, _compiled_prefetch()),
@@ -99,22 +101,28 @@ def compile_in_process(function: Any, parameters: Sequence[Parameter], machine: 
     return machine.emit_object(module)
 
 
-def _compile_in_subprocess(function: Any) -> bytes:
-    """Compile in a new process, which sees none of the user's settings for numba."""
-    import subprocess
-
+def clean_process(module: str, *arguments: str) -> dict[str, Any]:
+    """Return `subprocess` keywords that run a module without the user's settings for numba."""
     environment = {key: text for key, text in os.environ.items() if not key.startswith("NUMBA_")}
     environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
-    command = [sys.executable, "-P", "-m", __name__, function.__module__, function.__name__]
-    folder = os.path.dirname(__file__)  # a folder with no .numba_config.yaml
-    return subprocess.run(
-        command,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        cwd=folder,
-        env=environment,
-        check=True,
-    ).stdout
+    return {
+        "args": [sys.executable, "-P", "-m", module, *arguments],
+        "cwd": os.path.dirname(__file__),  # a folder with no .numba_config.yaml
+        "env": environment,
+    }
+
+
+def compile_by_name(module: str, name: str) -> bytes:
+    declared = getattr(import_module(module), name)
+    return compile_in_process(declared.function, declared.parameters, target_machine())
+
+
+def _compile_in_subprocess(function: Any) -> bytes:
+    import subprocess
+
+    process = clean_process(__name__, function.__module__, function.__name__)
+    ran = subprocess.run(**process, stdin=subprocess.DEVNULL, capture_output=True, check=True)
+    return bytes(ran.stdout)
 
 
 def compile_kernel(function: Any, parameters: Sequence[Parameter], machine: Any) -> bytes:
@@ -127,7 +135,4 @@ def compile_kernel(function: Any, parameters: Sequence[Parameter], machine: Any)
 
 
 if __name__ == "__main__":
-    declared = getattr(import_module(sys.argv[1]), sys.argv[2])
-    sys.stdout.buffer.write(
-        compile_in_process(declared.function, declared.parameters, target_machine())
-    )
+    sys.stdout.buffer.write(compile_by_name(*sys.argv[1:]))

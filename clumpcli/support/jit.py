@@ -4,25 +4,29 @@ Importing numba takes longer than measuring a million arcs. So a kernel becomes 
 whose machine code is cached and loaded by llvmlite alone. A kernel therefore allocates nothing,
 raises nothing, and returns an integer. It releases the GIL, so callers can use threads.
 
-Loading machine code takes longer than measuring a tiny network, so some kernels start as Python.
+Compiling takes seconds, and even loading takes longer than measuring a small network. So most
+kernels have a stand-in, written with numpy or Arrow, that works until machine code is worth having.
 If our loader fails, as it may after a new release of numba, the kernel runs through `numba.njit`.
-If that fails too, the kernel runs as Python. All three ways must give the same bits.
+If that fails too, the kernel runs as Python. All four ways must give the same bits.
 """
 
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from clumpcli.support.compiling import Parameter, with_helpers
-from clumpcli.support.machine_code import load_kernel
+from clumpcli.support.machine_code import cached_code, load_kernel
 
-# Once a kernel has been passed this many numbers in all, machine code is quicker than Python.
-INTERPRETED_NUMBERS = 20_000
+# What to do once the stand-ins are estimated to lose this many seconds in all.
+LOAD_FROM = 0.05  # load the code that is cached
+COMPILE_FROM = 0.2  # compile the rest in the background
+WAIT_FROM = 20.0  # compile here and now, as the cache may not be writable
 
+StandIn = TypeVar("StandIn", bound=Callable[..., int])
 _loading = threading.Lock()
 
 
@@ -44,15 +48,45 @@ def prefetch(array: Any, row: Any) -> None:
 
 
 class Kernel:
-    def __init__(self, function: Any, signature: str, starts_as_python: bool) -> None:
+    seconds_lost = 0.0  # by the stand-ins of all kernels together
+
+    def __init__(self, function: Any, signature: str) -> None:
         self.function = function
-        self.starts_as_python, self._allowance = starts_as_python, INTERPRETED_NUMBERS
         self.parameters = [Parameter(word[:2], word.count(":")) for word in signature.split()]
         self._call: Callable[..., int] | None = None
+        self._stand_in: Callable[..., int] | None = None
+        self._loss = 0.0
         # The dtype, dimensions and contiguity that each argument must have.
         self._layouts = [
             (np.dtype(dtype), dimensions, True) for dtype, dimensions in self.parameters
         ]
+
+    def stand_in(self, loss: float) -> Callable[[StandIn], StandIn]:
+        """Decorate a function that does the same with the same arguments, without compiling.
+
+        `loss` is about how many seconds longer it takes for each item of the first argument.
+        """
+
+        def register(function: StandIn) -> StandIn:
+            self._stand_in, self._loss = function, loss
+            return function
+
+        return register
+
+    def is_ready(self) -> bool:
+        """Return whether the machine code is at hand, and worth loading."""
+        if self._call is not None or Kernel.seconds_lost >= WAIT_FROM:
+            return True
+        if Kernel.seconds_lost < LOAD_FROM:
+            return False
+        with suppress(ImportError):  # a stand-in needs neither llvmlite nor numba
+            if cached_code(self.function):
+                return True
+            if Kernel.seconds_lost >= COMPILE_FROM:
+                from clumpcli.support.background_compiler import compile_in_background
+
+                compile_in_background(self.function)
+        return False
 
     def _as_python(self, *arguments: Any) -> int:
         with np.errstate(all="ignore"):
@@ -85,24 +119,35 @@ class Kernel:
                 compiled = with_helpers(self.function, jit, jit(prefetch))
                 compiled.compile(tuple(map(numba.typeof, arguments)))
                 return compiled
-            return self._as_python
+            return self._stand_in or self._as_python
 
     def __call__(self, *arguments: Any) -> int:
         if self._call is None:
-            self._allowance -= sum(getattr(argument, "size", 1) for argument in arguments)
-            if self.starts_as_python and self._allowance >= 0:
-                return self._as_python(*arguments)
+            if self._stand_in and not are_ready(self._loss * len(arguments[0]), self):
+                return self._stand_in(*arguments)
             with _loading:
                 self._call = self._call or self._load(arguments)
         return self._call(*arguments)
 
 
-def kernel(
-    signature: str, starts_as_python: bool = False
-) -> Callable[[Callable[..., int]], Kernel]:
+def expect_loss(seconds: float) -> None:
+    """Announce that the coming work would take this much longer without machine code."""
+    Kernel.seconds_lost += seconds
+
+
+def are_ready(loss: float, *kernels: Kernel) -> bool:
+    """Return whether to call the kernels, for a caller that can do without at a `loss` of time."""
+    if all(each._call for each in kernels):
+        return True
+    expect_loss(loss)
+    answers = [each.is_ready() for each in kernels]  # ask every one, so that each gets compiled
+    return all(answers)
+
+
+def kernel(signature: str) -> Callable[[Callable[..., int]], Kernel]:
     """Make a function a kernel.
 
     The signature has a word for each parameter: `i8` is a number, `i8[:]` a vector and `f8[::]` a
-    matrix. A kernel that `starts_as_python` is not compiled until it has had enough work.
+    matrix.
     """
-    return lambda function: Kernel(function, signature, starts_as_python)
+    return lambda function: Kernel(function, signature)

@@ -5,15 +5,17 @@ import hashlib
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from clumpcli.support.compiling import ENTRY, Parameter, compile_kernel, target_machine
+from clumpcli.support.progress import report
 
 SCALARS = {"i8": ctypes.c_int64, "f8": ctypes.c_double}
 DIGEST_BYTES = 32
+COMPILING = "Compiling, which later runs will not need"
 
 
 def _cache_folders() -> Iterator[Path]:
@@ -24,25 +26,39 @@ def _cache_folders() -> Iterator[Path]:
     yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "clumpcli")
 
 
-def _cached(name: str) -> bytes | None:
-    for folder in _cache_folders():
-        with suppress(OSError):
-            stored = (folder / name).read_bytes()
-            digest, code = stored[:DIGEST_BYTES], stored[DIGEST_BYTES:]
-            if hashlib.sha256(code).digest() == digest:
-                return code
+def _read_code(path: Path) -> bytes | None:
+    with suppress(OSError):
+        stored = path.read_bytes()
+        digest, code = stored[:DIGEST_BYTES], stored[DIGEST_BYTES:]
+        if hashlib.sha256(code).digest() == digest:
+            return code
     return None
 
 
-def _store(name: str, code: bytes) -> None:
-    """Write machine code to the first cache folder that accepts it, if any does."""
+def cached_code(function: Any) -> bytes | None:
+    found = (_read_code(folder / _cache_name(function)) for folder in _cache_folders())
+    return next(filter(None, found), None)
+
+
+def path_for(function: Any) -> Path | None:
+    """Return where to keep a kernel's code: in the first cache folder that can be written."""
     for folder in _cache_folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            temporary = folder / f"{name}.{os.getpid()}"
+            if os.access(folder, os.W_OK):
+                return folder.absolute() / _cache_name(function)
+    return None
+
+
+def store(path: Path, compile_code: Callable[[], bytes]) -> bytes:
+    """Return the code at `path`, after compiling and writing it if no other process has."""
+    if (code := _read_code(path)) is None:
+        code = compile_code()
+        with suppress(OSError):
+            temporary = path.with_name(f"{path.name}.{os.getpid()}")
             temporary.write_bytes(hashlib.sha256(code).digest() + code)
-            temporary.replace(folder / name)
-            return
+            temporary.replace(path)
+    return code
 
 
 @cache
@@ -55,9 +71,13 @@ def _numba_version() -> str:
     return version("numba")
 
 
+@cache
 def _cache_name(function: Any) -> str:
     """Return a name that changes with anything that could change the machine code."""
-    import llvmlite.binding
+    try:
+        import llvmlite.binding
+    except OSError as error:  # as under a tight limit on address space
+        raise MemoryError from error
 
     ours = (Path(__file__).with_name(name) for name in ("jit.py", "compiling.py"))
     sources = [path.read_bytes() for path in (*ours, Path(function.__code__.co_filename))]
@@ -72,14 +92,14 @@ def _cache_name(function: Any) -> str:
 
 def load_kernel(function: Any, parameters: Sequence[Parameter]) -> Callable[..., int]:
     """Return the kernel as a C function, compiling it first if it is not in the cache."""
-    try:
-        from llvmlite import binding
-    except OSError as error:  # as under a tight limit on address space
-        raise MemoryError from error
+    code = cached_code(function)
+    from llvmlite import binding
 
-    machine, name = target_machine(), _cache_name(function)
-    if (code := _cached(name)) is None:
-        _store(name, code := compile_kernel(function, parameters, machine))
+    machine = target_machine()
+    if code is None:
+        report(COMPILING)
+        compile_code = partial(compile_kernel, function, parameters, machine)
+        code = store(path, compile_code) if (path := path_for(function)) else compile_code()
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()

@@ -69,17 +69,29 @@ def run_starts(values: Ints) -> NDArray[np.bool_]:
     return starts
 
 
-@kernel("u4[:] u1[:]", starts_as_python=True)
+@kernel("u4[:] u1[:]")
 def _mark(codes: Ints, seen: Ints) -> int:
     for index in range(len(codes)):
         seen[codes[index]] = 1
     return 0
 
 
-@kernel("i4[:] u4[:] i4[:]", starts_as_python=True)
-def _look_up(table: Ints, codes: Ints, found: Ints) -> int:
+@_mark.stand_in(loss=2e-9)
+def _mark_in_numpy(codes: Ints, seen: Ints) -> int:
+    seen[codes] = 1
+    return 0
+
+
+@kernel("u4[:] i4[:] i4[:]")
+def _look_up(codes: Ints, table: Ints, found: Ints) -> int:
     for index in range(len(codes)):
         found[index] = table[codes[index]]
+    return 0
+
+
+@_look_up.stand_in(loss=2e-9)
+def _look_up_in_numpy(codes: Ints, table: Ints, found: Ints) -> int:
+    found[:] = table.take(codes)
     return 0
 
 
@@ -90,7 +102,7 @@ def unsigned(codes: Ints) -> Ints:
 
 def look_up(table: Ints, codes: Ints, found: Ints) -> None:
     """Do `found[:] = table[codes]` in 32 bits. numpy would first widen the codes to 64."""
-    _look_up(table, unsigned(codes), found)
+    _look_up(unsigned(codes), table, found)
 
 
 def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import COEFFICIENTS, COUNTS, PATHS, assert_close, random_tensor
+from helpers import COEFFICIENTS, COUNTS, PATHS, assert_close, random_tensor, running_on
 
 import clumpcli
 from clumpcli import InputError, cohesion
@@ -65,12 +65,23 @@ def test_a_million_nodes_over_a_thousand_layers(jumps):
 
 
 def test_the_plan_follows_the_work():
-    def path(edges, runs=1):
+    def path(edges):
         terms = list(expand("fagiolo", "total", "clustering"))
-        return make_plan(clumpcli.read_edges(edges).pairs, terms, runs=runs).path
+        return make_plan(clumpcli.read_edges(edges).pairs, terms).path
 
     ring = clumpcli.small_world(1000, 2, 10, 0.1, seed=1)
     assert path(np.ones((300, 300))) == "dense"
-    assert path(ring) == "sparse"
-    assert path(ring, runs=10_000) == "compiled"
-    assert path(clumpcli.small_world(12_000, 1, 120, 0.1, seed=1)) == "compiled"
+    with running_on("stand-ins"):
+        assert path(ring) == "sparse"
+    with running_on("machine code"):
+        assert path(ring) == "compiled"
+
+
+@pytest.mark.parametrize("jumps", ["arcs", "free"])
+def test_both_ways_of_listing_give_the_same_bits(jumps):
+    network = clumpcli.read_edges(np.random.default_rng(0).lognormal(size=(2, 120, 120)))
+    sparse, compiled = (
+        cohesion(network, "fagiolo,barrat", "out", jumps=jumps, engine=engine)
+        for engine in ("sparse", "compiled")
+    )
+    assert sparse.equals(compiled)

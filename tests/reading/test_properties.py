@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import WEIGHTED, arcs_of, read
+from helpers import WEIGHTED, arcs_of, read, running_on
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -57,8 +57,7 @@ def route(block_bytes, fewest_lines):
     with (
         patch.object(source, "BLOCK_BYTES", block_bytes),
         patch.object(bulk, "FEWEST_LINES", fewest_lines),
-        patch.object(bulk, "KERNEL_FROM", 1),
-        patch.object(weights, "KERNEL_ROWS", fewest_lines),
+        running_on("machine code" if fewest_lines < 100 else "stand-ins"),
         warnings.catch_warnings(action="ignore", category=UserWarning),
     ):
         yield

@@ -60,7 +60,8 @@ def test_periods_in_parquet_are_known_before_pandas_is_imported():
 
 @CARRIERS
 @pytest.mark.parametrize(
-    "times", [pd.to_timedelta([1, None, 2], unit="D"), pd.PeriodIndex(["2019", None, "2020"], freq="Y")]
+    "times",
+    [pd.to_timedelta([1, None, 2], unit="D"), pd.PeriodIndex(["2019", None, "2020"], freq="Y")],
 )
 def test_an_absent_duration_or_period_is_a_bad_row(carry, times):
     with pytest.raises(InputError, match="row 2: the time is missing"):

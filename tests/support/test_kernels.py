@@ -1,33 +1,29 @@
 """Kernels give the same bits however they are run, and whatever numba is set to."""
 
-import importlib
 import os
-import pkgutil
 import subprocess
 
+import numpy as np
 import pytest
-from helpers import CLUMP, MULTIPLEX, WEIGHTED, put, random_tensor
+from helpers import CLUMP, MULTIPLEX, WEIGHTED, every_kernel, put, random_tensor, running_on
+from hypothesis import given
+from hypothesis import strategies as st
 
 import clumpcli
 from clumpcli.models import rewiring
-from clumpcli.reading.cells import weights
+from clumpcli.reading.cells.vocabulary import Vocabulary
+from clumpcli.reading.matrices.cell_grid import Cells
+from clumpcli.reading.matrices.filled_cells import filled_cells
 from clumpcli.reading.text import bulk
-from clumpcli.support import jit, machine_code, sorting
+from clumpcli.reading.text.decoding import Block
+from clumpcli.support import background_compiler, jit, machine_code, sorting
+from clumpcli.support.arrays import strings
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
 
-def every_kernel():
-    found = pkgutil.walk_packages(clumpcli.__path__, "clumpcli.")
-    modules = [importlib.import_module(each.name) for each in found if "__main__" not in each.name]
-    return {
-        each for module in modules for each in vars(module).values() if type(each) is jit.Kernel
-    }
-
-
 def tables_that_need_every_kernel(monkeypatch):
     monkeypatch.setattr(bulk, "FEWEST_LINES", 2)
-    monkeypatch.setattr(weights, "KERNEL_ROWS", 2)
     matrix = put("matrix.csv", ",a,b,c\na,0,5,1\nb,2,,4\nc,3,7,0\n")
     test = {"null": 2, "seed": 1, "scale": "layer"}
     tables = [
@@ -40,6 +36,66 @@ def tables_that_need_every_kernel(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(rewiring, "MOST_BITS_PER_LINK", 0)
         return [*tables, clumpcli.cohesion(WEIGHTED, null_model="reciprocal", **test)]
+
+
+def test_stand_ins_give_the_same_bits(monkeypatch):
+    with running_on("machine code"):
+        expected = tables_that_need_every_kernel(monkeypatch)
+    with running_on("stand-ins"):
+        found = tables_that_need_every_kernel(monkeypatch)
+    assert all(table.equals(same) for table, same in zip(found, expected, strict=True))
+
+
+CELLS = st.sampled_from(["", " ", "0", "0.0", "1", " 2.5", "NA", "a b", "\t"])
+
+
+@given(st.lists(st.lists(CELLS, max_size=5), min_size=1, max_size=5), st.sampled_from(", \t"))
+def test_a_matrix_is_split_alike_by_kernels_and_stand_ins(rows, delimiter):
+    block = Block("".join(delimiter.join(row) + "\n" for row in rows).encode(), 1, len(rows))
+
+    def split():
+        if (cells := Cells.of_block(block, delimiter)) is None:
+            return None
+        filled = filled_cells(cells, np.arange(len(rows)) - 1, np.array([-1, 0, 2, 1]))
+        return [part.tolist() for part in (*cells, *filled)]
+
+    with running_on("machine code"):
+        expected = split()
+    with running_on("stand-ins"):
+        assert split() == expected
+
+
+def test_a_vocabulary_keeps_its_codes_when_its_kernel_arrives():
+    vocabulary = Vocabulary()
+    with running_on("stand-ins"):
+        assert vocabulary.codes(strings("b a b".split())).tolist() == [0, 1, 0]
+        assert vocabulary.codes(strings("c a".split())).tolist() == [2, 1]
+    with running_on("machine code"):
+        assert vocabulary.codes(strings("d c b".split())).tolist() == [3, 2, 0]
+    assert vocabulary.texts.to_pylist() == list("bacd")
+
+
+def first_run(tmp_path, *arguments):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    return subprocess.run([*CLUMP, *arguments], env=environment, capture_output=True, check=True)
+
+
+def test_a_small_first_run_compiles_nothing(tmp_path):
+    np.savetxt("matrix.txt", np.random.default_rng(0).random((68, 68)))
+    assert b"global" in first_run(tmp_path, "matrix.txt", WEIGHTED, "-w", "all").stdout
+    assert not (tmp_path / "cache").exists()
+
+
+@pytest.mark.slow
+def test_the_background_compiler_fills_the_cache_and_ends(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(background_compiler, "_requested", set())
+    monkeypatch.setattr(background_compiler, "_process", None)
+    monkeypatch.setattr(sorting._mark, "_call", None)
+    assert not jit.are_ready(jit.COMPILE_FROM, sorting._mark)
+    background_compiler._process.stdin.close()  # as when a run ends
+    assert background_compiler._process.wait() == 0
+    assert jit.are_ready(0, sorting._mark)
 
 
 def broken(*_):
@@ -56,8 +112,9 @@ def test_where_our_loader_fails_every_kernel_still_gives_the_same_bits(monkeypat
     def start_afresh():
         for kernel in every_kernel():
             monkeypatch.setattr(kernel, "_call", None)
-            monkeypatch.setattr(kernel, "_allowance", 0)
+            monkeypatch.setattr(kernel, "_stand_in", None)
 
+    monkeypatch.setattr(jit.Kernel, "is_ready", lambda _: True)
     start_afresh()
     expected = tables_that_need_every_kernel(monkeypatch)
     start_afresh()
@@ -87,11 +144,12 @@ def test_the_cache_is_keyed_on_the_versions_of_numba_and_llvmlite(monkeypatch):
     import numba
 
     assert numba.__version__ in machine_code._numba_version()
-    names = {machine_code._cache_name(sorting._mark.function)}
+    cache_name = machine_code._cache_name.__wrapped__
+    names = {cache_name(sorting._mark.function)}
     monkeypatch.setattr("llvmlite.__version__", "99.0")
-    names.add(machine_code._cache_name(sorting._mark.function))
+    names.add(cache_name(sorting._mark.function))
     monkeypatch.setattr(machine_code, "_numba_version", lambda: "99.0")
-    names.add(machine_code._cache_name(sorting._mark.function))
+    names.add(cache_name(sorting._mark.function))
     assert len(names) == 3
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.support.arrays import TEXT, Ints, text_bounds, text_bytes
-from clumpcli.support.jit import kernel, prefetch, word_at
+from clumpcli.support.arrays import TEXT, Ints, text_bounds, text_bytes, to_numpy
+from clumpcli.support.arrow import call, cast
+from clumpcli.support.jit import are_ready, kernel, prefetch, word_at
 from clumpcli.support.threads import chunk_slices
 
 # The fields of a slot. Its first and last 8 bytes and its length identify a text of up to 16 bytes.
@@ -12,6 +13,7 @@ FIRST, LAST, LENGTH, CODE = range(4)
 SCATTER = 0x2545F4914F6CDD1D  # the hash multiplier
 AHEAD = 16  # how many rows ahead to prefetch
 TEXTS_AT_ONCE = 1 << 13
+ARROW_LOSS = 3e-8  # seconds for each text
 
 
 def _describe(data: Ints, start: int, length: int, keys: Ints, row: int) -> None:
@@ -37,7 +39,7 @@ def _is_same(one: Ints, start: int, other: Ints, other_start: int, length: int) 
     return True
 
 
-@kernel("u1[:] i8[:] i8[::] i8[::] u1[:] i8[:] i8 i4[:]", starts_as_python=True)
+@kernel("u1[:] i8[:] i8[::] i8[::] u1[:] i8[:] i8 i4[:]")
 def _number(
     data: Ints,
     bounds: Ints,
@@ -105,7 +107,18 @@ class Vocabulary:
         keys, known = np.empty((len(texts), 4), np.int64), (self._table, self._bytes, self._bounds)
         self.count = _number(text_bytes(texts), bounds - bounds[0], keys, *known, self.count, codes)
 
+    def _codes_from_arrow(self, texts: pa.Array) -> Ints:
+        """Stand in for the kernel. The table stays too small, so `_make_room` would rebuild it."""
+        known_count = self.count
+        encoded = call("dictionary_encode", pa.concat_arrays([self.texts, cast(texts, TEXT)]))
+        known = encoded.dictionary
+        self.count, self._bytes = len(known), text_bytes(known)
+        self._bounds = text_bounds(known).astype(np.int64)
+        return to_numpy(encoded.indices)[known_count:]
+
     def codes(self, texts: pa.Array) -> Ints:
+        if len(self._table) == 1 and not are_ready(ARROW_LOSS * (self.count + len(texts)), _number):
+            return self._codes_from_arrow(texts)
         codes = np.empty(len(texts), np.int32)
         for chunk in chunk_slices(len(texts), TEXTS_AT_ONCE):
             chunk_texts = texts[chunk]

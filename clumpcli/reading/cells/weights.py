@@ -31,13 +31,13 @@ from clumpcli.support.arrays import (
     to_numpy,
 )
 from clumpcli.support.arrow import call, cast, compute
-from clumpcli.support.jit import kernel
+from clumpcli.support.jit import are_ready, kernel
 from clumpcli.wording import pasteable, quoted
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 ZERO, POINT = ord("0"), ord(".")
 POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
-KERNEL_ROWS = 10_000
+ARROW_LOSS = 1e-8  # seconds for each number
 LONGEST_MISSING_MARK = 10
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
@@ -152,7 +152,7 @@ def _read_short(data: Ints, bounds: Ints, powers: Floats, values: Floats) -> int
 
 
 def _as_floats(texts: pa.Array) -> Floats:
-    if len(texts) >= KERNEL_ROWS and texts.type == pa.string():
+    if texts.type == pa.string() and are_ready(ARROW_LOSS * len(texts), _read_short):
         values = np.empty(len(texts))
         if _read_short(text_bytes(texts), text_bounds(texts), POWERS_OF_TEN, values):
             return values

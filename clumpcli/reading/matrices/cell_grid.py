@@ -17,7 +17,7 @@ ROWS_PER_BLOCK = 256
 NEWLINE, SPACE, TAB = map(ord, "\n \t")
 
 
-@kernel("u1[:] i8 u1[:] i4[:] i8[:]", starts_as_python=True)
+@kernel("u1[:] i8 u1[:] i4[:] i8[:]")
 def _split_cells(data: Ints, delimiter: int, texts: Ints, bounds: Ints, starts: Ints) -> int:
     """Split the lines into cells. Return 0 if a line has no content, and otherwise 1.
 
@@ -41,6 +41,28 @@ def _split_cells(data: Ints, delimiter: int, texts: Ints, bounds: Ints, starts: 
                 return 0
             lines += 1
             starts[lines], has_content = cells, False
+    return 1
+
+
+@_split_cells.stand_in(loss=3e-9)
+def _split_cells_in_numpy(
+    data: Ints, delimiter: int, texts: Ints, bounds: Ints, starts: Ints
+) -> int:
+    is_blank = (data == SPACE) | (data == TAB)
+    is_newline = data == NEWLINE
+    is_mark = is_newline | (is_blank if delimiter == SPACE else data == delimiter)
+    line_ends = np.flatnonzero(is_newline)
+    line_starts = np.append(0, line_ends[:-1] + 1)
+    if np.logical_and.reduceat(is_mark | is_blank, line_starts).any():
+        return 0
+    marks = np.flatnonzero(is_mark)
+    texts[: len(data) - len(marks)] = data[~is_mark]
+    cell_ends = marks - np.arange(len(marks))
+    if delimiter == SPACE:
+        ends_a_cell = np.diff(cell_ends, prepend=0) > 0
+        marks, cell_ends = marks[ends_a_cell], cell_ends[ends_a_cell]
+    bounds[1 : len(cell_ends) + 1] = cell_ends
+    starts[1:] = np.searchsorted(marks, line_ends, "right")
     return 1
 
 

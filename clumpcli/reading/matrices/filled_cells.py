@@ -26,7 +26,7 @@ class FilledCells(NamedTuple):
     diagonal: pa.Array  # the diagonal cells that are not 0
 
 
-@kernel("u1[:] i4[:] i8[:] i4[:] i4[:] u1[:] i4[::] u1[:] i4[:] i8[:]", starts_as_python=True)
+@kernel("u1[:] i4[:] i8[:] i4[:] i4[:] u1[:] i4[::] u1[:] i4[:] i8[:]")
 def _pick_filled(
     data: Ints,
     bounds: Ints,
@@ -58,6 +58,36 @@ def _pick_filled(
             found[IS_WORD, at] = flags & (ZERO | DIGIT) == 0
             count, filled = count + 1, end
             ends[np.uint64(count)] = filled
+    return count
+
+
+@_pick_filled.stand_in(loss=8e-9)
+def _pick_filled_in_numpy(
+    data: Ints,
+    bounds: Ints,
+    starts: Ints,
+    sources: Ints,
+    targets: Ints,
+    byte_flags: Ints,
+    found: Ints,
+    texts: Ints,
+    ends: Ints,
+    diagonal: Ints,
+) -> int:
+    lengths = np.diff(bounds)
+    flags = np.zeros(len(lengths), np.uint8)
+    flags[lengths > 0] = np.bitwise_or.reduceat(byte_flags.take(data), bounds[:-1][lengths > 0])
+    rows = np.arange(len(sources)).repeat(np.diff(starts))
+    columns = np.arange(len(rows)) - starts.take(rows)
+    source, target = sources.take(rows), np.append(targets, -1).take(columns, mode="clip")
+    is_filled = (flags != ZERO) & (source >= 0) & (target >= 0)
+    loops = np.flatnonzero(is_filled & (source == target))
+    diagonal[rows.take(loops)], is_filled[loops] = loops, False
+    count = int(is_filled.sum())
+    is_word = flags[is_filled] & (ZERO | DIGIT) == 0
+    found[:, :count] = rows[is_filled], columns[is_filled], is_word
+    np.cumsum(lengths[is_filled], out=ends[1 : count + 1])
+    texts[: ends[count]] = data[is_filled.repeat(lengths)]
     return count
 
 

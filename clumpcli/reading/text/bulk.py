@@ -14,7 +14,6 @@ from clumpcli.support.arrays import is_empty, matches, text_bytes
 
 # Starting Arrow's reader takes as long as splitting this many lines in Python.
 FEWEST_LINES = 200
-KERNEL_FROM = 10  # times FEWEST_LINES; an input that long loads compiled code anyway
 SPACE, NEWLINE = ord(" "), ord("\n")
 
 
@@ -91,8 +90,7 @@ def split_block(
         if mark in data and (data.startswith(mark) or b"\n" + mark in data):
             return None
     has_quotes = b'"' in data
-    is_long = block.line_count >= KERNEL_FROM * FEWEST_LINES
-    if is_long and not has_quotes and (columns := split_plain(block, delimiter, width, labels)):
+    if not has_quotes and (columns := split_plain(block, delimiter, width, labels)):
         return columns
     if has_quotes and not _has_plain_quotes(data, delimiter):
         return None

@@ -8,12 +8,13 @@ import pyarrow as pa
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS
 from clumpcli.support.arrays import Ints, short_texts, to_arrow
-from clumpcli.support.jit import kernel, put_word, word_at
+from clumpcli.support.jit import are_ready, kernel, put_word, word_at
 
 NEWLINE, ZERO = ord("\n"), ord("0")
 MOST_DIGITS = 9  # any integer of this many digits fits in 32 bits
 # Short fields are copied as if they were this long, which needs no loop.
 STRIDE = 16
+ARROW_LOSS = 5e-9  # seconds for each byte
 
 
 @kernel("u1[:] i8 i8 i4[::] i4[::]")
@@ -62,7 +63,12 @@ def _copy_texts(data: Ints, starts: Ints, nexts: Ints, offsets: Ints, texts: Int
 def split_plain(
     block: Block, delimiter: str, width: int, labels: Collection[int]
 ) -> list[pa.Array] | None:
-    """Return the columns, or None if lines are irregular. Those in `labels` may be integers."""
+    """Return the columns, of which those in `labels` may be integers.
+
+    Return None if lines are irregular, or if Arrow should stand in for the kernels.
+    """
+    if not are_ready(ARROW_LOSS * len(block.data), _split, _copy_texts):
+        return None
     data, rows = np.frombuffer(block.data, np.uint8), block.line_count
     starts, numbers = np.empty((width + 1, rows), np.int32), np.empty((width, rows), np.int32)
     other_mark = "\t" if delimiter == BLANKS else delimiter

@@ -13,11 +13,13 @@ from clumpcli.errors import InputError, one_line
 from clumpcli.findings import Findings
 from clumpcli.reading.text.compression import LONGEST_MAGIC, compression_of, expand_stream
 from clumpcli.reading.text.file_names import differing_parts, natural_order
+from clumpcli.support.jit import expect_loss
 from clumpcli.support.progress import report
 
 # Smaller blocks spend their time in Python; larger ones fall out of the cache.
 BLOCK_BYTES = 2 << 20
 LINE_SEARCH = 4096
+LOSS_PER_BYTE = 1e-8  # seconds that reading and linking lose without compiled kernels
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 
@@ -119,6 +121,7 @@ def read_chunks(source: Source, found: Findings, hashed: bool = False) -> Iterat
     with source.open() as file:
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
+        expect_loss(LOSS_PER_BYTE * (size or 0))
         digest, count = hashlib.sha256(), 0
         is_long = (size or 0) > BLOCK_BYTES and file.seekable()
         chunk = _read_to_line_end(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
