@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +17,13 @@ from clumpcli.support.arrow import call
 from clumpcli.support.threads import chunk_slices
 
 INTEGER = r"^[+-]?[0-9]+$"
+
+
+class Blocks(NamedTuple):
+    """The first node and first layer of each of several networks, and then the totals."""
+
+    nodes: Ints
+    layers: Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +56,7 @@ class Network:
     node_objects: dict[str, object] = field(default_factory=dict)
     layer_objects: dict[str, object] = field(default_factory=dict)
     typed_notes: tuple[Note, ...] = ()
+    blocks: Blocks | None = None  # set if it is several networks, side by side to be measured
 
     @cached_property
     def findings(self) -> Findings:

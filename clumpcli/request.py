@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +46,10 @@ class TableCommand:
     def measure(self, measurement: "Measurement") -> "Tables":
         """Return `{TableKey(scale, ...): {column: a value for each row}}`."""
         raise NotImplementedError
+
+    def measure_all(self, measurements: Sequence["Measurement"]) -> list["Tables"]:
+        """Measure networks that have one request. A command may do better than one at a time."""
+        return list(map(self.measure, measurements))
 
     def subject(self, request: "Request") -> str:
         """Name what is measured, for a caption."""
@@ -107,6 +112,18 @@ class Request:
             (name,) = (name for name in groups if field_name in vars(groups[name]))
             groups[name] = replace(groups[name], **{field_name: value})
         return Request(self.command, **groups)
+
+    def with_defaults(self, is_weighted: bool, is_aligned: bool) -> "Request":
+        """Fill in what depends on the network. A batch asks for each file, so answers are kept."""
+        if (key := (is_weighted, is_aligned)) not in self._by_defaults:
+            weightings = self.selection.weightings or ("fagiolo" if is_weighted else "binary",)
+            aligned = self.selection.aligned or is_aligned
+            self._by_defaults[key] = self.changed(weightings=weightings, aligned=aligned)
+        return self._by_defaults[key]
+
+    @cached_property
+    def _by_defaults(self) -> dict[tuple[bool, bool], "Request"]:
+        return {}
 
     def as_dict(self) -> dict[str, Any]:
         """Return every field of every group, for a manifest."""

@@ -1,6 +1,6 @@
 """The outcome of measuring one input: its table and notes, or its error."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
@@ -21,16 +21,28 @@ class Outcome:
     record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
     summary: Summary | None = None  # for a report
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Pack the table as an Arrow stream, which for a small one is quicker than pickle."""
-        if self.table is None:
-            return vars(self)
-        packed = pa.BufferOutputStream()
-        with pa.ipc.new_stream(packed, self.table.schema) as writer:
-            writer.write_table(self.table)
-        return vars(self) | {"table": packed.getvalue()}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if state["table"] is not None:
-            self.table = pa.ipc.open_stream(state["table"]).read_all()
+class Outcomes(list[Outcome]):
+    """The outcomes of one group. Their tables share their labels, so they are pickled as one."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        tables = [outcome.table for outcome in self if outcome.table is not None]
+        packed = pa.BufferOutputStream()
+        if tables:
+            joined = pa.concat_tables(tables).combine_chunks()
+            with pa.ipc.new_stream(packed, joined.schema) as writer:
+                writer.write_table(joined)
+        lengths = [None if outcome.table is None else len(outcome.table) for outcome in self]
+        return _unpacked, (
+            [replace(outcome, table=None) for outcome in self],
+            lengths,
+            packed.getvalue(),
+        )
+
+
+def _unpacked(outcomes: list[Outcome], lengths: list[int | None], packed: pa.Buffer) -> Outcomes:
+    joined, start = pa.ipc.open_stream(packed).read_all() if len(packed) else pa.table({}), 0
+    for outcome, length in zip(outcomes, lengths, strict=True):
+        if length is not None:
+            outcome.table, start = joined.slice(start, length), start + length
+    return Outcomes(outcomes)

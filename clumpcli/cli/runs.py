@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from clumpcli.batch.jobs import Job, largest_weight, run_jobs
+from clumpcli.batch.job import Job
 from clumpcli.batch.outcome import Outcome
 from clumpcli.batch.overview import batch_notes
+from clumpcli.batch.scheduling import largest_weight, run_jobs
 from clumpcli.cli.console import COMPARISON_FAILED, Console
 from clumpcli.cli.output import Output
 from clumpcli.cli.paths import gather_paths, sources_for

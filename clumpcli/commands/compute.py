@@ -1,6 +1,6 @@
 """`clump compute` and `clumpcli.cohesion`: the paper's coefficients."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from clumpcli.options.measuring import (
@@ -57,10 +57,10 @@ class Compute(TableCommand):
     variant_columns = VARIANTS
     report_title = "Cohesion"
 
-    def measure(self, measurement: "Measurement") -> "Tables":
+    def measure_all(self, measurements: Sequence["Measurement"]) -> list["Tables"]:
         from clumpcli.measures.cohesion import measure_cohesion
 
-        return measure_cohesion(measurement)
+        return measure_cohesion(measurements)
 
     def subject(self, request: Request) -> str:
         return joined(request.coefficients)

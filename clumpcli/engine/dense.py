@@ -1,4 +1,7 @@
-"""Compute terms without F from full matrix products, taking each distinct product once."""
+"""Compute terms without F from full matrix products, taking each distinct product once.
+
+A matrix is held as a stack, with a square for each of the networks that are side by side.
+"""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -9,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from clumpcli.engine.matrices import Matrices, Product, both_ways, factors_of
+from clumpcli.engine.pairs import Pairs
 from clumpcli.formulas import Factor, Term
-from clumpcli.support.arrays import Floats
+from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.progress import track
 from clumpcli.support.threads import chunk_slices, ordered_map, run_all
 
@@ -22,25 +26,48 @@ def _stored(factor: Factor) -> Factor:
     return factor.T if factor.direction == "i" else factor
 
 
-def memory_needed(size: int, terms: Sequence[Term]) -> float:
-    return 8.0 * size * size * len({_stored(factor) for factor in factors_of(terms)})
+def stack_shape(pairs: Pairs) -> tuple[int, int]:
+    """Return the number of squares in a stack, and their side. Smaller networks are padded."""
+    if pairs.block_starts is None:
+        return 1, pairs.size
+    return len(pairs.block_starts) - 1, int(np.diff(pairs.block_starts).max())
 
 
-def full_matrices(matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor, Floats]:
-    """Return each factor as a dense matrix. A factor and its transpose share memory."""
-    pairs = matrices.pairs
-    flat = {stored: np.zeros(pairs.size**2) for stored in set(map(_stored, factors))}
+def memory_needed(pairs: Pairs, terms: Sequence[Term]) -> float:
+    count, side = stack_shape(pairs)
+    return 8.0 * count * side * side * len({_stored(factor) for factor in factors_of(terms)})
 
-    def fill(chunk: slice) -> None:
-        entries = matrices.entries(factors, chunk)
-        tail, head = pairs.tail[chunk].astype(np.intp), pairs.head[chunk].astype(np.intp)
-        there, back = tail * pairs.size + head, head * pairs.size + tail
-        for factor, matrix in flat.items():
-            matrix[there], matrix[back] = entries[factor], entries[factor.T]
 
-    run_all(fill, chunk_slices(len(pairs)))
-    full = {factor: matrix.reshape(pairs.size, -1) for factor, matrix in flat.items()}
-    return {factor.T: matrix.T for factor, matrix in full.items()} | full
+class Stack:
+    """Where the vertices and pairs lie in a stack."""
+
+    def __init__(self, pairs: Pairs) -> None:
+        self.pairs, (self.count, self.side) = pairs, stack_shape(pairs)
+        starts = np.array([0, pairs.size]) if pairs.block_starts is None else pairs.block_starts
+        square = np.arange(self.count).repeat(np.diff(starts))
+        self.column = np.arange(pairs.size) - starts.take(square)
+        self.row = square * self.side + self.column  # counted through all the squares
+
+    def cells(self, chunk: slice) -> tuple[Ints, Ints]:
+        """Return the places of [tail, head] and of [head, tail] in a flattened stack."""
+        tail, head = self.pairs.tail[chunk].astype(np.intp), self.pairs.head[chunk].astype(np.intp)
+        row_starts = self.row * self.side
+        there = row_starts.take(tail) + self.column.take(head)
+        return there, row_starts.take(head) + self.column.take(tail)
+
+    def filled(self, matrices: Matrices, factors: Sequence[Factor]) -> dict[Factor, Floats]:
+        """Return each factor as a stack. A factor and its transpose share memory."""
+        shape = self.count, self.side, self.side
+        full = {stored: np.zeros(shape) for stored in set(map(_stored, factors))}
+
+        def fill(chunk: slice) -> None:
+            entries, (there, back) = matrices.entries(factors, chunk), self.cells(chunk)
+            for factor, matrix in full.items():
+                flat = matrix.reshape(-1)
+                flat[there], flat[back] = entries[factor], entries[factor.T]
+
+        run_all(fill, chunk_slices(len(self.pairs)))
+        return {factor.T: matrix.mT for factor, matrix in full.items()} | full
 
 
 @cache
@@ -65,42 +92,43 @@ def serial_blas(size: int) -> Iterator[None]:
 
 
 def closed_terms(matrices: Matrices, terms: Sequence[Term]) -> dict[Term, Floats]:
-    size = matrices.pairs.size
-    full = full_matrices(matrices, factors_of(terms))
+    stack = Stack(matrices.pairs)
+    full, shape = stack.filled(matrices, factors_of(terms)), (stack.count, stack.side)
 
     def compute(rows: slice) -> dict[Term, Floats]:
-        parts = {term: np.zeros(size) for term in terms}
+        parts = {term: np.zeros(shape) for term in terms}
         for x, y in {(x, y) for x, y, _ in terms}:
             # A symmetric product needs only the blocks on and to the right of the diagonal.
             is_symmetric = y == x.T
-            first = rows.start if is_symmetric else 0
-            product = full[x][rows] @ full[y][:, first:]
+            first, end = rows.start if is_symmetric else 0, rows.stop
+            product = full[x][:, rows] @ full[y][:, :, first:]
             for term in (term for term in terms if (term.x, term.y) == (x, y)):
-                parts[term][rows] = np.einsum("ik,ik->i", product, full[term.z.T][rows, first:])
-                if is_symmetric:
-                    later = product[:, rows.stop - first :], full[term.z][rows, rows.stop :]
-                    parts[term][rows.stop :] = np.einsum("ik,ik->k", *later)
+                closing = full[term.z.T][:, rows, first:]
+                parts[term][:, rows] = np.einsum("sik,sik->si", product, closing)
+                if is_symmetric and end < stack.side:
+                    later = product[:, :, end - first :], full[term.z][:, rows, end:]
+                    parts[term][:, end:] = np.einsum("sik,sik->sk", *later)
         return parts
 
-    blocks, diagonals = chunk_slices(size, BLOCK_ROWS), {term: np.zeros(size) for term in terms}
-    with serial_blas(size):
-        for parts in track("Counting triangles", ordered_map(compute, blocks), len(blocks)):
+    bands = chunk_slices(stack.side, BLOCK_ROWS)
+    diagonals = {term: np.zeros(shape) for term in terms}
+    with serial_blas(stack.side):
+        for parts in track("Counting triangles", ordered_map(compute, bands), len(bands)):
             for term, part in parts.items():
                 diagonals[term] += part
-    return diagonals
+    return {term: diagonal.take(stack.row) for term, diagonal in diagonals.items()}
 
 
 def closing_products(matrices: Matrices, products: Sequence[Product]) -> dict[Product, Floats]:
     """Return, for each (Y, Z), a row per pair: (YZ)[head, tail] and (YZ)[tail, head]."""
-    pairs = matrices.pairs
-    full = full_matrices(matrices, both_ways(factor for pair in products for factor in pair))
+    stack = Stack(matrices.pairs)
+    full = stack.filled(matrices, both_ways(factor for pair in products for factor in pair))
+    there, back = stack.cells(slice(None))
 
     def on_pairs(y: Floats, z: Floats) -> Floats:
-        product = np.empty_like(y, order="C")
-        run_all(
-            lambda rows: np.matmul(y[rows], z, product[rows]), chunk_slices(pairs.size, BLOCK_ROWS)
-        )
-        return np.stack([product[pairs.head, pairs.tail], product[pairs.tail, pairs.head]], axis=1)
+        product, bands = np.empty_like(y, order="C"), chunk_slices(stack.side, BLOCK_ROWS)
+        run_all(lambda rows: np.matmul(y[:, rows], z, product[:, rows]), bands)
+        return np.stack([product.take(back), product.take(there)], axis=1)
 
-    with serial_blas(pairs.size):
+    with serial_blas(stack.side):
         return {(y, z): on_pairs(full[y], full[z]) for y, z in products}

@@ -36,7 +36,7 @@ def opposite(half_edges: NDArray[Any]) -> NDArray[Any]:
     return half_edges.reshape(-1, 2)[:, ::-1].ravel()
 
 
-def _raised(weight: Floats, normalising_weight: float, power: float) -> Floats:
+def _raised(weight: Floats, normalising_weight: Floats | float, power: float) -> Floats:
     if power == 0:
         return (weight > 0).astype(np.float64)
     if power not in (1 / 3, 2 / 3):
@@ -44,15 +44,18 @@ def _raised(weight: Floats, normalising_weight: float, power: float) -> Floats:
     # cbrt is faster than a general power, and exact where 1/3 is not. It is still slow enough
     # that skipping the zeros of one-way pairs pays.
     arcs, root = np.flatnonzero(weight > 0), np.zeros(len(weight))
-    root[arcs] = np.cbrt(weight.take(arcs) / normalising_weight)
+    root[arcs] = np.cbrt((weight / normalising_weight).take(arcs))
     return root if power == 1 / 3 else root * root
 
 
 class Matrices:
-    """Powers of M = weights / `normalising_weight`, each with the sign of its weight."""
+    """Powers of M = weights / `normalising_weight`, each with the sign of its weight.
+
+    Networks that are side by side may need a normalising weight for each pair.
+    """
 
     def __init__(
-        self, pairs: Pairs, normalising_weight: float, layer_of: Ints | None = None
+        self, pairs: Pairs, normalising_weight: Floats | float, layer_of: Ints | None = None
     ) -> None:
         self.pairs = pairs
         self.normalising_weight = normalising_weight
@@ -66,13 +69,18 @@ class Matrices:
         return unsigned
 
     def raised(self, power: float, chunk: slice) -> tuple[Floats, Floats]:
+        divisor = self.normalising_weight
+        if isinstance(divisor, np.ndarray):
+            divisor = divisor[chunk]
+
         def one_way(weight: Floats) -> Floats:
             if not self.pairs.is_signed:
-                return _raised(weight, self.normalising_weight, power)
-            magnitude = _raised(np.abs(weight), self.normalising_weight, power)
+                return _raised(weight, divisor, power)
+            magnitude = _raised(np.abs(weight), divisor, power)
             return np.copysign(magnitude, weight, out=magnitude) if self.keeps_signs else magnitude
 
-        return one_way(self.pairs.forward[chunk]), one_way(self.pairs.backward[chunk])
+        forward = one_way(self.pairs.forward[chunk])
+        return forward, forward if self.pairs.is_symmetric else one_way(self.pairs.backward[chunk])
 
     def entries(self, factors: Sequence[Factor], chunk: slice) -> Entries:
         entries = {}

@@ -1,6 +1,7 @@
 """A multiplex with its layers laid on top of each other."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -22,12 +23,19 @@ class Overlay:
     """The node pairs linked in any layer. A pair has one entry for each layer that links it."""
 
     def __init__(
-        self, layered: Pairs, node_of: Ints, layer_of: Ints, shape: tuple[int, int]
+        self,
+        layered: Pairs,
+        node_of: Ints,
+        layer_of: Ints,
+        shape: tuple[int, int],
+        block_starts: Ints | None = None,
     ) -> None:
+        """For multiplexes side by side, give the first node of each, and the layers of one."""
         self.layered, self.node_of, self.layer_of = layered, node_of, layer_of
         self.nodes, self.layers = shape
         ends = node_of.take(layered.tail), node_of.take(layered.head)
-        self.pairs, self.half_edge_of = superimpose(*ends, self.nodes)
+        pairs, self.half_edge_of = superimpose(*ends, self.nodes)
+        self.pairs = replace(pairs, block_starts=block_starts)
 
     @cached_property
     def _half_edges(self) -> Ints:

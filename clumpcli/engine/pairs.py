@@ -1,6 +1,6 @@
 """How arcs are stored: each linked pair of vertices once, with a weight each way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,6 +57,8 @@ class Pairs:
     head: Ints
     forward: Floats  # weight of tail -> head, 0 where there is no such arc
     backward: Floats
+    # If these are several networks side by side: the first vertex of each, and then the size.
+    block_starts: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.tail)
@@ -91,6 +93,9 @@ class Pairs:
 
     @cached_property
     def is_symmetric(self) -> bool:
+        # The first pair settles it for most directed networks.
+        if len(self) and self.forward[0] != self.backward[0]:
+            return False
         return all(
             np.array_equal(self.forward[chunk], self.backward[chunk])
             for chunk in chunk_slices(len(self))
@@ -102,13 +107,17 @@ class Pairs:
         def extremes(chunk: slice) -> tuple[float, float]:
             weight = np.abs(np.concatenate([self.forward[chunk], self.backward[chunk]]))
             # Subtracting 1 from the bits wraps a zero to the maximum, so argmin skips zeros.
-            return weight[(weight.view(np.uint64) - 1).argmin()], weight.max()
+            return weight.item((weight.view(np.uint64) - 1).argmin()), weight.item(weight.argmax())
 
+        if len(self) <= CHUNK:
+            return extremes(slice(None))
         lows, highs = zip(*ordered_map(extremes, chunk_slices(len(self))), strict=True)
-        return float(min(lows)), float(max(highs))
+        return min(lows), max(highs)
 
     def symmetrised(self, rule: str = "max") -> "Pairs":
         """Return the pairs with the same weight each way, chosen by the symmetry rule."""
+        if rule in ("max", "min") and self.is_symmetric:
+            return self
         with np.errstate(over="ignore"):
             weight = SYMMETRY_RULES[rule](self.forward, self.backward)
         kept = slice(None) if weight.all() else weight != 0
@@ -255,6 +264,30 @@ def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
     half_edge[order] = 2 * (np.cumsum(is_new) - 1) + (keys & 1)
     tail, head = (end.astype(np.int32) for end in np.divmod(keys[is_new] >> 1, size))
     return Pairs(_row_starts(tail, size), tail, head, np.empty(0), np.empty(0)), half_edge
+
+
+def dense_pairs(matrix: Floats) -> Pairs:
+    """Return what `link` gives for the entries of a matrix whose diagonal is 0, without sorting."""
+    size, is_arc = len(matrix), matrix != 0
+    rank = (is_arc.sum(axis=0) + is_arc.sum(axis=1)) * size + np.arange(size)
+    is_pair = (is_arc | is_arc.T) & (rank[:, None] < rank)
+    start = np.append(0, np.cumsum(lengths := is_pair.sum(axis=1)))
+    vertices = np.arange(size, dtype=np.int32)
+    head = np.broadcast_to(vertices, matrix.shape)[is_pair]
+    return Pairs(start, vertices.repeat(lengths), head, matrix[is_pair], matrix.T[is_pair])
+
+
+def side_by_side(parts: Sequence[Pairs]) -> Pairs:
+    """Return the pairs of several networks as those of one, with a block of vertices for each."""
+    starts = np.cumsum([0, *(part.size for part in parts)])
+    offsets = starts[:-1].astype(np.int32).repeat([len(part) for part in parts])
+    tail, head, forward, backward = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("tail", "head", "forward", "backward")
+    )
+    tail += offsets
+    head += offsets
+    return Pairs(_row_starts(tail, int(starts[-1])), tail, head, forward, backward, starts)
 
 
 def _row_starts(tail: Ints, size: int) -> Ints:

@@ -81,7 +81,7 @@ def _listing_seconds(path: str, pairs: Pairs, paths: int, triangles: float, term
 
 def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto") -> Plan:
     """Choose a path for `terms`, which have no F."""
-    dense_bytes = dense.memory_needed(pairs.size, terms)
+    dense_bytes = dense.memory_needed(pairs, terms)
     if engine == "dense":
         what = f"--engine dense on {pairs.size:,} node-layers"
         require_memory(dense_bytes, what, "use --engine auto, which needs memory for the arcs only")
@@ -90,7 +90,8 @@ def make_plan(pairs: Pairs, terms: Sequence[Term], engine: str = "auto") -> Plan
     seconds = {}
     if engine == "dense" or fits(2 * dense_bytes):
         products = len({(x, y) for x, y, _ in terms})
-        seconds["dense"] = DENSE_FLOP * 2 * products * pairs.size**3 + DENSE_BYTE * dense_bytes
+        count, side = dense.stack_shape(pairs)
+        seconds["dense"] = DENSE_FLOP * 2 * products * count * side**3 + DENSE_BYTE * dense_bytes
     paths = int(before[-1])
     # Sample the triangles only if their number could decide between products and listing.
     best_case, worst_case = (

@@ -22,6 +22,7 @@ from clumpcli.support.machine import require_memory
 
 # float64 keeps all its digits down to 2e-308; this leaves room to divide by a large count.
 SMALLEST_PRODUCT_EXPONENT = -285
+HIGHEST_POWER = 3  # of the weights, in any term
 
 
 def _count_fields(triangle_class: str) -> dict[str, str]:
@@ -57,6 +58,8 @@ def choose_normalising_weight(network: Network, request: Request) -> float:
             "largest weight"
         )
     smallest_exponent = math.log10(lightest) - math.log10(normalising_weight)
+    if smallest_exponent * HIGHEST_POWER >= SMALLEST_PRODUCT_EXPONENT:
+        return normalising_weight
     for weighting in request.selection.weightings:
         power = max((term.power for term in _terms(request, weighting)), default=0)
         if smallest_exponent * power < SMALLEST_PRODUCT_EXPONENT:
@@ -70,7 +73,7 @@ def choose_normalising_weight(network: Network, request: Request) -> float:
 
 
 def diagonals(
-    network: Network, request: Request, normalising_weight: float
+    network: Network, request: Request, normalising_weight: Floats | float
 ) -> tuple[Diagonals, Plan]:
     """Compute every term that the request needs at each node-layer, and return the plan too."""
     terms = {term for name in request.selection.weightings for term in _terms(request, name)}
@@ -95,7 +98,12 @@ def diagonals(
         cells = math.prod(network.shape)
         what = f"{network.name}: --span for each of {cells:,} node-layers"
         require_memory(cells * 24 * (len(terms) + 3), what, "drop --average and --aligned")
-    overlay = Overlay(network.pairs, network.node_of, network.layer_of, network.shape)
+    (nodes, layers), node_starts = network.shape, None
+    if network.blocks:  # they all have as many layers as the first
+        node_starts, layers = network.blocks.nodes, int(network.blocks.layers[1])
+    overlay = Overlay(
+        network.pairs, network.node_of, network.layer_of, (nodes, layers), node_starts
+    )
     return contract_freely(overlay, matrices, *work, keeps_absent)
 
 
@@ -183,10 +191,10 @@ def _at_scales(
 
 
 def coefficient_tables(
-    network: Network, request: Request, normalising_weight: float, scales: Scales | None = None
+    network: Network, request: Request, normalising_weight: Floats | float
 ) -> tuple[Tables, Plan]:
     found, plan = diagonals(network, request, normalising_weight)
-    scales, tables = scales or Scales(network, request.selection.aligned), Tables()
+    scales, tables = Scales(network, request.selection.aligned), Tables()
     for variant in product(
         request.selection.weightings, request.selection.classes, request.layering.spans or ("any",)
     ):

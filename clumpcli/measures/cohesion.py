@@ -1,15 +1,14 @@
 """Clustering, closure and clumping of one network, with their tests and notes."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from clumpcli.measures.blocks import grouped, tables_of_each
 from clumpcli.measures.coefficients import (
     choose_normalising_weight,
-    coefficient_tables,
     is_measured,
 )
 from clumpcli.measures.facts import NetworkFacts
@@ -108,35 +107,48 @@ def fill_undefined(tables: Tables, request: Request) -> None:
             columns[name] = np.nan_to_num(columns[name])
 
 
-def _measure_level(measurement: Measurement, level: Level) -> Tables:
-    request, weight, details = (
-        measurement.request,
-        measurement.normalising_weight,
-        measurement.details,
-    )
-    assert weight is not None
-    started = time.perf_counter()
-    tables, plan = coefficient_tables(level.coupled, request, weight)
-    details += [f"plan: {plan}", f"computed in {time.perf_counter() - started:.3f} s"]
-    if request.significance.null:
-        from clumpcli.measures.sampling import add_significance
-
-        notes = add_significance(tables, level.plain, request, weight, measurement.sample_map)
-        place = None if level.value is None else f"at {request.thresholding.rule} {level.value:g}"
-        measurement.notes += (note.about(place) for note in notes)
-        details.append(f"computed and sampled in {time.perf_counter() - started:.3f} s")
-    fill_undefined(tables, request)  # only now, so that no such row is tested
-    return tables
-
-
-def measure_cohesion(measurement: Measurement) -> Tables:
+def _begin(measurement: Measurement) -> None:
     request, whole, notes = measurement.request, measurement.whole.coupled, measurement.notes
     if request.significance.null and request.significance.seed is None:
         measurement.request = request.changed(seed=draw_seed(notes))
     measurement.normalising_weight = choose_normalising_weight(whole, request)
     notes += _layers_apart(measurement.facts, request.layering)
     notes += _isolated_nodes(whole, request)
-    tables = measurement.at_each_level(partial(_measure_level, measurement))
-    notes += _tiny_values(whole, tables, request)
-    notes += _too_few_samples(tables, request)
-    return tables
+
+
+def _test_against_null(tables: Tables, measurement: Measurement, level: Level) -> None:
+    from clumpcli.measures.sampling import add_significance
+
+    request, started = measurement.request, time.perf_counter()
+    notes = add_significance(tables, level, measurement)
+    place = None if level.value is None else f"at {request.thresholding.rule} {level.value:g}"
+    measurement.notes += (note.about(place) for note in notes)
+    measurement.details.append(f"sampled in {time.perf_counter() - started:.3f} s")
+
+
+def _measure_group(group: Sequence[tuple[Measurement, Level]], request: Request) -> list[Tables]:
+    started = time.perf_counter()
+    weights = [measurement.normalising_weight or 1.0 for measurement, _ in group]
+    results, plan = tables_of_each([level.coupled for _, level in group], weights, request)
+    others = f", with {counted(len(group) - 1, 'other network')}" if len(group) > 1 else ""
+    details = [f"plan: {plan}", f"computed in {time.perf_counter() - started:.3f} s{others}"]
+    for (measurement, level), tables in zip(group, results, strict=True):
+        measurement.details += details
+        if request.significance.null:
+            _test_against_null(tables, measurement, level)
+        fill_undefined(tables, request)  # only now, so that no such row is tested
+    return results
+
+
+def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
+    request, found = measurements[0].request, {each: Tables() for each in measurements}
+    for measurement in measurements:
+        _begin(measurement)
+    levels = ((each, level) for each in measurements for level in each.levels())
+    for group in grouped(levels, lambda item: item[1].coupled, request):
+        for (measurement, level), tables in zip(group, _measure_group(group, request), strict=True):
+            found[measurement] |= level.keyed(tables)
+    for measurement, tables in found.items():
+        measurement.notes += _tiny_values(measurement.whole.coupled, tables, request)
+        measurement.notes += _too_few_samples(tables, request)
+    return list(found.values())

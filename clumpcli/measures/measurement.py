@@ -1,7 +1,8 @@
 """One network on its way to a table: the steps that every measuring command shares."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -30,8 +31,14 @@ class Level(NamedTuple):
     plain: Network  # this is what a null model randomises
     coupled: Network  # with the arcs of --couple; this is what is measured
 
+    def keyed(self, tables: Tables) -> Tables:
+        """Return the tables with this level in their keys."""
+        if self.value is None:
+            return tables
+        return {key._replace(level=self.value): columns for key, columns in tables.items()}
 
-@dataclass
+
+@dataclass(eq=False)
 class Measurement:
     """What a command measures, and where it leaves what it learns besides its tables."""
 
@@ -56,9 +63,9 @@ class Measurement:
 
     def at_each_level(self, measure_level: Callable[[Level], Tables]) -> Tables:
         return {
-            key._replace(level=level.value): columns
+            key: columns
             for level in self.levels()
-            for key, columns in measure_level(level).items()
+            for key, columns in level.keyed(measure_level(level)).items()
         }
 
 
@@ -70,10 +77,7 @@ def prepare(network: Network, request: Request, sample_map: SampleMap = ordered_
     elif request.command.needs_multiplex:
         plain, notes = as_multiplex(network, request.command.name)
     coupled, added = with_couplings(plain, request.layering)
-    if network.aligned:
-        request = request.changed(aligned=True)
-    if not request.selection.weightings:
-        request = request.changed(weightings=("fagiolo" if coupled.weighted else "binary",))
+    request = request.with_defaults(coupled.weighted, network.aligned)
     return Measurement(
         network, Level(None, plain, coupled), request, Notes(notes + added), sample_map
     )
@@ -98,16 +102,36 @@ def nearly_symmetric(network: Network, request: Request) -> Iterator[Note]:
         )
 
 
+def _check(measurement: Measurement) -> None:
+    request = measurement.request
+    if request.selection.aligned and "node-layer" in request.selection.scales:
+        columns = math.prod(map(len, request.variants.values())) * len(request.columns)
+        Scales(measurement.whole.coupled, aligned=True).require_room(columns)
+    measurement.notes += nearly_symmetric(measurement.whole.plain, request)
+
+
+def measure_all(
+    networks: Sequence[Network], request: Request, sample_map: SampleMap = ordered_map
+) -> list[tuple[pa.Table, Measurement]]:
+    """Return each network's result as one tidy table, and the notes and facts that go with it."""
+    measurements = [prepare(network, request, sample_map) for network in networks]
+    # Networks may differ in their default weighting.
+    alike: defaultdict[object, list[Measurement]] = defaultdict(list)
+    for measurement in measurements:
+        _check(measurement)
+        selection = measurement.request.selection
+        alike[selection.weightings, selection.aligned].append(measurement)
+    table_of: dict[Measurement, pa.Table] = {}
+    for group in alike.values():
+        results = request.command.measure_all(group)
+        for measurement, tables in zip(group, results, strict=True):
+            measurement.notes += top_ties(tables, request.order)
+        measured = [measurement.whole.coupled for measurement in group]
+        table_of |= zip(group, tidy(results, measured, group[0].request), strict=True)
+    return [(table_of[measurement], measurement) for measurement in measurements]
+
+
 def measure(
     network: Network, request: Request, sample_map: SampleMap = ordered_map
 ) -> tuple[pa.Table, Measurement]:
-    """Return the result as one tidy table, and the notes and facts that go with it."""
-    measurement = prepare(network, request, sample_map)
-    request, notes = measurement.request, measurement.notes
-    scales = Scales(measurement.whole.coupled, request.selection.aligned)
-    if scales.aligned and "node-layer" in request.selection.scales:
-        scales.require_room(math.prod(map(len, request.variants.values())) * len(request.columns))
-    notes += nearly_symmetric(measurement.whole.plain, request)
-    tables = request.command.measure(measurement)
-    notes += top_ties(tables, request.order)
-    return tidy(tables, scales, request), measurement
+    return measure_all([network], request, sample_map)[0]

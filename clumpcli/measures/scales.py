@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from clumpcli.engine.node_layer_values import NodeLayerValues
-from clumpcli.network import Network
+from clumpcli.network import Blocks, Network
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.machine import require_memory
+from clumpcli.support.sorting import sums_by
+
+SUMMED = np.array([-1])  # in place of a node or a layer
 
 
 class TableKey(NamedTuple):
@@ -34,7 +37,10 @@ def _segment_sums(values: Floats, bounds: Ints) -> Floats:
 
 
 class Scales:
-    """A network's rows at each scale. With `aligned`, every node has a row in every layer."""
+    """A network's rows at each scale. With `aligned`, every node has a row in every layer.
+
+    Where networks are side by side, each has its own rows, and its own global one.
+    """
 
     def __init__(self, network: Network, aligned: bool) -> None:
         self.network, self.aligned = network, aligned
@@ -46,25 +52,77 @@ class Scales:
         require_memory(rows * columns * 24, what, "drop --aligned or the node-layer scale")
 
     def keys(self, scale: str) -> tuple[Ints, Ints]:
-        """Return the node and layer of each row, with -1 for one that the scale sums over."""
+        """Return the node and layer of each row of one network, with -1 for one summed over."""
         if scale == "node-layer" and not self.aligned:
             return self.network.node_of, self.network.layer_of
-        nodes = np.arange(self.nodes) if scale.startswith("node") else np.array([-1])
-        layers = np.arange(self.layers) if scale.endswith("layer") else np.array([-1])
-        return np.tile(nodes, len(layers)), layers.repeat(len(nodes))
+        if scale == "node-layer":
+            layers, nodes = np.divmod(np.arange(self.nodes * self.layers), self.nodes)
+            return nodes, layers
+        if scale == "node":
+            return np.arange(self.nodes), SUMMED.repeat(self.nodes)
+        if scale == "layer":
+            return SUMMED.repeat(self.layers), np.arange(self.layers)
+        return SUMMED, SUMMED
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        return self.network.blocks or Blocks(np.array([0, self.nodes]), np.array([0, self.layers]))
+
+    @cached_property
+    def _layer_bounds(self) -> Ints:
+        return self.network.layer_starts()
+
+    @cached_property
+    def _shapes(self) -> tuple[Ints, Ints]:
+        """The number of nodes, and of layers, in each block."""
+        return np.diff(self._blocks.nodes), np.diff(self._blocks.layers)
+
+    def block_starts(self, scale: str) -> Ints:
+        """Return the first row of each block, and then the number of rows."""
+        if scale == "node-layer" and self.aligned:
+            return np.append(0, np.cumsum(np.multiply(*self._shapes)))
+        if scale == "node-layer":
+            return self._layer_bounds[self._blocks.layers]
+        if scale == "global":
+            return np.arange(len(self._blocks.nodes))
+        return self._blocks.nodes if scale == "node" else self._blocks.layers
 
     def at_vertices(self, quantity: NodeLayerValues) -> Floats:
         own, shared = quantity.own, quantity.shared
         return own if shared is None else own + shared[self.network.node_of]
 
     @cached_property
-    def _layer_bounds(self) -> Ints:
-        return self.network.layer_starts()
+    def _aligned_offsets(self) -> Ints:
+        """For each layer, what to add to a node to get its row among the aligned node-layers."""
+        nodes, layers = self._shapes
+        rows = nodes.repeat(layers)
+        return np.cumsum(rows) - rows - self._blocks.nodes[:-1].repeat(layers)
 
-    def _absent_total(self, scale: str, absent: Floats | None) -> Floats | float:
+    def _own_total(self, scale: str, own: Floats) -> Floats:
+        network = self.network
+        if scale == "node-layer":
+            sums = np.zeros(self.block_starts(scale)[-1])
+            sums[self._aligned_offsets[network.layer_of] + network.node_of] = own
+            return sums
+        if scale == "node":
+            return sums_by(network.node_of, own, self.nodes)
+        if scale == "layer":
+            return _segment_sums(own, self._layer_bounds)
+        return _segment_sums(own, self._layer_bounds[self._blocks.layers])
+
+    def _shared_total(self, scale: str, shared: Floats) -> Floats:
+        """Return what the nodes add to each row by the values that they have in every layer."""
+        nodes, layers = self._shapes
+        if scale == "node-layer":
+            offsets = self._aligned_offsets.repeat(nodes.repeat(layers))
+            return shared[np.arange(len(offsets)) - offsets]
+        if scale == "node":
+            return shared * layers.repeat(nodes)
+        in_one_layer = _segment_sums(shared, self._blocks.nodes)
+        return in_one_layer.repeat(layers) if scale == "layer" else in_one_layer * layers
+
+    def _absent_total(self, scale: str, absent: Floats) -> Floats:
         """Return what the node-layers without arcs add to each row of the scale."""
-        if absent is None:
-            return 0.0
         if scale == "node-layer":
             return absent.ravel()
         if absent.ndim == 2:
@@ -73,20 +131,14 @@ class Scales:
         return by_node if scale == "node" else by_layer if scale == "layer" else by_layer.sum()
 
     def total(self, scale: str, quantity: NodeLayerValues) -> Floats:
-        network, own = self.network, quantity.own
         if scale == "node-layer" and not self.aligned:
             return self.at_vertices(quantity)
-        shared = np.zeros(self.nodes) if quantity.shared is None else quantity.shared
-        if scale == "node-layer":
-            sums = np.tile(shared, self.layers)
-            sums[network.layer_of * self.nodes + network.node_of] += own
-        elif scale == "node":
-            sums = np.bincount(network.node_of, own, self.nodes) + self.layers * shared
-        elif scale == "layer":
-            sums = _segment_sums(own, self._layer_bounds) + shared.sum()
-        else:
-            sums = np.array([own.sum() + self.layers * shared.sum()])
-        return sums + self._absent_total(scale, quantity.absent)
+        sums = self._own_total(scale, quantity.own)
+        if quantity.shared is not None:
+            sums += self._shared_total(scale, quantity.shared)
+        if quantity.absent is not None:
+            sums += self._absent_total(scale, quantity.absent)
+        return sums
 
     def undefined(self, scale: str) -> Floats:
-        return np.full(len(self.keys(scale)[0]), np.nan)
+        return np.full(self.block_starts(scale)[-1], np.nan)

@@ -11,7 +11,7 @@ TIE = 1e-12
 SIGNIFICANT = 0.05  # for notes and pictures; tables give p and q as they are
 
 
-SampleMap = Callable[[Callable[[int], Floats], Iterable[int]], Iterator[Floats]]
+SampleMap = Callable[[Callable[[range], Floats], Iterable[range]], Iterator[Floats]]
 
 
 class NullStatistics:
@@ -23,16 +23,21 @@ class NullStatistics:
         self.margin = TIE * (observed if size is None else size)
         self.count, self.mean, self.squares, self.above, self.below = np.zeros((5, len(observed)))
 
-    def add(self, sample: Floats) -> None:
-        is_defined = ~np.isnan(sample)
-        self.count += is_defined
-        # Welford's update, which does not cancel as a sum of squares does.
-        step = np.where(is_defined, sample - self.mean, 0)
-        move = step / np.maximum(self.count, 1)
-        self.mean += move
-        self.squares += step * (step - move)
-        self.above += sample >= self.observed - self.margin
-        self.below += sample <= self.observed + self.margin
+    def add(self, samples: Floats) -> None:
+        """Add a group of samples, one in each row."""
+        is_defined = ~np.isnan(samples)
+        count = is_defined.sum(axis=0)
+        # Measured from one of the samples, the mean of equal values is exact.
+        origin = np.nan_to_num(np.fmax.reduce(samples))
+        mean = origin + (samples - origin).sum(axis=0, where=is_defined) / np.maximum(count, 1)
+        squares = np.square(samples - mean).sum(axis=0, where=is_defined)
+        # Chan's update, which does not cancel as a sum of squares does.
+        step, share = mean - self.mean, count / np.maximum(self.count + count, 1)
+        self.squares += squares + step * step * self.count * share
+        self.mean += step * share
+        self.count += count
+        self.above += (samples >= self.observed - self.margin).sum(axis=0)
+        self.below += (samples <= self.observed + self.margin).sum(axis=0)
 
     def statistics(self, rows: slice) -> dict[str, Floats]:
         """For one column of one table, which is the family for q."""

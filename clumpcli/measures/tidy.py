@@ -1,11 +1,15 @@
 """Combining the result tables into one tidy table, after applying `--sort` and `--top`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from clumpcli.measures.scales import Scales, TableKey, Tables
+from clumpcli.network import Network
 from clumpcli.notes import Note
 from clumpcli.options.measuring import Order
 from clumpcli.request import Request
@@ -42,38 +46,58 @@ def _sorted_keys(tables: Tables, request: Request) -> list[TableKey]:
     return sorted(tables, key=position) if "weighting" in request.variants else list(tables)
 
 
-def tidy(tables: Tables, scales: Scales, request: Request) -> pa.Table:
-    """Combine the tables into one. This empties `tables`, so that no number is held twice."""
-    keys = _sorted_keys(tables, request)
-    rows = _rows_by_table(tables, keys, request.order)
-    labels = {scale: scales.keys(scale) for scale in request.selection.scales}
-    nodes, layers = (
-        [labels[key.scale][axis][chosen] for key, chosen in zip(keys, rows, strict=True)]
-        for axis in (0, 1)
-    )
-    lengths = [len(part) for part in nodes]
+def _label_column(codes: list[Ints], labels: list[pa.Array], row_counts: list[int]) -> pa.Array:
+    """Join the codes of several networks, each of which counts within that network's labels."""
+    joined = np.concatenate(codes, dtype=np.int32)
+    if len(labels) == 1:
+        return labelled(joined, labels[0])
+    offsets = np.cumsum([0, *map(len, labels[:-1])]).repeat(row_counts)
+    return labelled(np.where(joined < 0, -1, joined + offsets), pa.concat_arrays(labels))
+
+
+def tidy(
+    results: Sequence[Tables], networks: Sequence[Network], request: Request
+) -> list[pa.Table]:
+    """Combine each network's tables into one. This empties them, so that no number is held twice.
+
+    The tables that are returned are slices of one, as Arrow is slow to make many small ones.
+    """
+    keys = _sorted_keys(results[0], request)  # the same for every network
+    parts, nodes, layers = [], [], []
+    for tables, network in zip(results, networks, strict=True):
+        scales = Scales(network, request.selection.aligned)
+        labels = {scale: scales.keys(scale) for scale in request.selection.scales}
+        for key, rows in zip(keys, _rows_by_table(tables, keys, request.order), strict=True):
+            parts.append((tables[key], rows))
+            nodes.append(labels[key.scale][0][rows])
+            layers.append(labels[key.scale][1][rows])
+    lengths = np.array(list(map(len, nodes)))
+    row_counts = lengths.reshape(len(networks), -1).sum(axis=1).tolist()
+
+    def in_each_row(value_of_key: NDArray[Any]) -> NDArray[Any]:
+        return np.tile(value_of_key, len(networks)).repeat(lengths)
 
     def key_column(column: str) -> pa.Array:
         if column in LEVELS:
-            return to_arrow(np.array([key.level for key in keys]).repeat(lengths))
+            return to_arrow(in_each_row(np.array([key.level for key in keys])))
         texts = [getattr(key, "triangle_class" if column == "class" else column) for key in keys]
         names = list(dict.fromkeys(texts))
         codes = np.array([names.index(text) for text in texts], np.int32)
-        return labelled(codes.repeat(lengths), strings(names))
+        return labelled(in_each_row(codes), strings(names))
 
-    network = scales.network
     result = {"scale": key_column("scale")}
-    result["node"] = labelled(np.concatenate(nodes, dtype=np.int32), network.node_labels)
+    result["node"] = _label_column(nodes, [each.node_labels for each in networks], row_counts)
     if "layer" in request.command.label_columns:
-        result["layer"] = labelled(np.concatenate(layers, dtype=np.int32), network.layer_labels)
+        layer_labels = [each.layer_labels for each in networks]
+        result["layer"] = _label_column(layers, layer_labels, row_counts)
     result |= {column: key_column(column) for column in request.variants}
     for name in request.columns:
-        parts = [tables[key].pop(name)[chosen] for key, chosen in zip(keys, rows, strict=True)]
-        values = np.concatenate(parts)
+        values = np.concatenate([columns.pop(name)[rows] for columns, rows in parts])
         values += 0.0  # no negative zero
         is_integer = name in request.command.integer_columns
         result[name] = to_arrow(values.astype(np.int64) if is_integer else values)
-    return pa.Table.from_pydict(result)
+    table, starts = pa.Table.from_pydict(result), accumulate(row_counts, initial=0)
+    return list(map(table.slice, starts, row_counts))
 
 
 def top_ties(tables: Tables, order: Order) -> Iterator[Note]:

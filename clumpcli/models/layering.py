@@ -1,11 +1,14 @@
 """Changing the arcs between layers: adding couplings, or dropping them for free jumps."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError
+from clumpcli.models.links import ArcRows
 from clumpcli.network import Network
 from clumpcli.notes import Count, Note, warning
 from clumpcli.options.measuring import Layering
@@ -47,6 +50,28 @@ def _order_warnings(network: Network, order: list[str]) -> list[Note]:
     ]
 
 
+def coupled_arcs(arcs: ArcRows, network: Network, layering: Layering) -> ArcRows:
+    """Append the arcs of `--couple` to each row, and number the vertices as they then are."""
+    nodes, layers = network.shape
+    if layering.couple is None or layers == 1:
+        return arcs
+    sequence = network.layer_sequence
+    is_all = layering.couple == "all"
+    one, other = np.triu_indices(layers, 1) if is_all else (sequence[:-1], sequence[1:])
+    here, there = ((ends[:, None] * nodes + np.arange(nodes)).ravel() for ends in (one, other))
+    vertex = network.layer_of * nodes + network.node_of
+    weights = np.full(2 * len(here), layering.coupling_weight or 1.0)
+
+    def appended(rows: NDArray[Any], added: NDArray[Any]) -> NDArray[Any]:
+        return np.hstack([rows, np.broadcast_to(added, (len(rows), len(added)))])
+
+    return ArcRows(
+        appended(vertex[arcs.source], np.append(here, there)),
+        appended(vertex[arcs.target], np.append(there, here)),
+        appended(arcs.weight, weights),
+    )
+
+
 def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[Note]]:
     """Add the arcs of `--couple` between each node's replicas. This puts it in every layer."""
     (nodes, layers), how, weight = network.shape, layering.couple, layering.coupling_weight or 1.0
@@ -60,23 +85,15 @@ def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[
         f"{network.name}: the {count:,} arcs that --couple {how} adds",
         "use --jumps free, --couple adjacent, or fewer --layers",
     )
-    sequence = network.layer_sequence
-    one, other = np.triu_indices(layers, 1) if how == "all" else (sequence[:-1], sequence[1:])
-    here, there = ((ends[:, None] * nodes + np.arange(nodes)).ravel() for ends in (one, other))
-    vertex = network.layer_of * nodes + network.node_of
     source, target, weights = network.pairs.arcs()
-    pairs = link(
-        np.concatenate([vertex[source], here, there]),
-        np.concatenate([vertex[target], there, here]),
-        np.concatenate([weights, np.full(count, weight)]),
-        nodes * layers,
-        merge="first",
-    )
-    added = Count(pairs.arc_count - len(source), "arc")
+    arcs = ArcRows(source[None], target[None], weights[None])
+    source, target, weights = coupled_arcs(arcs, network, layering)
+    pairs = link(source[0], target[0], weights[0], nodes * layers, merge="first")
+    added = Count(pairs.arc_count - arcs.source.size, "arc")
     text = f"added {{}} of weight {weight:g} between replicas"
     warnings = []
     if how == "adjacent":
-        order = take(network.layer_labels, sequence).to_pylist()
+        order = take(network.layer_labels, network.layer_sequence).to_pylist()
         text += f", taking the layers in the order {listed(order, 6)}"
         warnings = _order_warnings(network, order)
     layer_of, node_of = np.divmod(np.arange(nodes * layers), nodes)

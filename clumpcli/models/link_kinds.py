@@ -1,12 +1,9 @@
 """Links sorted by kind, which is how the `matched` null model moves them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.engine.pairs import link
-from clumpcli.models.links import LinkBlocks
+from clumpcli.models.links import ArcRows, LinkBlocks
 from clumpcli.network import Network
 from clumpcli.support.arrays import Floats, Ints, Mask, to_numpy
 from clumpcli.support.arrow import call
@@ -96,17 +93,17 @@ class LinksByKind(LinkBlocks):
         return _rank_sequences(np.r_[as_seen, as_turned], starts).reshape(2, -1)
 
     def vertices_at(self, ends: Ints) -> Ints:
-        """Return the vertices of each pair, once the links have these ends."""
+        """Return the vertices of each pair in each sample, once the links have these ends."""
         if not self.spans_layers:
             return ends
         network = self.network
         layer_offsets = network.layer_of.astype(np.int64) * network.shape[0]
-        wanted = layer_offsets[self.vertices] + ends[self.link_of]
+        wanted = layer_offsets[self.vertices] + ends[:, self.link_of]
         return np.searchsorted(layer_offsets + network.node_of, wanted)
 
-    def as_network(self, vertices: Ints, weights: Floats) -> Network:
-        """Return the network whose pairs have these vertices and weights."""
-        arcs = np.flatnonzero(weights)
-        source, target = vertices.take(arcs), vertices.take(arcs ^ 1)
-        pairs = link(source, target, weights.take(arcs), self.network.pairs.size)
-        return replace(self.network, pairs=pairs)
+    def arcs(self, vertices: Ints, weights: Floats) -> ArcRows:
+        """Return the arcs of samples whose pairs have these vertices and weights."""
+        cells = np.flatnonzero(self.weights)
+        vertices = vertices.reshape(len(vertices), -1)
+        weights = np.broadcast_to(weights.reshape(-1, self.weights.size), vertices.shape)
+        return ArcRows(vertices[:, cells], vertices[:, cells ^ 1], weights[:, cells])

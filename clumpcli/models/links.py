@@ -1,13 +1,17 @@
 """A network's arcs as null models move them: in blocks, one for each pair of layers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from clumpcli.engine.pairs import link
 from clumpcli.network import Network
-from clumpcli.support.arrays import Ints, Mask
+from clumpcli.support.arrays import Floats, Ints, Mask
 from clumpcli.support.sorting import factorize, run_starts, sort_stably
+
+Generators = Sequence[np.random.Generator]  # one for each sample
 
 
 def layer_pairs_of(network: Network) -> Ints:
@@ -18,10 +22,27 @@ def layer_pairs_of(network: Network) -> Ints:
     return np.minimum(one, other) * network.shape[1] + np.maximum(one, other)
 
 
-def shuffled_within(groups: Ints, random: np.random.Generator) -> Ints:
-    """Return a random order that leaves each member of the sorted `groups` in its own group."""
-    shuffled = random.permutation(len(groups))
-    return shuffled[sort_stably(groups[shuffled].astype(np.int64), int(groups[-1]) + 1)]
+class ArcRows(NamedTuple):
+    """The arcs of several samples. Each array has a row for each sample."""
+
+    source: Ints
+    target: Ints
+    weight: Floats
+
+    def as_network(self, original: Network) -> Network:
+        """Return the first sample, on the node-layers of the original."""
+        pairs = link(self.source[0], self.target[0], self.weight[0], original.pairs.size)
+        return replace(original, pairs=pairs)
+
+
+def random_order_by(keys: Ints, generators: Generators) -> Ints:
+    """Return, for each generator, the order of its row of `keys`, with ties in random order."""
+    count, length = len(generators), keys.shape[-1]
+    shuffled = np.stack([random.permutation(length) for random in generators])
+    bound = int(keys.max()) + 1
+    rows = np.take_along_axis(np.broadcast_to(keys, shuffled.shape), shuffled, axis=1)
+    all_keys = (rows + bound * np.arange(count)[:, None]).ravel()
+    return shuffled.take(sort_stably(all_keys, bound * count)).reshape(count, length)
 
 
 class LinkBlocks:
@@ -87,10 +108,16 @@ class Links(LinkBlocks):
         keys[:, 1] += ~self.flips[self.block]
         return factorize([keys.ravel()])[1].astype(np.int64).reshape(-1, 2)
 
-    def as_network(self, ends: Ints, order: Ints | slice = slice(None)) -> Network:
-        """Return the network in which link i has `ends[i]` and the weights of link `order[i]`."""
-        source, target, weight = ends[:, 0], ends[:, 1], self.weight[order]
-        if len(back := self.two_way):
-            source, target = np.r_[source, target[back]], np.r_[target, source[back]]
-            weight = np.r_[weight, self.reverse_weight[order][back]]
-        return replace(self.network, pairs=link(source, target, weight, self.network.pairs.size))
+    def arcs(self, ends: Ints, order: Ints | None = None) -> ArcRows:
+        """In each sample s, give link i `ends[s, i]` and the weights of link `order[s, i]`."""
+        if order is None:
+            order = np.broadcast_to(np.arange(len(self)), ends.shape[:2])
+        source, target, back = ends[:, :, 0], ends[:, :, 1], self.two_way
+        return ArcRows(
+            np.hstack([source, target[:, back]]),
+            np.hstack([target, source[:, back]]),
+            np.hstack([self.weight[order], self.reverse_weight[order[:, back]]]),
+        )
+
+    def as_network(self, ends: Ints) -> Network:
+        return self.arcs(ends[None]).as_network(self.network)

@@ -1,11 +1,12 @@
 """How far the weights follow the sizes of their nodes: log|w| = c + a(source) + b(target)."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from clumpcli.models.link_kinds import LinksByKind
-from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.arrays import Floats, Ints, Mask
 from clumpcli.support.sorting import factorize, sums_by
 
 MOST_STEPS = 30
@@ -47,68 +48,88 @@ class LogWeights:
         self._size_offsets = self.vertex_count * (2 * self.stratum + [[0], [1]] * has_two_sizes)
 
     def stratum_sums(self, values: Floats) -> Floats:
-        return sums_by(self.stratum, values, 0)
+        """Sum a value for each arc by stratum. With a row for each sample, sum each row apart."""
+        strata = int(self.stratum.max()) + 1
+        rows = np.arange(values.size // len(self.stratum))[:, None]
+        sums = sums_by((rows * strata + self.stratum).ravel(), values.ravel(), 0)
+        return sums.reshape(*values.shape[:-1], strata)
 
     def size_numbers(self, vertices: Ints) -> Ints:
-        """Return two rows: the number of each arc's source size, and of its target size.
+        """Return the number of each arc's source size, and of its target size, in each sample.
 
-        Rewiring keeps the degrees, so a size has the same number in every sample.
+        The axes are end, sample and arc. Rewiring keeps the degrees, so a size has the same number
+        in every sample.
         """
-        sources, targets = vertices.take(self.cells), vertices.take(self.cells ^ 1)
-        keys = [self._size_offsets[0] + sources, self._size_offsets[1] + targets]
-        return factorize(keys)[1].astype(np.intp).reshape(2, -1)
+        vertices = vertices.reshape(-1, 2 * len(self.is_undirected))
+        ends = vertices[:, self.cells], vertices[:, self.cells ^ 1]
+        keys = [(self._size_offsets[end] + ends[end]).ravel() for end in (0, 1)]
+        return factorize(keys)[1].astype(np.intp).reshape(2, len(vertices), -1)
 
 
 class SizeRegression:
     """Least squares of a value for each arc on the two sizes that `numbers` gives it.
 
     With `interaction`, a number for each arc, each stratum also has a slope for that number. The
-    slopes follow the sizes among the coefficients.
+    slopes follow the sizes among the coefficients. Values and coefficients have a row for each
+    sample, and each row is fitted as if it were alone.
     """
 
     def __init__(self, numbers: Ints, stratum: Ints, interaction: Floats | None = None) -> None:
-        self.numbers, self.stratum, self.interaction = numbers, stratum, interaction
-        self.degrees = np.bincount(numbers.ravel())
+        self.interaction, self.degrees = interaction, np.bincount(numbers[:, 0].ravel())
+        slopes = 0 if interaction is None else int(stratum.max()) + 1
+        self.shape = numbers.shape[1], len(self.degrees) + slopes
+        # Each arc's three places among the flattened coefficients.
+        row_starts = self.shape[1] * np.arange(self.shape[0])[:, None]
+        self.sources, self.targets = numbers + row_starts
+        self.slopes = len(self.degrees) + stratum + row_starts
 
     def predict(self, coefficients: Floats) -> Floats:
-        values = coefficients.take(self.numbers[0]) + coefficients.take(self.numbers[1])
+        values = coefficients.take(self.sources) + coefficients.take(self.targets)
         if self.interaction is not None:
-            values += self.interaction * coefficients[len(self.degrees) :].take(self.stratum)
+            values += self.interaction * coefficients.take(self.slopes)
         return values
 
-    def _gradient(self, errors: Floats) -> Floats:
-        sources, targets = (sums_by(row, errors, len(self.degrees)) for row in self.numbers)
-        if self.interaction is None:
-            return sources + targets
-        return np.concatenate([sources + targets, self._slope_sums(errors)])
+    def _sums(self, places: Ints, values: Floats) -> Floats:
+        return sums_by(places.ravel(), values.ravel(), math.prod(self.shape)).reshape(self.shape)
 
-    def _slope_sums(self, values: Floats) -> Floats:
-        assert self.interaction is not None
-        return sums_by(self.stratum, self.interaction * values, 0)
+    def _gradient(self, errors: Floats) -> Floats:
+        gradient = self._sums(self.sources, errors) + self._sums(self.targets, errors)
+        if self.interaction is not None:
+            gradient += self._sums(self.slopes, self.interaction * errors)
+        return gradient
 
     def fit(self, values: Floats) -> Floats:
         """Return the coefficients, found by conjugate gradients that are scaled by degree.
 
         This uses no BLAS, whose sums depend on the number of threads.
         """
-        scale = self.degrees.astype(np.float64)
+        scale = np.zeros(self.shape)
         if self.interaction is not None:
-            scale = np.concatenate([scale, self._slope_sums(self.interaction) + 1e-12])
-        coefficients, gradient = np.zeros(len(scale)), self._gradient(values)
+            scale = self._sums(self.slopes, self.interaction**2) + 1e-12
+        scale[:, : len(self.degrees)] = self.degrees
+        coefficients, gradient = np.zeros(self.shape), self._gradient(values)
         direction = gradient / scale
-        error = (gradient * direction).sum()
-        small_enough = TOLERANCE * (values * values).sum()
+        error = _row_products(gradient, direction)
+        small_enough = TOLERANCE * _row_products(values, values)
         for _ in range(MOST_STEPS):
-            if error <= small_enough:
+            if not (goes_on := error > small_enough).any():
                 break
             change = self._gradient(self.predict(direction))
-            step = error / (direction * change).sum()
+            step = _ratio_where(goes_on, error, _row_products(direction, change))
             coefficients += step * direction
             gradient -= step * change
             scaled = gradient / scale
-            previous, error = error, (gradient * scaled).sum()
-            direction = scaled + error / previous * direction
+            previous, error = error, _row_products(gradient, scaled)
+            direction = scaled + _ratio_where(goes_on, error, previous) * direction
         return coefficients
+
+
+def _row_products(one: Floats, other: Floats) -> Floats:
+    return np.multiply(one, other, order="C").sum(axis=1, keepdims=True)
+
+
+def _ratio_where(is_wanted: Mask, numerator: Floats, denominator: Floats) -> Floats:
+    return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=is_wanted)
 
 
 class NodeEffect(NamedTuple):

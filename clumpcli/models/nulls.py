@@ -1,14 +1,12 @@
 """Null models: random networks that share something with the observed one."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError
 from clumpcli.models.false_alarms import CORRELATIONS, DataTraits
-from clumpcli.models.links import Links, shuffled_within
+from clumpcli.models.links import ArcRows, Generators, Links, random_order_by
 from clumpcli.models.rewiring import Rewiring
 from clumpcli.models.stiffness import FEW_MOVES, stiff_part
 from clumpcli.models.strengths import Annealing
@@ -33,13 +31,17 @@ def _free_weights(data: DataTraits) -> Mask:
 
 
 class NullModel:
-    """Draws random networks. `sample` takes all its randomness from the generator it is given."""
+    """Draws random networks. Each takes all its randomness from a generator of its own."""
 
     def __init__(self, data: DataTraits) -> None:
         self.network = data.network
 
-    def sample(self, random: np.random.Generator) -> Network:
+    def arcs(self, generators: Generators) -> ArcRows:
+        """Draw a sample for each generator. It must not depend on the other generators."""
         raise NotImplementedError
+
+    def sample(self, random: np.random.Generator) -> Network:
+        return self.arcs([random]).as_network(self.network)
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
         """Say where the samples cannot differ from the data, or fail to keep what they should."""
@@ -58,8 +60,8 @@ class Rewired(NullModel):
         self.links = Links(self.network, keeps_two_way=True) if self.keeps_two_way else data.links
         self.rewiring = Rewiring(self.links, self.keeps_two_way)
 
-    def sample(self, random: np.random.Generator) -> Network:
-        return self.links.as_network(self.rewiring.sample(random))
+    def arcs(self, generators: Generators) -> ArcRows:
+        return self.links.arcs(self.rewiring.samples(generators))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
         is_stiff = (self.rewiring.moves_per_link < FEW_MOVES)[self.links.block]
@@ -93,16 +95,17 @@ class StrengthsKept(Rewired):
         super().__init__(data)
         self.annealing = Annealing(self.links)
 
-    def _draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
-        ends = self.rewiring.sample(random)
-        return ends, self.annealing.deal(ends, random)
+    def _draw(self, generators: Generators) -> tuple[Ints, Ints]:
+        ends = self.rewiring.samples(generators)
+        return ends, np.stack(list(map(self.annealing.deal, ends, generators)))
 
-    def sample(self, random: np.random.Generator) -> Network:
-        return self.links.as_network(*self._draw(random))
+    def arcs(self, generators: Generators) -> ArcRows:
+        return self.links.arcs(*self._draw(generators))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
         yield from super().limits(data)
-        miss = self.annealing.miss(*self._draw(np.random.default_rng(0)))
+        (ends,), (order,) = self._draw([np.random.default_rng(0)])
+        miss = self.annealing.miss(ends, order)
         text = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
         yield Note("strengths-missed", text, is_warning=miss > WIDE_MISS)
 
@@ -122,11 +125,11 @@ class Matched(NullModel):
         self.links, self.shuffling = data.links_by_kind, data.shuffling
         self.rewiring = Rewiring(self.links, onto_unlinked=True)
 
-    def sample(self, random: np.random.Generator) -> Network:
-        vertices = self.links.vertices_at(self.rewiring.sample(random))
+    def arcs(self, generators: Generators) -> ArcRows:
+        vertices = self.links.vertices_at(self.rewiring.samples(generators))
         if self.shuffling is None:
-            return self.links.as_network(vertices, self.links.weights)
-        return self.links.as_network(vertices, self.shuffling.weights(vertices, random))
+            return self.links.arcs(vertices, self.links.weights)
+        return self.links.arcs(vertices, self.shuffling.weights(vertices, generators))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
         links, kind_of_pair = self.links, self.links.block[self.links.link_of]
@@ -164,8 +167,9 @@ class WeightsShuffled(NullModel):
         super().__init__(data)
         self.links = data.links
 
-    def sample(self, random: np.random.Generator) -> Network:
-        return self.links.as_network(self.links.ends, shuffled_within(self.links.block, random))
+    def arcs(self, generators: Generators) -> ArcRows:
+        ends = np.broadcast_to(self.links.ends, (len(generators), *self.links.ends.shape))
+        return self.links.arcs(ends, random_order_by(self.links.block, generators))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
         links = self.links
@@ -191,16 +195,13 @@ class Relabelled(NullModel):
             )
         self.active = np.flatnonzero(self.network.pairs.without_unlinked()[0])
 
-    def sample(self, random: np.random.Generator) -> Network:
-        pairs = self.network.pairs
-        renamed = np.arange(pairs.size, dtype=pairs.tail.dtype)
-        renamed[self.active] = self.active[
-            shuffled_within(self.network.layer_of[self.active], random)
-        ]
+    def arcs(self, generators: Generators) -> ArcRows:
+        pairs, count = self.network.pairs, len(generators)
+        renamed = np.tile(np.arange(pairs.size, dtype=pairs.tail.dtype), (count, 1))
+        within_layers = random_order_by(self.network.layer_of[self.active], generators)
+        renamed[:, self.active] = self.active[within_layers]
         source, target, weight = pairs.arcs()
-        return replace(
-            self.network, pairs=link(renamed[source], renamed[target], weight, pairs.size)
-        )
+        return ArcRows(renamed[:, source], renamed[:, target], np.tile(weight, (count, 1)))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
         layering, layers = data.request.layering, self.network.shape[1]

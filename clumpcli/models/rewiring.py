@@ -3,7 +3,7 @@
 import numpy as np
 
 from clumpcli.models import swaps
-from clumpcli.models.links import LinkBlocks
+from clumpcli.models.links import Generators, LinkBlocks
 from clumpcli.support.arrays import Ints, Mask
 from clumpcli.support.threads import chunk_slices
 
@@ -94,6 +94,6 @@ class Rewiring:
                 )
         return ends, moves
 
-    def sample(self, random: np.random.Generator) -> Ints:
-        """Return new ends for the links."""
-        return self._run(random)[0]
+    def samples(self, generators: Generators) -> Ints:
+        """Return, for each sample, new ends for the links."""
+        return np.stack([self._run(random)[0] for random in generators])

@@ -19,15 +19,16 @@ class RunningSums:
         first = np.flatnonzero(run_starts(keys))
         self.groups, lengths = keys[first], np.diff(first, append=len(keys))
         power = np.frexp(lengths)[1]  # the least for which 2 ** power exceeds the length
-        self.top, width = np.empty((2, len(first)), np.int64)
-        self.tables, self.size = [], 0
+        self.top, width = np.empty(len(first), np.int64), np.empty(len(first), np.int64)
+        self.tables: list[tuple[slice, int]] = []
+        self.size = 0
         for each in np.flatnonzero(np.bincount(power)).tolist():
             members = np.flatnonzero(power == each)
             self.top[members], width[members] = self.size + np.arange(len(members)), len(members)
             end = self.size + (len(members) << each)
             self.tables.append((slice(self.size, end), len(members)))
             self.size = end
-        self.bottom: Ints = self.top + lengths * width
+        self.bottom = np.add(self.top, lengths * width, dtype=np.int64)
         rank, step = np.arange(len(keys)) - first.repeat(lengths), width.repeat(lengths)
         self.above, self.own = np.empty((2, len(keys)), np.int64)
         self.above[order] = above = self.top.repeat(lengths) + rank * step
@@ -41,4 +42,4 @@ class RunningSums:
             table = cells[part].reshape(-1, width)
             np.cumsum(table, axis=0, out=table)
         totals[self.groups] = cells.take(self.bottom)
-        return cells.take(self.above)
+        return cells[self.above]

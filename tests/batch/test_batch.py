@@ -14,8 +14,9 @@ from distributed import LocalCluster
 from helpers import EXAMPLE, MULTIPLEX, WEIGHTED, put, shell
 
 import clumpcli
-from clumpcli.batch import jobs, processes
+from clumpcli.batch import scheduling
 from clumpcli.batch.executor import LostResult
+from clumpcli.batch.job import Job
 from clumpcli.batch.processes import Processes
 
 
@@ -27,7 +28,7 @@ def files():
 
 @pytest.fixture
 def eager_workers(monkeypatch):
-    monkeypatch.setattr(jobs, "WORTH_WORKERS_FILES", 2)
+    monkeypatch.setattr(scheduling, "FEWEST_FILES", 3)
 
 
 @pytest.mark.slow
@@ -71,17 +72,19 @@ def test_a_dead_worker_costs_only_its_own_item():
 
 @pytest.mark.slow
 def test_a_dead_worker_is_reported_by_file(clump, files, eager_workers, monkeypatch):
-    start, started = processes.Processes._start, []
+    lost, read = files[4], Job._read
 
-    def kill_the_first(self):
-        started.append(worker := start(self))
-        if worker is started[0]:
-            worker.kill()
-        return worker
+    def die_on_one_file(self, group, outcomes):
+        if lost in (source.name for source in group):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return read(self, group, outcomes)
 
-    monkeypatch.setattr(processes.Processes, "_start", kill_the_first)
+    # Only a forked worker has the patch, so those that replace the dead must be forked too.
+    start = Processes._start
+    monkeypatch.setattr(Processes, "_start", lambda self, _: start(self, "fork"))
+    monkeypatch.setattr(Job, "_read", die_on_one_file)
     ran = clump(*files, "-s", "global", "-j2")
-    (lost,) = [file for file in files if file not in ran.out]
+    assert [file for file in files if file not in ran.out] == [lost]
     assert ran.code == 2 and f"{lost}: its worker died (signal 9)" in ran.err
 
 

@@ -17,19 +17,22 @@ ROUNDING = 1e-6
 def _rounding_slack(matrix: Floats) -> float:
     """Return how far rounding to a few decimals may have moved an eigenvalue."""
     for decimals in range(2, 7):
-        if np.array_equal(matrix, matrix.round(decimals)):
+        if all(np.array_equal(part, part.round(decimals)) for part in (matrix[0], matrix)):
             return len(matrix) ** 0.5 * 10.0**-decimals
     return ROUNDING * len(matrix) ** 0.5
 
 
-def _is_correlation_matrix(matrix: Floats) -> bool:
+def is_correlation_matrix(matrix: Floats) -> bool:
+    """Judge a matrix whose diagonal is 0."""
+    if np.abs(matrix).max() > 1 + ROUNDING:
+        return False
     matrix = np.where(matrix == 0, matrix.T, matrix)  # one triangle may stand for both
     size, magnitudes = len(matrix), np.abs(matrix)
     is_complete = np.count_nonzero(matrix) >= COMPLETE * size * (size - 1)
     if not is_complete or np.abs(matrix - matrix.T).max() > ROUNDING:
         return False
     # Any matrix of small enough weights would pass the last test, and so would equal ones.
-    if magnitudes.sum(axis=1).max() <= 1 or len(np.unique(matrix[:2])) < FEWEST_NODES - 1:
+    if magnitudes.sum(axis=1).max() <= 1 or len(set(matrix[:2].flat)) < FEWEST_NODES - 1:
         return False
     # A weight of exactly 1 more likely comes from dividing by the largest than from rounding.
     slack = _rounding_slack(matrix) if magnitudes.max() < 1 else ROUNDING
@@ -53,6 +56,6 @@ def holds_correlations(arcs: Arcs, chosen_layers: list[int]) -> bool:
         matrix = np.zeros((size, size))
         matrix[arcs.source[rows], arcs.target[rows]] = arcs.weight[rows]
         np.fill_diagonal(matrix, 0)
-        if np.abs(matrix).max() <= 1 + ROUNDING and _is_correlation_matrix(matrix):
+        if is_correlation_matrix(matrix):
             return True
     return False

@@ -28,6 +28,11 @@ from clumpcli.support.threads import chunk_slices, ordered_map, run_all, threads
 from clumpcli.wording import quoted
 
 
+def unwanted_sign_note(count: int, rule: str) -> Note:
+    sign = "negative" if rule == "drop" else "positive"
+    return Note("unwanted-sign", f"dropped {{}} of {sign} weight", count=Count(count, "arc"))
+
+
 def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
     keep, found = np.ones(len(arcs.source), np.bool_), context.found
     dropped: list[Note] = []
@@ -45,9 +50,10 @@ def _rows_to_keep(arcs: Arcs, layers: list[int], context: Context) -> Mask:
     found.self_loops += drop("self-loops", is_loop, "self-loop")
     if arcs.weight is not None:
         found.zero_weights = drop("zero-weights", arcs.weight == 0, "arc", " of zero weight")
-    if (is_unwanted := _apply_signs(arcs, context)) is not None:
-        sign = "negative" if context.options.negative == "drop" else "positive"
-        drop("unwanted-sign", is_unwanted, "arc", f" of {sign} weight")
+    is_unwanted = _apply_signs(arcs, context)
+    if is_unwanted is not None and (count := int(np.count_nonzero(keep & is_unwanted))):
+        keep &= ~is_unwanted
+        dropped.append(unwanted_sign_note(count, context.options.negative))
     if not keep.any():
         if not dropped:
             raise context.error("there are no arcs; every entry is 0")

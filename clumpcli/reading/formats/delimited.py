@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, tee
+from itertools import chain, islice, tee
 from typing import NamedTuple
 
 from clumpcli.reading.arcs.row_filter import TAG, RowFilter
@@ -12,7 +12,11 @@ from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.adjacency_signs import looks_like_neighbours
-from clumpcli.reading.matrices.from_text import better_delimiter, read_text_matrix
+from clumpcli.reading.matrices.from_text import (
+    better_delimiter,
+    read_plain_square,
+    read_text_matrix,
+)
 from clumpcli.reading.matrices.recognition import is_edge_list_header, may_be_matrix
 from clumpcli.reading.text import bulk
 from clumpcli.reading.text.decoding import Block
@@ -129,6 +133,11 @@ def _refuse_neighbours(sample: Sample, context: Context) -> None:
 
 def read(document: Document, context: Context) -> Rows:
     lines, blocks = document.text
+    first_two = list(islice(blocks, 2))
+    if len(first_two) == 1 and (rows := read_plain_square(first_two[0], context)):
+        return rows
+    blocks = chain(iter(first_two), blocks)
+    del first_two
     sample = _sniff(lines, context.options.delimiter, context)
     comment = sample.comment
     _refuse_neighbours(sample, context)

@@ -22,9 +22,9 @@ def _bytes(pattern: bytes) -> Test:
     return lambda document: re.match(pattern, document.start, re.DOTALL)
 
 
-def _text(pattern: str) -> Test:
-    """Return a test that matches the first decoded lines."""
-    return lambda document: re.match(pattern, document.top)
+def _text(pattern: str, mark: str) -> Test:
+    """Return a test that matches the first decoded lines. Most are ruled out by lacking `mark`."""
+    return lambda document: mark in document.top and re.match(pattern, document.top)
 
 
 def _name(ending: str) -> Test:
@@ -215,22 +215,22 @@ FILE_FORMATS: list[Format | Shape | Refused] = [
     Format(
         "infomap",
         "pajek",
-        [_text(f"(?i){COMMENTS}{STAR_HEADING}"), _text(LATER_VERTICES), _name(".paj")],
+        [_text(f"(?i){COMMENTS}{STAR_HEADING}", "*"), _text(LATER_VERTICES, "*"), _name(".paj")],
     ),
-    Format("multinet", "multinet", [_name(".mpx"), _text(TWO_HASH_HEADINGS)]),
+    Format("multinet", "multinet", [_name(".mpx"), _text(TWO_HASH_HEADINGS, "#")]),
     Shape("lgl", "lgl", _is_lgl),
     Shape("multiline adjlist", "multiline_adjlist", _is_multiline),
     Shape("neighbours", "neighbours", lambda _, options: options.read_as == "neighbours"),
-    Format("konect", "konect", [_text(r"%[ \t]*(sym|asym|bip)\b")]),
-    Format("snap", "snap", [_text(r"(?i)(.*\n){0,4}#[ \t]*(un)?directed graph")]),
+    Format("konect", "konect", [_text(r"%[ \t]*(sym|asym|bip)\b", "%")]),
+    Format("snap", "snap", [_text(r"(?i)(.*\n){0,4}#[ \t]*(un)?directed graph", "#")]),
     Format(
         "networkx",
         "attribute_dicts",
-        [_text(COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{('.*)?\}[ \t]*(\n|$)")],
+        [_text(COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{('.*)?\}[ \t]*(\n|$)", "{")],
     ),
     Shape("neighbours", "neighbours", _may_be_neighbours),
     Format("multiplex.edges", "dedomenico", [_name("_multiplex.edges")]),
-    Format("text", "delimited", [_text("")]),
+    Format("text", "delimited", [_text("", "")]),
 ]
 
 

@@ -9,8 +9,10 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.cell_grid import Cells, Grid
 from clumpcli.reading.matrices.entries import matrix_rows
 from clumpcli.reading.matrices.framing import find_matrix
+from clumpcli.reading.matrices.plain_square import plain_square
 from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, is_value
-from clumpcli.reading.matrices.table import CELLS_JUDGED
+from clumpcli.reading.matrices.table import CELLS_JUDGED, Table
+from clumpcli.reading.matrices.unnamed import Body
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
 from clumpcli.support.threads import ordered_map
@@ -128,3 +130,22 @@ def read_text_matrix(
         if account := find_matrix(grid, context):
             return matrix_rows(account, context)
     return None
+
+
+def read_plain_square(block: Block, context: Context) -> Rows | None:
+    """Return the arcs if the block is a plain square of numbers, and otherwise None.
+
+    This spares it the search for a delimiter, titles and names, which takes three times as long as
+    reading a small matrix does.
+    """
+    options = context.options
+    is_stated = (
+        options.delimiter or options.columns or options.header or context.row_format.usual_orders
+    )
+    if is_stated or options.read_as not in (None, "matrix") or not (square := plain_square(block)):
+        return None
+    if not (account := Body(Table(Grid([square.cells]), options), context).read()):
+        return None
+    context.found.delimiter = square.delimiter
+    context.found.guessed.append("delimiter")
+    return matrix_rows(account, context)

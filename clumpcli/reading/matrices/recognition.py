@@ -24,8 +24,10 @@ def is_value(text: str) -> bool:
 
 def as_float(text: str) -> float:
     """Parse a cell leniently, giving 0 on failure. Use this only to judge a table's shape."""
-    with suppress(ValueError):
+    try:
         return value if math.isfinite(value := float(text or 0)) else 0
+    except ValueError:  # quicker than `suppress`, and this runs for every cell that is judged
+        pass
     digits = re.sub(r"[^\d.,-]", "", BOOLEANS.get(text.lower(), text).replace("\u2212", "-"))
     if ONLY_THOUSANDS.fullmatch(digits):
         digits = re.sub("[.,]", "", digits)

@@ -34,6 +34,8 @@ def _require_diagonal(account: Account, grid: Grid, origin: Origin) -> None:
     It would otherwise be misread as a complete triangle with one node fewer.
     """
     rows, left = account.rows()[:30], account.columns()[0]
+    if len(rows) > 1 and len(grid.row(rows[0])) > left + 1 and any(grid.row(rows[1])[left:][:1]):
+        return  # both triangles have a cell
     lines = [grid.row(at)[left:] for at in rows]
     is_lower = all(len(cells) == at + 1 for at, cells in enumerate(lines))
     is_upper = all(not any(cells[:at]) and len(cells) > at for at, cells in enumerate(lines))

@@ -18,7 +18,8 @@ SENTENCE_WORDS = 4
 
 
 def has_tight_delimiter(line: str) -> bool:
-    return bool(TIGHT_DELIMITER.search(line.rstrip(",;|\t ")))
+    has_any = any(mark in line for mark in ",;|\t")  # far quicker than the search, on a long line
+    return has_any and bool(TIGHT_DELIMITER.search(line.rstrip(",;|\t ")))
 
 
 def is_prose(line: str) -> bool:

@@ -60,6 +60,10 @@ class Source:
         return "<stdin>" if self.path == "-" else self.path
 
     @property
+    def is_compressed(self) -> bool:
+        return self.path.lower().endswith(COMPRESSED_SUFFIXES)
+
+    @property
     def plain_name(self) -> str:
         """The file's name without its folder or a compression suffix."""
         name = os.path.basename(self.path.rstrip("/"))

@@ -1,16 +1,18 @@
-"""Reading many small edge lists that share a header as the separate blocks of one network.
+"""Reading many small edge lists that share a header.
 
-A file with a self-loop, a repeated arc or anything else that needs a rule or a warning is marked
-as not sound. The caller then reads it alone, so that it gets its notes.
+They are parsed and linked as one, and then cut into the networks that each would give alone.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.engine.pairs import link
+from clumpcli.engine.pairs import Pairs, link
+from clumpcli.findings import Findings
 from clumpcli.network import INTEGER, Network, label_order
 from clumpcli.notes import Note
 from clumpcli.options.read_options import ReadOptions
@@ -19,25 +21,23 @@ from clumpcli.reading.arcs.false_arcs import FEWEST_TWO_MODE_ROWS, nodes_at_both
 from clumpcli.reading.arcs.missing_codes import is_usual_code, missing_codes
 from clumpcli.reading.arcs.one_way_layers import PairCounts, one_way_layers_note, one_way_note
 from clumpcli.reading.arcs.summing_nodes import Flows, summing_nodes
-from clumpcli.reading.cells.weights import SMALLEST
-from clumpcli.reading.concatenation import read_concatenated
-from clumpcli.support.arrays import Floats, Ints, Mask, matches, take
+from clumpcli.reading.concatenation import (
+    Concatenation,
+    read_concatenated,
+)
+from clumpcli.reading.text.source import Source
+from clumpcli.support.arrays import Ints, Mask, matches, take
 from clumpcli.support.sorting import factorize, starts_of
-
-MIN_WEIGHT_RATIO = 1e-60  # every weighting accepts a weight this small relative to the largest
 
 
 @dataclass
 class DisjointUnion:
-    """A network with a block for each file.
-
-    Each block has its own nodes and layers, and its weights are divided by its largest weight.
-    """
+    """A network with a block of nodes and layers for each file."""
 
     network: Network
     block_of_node: Ints
     block_of_layer: Ints
-    heaviest: Floats  # each block's largest weight, before that division
+    unequal_pairs: Ints  # in each block, before --undirected made them equal
     is_sound: Mask  # whether each block equals the result of reading its file alone
     notes: list[list[Note]]
 
@@ -71,7 +71,7 @@ def _needs_warning(union: DisjointUnion, flows: Flows, rows: Ints) -> Mask:
     totals = summing_nodes(flows, network.node_of, network.layer_of, network.undirected)
     needs_warning[block_of_node[totals]] = True
     row_ends = np.cumsum(rows)
-    for place, heaviest in enumerate(union.heaviest.tolist()):
+    for place, heaviest in enumerate(np.maximum.reduceat(flows.weight, row_ends - rows).tolist()):
         if is_usual_code(heaviest):
             own = slice(row_ends[place] - rows[place], row_ends[place])
             ends = flows.sender[own], flows.receiver[own]
@@ -93,12 +93,8 @@ def _note_one_way_arcs(union: DisjointUnion, has_two_way_pair: Mask) -> None:
                 union.notes[place].append(one_way_layers_note(names))
 
 
-def read_disjoint_union(
-    header: bytes, texts: Sequence[bytes], options: ReadOptions
-) -> DisjointUnion | None:
-    if not (concatenated := read_concatenated(header, texts, options)):
-        return None
-    (arcs, context, rows), count = concatenated, len(texts)
+def _linked(concatenated: Concatenation, options: ReadOptions) -> DisjointUnion:
+    (arcs, context, rows), count = concatenated, len(concatenated.rows)
     weight = np.ones(len(arcs.source)) if arcs.weight is None else arcs.weight
     file = np.arange(count).repeat(rows)
     nodes, block_of_node, node, nodes_in_order = _codes_per_file(
@@ -118,19 +114,11 @@ def read_disjoint_union(
         np.bincount(block[which], minlength=count)
         for which in (slice(None), is_two_way, is_two_way & (pairs.forward != pairs.backward))
     )
-    notes: list[list[Note]] = [[] for _ in texts]
+    notes: list[list[Note]] = [[] for _ in rows]
     if options.undirected:
         pairs = pairs.symmetrised()
         for place in np.flatnonzero(unequal):
             notes[place].append(unequal_note(unequal[place]))
-    first_rows = np.cumsum(rows) - rows
-    heaviest = np.maximum(np.maximum.reduceat(weight, first_rows), SMALLEST)
-    normalising_weight = heaviest[block_of_layer[layer_of[pairs.tail]]]
-    pairs = replace(
-        pairs,
-        forward=pairs.forward / normalising_weight,
-        backward=pairs.backward / normalising_weight,
-    )
     sequence = np.arange(len(layers))
     network = Network(
         "",
@@ -144,9 +132,87 @@ def read_disjoint_union(
         options.undirected,
     )
     is_sound = nodes_in_order & layers_in_order & (linked + two_way == rows)
-    is_sound &= np.minimum.reduceat(weight, first_rows) / heaviest >= MIN_WEIGHT_RATIO
-    union = DisjointUnion(network, block_of_node, block_of_layer, heaviest, is_sound, notes)
+    union = DisjointUnion(network, block_of_node, block_of_layer, unequal, is_sound, notes)
     union.is_sound &= ~_needs_warning(union, Flows(source, target, weight), rows)
     if not (options.undirected or options.directed):
         _note_one_way_arcs(union, two_way > 0)
     return union
+
+
+def _cut_apart(union: DisjointUnion) -> Iterator[dict[str, Any]]:
+    """Yield the fields of a `Network` in which each block differs from the union."""
+    network, pairs, count = union.network, union.network.pairs, len(union.is_sound)
+    nodes, layers = starts_of(union.block_of_node, count), starts_of(union.block_of_layer, count)
+    vertices = network.layer_starts()[layers]
+    block, first_pair = union.block_of_layer[network.layer_of], pairs.start[vertices]
+    node_of, layer_of = network.node_of - nodes[block], network.layer_of - layers[block]
+    offsets = vertices[:-1].astype(np.int32).repeat(np.diff(first_pair))
+    tail, head = pairs.tail - offsets, pairs.head - offsets
+    ranges = (
+        map(slice, starts.tolist(), starts[1:].tolist())
+        for starts in (nodes, layers, vertices, first_pair)
+    )
+    for own_nodes, own_layers, own_vertices, own in zip(*ranges, strict=True):
+        start = pairs.start[own_vertices.start : own_vertices.stop + 1] - own.start
+        yield {
+            "node_labels": network.node_labels[own_nodes],
+            "layer_labels": network.layer_labels[own_layers],
+            "node_of": node_of[own_vertices],
+            "layer_of": layer_of[own_vertices],
+            "pairs": Pairs(start, tail[own], head[own], pairs.forward[own], pairs.backward[own]),
+            "layer_sequence": np.arange(own_layers.stop - own_layers.start),
+        }
+
+
+def _has_decimal_point(text: bytes, found: Findings) -> bool:
+    if not (weight := (found.columns or {}).get("weight")):
+        return False
+    delimiter = (found.delimiter or "").encode()
+    field = b"[^%b\\n]*" % delimiter
+    return bool(re.search(b"\\n%b\\." % delimiter.join([field] * weight["position"]), text))
+
+
+def _findings_alone(text: bytes, rows: int, shared: Findings, all_rows: int) -> dict[str, Any]:
+    """Return what reading the file alone would have found, from what reading them all did."""
+    assert shared.cells
+    header_cells = text.count((shared.delimiter or "").encode(), 0, text.index(b"\n")) + 1
+    weights = rows * shared.cells.get("weights", 0) // all_rows
+    cells = {"names": (rows + 1) * header_cells - weights} | (
+        {"weights": weights} if weights else {}
+    )
+    found = shared.as_dict() | {"rows": rows, "cells": cells}
+    if not _has_decimal_point(text, shared):
+        found |= {
+            "decimal": None,
+            "guessed": [what for what in shared.guessed if what != "decimal"],
+        }
+    return found
+
+
+def read_lists(
+    header: bytes, texts: dict[Source, bytes], options: ReadOptions
+) -> Iterator[tuple[Source, Network]]:
+    if not (concatenated := read_concatenated(header, list(texts.values()), options)):
+        return
+    union, shared, rows = (
+        _linked(concatenated, options),
+        concatenated.context.found,
+        concatenated.rows,
+    )
+    shared.arcs_run = "from source to target"
+    shared.direction = "undirected" if options.undirected else "directed"
+    alike: dict[str, Any] = {
+        "weighted": union.network.weighted,
+        "undirected": options.undirected,
+        "options": options,
+    }
+    for place, ((source, text), fields) in enumerate(
+        zip(texts.items(), _cut_apart(union), strict=True)
+    ):
+        if not union.is_sound[place]:
+            continue
+        found = _findings_alone(text, int(rows[place]), shared, len(concatenated.arcs.source))
+        if options.undirected:
+            found["symmetrised"] = {"rule": "max", "unequal_pairs": int(union.unequal_pairs[place])}
+        notes = tuple(union.notes[place])
+        yield source, Network(source.name, **fields, **alike, reading=found, typed_notes=notes)
