@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 import noise
 import numpy as np
 import pytest
-from helpers import arcs_of, lines, random_tensor, read, with_signs
+from helpers import arcs_of, random_tensor, with_signs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -118,7 +118,7 @@ def test_it_finds_planted_groups(kind):
         (np.ones((6, 6)), "binary", " to move, as"),
         (noise.complete(np.random.default_rng(1)), "binary", " to move, as"),
         (noise.complete(np.random.default_rng(1)), "fagiolo", "only the places of the weights"),
-        (read(lines("a b 2")), "fagiolo", " to move, as"),
+        (np.array([[0, 2], [0, 0]]), "fagiolo", " to move, as"),
     ],
 )
 def test_it_says_when_it_has_nothing_to_move(data, weighting, expected):

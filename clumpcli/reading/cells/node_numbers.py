@@ -1,5 +1,6 @@
 """Node ids in formats that number their nodes, where `03` is node 3 and there is a last one."""
 
+import itertools
 import re
 from collections.abc import Collection
 
@@ -32,6 +33,7 @@ class NodeNumbers(dict[str, str]):
         self.count, self.is_all_listed = count, len(listed) >= count
         # Names for nodes that are counted from 1 would go to the wrong ones if 0 were allowed.
         self.may_add_zero = not listed
+        self.listed_in_order = all(map(str.__eq__, listed, map(str, itertools.count(1))))
 
     @property
     def counts_from_zero(self) -> bool:
@@ -43,6 +45,17 @@ class NodeNumbers(dict[str, str]):
         if node == "0":
             return self.may_add_zero and str(self.count) not in self
         return int(node) <= self.count - self.counts_from_zero
+
+    def has_range(self, low: int, high: int) -> bool:
+        """Return whether every number from `low` to `high` stands for the node of that number."""
+        if not self.count:  # no nodes are declared
+            return True
+        if self.is_all_listed and not self.listed_in_order:
+            return False
+        try:
+            return all(NodeNumbers.__missing__(self, str(end)) for end in (low, high))
+        except UnknownNodeError:
+            return False
 
     def __missing__(self, text: str) -> str:
         node = plain_number(text)

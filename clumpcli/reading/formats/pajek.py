@@ -7,9 +7,13 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import takewhile
+from itertools import chain, takewhile
+
+import numpy as np
+import pyarrow as pa
 
 from clumpcli.notes import Count
+from clumpcli.reading.arcs.numbered_rows import numbered_rows, plain_columns
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, Parts, Problem, RowBatch, Rows, convert_fields
 from clumpcli.reading.arcs.spells import Spell, check_spells_fit_windows, merged_times_note
 from clumpcli.reading.cells.labels import clean
@@ -18,10 +22,12 @@ from clumpcli.reading.cells.weights import is_number, unit_weight_note
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.pajek_vertices import VertexIds, read_vertex
+from clumpcli.reading.text.bulk import FEWEST_LINES
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import COMMENT_MARKS
 from clumpcli.support.arrays import numbered
+from clumpcli.support.threads import ordered_map
 from clumpcli.wording import counted, quoted
 
 # Field positions of source, source layer, target and target layer. None means the current relation.
@@ -47,6 +53,7 @@ NETWORK_HEADING = re.compile(rb"(?im)^[ \t]*\*network\b(.*)")
 DRAWING = re.compile(r"(?i)([cpwsalb]|ap|lp|lr|lphi|lc|la|fos|font|[ahk][12])$|[\[#%]")
 TIME_SET = re.compile(r"\s\[([0-9][-0-9*,\s]*)\](?!\S)")  # as in [1-3,7,9-*]
 TIMED_ROWS = Layout(NATIVE_ROWS.roles | {"time": NATIVE_ROWS.width}, NATIVE_ROWS.width + 1, 1)
+LONG_RUN = re.compile(rb"(?m)(?:^[ \t]*+[0-9][^\n]*+\n){%d,}+" % FEWEST_LINES)
 IGNORED_STARTS = (*COMMENT_MARKS, "\x1a")  # DOS ended a file with the last
 
 
@@ -180,6 +187,16 @@ class _Sections:
         self.weights_omitted += not weight
         return [[*ends, *(weight or ["1"]), direction]]
 
+    def arcs_in_bulk(self, block: Block, columns: list[pa.Array]) -> RowBatch | None:
+        if ROW_SECTIONS.get(self.section) is not ONE_LAYER:
+            return None
+        if batch := numbered_rows(block, columns, self.vertices, self.relation, self.context):
+            batch.two_way = np.full(len(batch.lines), self.section == "edges")
+            self.seen.add(self.section)
+            self.weights_given += block.line_count * (len(columns) == 3)
+            self.weights_omitted += block.line_count * (len(columns) == 2)
+        return batch
+
     def arcs_or_problem(self, number: int, line: str) -> list[list[str]] | Problem:
         if self.section not in ("", "network"):
             try:
@@ -224,6 +241,19 @@ class _Sections:
             )
 
 
+def _cut_at_headings(block: Block) -> Iterator[Block]:
+    """Yield the block in parts, so that each long run of rows is one of them."""
+    if b"*" not in block.data:
+        yield block
+        return
+    start, line = 0, block.first_line
+    runs = [run.span() for run in LONG_RUN.finditer(block.data)]
+    for end in (*chain.from_iterable(runs), len(block.data)):
+        if data := block.data[start:end]:
+            yield Block(data, line, count := data.count(b"\n"))
+            start, line = end, line + count
+
+
 def _rows(blocks: Sequence[Block], lines: range, context: Context) -> Iterator[RowBatch]:
     context.recognise("sections of arcs")
     context.row_format.fixed_decimal = context.options.decimal or "."
@@ -231,7 +261,15 @@ def _rows(blocks: Sequence[Block], lines: range, context: Context) -> Iterator[R
     is_timed = context.options.window is not None and any(
         TIME_SET.search(block.data.decode()) for block in blocks
     )
-    for block in blocks:
+
+    def split(block: Block) -> tuple[Block, list[pa.Array] | None]:
+        is_inside = block.first_line in lines and block.first_line + block.line_count - 1 in lines
+        return block, plain_columns(block) if is_inside and not is_timed else None
+
+    for block, columns in ordered_map(split, chain.from_iterable(map(_cut_at_headings, blocks))):
+        if columns and (batch := sections.arcs_in_bulk(block, columns)):
+            yield batch
+            continue
         rows, problems = list[tuple[int, list[str]]](), []
         for number, line in block.lines():
             if number not in lines or not (line := line.strip()) or line.startswith(IGNORED_STARTS):
@@ -267,6 +305,7 @@ def read(document: Document, context: Context) -> Rows | Parts:
     starts = {
         block.line_at(match.start()): match[1].decode().strip().strip('"')
         for block in blocks
+        if b"*" in block.data
         for match in NETWORK_HEADING.finditer(block.data)
     }
     if len(starts) < 2:

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from itertools import islice
 
 from clumpcli.notes import Count
+from clumpcli.reading.arcs.numbered_rows import numbered_rows, plain_columns
 from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_fields
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.node_numbers import WHOLE_NUMBER, UnknownNodeError
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.ucinet_nodes import EmbeddedLabels, NumberedLabels
 from clumpcli.reading.origin import Origin
-from clumpcli.reading.text.document import Document
+from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.text.document import Document, after_line
 from clumpcli.support.arrays import numbered
-from clumpcli.support.threads import CHUNK
+from clumpcli.support.threads import CHUNK, ordered_map
 from clumpcli.wording import quoted
 
 WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
@@ -230,18 +232,36 @@ def _list_arcs(
     nodes.finish(context)
 
 
+def _list_in_bulk(
+    blocks: Sequence[Block], heading: Heading, context: Context
+) -> list[RowBatch] | None:
+    """Convert the data of an edge list, if it is all plain rows of numbered nodes."""
+    if heading.layout != "edgelist1" or heading.embeds_rows or not blocks:
+        return None
+    nodes = NumberedLabels(heading.nodes, heading.labels.get("row", heading.labels.get("col", [])))
+    batches, is_weighted = [], False
+    for block, columns in zip(blocks, ordered_map(plain_columns, blocks), strict=True):
+        if not (columns and (batch := numbered_rows(block, columns, nodes, "1", context))):
+            return None
+        if batch.weights and batch.weights.under(".").max() > MISSING_VALUE / 2:
+            return None
+        batches.append(batch)
+        is_weighted |= len(columns) == 3
+    context.row_format.weighted = is_weighted
+    nodes.finish(context)
+    return batches
+
+
 def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.recognise("DL lists")
     if context.options.columns:
         raise context.error("a DL file fixes its own columns; drop --columns")
-    text = "\n".join(line for _, line in document.lines())
+    blocks = list(document.text[1])
+    text = "".join(block.data.decode() for block in blocks)
     if not (start := re.search(r"(?i)\bdata\s*:", text)):
         raise context.error("this DL file has no `data:` line; add it above the values")
     heading = _heading(text[: start.start()], context.origin)
-    numbered_lines = enumerate(
-        text[start.end() :].split("\n"), text.count("\n", 0, start.end()) + 1
-    )
-    lines = [(number, fields) for number, line in numbered_lines if (fields := _words(line))]
+    data, data_line = text[start.end() :], text.count("\n", 0, start.end()) + 1
     is_matrix = not heading.layout.endswith("1")
     if is_matrix:
         names = heading.labels.get("row", heading.labels.get("col", []))
@@ -256,6 +276,12 @@ def read(document: Document, context: Context) -> Iterator[RowBatch]:
     context.declared.layer_names = {
         str(at): name for at, name in enumerate(heading.labels.get("level", ()), 1)
     }
+    below = list(after_line(blocks, blocks[0].first_line + data_line - 1))
+    if not data.partition("\n")[0].strip() and (batches := _list_in_bulk(below, heading, context)):
+        yield from batches
+        return
+    numbered_lines = enumerate(data.split("\n"), data_line)
+    lines = [(number, fields) for number, line in numbered_lines if (fields := _words(line))]
     problems: list[Problem] = []
     if is_matrix:
         arcs = _matrix_arcs(lines, heading, context)

@@ -21,7 +21,7 @@ LONG_LINE, LINES_PER_LONG_LINE = 8192, 5  # a wide matrix needs fewer sample row
 OPENING_BYTES = 8192
 
 
-def _after_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
+def after_line(blocks: Iterable[Block], line: int) -> Iterator[Block]:
     for block in blocks:
         if block.first_line > line:
             yield block
@@ -82,7 +82,7 @@ class Document:
         if self._context.options.encoding is None:
             self._context.found.guessed.append("encoding")
         blocks = decode(self._chunks, self._context)
-        return _first_lines(_after_line(blocks, self._context.options.skip_lines or 0))
+        return _first_lines(after_line(blocks, self._context.options.skip_lines or 0))
 
     @cached_property
     def top(self) -> str:
