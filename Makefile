@@ -32,7 +32,7 @@ bench: .bench/peers/.ready .bench/ours/bin/python
 
 .bench/peers/.ready:
 	$(PYTHON) -m venv .bench/peers
-	.bench/peers/bin/python -m pip install --quiet pandas pyarrow networkx igraph networkit pymnet
+	.bench/peers/bin/python -m pip install --quiet pandas pyarrow networkx igraph networkit pymnet bctpy
 	touch $@
 
 .bench/ours/bin/python:

@@ -49,6 +49,9 @@ def make(kind, arcs, seed=1):
         shares = np.outer(random.lognormal(0, 0.6, 35), random.lognormal(0, 0.9, nodes)).ravel()
         shares /= shares.sum()
         ends = distinct(lambda count: random.choice(size, (2, count), p=shares), size, arcs, random)
+    elif kind == "small":
+        nodes = size = 40
+        ends = distinct(lambda count: random.integers(size, size=(2, count)), size, arcs, random)
     elif kind in ("skewed", "signed"):
         ends = distinct(lambda count: skewed_ends(size, count, random), size, arcs, random)
     elif kind == "uniform":
@@ -81,12 +84,21 @@ def write(path, kind, arcs, labels="int", seed=1):
         csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))
 
 
+def write_matrix(path, nodes, seed):
+    upper = np.triu(np.random.default_rng(seed).random((nodes, nodes)), 1)
+    np.savetxt(path, upper + upper.T, "%.6f")
+
+
 if __name__ == "__main__":
     target = Path(sys.argv[1])
     kind, arcs, labels = target.stem.split("-")
     draft = target.with_suffix(".draft")
     if target.suffix == ".csv":
         write(draft, kind, int(arcs), labels)
+    elif kind == "matrices":
+        draft.mkdir(exist_ok=True)
+        for index in range(500):
+            write_matrix(draft / f"{index:04}.txt", int(arcs), seed=index)
     else:
         draft.mkdir(exist_ok=True)
         for index in range(1000):

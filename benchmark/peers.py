@@ -8,6 +8,7 @@ import sys
 # NetworKit, igraph and Arrow would each load some of these if they could.
 UNUSED = "pandas matplotlib seaborn networkx IPython".split()
 NULL_SAMPLES = 99
+SMALL_NULL_SAMPLES = 9999
 
 
 class Without:
@@ -90,6 +91,50 @@ def with_igraph_loop(out, *paths):
             table.writelines(f"{path},{node},{layer},{value}\n" for (node, layer), value in values)
 
 
+def with_igraph_pajek(out, path):
+    import igraph
+
+    graph = igraph.Graph.Read_Pajek(path)
+    graph.to_undirected(combine_edges="max")
+    values = graph.transitivity_local_undirected(mode="zero", weights="weight")
+    with open(out, "w") as table:
+        table.write("node,layer,clustering\n")
+        table.writelines(f"{node},1,{value}\n" for node, value in enumerate(values, 1))
+
+
+def with_igraph_rewire(out, path):
+    """Each sample is a copy of the data, rewired with five trials for each arc."""
+    import igraph
+
+    with open(path) as file:
+        rows = [line.split(",") for line in file.read().split()[1:]]
+    ids = {}
+    ends = [(ids.setdefault(row[0], len(ids)), ids.setdefault(row[2], len(ids))) for row in rows]
+    graph, samples = igraph.Graph(len(ids), ends, directed=True), []
+    for _ in range(SMALL_NULL_SAMPLES):
+        sample = graph.copy()
+        sample.rewire(5 * len(ends))
+        samples.append(sample.transitivity_local_undirected(mode="zero"))
+    means = [sum(values) / len(values) for values in zip(*samples, strict=True)]
+    observed = graph.transitivity_local_undirected(mode="zero")
+    with open(out, "w") as table:
+        table.write("node,layer,clustering,null_mean\n")
+        rows = zip(ids, observed, means, strict=True)
+        table.writelines(f"{node},1,{value},{mean}\n" for node, value, mean in rows)
+
+
+def with_bctpy_loop(out, *paths):
+    import bct
+    import numpy as np
+
+    with open(out, "w") as table:
+        table.write("file,node,layer,clustering\n")
+        for path in paths:
+            matrix = np.loadtxt(path)
+            values = enumerate(bct.clustering_coef_wu(matrix / matrix.max()).tolist(), 1)
+            table.writelines(f"{path},{node},1,{value}\n" for node, value in values)
+
+
 def networkit_graph(flat):
     """numpy drops the repeats sooner than `removeMultiEdges` does."""
     import networkit as nk
@@ -122,6 +167,20 @@ def with_curveball(out, path):
     for _ in range(NULL_SAMPLES):
         mean += networkit_clustering(nk.randomization.GlobalCurveball(graph).run().getGraph())
     flat.write(out, clustering=networkit_clustering(graph), null_mean=mean / NULL_SAMPLES)
+
+
+def with_arrow_alone(out, path, rows):
+    """Not a peer but a limit: only read the file, and write a table as large as our result."""
+    import numpy as np
+    import pyarrow as pa
+    from pyarrow import csv
+
+    csv.read_csv(path)
+    values = np.random.default_rng(0).random((3, int(rows)))
+    ids = pa.array(np.arange(int(rows)))
+    labels = {name: pa.repeat(name, len(ids)) for name in ("scale", "weighting", "class")}
+    columns = {name: pa.array(row) for name, row in zip("abc", values, strict=True)}
+    csv.write_csv(pa.table(labels | {"node": ids, "layer": ids} | columns), out)
 
 
 def with_pymnet(out, path):

@@ -14,6 +14,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from graphs import write_matrix
+
 HERE = Path(__file__).parent
 EXAMPLE = HERE.parent / "sample_data" / "paper_example.csv"
 K, M = 1000, 1000_000
@@ -27,6 +29,9 @@ SAME_QUANTITY = {
     "networkit": ["--undirected", "-w", "binary"],
     "curveball": ["--undirected", "-w", "binary"],
     "igraph_loop": ["--undirected", "-w", "barrat"],
+    "igraph_pajek": ["--undirected", "-w", "barrat"],
+    "igraph_rewire": ["--undirected", "-w", "binary"],
+    "bctpy_loop": ["--undirected"],
     "pymnet": ["--undirected", "-w", "binary", "--jumps", "free"],
 }
 
@@ -39,14 +44,22 @@ class Cost(NamedTuple):
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
+def wait_for_compiler(group):
+    """A large first run leaves its compiler running, which must not slow down the next one."""
+    listing = ["pgrep", "-g", str(group), "-f", "background_compiler"]
+    while subprocess.run(listing, capture_output=True).stdout:
+        time.sleep(0.1)
+
+
 def timed(command, **environment):
     with tempfile.TemporaryFile("w+") as said:
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), env=os.environ | environment, stderr=said
+            list(map(str, command)), env=os.environ | environment, stderr=said, process_group=0
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
+        wait_for_compiler(process.pid)
         if status:
             said.seek(0)
             sys.exit(f"{said.read()}failed: {command}")
@@ -93,15 +106,22 @@ class Bench:
     def inside(self, *arguments):
         return float(subprocess.check_output([sys.executable, HERE / "inside.py", *arguments]))
 
-    def versus(self, name, kind, arcs, labels="int", flags=(), suffix=".csv"):
-        path = self.graph(kind, arcs, labels, suffix)
-        paths = sorted(path.iterdir()) if path.is_dir() else [path]
+    def in_format(self, kind, arcs):
+        path = self.folder / f"{kind}-{arcs}.{kind}"
+        if not path.exists():
+            subprocess.run([sys.executable, HERE / "formats.py", path], check=True)
+        return path
+
+    def files(self, kind, size):
+        return sorted(self.graph(kind, size, suffix=".files").iterdir())
+
+    def versus(self, name, work, paths, flags=""):
+        flags = flags.split()
         ours, theirs = self.race(self.ours(*paths, *flags), self.peer(name, *paths))
         timed(self.ours(*paths, "-s", "node-layer", *SAME_QUANTITY[name]))
         difference = self.inside("difference", self.out, self.folder / "peer.csv")
         if not difference <= AGREEMENT:
-            sys.exit(f"{name} differs from us by {difference} on {path}")
-        work = " ".join([f"{len(paths):,} x {arcs:,} {kind}, {labels}", *flags])
+            sys.exit(f"{name} differs from us by {difference} on {paths[0]}")
         row(work, ours, name, theirs, f"{theirs.seconds / ours.seconds:.2f}x", f"{difference:.0e}")
 
     def compare(self, work, command, base, base_command):
@@ -110,14 +130,49 @@ class Bench:
 
     def peers(self):
         heading("Against peers", "Work", "clump", "Peer", "Its cost", "Ratio", "Differ by")
-        self.versus("igraph_loop", "uniform", 100, suffix=".files")
-        self.versus("curveball", "skewed", 100 * K, flags=NULL.format(99).split())
-        self.versus("networkx", "skewed", 100 * K)
-        self.versus("igraph", "skewed", M)
-        self.versus("networkit", "skewed", M)
+        self.versus("igraph_loop", "1,000 lists of 100 arcs", self.files("uniform", 100))
+        matrices = self.files("matrices", 90)
+        self.versus("bctpy_loop", "500 matrices of 90 x 90", matrices, "--undirected -s node")
+        small, medium = [self.graph("small", 300)], [self.graph("skewed", 100 * K)]
+        self.versus("igraph_rewire", "300 arcs, --null 9999", small, NULL.format(9999))
+        self.versus("curveball", "100 k arcs, --null 99", medium, NULL.format(99))
+        self.versus("networkx", "100 k arcs", medium)
+        self.versus("igraph_pajek", "1 M arcs of Pajek", [self.in_format("net", M)])
+        self.versus("igraph", "1 M arcs", [self.graph("skewed", M)])
+        self.versus("networkit", "1 M arcs", [self.graph("skewed", M)])
         for kind, labels in ("skewed", "int"), ("skewed", "text"), ("uniform", "int"):
-            self.versus("networkit", kind, 10 * M, labels)
-        self.versus("pymnet", "multiplex", 10 * K, flags=SAME_QUANTITY["pymnet"])
+            work = f"10 M arcs, {kind}, {labels}"
+            self.versus("networkit", work, [self.graph(kind, 10 * M, labels)])
+        multiplex = [self.graph("multiplex", 10 * K)]
+        self.versus("pymnet", "10 k multiplex", multiplex, " ".join(SAME_QUANTITY["pymnet"]))
+
+    def limit(self):
+        heading("Against Arrow alone", "Work", "clump", "Limit", "Its cost", "Ratio")
+        for arcs in M, 10 * M:
+            ours = self.ours(path := self.graph("skewed", arcs))
+            timed(ours)
+            rows = self.out.read_bytes().count(b"\n")
+            self.compare(f"{arcs:,} arcs", ours, "Arrow", self.peer("arrow_alone", path, rows))
+
+    def first(self):
+        heading("First runs", "Work", "First", "Repeated", "Ratio")
+        matrix, trade = self.folder / "68.txt", EXAMPLE.with_name("trade")
+        write_matrix(matrix, 68, seed=0)
+        for work, arguments in [
+            ("4 tiny files", sorted(trade.iterdir())),
+            ("a 68 x 68 matrix", [matrix]),
+            ("17 k arcs in 350 layers", [self.graph("manylayers", 17 * K)]),
+            ("300 arcs, --null 999", [self.graph("small", 300), *NULL.format(999).split()]),
+            ("1 M arcs", [self.graph("skewed", M)]),
+            ("10 M arcs", [self.graph("skewed", 10 * M)]),
+        ]:
+            firsts, repeats = [], []
+            for _ in range(self.runs):
+                with tempfile.TemporaryDirectory() as cache:
+                    firsts.append(timed(self.ours(*arguments), NUMBA_CACHE_DIR=cache).seconds)
+                    repeats.append(timed(self.ours(*arguments), NUMBA_CACHE_DIR=cache).seconds)
+            first, repeated = statistics.median(firsts), statistics.median(repeats)
+            row(work, f"{first:.2f} s", f"{repeated:.2f} s", f"{first / repeated:.2f}x")
 
     def relative(self):
         heading("Against ourselves", "Work", "Cost", "Against", "Its cost", "Ratio")
@@ -129,6 +184,9 @@ class Bench:
         self.compare("10 M arcs, text labels", text, "integers", numbers)
         signed = self.ours(self.graph("signed", M), "--negative", "signed")
         self.compare("signed weights", signed, "plain", self.ours(self.graph("skewed", M)))
+        lists, manifest = self.files("uniform", 100), self.folder / "manifest.json"
+        flagged = self.ours(*lists, "--max-weight", "shared", "--manifest", manifest)
+        self.compare("1,000 lists, one scale and a manifest", flagged, "plain", self.ours(*lists))
 
     def options(self):
         heading("What flags cost", "Work", "Cost", "Against", "Its cost", "Ratio")
@@ -142,6 +200,7 @@ class Bench:
             ("manylayers", 300 * K, "--jumps free"),
             ("manylayers", 300 * K, "--jumps free --span all"),
             ("economy", 412 * K, NULL.format(19)),
+            ("small", 300, f"{NULL.format(9999)} --null-model matched"),
             *(
                 ("skewed", 100 * K, f"{NULL.format(99)} --null-model {model}")
                 for model in ("matched", "weights", "reciprocal", "strength")
@@ -188,9 +247,7 @@ class Bench:
 
     def readers(self):
         def reading(kind, arcs):
-            path = self.folder / f"{kind}-{arcs}.{kind}"
-            if not path.exists():
-                subprocess.run([sys.executable, HERE / "formats.py", path], check=True)
+            path = self.in_format(kind, arcs)
             return self.ours(
                 "info", *([*sorted(path.iterdir()), "--stack"] if path.is_dir() else [path])
             )
@@ -224,13 +281,10 @@ class Bench:
         ours, product = map(statistics.median, zip(*rounds, strict=True))
         work = f"complete, 2,500; one matrix product takes {product:.2f} s"
         row(work, f"{ours:.2f} s")
-        with tempfile.TemporaryDirectory() as empty:
-            cold = timed(self.ours(self.graph("skewed", 10 * M)), NUMBA_CACHE_DIR=empty)
-        row("10,000,000 arcs, the whole first run, no kernel compiled yet", cold)
 
 
 if __name__ == "__main__":
-    sections = ["peers", "relative", "options", "paths", "engine", "readers"]
+    sections = ["peers", "limit", "first", "relative", "options", "paths", "engine", "readers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("sections", nargs="*", help=", ".join(sections))

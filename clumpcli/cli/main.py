@@ -1,5 +1,6 @@
 """The entry point, which sets up the environment and signal handlers, and exits the process."""
 
+import ctypes
 import errno
 import gc
 import os
@@ -14,7 +15,7 @@ from clumpcli.support.machine import address_space_limit
 
 # Set to 1, these stop BLAS from starting a thread pool on import. We run our own threads.
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-M_ARENA_MAX = -8  # the mallopt parameter that stops glibc from reserving 64 MB for each thread
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # parameters of glibc's mallopt
 
 
 def _exit_on_signal(number: int, _: object) -> NoReturn:
@@ -22,15 +23,16 @@ def _exit_on_signal(number: int, _: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
-def _conserve_address_space() -> None:
-    """Under `ulimit -v`, stop allocators from reserving gigabytes that the work will need."""
-    if address_space_limit() is None:
-        return
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    with suppress(AttributeError, OSError):
-        import ctypes
-
-        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+def _tune_allocators() -> None:
+    # Keep the memory of temporary arrays, as fetching it again takes a tenth of a run.
+    settings = {M_MMAP_THRESHOLD: 16 << 20, M_TRIM_THRESHOLD: 64 << 20}
+    if address_space_limit() is not None:
+        # Under `ulimit -v`, allocators must not reserve the gigabytes that the work will need.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        settings = {M_ARENA_MAX: 1}
+    with suppress(AttributeError, OSError, TypeError):
+        for parameter, value in settings.items():
+            ctypes.CDLL(None).mallopt(parameter, value)
 
 
 def _report_error(error: Exception) -> int:
@@ -46,7 +48,7 @@ def _report_error(error: Exception) -> int:
 
 def main() -> NoReturn:
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
-    _conserve_address_space()
+    _tune_allocators()
     gc.set_threshold(100_000)  # by default, collecting during imports takes a tenth of start-up
     for number in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
         if signal.getsignal(number) == signal.SIG_DFL:  # under nohup, SIGHUP must stay ignored
