@@ -13,7 +13,7 @@ def engine(path, engine_path):
     """Seconds from a network in memory to every term's vector, loading kernels included."""
     from clumpcli.commands.compute import COMPUTE
     from clumpcli.measures.coefficients import diagonals
-    from clumpcli.options import ReadOptions
+    from clumpcli.options.read_options import ReadOptions
     from clumpcli.reading.inputs import read_network
 
     network = read_network(path, ReadOptions())

@@ -14,8 +14,6 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from graphs import write_matrix
-
 HERE = Path(__file__).parent
 EXAMPLE = HERE.parent / "sample_data" / "paper_example.csv"
 K, M = 1000, 1000_000
@@ -156,8 +154,7 @@ class Bench:
 
     def first(self):
         heading("First runs", "Work", "First", "Repeated", "Ratio")
-        matrix, trade = self.folder / "68.txt", EXAMPLE.with_name("trade")
-        write_matrix(matrix, 68, seed=0)
+        matrix, trade = self.files("matrices", 68)[0], EXAMPLE.with_name("trade")
         for work, arguments in [
             ("4 tiny files", sorted(trade.iterdir())),
             ("a 68 x 68 matrix", [matrix]),

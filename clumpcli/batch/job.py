@@ -27,8 +27,11 @@ Read = Sequence[tuple[Outcome, Network]]
 
 
 def _with_file_column(tables: Sequence[pa.Table], names: Sequence[str]) -> list[pa.Table]:
-    lengths = list(map(len, tables))
-    column = labelled(np.arange(len(names)).repeat(lengths), strings(names))
+    lengths, code = (
+        list(map(len, tables)),
+        {name: at for at, name in enumerate(dict.fromkeys(names))},
+    )
+    column = labelled(np.repeat([code[name] for name in names], lengths), strings(code))
     starts = np.cumsum([0, *lengths[:-1]]).tolist()
     parts = zip(tables, map(column.slice, starts, lengths), strict=True)
     return [table.add_column(0, "file", part) for table, part in parts]

@@ -14,7 +14,8 @@ from clumpcli.notes import Note
 from clumpcli.options.measuring import Order
 from clumpcli.request import Request
 from clumpcli.result_columns import LEVELS
-from clumpcli.support.arrays import Floats, Ints, labelled, strings, to_arrow
+from clumpcli.support.arrays import Floats, Ints, labelled, strings, to_arrow, to_numpy
+from clumpcli.support.arrow import call
 
 
 def _chosen_rows(columns: dict[str, Floats], order: Order) -> Ints | slice:
@@ -52,7 +53,9 @@ def _label_column(codes: list[Ints], labels: list[pa.Array], row_counts: list[in
     if len(labels) == 1:
         return labelled(joined, labels[0])
     offsets = np.cumsum([0, *map(len, labels[:-1])]).repeat(row_counts)
-    return labelled(np.where(joined < 0, -1, joined + offsets), pa.concat_arrays(labels))
+    encoded = call("dictionary_encode", pa.concat_arrays(labels))  # pandas needs distinct labels
+    shared = to_numpy(encoded.indices).take(joined + offsets)
+    return labelled(np.where(joined < 0, -1, shared), encoded.dictionary)
 
 
 def tidy(

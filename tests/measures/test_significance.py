@@ -20,8 +20,8 @@ def test_a_lattice_is_significant():
 
 def test_statistics_leave_undefined_samples_out():
     tally = NullStatistics(np.array([0.5, np.nan, 0.3, 0.3]))
-    for value in 0.1, np.nan, 0.2, 0.6:
-        tally.add(np.array([value, value, 0.1 + 0.2, np.nan]))
+    for group in [0.1], [np.nan, 0.2, 0.6]:
+        tally.add(np.array([[value, value, 0.1 + 0.2, np.nan] for value in group]))
     found, sd = tally.statistics(slice(None)), np.std([0.1, 0.2, 0.6], ddof=1)
     assert_close(found["null_mean"], [0.3, 0.3, 0.3, np.nan])
     assert_close(found["null_sd"], [sd, sd, 0, np.nan])

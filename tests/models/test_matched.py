@@ -71,8 +71,8 @@ def test_the_fit_is_that_of_least_squares():
     values, interaction = random.normal(size=(2, 300))
     design = np.column_stack([np.eye(20)[numbers].sum(axis=0), interaction])
     expected = design @ np.linalg.lstsq(design, values)[0]
-    regression = SizeRegression(numbers, np.zeros(300, np.int64), interaction)
-    assert regression.predict(regression.fit(values)) == pytest.approx(expected, abs=0.005)
+    regression = SizeRegression(numbers[:, None], np.zeros(300, np.int64), interaction)
+    assert regression.predict(regression.fit(values[None]))[0] == pytest.approx(expected, abs=0.005)
 
 
 def test_weights_that_are_a_product_of_sizes_stay_where_they_are():

@@ -8,7 +8,7 @@ from clumpcli.network import Network
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.concatenation import FEWEST_FILES, plain_header, small_text
 from clumpcli.reading.small_files.lists import read_lists
-from clumpcli.reading.small_files.matrices import read_matrix
+from clumpcli.reading.small_files.squares import read_matrix
 from clumpcli.reading.text.source import Source
 
 LARGEST_BYTES = 512 << 10
