@@ -95,7 +95,8 @@ def with_igraph_pajek(out, path):
     import igraph
 
     graph = igraph.Graph.Read_Pajek(path)
-    graph.to_undirected(combine_edges="max")
+    graph.to_undirected("each")
+    graph.simplify(combine_edges="max")
     values = graph.transitivity_local_undirected(mode="zero", weights="weight")
     with open(out, "w") as table:
         table.write("node,layer,clustering\n")

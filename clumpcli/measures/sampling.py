@@ -16,7 +16,10 @@ from clumpcli.network import Network
 from clumpcli.notes import Note
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats
+from clumpcli.support.jit import expect_loss
 from clumpcli.support.progress import report, watched_by
+
+LOSS_PER_PAIR = 3e-7  # seconds that a sample loses without compiled kernels
 
 
 def _flat(tables: Tables, request: Request, networks: int = 1) -> Floats:
@@ -72,6 +75,7 @@ def add_significance(tables: Tables, level: Level, measurement: Measurement) -> 
     assert request.significance.null and weight
     tally, notes = NullStatistics(_flat(tables, request)[0]), list[Note]()
     if len(level.plain.pairs):
+        expect_loss(LOSS_PER_PAIR * len(level.coupled.pairs) * request.significance.null)
         model, notes = build_null_model(level.plain, request)
         # A mean must leave out the same kind of node-layer in each sample.
         min_triads = request.arithmetic.min_triads if request.arithmetic.average else None

@@ -13,7 +13,6 @@ from clumpcli.notes import Count
 from clumpcli.reading.arcs.cell_account import CellAccount
 from clumpcli.reading.arcs.rows import PROBLEMS_SHOWN, Lines, Problem, RowBatch
 from clumpcli.reading.cells.labels import join_labels
-from clumpcli.reading.cells.times import windows
 from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.reading.cells.weights import join_weights
 from clumpcli.reading.context import Context
@@ -164,6 +163,8 @@ def assemble(batches: Iterable[RowBatch], context: Context) -> Arcs:
     arcs.lines = [batch.lines for batch in kept]
     arcs.has_layers = has_layers and context.row_format.has_layers
     if times := [batch.times for batch in kept if batch.times]:
+        from clumpcli.reading.cells.times import windows
+
         arcs.add_layers(*windows(times, context, arcs.line_of))
         arcs.is_timed, context.found.window = True, context.options.window
     return arcs

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.reading.cells.labels import Labels, read_labels
 from clumpcli.reading.cells.missing_cells import absent_targets, zero_missing_weights
-from clumpcli.reading.cells.times import Times, read_times, why_no_time
 from clumpcli.reading.cells.weights import (
     Weights,
     is_blank,
@@ -39,6 +38,9 @@ from clumpcli.support.arrays import (
 from clumpcli.support.arrow import call, cast
 from clumpcli.wording import quoted
 
+if TYPE_CHECKING:
+    from clumpcli.reading.cells.time_spellings import Times
+
 LABEL_ROLES = ("source", "source_layer", "target", "target_layer")
 PROBLEMS_SHOWN = 5
 Lines = Ints | range
@@ -62,7 +64,7 @@ class Footer(NamedTuple):
 class RowBatch:
     labels: dict[str, Labels]
     weights: Weights | None
-    times: Times | None
+    times: "Times | None"
     two_way: Mask | None
     lines: Lines
     problems: list[Problem]  # the first few
@@ -97,6 +99,8 @@ def _describe_problem(
     elif fault == "weight":
         cause, remedy = why_unreadable(texts[fault], context.decimal)
     elif fault == "time":
+        from clumpcli.reading.cells.time_spellings import why_no_time
+
         others = cast(columns[fault][:1000], TEXT).to_pylist()
         cause, remedy = why_no_time(texts[fault], others, context.options.time_format)
     elif fault == "direction":
@@ -134,6 +138,8 @@ def convert(
         if context.options.negative == "error":
             faults["sign"] = weights.negative()
     if "time" in columns:
+        from clumpcli.reading.cells.time_spellings import read_times
+
         times = read_times(columns["time"], context.options.time_format)
         faults["time"] = np.isnan(times.values)
     if "direction" in columns:
