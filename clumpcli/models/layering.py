@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from clumpcli.engine.pairs import link
 from clumpcli.errors import InputError
-from clumpcli.models.links import ArcRows
+from clumpcli.models.arc_rows import ArcRows
 from clumpcli.network import Network
 from clumpcli.notes import Count, Note, warning
 from clumpcli.options.measuring import Layering
-from clumpcli.reading.cells.windows import window_position
 from clumpcli.support.arrays import take
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.wording import counted, listed, quoted
@@ -20,6 +19,8 @@ from clumpcli.wording import counted, listed, quoted
 
 def _gap_warnings(order: list[str], window: str) -> list[Note]:
     """Warn if layers that are coupled as neighbours are windows that do not follow each other."""
+    from clumpcli.reading.cells.windows import window_position
+
     steps = np.abs(np.diff([window_position(name, window) for name in order]))
     # Windows are a whole step apart, but their names are rounded. NaN is a layer that was renamed.
     if not len(gaps := np.flatnonzero(np.abs(steps - 1) > 0.5)):

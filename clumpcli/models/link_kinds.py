@@ -3,7 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.models.links import ArcRows, LinkBlocks
+from clumpcli.models.arc_rows import ArcRows
+from clumpcli.models.links import LinkBlocks
 from clumpcli.network import Network
 from clumpcli.support.arrays import Floats, Ints, Mask, to_numpy
 from clumpcli.support.arrow import call

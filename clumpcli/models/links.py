@@ -1,14 +1,12 @@
 """A network's arcs as null models move them: in blocks, one for each pair of layers."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.engine.pairs import link
+from clumpcli.models.arc_rows import ArcRows
 from clumpcli.network import Network
-from clumpcli.support.arrays import Floats, Ints, Mask
+from clumpcli.support.arrays import Ints, Mask
 from clumpcli.support.sorting import factorize, run_starts, sort_stably
 
 Generators = Sequence[np.random.Generator]  # one for each sample
@@ -20,19 +18,6 @@ def layer_pairs_of(network: Network) -> Ints:
         network.layer_of[end].astype(np.int64) for end in (network.pairs.tail, network.pairs.head)
     )
     return np.minimum(one, other) * network.shape[1] + np.maximum(one, other)
-
-
-class ArcRows(NamedTuple):
-    """The arcs of several samples. Each array has a row for each sample."""
-
-    source: Ints
-    target: Ints
-    weight: Floats
-
-    def as_network(self, original: Network) -> Network:
-        """Return the first sample, on the node-layers of the original."""
-        pairs = link(self.source[0], self.target[0], self.weight[0], original.pairs.size)
-        return replace(original, pairs=pairs)
 
 
 def random_order_by(keys: Ints, generators: Generators) -> Ints:
@@ -110,13 +95,15 @@ class Links(LinkBlocks):
 
     def arcs(self, ends: Ints, order: Ints | None = None) -> ArcRows:
         """In each sample s, give link i `ends[s, i]` and the weights of link `order[s, i]`."""
-        if order is None:
-            order = np.broadcast_to(np.arange(len(self)), ends.shape[:2])
         source, target, back = ends[:, :, 0], ends[:, :, 1], self.two_way
+        weight = np.broadcast_to(self.weight, source.shape) if order is None else self.weight[order]
+        if not len(back):
+            return ArcRows(source, target, weight)
+        reverse = self.reverse_weight[back if order is None else order[:, back]]
         return ArcRows(
             np.hstack([source, target[:, back]]),
             np.hstack([target, source[:, back]]),
-            np.hstack([self.weight[order], self.reverse_weight[order[:, back]]]),
+            np.hstack([weight, np.broadcast_to(reverse, (len(ends), len(back)))]),
         )
 
     def as_network(self, ends: Ints) -> Network:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from clumpcli.errors import InputError
+from clumpcli.models.arc_rows import ArcRows
 from clumpcli.models.false_alarms import CORRELATIONS, DataTraits
-from clumpcli.models.links import ArcRows, Generators, Links, random_order_by
+from clumpcli.models.links import Generators, Links, random_order_by
 from clumpcli.models.rewiring import Rewiring
 from clumpcli.models.stiffness import FEW_MOVES, stiff_part
 from clumpcli.models.strengths import Annealing
