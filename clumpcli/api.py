@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
+from clumpcli.commands.comparing import COMPARE
 from clumpcli.commands.compute import COMPUTE
 from clumpcli.commands.degrees import DEGREES_COMMAND
 from clumpcli.commands.edge_listing import EDGES
@@ -23,7 +24,7 @@ from clumpcli.measures.explanation import explain_node
 from clumpcli.measures.summary import summarise
 from clumpcli.network import Network
 from clumpcli.options.generating import ErdosRenyi, SmallWorld
-from clumpcli.options.measuring import Thresholding
+from clumpcli.options.measuring import StudyDesign, Thresholding
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, BatchOptions
 from clumpcli.options.value_kinds import whole_number
@@ -45,6 +46,7 @@ __all__ = [
     "Network",
     "cite",
     "cohesion",
+    "compare",
     "degrees",
     "edges",
     "erdos_renyi",
@@ -107,6 +109,32 @@ def cohesion(
     """
     given = dict(options, weighting=weighting, triangle_class=triangle_class, scale=scale)
     return measured_frame(COMPUTE, network, given)
+
+
+@takes(*StudyDesign.options(), *COMPARE.options, REPORT, *READING)
+def compare(networks: object, subjects: object, **options: Any) -> pd.DataFrame:
+    """Test whether two groups of subjects differ, as `clump compare` does.
+
+    `subjects` may also be a DataFrame, a dict from each id to its group, or a list of the groups.
+
+    Returns
+    -------
+    DataFrame
+        A row for each coefficient of each node and of the network, with both groups' means, their
+        difference, t, p, p_fwe and q. Its `attrs` hold the `notes`, the `seed`, the `methods`
+        paragraph, and under `subjects` the columns of a table of each subject's global values.
+
+    Examples
+    --------
+    >>> rings = [nx.watts_strogatz_graph(30, 6, p, seed) for p in (0.1, 0.6) for seed in range(6)]
+    >>> groups = ["ordered"] * 6 + ["random"] * 6
+    >>> table = clumpcli.compare(rings, groups, scale="global", coefficient="clustering", seed=1)
+    >>> table.group_a[0], bool(table.difference[0] > 0), bool(table.p[0] < 0.01)
+    ('ordered', True, True)
+    """
+    from clumpcli.python.studies import compared_frame
+
+    return compared_frame(networks, dict(options, subjects=subjects))
 
 
 @takes(*DEGREES_COMMAND.options, REPORT, *READING)
@@ -249,17 +277,21 @@ def plot(table: pd.DataFrame) -> "Figure":
     >>> clumpcli.plot(table.nlargest(10, "clustering")).savefig("karate.png")
     """
     from clumpcli.pictures.canvas import require_matplotlib
+    from clumpcli.pictures.comparison_picture import comparison_picture
     from clumpcli.pictures.plot_spec import PlotSpec
-    from clumpcli.pictures.plots import draw
+    from clumpcli.pictures.plots import draw, picture_of
 
     require_matplotlib("plot")
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"plot takes a table from cohesion, not a {type(table).__name__}")
-    columns = [name for command in TABLE_COMMANDS for name in command.plotted_columns]
-    sort, ascending, timed = map(table.attrs.get, ("sort", "ascending", "timed"))
-    spec = PlotSpec(table, columns, sort, bool(ascending), bool(timed))
-    figure = draw(spec)
-    warn_of((replace(note, is_warning=True) for note in dict.fromkeys(spec.notes)), "plot")
+    if "group_a" in table:
+        picture = comparison_picture(table, pd.DataFrame(table.attrs.get("subjects", {})))
+    else:
+        columns = [name for command in TABLE_COMMANDS for name in command.plotted_columns]
+        sort, ascending, timed = map(table.attrs.get, ("sort", "ascending", "timed"))
+        picture = picture_of(PlotSpec(table, columns, sort, bool(ascending), bool(timed)))
+    figure = draw(picture)
+    warn_of((replace(note, is_warning=True) for note in picture.notes), "plot")
     return figure
 
 

@@ -20,10 +20,16 @@ INTEGER = r"^[+-]?[0-9]+$"
 
 
 class Blocks(NamedTuple):
-    """The first node and first layer of each of several networks, and then the totals."""
+    """The first node, layer and group of each of several networks, and then the totals."""
 
     nodes: Ints
     layers: Ints
+    groups: Ints
+
+
+class NodeGroups(NamedTuple):
+    labels: pa.Array
+    group_of: Ints  # for each node; -1 if it has none
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +62,8 @@ class Network:
     node_objects: dict[str, object] = field(default_factory=dict)
     layer_objects: dict[str, object] = field(default_factory=dict)
     typed_notes: tuple[Note, ...] = ()
+    node_ids: dict[str, str] = field(default_factory=dict)  # by name, for nodes that were renamed
+    groups: NodeGroups | None = None  # set while it is measured with --node-groups
     blocks: Blocks | None = None  # set if it is several networks, side by side to be measured
 
     @cached_property
@@ -75,6 +83,10 @@ class Network:
     def shape(self) -> tuple[int, int]:
         """The numbers of nodes and of layers."""
         return len(self.node_labels), len(self.layer_labels)
+
+    @property
+    def group_count(self) -> int:
+        return len(self.groups.labels) if self.groups else 0
 
     @property
     def arc_count(self) -> int:

@@ -1,7 +1,7 @@
 """A command that measures networks, and the checked options of one run of it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -18,11 +18,12 @@ from clumpcli.options.measuring import (
     Significance,
     Thresholding,
 )
-from clumpcli.result_columns import LEVELS
+from clumpcli.result_columns import DEGREE_EVIDENCE, LEVELS, TRIAD_EVIDENCE
 
 if TYPE_CHECKING:
     from clumpcli.measures.measurement import Measurement
     from clumpcli.measures.scales import Tables
+    from clumpcli.reading.attributes.node_groups import GroupTable
     from clumpcli.reporting.methods import Methods
 
 
@@ -40,6 +41,8 @@ class TableCommand:
     integer_columns: tuple[str, ...] = ()  # the others hold floats
     label_columns: tuple[str, ...] = ("node", "layer")
     variant_columns: tuple[str, ...] = LEVELS
+    constant_columns: tuple[str, ...] = ()  # of text, which is the same in every row
+    ranks_lowest_first: bool = False  # where no --sort is given
     needs_multiplex: bool = False  # it ignores couplings, and counts an undirected edge once
     report_title: str = ""  # if it is not the name
 
@@ -83,7 +86,10 @@ class TableCommand:
         if order.sort is not None:
             return request.changed(sort=choose("--sort", order.sort, request.columns))
         if order.top is not None:
-            return request.changed(sort=self.ranking_columns(request)[0])
+            return request.changed(
+                sort=self.ranking_columns(request)[0],
+                ascending=order.ascending or self.ranks_lowest_first,
+            )
         if order.ascending:
             raise InputError(f"--ascending needs a column; add --sort {request.columns[0]}")
         return request
@@ -100,6 +106,8 @@ class Request:
     thresholding: Thresholding
     layering: Layering
     significance: Significance
+    group_table: "GroupTable | None" = None  # what --node-groups holds
+    shows_evidence: bool = False  # people will see the result, so add what each value rests on
 
     @property
     def _groups(self) -> dict[str, Any]:
@@ -111,7 +119,7 @@ class Request:
         for field_name, value in values.items():
             (name,) = (name for name in groups if field_name in vars(groups[name]))
             groups[name] = replace(groups[name], **{field_name: value})
-        return Request(self.command, **groups)
+        return replace(self, **groups)
 
     def with_defaults(self, is_weighted: bool, is_aligned: bool) -> "Request":
         """Fill in what depends on the network. A batch asks for each file, so answers are kept."""
@@ -128,7 +136,7 @@ class Request:
     def as_dict(self) -> dict[str, Any]:
         """Return every field of every group, for a manifest."""
         return {
-            name: value for group in self._groups.values() for name, value in asdict(group).items()
+            name: value for group in self._groups.values() for name, value in vars(group).items()
         }
 
     @property
@@ -141,6 +149,16 @@ class Request:
         return self.command.coefficients(self)
 
     @property
+    def coefficient_columns(self) -> tuple[str, ...]:
+        return tuple(name for name in self.coefficients if name in self.columns)
+
+    @property
+    def evidence_columns(self) -> tuple[str, ...]:
+        if not (self.shows_evidence and self.coefficient_columns):
+            return ()
+        return (*(TRIAD_EVIDENCE[name] for name in self.coefficients), DEGREE_EVIDENCE)
+
+    @property
     def variants(self) -> dict[str, tuple[Any, ...]]:
         """The result's columns among `VARIANTS`, with their values."""
         values: dict[str, tuple[Any, ...]] = {
@@ -149,6 +167,7 @@ class Request:
             "threshold": self.thresholding.threshold,
             "density": self.thresholding.density,
             "span": self.layering.spans,
+            "coefficient": self.coefficients,
         }
         # There is a weighting even where each network is left to choose its own.
         offered = self.command.variant_columns
@@ -176,7 +195,7 @@ class Request:
     def notes(self) -> Iterator[Note]:
         """Yield the notes that follow from the options alone, whatever the network."""
         order, selection = self.order, self.selection
-        if order.sort and order.sort.endswith(("_p", "_q")) and not order.ascending:
+        if order.sort and order.sort.split("_")[-1] in ("p", "q", "fwe") and not order.ascending:
             text = f"--sort {order.sort} puts the least significant rows first"
             yield warning("least-significant-first", text, "add --ascending")
         if set(selection.classes) & set(PATTERNS):

@@ -2,7 +2,9 @@
 
 from clumpcli.formulas import DENOMINATORS
 
-SCALES = ("node-layer", "node", "layer", "global")
+SCALES = ("node-layer", "node", "group", "layer", "global")
+USUAL_SCALES = ("node-layer", "node", "layer", "global")  # those that need no table of groups
+RANKED_SCALES = ("node-layer", "node", "group")  # a row of these may rest on few triads
 COEFFICIENTS = tuple(DENOMINATORS)
 COUNTS = ("actual", "potential_central", "potential_end")
 DEGREES = tuple(
@@ -14,9 +16,14 @@ CLASSICS = ("battiston_1", "battiston_2", "brodka", "criado", "barrett")
 NULL_STATISTICS = ("null_mean", "null_sd", "z", "p", "q")
 LEVELS = ("threshold", "density")
 # A variant is one combination of these. One network has a table for each variant and scale.
-VARIANTS = ("weighting", "class", *LEVELS, "span")
+VARIANTS = ("weighting", "class", *LEVELS, "span", "coefficient")
+GROUP_NAMES = ("group_a", "group_b")
+GROUP_STATISTICS = ("n_a", "n_b", "mean_a", "mean_b", "difference", "t", "p", "p_fwe", "q")
+# What people are shown beside the values. It is in no table for programs.
+DEGREE_EVIDENCE = "degree"
+TRIAD_EVIDENCE = {name: f"{name}_triads" for name in COEFFICIENTS}
 # Together these tell any two rows apart.
-KEYS = ("file", "scale", "node", "layer", *VARIANTS)
+KEYS = ("file", "scale", "node", "layer", *VARIANTS, *GROUP_NAMES)
 
 
 def coefficient_of(column: str) -> str:

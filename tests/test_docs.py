@@ -20,6 +20,7 @@ BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.DOTALL | re.MULTILI
 )
 def test_examples(page):
     shutil.copytree(ROOT / "sample_data", "sample_data")
+    shutil.copy("sample_data/edges.csv", ".")
     for language, text in BLOCK.findall(page.read_text()):
         if language == "python":
             exec(text, {})

@@ -11,7 +11,8 @@ PACKAGE = ROOT / "clumpcli"
 ORDER = """wording errors notes support formulas result_columns engine options findings network
     request reading.origin reading.context reading.text reading.cells reading.columns reading.arcs
     reading.matrices reading.formats reading.objects reading.concatenation reading.inputs
-    reading.small_files models measures writing pictures reporting commands batch python api
+    reading.small_files reading.attributes reading.subjects
+    models measures writing pictures reporting commands batch python api
     paper cli __main__""".split()
 FILES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path

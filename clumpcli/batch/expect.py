@@ -18,7 +18,7 @@ from clumpcli.notes import Notes
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.text.source import Source
 from clumpcli.request import Request, TableCommand
-from clumpcli.result_columns import COEFFICIENTS, COUNTS, KEYS, LEVELS, SCALES
+from clumpcli.result_columns import COEFFICIENTS, COUNTS, KEYS, LEVELS, SCALES, USUAL_SCALES
 from clumpcli.wording import counted, listed, quoted
 from clumpcli.writing.style import guard_formula
 from clumpcli.writing.wide import split_wide_name
@@ -33,9 +33,10 @@ CHOICES = {
     "weighting": (WEIGHTINGS, WEIGHTING_ALIASES),
     "class": ([*CLASSES, *PATTERNS], CLASS_ALIASES),
     "span": (SPANS, {}),
+    "coefficient": (COEFFICIENTS, {}),
 }
 SCALE_BY_LABELS = dict(
-    zip([(True, True), (True, False), (False, True), (False, False)], SCALES, strict=True)
+    zip([(True, True), (True, False), (False, True), (False, False)], USUAL_SCALES, strict=True)
 )
 
 
@@ -75,11 +76,12 @@ class Expectation:
     def __init__(self, path: str, tolerance: float | None, command: TableCommand) -> None:
         self.notes = Notes()
         tables, self.name = read_saved(path, self.notes), Source(path).name
-        known, keys = command.all_columns, (*KEYS[:4], *command.variant_columns)
+        further_keys = (*command.variant_columns, *command.constant_columns)
+        known, keys = command.all_columns, (*KEYS[:4], *further_keys)
         variants = _fields_by_variant(tables[0].header, keys, known, self.name)
         names = {name for fields in variants for name in fields}
         self.columns = [name for name in known if name in names]
-        named_variants = [key for key in command.variant_columns if key in names]
+        named_variants = [key for key in further_keys if key in names]
         self.keys = ["scale", *command.label_columns, *named_variants]
         self.rows = [
             self._row(
@@ -128,7 +130,7 @@ class Expectation:
                 )
             keys[key] = repr(float(keys[key]))
         for key in "node", "layer":
-            if key not in keys["scale"] and keys[key].lower() in UNDEFINED:
+            if key not in keys["scale"].replace("group", "node") and keys[key].lower() in UNDEFINED:
                 keys[key] = ""
         cells = {name: texts[name].strip() for name in self.columns if name in texts}
         for name, text in cells.items():

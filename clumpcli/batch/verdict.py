@@ -12,9 +12,14 @@ MOST_DIFFERENCES, MOST_ROWS = 7, 2
 
 
 def row_words(keys: Mapping[str, str]) -> str:
-    named = [f"{key} {quoted(keys[key])}" for key in ("file", "node", "layer") if keys.get(key)]
+    nouns = {
+        "file": "file",
+        "node": "group" if keys["scale"] == "group" else "node",
+        "layer": "layer",
+    }
+    named = [f"{noun} {quoted(keys[key])}" for key, noun in nouns.items() if keys.get(key)]
     named += ["global"] * (keys["scale"] == "global")
-    named += [keys[key] for key in ("weighting", "class") if key in keys]
+    named += [keys[key] for key in ("weighting", "class", "coefficient") if key in keys]
     return ", ".join([*named, *(f"{key} {keys[key]}" for key in (*LEVELS, "span") if key in keys)])
 
 

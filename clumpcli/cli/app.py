@@ -53,9 +53,10 @@ def _table_subcommand(command: TableCommand) -> Subcommand:
 
 
 def _register_others(app: typer.Typer) -> None:
-    from clumpcli.cli import cite, edges, explain, generate, info, reproduce
+    from clumpcli.cli import cite, compare, edges, explain, generate, info, reproduce
 
     for command in (
+        compare.COMPARE_GROUPS,
         *map(_table_subcommand, TABLE_COMMANDS[1:]),
         info.INFO,
         edges.LIST_EDGES,

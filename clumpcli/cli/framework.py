@@ -24,12 +24,12 @@ TOP_LEVEL_FLAGS = [
 COMMON_FLAGS = [
     *TOP_LEVEL_FLAGS,
     *"--node --layer --sort --density --jumps --span --seed --negative --window --format".split(),
-    *"--wide --report --expect --shared-layers".split(),
+    *"--wide --report --expect --shared-layers --subjects --by --covariates".split(),
 ]
 FEW_FLAGS = 15
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
 # These were not commands in the first release, so an existing file of that name takes precedence.
-NEWER_COMMANDS = ("help", "cite", "multiplex", "edges")
+NEWER_COMMANDS = ("help", "cite", "multiplex", "edges", "compare")
 
 
 class Subcommand(NamedTuple):

@@ -1,17 +1,17 @@
 """One run of a measuring command: check everything, work through the files, then report."""
 
-import json
 import os
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from clumpcli.batch.job import Job
+from clumpcli.batch.manifest import run_settings, write_manifest
 from clumpcli.batch.outcome import Outcome
 from clumpcli.batch.overview import batch_notes
 from clumpcli.batch.scheduling import largest_weight, run_jobs
@@ -29,8 +29,6 @@ from clumpcli.reading.arcs.label_files import load_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.text.source import Source
 from clumpcli.request import Request, TableCommand
-from clumpcli.support.version import __version__
-from clumpcli.writing.destination import opened
 
 if TYPE_CHECKING:
     from clumpcli.batch.expect import Expectation
@@ -47,7 +45,8 @@ class Run:
         if batch.output_dir and output.path:
             raise InputError("-o and --output-dir exclude each other")
         Columns.parse(read_options.columns)
-        other_inputs = [batch.files_from, batch.expect, *read_options.label_files]
+        other_inputs = [batch.files_from, batch.expect, given.get("node_groups")]
+        other_inputs += read_options.label_files
         self.read_options, self.batch, self.console = read_options, batch, console
         self.jobs = JOBS.read(given)
         # With --output-dir, nothing goes to stdout.
@@ -59,6 +58,8 @@ class Run:
         self.file_notes = BatchNotes(len(self.inputs), console.verbose, self._report_notes)
         self.label_hashes: dict[str, str] = {}
         self.names = load_names(read_options, self.label_hashes)
+        if groups := self.request.group_table:
+            self.label_hashes[groups.table.name] = groups.table.sha256 or ""
         self.side_outputs = self._side_outputs()
         self.folder = self._folder()
         self.manifest_entries: list[dict[str, Any]] = []
@@ -98,18 +99,8 @@ class Run:
         return request
 
     def _settings(self) -> dict[str, Any]:
-        """Return everything that determines a result, apart from the input network."""
-        options = self.request.as_dict() | asdict(self.read_options)
-        options |= {"digits": self.output.digits, "raw_labels": self.output.raw_labels}
-        options["with_filename"] = self.batch.with_filename
-        return {
-            "version": __version__,
-            "command": self.request.command.name,
-            "options": options,
-            "label_files": [
-                {"file": path, "sha256": sha} for path, sha in self.label_hashes.items()
-            ],
-        }
+        with_filename = self.batch.with_filename
+        return run_settings(self.facts, self.label_hashes, self.output, with_filename=with_filename)
 
     def _side_outputs(self) -> "SideOutputs | None":
         batch = self.batch
@@ -140,6 +131,8 @@ class Run:
         )
         if self.request.arithmetic.shares_max_weight and len(self.inputs) > 1:
             job.request = self.facts.request = self._with_shared_weight(job)
+        if self.side_outputs or self.output.format == "table":
+            job.request = replace(self.request, shows_evidence=True)
         if self.folder:
             self.folder.tie_to(self._settings())
         outcomes = run_jobs(job, len(self.inputs), self._sources(), self.jobs, batch.scheduler)
@@ -183,6 +176,10 @@ class Run:
     def _tables(self, outcomes: Iterator[Outcome]) -> Iterator[pa.Table]:
         console, skipped, failed = self.console, 0, 0
         for outcome in outcomes:
+            with_evidence = outcome.table
+            if with_evidence is not None and self.side_outputs and self.output.format != "table":
+                evidence = replace(self.request, shows_evidence=True).evidence_columns
+                outcome.table = with_evidence.drop_columns(list(evidence))
             about = outcome.name if len(self.inputs) > 1 else None
             self.file_notes.add(outcome.notes, outcome.name)
             console.details(outcome.details, about)
@@ -212,7 +209,7 @@ class Run:
                 if self.expectation:
                     self.expectation.compare(outcome.name, outcome.table)
                 if self.side_outputs:
-                    self.side_outputs.add(outcome.name, outcome.table, outcome.summary)
+                    self.side_outputs.add(outcome.name, with_evidence, outcome.summary)
                 yield outcome.table
         self.file_notes.finish()
         if len(self.inputs) > 1:
@@ -248,10 +245,9 @@ class Run:
         if self.side_outputs:
             console.notes(self.side_outputs.save())
         if self.batch.manifest:
-            with opened(self.batch.manifest) as stream:
-                manifest: dict[str, Any] = self._settings() | {"inputs": self.manifest_entries}
-                manifest["options"] |= {"plot": self.batch.plot, "report": self.batch.report}
-                stream.write(json.dumps(manifest, indent=2).encode() + b"\n")
+            manifest: dict[str, Any] = self._settings() | {"inputs": self.manifest_entries}
+            manifest["options"] |= {"plot": self.batch.plot, "report": self.batch.report}
+            write_manifest(self.batch.manifest, manifest)
         console.details([f"finished in {time.perf_counter() - console.started:.3f} s"])
         if not self.expectation:
             return 0

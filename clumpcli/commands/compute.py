@@ -1,8 +1,10 @@
 """`clump compute` and `clumpcli.cohesion`: the paper's coefficients."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from clumpcli.options.declaration import Given, Option
 from clumpcli.options.measuring import (
     Arithmetic,
     Layering,
@@ -12,7 +14,7 @@ from clumpcli.options.measuring import (
     Thresholding,
 )
 from clumpcli.request import Request, TableCommand
-from clumpcli.result_columns import COEFFICIENTS, COUNTS, NULL_STATISTICS, VARIANTS
+from clumpcli.result_columns import COEFFICIENTS, COUNTS, LEVELS, NULL_STATISTICS
 from clumpcli.wording import joined
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class Compute(TableCommand):
       clump multiplex.csv --jumps free --null 999 --seed 1 -o results.csv
       clump data/*.csv -s global --expect published.csv
     """
-    options = (
+    options: Sequence[Option] = (
         *Selection.options(),
         *Arithmetic.options(),
         *Thresholding.options(),
@@ -54,8 +56,19 @@ class Compute(TableCommand):
     )
     all_columns = _columns(COEFFICIENTS, counts=True, tests=True, ratios=True)
     plotted_columns = COEFFICIENTS
-    variant_columns = VARIANTS
+    variant_columns: tuple[str, ...] = ("weighting", "class", *LEVELS, "span")
     report_title = "Cohesion"
+
+    def request(self, given: Given) -> Request:
+        request = super().request(given)
+        if (groups := request.selection.node_groups) is None:
+            return request
+        from clumpcli.reading.attributes.attribute_table import read_attributes
+        from clumpcli.reading.attributes.node_groups import GroupTable
+
+        table = read_attributes(groups, "node_groups")
+        group_table = GroupTable(table, request.selection.node_groups_column)
+        return replace(request.changed(node_groups=table.name), group_table=group_table)
 
     def measure_all(self, measurements: Sequence["Measurement"]) -> list["Tables"]:
         from clumpcli.measures.cohesion import measure_cohesion
@@ -69,7 +82,7 @@ class Compute(TableCommand):
         from clumpcli.reporting.references import TAXONOMY, TAXONOMY_PREPRINT
 
         request = methods.request
-        names = "closure" if request.selection.has_only_patterns else self.subject(request)
+        names = "closure" if request.selection.has_only_patterns else joined(request.coefficients)
         return f"{names} coefficients {methods.cite(TAXONOMY_PREPRINT, TAXONOMY)}"
 
     def methods_sentences(self, methods: "Methods") -> Iterator[str]:

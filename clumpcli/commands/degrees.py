@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from clumpcli.options.measuring import Layering, Order, Selection, Thresholding
+from clumpcli.options.measuring import Layering, Order, Selection, Thresholding, scale_option
 from clumpcli.request import Request, TableCommand
-from clumpcli.result_columns import DEGREES
+from clumpcli.result_columns import DEGREES, USUAL_SCALES
 
 if TYPE_CHECKING:
     from clumpcli.measures.measurement import Measurement
@@ -20,7 +20,8 @@ class Degrees(TableCommand):
       clump degrees edges.csv -s node --sort strength_out --top 10
     """
     options = (
-        *Selection.options("scales", "aligned"),
+        scale_option(USUAL_SCALES),
+        *Selection.options("aligned"),
         *Thresholding.options(),
         *Layering.options("couple", "coupling_weight"),
         *Order.options(),

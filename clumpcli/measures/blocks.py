@@ -16,7 +16,7 @@ from clumpcli.engine.pairs import Pairs, side_by_side
 from clumpcli.engine.plan import Plan
 from clumpcli.measures.coefficients import coefficient_tables
 from clumpcli.measures.scales import Scales, Tables
-from clumpcli.network import Blocks, Network
+from clumpcli.network import Blocks, Network, NodeGroups
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats, Ints
 
@@ -66,12 +66,18 @@ def as_blocks(networks: Sequence[Network], pairs: Pairs) -> Network:
     """Return a network with the node-layers of all the networks, and with these pairs."""
     if len(networks) == 1:
         return replace(networks[0], pairs=pairs)
-    nodes, layers = np.cumsum([(0, 0), *(network.shape for network in networks)], axis=0).T
+    counts = [(*network.shape, network.group_count) for network in networks]
+    nodes, layers, groups = np.cumsum([(0, 0, 0), *counts], axis=0).T
     sizes = [len(network.node_of) for network in networks]
 
     def joined(codes: list[Ints], starts: Ints) -> Ints:
         return np.concatenate(codes) + starts[:-1].repeat(sizes)
 
+    node_groups = None
+    if groups[-1]:
+        group_of = np.concatenate([each.groups.group_of for each in networks if each.groups])
+        shifted = np.where(group_of < 0, -1, group_of + groups[:-1].repeat(np.diff(nodes)))
+        node_groups = NodeGroups(pa.nulls(groups[-1]), shifted)
     return replace(
         networks[0],
         node_labels=pa.nulls(nodes[-1]),
@@ -79,7 +85,8 @@ def as_blocks(networks: Sequence[Network], pairs: Pairs) -> Network:
         node_of=joined([network.node_of for network in networks], nodes),
         layer_of=joined([network.layer_of for network in networks], layers),
         pairs=replace(pairs, block_starts=np.cumsum([0, *sizes])),
-        blocks=Blocks(nodes, layers),
+        groups=node_groups,
+        blocks=Blocks(nodes, layers, groups),
     )
 
 

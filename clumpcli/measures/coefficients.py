@@ -16,7 +16,7 @@ from clumpcli.formulas import DENOMINATORS, PATTERNS, Term, expand
 from clumpcli.measures.scales import Scales, TableKey, Tables
 from clumpcli.network import Network
 from clumpcli.request import Request
-from clumpcli.result_columns import COUNTS
+from clumpcli.result_columns import COUNTS, DEGREE_EVIDENCE, TRIAD_EVIDENCE
 from clumpcli.support.arrays import Floats
 from clumpcli.support.machine import require_memory
 
@@ -77,7 +77,7 @@ def diagonals(
 ) -> tuple[Diagonals, Plan]:
     """Compute every term that the request needs at each node-layer, and return the plan too."""
     terms = {term for name in request.selection.weightings for term in _terms(request, name)}
-    if request.arithmetic.min_triads:
+    if request.arithmetic.min_triads or request.shows_evidence:
         for triangle_class, potential in product(request.selection.classes, _potentials(request)):
             terms |= set(expand("binary", triangle_class, potential))
     matrices = Matrices(network.pairs, normalising_weight, network.layer_of)
@@ -190,6 +190,21 @@ def _at_scales(
             yield values(partial(scales.total, scale))
 
 
+def _add_evidence(tables: Tables, found: Diagonals, scales: Scales, request: Request) -> None:
+    """Add each row's triads, as `--min-triads` counts them, and its number of neighbours."""
+    pairs = scales.network.pairs
+    as_head = np.bincount(pairs.head, minlength=pairs.size)
+    neighbours = NodeLayerValues((np.diff(pairs.start) + as_head).astype(np.float64))
+    for key, columns in tables.items():
+        columns[DEGREE_EVIDENCE] = scales.total(key.scale, neighbours)
+        for name in request.coefficients:
+            triads = scales.undefined(key.scale)
+            if is_measured(key, name):
+                unweighted = sum_of(found, key._replace(weighting="binary"), *DENOMINATORS[name])
+                triads = scales.total(key.scale, unweighted)
+            columns[TRIAD_EVIDENCE[name]] = triads
+
+
 def coefficient_tables(
     network: Network, request: Request, normalising_weight: Floats | float
 ) -> tuple[Tables, Plan]:
@@ -212,4 +227,6 @@ def coefficient_tables(
                 by_scale = _at_scales(found, key, name, scales, request)
             for scale, values in zip(request.selection.scales, by_scale, strict=True):
                 tables.setdefault(key._replace(scale=scale), {})[column] = values
+    if request.evidence_columns:
+        _add_evidence(tables, found, scales, request)
     return tables, plan

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,9 +20,9 @@ from clumpcli.options.measuring import Layering, draw_seed
 from clumpcli.request import Request
 from clumpcli.wording import counted, joined
 
-LAYERS_APART = Note(
+LAYERS_APART = warning(
     "layers-apart",
-    "no arcs join the layers, so each was measured apart",
+    "no arcs join the layers, so every triangle lies within one",
     "--jumps free, --couple all or --couple adjacent counts triangles across them",
 )
 # Values count as tiny if most are below this, and most weights below this share of the largest.
@@ -45,11 +44,8 @@ def _isolated_nodes(network: Network, request: Request) -> Iterator[Note]:
 def _layers_apart(facts: NetworkFacts, layering: Layering) -> Iterator[Note]:
     is_joined = facts.has_joined_layers or layering.couple or layering.jumps == "free"
     too_wide = [span for span in layering.spans if span != "any" and int(span) > facts.layers]
-    if facts.layers > 1 and not is_joined:
-        if {"2", "3"} & set(layering.spans):
-            yield replace(LAYERS_APART, is_warning=True)
-        elif not facts.is_timed:  # windows are meant to be apart
-            yield LAYERS_APART
+    if facts.layers > 1 and not is_joined and {"2", "3"} & set(layering.spans):
+        yield LAYERS_APART
     elif too_wide:
         layers = counted(facts.layers, "layer")
         yield Note("span-too-wide", f"with {layers}, span {joined(too_wide)} is undefined")
@@ -121,8 +117,10 @@ def _test_against_null(tables: Tables, measurement: Measurement, level: Level) -
 
     request, started = measurement.request, time.perf_counter()
     notes = add_significance(tables, level, measurement)
-    place = None if level.value is None else f"at {request.thresholding.rule} {level.value:g}"
-    measurement.notes += (note.about(place) for note in notes)
+    if level.value is None:
+        measurement.notes += notes
+    else:
+        measurement.level_notes.add(notes, f"at {request.thresholding.rule} {level.value:g}")
     measurement.details.append(f"sampled in {time.perf_counter() - started:.3f} s")
 
 
@@ -149,6 +147,7 @@ def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
         for (measurement, level), tables in zip(group, _measure_group(group, request), strict=True):
             found[measurement] |= level.keyed(tables)
     for measurement, tables in found.items():
+        measurement.notes += measurement.level_notes
         measurement.notes += _tiny_values(measurement.whole.coupled, tables, request)
         measurement.notes += _too_few_samples(tables, request)
     return list(found.values())

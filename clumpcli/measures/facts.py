@@ -63,6 +63,17 @@ class NetworkFacts(NamedTuple):
         )
 
 
+class StudyFacts(NamedTuple):
+    """How two groups of subjects were compared."""
+
+    column: str
+    groups: tuple[str, str]
+    sizes: tuple[int, int]
+    covariates: tuple[str, ...]
+    permutations: int
+    seed: int
+
+
 @dataclass
 class RunFacts:
     """A run's flags, and the networks that it has measured so far."""
@@ -70,6 +81,7 @@ class RunFacts:
     request: Request
     options: ReadOptions
     networks: dict[str, NetworkFacts] = field(default_factory=dict)
+    study: StudyFacts | None = None
 
     def values(self, fact: str) -> set[Any]:
         """Return the distinct values of one `NetworkFacts` field across the networks."""

@@ -17,7 +17,7 @@ from clumpcli.measures.tidy import tidy, top_ties
 from clumpcli.models.layering import as_multiplex, with_couplings
 from clumpcli.models.thresholds import at_levels
 from clumpcli.network import Network
-from clumpcli.notes import Note, Notes, warning
+from clumpcli.notes import Note, NoteMerger, Notes, warning
 from clumpcli.request import Request
 from clumpcli.support.threads import chunk_slices, ordered_map
 
@@ -49,6 +49,7 @@ class Measurement:
     sample_map: SampleMap
     details: list[str] = field(default_factory=list)  # the plan and timings, for --verbose
     normalising_weight: float | None = None
+    level_notes: NoteMerger = field(default_factory=lambda: NoteMerger("level"))
 
     @cached_property
     def facts(self) -> NetworkFacts:
@@ -76,6 +77,9 @@ def prepare(network: Network, request: Request, sample_map: SampleMap = ordered_
         plain, notes = as_multiplex(network, "--jumps free")
     elif request.command.needs_multiplex:
         plain, notes = as_multiplex(network, request.command.name)
+    if request.group_table:
+        plain, on_groups = request.group_table.applied_to(plain)
+        notes += on_groups
     coupled, added = with_couplings(plain, request.layering)
     request = request.with_defaults(coupled.weighted, network.aligned)
     return Measurement(

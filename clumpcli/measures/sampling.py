@@ -79,7 +79,7 @@ def add_significance(tables: Tables, level: Level, measurement: Measurement) -> 
         model, notes = build_null_model(level.plain, request)
         # A mean must leave out the same kind of node-layer in each sample.
         min_triads = request.arithmetic.min_triads if request.arithmetic.average else None
-        plain = request.changed(counts=False, min_triads=min_triads)
+        plain = replace(request.changed(counts=False, min_triads=min_triads), shows_evidence=False)
         sampler = Sampler(model, level.coupled, plain, weight)
         if level.plain.pairs.is_signed:
             tally = NullStatistics(tally.observed, sampler.values(_without_signs(level.coupled))[0])

@@ -20,6 +20,7 @@ class TableKey(NamedTuple):
     triangle_class: str = ""
     span: str = "any"
     level: float | None = None
+    coefficient: str = ""  # where a command has a table, and not a column, for each
 
 
 # For each scale and variant, each column's value in every row.
@@ -52,7 +53,13 @@ class Scales:
         require_memory(rows * columns * 24, what, "drop --aligned or the node-layer scale")
 
     def keys(self, scale: str) -> tuple[Ints, Ints]:
-        """Return the node and layer of each row of one network, with -1 for one summed over."""
+        """Return the node and layer of each row of one network, with -1 for one summed over.
+
+        Groups are numbered as if they were further nodes.
+        """
+        if scale == "group":
+            count = self.network.group_count
+            return self.nodes + np.arange(count), SUMMED.repeat(count)
         if scale == "node-layer" and not self.aligned:
             return self.network.node_of, self.network.layer_of
         if scale == "node-layer":
@@ -66,7 +73,8 @@ class Scales:
 
     @cached_property
     def _blocks(self) -> Blocks:
-        return self.network.blocks or Blocks(np.array([0, self.nodes]), np.array([0, self.layers]))
+        counts = self.nodes, self.layers, self.network.group_count
+        return self.network.blocks or Blocks(*(np.array([0, count]) for count in counts))
 
     @cached_property
     def _layer_bounds(self) -> Ints:
@@ -85,7 +93,8 @@ class Scales:
             return self._layer_bounds[self._blocks.layers]
         if scale == "global":
             return np.arange(len(self._blocks.nodes))
-        return self._blocks.nodes if scale == "node" else self._blocks.layers
+        nodes, layers, groups = self._blocks
+        return {"node": nodes, "layer": layers, "group": groups}[scale]
 
     def at_vertices(self, quantity: NodeLayerValues) -> Floats:
         own, shared = quantity.own, quantity.shared
@@ -133,6 +142,10 @@ class Scales:
     def total(self, scale: str, quantity: NodeLayerValues) -> Floats:
         if scale == "node-layer" and not self.aligned:
             return self.at_vertices(quantity)
+        if scale == "group":
+            assert self.network.groups
+            labels, group_of = self.network.groups
+            return sums_by(group_of + 1, self.total("node", quantity), len(labels) + 1)[1:]
         sums = self._own_total(scale, quantity.own)
         if quantity.shared is not None:
             sums += self._shared_total(scale, quantity.shared)

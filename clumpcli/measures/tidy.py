@@ -1,7 +1,7 @@
 """Combining the result tables into one tidy table, after applying `--sort` and `--top`."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -47,13 +47,19 @@ def _sorted_keys(tables: Tables, request: Request) -> list[TableKey]:
     return sorted(tables, key=position) if "weighting" in request.variants else list(tables)
 
 
-def _label_column(codes: list[Ints], labels: list[pa.Array], row_counts: list[int]) -> pa.Array:
+def _nodes_and_groups(network: Network) -> list[pa.Array]:
+    return [network.node_labels, network.groups.labels] if network.groups else [network.node_labels]
+
+
+def _label_column(
+    codes: list[Ints], labels: list[list[pa.Array]], row_counts: list[int]
+) -> pa.Array:
     """Join the codes of several networks, each of which counts within that network's labels."""
     joined = np.concatenate(codes, dtype=np.int32)
-    if len(labels) == 1:
-        return labelled(joined, labels[0])
-    offsets = np.cumsum([0, *map(len, labels[:-1])]).repeat(row_counts)
-    encoded = call("dictionary_encode", pa.concat_arrays(labels))  # pandas needs distinct labels
+    if len(arrays := list(chain.from_iterable(labels))) == 1:
+        return labelled(joined, arrays[0])
+    offsets = np.cumsum([0, *(sum(map(len, own)) for own in labels[:-1])]).repeat(row_counts)
+    encoded = call("dictionary_encode", pa.concat_arrays(arrays))  # pandas needs distinct labels
     shared = to_numpy(encoded.indices).take(joined + offsets)
     return labelled(np.where(joined < 0, -1, shared), encoded.dictionary)
 
@@ -89,12 +95,12 @@ def tidy(
         return labelled(in_each_row(codes), strings(names))
 
     result = {"scale": key_column("scale")}
-    result["node"] = _label_column(nodes, [each.node_labels for each in networks], row_counts)
+    result["node"] = _label_column(nodes, list(map(_nodes_and_groups, networks)), row_counts)
     if "layer" in request.command.label_columns:
-        layer_labels = [each.layer_labels for each in networks]
+        layer_labels = [[each.layer_labels] for each in networks]
         result["layer"] = _label_column(layers, layer_labels, row_counts)
     result |= {column: key_column(column) for column in request.variants}
-    for name in request.columns:
+    for name in (*request.columns, *request.evidence_columns):
         values = np.concatenate([columns.pop(name)[rows] for columns, rows in parts])
         values += 0.0  # no negative zero
         is_integer = name in request.command.integer_columns

@@ -18,7 +18,7 @@ from clumpcli.models.stiffness import in_layers
 from clumpcli.network import Network
 from clumpcli.notes import Note, warning
 from clumpcli.request import Request
-from clumpcli.result_columns import SCALES
+from clumpcli.result_columns import USUAL_SCALES
 from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.sorting import factorize, sums_by
 from clumpcli.wording import joined
@@ -40,7 +40,7 @@ CORRELATIONS = warning(
     "correlations-tested",
     "the weights look like correlations, which form triangles by construction, so no null model "
     "suits them and even noise comes out significant",
-    "compare groups of subjects with each other instead",
+    "test groups of subjects against each other with `clump compare` instead",
 )
 
 
@@ -91,7 +91,8 @@ class DataTraits:
 
     def __init__(self, network: Network, request: Request) -> None:
         self.network, self.request = network, request
-        self.scales = request.selection.scales
+        # A group sums over nodes and over layers, as the whole network does.
+        self.scales = ["global" if each == "group" else each for each in request.selection.scales]
         self.measures_weights = request.selection.weightings != ("binary",)
 
     @cached_property
@@ -153,7 +154,9 @@ class DataTraits:
         if self.measures_weights and not shuffling.is_exact:
             spread = shuffling.spread_by_node()
             if spread.z > UNEVEN_SPREAD_Z and spread.correlation > UNEVEN_SPREAD:
-                return Limit("the weights vary much more at some nodes than at others", SCALES)
+                return Limit(
+                    "the weights vary much more at some nodes than at others", USUAL_SCALES
+                )
         if self.weights_follow_sizes and self._has_small_counts:
             return Limit("the weights are small counts", ACROSS_NODES)
         if shuffling.interaction_strength > STRONG_INTERACTION:
@@ -190,7 +193,9 @@ class DataTraits:
         if all(limit.remedy for limit in limits):
             return "use --null-model matched" + " --jumps free --span 1" * len(limits)
         causes = joined(limit.cause for limit in limits)
-        if sound := [scale for scale in SCALES if all(scale not in each.scales for each in limits)]:
+        if sound := [
+            scale for scale in USUAL_SCALES if all(scale not in each.scales for each in limits)
+        ]:
             return f"--null-model matched suits only {_rows_of(sound)}, as {causes}"
         return f"the matched model is misled too, as {causes}"
 
@@ -234,7 +239,9 @@ class DataTraits:
 
     def matched_warning(self) -> Iterator[Note]:
         for limit in self.limits_of_matched:
-            rows = "any row" if limit.scales == SCALES else _rows_of(limit.scales)
+            rows = "any row" if limit.scales == USUAL_SCALES else _rows_of(limit.scales)
+            if "group" in self.request.selection.scales and limit.scales != USUAL_SCALES:
+                rows += ", nor in those of groups"
             text = (
                 f"{limit.cause}, which can make noise significant even under the matched model, so "
                 f"do not trust p in {rows}"

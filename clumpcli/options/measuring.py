@@ -4,7 +4,7 @@ import math
 import os
 from dataclasses import replace
 from decimal import Decimal
-from typing import Self
+from typing import Any, Self
 
 from clumpcli.errors import InputError
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
@@ -13,6 +13,7 @@ from clumpcli.options.declaration import Option, OptionGroup, option, switch
 from clumpcli.options.value_kinds import (
     ANY_TEXT,
     NUMERAL,
+    PATH,
     POSITIVE,
     Kind,
     one_of,
@@ -20,7 +21,7 @@ from clumpcli.options.value_kinds import (
     whole_number,
     words_in,
 )
-from clumpcli.result_columns import COEFFICIENTS, SCALES
+from clumpcli.result_columns import COEFFICIENTS, SCALES, USUAL_SCALES
 from clumpcli.wording import quoted
 
 SELECTING = "Selecting results"
@@ -56,24 +57,43 @@ class Selection(OptionGroup):
         keyword="triangle_class",
     )
     scales: tuple[str, ...] = option(
-        "-s --scale NAMES", "{choices}.", several_of(SCALES, in_order_given=False), "all"
+        "-s --scale NAMES",
+        "{choices}.",
+        several_of(SCALES, groups={"all": USUAL_SCALES}, in_order_given=False),
+        "all",
     )
     coefficients: tuple[str, ...] = option(
         "--coefficient NAMES", "{choices}.", several_of(COEFFICIENTS, in_order_given=False), "all"
     )
     counts: bool = switch("--counts", "Add actual, potential_central and potential_end.")
     aligned: bool = switch("--aligned", "Also list node-layers without arcs.")
+    node_groups: Any = option(
+        "--node-groups FILE",
+        "A table of nodes and their groups. It adds the scale group.",
+        PATH._replace(python_type="object"),
+    )
+    node_groups_column: str | None = option(
+        "--node-groups-column NAME", "The column of that table that holds the groups.", ANY_TEXT
+    )
 
     def settled(self) -> Self:
+        self._check_patterns()
+        if self.node_groups is not None:
+            scales = tuple(scale for scale in SCALES if scale in (*self.scales, "group"))
+            return replace(self, scales=scales)
+        if "group" in self.scales or self.node_groups_column is not None:
+            raise InputError("groups of nodes need a table of them; add --node-groups FILE")
+        return self
+
+    def _check_patterns(self) -> None:
         if not self.has_only_patterns:
-            return self
+            return
         if "closure" not in self.coefficients:
             raise InputError(f"--class {self.classes[0]} is a closure; use --coefficient closure")
         if self.weightings and not any(WEIGHTINGS[name].pattern for name in self.weightings):
             raise InputError(
                 f"{self.weightings[0]} has no directed closures; use --weighting barrat"
             )
-        return self
 
     @property
     def has_only_patterns(self) -> bool:
@@ -283,3 +303,43 @@ class Significance(OptionGroup):
         if self.ratio:
             raise InputError("--ratio divides by the mean of null samples; add --null 999")
         return self
+
+
+def _check_by(flag: str, given: Any) -> tuple[str, ...]:
+    """Return the column, and then the two groups if they are named."""
+    if not isinstance(given, str):
+        column, *groups = given
+        words = [str(column), *words_in(groups if len(groups) != 1 else groups[0])]
+    else:
+        column, _, names = given.partition("=")
+        words = [column, *(names.split(",") if names else ())]
+    words = [word.strip() for word in words]
+    if len(words) not in (1, 3) or len(set(words[1:])) < len(words[1:]):
+        raise InputError(f"{flag} takes a column, and may name two of its groups, as in group=A,B")
+    return tuple(words)
+
+
+class StudyDesign(OptionGroup):
+    """Which subjects are compared, and how."""
+
+    section = "Comparing groups"
+
+    subjects: Any = option(
+        "--subjects TABLE",
+        "A table with a row for each subject, such as participants.tsv.",
+        PATH._replace(python_type="object"),
+        is_required=True,
+    )
+    by: tuple[str, ...] = option(
+        "--by COLUMN[=A,B]",
+        "The column of groups, and which two, in order. Default: group, or the only candidate.",
+        Kind(str, "str", _check_by, is_list=True),
+    )
+    covariates: tuple[str, ...] = option(
+        "--covariates A,B",
+        "Columns to adjust for. Text becomes indicators.",
+        Kind(
+            list[str], "str | Iterable[str]", lambda _, given: tuple(words_in(given)), is_list=True
+        ),
+    )
+    permutations: int = option("--permutations N", "How many.", whole_number(1), 9999)

@@ -10,10 +10,14 @@ import pandas as pd
 from clumpcli.pictures import panels
 from clumpcli.pictures.canvas import COLOURS
 from clumpcli.pictures.plot_spec import PlotSpec
+from clumpcli.reading.text.file_names import are_numbered, natural_order
+from clumpcli.result_columns import DEGREE_EVIDENCE, RANKED_SCALES
 from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
 
 MOST_NAMES, MOST_RANKED, MOST_BARS = 30, 50, 80
 HIGHEST, LOWEST = 10, 5
+MOST_HEAT_MAP_SIDE = 400
+WIDEST_RATIO = 8  # between the weightings that share an axis
 MOST_SERIES = len(COLOURS)
 # Times in this range were seconds from the start of a run, not dates.
 EPOCH, EARLY_1970 = pd.Timestamp("1970-01-01"), pd.Timestamp("1970-02-01") - pd.Timedelta(1)
@@ -59,9 +63,19 @@ def _frame(rows: pd.DataFrame, name: str, index: str, sort: str | None = None) -
     columns = {"value": name, "rank": sort or name}
     tests = {key: f"{name}_{ending}" for key, ending in NULL_COLUMNS.items()}
     columns |= tests if all(column in rows for column in tests.values()) else {}
+    if f"{name}_triads" in rows and rows["scale"].iloc[0] in RANKED_SCALES:
+        columns["triads"] = f"{name}_triads"
     values = {key: rows[column].to_numpy(float) for key, column in columns.items()}
     frame = pd.DataFrame(values, pd.Index(rows[index]))
-    return frame[~frame.index.duplicated()]
+    return frame if index == DEGREE_EVIDENCE else frame[~frame.index.duplicated()]
+
+
+def _differ_in_size(spec: PlotSpec, rows: pd.DataFrame, keys: Sequence[str]) -> bool:
+    """Return whether the last key is weightings whose values are too unlike for one axis."""
+    if list(keys[-1:]) != ["weighting"]:
+        return False
+    sizes = rows[spec.measures].abs().max(axis=1).groupby(rows["weighting"], observed=True).max()
+    return bool(sizes.max() > WIDEST_RATIO * sizes[sizes > 0].min())
 
 
 def _side_by_side(
@@ -74,6 +88,7 @@ def _side_by_side(
     by_last = _groups(rows, keys[-1:]).values()
     first = set(next(iter(by_last))[index])
     fits = len(by_last) <= MOST_SERIES and all(set(each[index]) == first for each in by_last)
+    fits = fits and not _differ_in_size(spec, rows, keys)
     outer, inner = (keys[:-1], keys[-1:]) if fits else (keys, [])
     for title, group in _groups(rows, outer).items():
         groups, measures = _groups(group, inner).items(), []
@@ -141,6 +156,8 @@ def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[P
         panel_row = []
         for measure in measures:
             names = _ranked(measure.first, spec.ascending)[:most]
+            if not sort and (scale == "layer" or spec.is_batch) and are_numbered(map(str, names)):
+                names.sort(key=lambda name: natural_order(str(name)))
             network_value = spec.network_value(scale, measure.name)
             panel_row.append(_bars(measure, names, " ".join(heading), noun, network_value))
         yield _titled(panel_row, title)
@@ -150,6 +167,14 @@ def _whole_network_bars(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Pan
     """Yield whole-network panels, with a bar for each value of the first compared column."""
     key, *others = spec.compared
     rows = rows.assign(subject=[variant_words({key: value}) for value in rows[key]])
+    if _differ_in_size(spec, rows, [key]):
+        sizes = (
+            rows[spec.measures].abs().max(axis=1).groupby(rows[key], observed=True).transform("max")
+        )
+        is_small = (sizes > 0) & (sizes * WIDEST_RATIO < sizes.max())
+        for part in rows[~is_small], rows[is_small]:
+            yield from _whole_network_bars(spec, part)
+        return
     names = list(rows["subject"].unique())[:MOST_RANKED]
     for title, measures in _side_by_side(spec, rows, others, "subject"):
         yield _titled([_bars(measure, names, WHOLE_NETWORK, key) for measure in measures], title)
@@ -176,6 +201,8 @@ def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, swept: str) -> Itera
     keys = [key for key in spec.compared if key != swept]
     count, noun = rows["subject"].nunique(), spec.noun(scale)
     outer, inner = (keys, ["subject"]) if count > 1 else (keys[:-1], keys[-1:])
+    if count == 1 and _differ_in_size(spec, rows, keys):
+        outer, inner = keys, []
     subject = f"{count:,} {noun}s" if count > 1 else rows["subject"].iloc[0]
 
     def lines(group: pd.DataFrame, name: str) -> panels.Series:
@@ -197,16 +224,21 @@ def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, swept: str) -> Itera
 
 def _suits_a_heat_map(spec: PlotSpec, rows: pd.DataFrame) -> bool:
     is_plain = not (spec.compared or spec.sort or spec.is_batch or spec.is_tested)
-    return is_plain and bool(rows[["node", "layer"]].nunique().between(2, MOST_NAMES).all())
+    return is_plain and bool(rows[["node", "layer"]].nunique().between(2, MOST_HEAT_MAP_SIDE).all())
 
 
 def _heat_maps(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
     labels, panel_row = rows[["node", "layer"]].astype(str), []
     for name, words in spec.distinct_measures(rows).items():
         cells = labels.assign(value=rows[name]).groupby(["node", "layer"])["value"].first()
-        grid = cells.unstack().loc[labels["node"].unique(), labels["layer"].unique()]
+        nodes, layers = (sorted(labels[axis].unique(), key=natural_order) for axis in labels)
+        grid = cells.unstack().loc[nodes, layers]
         draw = partial(panels.heat_map, grid=grid, name=words)
-        panel_row.append(Panel(draw, "", "layer", "node", _height(len(grid), 1) + 0.6))
+        panel_row.append(
+            Panel(
+                draw, "", "layer", "node", 1.9 + min(0.2 * len(grid), 0.12 * panels.MOST_NAMED_ROWS)
+            )
+        )
     return panel_row
 
 
@@ -223,3 +255,22 @@ def panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
             yield _heat_maps(spec, rows)
         else:
             yield from _rankings(spec, scale, rows)
+
+
+def degree_panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
+    """Yield each coefficient against degree, if the table has rows of nodes and their degrees."""
+    scale = next((scale for scale in ("node-layer", "node") if scale in spec.rows), None)
+    if scale is None or DEGREE_EVIDENCE not in spec.table or spec.is_batch or spec.swept_column:
+        return
+    rows = spec.rows[scale]
+    noun = "node" if rows["layer"].nunique() <= 1 else scale
+    label = f"neighbours of a {noun}" + ", summed over layers" * (
+        scale == "node" and spec.is_layered
+    )
+    for title, measures in _side_by_side(
+        spec, rows[rows[DEGREE_EVIDENCE] > 0], spec.compared, DEGREE_EVIDENCE
+    ):
+        yield [
+            Panel(partial(panels.against_degree, series=each.series), title, label, each.words)
+            for each in measures
+        ]

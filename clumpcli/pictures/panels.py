@@ -1,7 +1,7 @@
 """Drawing each kind of panel. Each limits what it draws, however many rows it is given.
 
 A panel takes `Series`, a data frame for each legend entry. The index holds what is compared. The
-columns are `value` and, under a null model, `mean`, `sd` and `q`.
+columns are `value`, under a null model `mean`, `sd` and `q`, and where they are known `triads`.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -26,10 +26,12 @@ GREY, PALE = "#666666", "#cccccc"
 MOST_VECTOR_POINTS, MOST_MARKED_POINTS = 2000, 60
 ABOVE: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
 LEGEND_LETTERS = 62
+MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 60, 36
+DEGREE_BINS = 12
 GAP = "\u22ee"  # stands for the rows between two extremes
 
 
-def _legend(axes: "Axes", legend: Mapping[str, Any]) -> None:
+def legend_above(axes: "Axes", legend: Mapping[str, Any]) -> None:
     """Put the legend above the panel, where it hides nothing, and move the title up for it."""
     if not (legend := {short(name, 34): key for name, key in legend.items() if name}):
         return
@@ -52,7 +54,7 @@ def _all_values(series: Series) -> Floats:
     return values[~np.isnan(values)]
 
 
-def _plain_ticks(*axes: "Axis") -> None:
+def plain_ticks(*axes: "Axis") -> None:
     """Write ticks as plain numbers, with no shared factor and no mathtext (which is off)."""
     for axis in axes:
         axis.set_major_formatter("{x:g}")
@@ -93,6 +95,21 @@ def _against_band(axes: "Axes", y: Floats, height: float, frame: pd.DataFrame, c
     _dots(axes, frame["value"], y, frame, colour, 24)
 
 
+def _write_triads(axes: "Axes", series: Series, names: Sequence[Hashable]) -> None:
+    """Write on the right how many triads each value rests on, since few make it unreliable."""
+    if not all("triads" in frame for frame in series.values()):
+        return
+    counts = np.array([frame["triads"].reindex(list(names)) for frame in series.values()]).T
+    texts = [
+        " / ".join(dict.fromkeys(f"{n:,.0f}" for n in row if not np.isnan(n))) for row in counts
+    ]
+    right = axes.secondary_yaxis("right")
+    right.set_yticks(range(len(names)), texts, fontsize=7, color=GREY)
+    right.set_ylabel("triads", fontsize=8, color=GREY)
+    right.tick_params(length=0)
+    right.spines["right"].set_visible(False)
+
+
 def named_rows(
     axes: "Axes", series: Series, names: Sequence[Hashable], network_value: float | None = None
 ) -> None:
@@ -128,8 +145,9 @@ def named_rows(
     axes.tick_params("y", length=0)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.locator_params("x", nbins=4 if np.abs(axes.get_xlim()).max() < 0.01 else 5)
-    _plain_ticks(axes.xaxis)
-    _legend(axes, legend)
+    _write_triads(axes, series, names)
+    plain_ticks(axes.xaxis)
+    legend_above(axes, legend)
 
 
 def distribution(axes: "Axes", series: Series, network_value: float | None = None) -> None:
@@ -152,9 +170,9 @@ def distribution(axes: "Axes", series: Series, network_value: float | None = Non
         legend["whole network"] = axes.axvline(
             network_value, color="black", linestyle=":", linewidth=1
         )
-    _plain_ticks(axes.xaxis)
+    plain_ticks(axes.xaxis)
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    _legend(axes, legend)
+    legend_above(axes, legend)
 
 
 def against_null(axes: "Axes", series: Series) -> None:
@@ -174,10 +192,49 @@ def against_null(axes: "Axes", series: Series) -> None:
         axes.set_ylim(bottom=-linear / 5)
     else:
         axes.locator_params(nbins=5)
-    _plain_ticks(axes.xaxis, axes.yaxis)
+    plain_ticks(axes.xaxis, axes.yaxis)
     ends = axes.get_xlim()
     axes.plot(ends, ends, color=GREY, linewidth=0.8, scalex=False, scaley=False)
-    _legend(axes, legend | {BAND_LABEL: Patch(color=PALE), **_dot_keys()})
+    legend_above(axes, legend | {BAND_LABEL: Patch(color=PALE), **_dot_keys()})
+
+
+def against_degree(axes: "Axes", series: Series) -> None:
+    """Plot each value against the degree in its index, with the mean over similar degrees."""
+    from matplotlib.patches import Patch
+
+    legend: dict[str, Any] = {}
+    bands: dict[str, Any] = {}
+    for place, (label, frame) in enumerate(series.items()):
+        frame, colour = frame.assign(degree=frame.index).dropna(subset="value"), COLOURS[place]
+        shown = frame[:: -(-len(frame) // (10 * MOST_VECTOR_POINTS)) or 1]
+        is_many = len(shown) > MOST_VECTOR_POINTS / 4
+        look: dict[str, Any] = {
+            "alpha": 0.25 if is_many else 0.6,
+            "linewidths": 0,
+            "rasterized": is_many,
+        }
+        axes.scatter(shown["degree"], shown["value"], 6 if is_many else 14, colour, **look)
+        ranks = frame["degree"].rank(method="min", pct=True).to_numpy()
+        means = frame.groupby(np.ceil(ranks * min(DEGREE_BINS, len(frame) ** 0.5))).mean()
+        (legend[label or "mean at similar degrees"],) = axes.plot(
+            means["degree"], means["value"], c=colour
+        )
+        if "q" in frame:
+            shade = GREY if len(series) == 1 else colour
+            (mean,) = axes.plot(means["degree"], means["mean"], ls="--", lw=0.8, c=shade)
+            axes.fill_between(means["degree"], *_null_band(means), alpha=0.2, color=shade, lw=0)
+            bands = {BAND_LABEL: (Patch(color=GREY, alpha=0.2), mean)}
+    degrees = np.concatenate([frame.index for frame in series.values()])
+    if degrees.max() > 30 * max(1, degrees.min()):
+        axes.set_xscale("log")
+    else:
+        axes.locator_params("x", integer=True)
+    if _is_spread_over_decades(values := _all_values(series)):
+        axes.set_yscale(
+            "symlog", linthresh=10 ** np.floor(np.log10(np.quantile(values[values > 0], 0.05)))
+        )
+    plain_ticks(axes.xaxis, axes.yaxis)
+    legend_above(axes, legend | bands)
 
 
 def _broken_at_gaps(frame: pd.DataFrame) -> pd.DataFrame:
@@ -221,9 +278,9 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
         axes.ticklabel_format(axis="x", useOffset=False, scilimits=(-4, 12))
     if not (_all_values(series) < 0).any():
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
-    _plain_ticks(axes.yaxis)
+    plain_ticks(axes.yaxis)
     axes.grid(axis="y", alpha=0.3)
-    _legend(axes, legend | bands)
+    legend_above(axes, legend | bands)
 
 
 def heat_map(axes: "Axes", grid: pd.DataFrame, name: str) -> None:
@@ -238,7 +295,12 @@ def heat_map(axes: "Axes", grid: pd.DataFrame, name: str) -> None:
     axes.figure.colorbar(image, ax=axes, label=name)
     columns = [short(label, 16) for label in grid.columns]
     is_crowded = sum(map(len, columns)) > 30
-    axes.set_xticks(range(len(columns)), columns, rotation=90 * is_crowded, fontsize=8)
-    axes.set_yticks(range(len(grid)), [short(label) for label in grid.index], fontsize=8)
+    # Where not every name fits, an even selection of them is written.
+    across, down = -(-len(columns) // MOST_NAMED_COLUMNS), -(-len(grid) // MOST_NAMED_ROWS)
+    size = 8 if len(columns) <= MOST_NAMED_COLUMNS / 2 else 5.5
+    axes.set_xticks(
+        range(len(columns))[::across], columns[::across], rotation=90 * is_crowded, fontsize=size
+    )
+    axes.set_yticks(range(len(grid))[::down], list(map(short, grid.index[::down])), fontsize=7)
     if np.isnan(values).any():
-        _legend(axes, {"undefined or absent": Patch(color="#999999")})
+        legend_above(axes, {"undefined or absent": Patch(color="#999999")})

@@ -68,6 +68,7 @@ class PlotSpec:
     ascending: bool = False
     is_timed: bool = False
     is_batch: bool = False
+    is_layered: bool = False
     notes: Notes = field(default_factory=Notes)
 
     def __post_init__(self) -> None:
@@ -105,7 +106,7 @@ class PlotSpec:
         if scale == "global":
             return pd.Series(WHOLE_NETWORK, rows.index)
         if scale != "node-layer":
-            return rows[scale].astype(str)
+            return rows["layer" if scale == "layer" else "node"].astype(str)
         return rows["node"].astype(str) + " (" + rows["layer"].astype(str) + ")"
 
     def times(self, scale: str) -> "pd.Series[Any] | None":
@@ -136,6 +137,8 @@ class PlotSpec:
         scales = [scale for scale in self.rows if scale != "node-layer" or "node" not in self.rows]
         if {"layer", "global"} <= set(scales) and self.rows["layer"]["layer"].nunique() == 1:
             scales.remove("layer")
+        if "group" in scales:  # they were asked for, so they come first
+            return ["group", *(scale for scale in scales if scale == "node" and not self.compared)]
         if self.times("layer") is not None and not self.swept_column:
             return ["layer"]
         if self.compared and not self.sort:

@@ -1,12 +1,14 @@
 """Assembling the panels of a `PlotSpec` into one figure, for `--plot` and `clumpcli.plot`."""
 
+from collections.abc import Iterable
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 
 from clumpcli.measures.facts import RunFacts
+from clumpcli.notes import Note
 from clumpcli.pictures.canvas import new_figure, our_look
 from clumpcli.pictures.panel_rows import Panel, panel_rows
 from clumpcli.pictures.plot_spec import PlotSpec, one_row_per_file
@@ -21,15 +23,26 @@ MOST_PANEL_ROWS = 6
 PANEL_INCHES, LONE_PANEL_INCHES = 4.2, 6.0
 
 
-def first_panel_rows(spec: PlotSpec) -> list[list[Panel]]:
-    found = list(islice(panel_rows(spec), MOST_PANEL_ROWS + 1))
-    if len(found) > MOST_PANEL_ROWS:
-        spec.notes.add(
-            "panels-left-out",
-            f"drew only the first {MOST_PANEL_ROWS} rows of panels",
-            "select fewer",
-        )
-    return found[:MOST_PANEL_ROWS]
+class Picture(NamedTuple):
+    subtitle: str
+    panel_rows: list[list[Panel]]
+    notes: list[Note]
+
+    @classmethod
+    def of(
+        cls, subtitle: str, panel_rows: Iterable[list[Panel]], notes: Iterable[Note] = ()
+    ) -> "Picture":
+        """Keep as many rows as can be read. `notes` may be added to while the rows are made."""
+        found = list(islice(panel_rows, MOST_PANEL_ROWS + 1))
+        notes = list(dict.fromkeys(notes))
+        if len(found) > MOST_PANEL_ROWS:
+            text = f"drew only the first {MOST_PANEL_ROWS} rows of panels"
+            notes.append(Note("panels-left-out", text, "select fewer"))
+        return cls(subtitle, found[:MOST_PANEL_ROWS], notes)
+
+
+def picture_of(spec: PlotSpec) -> Picture:
+    return Picture.of(spec.subtitle, panel_rows(spec), spec.notes)
 
 
 def draw_panel(axes: "Axes", panel: Panel) -> None:
@@ -37,13 +50,13 @@ def draw_panel(axes: "Axes", panel: Panel) -> None:
     panel.draw(axes)
 
 
-def draw(spec: PlotSpec) -> "Figure":
-    shown = first_panel_rows(spec)
+def draw(picture: Picture) -> "Figure":
+    shown = picture.panel_rows
     heights = [max(panel.inches for panel in panel_row) for panel_row in shown]
     width = max(LONE_PANEL_INCHES, PANEL_INCHES * max(map(len, shown)))
     with our_look():
         figure = new_figure(width, sum(heights) + 0.3)
-        figure.suptitle(capital(spec.subtitle), fontsize=10)
+        figure.suptitle(capital(picture.subtitle), fontsize=10)
         rows = figure.subfigures(len(shown), squeeze=False, height_ratios=heights)[:, 0]
         for row, panel_row in zip(rows, shown, strict=True):
             (cells,) = row.subplots(1, len(panel_row), squeeze=False)
@@ -67,4 +80,7 @@ class PlotTables:
         request, is_timed = self.run.request, self.run.values("is_timed") == {True}
         table = pd.concat(self.tables, ignore_index=True)
         columns, order = request.command.plotted_columns, request.order
-        return PlotSpec(table, columns, order.sort, order.ascending, is_timed, self.is_batch)
+        is_layered = self.run.values("layers") != {1}
+        return PlotSpec(
+            table, columns, order.sort, order.ascending, is_timed, self.is_batch, is_layered
+        )

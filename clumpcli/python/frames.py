@@ -34,16 +34,21 @@ def with_text_notes(network: Network) -> Network:
     return replace(network, notes=tuple(map(in_keywords, network.typed_notes)))
 
 
-def as_network(data: object, given: Given) -> Network:
-    """Read the data, unless it is a `Network` already."""
+def read_unless_network(data: object, given: Given) -> Network:
     options = ReadOptions.parse(given)
     if not isinstance(data, Network):
-        network = read_network(data, options)
-        warn_of(network.typed_notes, network.name)
-        return with_text_notes(network)
+        return read_network(data, options)
     if misplaced := [each.name for each in options.options() if each.name in given]:
         raise InputError(f"{', '.join(misplaced)} applies when reading; pass it to read_edges")
     return data
+
+
+def as_network(data: object, given: Given) -> Network:
+    """Read the data and issue its warnings, unless it is a `Network` already."""
+    if (network := read_unless_network(data, given)) is data:
+        return network
+    warn_of(network.typed_notes, network.name)
+    return with_text_notes(network)
 
 
 def network_at_level(data: object, given: Given, asker: str) -> Network:
@@ -68,6 +73,8 @@ def as_frame(
         if originals and (holds_nodes or "layer" in name.split("_")):
             objects = [originals.get(label, label) for label in table[name].to_pylist()]
             values = pd.Series(objects, dtype=object)
+            if name == "node" and "scale" in frame:  # a group may be named as a node is
+                values = values.mask(frame["scale"] == "group", frame["node"])
             frame[name] = values if table[name].null_count else values.infer_objects()
     frame.attrs.update(attrs, notes=[*network.notes, *map(in_keywords, notes)])
     return frame
@@ -89,7 +96,8 @@ def measured_frame(command: TableCommand, data: object, given: Given) -> pd.Data
 
             side_outputs = SideOutputs(run, None, os.fsdecode(report))
             check_outputs([os.fsdecode(report)], [network.name])
-        table, measurement = measure(network, request, sample_map)
+        measured = replace(request, shows_evidence=report is not None)
+        table, measurement = measure(network, measured, sample_map)
     notes, seed = [*request.notes(), *measurement.notes], measurement.request.significance.seed
     warn_of(notes, network.name)
     if side_outputs:
@@ -97,6 +105,7 @@ def measured_frame(command: TableCommand, data: object, given: Given) -> pd.Data
         side_outputs.add(network.name, table, summarise(network))
         side_outputs.remember([*network.typed_notes, *notes])
         side_outputs.save()
+        table = table.drop_columns(list(measured.evidence_columns))
     order = request.order
     attrs: dict[str, Any] = {
         "sort": order.sort,

@@ -27,8 +27,12 @@ NETWORK_HELP = (
 OTHER_PARAMETERS = {
     "data": NETWORK_HELP,
     "network": f"{NETWORK_HELP} Or a Network, which takes no keywords of `read_edges`.",
+    "networks": (
+        "A list or dict with a network for each subject, a folder, or one network with a layer for "
+        "each, such as a 3-D array."
+    ),
     "n": "The number of samples.",
-    "table": "Any rows of a result of `cohesion`, `degrees` or `multiplex`, without wide=True.",
+    "table": "Any rows of a result of a measuring function or of `compare`, without wide=True.",
 }
 # Keywords of networkx and igraph, with the advice for each of ours that can take their place.
 _WEIGHT_ADVICE = {

@@ -43,6 +43,7 @@ class Declarations:
     numbered_nodes: int | None = None  # their count, if their only ids are their positions from 1
     layers: Sequence[str] = ()  # in order
     node_names: dict[str, str] = field(default_factory=dict)  # by id
+    node_ids: dict[str, str] = field(default_factory=dict)  # by name, once the nodes are renamed
     layer_names: dict[str, str] = field(default_factory=dict)
     node_objects: dict[str, object] = field(default_factory=dict)  # the caller's objects, by label
     layer_objects: dict[str, object] = field(default_factory=dict)

@@ -79,9 +79,15 @@ def _divisor(methods: Methods) -> str:
 
 def _pooling(methods: Methods) -> Iterator[str]:
     request = methods.request
-    scale_words = {"node": "a node", "layer": "a layer", "global": "the whole network"}
+    scale_words = {
+        "node": "a node",
+        "group": "a group of nodes",
+        "layer": "a layer",
+        "global": "the whole network",
+    }
     if not methods.is_layered:
-        scale_words = {"layer": scale_words["global"], "global": scale_words["global"]}
+        scale_words["layer"] = scale_words["global"]
+        del scale_words["node"]
     if larger := dict.fromkeys(
         scale_words[scale] for scale in request.selection.scales if scale in scale_words
     ):
@@ -92,6 +98,8 @@ def _pooling(methods: Methods) -> Iterator[str]:
             else "ratios of summed triangles to summed triads"
         )
         yield f"Values for {joined(larger)} are {how}."
+    if "group" in request.selection.scales:
+        yield "A group's triangles and triads were counted in the whole network."
     few = "without any triad"
     if request.arithmetic.min_triads:
         few = f"resting on fewer than {triad_words(request.arithmetic.min_triads, methods.run)}"

@@ -223,3 +223,29 @@ ZHANG = Work(
     "17",
     "10.2202/1544-6115.1128",
 )
+FREEDMAN = Work(
+    "Freedman, D.; Lane, D.",
+    1983,
+    "A nonstochastic interpretation of reported significance levels",
+    "Journal of Business and Economic Statistics",
+    "1",
+    "292--298",
+)
+MACKINNON = Work(
+    "MacKinnon, J. G.; White, H.",
+    1985,
+    "Some heteroskedasticity-consistent covariance matrix estimators with improved finite sample "
+    "properties",
+    "Journal of Econometrics",
+    "29",
+    "305--325",
+)
+WELCH = Work(
+    "Welch, B. L.",
+    1947,
+    "The generalization of Student's problem when several different population variances are "
+    "involved",
+    "Biometrika",
+    "34",
+    "28--35",
+)

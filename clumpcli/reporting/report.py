@@ -4,7 +4,7 @@ import html
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
 
 import pyarrow as pa
@@ -14,8 +14,7 @@ from clumpcli.measures.summary import Summary
 from clumpcli.notes import Note
 from clumpcli.pictures.canvas import DOTS_PER_INCH, new_figure, our_look, short
 from clumpcli.pictures.panel_rows import Panel
-from clumpcli.pictures.plot_spec import PlotSpec
-from clumpcli.pictures.plots import PANEL_INCHES, draw_panel, first_panel_rows
+from clumpcli.pictures.plots import PANEL_INCHES, Picture, draw_panel
 from clumpcli.reporting.methods import Methods
 from clumpcli.wording import capital, printable
 from clumpcli.writing.destination import opened
@@ -89,14 +88,15 @@ class Report:
         self.top_rows = TopRows(run.request, max(ROWS, min(run.request.order.top or 0, MOST_ROWS)))
         self.summaries: list[Summary] = []
         self.notes: list[Note] = []
+        self.input_count = 0
 
-    def add(self, table: pa.Table, summary: Summary) -> None:
+    def add(self, table: pa.Table, *summaries: Summary) -> None:
         self.top_rows.add(table)
-        if len(self.summaries) < MOST_FILES:
-            self.summaries.append(summary)
+        self.summaries = [*self.summaries, *summaries][:MOST_FILES]
+        self.input_count += len(summaries)
 
     def _notes(self, warnings_only: bool) -> Iterator[str]:
-        notes = [note for note in self.notes if note.is_warning == warnings_only]
+        notes = [note for note in dict.fromkeys(self.notes) if note.is_warning == warnings_only]
         for note in notes[:MOST_NOTES]:
             yield (
                 _tag("p", f"Warning: {note}", "warning")
@@ -106,28 +106,29 @@ class Report:
         if len(notes) > MOST_NOTES:
             yield _tag("p", f"... and {len(notes) - MOST_NOTES:,} more.", "aside")
 
-    def _pictures(self, spec: PlotSpec) -> Iterator[str]:
-        yield _tag("p", capital(spec.subtitle), "aside")
-        for panel_row in first_panel_rows(spec):
-            yield f'<div class="panel-row">{"".join(map(_figure, panel_row))}</div>'
-        yield from (_tag("p", capital(str(note)), "aside") for note in dict.fromkeys(spec.notes))
+    def _pictures(self, pictures: Mapping[str, Picture]) -> Iterator[str]:
+        for heading, (subtitle, panel_rows, notes) in pictures.items():
+            if panel_rows:
+                yield _tag("h2", heading) + _tag("p", capital(subtitle), "aside")
+            for panel_row in panel_rows:
+                yield f'<div class="panel-row">{"".join(map(_figure, panel_row))}</div>'
+            yield from (_tag("p", capital(str(note)), "aside") for note in notes)
 
     def _inputs(self) -> Iterator[str]:
         for summary in self.summaries:
             tables = "".join(map(_table, summary_tables(summary)))
             yield f'{_tag("h3", summary.file)}<div class="facts">{tables}</div>'
-        if others := len(self.run.networks) - len(self.summaries):
+        if others := self.input_count - len(self.summaries):
             yield _tag("p", f"clump info describes the other {others:,}.", "aside")
 
-    def _body(self, title: str, spec: PlotSpec) -> Iterator[str]:
+    def _body(self, title: str, pictures: Mapping[str, Picture]) -> Iterator[str]:
         *smaller, largest = sections(self.top_rows, self.run, self.digits)
         methods = Methods(self.run)
         yield _tag("h1", title)
         yield "<h2>Summary</h2>" + _tag("p", read_line(self.run))
         warning_html, notes = self._notes(warnings_only=True), self._notes(warnings_only=False)
         yield from _within_bounds([*warning_html, *map(_section, largest), *notes])
-        yield "<h2>Pictures</h2>"
-        yield from _within_bounds(self._pictures(spec))
+        yield from _within_bounds(self._pictures(pictures))
         if smaller:
             yield "<h2>Tables</h2>" + _tag("p", "A dash marks an undefined value.", "aside")
             yield from _within_bounds(_section(each) for scale in smaller[::-1] for each in scale)
@@ -140,7 +141,7 @@ class Report:
             bibtex = html.escape(methods.bibtex)
             yield f"<details><summary>BibTeX</summary><pre>{bibtex}</pre></details>"
 
-    def save(self, spec: PlotSpec) -> None:
+    def save(self, pictures: Mapping[str, Picture]) -> None:
         first, *others = self.run.networks
         name = "/".join(first.split("/")[-2 if "*" in first else -1 :])
         subject = f"{len(self.run.networks):,} networks" if others else name
@@ -153,7 +154,7 @@ class Report:
             _tag("title", title),
             f"<style>\n{files(__package__).joinpath('report.css').read_text()}</style>",
             "</head><body><main>",
-            *self._body(title, spec),
+            *self._body(title, pictures),
             "</main></body></html>\n",
         ]
         with opened(self.path) as stream:

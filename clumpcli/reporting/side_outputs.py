@@ -2,17 +2,59 @@
 
 import os
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
+import pandas as pd
 import pyarrow as pa
 
 from clumpcli.errors import InputError
 from clumpcli.measures.facts import RunFacts
-from clumpcli.measures.summary import Summary
+from clumpcli.measures.summary import Summary, summarise
 from clumpcli.notes import Note
 from clumpcli.pictures.canvas import picture_suffix, require_matplotlib, save_figure
-from clumpcli.pictures.plots import PlotTables, draw
-from clumpcli.reporting.report import Report
+from clumpcli.pictures.comparison_picture import comparison_picture
+from clumpcli.pictures.panel_rows import degree_panel_rows
+from clumpcli.pictures.plots import Picture, PlotTables, draw, picture_of
+from clumpcli.reporting.report import MOST_FILES, Report
 from clumpcli.writing.destination import is_stream
+
+if TYPE_CHECKING:
+    from clumpcli.measures.comparison import Comparison
+    from clumpcli.reading.subjects import Subjects
+
+DEGREE_CAPTION = (
+    "Values often fall with degree by chance alone, so compare nodes of similar degree."
+)
+
+
+def check_side_outputs(plot: str | None, report: str | None) -> None:
+    if plot is not None:
+        picture_suffix(plot)
+    suffix = os.path.splitext(report or "")[1].lower()
+    if report is not None and suffix not in (".html", ".htm") and not is_stream(report):
+        raise InputError(f"{report}: a report's name must end in .html")
+    require_matplotlib("--report" if plot is None else "--plot")
+
+
+def _save_plot(picture: Picture, path: str | None) -> list[Note]:
+    return [] if path is None else [*picture.notes, *save_figure(draw(picture), path)]
+
+
+def save_comparison(
+    found: "Comparison",
+    subjects: "Subjects",
+    plot: str | None,
+    report: str | None,
+    digits: int | None = None,
+) -> list[Note]:
+    """Write the report and the plot of a comparison, and return any notes about the plot."""
+    picture = comparison_picture(found.table.to_pandas(), pd.DataFrame(found.subject_values))
+    if report is not None:
+        page = Report(report, found.run, digits)
+        page.add(found.table, *map(summarise, subjects.inputs[:MOST_FILES]))
+        page.notes, page.input_count = found.notes, len(subjects.inputs)
+        page.save({"Pictures": picture})
+    return _save_plot(picture, plot)
 
 
 class SideOutputs:
@@ -26,12 +68,7 @@ class SideOutputs:
         is_batch: bool = False,
         digits: int | None = None,
     ) -> None:
-        if plot is not None:
-            picture_suffix(plot)
-        suffix = os.path.splitext(report or "")[1].lower()
-        if report is not None and suffix not in (".html", ".htm") and not is_stream(report):
-            raise InputError(f"{report}: a report's name must end in .html")
-        require_matplotlib("--report" if plot is None else "--plot")
+        check_side_outputs(plot, report)
         self.plot, self.plot_tables = plot, PlotTables(run, is_batch)
         self.report = None if report is None else Report(report, run, digits)
 
@@ -49,9 +86,11 @@ class SideOutputs:
         if not self.plot_tables.tables:
             return []
         spec = self.plot_tables.spec()
+        picture = picture_of(spec)
         if self.report:
-            self.report.save(spec)
-        if self.plot is None:
-            return []
-        font_notes = save_figure(draw(spec), self.plot)
-        return [*dict.fromkeys(spec.notes), *font_notes]
+            pictures = {"Pictures": picture}
+            # The rows that --top keeps would give a false picture of the whole.
+            if not self.report.run.request.order.top:
+                pictures["Against degree"] = Picture.of(DEGREE_CAPTION, degree_panel_rows(spec))
+            self.report.save(pictures)
+        return _save_plot(picture, self.plot)

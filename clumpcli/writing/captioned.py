@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow as pa
 
 from clumpcli.measures.facts import RunFacts
-from clumpcli.result_columns import VARIANTS, coefficient_of
+from clumpcli.result_columns import GROUP_NAMES, GROUP_STATISTICS, VARIANTS, coefficient_of
 from clumpcli.support.arrays import to_numpy
 from clumpcli.wording import capital, joined
 from clumpcli.writing.identities import equal_by_identity, variant_identities
@@ -23,7 +24,11 @@ from clumpcli.writing.words import (
 
 def _label_columns(table: WideTable) -> list[Column]:
     """Return the label columns. Totals are named as such, so no scale column is needed."""
-    cells = {key: column.to_pylist() for key, column in table.labels.items() if key != "scale"}
+    cells = {
+        key: column.to_pylist()
+        for key, column in table.labels.items()
+        if key not in ("scale", *GROUP_NAMES)
+    }
     subjects = [key for key in ("node", "layer") if key in cells]
     blank = capital(WHOLE_NETWORK) if len(subjects) == 1 else "All"
     return [
@@ -32,15 +37,25 @@ def _label_columns(table: WideTable) -> list[Column]:
     ]
 
 
+def _is_tested(table: WideTable, column: str) -> bool:
+    return column in GROUP_STATISTICS or any(
+        each.column == f"{coefficient_of(column)}_z" for each in table.measured
+    )
+
+
 def _number_columns(table: WideTable, digits: int | None) -> Iterator[Column]:
     for column, variant, values in table.measured:
         name = capital(column_words(column))
-        cells = in_one_format(column, to_numpy(values).astype(np.float64), digits)
-        if variant:
-            yield Column(variant_words(variant), cells, group=name)
-        elif f"{coefficient_of(column)}_z" in (each.column for each in table.measured):
+        places = 0 if pa.types.is_integer(values.type) else digits
+        cells = in_one_format(column, to_numpy(values).astype(np.float64), places)
+        if _is_tested(table, column):
             coefficient, _, statistic = name.partition(" ")
-            yield Column(statistic or "value", cells, group=coefficient)
+            if column in GROUP_STATISTICS:
+                coefficient, statistic = "", column.replace("_", " ")
+            group = capital(", ".join(filter(None, (coefficient, variant_words(variant)))))
+            yield Column(statistic or "value", cells, group=group)
+        elif variant:
+            yield Column(variant_words(variant), cells, group=name)
         else:
             yield Column(name, cells)
 
@@ -49,7 +64,7 @@ def _without_equal_columns(table: WideTable, run: RunFacts) -> tuple[WideTable, 
     """Drop coefficients that must equal the first; return the table and footnotes saying why."""
     values = {
         name: np.ravel([to_numpy(each.values) for each in table.measured if each.column == name])
-        for name in run.request.coefficients
+        for name in run.request.coefficient_columns
     }
     hidden, reasons = equal_by_identity(values, run, run.request.selection.scales[0])
     kept = [each for each in table.measured if coefficient_of(each.column) not in hidden]
@@ -67,6 +82,8 @@ def _settings(table: WideTable, run: RunFacts) -> Iterator[str]:
         yield ranking_words(request.order)
     if request.arithmetic.min_triads:
         yield f"values resting on at least {triad_words(request.arithmetic.min_triads, run)}"
+    if study := run.study:
+        yield f"a is {study.groups[0]}, b is {study.groups[1]}, {study.permutations:,} permutations"
     if request.significance.null:
         yield f"{request.significance.null:,} samples of the {request.significance.null_model} null"
 
@@ -82,12 +99,17 @@ def _caption(table: WideTable, run: RunFacts) -> str:
     return f"{opening}."
 
 
-def columns_and_caption(
+def blocks_and_caption(
     table: WideTable, run: RunFacts, digits: int | None
-) -> tuple[list[Column], str]:
+) -> tuple[list[list[Column]], str]:
+    """Return the columns of each table to print. A test has a table of its own."""
     table, remarks = _without_equal_columns(table, run)
     numbers = list(_number_columns(table, digits))
     remarks += variant_identities(run)
     if any("-" in column.cells for column in numbers):
         remarks.append("A dash marks an undefined value.")
-    return _label_columns(table) + numbers, " ".join([_caption(table, run), *remarks])
+    is_tested = run.request.significance.null or run.study
+    blocks: dict[str, list[Column]] = {}
+    for column in numbers:
+        blocks.setdefault(column.group if is_tested else "", _label_columns(table)).append(column)
+    return list(blocks.values()), " ".join([_caption(table, run), *remarks])

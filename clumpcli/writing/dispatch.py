@@ -42,16 +42,16 @@ def pick_format(given: str | None, path: str | None, on_terminal: bool) -> str:
 
 def _markup_lines(tables: Iterable[pa.Table], name: str, style: Style) -> Iterator[str]:
     """Yield the lines of a table in Markdown or LaTeX."""
-    from clumpcli.writing.captioned import columns_and_caption
+    from clumpcli.writing.captioned import blocks_and_caption
     from clumpcli.writing.latex import captioned_latex, tabular_lines
     from clumpcli.writing.markdown import captioned_markdown, markdown_lines
 
     if style.run and style.run.request.order.wide:
         wide = widen(list(tables), style.run.request)
-        columns, caption = columns_and_caption(wide, style.run, style.digits)
+        blocks, caption = blocks_and_caption(wide, style.run, style.digits)
         if name == "markdown":
-            return captioned_markdown(columns, caption)
-        return captioned_latex(columns, caption, style.name)
+            return captioned_markdown(blocks, caption)
+        return captioned_latex(blocks, caption, style.name)
     tables = tables if style.on_terminal else merge_small_tables(tables)
     if name == "markdown":
         return markdown_lines(text_columns(table, style.digits, "-") for table in tables)

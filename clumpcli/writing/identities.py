@@ -22,7 +22,7 @@ def _are_equal(columns: Sequence[Floats]) -> Mask:
 def _pools_whole_triads(run: RunFacts, scale: str) -> bool:
     """Return whether each row sums over all three corners of its triads, in all directions."""
     request = run.request
-    if len(request.coefficients) < 2 or request.arithmetic.average:
+    if len(request.coefficient_columns) < 2 or request.arithmetic.average:
         return False
     is_apart = run.values("has_joined_layers") == {False} and not request.layering.couple
     is_closed = is_apart and (request.layering.jumps != "free" or run.values("layers") == {1})

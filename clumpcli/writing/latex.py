@@ -95,19 +95,23 @@ def _page_wide_blocks(labels: list[Column], numbers: list[Column]) -> list[list[
     return blocks
 
 
-def captioned_latex(columns: list[Column], caption: str, name: str) -> Iterator[str]:
-    """Yield the lines of a captioned table. What does not fit continues below or on a new page."""
-    labels = [column for column in columns if column.is_label]
-    numbers = [
+def _numbers(columns: list[Column]) -> list[Column]:
+    return [
         column._replace(cells=list(map(_as_mathematics, column.cells)))
         for column in columns
         if not column.is_label
     ]
-    count, header_lines = len(numbers[0].cells), 5
+
+
+def captioned_latex(blocks: list[list[Column]], caption: str, name: str) -> Iterator[str]:
+    """Yield the lines of a captioned table. What does not fit continues below or on a new page."""
+    labels = [column for column in blocks[0] if column.is_label]
+    count, header_lines = len(blocks[0][0].cells), 5
     step = PAGE_LINES - header_lines
     tabulars = [
         [column._replace(cells=column.cells[start : start + step]) for column in labels + block]
-        for block in _page_wide_blocks(labels, numbers)
+        for columns in blocks
+        for block in _page_wide_blocks(labels, _numbers(columns))
         for start in range(0, count, step)
     ]
     per_page = max(1, PAGE_LINES // (count + header_lines))

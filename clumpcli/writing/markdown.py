@@ -1,7 +1,7 @@
 """Writing Markdown tables."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from clumpcli.wording import capital, printable
 from clumpcli.writing.style import Column
@@ -32,9 +32,22 @@ def markdown_lines(blocks: Iterable[list[Column]]) -> Iterator[str]:
         yield from map(_row, zip(*cells, strict=True))
 
 
-def captioned_markdown(columns: list[Column], caption: str) -> Iterator[str]:
-    """Yield a table and caption. Headers start with their group, as Markdown cannot span cells."""
-    titles = (capital(", ".join(filter(None, (each.group, each.header)))) for each in columns)
-    pairs = zip(columns, map(escape_markdown, titles), strict=True)
-    yield from markdown_lines([[column._replace(header=title) for column, title in pairs]])
-    yield f"\nTable: {escape_markdown(caption)}"
+def _title(group: str, header: str, is_capitalised: bool) -> str:
+    title = ", ".join(filter(None, (group, header)))
+    return capital(title) if is_capitalised else title
+
+
+def captioned_markdown(blocks: Sequence[list[Column]], caption: str) -> Iterator[str]:
+    """Yield tables and their caption. Markdown cannot span cells, so a header names its group."""
+    for columns in blocks:
+        # Among several tables, each has one group, which its first number need only name once.
+        first = sum(column.is_label for column in columns)
+        groups = [each.group * (len(blocks) == 1 or at == first) for at, each in enumerate(columns)]
+        titles = (
+            _title(group, each.header, len(blocks) == 1)
+            for group, each in zip(groups, columns, strict=True)
+        )
+        pairs = zip(columns, map(escape_markdown, titles), strict=True)
+        yield from markdown_lines([[column._replace(header=title) for column, title in pairs]])
+        yield ""
+    yield f"Table: {escape_markdown(caption)}"

@@ -7,7 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.measures.facts import RunFacts
-from clumpcli.result_columns import KEYS, LEVELS, SCALES, VARIANTS, coefficient_of
+from clumpcli.result_columns import (
+    GROUP_NAMES,
+    KEYS,
+    LEVELS,
+    RANKED_SCALES,
+    SCALES,
+    TRIAD_EVIDENCE,
+    VARIANTS,
+    coefficient_of,
+)
 from clumpcli.support.arrays import to_numpy
 from clumpcli.writing.identities import equal_by_identity, variant_identities
 from clumpcli.writing.number_format import in_one_format
@@ -15,7 +24,15 @@ from clumpcli.writing.style import Column
 from clumpcli.writing.top_rows import TopRows
 from clumpcli.writing.words import number_words, ranking_words, variant_words
 
-TITLES = {"node-layer": "Node-layers", "node": "Nodes", "layer": "Layers", "global": "Network"}
+TITLES = {
+    "node-layer": "Node-layers",
+    "node": "Nodes",
+    "group": "Groups of nodes",
+    "layer": "Layers",
+    "global": "Network",
+}
+COUNTED = (*TRIAD_EVIDENCE.values(), "n_a", "n_b")
+UNLISTED = ("scale", *GROUP_NAMES)  # the title says these
 SAME_WITH_ONE_LAYER = {"node-layer": "node", "layer": "global"}
 
 
@@ -31,14 +48,17 @@ def _labels(table: pa.Table, run: RunFacts) -> tuple[list[Column], str]:
     """Return the columns that name the rows, and words for the choices that all rows share."""
     columns, constants = [], []
     step = len(run.request.comparisons) if run.request.order.wide else 1
-    for name in (name for name in table.column_names if name in KEYS and name != "scale"):
+    for name in (name for name in table.column_names if name in KEYS and name not in UNLISTED):
         cells = table[name].to_pylist()
         cells = list(map(number_words, cells)) if name in LEVELS else cells
         if name in VARIANTS and len(set(cells)) == 1:
-            is_number = name not in ("weighting", "class")
+            is_number = name not in ("weighting", "class", "coefficient")
             constants.append(f"{name} {cells[0]}" if is_number else f"{cells[0]} {name}")
         elif cells[0] is not None and not (run.request.order.wide and name in run.request.compared):
-            columns.append(Column(name, cells[::step], is_label=True))
+            is_group = name == "node" and table["scale"][0].as_py() == "group"
+            columns.append(Column("group" if is_group else name, cells[::step], is_label=True))
+    if study := run.study:
+        constants.insert(0, f"a is {study.groups[0]}, b is {study.groups[1]}")
     return columns, ", ".join(constants)
 
 
@@ -50,7 +70,7 @@ def _side_by_side(
     for place, variant in enumerate(variants):
         values = to_numpy(table[name]).astype(np.float64)[place :: len(variants)]
         words = "\n".join([header, *variant_words(variant).split(", ")]).strip()
-        yield Column(words, in_one_format(name, values, digits))
+        yield Column(words, in_one_format(name, values, 0 if name in COUNTED else digits))
 
 
 def _without_undefined_columns(columns: list[Column]) -> list[Column]:
@@ -62,7 +82,9 @@ def _omitted(top_rows: TopRows, scale: str) -> str:
     if not top_rows.is_truncated(scale):
         return ""
     request = top_rows.request
-    end = "lowest" if request.order.ascending else "highest"
+    if top_rows.is_series(scale):
+        return f"The first {top_rows.limit:,} of {top_rows.subjects[scale]:,}, in order."
+    end = "lowest" if top_rows.is_ascending else "highest"
     first = variant_words(request.comparisons[0])
     measure = f"{top_rows.ranked_by} ({first})" if first else top_rows.ranked_by
     undefined = top_rows.undefined[scale]
@@ -72,15 +94,26 @@ def _omitted(top_rows: TopRows, scale: str) -> str:
     )
 
 
-def _headers(table: pa.Table, run: RunFacts, scale: str) -> tuple[dict[str, str], list[str]]:
+def _headers(
+    table: pa.Table, run: RunFacts, scale: str, ranked_by: str
+) -> tuple[dict[str, str], list[str]]:
     """Return the header of each measured column to show, and footnotes on equal values."""
     request = run.request
-    values = {name: to_numpy(table[name]) for name in request.coefficients}
+    values = {name: to_numpy(table[name]) for name in request.coefficient_columns}
     hidden, reasons = equal_by_identity(values, run, scale)
     shown = (name for name in request.columns if coefficient_of(name) not in hidden)
-    headers = {name: name.replace("_", "\n") for name in shown}
+    headers = {name: name if run.study else name.replace("_", "\n") for name in shown}
     if hidden:
         headers[request.coefficients[0]] = "\n= ".join(request.coefficients)
+    triads = TRIAD_EVIDENCE.get(coefficient_of(ranked_by), "")
+    if triads in table.column_names and scale in RANKED_SCALES:
+        # It stands beside its coefficient.
+        names = list(headers)
+        names.insert(names.index(coefficient_of(triads)) + 1, triads)
+        headers = {name: headers.get(name, "triads") for name in names}
+        explanation = "; two undirected edges form 8" * (run.values("direction") == {"undirected"})
+        counted = f"those of {coefficient_of(triads)}, as --min-triads counts them"
+        reasons.append(f"Triads are {counted}{explanation}.")
     return headers, reasons
 
 
@@ -91,18 +124,25 @@ def _sections_of_scale(
     labels, detail = _labels(table, run)
     if run.request.order.top and scale != "global":
         detail = ", ".join(filter(None, (detail, ranking_words(run.request.order))))
-    headers, reasons = _headers(table, run, scale)
+    headers, reasons = _headers(table, run, scale, top_rows.ranked_by)
     # Each tested coefficient has a table of its own.
     tested = [name for name in headers if f"{name}_z" in headers]
     groups: dict[str, list[Column]] = {}
     for name, header in headers.items():
         coefficient = coefficient_of(name)
         title = TITLES[scale] + (f": {coefficient}" if len(tested) > 1 else "")
-        if coefficient != name:
+        if coefficient != name and tested:
             header = name.removeprefix(f"{coefficient}_").replace("_", " ")
         title = f"{TITLES[scale]}: counts" if tested and coefficient not in tested else title
         columns = _side_by_side(table, name, header, run, digits)
-        groups.setdefault(title, list(labels)).extend(columns)
+        # A test has too many columns to put those of several variants side by side.
+        is_split = (
+            run.request.order.wide and (tested or run.study) and len(run.request.comparisons) > 1
+        )
+        for variant, column in zip(run.request.comparisons, columns, strict=False):
+            own_title = f"{title}, {variant_words(variant)}" if is_split else title
+            shown = column._replace(header=header) if is_split else column
+            groups.setdefault(own_title, list(labels)).append(shown)
     *first, last = (
         Section(
             title,

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.reading.text.file_names import are_numbered
 from clumpcli.request import Request
 from clumpcli.support.arrays import TEXT, Ints, take, to_numpy
 from clumpcli.support.arrow import cast
@@ -27,6 +28,9 @@ class TopRows:
         self.request, self.variants = request, len(request.comparisons)
         self.limit = row_limit and max(1, row_limit // self.variants)
         self.ranked_by = request.order.sort or ""
+        order = request.order
+        self.is_ascending = order.ascending if order.sort else request.command.ranks_lowest_first
+        self.has_numbered_layers = True
         # Sorting gives each variant an order of its own.
         self.variants_share_order = (
             request.order.wide or not request.order.sort or self.variants == 1
@@ -40,9 +44,15 @@ class TopRows:
         defined = (name for name in names if first_variant[name].null_count < len(first_variant))
         return next(defined, names[0])
 
-    def _best(self, table: pa.Table, grid: Ints) -> Ints:
+    def is_series(self, scale: str) -> bool:
+        """Return whether the rows are times or waves, whose order says more than a ranking."""
+        return scale == "layer" and self.has_numbered_layers and not self.request.order.sort
+
+    def _best(self, table: pa.Table, grid: Ints, scale: str) -> Ints:
+        if self.is_series(scale):
+            return grid[:, : self.limit]
         values = to_numpy(table[self.ranked_by])[grid[:1] if self.variants_share_order else grid]
-        order = np.argsort(values if self.request.order.ascending else -values, kind="stable")
+        order = np.argsort(values if self.is_ascending else -values, kind="stable")
         return np.take_along_axis(grid, order[:, : self.limit], axis=1)
 
     def add(self, table: pa.Table) -> None:
@@ -53,10 +63,13 @@ class TopRows:
         for code, scale in enumerate(scales.dictionary.to_pylist()):
             rows = np.flatnonzero(to_numpy(scales.indices) == code)
             grid: Ints = rows.reshape(self.variants, -1)
+            if scale == "layer":
+                layers = cast(take(table["layer"], grid[0]), TEXT).to_pylist()
+                self.has_numbered_layers &= len(layers) > 1 and are_numbered(layers)
             self.subjects[scale] += grid.shape[1]
             self.undefined[scale] += take(table[self.ranked_by], grid[0]).null_count
             if self.limit and grid.shape[1] > self.limit:
-                grid = self._best(table, grid)
+                grid = self._best(table, grid, scale)
             self.kept[scale].append(_take_as_plain(table, grid.T.ravel()))
 
     def is_truncated(self, scale: str) -> bool:
@@ -67,5 +80,5 @@ class TopRows:
         table = pa.concat_tables(self.kept[scale])
         grid: Ints = np.arange(table.num_rows).reshape(-1, self.variants).T
         if self.is_truncated(scale):
-            grid = self._best(table, grid)
+            grid = self._best(table, grid, scale)
         return _take_as_plain(table, (grid.T if self.variants_share_order else grid).ravel())

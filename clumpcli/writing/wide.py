@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from clumpcli.formulas import CLASSES, PATTERNS, SPANS, WEIGHTINGS
 from clumpcli.request import Request
-from clumpcli.result_columns import KEYS, LEVELS
+from clumpcli.result_columns import COEFFICIENTS, GROUP_NAMES, KEYS, LEVELS
 from clumpcli.support.arrays import TEXT
 from clumpcli.support.arrow import call, cast
 from clumpcli.writing.style import is_text
@@ -19,6 +19,7 @@ NAME_ENDING = re.compile(
     f"(?:_(?P<class>{'|'.join([*CLASSES, *PATTERNS])}))?"
     + "".join(f"(?:_{rule}_(?P<{rule}>[0-9.e+-]+))?" for rule in LEVELS)
     + f"(?:_span_(?P<span>{'|'.join(SPANS)}))?"
+    + f"(?:_(?P<coefficient>{'|'.join(COEFFICIENTS)}))?"
 )
 
 
@@ -26,7 +27,7 @@ def wide_name(column: str, variant: Mapping[str, Any]) -> str:
     """Return a wide column's name, such as `closure_barrat_out_density_0.1_span_2`."""
     words = [column]
     for key, value in variant.items():
-        words += [] if key in ("weighting", "class") else [key]
+        words += [] if key in ("weighting", "class", "coefficient") else [key]
         words.append(number_words(value) if key in LEVELS else value)
     return "_".join(words)
 
@@ -77,7 +78,7 @@ def widen(tables: list[pa.Table], request: Request) -> WideTable:
     for key in keys:
         values = [value for value in _distinct(by_variant[0][key]) if value is not None]
         # A lone row still needs its name, and `-H` asks for the file's.
-        if len(values) > 1 or (values and key in ("file", "node", "layer")):
+        if len(values) > 1 or (values and key in ("file", "node", "layer", *GROUP_NAMES)):
             labels[key] = by_variant[0][key]
         elif values:
             constants[key] = values[0]

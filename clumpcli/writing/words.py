@@ -77,7 +77,14 @@ def size_words(run: RunFacts) -> str:
 def read_line(run: RunFacts) -> str:
     first, *others = run.networks
     subject = f"{len(run.networks):,} networks" if others else first
-    return f"Read {subject}: {size_words(run)}."
+    layering = run.request.layering
+    is_joined = (
+        True in run.values("has_joined_layers") or layering.couple or layering.jumps == "free"
+    )
+    is_apart = run.request.coefficients and run.values("layers") != {1} and not is_joined
+    return f"Read {subject}: {size_words(run)}." + " Each layer was measured apart." * bool(
+        is_apart
+    )
 
 
 def triad_words(count: int, run: RunFacts) -> str:

@@ -39,7 +39,7 @@ def test_flags_reach_the_computation(clump):
     [
         ("-w fagiola", "did you mean fagiolo?); choose from binary, dedomenico"),
         ("-c up", "total, out, in, cycle, middleman"),
-        ("-s world", "node-layer, node, layer, global"),
+        ("-s world", "node-layer, node, group, layer, global"),
         ("--engine gpu", "auto, dense, sparse, compiled"),
         ("--sort actual", "choose from clustering"),
         ("--format yaml", "table, csv"),
@@ -73,8 +73,9 @@ def test_bad_input_prints_no_partial_table(clump):
 
 
 def test_quiet_keeps_warnings_and_verbose_adds_the_plan(clump):
-    assert clump(MULTIPLEX).err.count("measured apart") == 1
-    assert clump(MULTIPLEX, "-q").err == ""
+    assert clump(put("loop.csv", "a,b\nb,a\na,a\n")).err == "note: dropped 1 self-loop\n"
+    assert clump("loop.csv", "-q").err == clump(MULTIPLEX).err == ""
+    assert "no arcs join the layers" in clump(MULTIPLEX, "-q", "--span", "2").err
     assert "skipped 1 bad row" in clump(put("e.csv", "a,b,1\nb,c,x\n"), "-q", "--skip-bad-rows").err
     assert "plan: sparse path" in clump(EXAMPLE, "-v", "--engine", "sparse").err
 

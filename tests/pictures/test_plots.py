@@ -103,3 +103,17 @@ def test_the_heat_map_tells_undefined_from_zero():
 def test_a_table_that_is_no_result_is_refused():
     with pytest.raises(clumpcli.InputError, match="without wide=True"):
         clumpcli.plot(clumpcli.cohesion(EXAMPLE, "all", wide=True))
+
+
+def test_a_large_heat_map_is_in_natural_order():
+    layers = {f"c{n}": np.random.default_rng(n).random((41, 41)) for n in range(1, 36)}
+    axes = clumpcli.plot(clumpcli.cohesion(layers, scale="node-layer")).axes[0]
+    assert axes.images[0].get_array().shape == (41, 35)
+    assert [label.get_text() for label in axes.get_xticklabels()] == list(layers)
+
+
+def test_weightings_of_unlike_size_do_not_share_an_axis():
+    weights = np.random.default_rng(0).random((6, 6))
+    choices = {"weighting": "barrat,fagiolo", "scale": "node", "coefficient": "closure"}
+    assert len(clumpcli.plot(clumpcli.cohesion(weights, **choices)).axes) == 1
+    assert len(clumpcli.plot(clumpcli.cohesion(weights, max_weight=100, **choices)).axes) == 2

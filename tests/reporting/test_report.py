@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import EXAMPLE, WEIGHTED, YEARS, put
+from helpers import EXAMPLE, ROOT, WEIGHTED, YEARS, put
 
 import clumpcli
 
@@ -74,3 +74,14 @@ def test_many_small_files(clump):
     files = [put(f"{n}.csv", WEIGHTED.read_text()) for n in range(20)]
     assert clump(*files, "-s", "global", "--report", "r.html").code == 0
     assert "clump info describes the other 15." in Parsed("r.html").texts
+
+
+def test_it_shows_triads_and_degrees_and_says_each_note_once(clump):
+    test = "-s", "node", "--null", "9", "--seed", "1", "--report", "r.html"
+    trade = ROOT / "sample_data" / "trade" / "2021.csv"
+    assert clump(trade, *test).code == 0
+    page = Path("r.html").read_text()
+    assert "Against degree" in page and "neighbours of a node" in page and ">triads<" in page
+    assert "null mean" in page.partition("Against degree")[2].partition("<h2>")[0]
+    assert clump(trade, *test, "--density", "0.1:0.25:0.01").code == 0
+    assert Path("r.html").read_text().count("follow the sizes") == 1

@@ -1,5 +1,8 @@
 """What stays on the screen."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from helpers import MULTIPLEX, WEIGHTED, put, screen_of
@@ -10,13 +13,12 @@ from clumpcli.writing.number_format import in_one_format
 
 
 def test_the_whole_network_and_what_was_read_come_last():
-    screen = " ".join(screen_of(MULTIPLEX).split())
-    marks = "Node-layers", "Nodes", "Layers", "note: no arcs join", "Network", "Read "
+    screen = " ".join(screen_of(MULTIPLEX, "--density", "0.9").split())
+    marks = "Node-layers", "Nodes", "Layers", "note: a layer is sparser", "Network", "Read "
     places = [screen.index(mark) for mark in marks]
     assert places == sorted(places)
-    assert screen.endswith(
-        f"3 layers and {clumpcli.read_edges(MULTIPLEX).arc_count} weighted, directed arcs."
-    )
+    arcs = f"{clumpcli.read_edges(MULTIPLEX).arc_count} weighted, directed arcs"
+    assert screen.endswith(f"3 layers and {arcs}. Each layer was measured apart.")
 
 
 def test_a_cut_table_shows_its_highest_rows_and_counts_the_undefined():
@@ -82,3 +84,28 @@ def test_one_huge_weight_earns_a_note_whose_advice_holds(clump):
     assert "-w barrat and -w binary do not depend on that scale" in clump("e.csv").err
     ran = clump("e.csv", "-w", "barrat", "--undirected")
     assert ran.rows[-1]["clustering"] == "1" and "immune" not in ran.err + clump(WEIGHTED).err
+
+
+def test_a_ranking_shows_its_triads_and_no_table_for_programs_does(clump):
+    counts = clumpcli.cohesion(MULTIPLEX, "binary", scale="node", counts=True, sort="closure")
+    flags = "-w", "barrat", "-s", "node", "--coefficient", "closure", "--sort", "closure"
+    rows = [line.split() for line in clump(MULTIPLEX, *flags, "--format", "table").out.splitlines()]
+    assert rows[1] == ["node", "closure", "triads"]
+    shown = {row[0]: float(row[2]) for row in rows[3:9]}
+    assert shown == counts.set_index("node").potential_end.to_dict()
+    assert clump(MULTIPLEX, *flags, "--plot", "p.svg").out == clump(MULTIPLEX, *flags).out
+
+
+def test_a_series_of_layers_stays_in_order():
+    rows = (f"{a},{b},wave{n}" for n in range(10, 40) for a, b in ["ab", "bc", "ca"][: 2 + n % 2])
+    Path("e.csv").write_text("\n".join(["source,target,layer", *rows]))
+    screen = screen_of("e.csv", "-s", "layer", "-q")
+    assert re.findall(r"wave(\d+)", screen) == list(map(str, range(10, 30)))
+
+
+def test_each_test_in_a_wide_table_has_a_table_of_its_own(clump):
+    flags = "-s", "node", "-w", "binary,barrat", "--null", "9", "--seed", "1", "--wide"
+    rows = clump(MULTIPLEX, *flags, "--format", "markdown").out.splitlines()
+    headers = [row for row in rows if "null mean" in row]
+    assert len(headers) == 6 and {row.count("|") for row in headers} == {8}
+    assert max(map(len, clump(MULTIPLEX, *flags, "--format", "table").out.splitlines()[1:5])) < 80

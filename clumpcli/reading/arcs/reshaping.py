@@ -122,6 +122,11 @@ def _refuse_unused_flags(context: Context) -> None:
         raise context.error("--square is for matrices, and this is read as a list of arcs; drop it")
 
 
+def _rename_nodes(arcs: Arcs, names: dict[str, str], context: Context) -> None:
+    ids, arcs.nodes = arcs.nodes, rename(arcs.nodes, names, "node", context.notes)
+    context.declared.node_ids = dict(zip(arcs.nodes.to_pylist(), ids.to_pylist(), strict=True))
+
+
 def apply_declarations(arcs: Arcs, context: Context, keep_ids: bool) -> None:
     """Apply what the format declared. With `keep_ids`, leave the node names to a label file."""
     options = context.options
@@ -134,7 +139,7 @@ def apply_declarations(arcs: Arcs, context: Context, keep_ids: bool) -> None:
     if context.declared.layers:
         declare_layers(arcs, context.declared.layers)
     if context.declared.node_names and not keep_ids:
-        arcs.nodes = rename(arcs.nodes, context.declared.node_names, "node", context.notes)
+        _rename_nodes(arcs, context.declared.node_names, context)
     if context.declared.layer_names:
         arcs.layer_ids = arcs.layers
         arcs.layers = rename(arcs.layers, context.declared.layer_names, "layer", context.notes)
@@ -153,7 +158,7 @@ def apply_label_files(arcs: Arcs, files: LabelNames, context: Context) -> None:
             context.notes,
         )
         declare_nodes(arcs, strings(names), context.options.isolated)
-        arcs.nodes = rename(arcs.nodes, names, "node", context.notes)
+        _rename_nodes(arcs, names, context)
     if file := files.get("layer"):
         ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
         ids_are_positions = context.row_format.is_matrix and ids.equals(numbered(len(ids)))

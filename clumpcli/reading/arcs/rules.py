@@ -230,6 +230,7 @@ def build_network(arcs: Arcs, context: Context) -> Network:
         left_out=len(arcs.nodes) - len(nodes) + declared_only,
         timed=arcs.is_timed,
         options=context.options,
+        node_ids=context.declared.node_ids,
         node_objects=context.declared.node_objects,
         layer_objects=context.declared.layer_objects,
     )

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 # A decimal is not one of a longer run, as in 1.2.3, nor a year and a month, as in 2020.11.
@@ -22,6 +22,11 @@ def natural_order(name: str) -> list[str | Decimal]:
     return [_value(part) if at % 2 else part for at, part in enumerate(NUMBERS.split(name))]
 
 
+def are_numbered(names: Iterable[str]) -> bool:
+    """Return whether the names differ only in their numbers, as those of waves and dates do."""
+    return len({tuple(NUMBERS.split(name)[::2]) for name in names}) == 1
+
+
 def first_out_of_order(names: Sequence[str]) -> tuple[str, str] | None:
     """Return the first two names that start alike, and whose numbers fall from one to the next."""
     are_signed = all(re.fullmatch(f"-?{NUMBER}", name) for name in names)
@@ -35,7 +40,7 @@ def first_out_of_order(names: Sequence[str]) -> tuple[str, str] | None:
     return None
 
 
-def _common_prefix_length(lists: Sequence[list[str]]) -> int:
+def common_prefix_length(lists: Sequence[Sequence[str]]) -> int:
     are_alike = [len(set(tokens)) == 1 for tokens in zip(*lists, strict=False)]
     return [*are_alike, False].index(False)
 
@@ -48,8 +53,8 @@ def differing_parts(names: Sequence[str]) -> tuple[str, list[str], str]:
     """
     split = [TOKENS.findall(name) for name in names]
     removable = max(0, min(map(len, split)) - 1)
-    start = min(_common_prefix_length(split), removable)
-    end = min(_common_prefix_length([tokens[::-1] for tokens in split]), removable - start)
+    start = min(common_prefix_length(split), removable)
+    end = min(common_prefix_length([tokens[::-1] for tokens in split]), removable - start)
     middles = ["".join(tokens[start : len(tokens) - end]) for tokens in split]
     return "".join(split[0][:start]), middles, "".join(split[0][len(split[0]) - end :])
 

@@ -1,0 +1,1 @@
+"""Tables that say something of each node or subject, such as its group."""

@@ -1,0 +1,139 @@
+"""From the subjects' rows to the two groups and the covariates."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from clumpcli.errors import InputError
+from clumpcli.notes import Notes
+from clumpcli.options.measuring import StudyDesign
+from clumpcli.reading.attributes.attribute_table import UNKNOWN
+from clumpcli.reading.attributes.subject_rows import SubjectName, SubjectRows
+from clumpcli.support.arrays import Floats, Mask
+from clumpcli.wording import counted, listed, pasteable, quoted
+
+MOST_CODES = 5  # a column of more different numbers than this is a measurement, and not of groups
+
+
+class Design(NamedTuple):
+    subjects: list[int]  # those that are compared, in the order of the table
+    is_a: Mask
+    covariates: Floats  # a row for each of them
+    column: str
+    groups: tuple[str, str]
+    covariate_names: tuple[str, ...]
+
+
+def _as_number(cell: str) -> float | None:
+    with suppress(ValueError):
+        return number if math.isfinite(number := float(cell.replace(",", "."))) else None
+    return None
+
+
+def _known(cells: Sequence[str]) -> list[str]:
+    """Return the different values, in order of appearance."""
+    return [cell for cell in dict.fromkeys(cells) if cell not in UNKNOWN]
+
+
+def _group_column(rows: SubjectRows, excluded: Sequence[int | None], notes: Notes) -> int:
+    table = rows.table
+    if named := table.find(["group"]):
+        return named[0]
+    # Columns that divide the subjects alike, as the two of a design matrix do, count as one.
+    by_division: dict[tuple[int, ...], int] = {}
+    for column in (column for column in range(len(table.header)) if column not in excluded):
+        cells = table.column(column)
+        values = _known(cells)
+        are_numbers = all(_as_number(value) is not None for value in values)
+        if 2 <= len(values) <= (min(MOST_CODES, len(cells) / 2) if are_numbers else len(cells) / 2):
+            by_division.setdefault(tuple(map(cells.index, cells)), column)
+    names = [table.header[column] for column in by_division.values()]
+    if len(names) != 1:
+        cause = (
+            f"the groups may be in any of {listed(names)}"
+            if names
+            else "no column seems to hold groups"
+        )
+        example = pasteable(names[0]) if names else "COLUMN"
+        raise InputError(f"{table.name}: {cause}; choose one, as in --by {example}")
+    notes.add("groups-guessed", f"took the groups from the column {quoted(names[0])}")
+    return next(iter(by_division.values()))
+
+
+def _two_groups(
+    cells: Sequence[str], chosen: Sequence[str], column: str, table: str
+) -> tuple[str, str]:
+    values = _known(cells)
+    found = listed(values) or "nothing"
+    holds = f"{table}: among these subjects, the column {quoted(column)} holds {found}"
+    if unknown := [name for name in chosen if name not in values]:
+        raise InputError(f"{holds}, and not {quoted(unknown[0])}; correct --by")
+    if len(values) < 2:
+        raise InputError(f"{holds}; give subjects of two groups")
+    if len(values) > 2 and not chosen:
+        example = pasteable(f"{column}={values[0]},{values[1]}")
+        raise InputError(f"{holds}; choose two groups, as in --by {example}")
+    first, second = chosen or values
+    return first, second
+
+
+def _covariate_columns(cells: Sequence[str], places: Sequence[str], name: str) -> Floats:
+    """Return a standardised column for numbers, or an indicator for each text but the first."""
+    numbers = list(map(_as_number, cells))
+    if None not in numbers:
+        centred = np.array(numbers) - np.mean(np.array(numbers))
+        return centred[:, None] / (centred.std() or 1)
+    if 2 * numbers.count(None) < len(cells) and len(_known(cells)) > MOST_CODES:
+        odd = numbers.index(None)
+        cause = f"the {name} {quoted(cells[odd])} is not a number, though most are"
+        raise InputError(f"{places[odd]}: {cause}; correct it, or write n/a if it is not known")
+    return np.equal.outer(np.array(cells), np.array(_known(cells)))[:, 1:] * 1.0
+
+
+def find_design(
+    rows: SubjectRows, names: Sequence[SubjectName], options: StudyDesign, notes: Notes
+) -> Design:
+    table = rows.table
+    covariates = [table.index_of(name.strip(), "--covariates") for name in options.covariates]
+    if options.by:
+        column = table.index_of(options.by[0], "--by")
+    else:
+        column = _group_column(rows, [rows.id_column, *covariates], notes)
+    # In the table's order, the permutations do not depend on how a shell sorts files.
+    subjects = sorted(range(len(names)), key=rows.row_of.__getitem__)
+
+    def cells(column: int) -> list[str]:
+        return [table.rows[rows.row_of[subject]][column] for subject in subjects]
+
+    groups = _two_groups(cells(column), options.by[1:], table.header[column], table.name)
+    for needed in column, *covariates:
+        pairs = list(zip(subjects, cells(needed), strict=True))
+        if lacking := [
+            names[subject].path or names[subject].label
+            for subject, cell in pairs
+            if cell in UNKNOWN
+        ]:
+            reason = f"whose {table.header[needed]} is not known ({listed(lacking, 3)})"
+            notes.warn("subjects-left-out", f"left out {counted(len(lacking), 'subject')} {reason}")
+        subjects = [
+            subject
+            for subject, cell in pairs
+            if (cell in groups if needed == column else cell not in UNKNOWN)
+        ]
+    for group in groups:
+        if (size := cells(column).count(group)) < 2:
+            cause = f"the group {quoted(group)} has {counted(size, 'subject')}"
+            raise InputError(f"{table.name}: {cause}; give at least two of each group")
+    places = [f"{table.name}, {table.places[rows.row_of[subject]]}" for subject in subjects]
+    parts = [_covariate_columns(cells(at), places, table.header[at]) for at in covariates]
+    return Design(
+        subjects,
+        np.array(cells(column)) == groups[0],
+        np.hstack([np.empty((len(subjects), 0)), *parts]),
+        table.header[column],
+        groups,
+        tuple(table.header[at] for at in covariates),
+    )
