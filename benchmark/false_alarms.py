@@ -27,9 +27,9 @@ LEVEL = 0.05
 
 
 def network_count(kind, model):
-    if model == "matched" and kind in NOISE:
-        return 200
-    return 30 if model == "strength" else 60
+    if model == "strength":  # it is by far the slowest
+        return 30
+    return 200 if kind in NOISE else 60
 
 
 def applies(kind, model):
