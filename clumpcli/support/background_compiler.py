@@ -5,6 +5,7 @@ process finishes its few kernels alone, and then exits.
 """
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -16,6 +17,8 @@ from typing import IO, Any
 from clumpcli.support.compiling import clean_process, compile_by_name
 from clumpcli.support.machine_code import path_for, store
 
+IDLE_SECONDS = 60
+
 _lock = threading.Lock()
 _requested: set[Any] = set()
 _process: "subprocess.Popen[bytes] | None" = None
@@ -23,7 +26,7 @@ _process: "subprocess.Popen[bytes] | None" = None
 
 def _pipe() -> IO[bytes]:
     global _process
-    if _process is None:
+    if _process is None or _process.poll() is not None:
         # It must not hold our output open, or a pipe would wait for it.
         no_output: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         process = clean_process(__name__) | no_output
@@ -42,6 +45,17 @@ def compile_in_background(function: Any) -> None:
                 _pipe().write(f"{request}\n".encode())
 
 
-if __name__ == "__main__":
-    for module, name, path in map(json.loads, sys.stdin):
+def _serve() -> None:
+    while True:
+        # A notebook may stay open for days, and should not keep an idle compiler.
+        (leaving := threading.Timer(IDLE_SECONDS, os._exit, [0])).start()
+        request = sys.stdin.readline()
+        leaving.cancel()
+        if not request:
+            return
+        module, name, path = json.loads(request)
         store(Path(path), partial(compile_by_name, module, name))
+
+
+if __name__ == "__main__":
+    _serve()

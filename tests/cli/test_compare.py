@@ -246,3 +246,8 @@ def test_plot_shows_every_subject(brains, table):
         global_values(brains)[IS_PATIENT, 0]
     )
     assert len(controls.get_offsets()) == 8 and "Welch" in found.attrs["methods"]
+
+
+def test_cite_describes_a_comparison(clump, files):
+    text = " ".join(clump("cite", *files, "--subjects", "people.tsv", *QUICKLY).out.split())
+    assert "'patient' (n = 4) and 'control' (n = 8)" in text and "@article{welch1947" in text
