@@ -81,7 +81,8 @@ def rates(found, value="fagiolo clustering"):
 
 
 def rates_and_warnings(found):
-    warned = f" ({100 * found['warned']:.0f})" if found and found["warned"] else ""
+    percent = round(100 * found["warned"]) if found else 0
+    warned = f" ({percent})" if percent else ""
     return rates(found) + warned
 
 
