@@ -33,6 +33,7 @@ from clumpcli.wording import counted, listed, quoted
 NOTICEABLE = 0.01
 # p_fwe is too small where one group is this much smaller, and its values this much more spread.
 SMALLER, MORE_SPREAD = 0.8, 1.3
+FAR_MORE_SPREAD = 1.6  # the same, for groups of about one size
 
 
 @dataclass
@@ -87,15 +88,23 @@ def _other_differences(measured: SubjectValues, design: Design, seed: int) -> It
 
 def _unequal_spreads(values: Floats, design: Design) -> Iterator[Note]:
     """`values` are those of the tables that have several rows."""
-    groups = zip(design.groups, (design.is_a, ~design.is_a), strict=True)
-    (small_name, in_small), (_, in_large) = sorted(groups, key=lambda group: group[1].sum())
     values = values[:, ~np.isnan(values).any(axis=0)]
-    small, large = (values[members].std(axis=0, ddof=1) for members in (in_small, in_large))
-    if in_small.sum() > SMALLER * in_large.sum() or not (large > 0).any():
-        return
-    if np.median(small[large > 0] / large[large > 0]) > MORE_SPREAD:
-        text = f"the smaller group, {quoted(small_name)}, varies more, so p_fwe may be too small"
-        yield warning("unequal-spreads", text, "rely on large effects only, or on the global rows")
+    for name, members in zip(design.groups, (design.is_a, ~design.is_a), strict=True):
+        own, other = (values[each].std(axis=0, ddof=1) for each in (members, ~members))
+        size_ratio = members.sum() / (~members).sum()
+        if size_ratio >= 1 / SMALLER or not (other > 0).any():
+            continue  # a larger group that varies more only makes the test cautious
+        is_smaller = size_ratio <= SMALLER
+        spread_ratio = np.median(own[other > 0] / other[other > 0])
+        if spread_ratio > (MORE_SPREAD if is_smaller else FAR_MORE_SPREAD):
+            group = (
+                f"the smaller group, {quoted(name)}," if is_smaller else f"the group {quoted(name)}"
+            )
+            yield warning(
+                "unequal-spreads",
+                f"{group} varies more, so p_fwe may be too small",
+                "rely on large effects only, or on the global rows",
+            )
 
 
 def _limits_of_test(found: dict[str, Floats], is_a: Mask, permutations: int) -> Iterator[Note]:

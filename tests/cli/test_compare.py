@@ -182,6 +182,15 @@ def test_warnings_of_other_differences_between_the_groups(brains, table):
     assert "the smaller group, 'patient', varies more" in notes(uneven)
 
 
+@pytest.mark.parametrize(("wide", "narrow", "warns"), [(10, 10, True), (14, 6, False)])
+def test_a_group_that_varies_more_is_warned_of_unless_it_is_the_larger(wide, narrow, warns):
+    spreads = np.repeat([0.3, 0.1], [wide, narrow])[:, None, None]
+    networks = 1 + spreads * np.random.default_rng(0).uniform(-1, 1, (20, 8, 8))
+    people = pd.DataFrame({"group": ["wide"] * wide + ["narrow"] * narrow})
+    notes = clumpcli.compare(networks, people, seed=1, permutations=99).attrs["notes"]
+    assert any("the group 'wide' varies more" in note for note in notes) == warns
+
+
 def test_subjects_with_layers_and_lists_with_other_nodes(clump):
     arcs = "source,target,layer,weight / a,b,x,{} / b,c,x,1 / c,a,x,2 / a,b,y,1 / b,c,y,1"
     files = [put(f"s{n}.csv", lines(arcs.format(n + 1) + " / a,c,y,1" * (n % 2))) for n in range(6)]

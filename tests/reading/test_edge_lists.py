@@ -33,6 +33,18 @@ def test_a_dressed_list_gives_its_network_or_is_refused():
     assert refused < 15
 
 
+@pytest.mark.parametrize("above", ["", "gene1,gene2,weight / "])
+def test_an_arc_from_i_to_j_with_a_weight_is_no_header(above):
+    network = read(lines(f"{above}i,j,2 / i,a,3 / j,a,4"))
+    assert pairs_of(network) == {"ij": 2, "ia": 3, "ja": 4}
+
+
+def test_titles_that_a_sheet_padded_do_not_choose_the_delimiter():
+    titles = "Table 3,, / Flows from origin to destination,, / " * 35
+    network = read(lines(f"{titles}from,to,weight / a a,b,1 / b,c,2 / c,a a,3"))
+    assert pairs_of(network) == {"a ab": 1, "bc": 2, "ca a": 3}
+
+
 @pytest.mark.parametrize(
     ("text", "flags"),
     [

@@ -65,9 +65,10 @@ def check_reading(arcs: Arcs, context: Context) -> None:
         names = [columns[role]["name"] for role in ("source", "target")]
         nodes = select(arcs.nodes, is_among(arcs.nodes, strings(names))).to_pylist()
         if len(nodes) == 2:
-            notes.warn(
-                "repeated-header", f"{listed(names)} are also nodes", "is the header repeated?"
-            )
+            advice = "is the header repeated?"
+            if context.options.header is None:
+                advice += " If that row is an arc, pass --no-header"
+            notes.warn("repeated-header", f"{listed(names)} are also nodes", advice)
         elif nodes and context.options.header is None:
             notes.add(
                 "header-is-node",

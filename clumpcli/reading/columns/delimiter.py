@@ -19,6 +19,8 @@ NAME_OF = {delimiter: name for name, delimiter in DELIMITERS.items()}
 SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
 # A sign or significance marks show that the comma in ,52 is a decimal one.
 BARE_FRACTION = re.compile(r"\s[-\u2212],[0-9]|\s,[0-9]+\*")
+# A spreadsheet saves a title as one cell, and fills the rest of its row with delimiters.
+PADDED_CELL = re.compile(r'("[^"]*"|[^",;|\t]*)([,;|])\2+')
 
 
 class DelimiterFit(NamedTuple):
@@ -69,8 +71,10 @@ def _without_prose(lines: Sequence[tuple[int, str]]) -> Sequence[tuple[int, str]
         return has_tight_delimiter(lines[index][1])
 
     def may_be_row(index: int) -> bool:
-        text = lines[index][1].rstrip(",;|\t ")
-        return not (text.isalpha() or is_prose(text))
+        line = lines[index][1]
+        text = line.rstrip(",;|\t ")
+        is_padded_title = bool(PADDED_CELL.fullmatch(line))
+        return not (text.isalpha() or is_prose(text) or is_padded_title)
 
     if (first := next(filter(may_be_row, range(len(lines))), None)) is not None:
         last = next(filter(may_be_row, range(len(lines) - 1, first, -1)), first)

@@ -37,7 +37,7 @@ def _words_of(row: Record) -> list[str]:
     return [cell for cell in cells_of(row) if not is_number(cell)]
 
 
-def _is_year(cell: str) -> bool:
+def is_year(cell: str) -> bool:
     return bool(re.fullmatch("[0-9]{4}", cell)) and int(cell) in YEARS
 
 
@@ -46,7 +46,7 @@ def _heads_other_numbers(row: Record, body: Sequence[Record]) -> bool:
     return any(
         not any(re.fullmatch("[0-9]{3,5}", value) for value in column_of(body, index))
         for index, cell in enumerate(row.fields)
-        if _is_year(cell.strip())
+        if is_year(cell.strip())
     )
 
 
@@ -69,7 +69,7 @@ def judge_row(row: Record, body: Sequence[Record], shape: TableShape) -> RowKind
     if is_numbering(row.fields[: row.filled]):
         return _judge_numbering(row, body, shape)
     words, numbers = _words_of(row), filter(is_number, cells_of(row))
-    if not words or not all(map(_is_year, numbers)):
+    if not words or not all(map(is_year, numbers)):
         return RowKind.NOT_NAMES
     if any(shape.recurs(word, row) for word in words):
         return RowKind.NOT_NAMES

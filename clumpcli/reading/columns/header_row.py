@@ -10,10 +10,10 @@ from functools import cache
 from typing import NamedTuple
 
 from clumpcli.notes import Count
-from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.cells.weights import is_number, is_weight
 from clumpcli.reading.columns.column_names import is_numbering
 from clumpcli.reading.columns.contents import column_of
-from clumpcli.reading.columns.header_evidence import RowKind, judge_row
+from clumpcli.reading.columns.header_evidence import RowKind, is_year, judge_row
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import NATIVE, Columns, role_of
 from clumpcli.reading.columns.table_shape import (
@@ -136,15 +136,28 @@ def _choose_by_contents(rows: Sequence[Record], columns: Columns, context: Conte
     return best
 
 
+def _is_arc_between_letters(index: int, rows: Sequence[Record], context: Context) -> bool:
+    """Return whether a row such as i,j,2.5 is an arc, although its letters could name roles."""
+    row = rows[index]
+    if not any(is_weight(cell) and not is_year(cell) for cell in cells_of(row)):
+        return False
+    shape = _shape_of(rows[index:], context)
+    ends = [cell for cell in cells_of(row) if role_of(cell)]
+    has_value = bool(shape.numeric_columns) and shape.may_be_arc(row)
+    return has_value and any(shape.recurs(end, row) for end in ends)
+
+
 def _choose_start(rows: Sequence[Record], columns: Columns, context: Context) -> TableStart:
     is_spaced = context.found.delimiter == BLANKS
     index = None if context.options.header is False else _find_role_names(rows, columns, is_spaced)
+    is_stated = context.options.header or columns.headers
+    if index is not None and not is_stated and _is_arc_between_letters(index, rows, context):
+        index = None
     if index == 0:
         return TableStart(0, True)
     if index is not None:
         header, shape = rows[index], _shape_of(rows[index + 1 :], context)
         arcs = [row for row in rows[:index] if not _is_title_above_names(row, header, shape)]
-        is_stated = context.options.header or columns.headers
         if not arcs or (is_stated and not any(map(is_row_of_numbers, arcs))):
             return TableStart(index, True)
         if is_stated or not shape.may_be_arc(header):

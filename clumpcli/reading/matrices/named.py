@@ -9,6 +9,7 @@ from clumpcli.reading.matrices.account import Account, NamedAccount
 from clumpcli.reading.matrices.name_matching import Match, counts_up, match_names
 from clumpcli.reading.matrices.recognition import HEADER_ROWS, as_float, is_value
 from clumpcli.reading.matrices.table import Table, is_symmetric
+from clumpcli.reading.text.prose import is_prose
 
 LABEL_COLUMNS = 5  # row names are looked for in this many columns
 MOST_TITLES = 200
@@ -24,7 +25,7 @@ class Proposal(NamedTuple):
 
 def _mostly_distinct(names: Sequence[str], table: Table) -> bool:
     """Return whether most names are distinct. A few repeats pass, and are refused later."""
-    names = list(filter(None, names))
+    names = [name for name in names if name and not is_prose(name)]
     return len(set(names)) * (table.options.supra or 1) >= 0.75 * len(names)
 
 
