@@ -63,7 +63,8 @@ class _NotesOfOneKind:
         self.places += 1
         self.names = [*self.names, name][:NAMES_SHOWN]
         self.total += note.count.number if note.count else 0
-        self.differ_only_in_count &= replace(note, count=self.first.count) == self.first
+        if self.differ_only_in_count and note != self.first:
+            self.differ_only_in_count = replace(note, count=self.first.count) == self.first
 
     def merged(self, noun: str) -> Note:
         first = self.first

@@ -19,7 +19,7 @@ from clumpcli.writing.destination import is_stream
 
 # Small files are measured together. The groups never depend on the number of workers, so that the
 # last digits do not. Within these limits, a batch is cut into GROUPS groups.
-GROUPS, FEWEST_FILES, MOST_FILES, GROUP_BYTES = 8, 32, 256, 1 << 20
+GROUPS, FEWEST_FILES, MOST_FILES, GROUP_BYTES = 4, 32, 256, 1 << 20
 
 
 def _bytes_of(source: Source | Outcome) -> int:

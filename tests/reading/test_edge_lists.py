@@ -39,6 +39,11 @@ def test_an_arc_from_i_to_j_with_a_weight_is_no_header(above):
     assert pairs_of(network) == {"ij": 2, "ia": 3, "ja": 4}
 
 
+@pytest.mark.parametrize("text", ["a b / b c / c a / u v / x y / y z", "a,b / b,c / c,i / i,j"])
+def test_an_arc_between_letters_that_follows_arcs_is_no_header(text):
+    assert sorted(pairs_of(read(lines(text)))) == [row[::2] for row in text.split(" / ")]
+
+
 def test_titles_that_a_sheet_padded_do_not_choose_the_delimiter():
     titles = "Table 3,, / Flows from origin to destination,, / " * 35
     network = read(lines(f"{titles}from,to,weight / a a,b,1 / b,c,2 / c,a a,3"))

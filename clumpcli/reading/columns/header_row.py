@@ -137,14 +137,23 @@ def _choose_by_contents(rows: Sequence[Record], columns: Columns, context: Conte
 
 
 def _is_arc_between_letters(index: int, rows: Sequence[Record], context: Context) -> bool:
-    """Return whether a row such as i,j,2.5 is an arc, although its letters could name roles."""
-    row = rows[index]
-    if not any(is_weight(cell) and not is_year(cell) for cell in cells_of(row)):
+    """Return whether a row such as i,j is an arc, although its letters could name the roles.
+
+    It is one if it has a weight, or if it follows other arcs.
+    """
+    row, cells = rows[index], cells_of(rows[index])
+    if any(len(cell) > 1 for cell in cells if role_of(cell)):
         return False
-    shape = _shape_of(rows[index:], context)
-    ends = [cell for cell in cells_of(row) if role_of(cell)]
-    has_value = bool(shape.numeric_columns) and shape.may_be_arc(row)
-    return has_value and any(shape.recurs(end, row) for end in ends)
+    shape = _shape_of(rows, context)
+
+    def is_linked_arc(other: Record) -> bool:
+        is_linked = any(shape.recurs(cell, other) for cell in cells_of(other))
+        return is_linked and shape.may_be_arc(other) and not shape.is_note(other)
+
+    has_weight = any(is_weight(cell) and not is_year(cell) for cell in cells)
+    if has_weight and is_linked_arc(row):
+        return True
+    return shape.may_be_arc(row) and any(map(is_linked_arc, rows[:index]))
 
 
 def _choose_start(rows: Sequence[Record], columns: Columns, context: Context) -> TableStart:

@@ -97,7 +97,7 @@ class TableShape:
         words = len(WORD.findall(row.text))
         if is_prose(row.text) and not self.recurs(cells[0], row):
             return len(cells) == 1 or not any(map(_is_padded, self.typical))
-        if self.recurs(cells[0], row) or words < PROSE_WORDS:
+        if words < PROSE_WORDS or self.recurs(cells[0], row):
             return False
         if len(cells) == 1:
             return len(cells[0].split()) >= PROSE_WORDS
