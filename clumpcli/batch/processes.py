@@ -4,6 +4,7 @@
 a time on a pipe of its own, so a death costs that item alone, and we know which it was.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -92,6 +93,7 @@ def _exit_when_parent_dies(parent: int) -> None:
 
 
 def _serve(pipe: Connection, parent: int) -> None:
+    gc.freeze()  # collecting among the parent's objects would copy all their pages
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     threading.Thread(target=_exit_when_parent_dies, args=(parent,), daemon=True).start()
     with suppress(OSError):
