@@ -1,15 +1,13 @@
 """`--expect`: comparing a run with a saved table, cell by cell."""
 
-import math
 import os
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 import pyarrow as pa
 
+from clumpcli.batch.printed_numbers import NUMBER, Tolerance, printed_number
 from clumpcli.batch.saved import read_saved
 from clumpcli.batch.verdict import Difference, Verdict, row_words
 from clumpcli.errors import InputError, choose
@@ -19,15 +17,11 @@ from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.text.source import Source
 from clumpcli.request import Request, TableCommand
 from clumpcli.result_columns import COEFFICIENTS, COUNTS, KEYS, LEVELS, SCALES, USUAL_SCALES
-from clumpcli.wording import counted, listed, quoted
+from clumpcli.wording import listed, quoted
 from clumpcli.writing.style import guard_formula
 from clumpcli.writing.wide import split_wide_name
 
-RELATIVE_FLOOR = 1e-9
-# Slack for floating-point error, so that 0.0625 agrees with 0.063, and 1 - 1e-16 with 1.
-ROUNDING = 1e-13
 UNDEFINED = ("", "-", "--", "\u2013", "\u2014", "\u2212", "na", "nan", "null")
-NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 CHOICES = {
     "scale": (SCALES, {}),
     "weighting": (WEIGHTINGS, WEIGHTING_ALIASES),
@@ -95,18 +89,16 @@ class Expectation:
             for record in table.rows
             for fields in variants
         ]
-        numbers = [Decimal(text) for row in self.rows for text in row.cells.values() if text]
-        if not numbers:
+        cells = [cell for row in self.rows for cell in row.cells.items()]
+        if not any(text for _, text in cells):
             remedy = f"give numbers in a column such as {known[0]}"
             raise InputError(f"{self.name}: there is nothing to compare; {remedy}")
-        cells = sum(len(row.cells) for row in self.rows)
-        self.verdict = Verdict(self.name, cells, self._set_tolerances(numbers, tolerance))
+        self.tolerance = Tolerance.of(cells, tolerance)
+        self.verdict = Verdict(self.name, len(cells), self.tolerance.words)
         own_keys = {"scale", *command.label_columns, *command.request({}).variants}
-        if tolerance is None and self.absolute > 0.001 and own_keys <= names:
+        if tolerance is None and (bound := self.tolerance.loosest) > 0.001 and own_keys <= names:
             remedy = "if this table was saved unrounded, pass --tolerance 1e-9"
-            self.notes.warn(
-                "loose-tolerance", f"short values make the bound {self.absolute:g}", remedy
-            )
+            self.notes.warn("loose-tolerance", f"short values make the bound {bound:g}", remedy)
         self.by_file = defaultdict(list)
         for row in self.rows:
             self.by_file[os.path.normpath(row.keys["file"]) if "file" in names else None].append(
@@ -136,24 +128,12 @@ class Expectation:
         for name, text in cells.items():
             if text.lower() in UNDEFINED:
                 cells[name] = ""
-            elif not NUMBER.fullmatch(text) or math.isinf(float(text)):
+            elif number := printed_number(text):
+                cells[name] = number
+            else:
                 cause = f"the {name} {quoted(text)} is not a number"
                 raise InputError(f"{where}: {cause}; use a decimal point, or - for undefined")
         return Row(where, keys, cells)
-
-    def _set_tolerances(self, numbers: list[Decimal], tolerance: float | None) -> str:
-        """Set the absolute and relative tolerances, and return a description of them."""
-        self.absolute, self.relative = tolerance or 0.0, 0.0
-        places = -min(int(number.as_tuple().exponent) for number in numbers)
-        if tolerance is not None:
-            return f"within {tolerance:g}, from --tolerance"
-        if places < 2 and all(number == number.to_integral_value() for number in numbers):
-            return "exactly, as the table holds whole numbers"  # also when written as 1.0
-        self.absolute, self.relative = 0.5 * 10.0**-places, RELATIVE_FLOOR
-        if self.absolute < RELATIVE_FLOOR * float(max(map(abs, numbers))):
-            return "to 9 significant digits"
-        within = f"{Decimal(5).scaleb(-places - 1):f}"
-        return f"within {within}, as the table is rounded to {counted(places, 'decimal')}"
 
     def selection(self) -> dict[str, object]:
         """Return the options that the saved table implies, as defaults for flags not given."""
@@ -218,6 +198,8 @@ class Expectation:
         values = {
             name: table[name].to_pylist() for name in self.columns if name in table.column_names
         }
+        if "weighting" in table.column_names and "weighting" not in self.keys:
+            self.verdict.weightings.add(table["weighting"][0].as_py())
         is_listed = [False] * len(keys)
         for row in rows:
             place = place_of.get(tuple(row.keys[key] for key in self.keys))
@@ -228,24 +210,17 @@ class Expectation:
                 if column not in values:
                     self.verdict.missing_columns.add(column)
                     self.verdict.missing_cells += 1
-                elif not self._agree(text, value := values[column][place]):
+                elif not self.tolerance.admits(column, text, value := values[column][place]):
                     where = f"{row.where}: {row_words(row.keys)}"
                     self.verdict.differences.append(Difference(where, column, text, value))
         unlisted = [key for key, is_there in zip(keys, is_listed, strict=True) if not is_there]
         self.unlisted.append((name, unlisted))
 
-    def _agree(self, text: str, value: float | None) -> bool:
-        if not text or value is None:
-            return not text and value is None
-        expected = float(text)
-        bound = max(self.absolute, self.relative * abs(expected))
-        return abs(value - expected) <= bound + min(ROUNDING * abs(expected), 0.1)
-
     def conclude(self) -> Verdict:
         """Complete and return the verdict. Call this after every input has been compared."""
         verdict = self.verdict
         for row in (row for row in self.rows if not row.is_found):
-            verdict.only_expected.append(row_words(row.keys))
+            verdict.only_expected.append(f"{row_words(row.keys)} ({row.where})")
             verdict.missing_cells += len(row.cells)
         for name, rows in self.unlisted if verdict.failures else ():
             file = {"file": name} if len(self.unlisted) > 1 else {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from clumpcli.result_columns import LEVELS
-from clumpcli.wording import counted, quoted
+from clumpcli.wording import counted, joined, quoted
 
 MOST_DIFFERENCES, MOST_ROWS = 7, 2
 
@@ -32,7 +32,7 @@ class Difference(NamedTuple):
     @property
     def size(self) -> float:
         is_numeric = self.expected and self.value is not None
-        return abs((self.value or 0) - float(self.expected)) if is_numeric else math.inf
+        return abs((self.value or 0) - float(self.expected.lstrip("<"))) if is_numeric else math.inf
 
     def __str__(self) -> str:
         figures = min(17, max(6, len(self.expected) + 1))
@@ -65,6 +65,7 @@ class Verdict:
     only_expected: list[str] = field(default_factory=list)
     # Not failures, as a saved table may omit rows. They can reveal a missing row's new name.
     only_measured: list[str] = field(default_factory=list)
+    weightings: set[str] = field(default_factory=set)  # of the run, if the table names none
 
     @property
     def failures(self) -> int:
@@ -79,6 +80,9 @@ class Verdict:
         yield from map(str, worst if in_full else worst[:MOST_DIFFERENCES])
         if len(worst) > MOST_DIFFERENCES and not in_full:
             yield f"... and {len(worst) - MOST_DIFFERENCES:,} more, none of them worse"
+        if self.weightings and 2 * len(worst) > self.cells:
+            used = joined(sorted(self.weightings))
+            yield f"this run used the weighting {used}; -w chooses another"
         if self.missing_columns:
             yield f"missing from this run: {', '.join(sorted(self.missing_columns))}"
         yield from _unmatched_rows(
@@ -90,4 +94,5 @@ class Verdict:
         longest = max(len(self.only_expected), len(self.only_measured))
         is_short = not in_full and (len(worst) > MOST_DIFFERENCES or longest > MOST_ROWS)
         share = f"{self.failures:,} of {counted(self.cells, 'cell')}"
-        yield f"{self.name}: {share} do not agree {self.bound}" + "; -v lists all" * is_short
+        verb = "does" if self.cells == 1 else "do"
+        yield f"{self.name}: {share} {verb} not agree {self.bound}" + "; -v lists all" * is_short

@@ -110,9 +110,8 @@ def _unequal_spreads(values: Floats, design: Design) -> Iterator[Note]:
 def _limits_of_test(found: dict[str, Floats], is_a: Mask, permutations: int) -> Iterator[Note]:
     if incomplete := int(np.count_nonzero(found["n_a"] + found["n_b"] < len(is_a))):
         text = "in {}, subjects whose value is undefined were left out"
-        yield Note(
-            "undefined-subjects", text, "n_a and n_b count the rest", Count(incomplete, "row")
-        )
+        remedy = "n_a and n_b count the rest, and --undefined zero counts such a value as 0"
+        yield Note("undefined-subjects", text, remedy, Count(incomplete, "row"))
     a, b = int(is_a.sum()), int((~is_a).sum())
     # With equal groups, exchanging them gives the same |t|.
     if (1 + (a == b)) / math.comb(a + b, a) > SIGNIFICANT:

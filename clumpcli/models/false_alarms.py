@@ -157,6 +157,10 @@ class DataTraits:
                 return Limit(
                     "the weights vary much more at some nodes than at others", USUAL_SCALES
                 )
+        return self._limit_from_missing_arcs(shuffling)
+
+    def _limit_from_missing_arcs(self, shuffling: ResidualShuffling) -> Limit | None:
+        """Where the weights decided which arcs exist, even the binary weighting is misled."""
         if self.weights_follow_sizes and self._has_small_counts:
             return Limit("the weights are small counts", ACROSS_NODES)
         if shuffling.interaction_strength > STRONG_INTERACTION:
@@ -237,6 +241,12 @@ class DataTraits:
         if self._shares_more_ties_than(random_network):
             yield self._misleads("overlap-lost", "the layers share more ties than chance gives")
 
+    @property
+    def _arcs_alone_can_be_tested(self) -> bool:
+        return not (
+            self.is_dense or (self.shuffling and self._limit_from_missing_arcs(self.shuffling))
+        )
+
     def matched_warning(self) -> Iterator[Note]:
         for limit in self.limits_of_matched:
             rows = "any row" if limit.scales == USUAL_SCALES else _rows_of(limit.scales)
@@ -246,4 +256,7 @@ class DataTraits:
                 f"{limit.cause}, which can make noise significant even under the matched model, so "
                 f"do not trust p in {rows}"
             )
-            yield warning("matched-misled", text, limit.remedy)
+            remedy = limit.remedy
+            if limit.scales == USUAL_SCALES and self._arcs_alone_can_be_tested:
+                remedy = "--weighting binary tests the arcs without their weights"
+            yield warning("matched-misled", text, remedy)

@@ -11,7 +11,7 @@ from clumpcli.errors import InputError
 from clumpcli.measures.significance import SIGNIFICANT
 from clumpcli.pictures.canvas import COLOURS, MARKERS, short
 from clumpcli.pictures.panel_rows import Panel
-from clumpcli.pictures.panels import GREY, legend_above, plain_ticks
+from clumpcli.pictures.panels import GREY, dot_keys, legend_above, plain_ticks, write_on_right
 from clumpcli.pictures.plots import Picture
 from clumpcli.result_columns import GROUP_STATISTICS, LEVELS
 from clumpcli.writing.identities import equal_groups
@@ -66,8 +66,6 @@ def _curves(axes: "Axes", values: pd.DataFrame, groups: Sequence[str], rule: str
 
 def _largest_differences(axes: "Axes", rows: pd.DataFrame) -> None:
     """Draw each difference with two standard errors, filled where it survives the correction."""
-    from matplotlib.lines import Line2D
-
     y, difference = np.arange(len(rows)), rows["difference"]
     reach = 2 * (difference / rows["t"]).abs()
     axes.axvline(0, color=GREY, linewidth=0.8)
@@ -84,8 +82,16 @@ def _largest_differences(axes: "Axes", rows: pd.DataFrame) -> None:
     axes.tick_params("y", length=0)
     axes.locator_params("x", nbins=4)
     plain_ticks(axes.xaxis)
-    filled = Line2D([], [], ls="", marker="o", c=COLOURS[0])
-    legend_above(axes, {f"p_fwe \u2264 {SIGNIFICANT}": filled, "\u00b1 2 standard errors": bars})
+    sizes = [f"{a:,.0f} / {b:,.0f}" for a, b in zip(rows["n_a"], rows["n_b"], strict=True)]
+    write_on_right(axes, sizes, "subjects")
+    legend_above(axes, {**dot_keys("p_fwe"), "\u00b1 2 SE": bars})
+
+
+def _is_adjusted(rows: pd.DataFrame) -> bool:
+    """Return whether covariates make the differences other than those of the plain means."""
+    tested = rows.dropna(subset="difference")
+    gap = (tested["mean_a"] - tested["mean_b"] - tested["difference"]).abs()
+    return bool((gap > 1e-6 * tested[["mean_a", "mean_b"]].abs().max(axis=1)).any())
 
 
 def _distinct_coefficients(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -167,6 +173,8 @@ def comparison_picture(table: pd.DataFrame, subjects: pd.DataFrame) -> Picture:
     subtitle = variant_words(
         {key: table[key].iloc[0] for key in variants if key not in compared}, True
     )
+    if _is_adjusted(table):
+        subtitle = "; ".join(filter(None, [subtitle, "tests adjusted for covariates"]))
     picture = Picture.of(subtitle, _panel_rows(table.reset_index(drop=True), subjects, compared))
     if picture.panel_rows:
         return picture

@@ -24,6 +24,7 @@ BAND_WIDTH = 2
 BAND_LABEL = f"null mean \u00b1 {BAND_WIDTH} sd"
 GREY, PALE = "#666666", "#cccccc"
 MOST_VECTOR_POINTS, MOST_MARKED_POINTS = 2000, 60
+MOST_TESTED_POINTS = 200  # up to this many, a dot is large enough to show whether it is filled
 ABOVE: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
 LEGEND_LETTERS = 62
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 60, 36
@@ -73,11 +74,11 @@ def _null_band(frame: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[floa
     return (frame["mean"] - reach).clip(lower=least), (frame["mean"] + reach).clip(upper=1)
 
 
-def _dot_keys() -> dict[str, Any]:
+def dot_keys(statistic: str = "q") -> dict[str, Any]:
     from matplotlib.lines import Line2D
 
     filled, hollow = (Line2D([], [], ls="", marker="o", c=GREY, mfc=fill) for fill in (GREY, "w"))
-    return {f"q \u2264 {SIGNIFICANT}": filled, f"q > {SIGNIFICANT}": hollow}
+    return {f"{statistic} \u2264 {SIGNIFICANT}": filled, f"{statistic} > {SIGNIFICANT}": hollow}
 
 
 def _dots(axes: "Axes", x: Any, y: Any, frame: pd.DataFrame, colour: str, size: float) -> None:
@@ -95,6 +96,15 @@ def _against_band(axes: "Axes", y: Floats, height: float, frame: pd.DataFrame, c
     _dots(axes, frame["value"], y, frame, colour, 24)
 
 
+def write_on_right(axes: "Axes", texts: Sequence[str], heading: str) -> None:
+    """Write a text beside each row of the panel."""
+    right = axes.secondary_yaxis("right")
+    right.set_yticks(range(len(texts)), texts, fontsize=7, color=GREY)
+    right.set_ylabel(heading, fontsize=8, color=GREY)
+    right.tick_params(length=0)
+    right.spines["right"].set_visible(False)
+
+
 def _write_triads(axes: "Axes", series: Series, names: Sequence[Hashable]) -> None:
     """Write on the right how many triads each value rests on, since few make it unreliable."""
     if not all("triads" in frame for frame in series.values()):
@@ -103,11 +113,7 @@ def _write_triads(axes: "Axes", series: Series, names: Sequence[Hashable]) -> No
     texts = [
         " / ".join(dict.fromkeys(f"{n:,.0f}" for n in row if not np.isnan(n))) for row in counts
     ]
-    right = axes.secondary_yaxis("right")
-    right.set_yticks(range(len(names)), texts, fontsize=7, color=GREY)
-    right.set_ylabel("triads", fontsize=8, color=GREY)
-    right.tick_params(length=0)
-    right.spines["right"].set_visible(False)
+    write_on_right(axes, texts, "triads")
 
 
 def named_rows(
@@ -136,7 +142,7 @@ def named_rows(
             axes.bar_label(bars, texts, padding=2, fontsize=7, bbox=backing)
             axes.margins(x=0.2)
     if is_tested:
-        legend |= {BAND_LABEL: Patch(color=PALE), **_dot_keys()}
+        legend |= {BAND_LABEL: Patch(color=PALE), **dot_keys()}
     elif network_value is not None:
         legend["whole network"] = axes.axvline(network_value, color=GREY, ls=":", lw=1, zorder=0)
     if not is_tested and not (_all_values(series) < 0).any():
@@ -195,7 +201,7 @@ def against_null(axes: "Axes", series: Series) -> None:
     plain_ticks(axes.xaxis, axes.yaxis)
     ends = axes.get_xlim()
     axes.plot(ends, ends, color=GREY, linewidth=0.8, scalex=False, scaley=False)
-    legend_above(axes, legend | {BAND_LABEL: Patch(color=PALE), **_dot_keys()})
+    legend_above(axes, legend | {BAND_LABEL: Patch(color=PALE), **dot_keys()})
 
 
 def against_degree(axes: "Axes", series: Series) -> None:
@@ -262,10 +268,11 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
         (legend[label],) = axes.plot(x, frame["value"], marker=marker, ms=size, lw=1.2, **look)
         shade = Patch(color=COLOURS[0] if len(series) == 1 else GREY, alpha=0.2)
         if "q" in frame:
-            _dots(axes, x, frame["value"], frame, COLOURS[place], size**2)
+            area = 16 if len(frame) <= MOST_TESTED_POINTS else size**2
+            _dots(axes, x, frame["value"], frame, COLOURS[place], area)
             (mean,) = axes.plot(x, frame["mean"], linestyle="--", linewidth=0.7, **look)
             axes.fill_between(x, *_null_band(frame), alpha=0.2, **look)
-            bands = {BAND_LABEL: (shade, mean), **_dot_keys()}
+            bands = {BAND_LABEL: (shade, mean), **dot_keys()}
         elif "low" in frame:
             axes.fill_between(x, frame["low"], frame["high"], alpha=0.2, **look)
             bands = {"10th to 90th percentile": shade}

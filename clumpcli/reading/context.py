@@ -21,6 +21,7 @@ class RowFormat:
     has_layers: bool = True  # false if the layer in its rows is only a placeholder
     weighted: bool | None = None  # None leaves it to be decided from the weights that are read
     optional_weights: bool = False  # a row without a weight has weight 1
+    has_several_targets: bool = False  # a row lists neighbours, and so may be padded
     fixed_decimal: str | None = None
     # The roles of unnamed columns, by the number of columns. An empty order forbids a guess.
     usual_orders: Mapping[int, Sequence[str]] = field(default_factory=dict)

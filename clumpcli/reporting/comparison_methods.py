@@ -34,8 +34,10 @@ def comparison_sentences(methods: Methods) -> Iterator[str]:
         f"with the observed order counted as one more (seed {study.seed})."
     )
     if set(methods.request.selection.scales) != {"global"}:
+        spans = ["span"] if methods.request.layering.spans else []
+        tables = joined(["coefficient", "scale", "weighting", "class", *spans])
         yield (
-            "Separately for each coefficient, scale, weighting, class and span, we controlled the "
+            f"Separately for each {tables}, we controlled the "
             "family-wise error rate by each permutation's largest |t| (p_fwe), and the false "
             f"discovery rate (q) {methods.cite(works.BENJAMINI)}."
         )

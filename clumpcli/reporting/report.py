@@ -37,21 +37,21 @@ def _tag(name: str, text: str, kind: str = "", limit: int = LONGEST_TEXT) -> str
     return f"<{opening}>{html.escape(short(text, limit))}</{name}>"
 
 
-def _table(columns: Sequence[Column]) -> str:
+def _table(columns: Sequence[Column], limit: int = MOST_ROWS) -> str:
     kinds = ["label" * column.is_label for column in columns]
     header = "".join(
         f'<th class="{kind}">{html.escape(column.header)}</th>'
         for column, kind in zip(columns, kinds, strict=True)
     )
     cells = [
-        [_tag("td", cell, kind, LONGEST_LABEL) for cell in column.cells[:MOST_ROWS]]
+        [_tag("td", cell, kind, LONGEST_LABEL) for cell in column.cells[:limit]]
         for column, kind in zip(columns, kinds, strict=True)
     ]
     rows = "".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*cells, strict=True))
     table = f'<div class="scroll"><table><thead><tr>{header}</tr></thead>\n{rows}</table></div>'
     count = len(columns[0].cells)
-    if count > MOST_ROWS:
-        table += _tag("p", f"The first {MOST_ROWS} of {count:,} rows.", "aside")
+    if count > limit:
+        table += _tag("p", f"The first {limit} of {count:,} rows.", "aside")
     return table
 
 
@@ -85,7 +85,8 @@ def _within_bounds(fragments: Iterable[str]) -> Iterator[str]:
 class Report:
     def __init__(self, path: str, run: RunFacts, digits: int | None = None) -> None:
         self.path, self.run, self.digits = path, run, digits
-        self.top_rows = TopRows(run.request, max(ROWS, min(run.request.order.top or 0, MOST_ROWS)))
+        rows = max(ROWS, min(run.request.order.top or 0, MOST_ROWS))
+        self.top_rows = TopRows(run.request, rows, series_limit=MOST_ROWS)
         self.summaries: list[Summary] = []
         self.notes: list[Note] = []
         self.input_count = 0
@@ -116,7 +117,7 @@ class Report:
 
     def _inputs(self) -> Iterator[str]:
         for summary in self.summaries:
-            tables = "".join(map(_table, summary_tables(summary)))
+            tables = "".join(_table(columns, ROWS) for columns in summary_tables(summary))
             yield f'{_tag("h3", summary.file)}<div class="facts">{tables}</div>'
         if others := self.input_count - len(self.summaries):
             yield _tag("p", f"clump info describes the other {others:,}.", "aside")

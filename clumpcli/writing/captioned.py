@@ -17,6 +17,7 @@ from clumpcli.writing.words import (
     WHOLE_NETWORK,
     column_words,
     ranking_words,
+    study_words,
     triad_words,
     variant_words,
 )
@@ -73,7 +74,9 @@ def _without_equal_columns(table: WideTable, run: RunFacts) -> tuple[WideTable, 
 
 def _settings(table: WideTable, run: RunFacts) -> Iterator[str]:
     request, constants = run.request, table.constants
-    yield from (variant_words({key: constants[key]}, True) for key in VARIANTS if key in constants)
+    for key in VARIANTS:
+        if key in constants and key != "coefficient":  # the caption opens with the coefficient
+            yield variant_words({key: constants[key]}, True)
     if request.layering.jumps == "free":
         yield "free jumps between layers"
     if request.arithmetic.average:
@@ -83,7 +86,7 @@ def _settings(table: WideTable, run: RunFacts) -> Iterator[str]:
     if request.arithmetic.min_triads:
         yield f"values resting on at least {triad_words(request.arithmetic.min_triads, run)}"
     if study := run.study:
-        yield f"a is {study.groups[0]}, b is {study.groups[1]}, {study.permutations:,} permutations"
+        yield f"{study_words(run)}, {study.permutations:,} permutations"
     if request.significance.null:
         yield f"{request.significance.null:,} samples of the {request.significance.null_model} null"
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from clumpcli.wording import capital, printable
+from clumpcli.wording import printable
 from clumpcli.writing.style import Column
 
 
@@ -32,11 +32,6 @@ def markdown_lines(blocks: Iterable[list[Column]]) -> Iterator[str]:
         yield from map(_row, zip(*cells, strict=True))
 
 
-def _title(group: str, header: str, is_capitalised: bool) -> str:
-    title = ", ".join(filter(None, (group, header)))
-    return capital(title) if is_capitalised else title
-
-
 def captioned_markdown(blocks: Sequence[list[Column]], caption: str) -> Iterator[str]:
     """Yield tables and their caption. Markdown cannot span cells, so a header names its group."""
     for columns in blocks:
@@ -44,7 +39,7 @@ def captioned_markdown(blocks: Sequence[list[Column]], caption: str) -> Iterator
         first = sum(column.is_label for column in columns)
         groups = [each.group * (len(blocks) == 1 or at == first) for at, each in enumerate(columns)]
         titles = (
-            _title(group, each.header, len(blocks) == 1)
+            ", ".join(filter(None, (group, each.header)))
             for group, each in zip(groups, columns, strict=True)
         )
         pairs = zip(columns, map(escape_markdown, titles), strict=True)

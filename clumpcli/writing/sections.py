@@ -22,7 +22,7 @@ from clumpcli.writing.identities import equal_by_identity, variant_identities
 from clumpcli.writing.number_format import in_one_format
 from clumpcli.writing.style import Column
 from clumpcli.writing.top_rows import TopRows
-from clumpcli.writing.words import number_words, ranking_words, variant_words
+from clumpcli.writing.words import number_words, ranking_words, study_words, variant_words
 
 TITLES = {
     "node-layer": "Node-layers",
@@ -57,8 +57,8 @@ def _labels(table: pa.Table, run: RunFacts) -> tuple[list[Column], str]:
         elif cells[0] is not None and not (run.request.order.wide and name in run.request.compared):
             is_group = name == "node" and table["scale"][0].as_py() == "group"
             columns.append(Column("group" if is_group else name, cells[::step], is_label=True))
-    if study := run.study:
-        constants.insert(0, f"a is {study.groups[0]}, b is {study.groups[1]}")
+    if run.study:
+        constants.insert(0, study_words(run))
     return columns, ", ".join(constants)
 
 
@@ -83,7 +83,7 @@ def _omitted(top_rows: TopRows, scale: str) -> str:
         return ""
     request = top_rows.request
     if top_rows.is_series(scale):
-        return f"The first {top_rows.limit:,} of {top_rows.subjects[scale]:,}, in order."
+        return f"The first {top_rows.limit_of(scale):,} of {top_rows.subjects[scale]:,}, in order."
     end = "lowest" if top_rows.is_ascending else "highest"
     first = variant_words(request.comparisons[0])
     measure = f"{top_rows.ranked_by} ({first})" if first else top_rows.ranked_by

@@ -24,9 +24,10 @@ class TopRows:
     In the methods, `grid[variant, subject]` is a row number.
     """
 
-    def __init__(self, request: Request, row_limit: int | None) -> None:
+    def __init__(self, request: Request, row_limit: int | None, series_limit: int = 0) -> None:
         self.request, self.variants = request, len(request.comparisons)
         self.limit = row_limit and max(1, row_limit // self.variants)
+        self.series_limit = series_limit // self.variants
         self.ranked_by = request.order.sort or ""
         order = request.order
         self.is_ascending = order.ascending if order.sort else request.command.ranks_lowest_first
@@ -48,9 +49,13 @@ class TopRows:
         """Return whether the rows are times or waves, whose order says more than a ranking."""
         return scale == "layer" and self.has_numbered_layers and not self.request.order.sort
 
+    def limit_of(self, scale: str) -> int | None:
+        is_longer = self.limit and self.is_series(scale) and self.series_limit > self.limit
+        return self.series_limit if is_longer else self.limit
+
     def _best(self, table: pa.Table, grid: Ints, scale: str) -> Ints:
         if self.is_series(scale):
-            return grid[:, : self.limit]
+            return grid[:, : self.limit_of(scale)]
         values = to_numpy(table[self.ranked_by])[grid[:1] if self.variants_share_order else grid]
         order = np.argsort(values if self.is_ascending else -values, kind="stable")
         return np.take_along_axis(grid, order[:, : self.limit], axis=1)
@@ -68,12 +73,12 @@ class TopRows:
                 self.has_numbered_layers &= len(layers) > 1 and are_numbered(layers)
             self.subjects[scale] += grid.shape[1]
             self.undefined[scale] += take(table[self.ranked_by], grid[0]).null_count
-            if self.limit and grid.shape[1] > self.limit:
+            if (limit := self.limit_of(scale)) and grid.shape[1] > limit:
                 grid = self._best(table, grid, scale)
             self.kept[scale].append(_take_as_plain(table, grid.T.ravel()))
 
     def is_truncated(self, scale: str) -> bool:
-        return self.limit is not None and self.subjects[scale] > self.limit
+        return (limit := self.limit_of(scale)) is not None and self.subjects[scale] > limit
 
     def table(self, scale: str) -> pa.Table:
         """Return a scale's rows, grouped by subject, or by variant if each is sorted separately."""

@@ -87,6 +87,19 @@ def read_line(run: RunFacts) -> str:
     )
 
 
+def study_words(run: RunFacts) -> str:
+    """Say which groups were compared, and what makes their numbers differ from plain values."""
+    study, thresholding = run.study, run.request.thresholding
+    assert study
+    parts = [f"a is {study.groups[0]}, b is {study.groups[1]}"]
+    if len(levels := thresholding.levels) > 1:
+        extent = f"{number_words(min(levels))} to {number_words(max(levels))}"
+        parts.append(f"areas under the curves over {thresholding.rule} {extent}")
+    if study.covariates:
+        parts.append(f"differences adjusted for {joined(study.covariates)}")
+    return ", ".join(parts)
+
+
 def triad_words(count: int, run: RunFacts) -> str:
     """Describe a `--min-triads` count, which is of directed triads even in undirected networks."""
     is_undirected = run.values("direction") == {"undirected"}

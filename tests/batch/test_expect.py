@@ -42,11 +42,28 @@ def test_a_saved_result_selects_its_own_tables_and_agrees(clump, suffix):
         ("node,closure\n1,high\n", "", 2, "line 2: the closure 'high' is not a number"),
         ("node,closure\n1,0,188\n", "", 2, "3 fields where 2"),
         ("closure_z\n1.5\n", "", 2, "--null and --seed"),
+        ("node,clustering,closure\n1,20.0%,0.188**\n", "", 0, "all 2 cells agree within 0.0005"),
+        ("closure\n\u2212.12\n", "", 1, "closure is 0.12, expected -.12"),
+        ("closure\n<0.13\n", "", 0, "agree"),
+        ("closure\n<0.11\n", "", 1, "1 of 1 cell does not agree"),
+        ("closure\n0.5\n", "", 1, "this run used the weighting fagiolo"),
     ],
 )
 def test_typed_tables(clump, table, flags, code, message):
     ran = clump(EXAMPLE, "--expect", put("t.csv", table), *flags.split())
     assert ran.code == code and message in ran.err
+
+
+def test_each_kind_of_column_has_its_own_decimals(clump):
+    run = EXAMPLE, "-s", "global", "--null", "19", "--seed", "1"
+    z = float(clump(*run).rows[0]["closure_z"])
+
+    def code(closure, z):
+        table = put("t.csv", f"closure,closure_z\n{closure},{z:.1f}\n")
+        return clump(*run, "--expect", table).code
+
+    assert (code("0.1200", z), code("0.1201", z), code("0.1200", z + 0.1)) == (0, 1, 1)
+    assert code("0.120000000", z) == 1  # a saved table is not rounded
 
 
 def test_guarded_labels_many_files_and_degrees(clump):

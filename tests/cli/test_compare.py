@@ -260,3 +260,26 @@ def test_plot_shows_every_subject(brains, table):
 def test_cite_describes_a_comparison(clump, files):
     text = " ".join(clump("cite", *files, "--subjects", "people.tsv", *QUICKLY).out.split())
     assert "'patient' (n = 4) and 'control' (n = 8)" in text and "@article{welch1947" in text
+
+
+def test_a_design_matrix_with_a_header_names_its_groups(compare):
+    rows = ["patient control", *(f"{int(each)} {int(not each)}" for each in IS_PATIENT)]
+    put("people.tsv", "\n".join(rows))
+    row = compare("-s", "global").rows[0]
+    assert (row["group_a"], row["group_b"], row["n_a"]) == ("patient", "control", "4")
+
+
+def test_ids_out_of_order_are_warned_of_when_an_array_goes_by_position(clump, brains, table):
+    np.save("brains.npy", brains)
+
+    def said(people):
+        people.to_csv("people.csv", index=False)
+        return clump("compare", "brains.npy", "--subjects", "people.csv", *QUICKLY, "-q").err
+
+    assert "ids are not in order" in said(table.sort_values("participant_id"))
+    assert "by position" not in said(table)
+
+
+def test_a_caption_says_that_values_are_areas_and_adjusted(compare):
+    ran = compare("--density", "0.4,0.6", "--covariates", "age", "--wide", "--format", "markdown")
+    assert "areas under the curves over density 0.4 to 0.6, differences adjusted for age" in ran.out

@@ -122,3 +122,17 @@ def test_recurring_ties_are_told_from_layers_that_are_only_dense():
     assert warns(YEARS)
     apart = (np.random.default_rng(seed).random((4, 20, 20)) < 0.3 for seed in range(NETWORKS))
     assert sum(map(warns, apart)) <= 1
+
+
+def test_the_arcs_alone_are_suggested_only_where_they_can_move():
+    random = np.random.default_rng(0)
+    spread = np.linspace(0.1, 3, 80)
+    weights = np.exp(random.normal(size=(80, 80)) * spread[:, None]) * (1 - np.eye(80))
+
+    def advice(matrix):
+        with pytest.warns(InputWarning):
+            table = cohesion(matrix, scale="global", null=3, null_model="matched", seed=1)
+        return next(note for note in table.attrs["notes"] if "vary much more" in note)
+
+    assert "binary" in advice(weights * (random.random((80, 80)) < 0.3))
+    assert "binary" not in advice(weights)

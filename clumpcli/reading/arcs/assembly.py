@@ -14,12 +14,13 @@ from clumpcli.reading.arcs.cell_account import CellAccount
 from clumpcli.reading.arcs.rows import PROBLEMS_SHOWN, Lines, Problem, RowBatch
 from clumpcli.reading.cells.labels import join_labels
 from clumpcli.reading.cells.vocabulary import Vocabulary
-from clumpcli.reading.cells.weights import join_weights
+from clumpcli.reading.cells.weights import join_weights, point_for_thousands
 from clumpcli.reading.context import Context
 from clumpcli.reading.origin import Origin
 from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
 from clumpcli.support.sorting import factorize
 from clumpcli.support.threads import CHUNK
+from clumpcli.wording import quoted
 
 LOOKAHEAD_ROWS = 200_000  # how many rows to read past a bad one, to see how common they are
 MAX_SKIPPABLE_SHARE = (
@@ -136,6 +137,12 @@ def _weights(batches: Sequence[RowBatch], context: Context) -> Floats | None:
         context.found.guessed.append("decimal")
     if mark == ",":
         context.notes.add("decimal-comma", "read the weights with a decimal comma")
+    elif mark and (example := point_for_thousands(weights)):
+        context.notes.warn(
+            "point-for-thousands",
+            f"read the point in {quoted(example)} as a decimal point, though it may mark thousands",
+            "if it does, pass --decimal , (--decimal . confirms ours)",
+        )
     return weight
 
 

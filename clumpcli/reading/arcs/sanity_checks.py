@@ -4,6 +4,8 @@ import numpy as np
 
 from clumpcli.notes import Count, Notes
 from clumpcli.reading.arcs.assembly import Arcs
+from clumpcli.reading.arcs.chosen_names import flag_with_names
+from clumpcli.reading.cells.weights import missing_flag
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import (
@@ -22,6 +24,8 @@ from clumpcli.wording import counted, listed, pasteable, quoted
 # Other column orders are tested on about this many rows, spread over the file.
 SAMPLE_ROWS = 10_000
 MIN_COMPOUND_LABELS = 9
+FEWEST_COUNTED_ROWS = 5
+NOBODY = r"(?i)^(#?n/?a|nan|-{1,2}|\.{1,3}|[\x{2013}\x{2014}]|-1|-9+)$"
 
 
 def _check_native_order(arcs: Arcs, notes: Notes) -> None:
@@ -56,11 +60,51 @@ def _check_native_order(arcs: Arcs, notes: Notes) -> None:
     )
 
 
+def _check_marks_for_nobody(arcs: Arcs, context: Context) -> None:
+    """Warn of a target such as NA or -99 that is never a source, and so may stand for nobody."""
+    options, is_roster = context.options, context.row_format.has_several_targets
+    suspects = np.flatnonzero(matches(arcs.nodes, NOBODY + "|^0$" * is_roster)).tolist()
+    if not suspects:
+        return
+    targets = arcs.target if arcs.weight is None else arcs.target[arcs.weight != 0]
+    only_targets = [code for code in suspects if code in targets and code not in arcs.source]
+    declared = [] if context.declared.nodes is None else context.declared.nodes.to_pylist()
+    labels = {arcs.nodes[code].as_py() for code in only_targets}
+    if marks := sorted(labels.difference(declared, options.drop_nodes or ())):
+        if is_roster:
+            flag = missing_flag([*(options.missing or ()), *marks])
+        else:
+            flag = flag_with_names("--drop-nodes", [*(options.drop_nodes or ()), *marks])
+        text = f"read {listed(marks)} as a node"
+        context.notes.warn("padding-as-node", text, f"if that means no neighbour, pass {flag}")
+
+
+def _check_row_of_counts(arcs: Arcs, context: Context) -> None:
+    """Warn if the first row, as in "34 78", may count the nodes and the rows below it."""
+    rows, (source, target) = (
+        len(arcs.source) - 1,
+        arcs.source[:1].tolist() + arcs.target[:1].tolist(),
+    )
+    nodes, stated_rows = arcs.nodes[source].as_py(), arcs.nodes[target].as_py()
+    if rows < FEWEST_COUNTED_ROWS or stated_rows != str(rows) or not nodes.isdecimal():
+        return
+    if int(nodes) >= len(arcs.nodes) - 2 and (rows > int(nodes) or target not in arcs.source):
+        context.notes.warn(
+            "counts-as-arc",
+            f"read the first row as an arc, though it may count {nodes} nodes and {rows} arcs",
+            f"if so, pass --skip-lines {arcs.line_of(0)}",
+        )
+
+
 def check_reading(arcs: Arcs, context: Context) -> None:
     found, notes = context.found, context.notes
     columns = found.columns or {}
     if "columns" in found.guessed and len({column["position"] for column in columns.values()}) == 5:
         _check_native_order(arcs, context.notes)
+    if found.shape == "edge list" or context.row_format.has_several_targets:
+        _check_marks_for_nobody(arcs, context)
+    if found.shape == "edge list" and found.header is False and len(columns) == 2:
+        _check_row_of_counts(arcs, context)
     if found.header and columns and not context.direction.has_parallel_edges:
         names = [columns[role]["name"] for role in ("source", "target")]
         nodes = select(arcs.nodes, is_among(arcs.nodes, strings(names))).to_pylist()

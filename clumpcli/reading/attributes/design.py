@@ -10,7 +10,7 @@ import numpy as np
 from clumpcli.errors import InputError
 from clumpcli.notes import Notes
 from clumpcli.options.measuring import StudyDesign
-from clumpcli.reading.attributes.attribute_table import UNKNOWN
+from clumpcli.reading.attributes.attribute_table import UNKNOWN, Attributes
 from clumpcli.reading.attributes.subject_rows import SubjectName, SubjectRows
 from clumpcli.support.arrays import Floats, Mask
 from clumpcli.wording import counted, listed, pasteable, quoted
@@ -61,6 +61,15 @@ def _group_column(rows: SubjectRows, excluded: Sequence[int | None], notes: Note
         raise InputError(f"{table.name}: {cause}; choose one, as in --by {example}")
     notes.add("groups-guessed", f"took the groups from the column {quoted(names[0])}")
     return next(iter(by_division.values()))
+
+
+def _names_of_indicators(table: Attributes, column: int) -> dict[str, str]:
+    """Return the names of the groups 1 and 0, if a design matrix has a named column for each."""
+    opposite = [{"0": "1", "1": "0"}.get(cell) for cell in table.column(column)]
+    for other, name in enumerate(table.header):
+        if table.column(other) == opposite and not name.isdigit():
+            return {"1": table.header[column], "0": name}
+    return {}
 
 
 def _two_groups(
@@ -129,11 +138,12 @@ def find_design(
             raise InputError(f"{table.name}: {cause}; give at least two of each group")
     places = [f"{table.name}, {table.places[rows.row_of[subject]]}" for subject in subjects]
     parts = [_covariate_columns(cells(at), places, table.header[at]) for at in covariates]
+    name_of = {} if options.by else _names_of_indicators(table, column)
     return Design(
         subjects,
         np.array(cells(column)) == groups[0],
         np.hstack([np.empty((len(subjects), 0)), *parts]),
         table.header[column],
-        groups,
+        (name_of.get(groups[0], groups[0]), name_of.get(groups[1], groups[1])),
         tuple(table.header[at] for at in covariates),
     )

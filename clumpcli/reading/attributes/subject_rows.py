@@ -72,6 +72,12 @@ def _id_column(table: Attributes, ids: list[set[str]]) -> int | None:
     return best if best is not None and 4 * subjects_matched(best) > 3 * len(ids) else None
 
 
+def _count_upwards(ids: Sequence[str]) -> bool:
+    """Return whether ids such as sub-2 and sub-10 are in the order of their numbers."""
+    numbers = [list(map(int, re.findall("[0-9]{1,18}", each))) for each in ids]
+    return numbers == sorted(numbers)
+
+
 def _by_position(table: Attributes, subjects: Sequence[SubjectName], notes: Notes) -> SubjectRows:
     unmatched = table.find(ID_HEADERS.split())
     are_numbered = [each.label for each in subjects] == [str(at + 1) for at in range(len(subjects))]
@@ -90,9 +96,15 @@ def _by_position(table: Attributes, subjects: Sequence[SubjectName], notes: Note
     text = (
         f"matched the rows of {table.name} to the subjects by position, the first to {subjects[0]}"
     )
+    remedy = "check that order, or add a column named id"
     # A shell lists sub-10 before sub-2, so the order of files is easily not the table's.
-    add = notes.warn if subjects[0].path else notes.add
-    add("subjects-by-position", text, "check that order, or add a column named id")
+    is_doubtful = bool(subjects[0].path)
+    if unmatched:
+        remedy = f"check that order, or make the ids the subjects' numbers, 1 to {len(subjects)}"
+        if is_doubtful := not _count_upwards(table.column(unmatched[0])):
+            text += ", although their ids are not in order"
+    add = notes.warn if is_doubtful else notes.add
+    add("subjects-by-position", text, remedy)
     return SubjectRows(table, list(range(len(subjects))), unmatched[0] if unmatched else None)
 
 

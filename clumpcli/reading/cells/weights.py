@@ -296,3 +296,15 @@ def join_weights(
     mark = "," if "," in first else "."
     _require_one_unit(batches, mark, where)
     return np.concatenate([batch.under(mark) for batch in batches]), mark if first else None
+
+
+def point_for_thousands(batches: Sequence[Weights]) -> str | None:
+    """Return an example if the weights are like 637 and 1.316, and none shows a decimal point."""
+    if any("." in batch.examples for batch in batches):
+        return None
+    doubtful = [batch for batch in batches if "?" in batch.examples]
+    has_hundreds = any(
+        ((batch.under(".") == batch.under(",")) & (batch.under(".") >= 100)).any()
+        for batch in doubtful
+    )
+    return doubtful[0].examples["?"][1] if has_hundreds else None

@@ -13,12 +13,13 @@ from clumpcli.reading.columns.flag_trial import columns_flag
 from clumpcli.reading.columns.roles import Columns, Roles, normalised_name, role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
-from clumpcli.wording import listed, quoted
+from clumpcli.wording import listed, pasteable, quoted
 
 # Columns added by Gephi, Cytoscape, networkx and pandas, which are ignored without a note.
 BOOKKEEPING_NAMES = re.compile(
     r"|id|label|index|unnamed0|timeset|key|networkxkey|suid|selected|sharedname"
 )
+NUMBER_AT_END = re.compile("[0-9]+$")
 MOSTLY_ZERO = 0.5
 LEAST_OVERLAP = 0.1  # of two columns' labels, for them to be the ends of arcs
 
@@ -60,9 +61,29 @@ def _likely_ends(columns: Sequence[ColumnSample]) -> tuple[int, int] | None:
     ]
     if not (pairs := of_words or of_numbers):
         return None
-    one, other = max(pairs, key=lambda pair: len(pair[0].distinct & pair[1].distinct))
+
+    def likeness(pair: tuple[ColumnSample, ColumnSample]) -> float:
+        shared = len(pair[0].distinct & pair[1].distinct)
+        if of_words:
+            return shared
+        loops = sum(map(str.__eq__, pair[0].values, pair[1].values))
+        return shared * pair[0].overlap(pair[1]) * (1 - loops / len(pair[0].values))
+
+    one, other = max(pairs, key=likeness)
     is_reversed = role_of(one.name) == "target" or role_of(other.name) == "source"
+    is_reversed |= one.name.lower().replace("end", "start") == other.name.lower()
     return (other.index, one.index) if is_reversed else (one.index, other.index)
+
+
+def _numbered_targets(columns: Sequence[ColumnSample], ends: tuple[int, int]) -> str | None:
+    """Return the roles for a roster such as id,friend1,friend2, where each id has one row."""
+    source, stem = columns[0], NUMBER_AT_END.sub("", columns[ends[1]].name)
+    targets = [each for each in columns if each.name != stem == NUMBER_AT_END.sub("", each.name)]
+    is_roster = source not in targets and len(source.distinct) == len(source.values)
+    is_typable = source.name and not any("," in each.name for each in (source, *targets))
+    if len(targets) > 1 and is_roster and is_typable and all(map(source.overlap, targets)):
+        return f"source={source.name},target={'+'.join(each.name for each in targets)}"
+    return None
 
 
 def unknown_header(
@@ -78,6 +99,9 @@ def unknown_header(
     if (places := _likely_ends(columns)) is None:
         return without_advice
     context.seems_network = True
+    if lists := _numbered_targets(columns, places):
+        remedy = f"if each row lists a node's neighbours, pass --columns {pasteable(lists)}"
+        return context.error(f"{cause}; {remedy}", line)
     roles = {"source": columns[places[0]], "target": columns[places[1]]}
     spare = [
         c

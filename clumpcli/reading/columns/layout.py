@@ -27,6 +27,11 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
 from clumpcli.wording import counted, listed, quoted
 
+CLOCK_TIME = re.compile(
+    r"(?i)(1899-12-3[01][ T])?[0-9]{1,2}:[0-9:.]+( ?[ap]m)?"
+)  # also from a sheet
+WHOLE_DAYS = ("day", "week", "month", "quarter", "year")
+
 
 @dataclass
 class Layout:
@@ -100,7 +105,31 @@ def _direction_column(names: Sequence[str], rows: Sequence[Record]) -> Roles:
     return {}
 
 
-def _assign_time_column(layout: Layout, line: int, context: Context) -> None:
+def _has_clock_times(rows: Sequence[Record], place: int) -> bool:
+    return all(map(CLOCK_TIME.fullmatch, column_of(rows, place)))
+
+
+def _dates_beside_clock(
+    spare: dict[str, int], clock: int, layout: Layout, rows: Sequence[Record], context: Context
+) -> int:
+    """Return the column of dates, where the column called time has only the time of day."""
+    named = (spare[name] for name in TIME_NAMES if name in spare)
+    dates = next((at for at in named if not _has_clock_times(rows, at)), None)
+    if dates is None:
+        return clock
+    names = quoted(layout.name_of(dates)), quoted(layout.name_of(clock))
+    if context.options.window not in WHOLE_DAYS:
+        raise context.error(
+            "the dates are in {} and the times of day in {}; ".format(*names)
+            + "join them in one column, or pass --window day"
+        )
+    context.notes.add("dates-beside-clock", "read the times from {}, and ignored {}".format(*names))
+    return dates
+
+
+def _assign_time_column(
+    layout: Layout, rows: Sequence[Record], line: int, context: Context
+) -> None:
     if context.options.window is None:
         if layout.roles.pop("time", None) is not None and context.options.columns:
             context.notes.add(
@@ -120,6 +149,8 @@ def _assign_time_column(layout: Layout, line: int, context: Context) -> None:
             "time with --columns",
             line,
         )
+    if "time" not in layout.roles and _has_clock_times(rows, place):
+        place = _dates_beside_clock(spare, place, layout, rows, context)
     layout.roles["time"] = place
 
 
@@ -197,6 +228,7 @@ def _record_findings(layout: Layout, context: Context) -> None:
     ]
     if "weight" in layout.several and not {"source_layer", "time"} & layout.roles.keys():
         context.declared.layers = list(map(layout.name_of, layout.several["weight"]))
+    context.row_format.has_several_targets = "target" in layout.several
     context.direction.is_stated |= "direction" in layout.roles
 
 
@@ -230,7 +262,7 @@ def layout_from_names(
     )
     if "target" in layout.several:
         _check_several_targets(layout, rows, context)
-    _assign_time_column(layout, line, context)
+    _assign_time_column(layout, rows, line, context)
     if names and not positions:
         _review_columns(layout, rows, context)
     _record_findings(layout, context)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from clumpcli.reading.arcs.rows import Problem, RowBatch, Rows, convert_fields
 from clumpcli.reading.arcs.typed import BATCH_ROWS
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.cells.weights import BLANK_CELLS, is_number
+from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.columns.layout import Layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
@@ -17,10 +17,11 @@ from clumpcli.reading.formats.adjacency_signs import looks_like_neighbours
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.fields import BLANKS, COMMENT_MARKS, Record, Splitter
 from clumpcli.support.arrays import strings
-from clumpcli.wording import listed, pasteable, quoted
+from clumpcli.wording import quoted
 
 SOURCE_AND_TARGET = Layout({"source": 0, "target": 1}, 2, 1)
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the likeliest first, where several occur
+AFTER_NODE = (":", "->", "=>", "\u2192")
 # A # between blanks starts a comment. One that starts a word may be a hashtag.
 REMARK = re.compile(r'[ \t]#(?:[ \t][^"]*)?$')
 ANY_REMARK = re.compile(r'[ \t]#[^"]*$')
@@ -57,7 +58,8 @@ def _guess_separators(texts: Sequence[str], delimiter: str | None) -> Separators
     """Choose the separators under which most neighbours have a line of their own."""
     present = [mark for mark in DELIMITERS if any(mark in text for text in texts)]
     delimiters = [delimiter] if delimiter else present or [BLANKS]
-    after_node = [":"] * all(text.count(":") == 1 for text in texts) + [""]
+    after_node = [mark for mark in AFTER_NODE if all(text.count(mark) == 1 for text in texts)]
+    after_node += [""]
     after_node += ["\t"] * all(text.count("\t") <= 1 for text in texts)
 
     def fit(separators: Separators) -> tuple[int, bool]:
@@ -99,12 +101,6 @@ def _table_records(records: Iterable[Record], context: Context) -> Iterator[Reco
     return rows
 
 
-def _warn_of_padding(targets: set[str], nodes: set[str], context: Context) -> None:
-    if marks := sorted(label for label in targets - nodes if label.lower() in BLANK_CELLS):
-        remedy = f"if that means no neighbour, pass --missing {pasteable(','.join(marks))}"
-        context.notes.warn("padding-as-node", f"read {listed(marks)} as a node", remedy)
-
-
 def _warn_of_header(first: Record, context: Context) -> None:
     if context.options.header is None and not any(map(is_number, first.fields[:1])):
         place = f"{context.origin.row_word} {first.line}"
@@ -116,7 +112,10 @@ def _warn_of_header(first: Record, context: Context) -> None:
 def neighbour_rows(records: Iterable[Record], context: Context) -> Iterator[RowBatch]:
     """Yield an arc from the first field of each record to each of its other filled fields."""
     context.recognise("lists of neighbours")
-    context.found.header = bool(context.options.header)
+    context.found.header, context.row_format.has_several_targets = (
+        bool(context.options.header),
+        True,
+    )
     absent = {"", *(context.options.missing or ())}
     rows = _table_records(records, context)
     if (first := next(rows, None)) is None:
@@ -138,7 +137,6 @@ def neighbour_rows(records: Iterable[Record], context: Context) -> Iterator[RowB
     yield from convert_fields(arcs, SOURCE_AND_TARGET, context, problems)
     context.declared.nodes = strings(filter(None, map(clean, nodes)))
     first_labels = set(map(str.strip, first.fields)) - absent
-    _warn_of_padding((later_labels | set(first.fields[1:])) - absent, set(nodes), context)
     if (
         len(first_labels) > 1
         and later_labels

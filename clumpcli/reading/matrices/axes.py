@@ -73,11 +73,12 @@ def _spelt_as_rows(
         context.notes.add("respelt-names", f"matched the columns to their rows, {example}")
     spelt = [respelt[name].row if name in respelt else name for name in columns]
     axes = [[name for name in axis if name is not None] for axis in (rows, spelt)]
-    if not options.square and (pair := odd_pair(*axes)):
+    if not (options.square or options.read_as) and (pair := odd_pair(*axes)):
         row, column = pair
         text = f"read the row {quoted(row)} and the column {quoted(column)} as one node"
         reason = "as they are in the same place and all other names match"
-        context.notes.warn("odd-pair", f"{text}, {reason}", "--square drops both")
+        remedy = "--read-as matrix keeps them apart, and --square drops both"
+        context.notes.warn("odd-pair", f"{text}, {reason}", remedy)
         return [row if name == column else name for name in spelt]
     return spelt
 
@@ -109,7 +110,8 @@ def named_axes(rows: Sequence[str | None], columns: Sequence[str | None], contex
             nodes = [name for name in nodes if name in on_rows and name in on_columns]
             context.notes.add("one-axis-dropped", f"dropped {which}")
         else:
-            context.notes.warn("one-axis-kept", f"read as nodes {which}", "--square drops them")
+            remedy = "if they are not nodes, --square drops them"
+            context.notes.warn("one-axis-kept", f"read as nodes {which}", remedy)
     code: dict[str | None, int] = {name: place for place, name in enumerate(nodes)}
     row_codes, column_codes = (
         np.array([code.get(name, -1) for name in axis], np.int32) for axis in (rows, columns)

@@ -11,6 +11,7 @@ from clumpcli.notes import Count
 from clumpcli.reading.arcs.rows import RowBatch, convert
 from clumpcli.reading.cells.missing_cells import is_marked_missing
 from clumpcli.reading.cells.weights import OTHER_MARK, is_blank, is_number
+from clumpcli.reading.columns.roles import role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.matrices.account import Account, Role
 from clumpcli.reading.matrices.axes import Axes, named_axes, note_skipped_cells, numbered_axes
@@ -21,7 +22,7 @@ from clumpcli.reading.matrices.triangles import aligned_grid, cell_counts
 from clumpcli.support.arrays import TEXT, Ints, Mask, select, string, to_numpy
 from clumpcli.support.arrow import call, cast
 from clumpcli.support.threads import ordered_map
-from clumpcli.wording import pasteable
+from clumpcli.wording import pasteable, quoted
 
 MOST_MARKS = 4
 THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+")
@@ -128,6 +129,15 @@ def _note_skipped_rows(account: Account, context: Context) -> None:
         context.notes.add("title-rows", "skipped {} of titles, notes or second names", count=count)
 
 
+def _check_corner(account: Account, context: Context) -> None:
+    """Warn if a corner such as "To / From" says that the rows are the targets."""
+    for row in account.rows(Role.NAMES) if not context.options.transpose else ():
+        corner = account.table.row(row)[0]
+        if list(map(role_of, re.split(r"[\\/]", corner))) == ["target", "source"]:
+            text = f"read the rows as sources, though the corner says {quoted(corner)}"
+            context.notes.warn("rows-as-targets", text, "if they are targets, pass --transpose")
+
+
 def matrix_rows(account: Account, context: Context) -> Iterator[RowBatch]:
     context.recognise(f"a matrix with {account.shape}", is_matrix=True)
     if context.options.read_as is None:
@@ -135,6 +145,7 @@ def matrix_rows(account: Account, context: Context) -> Iterator[RowBatch]:
     context.found.header = bool(account.rows(Role.NAMES))
     _note_skipped_rows(account, context)
     context.notes += account.notes
+    _check_corner(account, context)
     _refuse_stray_cells(account, context)
     axes = _axes(account, context)
     grid = aligned_grid(account, context.origin)

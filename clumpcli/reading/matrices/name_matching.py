@@ -23,13 +23,27 @@ def _undecorated(name: str) -> str:
     return DECORATION.sub("", name)
 
 
+def _unpadded(digits: str) -> str:
+    return digits.lstrip("0") or "0"
+
+
 def _bare_number(name: str) -> str:
-    return match[1] if (match := BARE_NUMBER.fullmatch(name)) else ""
+    return _unpadded(match[1]) if (match := BARE_NUMBER.fullmatch(name)) else ""
 
 
 def _any_number(name: str) -> str:
     match = BARE_NUMBER.fullmatch(name) or NUMBERED_NAME.fullmatch(name)
-    return match[match.lastindex or 0] if match else ""
+    return _unpadded(match[match.lastindex or 0]) if match else ""
+
+
+def _without_blanks(name: str) -> str:
+    return "".join(name.split())
+
+
+def _after_prefix(name: str) -> str:
+    """Return West for flow_West, as a table that was reshaped from a list names its columns."""
+    suffix = name.partition("_")[2]
+    return "" if suffix.isdigit() else suffix  # the 4 of roi_4 would match a weight
 
 
 class NameSpelling(NamedTuple):
@@ -42,11 +56,14 @@ class NameSpelling(NamedTuple):
 AS_R_DOES = NameSpelling(r_column_name, str)
 IN_ANY_CASE = NameSpelling(str.casefold, str.casefold)
 BY_NUMBER = NameSpelling(_any_number, _bare_number)
+BY_SUFFIX = NameSpelling(str, _after_prefix)
 SPELLINGS = (
     AS_R_DOES,
     IN_ANY_CASE,
     NameSpelling(_undecorated, _undecorated),
+    NameSpelling(_without_blanks, _without_blanks),
     BY_NUMBER,
+    BY_SUFFIX,
 )
 
 
@@ -77,6 +94,8 @@ def match_names(rows: Iterable[str | None], columns: Iterable[str | None]) -> di
         column_of = _by_key(columns_left, spelling.column_key)
         # A few equal numbers are chance. Only a triangle may lack a row or a column.
         if spelling is BY_NUMBER and len(row_of.keys() ^ column_of.keys()) > len(row_of) // 4:
+            continue
+        if spelling is BY_SUFFIX and matches:  # a prefix is on every column, or on none
             continue
         for key in (key for key in column_of if key in row_of):
             matches[column_of[key]] = Match(row_of[key], spelling)

@@ -9,6 +9,7 @@ from clumpcli.reading.matrices.account import Account, NamedAccount
 from clumpcli.reading.matrices.name_matching import Match, counts_up, match_names
 from clumpcli.reading.matrices.recognition import HEADER_ROWS, as_float, is_value
 from clumpcli.reading.matrices.table import Table, is_symmetric
+from clumpcli.reading.matrices.totals import statistics_among
 from clumpcli.reading.text.prose import is_prose
 
 LABEL_COLUMNS = 5  # row names are looked for in this many columns
@@ -81,11 +82,16 @@ def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
     """
     # Columns of second names may stand between the ids and the weights.
     table, names = named.table, proposal.header[proposal.name_column + 1 :]
-    names = list(dropwhile(lambda name: not name, names))
+    statistics = statistics_among(names)
+    names = list(dropwhile(lambda name: not name or name in statistics, names))
     if table.options.header:
         return True
     ids = [as_float(name) for name in names if is_number(name)]
-    if len(ids) < len(names) - MOST_MARGINS or table.contents(names).blanks or not all(names):
+    if (
+        len(ids) < len(names) - MOST_MARGINS - len(statistics.intersection(names))
+        or table.contents(names).blanks
+        or not all(names)
+    ):
         return False
     corner = proposal.header[proposal.name_column]
     is_mark = is_value(corner) or corner in table.row(proposal.header_row + 1)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from clumpcli.notes import Notes
@@ -12,8 +13,11 @@ from clumpcli.wording import listed, pasteable, quoted
 TOTAL = re.compile(
     r"(?i)((grand|row|col|column|sub)\W*)?(totals?|sums?|all(?!\W+other)|margins?|\u03a3)(\W.*)?"
 )
-STATISTIC = re.compile(r"(?i)(row|col|column)?\W*(mean|average|median|sd|s\.d\.|std\.? ?dev\.?)")
+STATISTIC = re.compile(r"(?i)(row|col|column)?\W*(mean|average|median|s\.d\.|std\.? ?dev\.?)")
+# These may be nodes too, as SD is for South Dakota. They count only beside a mean.
+SHORT_STATISTIC = re.compile(r"(?i)m|n|sd|se|mdn|min|max|range|skew(ness)?|kurtosis|alpha|\u03b1")
 LINES_CHECKED = 30  # how many rows or columns a check looks at
+LINES_TRIED = 3  # how many of them propose subtotals
 MOST_ONE_SIDED = 4  # how many names on one axis only are tried as totals
 ROUNDED, EXACT = 0.02, 1e-6
 # A published margin may have a few wrong sums.
@@ -67,6 +71,21 @@ class _Sums:
                 return -1
         return evidence if right >= SHARE_RIGHT * (right + wrong) else -1
 
+    def subtotals(self) -> set[str]:
+        """Return the names whose cells are the exact sums of a run of their neighbours' cells."""
+        lines = [self.values(line)[: len(self.names)] for line, _ in self.crossing[:LINES_TRIED]]
+        sizes = list(map(sum, zip(*lines, strict=True)))
+        running = [round(total, 6) for total in accumulate(sizes, initial=0)]
+        place_of = {total: at for at, total in enumerate(running)}
+        found = set()
+        for place, size in enumerate(sizes):
+            start = place_of.get(round(running[place] - size, 6), place)
+            end = place_of.get(round(running[place + 1] + size, 6), place)
+            runs = [run for run in (range(start, place), range(place + 1, end)) if len(run) > 1]
+            if any(self._count(place, run, EXACT, True) >= STRONG_EVIDENCE for run in runs):
+                found.add(self.names[place])
+        return found
+
     def evidence(self, place: int) -> int:
         """Return in how many lines this place is the sum of those before it, or of all after it."""
         others = [at for at in range(len(self.names)) if at != place and at not in self.named]
@@ -84,9 +103,18 @@ class _Sums:
         )
 
 
+def statistics_among(names: Sequence[str]) -> set[str]:
+    """Return the names of descriptive statistics, as tables of correlations have them."""
+    found = set(filter(STATISTIC.fullmatch, names))
+    if found or {"M", "SD"} <= set(names):
+        found.update(filter(SHORT_STATISTIC.fullmatch, names))
+    return found
+
+
 def _one_sided_margins(sums: _Sums, other_names: set[str]) -> set[int]:
     one_sided = [at for at, name in enumerate(sums.names) if not name or name not in other_names]
-    margins = {at for at in one_sided if at in sums.named or STATISTIC.fullmatch(sums.names[at])}
+    statistics = statistics_among([sums.names[at] for at in one_sided])
+    margins = {at for at in one_sided if at in sums.named or sums.names[at] in statistics}
     unnamed = [at for at in one_sided if at not in margins]
     tried = {*unnamed[:MOST_ONE_SIDED], *unnamed[-MOST_ONE_SIDED:]}
     return margins | {at for at in tried if sums.evidence(at) >= EVIDENCE}
@@ -125,13 +153,19 @@ def find_margins(rows: Axis, columns: Axis, is_strict: bool, notes: Notes) -> Ma
         _one_sided_margins(by_row, column_names), _one_sided_margins(by_column, row_names)
     )
     shared = [name for name in rows.names if name in column_names]
+    if shared and not shared[0].isdigit() and (subtotals := by_column.subtotals()):
+        for name in subtotals & by_row.subtotals() - {""}:
+            by_row.named.add(by_row.place_of[name])
+            by_column.named.add(by_column.place_of[name])
+            found.rows.add(by_row.place_of[name])
+            found.columns.add(by_column.place_of[name])
     named = {rows.names[at] for at in by_row.named} | {columns.names[at] for at in by_column.named}
     at_the_edge = [shared[-1], shared[0]] if len(shared) > 3 else []
     for name in dict.fromkeys([*(name for name in shared if name in named), *at_the_edge]):
         if _is_total_on_both_axes(name, by_row, by_column):
             found.rows.add(by_row.place_of[name])
             found.columns.add(by_column.place_of[name])
-        elif name.lower().removesuffix("s") in ("total", "sum", "grand total"):
+        elif name.lower().removesuffix("s") in ("total", "sum", "grand total", "all"):
             text = f"{quoted(name)} is not the sum of the other nodes, and is read as a node"
             notes.warn("total-as-node", text, f"--drop-nodes {pasteable(name)} leaves it out")
     found.rows.update(_beyond(found.rows, rows.names, column_names))

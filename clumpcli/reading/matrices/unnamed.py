@@ -11,6 +11,7 @@ from clumpcli.reading.matrices.name_matching import counts_up
 from clumpcli.reading.matrices.named import MOST_TITLES, with_corner
 from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, as_float, is_value
 from clumpcli.reading.matrices.table import Table, has_even_diagonal, is_symmetric
+from clumpcli.reading.matrices.totals import statistics_among
 from clumpcli.reading.text.prose import is_prose
 from clumpcli.wording import counted, quoted
 
@@ -30,6 +31,12 @@ def _matrix_evidence(square: Sequence[Sequence[str]]) -> str | None:
         "fractions where labels belong": any(value % 1 for cells in values for value in cells[:2]),
     }
     return next((reason for reason, holds in evidence.items() if holds), None)
+
+
+def _first_node_column(header: Sequence[str]) -> int:
+    """Return the column after the row names, and after any means that precede correlations."""
+    statistics = statistics_among(header[1:])
+    return next((at for at, name in enumerate(header) if at and name not in statistics), 1)
 
 
 class Body:
@@ -139,15 +146,17 @@ class Body:
 
     def _with_row_names(self, labels: list[str]) -> Account | None:
         table, first = self.table, self.rows.start
-        if counts_up(table.row(first)[1:]) and len(labels) == self.width:
+        top = table.row(first)
+        left = _first_node_column(top)
+        if counts_up(top[left:]) and len(labels) - 1 == self.width - left:
             self.rows = self.rows[1:]  # its corner was taken for a row's name
-            return self._by_position(table.row(first), labels[1:], 1)
+            return self._by_position(top, labels[1:], left)
         if header := self.header():
             header = with_corner(table, first - 1)
             may_be_edges = is_plain_pair(header) or Columns().is_header(header)
             if may_be_edges and not self.is_forced:
                 return None
-            return self._by_position(header, labels, 1)
+            return self._by_position(header, labels, _first_node_column(header))
         if len(labels) + 1 == self.width:
             square = table.corner(self.rows, range(1, self.width))
             # As an edge list, its sources would be words and its targets numbers.
@@ -218,7 +227,12 @@ class Body:
         if len(square) > 2 and first_row == first_column and all(map(str.isdigit, first_row)):
             is_ascending = sorted(set(first_row), key=int) == first_row
             may_be_ids = not is_number(square[0][0]) and len(set(first_row)) == len(first_row)
-            if counts_up(first_row) or (may_be_ids and (is_ascending or not square[0][0])):
+            is_long_run = is_ascending and len(first_row) >= SURE_MATRIX_WIDTH - 1
+            if (
+                counts_up(first_row)
+                or is_long_run
+                or (may_be_ids and (is_ascending or not square[0][0]))
+            ):
                 text = "the first row and column may be ids, and are read as weights"
                 account.notes.warn("ids-as-weights", text, "--header makes them names")
         return account

@@ -24,7 +24,7 @@ ONLY_LAYER = strings(["1"])
 
 def _may_have_margins(matrix: Floats) -> bool:
     """Return whether the first or the last column may hold ids, or the sums of the rows."""
-    if (np.diff(matrix[1:, 0]) == 1).all():
+    if (np.diff(matrix[1:, 0]) > 0).all():
         return True
     rows = matrix[:LINES_CHECKED]
     sums, tolerance = rows.sum(axis=1), ROUNDED * np.abs(rows).sum(axis=1)
