@@ -152,3 +152,9 @@ def test_suggested_columns_follow_the_names(text, suggested):
     with pytest.raises(InputError) as refusal:
         read(lines(text))
     assert suggested in str(refusal.value)
+
+
+def test_nodes_and_links_may_be_objects_of_columns():
+    links = {"source": [0, 1], "target": [1, 2], "weight": [5, 8]}
+    network = read(json.dumps({"nodes": {"name": ["a", "b", "c"]}, "links": links}), "x.json")
+    assert weights_of(network) == {("a", "b"): 5, ("b", "c"): 8}

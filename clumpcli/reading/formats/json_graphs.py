@@ -60,7 +60,20 @@ def as_graph(value: object) -> Item | None:
     if isinstance(elements, list) and _are_elements(elements):
         return value | _from_elements(elements)
     graph = value | elements if isinstance(elements, dict) else value
-    return graph if _link_keys(graph) else None
+    if not _link_keys(graph):
+        return None
+    lists = _keys_among(graph, NODE_LISTS + LINK_LISTS)
+    return graph | {key: _by_row(graph[key]) for key in lists}
+
+
+def _by_row(items: Any) -> Any:
+    """Turn an object of columns, as R writes a data frame, into a list of rows."""
+    columns = list(items.values()) if isinstance(items, dict) else []
+    if not is_list_of(list, columns) or len(set(map(len, columns))) != 1:
+        return items
+    if not any(role_of(key) or key in ID_KEYS + LABEL_KEYS for key in items):
+        return items
+    return [dict(zip(items, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _are_elements(items: list[Any]) -> bool:
