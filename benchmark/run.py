@@ -20,6 +20,7 @@ K, M = 1000, 1000_000
 COMPLETE = 2500
 NULL = "--null {} --seed 1"
 AGREEMENT = 1e-9
+MOST_RUNS, SECONDS_FOR_MORE_RUNS = 11, 15  # short runs vary the most, and are cheap to repeat
 # What we run to get each peer's quantity.
 SAME_QUANTITY = {
     "networkx": [],
@@ -95,7 +96,11 @@ class Bench:
 
     def race(self, *commands):
         timed(commands[0])  # so that its kernels are compiled, and its input is in memory
-        rounds = [[timed(command) for command in commands] for _ in range(self.runs)]
+        rounds, deadline = [], time.perf_counter() + SECONDS_FOR_MORE_RUNS
+        while len(rounds) < self.runs or (
+            len(rounds) < MOST_RUNS and time.perf_counter() < deadline
+        ):
+            rounds.append([timed(command) for command in commands])
         return [
             Cost(*map(statistics.median, zip(*costs, strict=True)))
             for costs in zip(*rounds, strict=True)

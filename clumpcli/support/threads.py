@@ -5,7 +5,6 @@ Work is cut into chunks of a fixed size and results are consumed in order.
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
@@ -55,6 +54,8 @@ def ordered_map(
     if threads == 1:
         yield from map(function, chain(first_two, items))
         return
+    from concurrent.futures import Future, ThreadPoolExecutor  # a small run is spared its imports
+
     pool = ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
     pending: deque[Future[Value]] = deque()
     try:

@@ -12,12 +12,11 @@ from clumpcli.reading.columns.header_row import find_layout
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.adjacency_signs import looks_like_neighbours
-from clumpcli.reading.matrices.from_text import (
+from clumpcli.reading.matrices.recognition import (
     better_delimiter,
-    read_plain_square,
-    read_text_matrix,
+    is_edge_list_header,
+    may_be_matrix,
 )
-from clumpcli.reading.matrices.recognition import is_edge_list_header, may_be_matrix
 from clumpcli.reading.text import bulk
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.document import Document
@@ -134,14 +133,20 @@ def _refuse_neighbours(sample: Sample, context: Context) -> None:
 def read(document: Document, context: Context) -> Rows:
     lines, blocks = document.text
     first_two = list(islice(blocks, 2))
-    if len(first_two) == 1 and (rows := read_plain_square(first_two[0], context)):
-        return rows
+    # The code for matrices is imported only if this may be one, which spares an edge list 10 ms.
+    if len(first_two) == 1 and not first_two[0].data[:1].isalpha():
+        from clumpcli.reading.matrices.from_text import read_plain_square
+
+        if rows := read_plain_square(first_two[0], context):
+            return rows
     blocks = chain(iter(first_two), blocks)
     del first_two
     sample = _sniff(lines, context.options.delimiter, context)
     comment = sample.comment
     _refuse_neighbours(sample, context)
     if as_matrix := _sample_as_matrix(lines, sample, context):
+        from clumpcli.reading.matrices.from_text import read_text_matrix
+
         blocks, again = tee(_from_line(blocks, sample.first_line))
         if rows := read_text_matrix(again, as_matrix.records, as_matrix.rows, context):
             return rows

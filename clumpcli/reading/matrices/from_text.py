@@ -1,7 +1,7 @@
 """Reading lines of text as a matrix, if they are one."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from clumpcli.reading.arcs.rows import Rows
 from clumpcli.reading.cells.weights import is_number
@@ -11,7 +11,7 @@ from clumpcli.reading.matrices.entries import matrix_rows
 from clumpcli.reading.matrices.framing import find_matrix
 from clumpcli.reading.matrices.plain_square import plain_square
 from clumpcli.reading.matrices.recognition import SURE_MATRIX_WIDTH, is_value
-from clumpcli.reading.matrices.table import CELLS_JUDGED, Table
+from clumpcli.reading.matrices.table import Table
 from clumpcli.reading.matrices.unnamed import Body
 from clumpcli.reading.text.decoding import Block
 from clumpcli.reading.text.fields import BLANKS, Record, Splitter
@@ -82,30 +82,6 @@ def _whole_grid(blocks: Iterable[Block], first: Record, width: int, context: Con
         parts.append(cells)
     splitter.finish()
     return Grid(parts)
-
-
-def _share_of_values(lines: Sequence[str], delimiter: str) -> float:
-    splitter = Splitter("", delimiter, comments=False)
-    cells = [cell for line in lines for cell in (splitter.split(line) or [])[:CELLS_JUDGED]]
-    return sum(map(is_value, cells)) / max(1, len(cells))
-
-
-def better_delimiter(rows: Sequence[Record], guessed: str) -> str | None:
-    """Return a delimiter that splits the rows more evenly into more numbers, if there is one.
-
-    Titles may outvote a matrix's own rows, and runs of blanks swallow the empty cells between tabs.
-    """
-    for delimiter in "\t;|,".replace(guessed, ""):
-        lines = [row.text for row in rows[-CELLS_JUDGED:] if row.text.count(delimiter) > 1]
-        if len(lines) < 3:
-            continue
-        splitter = Splitter("", delimiter, comments=False)
-        widths = [len(splitter.split(line) or []) for line in lines]
-        is_even = widths.count(sorted(widths)[len(widths) // 2]) >= len(widths) - 1
-        gain = _share_of_values(lines, delimiter) - _share_of_values(lines, guessed)
-        if is_even and (gain > 0 or (gain == 0 and delimiter == "\t")):
-            return delimiter
-    return None
 
 
 def read_text_matrix(

@@ -8,10 +8,12 @@ from contextlib import suppress
 from clumpcli.reading.cells.weights import BLANK_CELLS, is_number
 from clumpcli.reading.columns.roles import Columns, non_numeric, normalised_name, role_of
 from clumpcli.reading.context import Context
-from clumpcli.reading.text.fields import Record
+from clumpcli.reading.text.fields import Record, Splitter
 
 HEADER_ROWS = 12  # column names are looked for in this many rows, not counting titles
 SURE_MATRIX_WIDTH = 6  # no edge list without a header is this wide
+# A line is judged on this many cells. Every weight is checked when it is converted.
+CELLS_JUDGED = 40
 BOOLEANS = {"true": "1", "false": "0"}
 # Column names that only an edge list has. Others, such as i, j, id1 or node2, may name nodes.
 EDGE_LIST_COLUMN = re.compile(r"source|target|src|tgt|dst|dest|from|to|origin|sender|rec")
@@ -60,3 +62,27 @@ def may_be_matrix(rows: Sequence[Record], context: Context) -> bool:
         return True
     row_names = {row.fields[0] for row in full_rows if row.fields is not headers[0]}
     return 2 * len(row_names.intersection(headers[0])) > width
+
+
+def _share_of_values(lines: Sequence[str], delimiter: str) -> float:
+    splitter = Splitter("", delimiter, comments=False)
+    cells = [cell for line in lines for cell in (splitter.split(line) or [])[:CELLS_JUDGED]]
+    return sum(map(is_value, cells)) / max(1, len(cells))
+
+
+def better_delimiter(rows: Sequence[Record], guessed: str) -> str | None:
+    """Return a delimiter that splits the rows more evenly into more numbers, if there is one.
+
+    Titles may outvote a matrix's own rows, and runs of blanks swallow the empty cells between tabs.
+    """
+    for delimiter in "\t;|,".replace(guessed, ""):
+        lines = [row.text for row in rows[-CELLS_JUDGED:] if row.text.count(delimiter) > 1]
+        if len(lines) < 3:
+            continue
+        splitter = Splitter("", delimiter, comments=False)
+        widths = [len(splitter.split(line) or []) for line in lines]
+        is_even = widths.count(sorted(widths)[len(widths) // 2]) >= len(widths) - 1
+        gain = _share_of_values(lines, delimiter) - _share_of_values(lines, guessed)
+        if is_even and (gain > 0 or (gain == 0 and delimiter == "\t")):
+            return delimiter
+    return None

@@ -7,10 +7,8 @@ from typing import NamedTuple
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.matrices.cell_grid import Grid
-from clumpcli.reading.matrices.recognition import as_float, is_value
+from clumpcli.reading.matrices.recognition import CELLS_JUDGED, as_float, is_value
 
-# A line is judged on this many cells. Every weight is checked when it is converted.
-CELLS_JUDGED = 40
 CORNER = 12  # the side of the top left square in which a diagonal or symmetry is looked for
 MOST_MARKS = 2  # a table with more different words than this among its numbers is no matrix
 
