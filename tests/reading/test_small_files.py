@@ -9,8 +9,8 @@ from plain_files import HEADERS, LABELS, ODD_ROWS, files_with_odd_rows, random_f
 from reading_flags import READING_FLAGS
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.formats import delimited
 from clumpcli.reading.inputs import read_network
+from clumpcli.reading.matrices import from_text
 from clumpcli.reading.small_files import choice
 from clumpcli.reading.text.source import Source
 
@@ -33,7 +33,7 @@ def contents(network):
 def read_quickly(monkeypatch):
     """Check that both ways agree, and return how many files were read in the quick one."""
     monkeypatch.setattr(choice, "FEWEST_FILES", 2)
-    monkeypatch.setattr(delimited, "read_plain_square", lambda *_: None)
+    monkeypatch.setattr(from_text, "read_plain_square", lambda *_: None)
 
     def check(files, **options):
         options = ReadOptions(**options)
@@ -123,5 +123,5 @@ def test_a_plain_square_is_read_as_it_would_be_after_the_whole_search(monkeypatc
     for seed, name in enumerate(names):
         np.savetxt(name, random_matrix(np.random.default_rng(seed)), "%g", " ,\t"[seed % 3])
     expected = read_all()
-    monkeypatch.setattr(delimited, "read_plain_square", lambda *_: None)
+    monkeypatch.setattr(from_text, "read_plain_square", lambda *_: None)
     assert read_all() == expected
