@@ -117,6 +117,7 @@ def test_a_file_name_that_looks_like_a_flag_stays():
         clumpcli.read_edges(put("my --stack of.csv", "a,b,-1\n"))
 
 
+@pytest.mark.slow
 def test_every_flag_that_a_message_can_name_has_a_keyword():
     folders = "reading", "models", "measures", "engine", "reporting", "pictures", "writing"
     paths = [path for folder in folders for path in (ROOT / "clumpcli" / folder).rglob("*.py")]

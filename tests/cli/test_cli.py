@@ -117,6 +117,7 @@ def test_a_plain_run_imports_nothing_heavy(row):
     assert modules.isdisjoint(heavy)
 
 
+@pytest.mark.slow
 def test_long_work_shows_a_bar_on_a_terminal():
     assert "Sampling" in on_terminal(WEIGHTED, "--null", "60000", "--seed", "1", "-o", "out.csv")
 

@@ -49,6 +49,7 @@ def test_awkward_labels_come_back(clump):
 
 @pytest.mark.parametrize("model", NULL_MODELS)
 @pytest.mark.parametrize("keywords", [{"jumps": "free"}, {"couple": "all", "density": 0.3}])
+@pytest.mark.slow
 def test_the_samples_are_those_that_compute_measures(clump, model, keywords):
     test = {"null_model": model, "seed": 7, **keywords}
     expected = clumpcli.cohesion(MULTIPLEX, scale="global", null=3, **test).closure_null_mean[0]

@@ -44,6 +44,7 @@ def test_sorting_is_stable_for_keys_of_any_width(bound):
 
 
 @pytest.mark.parametrize("engine", ["sparse", "compiled"])
+@pytest.mark.slow
 def test_a_hub_with_a_million_neighbours(engine):
     leaves = 1_000_000
     edges = pd.DataFrame(
@@ -54,6 +55,7 @@ def test_a_hub_with_a_million_neighbours(engine):
 
 
 @pytest.mark.parametrize("jumps", ["arcs", "free"])
+@pytest.mark.slow
 def test_a_million_nodes_over_a_thousand_layers(jumps):
     source = np.arange(999_999)
     edges = pd.DataFrame({"source": source, "target": source - source % 3 + (source + 1) % 3})

@@ -69,6 +69,7 @@ def test_a_network_that_cannot_be_measured_spares_the_others(clump, files):
 
 @pytest.mark.parametrize("model", ["rewire", "matched", "weights", "strength", "relabel"])
 @pytest.mark.parametrize("layers", [{"jumps": "free"}, {"couple": "all"}, {"aligned": True}])
+@pytest.mark.slow
 def test_null_samples(monkeypatch, model, layers):
     def tested():
         return clumpcli.cohesion(MULTIPLEX, null=7, seed=1, null_model=model, **layers)

@@ -53,6 +53,7 @@ def test_explain_as_a_command(clump):
 
 @pytest.mark.parametrize("span", [1, 2, 3, "any"])
 @pytest.mark.parametrize("jumps", ["arcs", "free"])
+@pytest.mark.slow
 def test_signed_triangles_of_each_span_sum_to_actual(jumps, span):
     tensor = with_signs(random_tensor(4, multiplex=jumps == "free"), 4)
     network = read_edges(tensor, negative="signed")

@@ -41,6 +41,7 @@ def everything(data, **options):
 @pytest.mark.parametrize(
     ("seed", "layers", "is_signed"), [(0, 4, False), (1, 2, False), (2, 3, True)]
 )
+@pytest.mark.slow
 def test_each_span_equals_the_literal_sum(seed, layers, is_signed, jumps):
     tensor = random_tensor(seed, 5, layers, multiplex=jumps == "free")
     tensor = with_signs(tensor, seed) if is_signed else tensor
@@ -55,6 +56,7 @@ def test_each_span_equals_the_literal_sum(seed, layers, is_signed, jumps):
 
 
 @pytest.mark.parametrize("jumps", JUMPS)
+@pytest.mark.slow
 def test_spans_equal_exact_fractions_on_weights_over_thirty_orders(jumps):
     tensor = random_tensor(3, 4, 3, multiplex=jumps == "free") > 0
     tensor = tensor * 10.0 ** -np.random.default_rng(3).choice([0, 8, 16, 30], tensor.shape)

@@ -145,6 +145,7 @@ def test_p_is_calibrated_on_networks_drawn_from_the_null(model):
 @pytest.mark.parametrize(
     "layers", ["--couple all", *(f"--jumps free --span all --null-model {m}" for m in NULL_MODELS)]
 )
+@pytest.mark.slow
 def test_samples_give_the_same_bytes_for_any_workers_and_a_drawn_seed_repeats(clump, layers):
     arguments = [MULTIPLEX, "--null", "9", "-q", *layers.split()]
     first = clump(*arguments, "-j1")

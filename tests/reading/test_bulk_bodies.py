@@ -31,6 +31,7 @@ def outcome(text, name):
 @pytest.mark.parametrize("way", ["machine code", "stand-ins"])
 @pytest.mark.parametrize("style", ["{} {} {}", "  {:4} {:4}\t{}", "{} {}"])
 @pytest.mark.parametrize("name", FORMS)
+@pytest.mark.slow
 def test_both_ways_agree(monkeypatch, name, style, way):
     ends = np.random.default_rng(0).integers(1, 41, (900, 2))
     rows = [style.format(*pair, (pair.sum() % 7 + 1) / 4) for pair in ends]

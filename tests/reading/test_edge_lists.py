@@ -21,6 +21,7 @@ def pairs_of(network):
     return {source + target: weight for (source, _, target, _), weight in arcs_of(network).items()}
 
 
+@pytest.mark.slow
 def test_a_dressed_list_gives_its_network_or_is_refused():
     refused = 0
     for seed in range(300):

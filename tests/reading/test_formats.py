@@ -56,6 +56,7 @@ def test_a_bomb_is_refused(name):
         read(COMPRESSORS[name](b"a,b,1\n" * (1 << 20)) * 300)
 
 
+@pytest.mark.slow
 def test_stdin_and_process_substitution():
     script = f"clump {WEIGHTED} > a; gzip -c {WEIGHTED} | clump - > b; clump <(cat {WEIGHTED}) > c"
     assert shell(f"{script}; cmp a b; cmp a c; wc -l < a").stdout.strip() == "26"

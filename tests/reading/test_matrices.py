@@ -18,6 +18,7 @@ CORRELATIONS = (
 )
 
 
+@pytest.mark.slow
 def test_a_dressed_matrix_comes_back_or_is_refused():
     refused = 0
     for seed in range(300):

@@ -50,6 +50,7 @@ def mangled(data, draw):
 
 
 @pytest.mark.parametrize("shape", [shape for shape in WRITERS if shape not in OBJECTS])
+@pytest.mark.slow
 def test_mangled_bytes_give_a_result_or_an_input_error(shape):
     data, options = WRITERS[shape](random_stack(0))
     given = data[0] if isinstance(data, list) else data

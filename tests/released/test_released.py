@@ -83,6 +83,7 @@ def assert_only_grew(now, then):
 
 
 @recorded("case,command", commands)
+@pytest.mark.slow
 def test_commands(clump, case, command):
     arguments = shlex.split(command)
     ran = clump(*arguments)
@@ -97,6 +98,7 @@ def test_commands(clump, case, command):
 
 
 @recorded("result,expression", calls)
+@pytest.mark.slow
 def test_python_calls(result, expression):
     assert_only_grew(record.call(expression), result)
 

@@ -76,6 +76,7 @@ def test_many_small_files(clump):
     assert "clump info describes the other 15." in Parsed("r.html").texts
 
 
+@pytest.mark.slow
 def test_it_shows_triads_and_degrees_and_says_each_note_once(clump):
     test = "-s", "node", "--null", "9", "--seed", "1", "--report", "r.html"
     trade = ROOT / "sample_data" / "trade" / "2021.csv"

@@ -36,6 +36,7 @@ def test_the_limits_of_a_nested_cgroup_hold(own, files, tmp_path, monkeypatch):
     assert (machine.usable_cores.__wrapped__(), machine.usable_memory()) == (1, 3_000_000)
 
 
+@pytest.mark.slow
 def test_a_limit_on_address_space_is_enough_or_is_named():
     command = f"clump {WEIGHTED} --null 3 --seed 1 -s global"
     assert shell(f"ulimit -v 1400000; {command}").stdout == shell(command).stdout != ""
