@@ -24,7 +24,7 @@ from clumpcli.writing.style import Column
 from clumpcli.writing.top_rows import TopRows
 from clumpcli.writing.words import read_line
 
-ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES = 25, 200, 30, 5
+ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES, MOST_PARTS = 25, 200, 30, 5, 6
 LONGEST_LABEL, LONGEST_TEXT = 100, 2000
 # Summary, pictures, tables and inputs each stay below this, and so the page below 5 MB.
 BYTES_PER_HEADING = 1_100_000
@@ -53,6 +53,12 @@ def _table(columns: Sequence[Column], limit: int = MOST_ROWS) -> str:
     if count > limit:
         table += _tag("p", f"The first {limit} of {count:,} rows.", "aside")
     return table
+
+
+def _facts(columns: Sequence[Column]) -> str:
+    """Return one table on how an input was read. A long list of its parts is cut short."""
+    limit = MOST_PARTS if columns[0].header == "parts" else MOST_ROWS
+    return f"<div>{_table(columns, limit)}</div>"
 
 
 def _section(section: Section) -> str:
@@ -117,7 +123,7 @@ class Report:
 
     def _inputs(self) -> Iterator[str]:
         for summary in self.summaries:
-            tables = "".join(_table(columns, ROWS) for columns in summary_tables(summary))
+            tables = "".join(map(_facts, summary_tables(summary)))
             yield f'{_tag("h3", summary.file)}<div class="facts">{tables}</div>'
         if others := self.input_count - len(self.summaries):
             yield _tag("p", f"clump info describes the other {others:,}.", "aside")
