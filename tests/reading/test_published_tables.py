@@ -7,6 +7,7 @@ import pytest
 from helpers import arcs_of, lines, put, read
 
 from clumpcli import InputError, InputWarning
+from clumpcli.reading.cells.weights import BLANK_CELLS
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 RING = "1 2 / 2 3 / 3 4 / 4 5 / 5 1 / 1 3"
@@ -125,6 +126,12 @@ def test_dates_beside_times_of_day_give_the_windows():
     assert read(text, window="day").layers == ["2021-03-01", "2021-03-02"]
     with pytest.raises(InputError, match="join them in one column"):
         read(text, window="hour")
+
+
+@pytest.mark.parametrize("mark", sorted(BLANK_CELLS - {"", "#n/a"}))
+def test_every_mark_for_no_value_is_warned_of_as_a_neighbour(mark):
+    with pytest.warns(InputWarning, match="if that means no neighbour"):
+        read(lines(f"a,b,{mark} / b,a,c / c,a"), read_as="neighbours")
 
 
 def test_an_arrow_after_a_node_is_no_neighbour():

@@ -1,11 +1,13 @@
 """Checks for signs of a misreading that show only once the whole input is read."""
 
+import re
+
 import numpy as np
 
 from clumpcli.notes import Count, Notes
 from clumpcli.reading.arcs.assembly import Arcs
 from clumpcli.reading.arcs.chosen_names import flag_with_names
-from clumpcli.reading.cells.weights import missing_flag
+from clumpcli.reading.cells.weights import BLANK_CELLS, missing_flag
 from clumpcli.reading.columns.roles import NATIVE
 from clumpcli.reading.context import Context
 from clumpcli.support.arrays import (
@@ -25,7 +27,7 @@ from clumpcli.wording import counted, listed, pasteable, quoted
 SAMPLE_ROWS = 10_000
 MIN_COMPOUND_LABELS = 9
 FEWEST_COUNTED_ROWS = 5
-NOBODY = r"(?i)^(#?n/?a|nan|-{1,2}|\.{1,3}|[\x{2013}\x{2014}]|-1|-9+)$"
+NOBODY = "(?i)^({}|-1|-9+)$".format("|".join(map(re.escape, sorted(BLANK_CELLS - {""}))))
 
 
 def _check_native_order(arcs: Arcs, notes: Notes) -> None:
@@ -81,10 +83,8 @@ def _check_marks_for_nobody(arcs: Arcs, context: Context) -> None:
 
 def _check_row_of_counts(arcs: Arcs, context: Context) -> None:
     """Warn if the first row, as in "34 78", may count the nodes and the rows below it."""
-    rows, (source, target) = (
-        len(arcs.source) - 1,
-        arcs.source[:1].tolist() + arcs.target[:1].tolist(),
-    )
+    rows = len(arcs.source) - 1
+    source, target = int(arcs.source[0]), int(arcs.target[0])
     nodes, stated_rows = arcs.nodes[source].as_py(), arcs.nodes[target].as_py()
     if rows < FEWEST_COUNTED_ROWS or stated_rows != str(rows) or not nodes.isdecimal():
         return

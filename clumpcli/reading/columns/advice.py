@@ -78,7 +78,8 @@ def _likely_ends(columns: Sequence[ColumnSample]) -> tuple[int, int] | None:
 def _numbered_targets(columns: Sequence[ColumnSample], ends: tuple[int, int]) -> str | None:
     """Return the roles for a roster such as id,friend1,friend2, where each id has one row."""
     source, stem = columns[0], NUMBER_AT_END.sub("", columns[ends[1]].name)
-    targets = [each for each in columns if each.name != stem == NUMBER_AT_END.sub("", each.name)]
+    numbered = (each for each in columns if NUMBER_AT_END.search(each.name))
+    targets = [each for each in numbered if NUMBER_AT_END.sub("", each.name) == stem]
     is_roster = source not in targets and len(source.distinct) == len(source.values)
     is_typable = source.name and not any("," in each.name for each in (source, *targets))
     if len(targets) > 1 and is_roster and is_typable and all(map(source.overlap, targets)):

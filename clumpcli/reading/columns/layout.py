@@ -27,9 +27,8 @@ from clumpcli.reading.context import Context
 from clumpcli.reading.text.fields import Record
 from clumpcli.wording import counted, listed, quoted
 
-CLOCK_TIME = re.compile(
-    r"(?i)(1899-12-3[01][ T])?[0-9]{1,2}:[0-9:.]+( ?[ap]m)?"
-)  # also from a sheet
+# A sheet stores a time of day as a time on its day zero.
+CLOCK_TIME = re.compile(r"(?i)(1899-12-3[01][ T])?[0-9]{1,2}:[0-9:.]+( ?[ap]m)?")
 WHOLE_DAYS = ("day", "week", "month", "quarter", "year")
 
 

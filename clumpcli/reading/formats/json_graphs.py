@@ -9,7 +9,7 @@ from clumpcli.reading.arcs.rows import NATIVE_ROWS, Problem, RowBatch, convert_f
 from clumpcli.reading.columns.roles import Columns, role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.json_nodes import ID_KEYS, LABEL_KEYS, choose_naming, node_labels
-from clumpcli.reading.formats.json_text import is_list_of, unwrapped, value_text
+from clumpcli.reading.formats.json_text import is_list_of, rows_of_columns, unwrapped, value_text
 from clumpcli.wording import listed, quoted
 
 NODE_LISTS, LINK_LISTS = ("nodes", "vertices"), ("links", "edges", "arcs")
@@ -68,12 +68,10 @@ def as_graph(value: object) -> Item | None:
 
 def _by_row(items: Any) -> Any:
     """Turn an object of columns, as R writes a data frame, into a list of rows."""
-    columns = list(items.values()) if isinstance(items, dict) else []
-    if not is_list_of(list, columns) or len(set(map(len, columns))) != 1:
-        return items
-    if not any(role_of(key) or key in ID_KEYS + LABEL_KEYS for key in items):
-        return items
-    return [dict(zip(items, row, strict=True)) for row in zip(*columns, strict=True)]
+    keys = items if isinstance(items, dict) else ()
+    names_columns = any(role_of(key) or key in ID_KEYS + LABEL_KEYS for key in keys)
+    rows = rows_of_columns(items) if names_columns else None
+    return items if rows is None else rows
 
 
 def _are_elements(items: list[Any]) -> bool:

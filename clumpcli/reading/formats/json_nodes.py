@@ -81,7 +81,11 @@ def choose_naming(
         naming
         for naming, score in zip(namings, scores, strict=True)
         if naming.ids != chosen.ids
-        and (naming.key in ID_KEYS or naming.ids[0] == "0" or naming.key is chosen.key is None)
+        and (
+            naming.key in ID_KEYS
+            or naming.ids[0] == "0"
+            or (naming.key is None and chosen.key is None)
+        )
         and score >= (1 if naming.key in ID_KEYS and not chosen.key else len(texts))
     ]
     if rivals:

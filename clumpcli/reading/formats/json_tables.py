@@ -12,7 +12,7 @@ from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.columns.layout import layout_from_names
 from clumpcli.reading.columns.roles import Columns
 from clumpcli.reading.context import Context
-from clumpcli.reading.formats.json_text import is_list_of, unwrapped, value_text
+from clumpcli.reading.formats.json_text import is_list_of, rows_of_columns, unwrapped, value_text
 from clumpcli.reading.formats.neighbours import neighbour_rows
 from clumpcli.reading.formats.sheet import NumberCell, read_sheet
 from clumpcli.reading.text.document import SAMPLE_LINES
@@ -30,8 +30,8 @@ def _from_columns(columns: dict[str, Any]) -> list[Any] | None:
     if all(isinstance(column, dict) for column in values):  # as pandas writes by default
         index = dict.fromkeys(key for column in values for key in column)
         return [{name: column.get(key) for name, column in columns.items()} for key in index]
-    if all(isinstance(column, list) and len(column) == len(values[0]) for column in values):
-        return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+    if (rows := rows_of_columns(columns)) is not None:
+        return rows
     return None if any(isinstance(column, list | dict) for column in values) else [columns]
 
 

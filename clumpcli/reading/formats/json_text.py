@@ -113,3 +113,11 @@ def parse_json(document: Document, context: Context) -> tuple[list[int], list[An
     except ValueError:
         raise context.error("a number in it has thousands of digits; correct it") from None
     return [line for line, _ in numbered], values
+
+
+def rows_of_columns(columns: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """Turn an object of equally long lists into rows, or return None if it is not one."""
+    lists = list(columns.values())
+    if not all(isinstance(each, list) and len(each) == len(lists[0]) for each in lists):
+        return None
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -112,10 +112,8 @@ def _warn_of_header(first: Record, context: Context) -> None:
 def neighbour_rows(records: Iterable[Record], context: Context) -> Iterator[RowBatch]:
     """Yield an arc from the first field of each record to each of its other filled fields."""
     context.recognise("lists of neighbours")
-    context.found.header, context.row_format.has_several_targets = (
-        bool(context.options.header),
-        True,
-    )
+    context.found.header = bool(context.options.header)
+    context.row_format.has_several_targets = True
     absent = {"", *(context.options.missing or ())}
     rows = _table_records(records, context)
     if (first := next(rows, None)) is None:
