@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from typing import IO, Any, Self
 
 from clumpcli.notes import Note
-from clumpcli.support.progress import watched_by
+from clumpcli.support.progress import COMPILING, watched_by
 from clumpcli.wording import printable
 
 COMPARISON_FAILED, BAD_INPUT = 1, 2
@@ -57,7 +57,7 @@ class Console:
         self._stack.close()
 
     def _show_progress(self, stage: str, done: int, total: int | None) -> None:
-        if time.perf_counter() - self.started < BAR_DELAY_SECONDS:
+        if stage != COMPILING and time.perf_counter() - self.started < BAR_DELAY_SECONDS:
             return
         if self._bar is None:
             from rich import console, progress

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from clumpcli.support.compiling import ENTRY, Parameter, compile_kernel, target_machine
-from clumpcli.support.progress import report
+from clumpcli.support.progress import COMPILING, report
 
 SCALARS = {"i8": ctypes.c_int64, "f8": ctypes.c_double}
 DIGEST_BYTES = 32
-COMPILING = "Compiling, which later runs will not need"
 
 
 def _cache_folders() -> Iterator[Path]:

@@ -7,6 +7,8 @@ from contextvars import ContextVar
 from clumpcli.support.threads import Item
 
 Watcher = Callable[[str, int, int | None], None]
+# This stage reports only once, at its start, and then takes seconds.
+COMPILING = "Compiling, which later runs will not need"
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 

@@ -122,6 +122,14 @@ def test_long_work_shows_a_bar_on_a_terminal():
     assert "Sampling" in on_terminal(WEIGHTED, "--null", "60000", "--seed", "1", "-o", "out.csv")
 
 
+@pytest.mark.slow
+def test_a_first_run_says_that_it_compiles(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    command = WEIGHTED, "--null", "9", "--seed", "1", "-o", "out.csv"
+    assert "Compiling" in on_terminal(*command)
+    assert "Compiling" not in on_terminal(*command)
+
+
 @pytest.mark.parametrize(
     ("module", "flags", "extra"),
     [
