@@ -25,6 +25,7 @@ from clumpcli.reading.columns.roles import role_of
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.registry import read_rows
 from clumpcli.reading.origin import Origin
+from clumpcli.reading.text.bulk import may_end_in_footer
 from clumpcli.reading.text.document import Document
 from clumpcli.reading.text.source import Source
 from clumpcli.support.arrays import Ints
@@ -75,6 +76,9 @@ def read_concatenated(
     if any(getattr(options, name) for name in OPTIONS_FOR_EACH_FILE):
         return None
     bodies = [text[len(header) :] + b"\n" * (not text.endswith(b"\n")) for text in texts]
+    delimiter = "\t" if b"\t" in header else ","
+    if any(may_end_in_footer(header + body, delimiter) for body in bodies):
+        return None
     rows = np.array([body.count(b"\n") for body in bodies])
     text = b"".join([header, *bodies])
     if b"\r" in text and text.count(b"\r") > text.count(b"\r\n"):

@@ -28,10 +28,22 @@ def test_a_dressed_list_gives_its_network_or_is_refused():
         text, options, arcs, description = dress_list(np.random.default_rng(seed))
         try:
             with warnings.catch_warnings(action="ignore", category=UserWarning):
-                assert arcs_of(read(text, **options)) == arcs, f"seed {seed}: {description}"
+                network = read(text, **options)
         except InputError:
             refused += 1
+            continue
+        found = arcs_of(network)
+        if found != arcs:  # only unknown words above a sparse list may pass for an arc
+            assert any("header=True" in note for note in network.notes), description
+            assert len(found) == len(arcs) + 1 and found.items() > arcs.items(), description
+            refused += 1
     assert refused < 15
+
+
+def test_a_first_arc_between_nodes_that_have_no_other_opens_with_a_warning(clump):
+    text = "Ann,Bob / Cy,Di / Di,Ed / Ed,Cy / Cy,Flo / Flo,Di / Di,Cy"
+    ran = clump("edges", put("x.csv", lines(text)), "-q")
+    assert len(ran.rows) == 7 and "--header" in ran.err
 
 
 @pytest.mark.parametrize("above", ["", "gene1,gene2,weight / "])

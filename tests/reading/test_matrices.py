@@ -45,7 +45,7 @@ def test_a_dressed_matrix_comes_back_or_is_refused():
         (",A,B,C / 1,0,5,1 / 2,2,0,4 / 3,3,7,0", "", "by position"),
         ("Some words of a title / " * 12 + M, "", "skipped 12 lines"),
         (",A,B,C / A (1),,5,1 / B (2),2,,4 / C (3),3,7,", "", "matched the columns"),
-        (",A,Bee,C / A,,5,1 / B,2,,4 / C,3,7,", "", "warning: read the row 'B' and the column"),
+        (",A,Bergcn,C / A,,5,1 / Bergen,2,,4 / C,3,7,", "", "warning: read the row 'Bergen' and"),
         (",A,B,C / A,,5,1 / ,A,B,C / B,2,,4 / C,3,7, / Source: Smith,2020", "", "skipped 2"),
         (",weight,weight,weight / target,A,B,C / source,,, / A,,5,1 / B,2,,4 / C,3,7,", "", ""),
         (

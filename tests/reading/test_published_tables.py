@@ -90,10 +90,10 @@ def test_other_spellings_of_a_column_match_its_row(header, rows):
         ("from,to,weight / a,b,637 / b,c,1.316", "", "--decimal ,", "b,1,c,1,1316", 2),
         ("To \\ From,a,b,c / a,0,5,0 / b,0,0,4 / c,3,0,0", "", "--transpose", "b,1,a,1,5", 3),
         (
-            ",a,b,c,x / a,0,5,0,1 / b,0,0,4,0 / c,3,0,0,0 / y,2,0,0,0",
+            ",a,b,c,Carsten / a,0,5,0,1 / b,0,0,4,0 / c,3,0,0,0 / Carston,2,0,0,0",
             "",
             "--read-as matrix",
-            "a,1,x,1,1",
+            "a,1,Carsten,1,1",
             5,
         ),
         (

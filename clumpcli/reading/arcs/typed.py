@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.reading.arcs.rows import LABEL_ROLES, RowBatch, convert_table
+from clumpcli.reading.arcs.rows import LABEL_ROLES, Footer, Lines, RowBatch, convert_table
 from clumpcli.reading.columns.layout import Layout, layout_from_names
 from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.columns.table_shape import TableShape
 from clumpcli.reading.context import Context
 from clumpcli.reading.text.document import SAMPLE_LINES
 from clumpcli.reading.text.fields import Record
@@ -104,7 +105,33 @@ def typed_layout(
             "header-as-arc", f"read row 1, {listed(rows[0])}, as an arc", "is it a header?"
         )
     sample = [Record(number, ",".join(row), row) for number, row in enumerate(rows, 1)]
-    return layout_from_names(names, len(rows[0]), sample, 1, context)
+    shape = TableShape(sample, None, context.options.missing or ())
+    arcs = sample[: shape.footer_start(sample)] or sample
+    layout = layout_from_names(names, len(rows[0]), arcs, 1, context)
+    layout.shape = shape
+    return layout
+
+
+def _last_row(table: Mapping[int, pa.Array], line: int, width: int) -> Record:
+    cells = {at: cast(column[-1:], TEXT)[0].as_py() for at, column in table.items()}
+    fields = [cells.get(at) or "" for at in range(width)]
+    return Record(line, ",".join(fields), fields)
+
+
+def convert_with_totals(
+    layout: Layout, table: Mapping[int, pa.Array], lines: Lines, context: Context
+) -> list[RowBatch]:
+    """Convert the rows. A last one that may be totals gets its own batch, as it does in text."""
+    last = _last_row(table, int(lines[-1]), layout.width)
+    if layout.shape is None or not layout.shape.may_be_totals(last):
+        return convert_table(layout, table, lines, context)
+    body, foot = (
+        convert_table(layout, {at: table[at][part] for at in table}, lines[part], context)
+        for part in (slice(-1), slice(-1, None))
+    )
+    for batch in foot:
+        batch.footer = Footer(last, may_be_totals=True)
+    return body + foot
 
 
 def convert_typed(
@@ -126,7 +153,7 @@ def convert_typed(
             except pa.ArrowException:
                 cause = f"the {role} column holds {column.type}, which is not text or a number"
                 raise context.error(f"{cause}; convert it, or check --columns") from None
-        return convert_table(layout, table, lines, context)
+        return convert_with_totals(layout, table, lines, context)
 
     for converted in ordered_map(convert_one, numbered_rows()):
         yield from converted

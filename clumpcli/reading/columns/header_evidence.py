@@ -16,9 +16,6 @@ from clumpcli.reading.columns.contents import FEW_ROWS, YEARS, column_of
 from clumpcli.reading.columns.table_shape import TableShape, cells_of
 from clumpcli.reading.text.fields import Record
 
-MOST_STYLES = 2  # labels written in more ways than this have no style to depart from
-FEWEST_ROWS = 5  # below this many, any row may stand out by chance
-
 
 class RowKind(Enum):
     NAMES = "names"
@@ -88,10 +85,4 @@ def judge_row(row: Record, body: Sequence[Record], shape: TableShape) -> RowKind
         return RowKind.NAMES
     if has_own_style and are_twins(words):
         return RowKind.NAMES
-    # Every other row shares a label with the rest, as this one does not.
-    is_only_stray = all(
-        any(shape.recurs(cell, other) for cell in _words_of(other)) for other in body
-    )
-    stands_out = (has_own_style and len(styles) <= MOST_STYLES) or is_only_stray
-    is_doubtful = _heads_other_numbers(row, body) or (len(body) >= FEWEST_ROWS and stands_out)
-    return RowKind.EITHER if is_doubtful else RowKind.NOT_NAMES
+    return RowKind.EITHER if _heads_other_numbers(row, body) else RowKind.NOT_NAMES

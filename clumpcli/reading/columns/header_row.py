@@ -234,7 +234,8 @@ def _layout_without_header(arcs: Sequence[Record], shape: TableShape, context: C
     width = _width_with_optional_weights(arcs, shape.width, columns, context)
     layout = layout_from_names(None, width, arcs, first.line, context)
     if context.options.header is None and _may_be_header(first, layout, shape):
-        context.notes.add(
+        is_numbered = is_numbering(first.fields)  # an everyday first arc
+        (context.notes.add if is_numbered else context.notes.warn)(
             "header-as-arc",
             f"read {context.origin.row_word} {first.line}, {quoted(first.text)}, as an arc",
             "pass --header if it names the columns",

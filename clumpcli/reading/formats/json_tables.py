@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from clumpcli.reading.arcs.rows import RowBatch, Rows, convert_table
-from clumpcli.reading.arcs.typed import BATCH_ROWS
+from clumpcli.reading.arcs.rows import RowBatch, Rows
+from clumpcli.reading.arcs.typed import BATCH_ROWS, convert_with_totals
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.columns.layout import layout_from_names
 from clumpcli.reading.columns.roles import Columns
+from clumpcli.reading.columns.table_shape import TableShape
 from clumpcli.reading.context import Context
 from clumpcli.reading.formats.json_text import is_list_of, rows_of_columns, unwrapped, value_text
 from clumpcli.reading.formats.neighbours import neighbour_rows
@@ -79,6 +80,7 @@ def _object_rows(items: list[Any], lines: Sequence[int], context: Context) -> It
     cells = ([value_text(rows[at].get(name)) for name in names] for at in sampled)
     sample = [Record(lines[at], ",".join(row), row) for at, row in zip(sampled, cells, strict=True)]
     layout = layout_from_names(names, len(names), sample, lines[0], context)
+    layout.shape = TableShape(sample, None, context.options.missing or ())
     weights = [index for index, role in layout.used.items() if role == "weight"]
     # Only a weight that is written as text can have a decimal comma.
     if not any(isinstance(row.get(names[index]), str) for index in weights for row in rows):
@@ -88,7 +90,7 @@ def _object_rows(items: list[Any], lines: Sequence[int], context: Context) -> It
         for index in layout.used:
             text_of = _weight_text if index in weights else value_text
             table[index] = strings([text_of(row.get(names[index])) for row in rows[chunk]])
-        yield from convert_table(layout, table, np.array(lines[chunk]), context)
+        yield from convert_with_totals(layout, table, np.array(lines[chunk]), context)
 
 
 def _cell(value: object) -> str:

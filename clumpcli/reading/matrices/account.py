@@ -142,6 +142,12 @@ class NamedAccount:
         is_footnote = row > self.sure_rows[-1] and FOOTNOTE.match(self.table.row(row)[0])
         if is_footnote and len(self.table.row(row)) <= self.sure_columns[-1]:
             return Role.NOTE
+        if not any(cells) and self.labels[row]:  # it may send only to nodes that never send
+            after_names = range(self.name_column + 1, self.header_end)
+            headed = [
+                at for at in after_names if normalised_name(self.header[at]) not in LABEL_HEADERS
+            ]
+            contents = self.table.contents(self.table.cells(row, headed))
         if contents.is_mostly_words or not (contents.numbers or contents.blanks):
             if is_above and all(cells):
                 self.headings.insert(0, cells)

@@ -76,7 +76,7 @@ def _spelt_as_rows(
     if not (options.square or options.read_as) and (pair := odd_pair(*axes)):
         row, column = pair
         text = f"read the row {quoted(row)} and the column {quoted(column)} as one node"
-        reason = "as they are in the same place and all other names match"
+        reason = "as they differ in one letter and all other names match"
         remedy = "--read-as matrix keeps them apart, and --square drops both"
         context.notes.warn("odd-pair", f"{text}, {reason}", remedy)
         return [row if name == column else name for name in spelt]

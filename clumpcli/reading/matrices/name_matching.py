@@ -11,6 +11,7 @@ DECORATION = re.compile(r"^\(?\d+[.)]\s*(?=[^\d\s])|\s*(\(\d+\)|\[\d+\]|[*†‡
 # As in "1", "1.0", "(1)", and R's "V1", "X1" and "[,1]".
 BARE_NUMBER = re.compile(r"(?:[VX(]|\[,?)?(\d+)(?:\.0*|\)|,?\])?")
 NUMBERED_NAME = re.compile(r"\(?(\d+)[.)]?\s+\D.*|\(?(\d+)[.)]\D.*|\D.*\((\d+)\)")
+SHORTEST_MISPRINT = 6
 
 
 def r_column_name(name: str) -> str:
@@ -102,15 +103,32 @@ def match_names(rows: Iterable[str | None], columns: Iterable[str | None]) -> di
     return matches
 
 
+def _is_misprint(name: str, other: str) -> bool:
+    """Return whether two long words differ in one inner letter, as Kalyubia and Kalyubla do.
+
+    Short names and codes are often that close, as are Iran and Iraq, or Mario and Maria.
+    """
+    if len(name) != len(other) or len(name) < SHORTEST_MISPRINT:
+        return False
+    places = [at for at in range(len(name)) if name[at] != other[at]]
+    if len(places) != 1 or any(map(str.isdigit, name + other)):
+        return False
+    place = places[0]
+    is_inner = 0 < place < len(name) - 1 and (name[place - 1] + name[place + 1]).isalpha()
+    return is_inner and (name[place] + other[place]).islower()
+
+
 def odd_pair(rows: Sequence[str], columns: Sequence[str]) -> tuple[str, str] | None:
-    """Return the one row and column that differ, if the axes are otherwise the same list."""
+    """Return the row and the column that a misprint parts, in two lists that otherwise agree."""
     if len(rows) != len(columns) or len(rows) < 3:
         return None
     differing = [pair for pair in zip(rows, columns, strict=True) if pair[0] != pair[1]]
     if len(differing) != 1:
         return None
     row, column = differing[0]
-    return None if row in columns or column in rows else (row, column)
+    if row in columns or column in rows:
+        return None
+    return (row, column) if _is_misprint(_undecorated(row), _undecorated(column)) else None
 
 
 def counts_up(names: Sequence[str]) -> bool:

@@ -5,11 +5,12 @@ from itertools import dropwhile, islice, pairwise
 from typing import NamedTuple
 
 from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.columns.roles import role_of
 from clumpcli.reading.matrices.account import Account, NamedAccount
 from clumpcli.reading.matrices.name_matching import Match, counts_up, match_names
 from clumpcli.reading.matrices.recognition import HEADER_ROWS, as_float, is_value
 from clumpcli.reading.matrices.table import Table, is_symmetric
-from clumpcli.reading.matrices.totals import statistics_among
+from clumpcli.reading.matrices.totals import TOTAL, statistics_among
 from clumpcli.reading.text.prose import is_prose
 
 LABEL_COLUMNS = 5  # row names are looked for in this many columns
@@ -70,9 +71,37 @@ def proposals(table: Table) -> list[Proposal]:
             if not (_mostly_distinct(names, table) and _mostly_distinct(labels, table)):
                 continue
             matches = match_names(labels, names)
-            if len(matches) > 1:
+            # Where most nodes only send or only receive, a single name may be on both axes.
+            is_plainly_framed = (row, column) == (0, 0) and not header[0] and all(labels + names)
+            is_plainly_framed &= bool((table.grid.widths[1:] == len(header)).all())
+            shares_a_node = any(name in labels and not TOTAL.fullmatch(name) for name in matches)
+            if len(matches) > 1 or (is_plainly_framed and shares_a_node):
                 found.append(Proposal(row, column, header, matches))
     return sorted(found, key=lambda each: -len(each.matches))
+
+
+def _is_cross_table(proposal: Proposal, table: Table, ids: Sequence[float]) -> bool:
+    """Return whether an empty corner heads two different lists of ids.
+
+    The axes of a cross-table differ whenever a node only sends or only receives. A bare matrix may
+    start with an empty cell too, but then it is square, and its whole diagonal is empty.
+    """
+    row, column = proposal.header_row, proposal.name_column
+    labels = table.column(column)[row + 1 :]
+    row_ids = [as_float(label) for label in labels if is_number(label)]
+    if proposal.header[column] or row_ids == ids or len(row_ids) < len(labels) - MOST_MARGINS:
+        return False
+    if any(number % 1 for number in row_ids) or len(set(row_ids)) < len(row_ids):
+        return False
+    if len(row_ids) != len(ids) or all(map(_is_sorted, (row_ids, ids))):
+        return True
+    square = table.corner(range(row, len(table)), range(column, table.width))
+    return any(cells[at] for at, cells in enumerate(square))
+
+
+def _is_sorted(ids: Sequence[float]) -> bool:
+    """Return whether the ids rise, as numbers or as texts."""
+    return list(ids) in (sorted(ids), sorted(ids, key="{:.0f}".format))
 
 
 def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
@@ -101,6 +130,8 @@ def _are_ids(proposal: Proposal, named: NamedAccount) -> bool:
     diagonal = [row[at] for at, row in enumerate(square)]
     if any(number % 1 for number in ids) or len(set(ids)) < len(ids) / (table.options.supra or 1):
         return False
+    if _is_cross_table(proposal, table, ids):
+        return True
     are_consecutive = all(after == before + 1 for before, after in pairwise(ids))
     if are_consecutive and (ids[0] <= 1 or len(proposal.matches) == len(ids)):
         return True
@@ -125,10 +156,12 @@ def account_for(table: Table, proposal: Proposal) -> Account | None:
     account = named.account()
     lengths = len(account.rows()), len(account.columns())
     shared = 2 * len(nodes) * (table.options.supra or 1)
+    # Tools head a cross-table with nothing, or with the name of the sources' column.
+    has_corner = not header[column] or role_of(header[column]) == "source"
     if not table.contents(list(matches)).is_mostly_words:
-        if shared < max(lengths) or not _are_ids(proposal, named):
+        if (shared < max(lengths) and not has_corner) or not _are_ids(proposal, named):
             return None
-    elif shared < min(lengths) and not table.options.read_as:
+    elif shared < min(lengths) and not (has_corner or table.options.read_as):
         return None
     account.column_names = header + [""] * (table.width - len(header))
     return account

@@ -37,7 +37,7 @@ def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
     return bool(matches(whole, pattern)[0])
 
 
-def _may_end_in_footer(data: bytes, delimiter: str) -> bool:
+def may_end_in_footer(data: bytes, delimiter: str) -> bool:
     """Return whether the last line may be a note or totals, even if it is shaped like an arc."""
     first = data[: data.find(b"\n")].decode(errors="replace")
     last = data[data.rfind(b"\n", 0, -1) + 1 : -1].decode(errors="replace")
@@ -84,7 +84,7 @@ def split_block(
     The block must start outside quotes. Columns are text, but those in `labels` may be integers.
     """
     data = block.data
-    if block.line_count < FEWEST_LINES or _may_end_in_footer(data, delimiter):
+    if block.line_count < FEWEST_LINES or may_end_in_footer(data, delimiter):
         return None
     for mark in b"#", b"%":
         if mark in data and (data.startswith(mark) or b"\n" + mark in data):
