@@ -12,6 +12,7 @@ import shlex
 import subprocess
 import sys
 import warnings
+from itertools import compress
 from pathlib import Path
 
 import networkx as nx
@@ -101,10 +102,19 @@ def call(expression):
     }
 
 
+def without_wrong_columns(lines):
+    """0.3.0's p_fwe is too small where groups differ in spread, so no record holds it."""
+    if not lines or "p_fwe" not in lines[0]:
+        return lines
+    kept = [not name.startswith("p_fwe") for name in lines[0].split(",")]
+    return [",".join(compress(line.split(","), kept)) for line in lines]
+
+
 def run(command):
     arguments = [sys.executable, "-m", "clumpcli", *shlex.split(command)]
     ran = subprocess.run(arguments, capture_output=True, text=True)
-    return {"command": command, "code": ran.returncode, "out": ran.stdout.splitlines()}
+    lines = without_wrong_columns(ran.stdout.splitlines())
+    return {"command": command, "code": ran.returncode, "out": lines}
 
 
 def save(name, content):

@@ -88,7 +88,7 @@ def test_commands(clump, case, command):
     arguments = shlex.split(command)
     ran = clump(*arguments)
     assert ran.code == case["code"], ran.err
-    lines = ran.out.splitlines()
+    lines = record.without_wrong_columns(ran.out.splitlines())
     if arguments[0] == "info" and "json" in arguments:
         assert_only_grew(json.loads(ran.out), json.loads("".join(case["out"])))
     elif arguments[0] == "info" and "jsonl" in arguments:
