@@ -14,7 +14,7 @@ def engine(path, engine_path):
     from clumpcli.commands.compute import COMPUTE
     from clumpcli.measures.coefficients import diagonals
     from clumpcli.options.read_options import ReadOptions
-    from clumpcli.reading.inputs import read_network
+    from clumpcli.reading import read_network
 
     network = read_network(path, ReadOptions())
     unit = network.pairs.weight_range()[1]

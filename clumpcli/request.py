@@ -23,8 +23,8 @@ from clumpcli.result_columns import DEGREE_EVIDENCE, LEVELS, TRIAD_EVIDENCE
 if TYPE_CHECKING:
     from clumpcli.measures.measurement import Measurement
     from clumpcli.measures.scales import Tables
-    from clumpcli.reading.attributes.node_groups import GroupTable
     from clumpcli.reporting.methods import Methods
+    from clumpcli.studies.node_groups import GroupTable
 
 
 class TableCommand:

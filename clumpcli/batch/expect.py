@@ -8,13 +8,11 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from clumpcli.batch.printed_numbers import NUMBER, Tolerance, printed_number
-from clumpcli.batch.saved import read_saved
 from clumpcli.batch.verdict import Difference, Verdict, row_words
 from clumpcli.errors import InputError, choose
 from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
 from clumpcli.notes import Notes
-from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import Source, clean, read_saved
 from clumpcli.request import Request, TableCommand
 from clumpcli.result_columns import COEFFICIENTS, COUNTS, KEYS, LEVELS, SCALES, USUAL_SCALES
 from clumpcli.wording import listed, quoted
@@ -79,7 +77,7 @@ class Expectation:
         self.keys = ["scale", *command.label_columns, *named_variants]
         self.rows = [
             self._row(
-                table.origin.where(record.line),
+                table.place_of(record),
                 {
                     name: at if isinstance(at, str) else record.fields[at]
                     for name, at in fields.items()

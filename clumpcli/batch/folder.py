@@ -12,7 +12,7 @@ from clumpcli.batch.outcome import Outcome
 from clumpcli.errors import InputError
 from clumpcli.notes import Note
 from clumpcli.options.running import FORMATS
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import Source
 from clumpcli.writing.destination import make_folder, opened
 from clumpcli.writing.dispatch import write
 from clumpcli.writing.style import Style

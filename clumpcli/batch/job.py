@@ -14,12 +14,11 @@ from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.summary import how_read, summarise
 from clumpcli.network import Network
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.arcs.label_files import LabelNames
-from clumpcli.reading.inputs import read_network
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import LabelNames, Source, read_networks
 from clumpcli.request import Request
 from clumpcli.support.arrays import labelled, strings
 from clumpcli.support.threads import ordered_map, using_threads
+from clumpcli.wording import counted
 
 # An input that needs no work, as under --resume, is passed on as its outcome.
 Group = Sequence[Source | Outcome]
@@ -59,31 +58,23 @@ class Job:
         return outcomes
 
     def _read(self, group: Group, outcomes: Outcomes) -> Read:
-        known: dict[Source, Network] = {}
-        if len(sources := [each for each in group if isinstance(each, Source)]) > 1:
-            from clumpcli.reading.small_files.choice import read_small_files
-
-            known = read_small_files(sources, self.options, self.hashed)
+        pending = [
+            outcome for each, outcome in zip(group, outcomes, strict=True) if each is not outcome
+        ]
+        started = time.perf_counter()
+        sources = [each for each in group if isinstance(each, Source)]
+        networks = list(read_networks(sources, self.options, self.names, self.hashed))
+        how = f"in {time.perf_counter() - started:.3f} s"
+        if len(pending) > 1:
+            how += f", together with {counted(len(pending) - 1, 'other file')}"
         read = []
-        for source, outcome in zip(group, outcomes, strict=True):
-            if isinstance(source, Outcome):
-                continue
-            started = time.perf_counter()
-            try:
-                network = known.get(source) or read_network(
-                    source, self.options, self.names, self.hashed
-                )
-            except Exception as error:
-                outcome.error = describe(error, source.name)
-                continue
-            how = (
-                "as a small, plain file"
-                if source in known
-                else f"in {time.perf_counter() - started:.3f} s"
-            )
-            outcome.details = [f"read {network.reading['rows']:,} rows {how}"]
-            outcome.notes = list(network.typed_notes)
-            read.append((outcome, network))
+        for outcome, network in zip(pending, networks, strict=True):
+            if isinstance(network, Exception):
+                outcome.error = describe(network, outcome.name)
+            else:
+                outcome.details = [f"read {network.reading['rows']:,} rows {how}"]
+                outcome.notes = list(network.typed_notes)
+                read.append((outcome, network))
         return read
 
     def _measure_or_blame(self, read: Read, sample_map: SampleMap) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from clumpcli.reading.cells.number_marks import plain_number
+from clumpcli.reading import plain_number
 from clumpcli.wording import counted
 
 RELATIVE_FLOOR = 1e-9

@@ -12,7 +12,7 @@ from clumpcli.batch.executor import Executor, LostResult
 from clumpcli.batch.job import Group, Job, LargestWeightJob
 from clumpcli.batch.outcome import Outcome
 from clumpcli.errors import InputError
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import Source
 from clumpcli.support.progress import report, watched_by
 from clumpcli.support.threads import ordered_map, thread_count
 from clumpcli.writing.destination import is_stream

@@ -29,8 +29,7 @@ DESTINATION = OutputOptions.options("path")[0]._replace(help="Write here; .bib g
 
 def _facts(paths: list[str], given: Given) -> "RunFacts":
     from clumpcli.cli.paths import sources_for
-    from clumpcli.reading.arcs.label_files import load_names
-    from clumpcli.reading.inputs import read_network
+    from clumpcli.reading import load_names, read_network
     from clumpcli.reporting.methods import facts_without_measuring
 
     reading, request = ReadOptions.parse(given), COMPUTE.request(given)
@@ -41,16 +40,15 @@ def _facts(paths: list[str], given: Given) -> "RunFacts":
 
 def _study_facts(paths: list[str], given: Given) -> "RunFacts":
     from clumpcli.measures.comparison import compare_groups
-    from clumpcli.reading.arcs.label_files import load_names
-    from clumpcli.reading.attributes.attribute_table import read_attributes
-    from clumpcli.reading.subjects import read_subject_files, subject_files
+    from clumpcli.reading import load_names, read_side_table
+    from clumpcli.studies.subjects import read_subject_files, subject_files
 
     reading, design = ReadOptions.parse(given), StudyDesign.parse(given)
     if not paths or given["seed"] is None:
         raise InputError("to describe a comparison, give its FILEs and the --seed that it used")
     files = subject_files(paths, [design.subjects, given["node_groups"], *reading.label_files])
     subjects = read_subject_files(files, reading, load_names(reading))
-    table = read_attributes(design.subjects, "subjects")
+    table = read_side_table(design.subjects, "subjects")
     return compare_groups(subjects, table, design, COMPARE.request(given), COMPUTE).run
 
 

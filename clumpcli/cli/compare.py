@@ -14,7 +14,7 @@ from clumpcli.options.running import JOBS, BatchOptions
 
 if TYPE_CHECKING:
     from clumpcli.measures.comparison import Comparison
-    from clumpcli.reading.subjects import Subjects
+    from clumpcli.studies.subjects import Subjects
 
 BATCH_OPTIONS = BatchOptions.options(
     "plot", "report", "files_from", "expect", "tolerance", "manifest"
@@ -46,9 +46,8 @@ def _run(given: Given, console: Console) -> int:
     from clumpcli.batch.manifest import write_manifest
     from clumpcli.cli.paths import gather_paths
     from clumpcli.measures.comparison import compare_groups
-    from clumpcli.reading.arcs.label_files import load_names
-    from clumpcli.reading.attributes.attribute_table import read_attributes
-    from clumpcli.reading.subjects import read_subject_files, subject_files
+    from clumpcli.reading import load_names, read_side_table
+    from clumpcli.studies.subjects import read_subject_files, subject_files
 
     reading, output, design = (
         ReadOptions.parse(given),
@@ -73,7 +72,7 @@ def _run(given: Given, console: Console) -> int:
 
         check_side_outputs(batch.plot, batch.report)
 
-    table, hashes = read_attributes(design.subjects, "subjects"), dict[str, str]()
+    table, hashes = read_side_table(design.subjects, "subjects"), dict[str, str]()
     subjects = read_subject_files(paths, reading, load_names(reading, hashes), bool(batch.manifest))
     found = compare_groups(subjects, table, design, request, COMPUTE)
     console.notes(found.notes)

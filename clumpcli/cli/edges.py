@@ -26,8 +26,7 @@ def _tables(
 
     from clumpcli.cli.paths import sources_for
     from clumpcli.measures.edge_list import MeasuredArcs
-    from clumpcli.reading.arcs.label_files import load_names
-    from clumpcli.reading.inputs import read_network
+    from clumpcli.reading import load_names, read_network
     from clumpcli.support.arrays import labelled, strings
     from clumpcli.support.progress import track
 

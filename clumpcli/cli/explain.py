@@ -13,7 +13,7 @@ from clumpcli.options.running import JOBS
 def _run(given: Given, console: Console) -> int:
     from clumpcli.cli.paths import gather_paths, sources_for
     from clumpcli.measures.explanation import explain_node
-    from clumpcli.reading.inputs import read_network
+    from clumpcli.reading import read_network
 
     reading, output, request = ReadOptions.parse(given), Output.parse(given), EXPLAIN.request(given)
     paths = gather_paths(given["files"])

@@ -33,8 +33,7 @@ def _summaries(
     from clumpcli.cli.paths import sources_for
     from clumpcli.measures.summary import summarise
     from clumpcli.models.thresholds import thresholded
-    from clumpcli.reading.arcs.label_files import load_names
-    from clumpcli.reading.inputs import read_network
+    from clumpcli.reading import load_names, read_network
 
     names, sources = load_names(reading), sources_for(paths, reading.stack)
     notes = BatchNotes(len(sources), console.verbose, console.notes)

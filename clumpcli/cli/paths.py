@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from clumpcli.errors import InputError
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import Source
 
 
 def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:

@@ -25,9 +25,7 @@ from clumpcli.options.declaration import Given
 from clumpcli.options.measuring import draw_seed
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, BatchOptions
-from clumpcli.reading.arcs.label_files import load_names
-from clumpcli.reading.columns.roles import Columns
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import Columns, Source, load_names
 from clumpcli.request import Request, TableCommand
 
 if TYPE_CHECKING:

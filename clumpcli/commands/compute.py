@@ -63,10 +63,10 @@ class Compute(TableCommand):
         request = super().request(given)
         if (groups := request.selection.node_groups) is None:
             return request
-        from clumpcli.reading.attributes.attribute_table import read_attributes
-        from clumpcli.reading.attributes.node_groups import GroupTable
+        from clumpcli.reading import read_side_table
+        from clumpcli.studies.node_groups import GroupTable
 
-        table = read_attributes(groups, "node_groups")
+        table = read_side_table(groups, "node_groups")
         group_table = GroupTable(table, request.selection.node_groups_column)
         return replace(request.changed(node_groups=table.name), group_table=group_table)
 

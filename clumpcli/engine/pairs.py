@@ -266,17 +266,6 @@ def superimpose(source: Ints, target: Ints, size: int) -> tuple[Pairs, Ints]:
     return Pairs(_row_starts(tail, size), tail, head, np.empty(0), np.empty(0)), half_edge
 
 
-def dense_pairs(matrix: Floats) -> Pairs:
-    """Return what `link` gives for the entries of a matrix whose diagonal is 0, without sorting."""
-    size, is_arc = len(matrix), matrix != 0
-    rank = (is_arc.sum(axis=0) + is_arc.sum(axis=1)) * size + np.arange(size)
-    is_pair = (is_arc | is_arc.T) & (rank[:, None] < rank)
-    start = np.append(0, np.cumsum(lengths := is_pair.sum(axis=1)))
-    vertices = np.arange(size, dtype=np.int32)
-    head = np.broadcast_to(vertices, matrix.shape)[is_pair]
-    return Pairs(start, vertices.repeat(lengths), head, matrix[is_pair], matrix.T[is_pair])
-
-
 def side_by_side(parts: Sequence[Pairs]) -> Pairs:
     """Return the pairs of several networks as those of one, with a block of vertices for each."""
     starts = np.cumsum([0, *(part.size for part in parts)])

@@ -20,12 +20,12 @@ from clumpcli.models.thresholds import at_levels
 from clumpcli.notes import Count, Note, NoteMerger, Notes, warning
 from clumpcli.options.measuring import StudyDesign, draw_seed
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.attributes.attribute_table import AttributeTable
-from clumpcli.reading.attributes.design import Design, find_design
-from clumpcli.reading.attributes.subject_rows import match_subjects
-from clumpcli.reading.subjects import Subjects
+from clumpcli.reading import SideTable
 from clumpcli.request import Request, TableCommand
 from clumpcli.result_columns import GROUP_NAMES
+from clumpcli.studies.design import Design, find_design
+from clumpcli.studies.subject_rows import match_subjects
+from clumpcli.studies.subjects import Subjects
 from clumpcli.support.arrays import Floats, Mask, labelled, strings
 from clumpcli.wording import counted, listed, quoted
 
@@ -162,7 +162,7 @@ def _as_table(
 
 def compare_groups(
     subjects: Subjects,
-    table: AttributeTable,
+    table: SideTable,
     options: StudyDesign,
     request: Request,
     compute: TableCommand,

@@ -15,7 +15,7 @@ from clumpcli.measures.measurement import prepare
 from clumpcli.measures.scales import Scales, TableKey
 from clumpcli.network import Network
 from clumpcli.notes import Note
-from clumpcli.reading.cells.labels import clean
+from clumpcli.reading import clean
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats, Ints, Mask, labelled, string, strings, to_arrow
 from clumpcli.support.machine import require_memory

@@ -12,8 +12,8 @@ from clumpcli.measures.cohesion import measure_cohesion
 from clumpcli.measures.measurement import Measurement, nearly_symmetric, prepare
 from clumpcli.measures.scales import Scales, TableKey, Tables
 from clumpcli.network import Network
-from clumpcli.reading.subjects import Subjects, require_same
 from clumpcli.request import Request
+from clumpcli.studies.subjects import Subjects, require_same
 from clumpcli.support.arrays import Floats
 from clumpcli.support.progress import track, watched_by
 from clumpcli.support.threads import chunk_slices, ordered_map

@@ -1,6 +1,8 @@
 """Changing the arcs between layers: adding couplings, or dropping them for free jumps."""
 
+import re
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -12,16 +14,36 @@ from clumpcli.models.arc_rows import ArcRows
 from clumpcli.network import Network
 from clumpcli.notes import Count, Note, warning
 from clumpcli.options.measuring import Layering
+from clumpcli.options.read_options import WINDOW_MONTHS, WINDOW_SECONDS, WINDOWS
 from clumpcli.support.arrays import take
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.wording import counted, listed, quoted
 
+# A window's name, which may follow that of a file or a layer and a colon.
+WINDOW_NAME = re.compile(
+    r"(?:.*?:)??(?:(?P<date>[0-9]{4}-[0-9]{2}(?:-[0-9]{2}(?:T[0-9:.]+)?)?)"
+    r"|(?P<number>-?[0-9]+(?:\.[0-9]+)?))"
+)
+
+
+def _window_position(name: str, window: str) -> float:
+    """Return a number that grows by 1 from a window to the next, or NaN if `name` names none."""
+    if not (match := WINDOW_NAME.fullmatch(name)):
+        return np.nan
+    if match["number"]:
+        return float(Decimal(match["number"]) / Decimal(1 if window in WINDOWS else window))
+    try:
+        start = np.datetime64(match["date"], "ms")
+    except ValueError:
+        return np.nan
+    if window in WINDOW_MONTHS:
+        return int(start.astype("datetime64[M]").astype(np.int64)) / WINDOW_MONTHS[window]
+    return int(start.astype(np.int64)) / 1000 / (WINDOW_SECONDS.get(window) or float(window))
+
 
 def _gap_warnings(order: list[str], window: str) -> list[Note]:
     """Warn if layers that are coupled as neighbours are windows that do not follow each other."""
-    from clumpcli.reading.cells.windows import window_position
-
-    steps = np.abs(np.diff([window_position(name, window) for name in order]))
+    steps = np.abs(np.diff([_window_position(name, window) for name in order]))
     # Windows are a whole step apart, but their names are rounded. NaN is a layer that was renamed.
     if not len(gaps := np.flatnonzero(np.abs(steps - 1) > 0.5)):
         return []

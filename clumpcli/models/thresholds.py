@@ -13,15 +13,30 @@ from clumpcli.options.measuring import Thresholding
 from clumpcli.support.arrays import Floats
 
 
-def _above(network: Network, cutoff: Floats | float) -> Network:
-    """Keep the arcs whose absolute weight is at least `cutoff` (a number, or one per pair)."""
+def _above(network: Network, cutoff: Floats | float, also: float | None = None) -> Network:
+    """Keep the arcs whose absolute weight is at least `cutoff` (a number, or one per pair).
+
+    Those whose absolute weight is exactly `also` stay too.
+    """
+
+    def cut(weights: Floats) -> Floats:
+        sizes = np.abs(weights)
+        is_kept = sizes >= cutoff
+        if also is not None:
+            is_kept |= sizes == also
+        return np.where(is_kept, weights, 0.0)
+
     pairs = network.pairs
-    forward, backward = (
-        np.where(np.abs(weight) >= cutoff, weight, 0.0)
-        for weight in (pairs.forward, pairs.backward)
-    )
-    kept = replace(pairs, forward=forward, backward=backward).without_zeros()
-    return replace(network, pairs=kept)
+    kept = replace(pairs, forward=cut(pairs.forward), backward=cut(pairs.backward))
+    return replace(network, pairs=kept.without_zeros())
+
+
+def _at_threshold(network: Network, level: float) -> Network:
+    """Keep the weights from `level` up. In a 32-bit float, 0.7 is a little less, and stays too."""
+    with np.errstate(over="ignore"):
+        single = np.float32(level)
+    is_spelled_alike = float(str(single)) == level
+    return _above(network, level, float(single) if is_spelled_alike else None)
 
 
 class WeightRanking:
@@ -80,7 +95,7 @@ def at_levels(
     ranking = WeightRanking(network) if thresholding.density else None
     emptied = []
     for level in thresholding.levels:
-        kept = ranking.at_density(level) if ranking else _above(network, level)
+        kept = ranking.at_density(level) if ranking else _at_threshold(network, level)
         if not len(kept.pairs):
             emptied.append(level)
         yield level, kept

@@ -21,7 +21,9 @@ from clumpcli.options.value_kinds import (
 from clumpcli.wording import quoted
 
 SHAPES = "Matrices, layers and times"
-WINDOWS = ("minute", "hour", "day", "week", "month", "quarter", "year")
+WINDOW_SECONDS = {"minute": 60, "hour": 3600, "day": 86_400, "week": 7 * 86_400}
+WINDOW_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+WINDOWS = (*WINDOW_SECONDS, *WINDOW_MONTHS)
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "blanks": " "}
 NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
@@ -182,7 +184,7 @@ class ReadOptions(OptionGroup):
     )
     ignore_case: bool = switch(
         "--ignore-case",
-        "Merge labels that differ only in letter case.",
+        "Merge labels that differ only in letter case, or in blanks around them.",
         methods="Labels that differ only in letter case were merged.",
     )
     skip_bad_rows: bool = switch(

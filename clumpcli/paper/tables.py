@@ -12,8 +12,7 @@ import pyarrow as pa
 from clumpcli.commands.compute import COMPUTE
 from clumpcli.measures.measurement import measure
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.inputs import read_network
-from clumpcli.reading.text.source import Source
+from clumpcli.reading import Source, read_network
 from clumpcli.result_columns import COEFFICIENTS
 from clumpcli.support.arrays import labelled, strings, to_arrow
 from clumpcli.writing.grid import Page

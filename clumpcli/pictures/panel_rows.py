@@ -10,8 +10,8 @@ import pandas as pd
 from clumpcli.pictures import panels
 from clumpcli.pictures.canvas import COLOURS
 from clumpcli.pictures.plot_spec import PlotSpec
-from clumpcli.reading.text.file_names import are_numbered, natural_order
 from clumpcli.result_columns import DEGREE_EVIDENCE, RANKED_SCALES
+from clumpcli.support.file_names import are_numbered, natural_order
 from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
 
 MOST_NAMES, MOST_RANKED, MOST_BARS = 30, 50, 80

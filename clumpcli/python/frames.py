@@ -23,7 +23,7 @@ from clumpcli.options.generating import ErdosRenyi, SmallWorld
 from clumpcli.options.measuring import Thresholding
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.python.signatures import in_keywords, warn_of
-from clumpcli.reading.inputs import read_network
+from clumpcli.reading import read_network
 from clumpcli.request import TableCommand
 from clumpcli.support.threads import ordered_map
 from clumpcli.writing.destination import check_outputs

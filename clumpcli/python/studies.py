@@ -15,17 +15,15 @@ from clumpcli.options.measuring import StudyDesign
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.python.frames import as_frame, read_unless_network
 from clumpcli.python.signatures import warn_of
-from clumpcli.reading.arcs.label_files import load_names
-from clumpcli.reading.attributes.attribute_table import read_attributes
-from clumpcli.reading.objects.originals import labels_for
-from clumpcli.reading.subjects import (
+from clumpcli.reading import labels_for, load_names, read_side_table
+from clumpcli.reporting.methods import Methods
+from clumpcli.studies.subjects import (
     Subjects,
     layers_as_subjects,
     named_subjects,
     read_subject_files,
     subject_files,
 )
-from clumpcli.reporting.methods import Methods
 from clumpcli.writing.destination import check_outputs
 from clumpcli.writing.wide import widen
 
@@ -60,7 +58,7 @@ def compared_frame(data: object, given: Given) -> pd.DataFrame:
 
         check_side_outputs(None, report)
         check_outputs([report], [])
-    table, subjects = read_attributes(design.subjects, "subjects"), _read_subjects(data, given)
+    table, subjects = read_side_table(design.subjects, "subjects"), _read_subjects(data, given)
     found = compare_groups(subjects, table, design, request, COMPUTE)
     notes, request = [*request.notes(), *found.notes], found.run.request
     warn_of(notes, "compare")

@@ -20,7 +20,7 @@ from clumpcli.writing.destination import is_stream
 
 if TYPE_CHECKING:
     from clumpcli.measures.comparison import Comparison
-    from clumpcli.reading.subjects import Subjects
+    from clumpcli.studies.subjects import Subjects
 
 DEGREE_CAPTION = (
     "Values often fall with degree by chance alone, so compare nodes of similar degree."

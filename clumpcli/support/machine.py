@@ -79,9 +79,14 @@ def fits(size: float) -> bool:
     return size <= TRIVIAL_MEMORY or size <= usable_memory()
 
 
+def memory_shortage(size: float, what: str) -> str:
+    """Say that `what` needs more memory than there is."""
+    needed, available = size / 1e9, usable_memory() / 1e9
+    return (
+        f"{what} would need about {needed:,.1f} GB of memory and {available:,.1f} GB is available"
+    )
+
+
 def require_memory(size: float, what: str, remedy: str) -> None:
     if not fits(size):
-        raise InputError(
-            f"{what} would need about {size / 1e9:,.1f} GB of memory and "
-            f"{usable_memory() / 1e9:,.1f} GB is available; {remedy}"
-        )
+        raise InputError(f"{memory_shortage(size, what)}; {remedy}")

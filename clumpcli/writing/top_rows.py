@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.reading.text.file_names import are_numbered
 from clumpcli.request import Request
 from clumpcli.support.arrays import TEXT, Ints, take, to_numpy
 from clumpcli.support.arrow import cast
+from clumpcli.support.file_names import are_numbered
 from clumpcli.writing.style import is_text
 
 

@@ -99,3 +99,12 @@ def test_in_a_batch_and_in_checks(clump):
         ran = clump(MULTIPLEX, other, *flags, "--expect", "saved.csv", "--manifest", "m.json")
         assert ran.code == 0 and "agree" in ran.err
     assert json.loads(Path("m.json").read_text())["label_files"][0]["file"] == "g.csv"
+
+
+def test_a_column_with_one_value_is_no_rival_for_the_groups(clump):
+    edges = put("edges.csv", "source,target\na,b\nb,c\nc,a\nb,a\n")
+    groups = put(
+        "groups.csv", "node,side,remark\na,left,ok\nb,left,ok\nc,right,ok\n"
+    )
+    ran = clump(edges, "--node-groups", groups, "-s", "group")
+    assert [row["node"] for row in ran.rows] == ["left", "right"]

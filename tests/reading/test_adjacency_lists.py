@@ -5,7 +5,7 @@ import pytest
 from helpers import arcs_of, lines, read
 
 from clumpcli import InputError, InputWarning, read_edges
-from clumpcli.reading.formats.adjacency_signs import looks_like_neighbours
+from clumpcli.reading.opening.formats.adjacency_signs import looks_like_neighbours
 
 TRIANGLE = {"ab": 1, "ac": 1, "bc": 1}
 

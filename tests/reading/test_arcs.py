@@ -3,9 +3,11 @@
 import json
 
 import pytest
-from helpers import arcs_of, put, read
+from helpers import arcs_of, lines, put, read
 
 from clumpcli import InputError, InputWarning, cohesion, read_edges
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading import Source, read_networks
 
 HEADER = "source,target,weight\n"
 
@@ -158,3 +160,35 @@ def test_an_edge_merges_with_an_arc_beside_it_whichever_way_that_runs(ends):
         f'<edge source="a" target="b"/><edge {ends} directed="true"/></graph></graphml>'
     )
     assert list(arcs_of(read(text, "g.graphml", undirected=True)).values()) == [2, 2]
+
+
+def everything_in(network):
+    pairs = network.pairs
+    vertices = network.node_of, network.layer_of, network.layer_sequence
+    arrays = *vertices, pairs.start, pairs.tail, pairs.head, pairs.forward, pairs.backward
+    labels = network.nodes, network.layers, network.left_out
+    return labels, [array.tolist() for array in arrays], network.typed_notes, network.reading
+
+
+@pytest.mark.parametrize("options", [{}, {"undirected": True}, {"symmetrise": "min"}])
+@pytest.mark.parametrize("negative", ["signed", "drop"])
+def test_files_that_are_linked_together_give_the_same_bits_as_alone(options, negative):
+    bodies = [
+        "10,9,2,1 / 9,10,2,2 / 9,2,10,3 / 2,2,10,1",  # labels in the order of their numbers
+        "10,9,2,1 / 9,10,2,2 / 9,x,10,3 / x,9,y,0",  # and the same ones as text
+        "a,b,x,1 / a,b,x,1 / a,b,x,1 / b,a,x,3 / b,c,x,2 / c,b,x,2 / c,d,x,1 / d,c,x,1",
+        "a,b,x,2 / b,a,x,1 / b,c,y,1 / b,c,y,-1",
+    ]
+    files = [
+        put(f"{at}.csv", lines(f"source,target,layer,weight / {body}"))
+        for at, body in enumerate(bodies)
+    ]
+    options = ReadOptions(negative=negative, **options)
+    together = read_networks(list(map(Source, files)), options)
+    alone = (next(read_networks([Source(file)], options)) for file in files)
+    assert list(map(everything_in, together)) == list(map(everything_in, alone))
+
+
+def test_layers_are_merged_by_case_before_they_are_cut_into_windows():
+    text = lines("source,target,layer,time / a,b,Gap,2020-01-01 / b,a,gap,2021-01-01")
+    assert read(text, window="year", ignore_case=True).layers == ["Gap:2020", "Gap:2021"]

@@ -5,7 +5,7 @@ import pytest
 from helpers import arcs_of, read, running_on
 
 from clumpcli import InputError
-from clumpcli.reading.text import bulk, source
+from clumpcli.reading.opening.text import bulk, source
 
 NAMES = "".join(f'{node} "n{node}"\n' for node in range(1, 41))
 FORMS = {

@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
-from helpers import clustering, lines, put, read
+from helpers import arcs_of, clustering, lines, put, read
+
+from clumpcli import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 SAVED = Path(__file__).parent / "saved"
@@ -48,3 +51,17 @@ def test_a_bare_matrix_with_an_empty_diagonal_has_no_ids():
     cells = [[*row[:at], "", *row[at + 1 :]] for at, row in enumerate(rows)]
     network = read("\n".join(",".join(map(str, row)) for row in cells))
     assert (len(network.nodes), network.arc_count) == (6, 30)
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_the_index_and_numbered_header_of_a_frame_of_arcs_make_no_cross_table(width):
+    arcs = [(1, 2, 0.5), (2, 3, 1), (3, 1, 2), (1, 3, 1), (2, 1, 4), (4, 1, 1), (4, 2, 1)]
+    text = pd.DataFrame([arc[:width] for arc in arcs]).to_csv()
+    with pytest.raises(InputError, match="source=0,target=1"):
+        read(text)
+
+
+def test_a_cross_table_whose_receivers_count_from_zero():
+    arcs = [(0, 1), (1, 2), (2, 0), *((sender, sender % 3) for sender in range(3, 9))]
+    text = pd.crosstab(*pd.DataFrame(arcs).T.to_numpy()).rename_axis(None).to_csv()
+    assert arcs_of(read(text)) == {(str(a), "1", str(b), "1"): 1 for a, b in arcs}

@@ -3,6 +3,7 @@
 import io
 import struct
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from data_shapes import (
     S4,
     SYMBOL,
     TEXTS,
+    as_r,
     r_bytes,
     r_frame,
     r_igraph,
@@ -29,16 +31,25 @@ from helpers import arcs_of, lines, put, read
 
 import clumpcli
 from clumpcli import InputError
-from clumpcli.reading.formats.recognisers import is_matlab_4, is_stata
+from clumpcli.reading.opening.formats.recognisers import is_matlab_4, is_stata
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 M = np.array([[0, 5, 1], [2, 0, 4], [3, 7, 0]], float)
 ABC = ["A", "B", "C"]
 R_NA = -(2**31)
+SAVED = Path(__file__).parent / "saved"
 
 
 def weights(network):
     return {(source, target): w for (source, _, target, _), w in arcs_of(network).items()}
+
+
+def clustering(data, **options):
+    return clumpcli.cohesion(data, scale="global", **options).clustering[0]
+
+
+def note_kinds(network):
+    return [note.kind for note in network.typed_notes]
 
 
 def entries(matrix, names="123"):
@@ -142,6 +153,55 @@ def test_r_dates_and_times_make_windows():
         read(r_bytes(r_frame(**ends, time=spans)), window="week")
 
 
+def test_r_times_are_cut_in_their_own_zone():
+    assert clustering(SAVED / "new_york.rds", window="day") == pytest.approx(0.5)
+    days = {"America/New_York": "2020-01-31", "": "2020-02-01", "Nowhere": "2020-02-01"}
+    for zone, day in days.items():
+        time = with_attributes(np.array([18293 * 86400.0]), class_=["POSIXct"], tzone=[zone])
+        frame = r_frame(source=["a"], target=["b"], time=time)
+        for thing in frame, r_igraph(2, [0], [1], True, time=time):
+            assert list(read(r_bytes(thing), window="day").layers) == [day]
+
+
+def test_an_ftable_is_read_by_its_names():
+    assert clustering(SAVED / "ftable.rds") == pytest.approx(1 / 6)
+    variables = {"row.vars": {"layer": ["x", "y"], "from": ABC}, "col.vars": {"to": ABC[::-1]}}
+    flat = with_attributes(np.vstack([M, 2 * M])[:, ::-1], class_=["ftable"], **variables)
+    assert arcs_of(read(r_bytes(flat))) == {
+        (source, layer, target, layer): weight * times
+        for (source, target), weight in entries(M, ABC).items()
+        for times, layer in enumerate("xy", 1)
+    }
+
+
+def test_an_r_table_is_never_an_edge_list():
+    counts = named(np.array([[1, 2], [2, 3], [3, 1]]), ABC, ["x", "y"])
+    data = r_bytes(with_attributes(counts, class_=["table"]))
+    with pytest.raises(InputError, match="bipartite"):
+        read(data)
+    with pytest.raises(InputError, match="not a list of arcs"):
+        read(data, columns="source,target")
+
+
+def test_a_code_that_r_declares_missing_is_no_arc():
+    network = clumpcli.read_edges(SAVED / "declared_missing.rds")
+    plain = lines("from,to,weight / a,b,1 / b,c,2 / c,a,3 / a,d,9 / d,b,2")
+    expected = read(plain, missing=9)
+    assert arcs_of(network) == arcs_of(expected)
+    assert note_kinds(network) == note_kinds(expected)
+
+
+def test_a_range_of_missing_codes_and_codes_among_nodes():
+    codes, texts = as_r(np.array([-9.0, 2, -1])), as_r(["?", "C", "A"])
+    codes.attributes["na_range"] = np.array([-np.inf, -1])
+    texts.attributes["na_values"] = ["?"]
+    network = read(r_bytes(r_frame(source=ABC, target=["B", "C", "A"], weight=codes)))
+    assert weights(network) == {("B", "C"): 2}
+    for target in codes, texts:
+        with pytest.raises(InputError, match="row 1: the target is missing"):
+            read(r_bytes(r_frame(source=ABC, target=target)))
+
+
 def test_layers_are_coupled_in_the_order_of_a_factor_s_levels():
     stages = factor([4, 1, 3], ["egg", "unused", "larva", "adult"])
     network = read(r_bytes(r_frame(source=ABC, target=["B", "C", "A"], layer=stages)))
@@ -236,6 +296,33 @@ def test_stata_value_labels_name_nodes_and_layers_but_not_weights():
     }
 
 
+def test_a_stata_weight_with_a_value_label_gets_a_warning():
+    columns = {"source": [1, 2], "target": [2, 3], "weight": [3, 9]}
+    data = stata(columns, value_labels={"weight": {8: "unsure", 9: "refused"}})
+    with pytest.warns(clumpcli.InputWarning, match="value labels: '9 = refused';"):
+        assert weights(read(data)) == {("1", "2"): 3, ("2", "3"): 9}
+    assert "labelled-weights" not in note_kinds(read(data, missing=9))
+
+
+def test_a_32_bit_float_is_its_shortest_decimal_in_labels_and_cuts():
+    network = clumpcli.read_edges(SAVED / "float.dta")
+    assert list(network.layers) == ["0.1"]
+    assert weights(network)["1", "2"] == float(np.float32(0.7))
+    assert clustering(network, threshold=0.7, weighting="binary") == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(("weight", "level"), [(0.69999999, 0.7), (2**24, 2**24 + 1)])
+def test_a_weight_just_below_the_threshold_is_still_dropped(weight, level):
+    network = read(lines(f"from,to,weight / a,b,{weight} / b,c,1e9 / c,a,1e9"))
+    assert clustering(network, threshold=level, weighting="binary") == 0
+
+
+def test_the_32_bit_weights_of_a_stata_matrix_keep_their_values():
+    tenths = (M / 10).astype(np.float32)
+    data = stata({"id": ABC} | dict(zip(ABC, tenths.T, strict=True)))
+    assert weights(read(data)) == entries(tenths.astype(float), ABC)
+
+
 def test_stata_labels_neither_split_nor_merge_nodes():
     columns = {"source": [1, 2, 3], "target": [2, 3, 1]}
     data = stata(columns, value_labels={"source": {1: "Ada", 2: "Bo", 3: "Bo"}})
@@ -262,6 +349,14 @@ def test_a_stata_matrix_and_a_missing_weight():
     assert weights(read(stata({"id": ABC} | dict(zip(ABC, M.T, strict=True))))) == entries(M, ABC)
     with pytest.raises(InputError, match="row 2"):
         read(stata({"source": [1, 2], "target": [2, 3], "weight": [1, np.nan]}))
+
+
+def test_a_small_matrix_whose_nodes_count_from_0():
+    columns = dict(zip("012", M.T, strict=True))
+    as_pandas_saves = {"index": [0, 1, 2]} | {f"_{name}": columns[name] for name in columns}
+    in_r = with_attributes(columns, class_=["data.frame"], row_names=list("012"))
+    for data in stata(as_pandas_saves), r_bytes(in_r):
+        assert weights(read(data)) == entries(M, "012")
 
 
 def old_stata(version, order):

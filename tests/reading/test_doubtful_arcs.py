@@ -13,7 +13,9 @@ from helpers import lines, put, read
 
 from clumpcli import InputError, read_edges
 from clumpcli.measures.summary import summarise
-from clumpcli.reading.text.file_names import layer_names, natural_order
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading import Source, read_networks
+from clumpcli.support.file_names import layer_names, natural_order
 from clumpcli.writing.binary import write_xlsx
 from clumpcli.writing.pages import summary_tables
 from clumpcli.writing.style import Style
@@ -112,15 +114,15 @@ def test_the_hint_on_direction_goes_by_layer_and_can_be_pasted(clump):
 
 def test_the_hint_keeps_the_layers_that_are_undirected_already():
     layers = {"x": nx.cycle_graph(3), "y": np.triu(np.ones((4, 4))), "z": nx.DiGraph(["ab", "bc"])}
-    assert "--undirected-layers 'y,x'" in note(read_edges(layers), "no-reverse-in-layers")
+    assert "--undirected-layers 'y,x'" in note(read_edges(layers), "no-reverse")
 
 
 def test_small_layers_among_many_are_one_way_by_chance():
     random = np.random.default_rng(0)
     layers = (random.random((40, 20, 20)) < 0.05) * 1
-    assert not note(read_edges(layers), "no-reverse-in-layers")
+    assert not note(read_edges(layers), "no-reverse")
     layers[7] = np.triu(np.ones((20, 20)))
-    assert "--undirected-layers '8'" in note(read_edges(layers), "no-reverse-in-layers")
+    assert "--undirected-layers '8'" in note(read_edges(layers), "no-reverse")
 
 
 def test_no_label_at_both_ends():
@@ -190,3 +192,65 @@ def test_a_result_too_wide_for_a_sheet():
     table = pa.table([pa.array([0.5])] * 16_385, names=list(map(str, range(16_385))))
     with pytest.raises(InputError, match="a sheet holds 16,384 columns and the result has 16,385"):
         write_xlsx([table], io.BytesIO(), Style())
+
+
+TRIANGLE = "source,target,weight / a,b,1 / b,a,2 / b,c,3 / c,a,4"
+CODES = "source,target,weight / a,b,9 / a,c,9 / a,d,9 / b,c,1 / c,d,1 / d,a,1"
+DOUBTFUL = {
+    "two-mode": "source,target,weight / a,e1,1 / b,e1,2 / a,e2,3",
+    "listed-nodes": "source,target,weight / a,b;c,1 / b,c,1 / c,a;b,1",
+    "missing-codes": CODES,
+    "summing-nodes": "source,target,weight / a,b,2 / a,c,3 / a,W,5 / b,c,4 / b,a,2 / b,W,6",
+    "padding-as-node": "source,target,weight / a,b,1 / b,a,1 / a,NA,1",
+    "node-case-variants": "source,target,weight / a,b,1 / b,a,1 / B,a,1",
+    "node-number-variants": "source,target,weight / a,7,1 / 7,a,1 / 07,a,1",
+    "node-look-alikes": "source,target,weight / a,b,1 / b,a,1 / b.,a,1",
+}
+# Beside these rows, most of those would look sound.
+SOUND = (
+    "source,target,weight / NA,a,20 / a,NA,1 / e1,a,1 / a,b,7 / b,c,3 / c,W,40 / a,W,90 / "
+    "b,W,80 / W,a,1 / a,x;y,1 / a,y;z,1"
+)
+
+
+def kinds(network):
+    return [each.kind for each in network.typed_notes]
+
+
+@pytest.mark.parametrize("kind", DOUBTFUL)
+def test_each_file_has_its_own_notes_in_a_batch_and_in_a_stack(kind):
+    texts = [SOUND] * 9 + [DOUBTFUL[kind]] + [SOUND] * 9
+    files = [put(f"{at}.csv", lines(text)) for at, text in enumerate(texts)]
+    networks = list(read_networks(list(map(Source, files)), ReadOptions()))
+    assert [at for at, network in enumerate(networks) if note(network, kind)] == [9]
+    alone = read_edges(files[9])
+    assert networks[9].typed_notes == alone.typed_notes
+    assert note(read_edges(files), kind).removeprefix("'9': ") == note(alone, kind)
+
+
+def test_a_warning_on_the_whole_stack_is_not_repeated_for_its_inputs():
+    files = [put(f"{at}.csv", lines(CODES)) for at in range(2)]
+    assert kinds(read_edges(files)).count("missing-codes") == 1
+
+
+def test_a_two_mode_input_does_not_hide_the_direction_of_the_others():
+    one_way = "source,target,weight / a,b,1 / b,c,1 / c,a,1"
+    texts = [TRIANGLE, DOUBTFUL["two-mode"], one_way]
+    network = read_edges([put(f"{at}.csv", lines(text)) for at, text in enumerate(texts)])
+    assert kinds(network) == ["two-mode", "no-reverse"]
+
+
+def test_an_input_of_a_stack_may_have_no_rows_left():
+    files = [put(f"{at}.csv", lines(text)) for at, text in enumerate([TRIANGLE, CODES, TRIANGLE])]
+    assert note(read_edges(files, layers="1"), "missing-codes")
+    assert not note(read_edges(files, layers="0"), "missing-codes")
+
+
+def test_layers_from_python_share_one_largest_weight():
+    light = flows(5)
+    text = note(read_edges({"x": light, "y": 10 * light}), "shared-largest-weight")
+    assert "layers of one network" in text and "'y' has the heaviest arc" in text
+    for layers in [light, light.T], [nx.path_graph(3), nx.cycle_graph(3)]:
+        assert not note(read_edges(layers), "shared-largest-weight")
+    files = [put(f"{at}.csv", lines(text)) for at, text in enumerate([TRIANGLE, CODES])]
+    assert not note(read_edges(files), "shared-largest-weight")

@@ -1,5 +1,7 @@
 """Direction, times, node ids and special weights in the formats that hold a graph."""
 
+import json
+
 import igraph
 import networkx as nx
 import pytest
@@ -315,3 +317,115 @@ def test_layers_of_ends_are_read_where_their_order_does_not_matter():
 )
 def test_a_pajek_project_may_start_with_anything(name, start):
     assert weights(f"{start} / {NAMED} / *Arcs / 1 2 5", name) == {"ab": 5}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "DL n=3 / format=edgelist1 / data: / 1 2 40 / 2 3 40 / 3 1 40 / 2 1",
+        "*Vertices 3 / *Arcs / 1 2 40 / 2 3 40 / 3 1 40 / 2 1",
+        "% asym posweighted / 1 2 40 / 2 3 40 / 3 1 40 / 2 1",
+        "1 2 {'weight': 40} / 2 3 {'weight': 40} / 3 1 {'weight': 40} / 2 1 {}",
+        "#LAYERS / x,DIRECTED / #EDGE ATTRIBUTES / weight,numeric / #EDGES / "
+        "1,2,x,40 / 2,3,x,40 / 3,1,x,40 / 2,1,x,",
+    ],
+    ids=["DL", "Pajek", "KONECT", "networkx", "multinet"],
+)
+def test_an_absent_weight_is_1_with_a_warning(run, text):
+    assert weights(text) == {"12": 40, "23": 40, "31": 40, "21": 1}
+    assert "warning: gave weight 1 to 1 row without one" in run(text).err
+
+
+@pytest.mark.parametrize("start", ["DL n=3 format=edgelist1 / data:", "*Vertices 3 / *Arcs"])
+@pytest.mark.parametrize("repeats", [1, 300])
+def test_rows_that_all_lack_a_weight_are_unweighted(run, start, repeats):
+    text = start + " / 1 2 / 2 3 / 3 1" * repeats
+    assert "gave weight 1" not in run(text).err
+    assert weights(text, missing="NA") == dict.fromkeys(["12", "23", "31"], repeats)
+
+
+def graphml_of(nodes, pairs):
+    declared = "".join(f'<node id="{node}"/>' for node in nodes)
+    return graphml(declared + "".join(edge(ends=pair) for pair in pairs))
+
+
+def gexf_of(nodes, pairs):
+    declared = "".join(f'<node id="{node}"/>' for node in nodes)
+    return gexf("".join(edge(ends=pair) for pair in pairs), declarations=declared)
+
+
+def gml_of(nodes, pairs):
+    declared = " ".join(f'node [ id "{node}" ]' for node in nodes)
+    edges = " ".join(f'edge [ source "{source}" target "{target}" ]' for source, target in pairs)
+    return f"graph [ directed 1 {declared} {edges} ]"
+
+
+def json_of(nodes, pairs):
+    links = [{"source": source, "target": target} for source, target in pairs]
+    return json.dumps({"nodes": [{"id": node} for node in nodes], "links": links})
+
+
+@pytest.mark.parametrize("write", [graphml_of, gexf_of, gml_of, json_of])
+def test_declared_ids_that_differ_only_in_blanks_are_different_nodes(run, write):
+    pairs = [("a", "b"), ("b", "c "), ("c ", "a "), ("a (2)", " a")]
+    text = write(["a ", "a", " a", "a (2)", "b", "c "], pairs)
+    arcs = {(source, target) for source, _, target, _ in arcs_of(read(text))}
+    assert arcs == {("a", "b"), ("b", "c"), ("c", "a "), ("a (2)", " a")}
+    apart, merged = run(text), run(text, "--ignore-case")
+    assert "warning: kept apart 1 set of node ids that differ only in blanks" in apart.err
+    assert "merged 1 set of node ids" in merged.err
+    assert float(apart.rows[0]["clustering"]) == 0 < float(merged.rows[0]["clustering"])
+    assert sorted(read(text, ignore_case=True).nodes) == ["a", "a (2)", "b", "c"]
+
+
+def test_exact_ids_stay_apart_in_a_stack():
+    text = graphml_of(["a", "a ", "b"], [("a", "b"), ("b", "a ")])
+    network = clumpcli.read_edges([put("x.graphml", text), put("y.graphml", text)])
+    assert sorted(network.nodes) == ["a", "a ", "b"]
+
+
+def test_an_end_with_stray_blanks_is_its_declared_node(run):
+    text = graphml_of(["a ", "b"], [("a", " b")])
+    assert weights(text) == {"ab": 1}
+    assert "warning" not in run(text).err
+
+
+def test_a_graph_object_warns_of_names_that_differ_only_in_blanks():
+    graph = nx.DiGraph([("a", "b"), ("b", "a ")])
+    with pytest.warns(clumpcli.InputWarning, match="differ only in blanks"):
+        assert len(clumpcli.read_edges(graph).nodes) == 3
+    assert sorted(clumpcli.read_edges(graph, ignore_case=True).nodes) == ["a", "b"]
+
+
+def test_the_attributes_of_a_cytoscape_element_are_in_its_data():
+    drawing = {"position": {"x": 1, "y": 2}, "classes": "thick", "selected": False}
+    nodes = [{"group": "nodes", "data": {"id": node}, **drawing} for node in "ab"]
+    links = [{"source": "a", "target": "b", "group": group} for group in "xy"]
+    text = json.dumps(nodes + [{"group": "edges", "data": link, **drawing} for link in links])
+    assert by_layer(text, columns="layer=group") == {("ab", "x"): 1, ("ab", "y"): 1}
+    with pytest.raises(InputError, match="no column is named 'position'"):
+        read(text, columns="layer=position")
+
+
+@pytest.mark.parametrize(
+    ("template", "whole"),
+    [
+        ("*Vertices 3 / *Arcs {} / 1 2 / 2 3 / 3 1", 3),
+        ("*Vertices 3 / *Edges {} / 1 2 / 2 3 / *Arcs 1 / 3 1", 2),
+        ("*Vertices 3 / *Arcs {}" + " / 1 2 / 2 3 / 3 1" * 100, 300),
+        ("DL n=3 nm={} format=edgelist1 / data: / 1 2 / 2 3 / ! / 3 1", 2),
+        ("DL n=3 nm={} format=edgelist1 / data:" + " / 1 2 / 2 3 / 3 1" * 100, 1),
+        ("# Directed graph: x / # Nodes: 3 Edges: {} / 1 2 / 2 3 / 3 1 / 1 1", 4),
+        ("% asym unweighted / % {} 3 3 / 1 2 / 2 3 / 3 1", 3),
+    ],
+    ids=["Pajek", "earlier section", "long Pajek", "DL", "long DL", "SNAP", "KONECT"],
+)
+def test_a_file_with_less_than_it_declares_may_be_cut_short(run, template, whole):
+    assert "cut short" not in run(template.format(whole)).err
+    short = run(template.format(whole + 1))
+    assert short.rows
+    assert "cut short" in short.err
+
+
+def test_the_number_of_a_pajek_relation_is_no_count(run):
+    assert "cut short" not in run('*Vertices 3 / *Arcs :6 "x" / 1 2 / *Arcs : 7 / 2 3').err

@@ -110,6 +110,12 @@ def test_several_graphs_are_parts():
     assert pairs(read_json(content, part="late")) == {"ab": 1}
 
 
+def test_the_schema_of_a_table_is_no_network():
+    schema = {"fields": nodes(name="pqr", type=["string"] * 3)}
+    with pytest.raises(InputError, match=r"^x\.json, row 1: the header 'p', 'q', 'r'"):
+        read_json({"schema": schema, "data": links("abc", "def", keys="pqr")})
+
+
 def test_one_long_line_skipped_lines_and_a_misnamed_table():
     assert read_json({"links": BY_NAME, "about": "x" * (2 << 20)}).arc_count == 3
     assert pairs(read_json("// made up\n" + json.dumps(BY_NAME), skip_lines=1)) == CYCLE
@@ -127,6 +133,7 @@ def test_one_long_line_skipped_lines_and_a_misnamed_table():
         ({"links": BY_NAME, "edges": BY_NAME}, "could hold the links"),
         ({"nodes": [], "links": []}, "no arcs"),
         ({"name": "x"}, "whose keys are 'name', holds no graph"),
+        ({"a": {"a": 0, "b": 1}, "b": {"a": 2, "b": 0}}, 'orient="split"'),
         (nx.adjacency_data(nx.cycle_graph(3)), "node_link_data"),
         ([*BY_NAME, 5], "row 4: '5' is not an object"),
         ('{"from":1,"to":2,"weight":1}\n\n{"from":2,"to":3}', "line 3: the weight is missing"),

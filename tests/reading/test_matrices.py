@@ -1,5 +1,7 @@
 """Every row and column of a matrix gets a role, and what has none stops the run."""
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from helpers import arcs_of, clustering, lines, put, read
 
 import clumpcli
 from clumpcli import InputError
+from clumpcli.reading.guessing.matrices import plain_squares
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 M = ",A,B,C / A,,5,1 / B,2,,4 / C,3,7,"
@@ -43,6 +46,7 @@ def test_a_dressed_matrix_comes_back_or_is_refused():
         (",,1,2,4 / 1,Ada,0,5,1 / 2,Ben,2,0,4 / 4,Cleo,3,7,0", "", ""),
         ("V1,V2,V3 / 0,5,1 / 2,0,4 / 3,7,0", "", ""),
         (",A,B,C / 1,0,5,1 / 2,2,0,4 / 3,3,7,0", "", "by position"),
+        ("Origin,Destination / Year,2020 / " + M, "", "skipped 2 lines"),
         ("Some words of a title / " * 12 + M, "", "skipped 12 lines"),
         (",A,B,C / A (1),,5,1 / B (2),2,,4 / C (3),3,7,", "", "matched the columns"),
         (",A,Bergcn,C / A,,5,1 / Bergen,2,,4 / C,3,7,", "", "warning: read the row 'Bergen' and"),
@@ -109,7 +113,7 @@ def test_a_frame_loses_its_totals_too():
     assert clumpcli.read_edges(frame).nodes == ["A", "B", "C"]
 
 
-def test_the_account_counts_every_cell():
+def test_every_cell_is_counted():
     text = "Flows / ,A,B,C,Total / A,-,5,1,6 / B,2,,NA,2 / C,3,7,0,10 / Total,5,12,1,18"
     assert read(lines(text)).reading["cells"] == {
         "titles and notes": 1,
@@ -133,3 +137,98 @@ def test_a_total_in_the_millions_settles_what_a_comma_means():
 def test_a_ragged_list_of_neighbours_names_its_flag(clump):
     ran = clump(put("friends.txt", lines("1 2 3 4 5 / 2 1 3 4 / 3 1 2 / 4 1 2 / 5 1")))
     assert ran.code == 2 and "--read-as neighbours" in ran.err
+
+
+CONTAINERS = {
+    "m.parquet": lambda frame, name: frame.to_parquet(name),
+    "m.json": lambda frame, name: frame.to_json(name, orient="records"),
+    "m.dta": lambda frame, name: frame.to_stata(name, write_index=False),
+    "m.xlsx": lambda frame, name: frame.to_excel(name, index=False),
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"decimal": ","}])
+@pytest.mark.parametrize("container", ["frame", *CONTAINERS])
+def test_a_matrix_with_its_names_in_a_column_opens_from_any_container(container, options):
+    text = "name,A,B,C,Total / A,0,5,1.125,6.125 / B,2,0,4,6 / C,3,7,0,10"
+    expected = read(lines(text), "m.csv")
+    data = pd.read_csv("m.csv")
+    if container in CONTAINERS:
+        CONTAINERS[container](data, container)
+        data = container
+    network = clumpcli.read_edges(data, **options)
+    assert arcs_of(network) == arcs_of(expected)
+    assert network.notes == expected.notes
+
+
+def test_a_small_square_that_is_read_as_arcs_says_so(clump):
+    text = lines("1,2,5 / 2,3,4 / 3,1,7")
+    pd.read_csv(put("m.csv", text), header=None).to_excel("m.xlsx", header=False, index=False)
+    for name in "m.csv", "m.xlsx":
+        assert "read these 3 x 3 numbers as a list of arcs" in clump(name).err
+
+
+def contents(network):
+    def plain(value):
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    values = {field.name: plain(getattr(network, field.name)) for field in fields(network)}
+    pairs = values.pop("pairs")
+    return values | {field.name: plain(getattr(pairs, field.name)) for field in fields(pairs)}
+
+
+def random_matrix(random):
+    size = random.integers(6, 40)
+    matrix = random.choice([random.random, lambda shape: random.normal(size=shape)])((size, size))
+
+    def inner():
+        return matrix[1:, 1:]
+
+    def sums(axis):
+        return inner().sum(axis, keepdims=True)
+
+    changes = {
+        "correlations": lambda: np.corrcoef(random.normal(size=(size, 60))),
+        "symmetric": lambda: matrix + matrix.T,
+        "sparse": lambda: np.where(random.random(matrix.shape) < 0.4, matrix, 0),
+        "counts": lambda: np.rint(np.abs(matrix) * 4),
+        "no diagonal": lambda: matrix - np.diag(matrix.diagonal()),
+        "triangle": lambda: np.triu(matrix),
+        "codes": lambda: np.vstack([np.full(size, 99), matrix[1:]]),
+        "column of sums": lambda: np.column_stack([matrix[:, :-1], matrix[:, :-1].sum(axis=1)]),
+        "margins": lambda: np.block([[inner(), sums(1)], [sums(0), sums(None)]]),
+        "row of sums": lambda: np.vstack([matrix[:-1], matrix[:-1].sum(axis=0)]),
+        "ids": lambda: np.block([[np.arange(size)], [np.arange(1, size)[:, None], matrix[1:, 1:]]]),
+    }
+    for place, change in enumerate(changes.values()):
+        if random.random() < (0.3 if place < 5 else 0.1):
+            matrix = change()
+    return matrix[::-1, ::-1] if random.random() < 0.3 else matrix
+
+
+def spoil_cells(name, delimiter, random):
+    """Put text that has only the characters of numbers in a cell, a row or a column."""
+    cells = np.loadtxt(name, object, delimiter=delimiter)
+    at = random.choice([0, 1, len(cells) // 2, -1])
+    where = [(at, at), (at, 2), (at, slice(None)), (slice(1, None), at)][random.integers(4)]
+    cells[where] = str(random.choice(["-", "e", "1.234.567", "1e999", "2020-01-31"]))
+    np.savetxt(name, cells, "%s", delimiter)
+
+
+def test_a_plain_square_is_read_as_it_would_be_after_the_whole_search(monkeypatch):
+    def outcome(seed):
+        random = np.random.default_rng(seed)
+        style = random.choice(["%.4f", "%.3f", "%g", "%.18e"]), random.choice([*" ,\t"])
+        np.savetxt("m.txt", random_matrix(random), *style, newline=random.choice(["\n", "\r\n"]))
+        if seed % 3 == 0:
+            spoil_cells("m.txt", style[1], random)
+        flags = [{}, {"undirected": True}, {"read_as": "matrix"}, {"missing": "99"}]
+        negative = str(random.choice(["error", "drop", "signed"]))
+        try:
+            return contents(clumpcli.read_edges("m.txt", negative=negative, **random.choice(flags)))
+        except InputError as error:
+            return str(error)
+
+    expected = list(map(outcome, range(200)))
+    monkeypatch.setattr(plain_squares, "_plain_square", lambda _: None)
+    assert list(map(outcome, range(200))) == expected

@@ -18,10 +18,10 @@ from hypothesis import strategies as st
 
 from clumpcli import InputError, cohesion
 from clumpcli.reading.cells import vocabulary, weights
-from clumpcli.reading.matrices.cell_grid import Cells
-from clumpcli.reading.text import bulk, source
-from clumpcli.reading.text.decoding import Block
-from clumpcli.reading.text.fields import Splitter
+from clumpcli.reading.cells.fields import Splitter
+from clumpcli.reading.cells.grids import GridBlock
+from clumpcli.reading.cells.records import Block
+from clumpcli.reading.opening.text import bulk, source
 
 pytestmark = pytest.mark.slow
 
@@ -227,11 +227,11 @@ def test_compiled_splitting_of_a_matrix_follows_the_full_rules(data, delimiter):
     cell = st.sampled_from(["0", "1.5", "", " ", "\t", "é", " a b", "0,5", "NA"])
     rows = data.draw(st.lists(st.lists(cell, max_size=5), min_size=1, max_size=4))
     block = Block("".join(delimiter.join(row) + "\n" for row in rows).encode(), 7, len(rows))
-    records = list(Splitter("", delimiter).records(block.lines()))
-    cells = Cells.of_block(block, delimiter)
+    records = list(Splitter(delimiter).records(block.lines()))
+    cells = GridBlock.of_block(block, delimiter)
     assert (cells is None) == (len(records) < len(rows))
     if cells:
-        expected = Cells.of_records(records)
+        expected = GridBlock.of_records(records)
         assert [part.tolist() for part in cells] == [part.tolist() for part in expected]
 
 

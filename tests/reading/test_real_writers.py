@@ -63,6 +63,15 @@ def with_text_header(frame):
     return frame.rename(columns=str)
 
 
+def with_one_type_of_name(frame):
+    """Return the frame as Parquet and Stata need it, where "All" is beside numbers."""
+    return with_text_header(frame.rename(index=str) if frame.index.dtype == object else frame)
+
+
+def with_names_in_a_column(frame):
+    return frame.rename_axis(frame.index.name or "id").reset_index()
+
+
 LIST_WRITERS = {
     "frame": lambda frame: frame,
     "csv": lambda frame: saved(frame, "to_csv", "x.csv", index=False),
@@ -85,6 +94,13 @@ MATRIX_WRITERS = {
     "csv with an empty corner": lambda frame: saved(frame.rename_axis(None), "to_csv", "x.csv"),
     "tsv": lambda frame: saved(frame, "to_csv", "x.tsv", sep="\t"),
     "excel": lambda frame: saved(frame, "to_excel", "x.xlsx"),
+    "frame with names in a column": with_names_in_a_column,
+    "parquet": lambda frame: saved(with_one_type_of_name(frame), "to_parquet", "x.parquet"),
+    "stata": lambda frame: saved(with_one_type_of_name(frame), "to_stata", "x.dta"),
+    "json split": lambda frame: saved(frame, "to_json", "x.json", orient="split"),
+    "json records": lambda frame: saved(
+        with_names_in_a_column(frame), "to_json", "x.json", orient="records"
+    ),
 }
 MATRICES = {
     "crosstab": lambda edges: pd.crosstab(edges.source, edges.target),
@@ -101,6 +117,7 @@ def test_pandas_lists(writer, seed):
     assert_read_back(graph, LIST_WRITERS[writer](nx.to_pandas_edgelist(graph)))
 
 
+@pytest.mark.filterwarnings("ignore::pandas.errors.InvalidColumnName")
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("writer", MATRIX_WRITERS)
 def test_pandas_matrices(writer, seed):

@@ -12,8 +12,8 @@ from helpers import arcs_of, read
 
 import clumpcli
 from clumpcli import InputError
-from clumpcli.reading.arcs import typed
 from clumpcli.reading.cells.time_formats import read_by_format
+from clumpcli.reading.opening.formats import parquet
 from clumpcli.support.arrays import strings
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
@@ -111,11 +111,6 @@ REFUSED = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def in_2026(monkeypatch):
-    monkeypatch.setattr("clumpcli.reading.cells.time_numbers.time", lambda: 1_780_000_000)
-
-
 def spelled(spelling):
     return [spelling(m) if callable(spelling) else m.strftime(spelling) for m in MOMENTS]
 
@@ -180,7 +175,7 @@ def test_two_spellings_stop_only_if_their_windows_differ(clump):
 
 
 def test_the_last_batch_settles_the_spelling_of_the_first(monkeypatch):
-    monkeypatch.setattr(typed, "BATCH_ROWS", 4)
+    monkeypatch.setattr(parquet, "BATCH_ROWS", 4)
     frame = pd.DataFrame(
         {"source": "a", "target": "b", "time": ["03/04/2020"] * 9 + ["04/13/2020"]}
     )

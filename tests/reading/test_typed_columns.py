@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
 ENDS = {"source": ["a", "b", "c"], "target": ["b", "c", "a"]}
 QUARTERS = pd.PeriodIndex(["2019Q4", "2020Q1", "2020Q3"], freq="Q")
+EVENING = pd.date_range("2024-03-01 17:00", periods=3, freq="3h", tz="America/New_York")
 
 
 def as_parquet(frame):
@@ -45,6 +46,27 @@ def test_durations_are_lengths_of_time(carry, unit):
 def test_periods_are_their_starts_as_times_and_their_names_as_layers(carry):
     assert read_edges(carry(edges(time=QUARTERS)), window="year").layers == ["2019", "2020"]
     assert read_edges(carry(edges(layer=QUARTERS))).layers == ["2019Q4", "2020Q1", "2020Q3"]
+
+
+@CARRIERS
+def test_times_are_cut_in_their_own_zone(carry):
+    assert read_edges(carry(edges(time=EVENING)), window="day").layers == ["2024-03-01"]
+
+
+@pytest.mark.parametrize("kind", [object, "category"])
+def test_zones_within_other_types(kind):
+    assert read_edges(edges(time=EVENING.astype(kind)), window="day").layers == ["2024-03-01"]
+
+
+def test_times_in_several_zones_are_cut_in_utc():
+    times = [pd.Timestamp(f"2024-03-01 22:00{offset}") for offset in ("-05:00", "-04:00", "-03:00")]
+    assert read_edges(edges(time=times), window="day").layers == ["2024-03-02"]
+
+
+@CARRIERS
+def test_a_32_bit_float_is_its_shortest_decimal_as_a_label(carry):
+    network = read_edges(carry(edges(layer=np.array([0.1, 0.1, 2], np.float32))))
+    assert network.layers == ["0.1", "2"]
 
 
 @pytest.mark.parametrize("kind", [object, "category"])
@@ -112,6 +134,36 @@ def test_rows_keep_their_numbers_and_unnamed_gaps_stay_errors():
 def test_a_missing_weight_leaves_the_row_s_other_weights():
     network = read_edges(edges(x=[1, -9, 0], y=[-9, 2.5, 0]), columns="weight=x+y", missing=-9)
     assert arcs_of(network) == {("a", "x", "b", "x"): 1, ("b", "y", "c", "y"): 2.5}
+
+
+@CARRIERS
+@pytest.mark.parametrize("read_as", [None, "matrix"])
+def test_a_matrix_with_its_names_in_a_column_or_in_the_index(carry, read_as):
+    matrix = pd.DataFrame({"id": list("cab"), "a": [3, 0, 0], "b": [0, 1.125, 0], "c": [0, 0, 2]})
+    for frame in matrix, matrix.set_index("id"), matrix.set_index("id").rename_axis(None):
+        network = read_edges(carry(frame), read_as=read_as)
+        assert weights(network) == {"a": 1.125, "b": 2, "c": 3}
+
+
+@CARRIERS
+def test_a_square_two_mode_table_is_refused(carry):
+    table = pd.DataFrame([[0, 1, 1], [1, 0, 1], [1, 1, 0]], list("abc"), list("xyz"))
+    with pytest.raises(InputError, match="bipartite"):
+        read_edges(carry(table))
+
+
+@CARRIERS
+def test_a_few_numbered_columns_are_a_list_even_if_it_is_square(carry):
+    network = read_edges(
+        carry(pd.DataFrame([[0, 1, 5], [1, 0, 6], [2, 1, 7]], columns=list("012")))
+    )
+    assert weights(network) == {"0": 5, "1": 6, "2": 7}
+
+
+@CARRIERS
+def test_the_numbers_of_columns_do_not_fill_up_a_square(carry):
+    with pytest.raises(InputError, match="7 columns without a header"):
+        read_edges(carry(pd.DataFrame(1 - np.eye(7)[1:])))
 
 
 def test_missing_cells_of_a_matrix():

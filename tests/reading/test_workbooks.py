@@ -1,5 +1,6 @@
 """Error cells, formulas, hidden sheets and limits, in each kind of workbook."""
 
+import os
 import re
 import struct
 import warnings
@@ -12,7 +13,7 @@ from helpers import arcs_of, put
 from web_shapes import save_xls
 
 from clumpcli import InputError, InputWarning, read_edges
-from clumpcli.reading.formats.compound_file import read_stream
+from clumpcli.reading.opening.formats.compound_file import read_stream
 
 ODS_NAMES = " ".join(
     f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
@@ -177,6 +178,15 @@ def test_xls_files_that_are_not_read():
     endless = whole.replace(struct.pack("<3I", 1, 2, 3), struct.pack("<3I", 1, 2, 0))
     with pytest.raises(InputError, match="xls data is truncated or damaged"):
         read_edges(put("y.xls", endless))
+
+
+def test_a_panic_in_the_library_leaves_nothing_on_stderr(capfd):
+    whole = Path(save_xls("x.xls", {"m": [["from", "to"], ["a", "b"]]})).read_bytes()
+    with_false_flags = whole.replace(b"\1\0\0a", b"\1\0\xffa")
+    with pytest.raises(InputError, match="xls data is truncated or damaged"):
+        read_edges(put("y.xls", with_false_flags))
+    os.write(2, b"later")
+    assert capfd.readouterr().err == "later"
 
 
 def test_a_small_xls_stream_is_kept_in_short_sectors():

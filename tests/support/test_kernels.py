@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import clumpcli
 from clumpcli.models import rewiring
+from clumpcli.reading.applying.filled_cells import filled_cells
+from clumpcli.reading.cells.grids import GridBlock
+from clumpcli.reading.cells.records import Block
 from clumpcli.reading.cells.vocabulary import Vocabulary
-from clumpcli.reading.matrices.cell_grid import Cells
-from clumpcli.reading.matrices.filled_cells import filled_cells
-from clumpcli.reading.text import bulk
-from clumpcli.reading.text.decoding import Block
+from clumpcli.reading.opening.text import bulk
 from clumpcli.support import background_compiler, jit, machine_code, sorting
 from clumpcli.support.arrays import strings
 
@@ -54,7 +54,7 @@ def test_a_matrix_is_split_alike_by_kernels_and_stand_ins(rows, delimiter):
     block = Block("".join(delimiter.join(row) + "\n" for row in rows).encode(), 1, len(rows))
 
     def split():
-        if (cells := Cells.of_block(block, delimiter)) is None:
+        if (cells := GridBlock.of_block(block, delimiter)) is None:
             return None
         filled = filled_cells(cells, np.arange(len(rows)) - 1, np.array([-1, 0, 2, 1]))
         return [part.tolist() for part in (*cells, *filled)]

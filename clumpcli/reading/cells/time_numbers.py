@@ -1,7 +1,6 @@
 """Propose what a column of numbers could mean as dates: their digits, or a count from an epoch."""
 
 from collections.abc import Iterator
-from time import time
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +49,7 @@ EPOCHS = {
 UNIX_FRACTIONS = ("unix-ms", "unix-us", "unix-ns")
 # Counts of seconds below this, in early 1973, are more likely steps, or seconds since a start.
 PLAUSIBLE_SECONDS = 1e8
+LAST_PLAUSIBLE_YEAR = 2029  # fixed, so that a file reads the same whenever it is read
 # Dates written as digits alone. Only the usual ones are ever read without --time-format.
 USUAL_DIGITS = "%Y %Y%m %Y%m%d %d%m%Y %m%d%Y %Y%m%d%H %Y%m%d%H%M %Y%m%d%H%M%S".split()
 SHORT_YEAR_DIGITS = "%y%m%d %d%m%y %m%d%y %y%m%d%H%M %y%m%d%H%M%S".split()
@@ -66,8 +66,11 @@ def _new_year(year: int) -> int:
 
 
 def _latest_plausible() -> float:
-    """Return a month from now. Only by lying in the future do SAS seconds differ from Unix's."""
-    return time() + 31 * DAY
+    """Return the end of the last year that a count of seconds is taken for without a flag.
+
+    SAS seconds are ten years ahead of Unix's, and only by lying that late do they differ.
+    """
+    return _new_year(LAST_PLAUSIBLE_YEAR + 1)
 
 
 def _read_digits(numbers: Floats, time_format: str) -> Floats:
@@ -105,7 +108,7 @@ def _digit_readings(numbers: Floats, formats: list[str]) -> Readings:
 
 
 def _is_recent(numbers: Floats, epoch: Epoch) -> bool:
-    """Return whether the counts lie between 1973 and now, and reach 1990."""
+    """Return whether the counts lie between 1973 and 2029, and reach 1990."""
     first, last = epoch.seconds(np.array([numbers.min(), numbers.max()]))
     return first >= PLAUSIBLE_SECONDS and _new_year(1990) <= last <= _latest_plausible()
 

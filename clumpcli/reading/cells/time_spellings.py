@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.reading.cells.labels import NUMBER
+from clumpcli.reading.cells.look_alikes import NUMBER
 from clumpcli.reading.cells.time_formats import DAY, date_part, mistake_in, read_by_format
 from clumpcli.reading.cells.time_numbers import EPOCHS
 from clumpcli.reading.cells.time_shapes import formats_for, proposed_formats

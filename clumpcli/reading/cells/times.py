@@ -9,7 +9,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from clumpcli.errors import InputError
-from clumpcli.options.read_options import WINDOWS
+from clumpcli.notes import Notes
+from clumpcli.options.read_options import WINDOW_MONTHS, WINDOWS, ReadOptions
 from clumpcli.reading.cells.time_formats import DAY, codes_in, first_day
 from clumpcli.reading.cells.time_numbers import (
     EPOCHS,
@@ -21,8 +22,8 @@ from clumpcli.reading.cells.time_numbers import (
     possible_readings,
 )
 from clumpcli.reading.cells.time_spellings import PLAIN, Times, read_times, why_no_time
-from clumpcli.reading.cells.windows import MONTHS, Windows, are_in_calendar, group_into_windows
-from clumpcli.reading.context import Context
+from clumpcli.reading.cells.windows import Windows, are_in_calendar, group_into_windows
+from clumpcli.reading.refusals import ReadError
 from clumpcli.support.arrays import Floats
 from clumpcli.wording import joined, pasteable, quoted
 
@@ -45,31 +46,36 @@ class _TimeColumn:
     """The times of all batches of one input."""
 
     def __init__(
-        self, batches: Sequence[Times], line_of: Callable[[int], int], context: Context
+        self,
+        batches: Sequence[Times],
+        line_of: Callable[[int], int],
+        options: ReadOptions,
+        row_word: str,
     ) -> None:
-        self.batches, self.line_of, self.context = batches, line_of, context
+        self.batches, self.line_of, self.row_word = batches, line_of, row_word
+        self.time_format, self.notes = options.time_format or "", Notes()
         self.values = np.concatenate([batch.values for batch in batches])
-        self.window = str(context.options.window)
+        self.window = str(options.window)
 
     def windows(self) -> Windows:
         kind, *other_kinds = dict.fromkeys(batch.kind for batch in self.batches)
         if other_kinds:
             kinds = joined(f"partly {each}" for each in [kind, *other_kinds])
-            raise self.context.error(f"its times are {kinds}; use one kind")
+            raise ReadError(f"its times are {kinds}", "use one kind")
         if kind == "numbers" and self.window in WINDOWS:
             return self._windows_of_numbers()
         if any(batch.spellings for batch in self.batches):
             return self._agreed_windows(self._text_readings())
         self._require_year_for_weeks()
-        return group_into_windows(self.values, kind, self.context)
+        return group_into_windows(self.values, kind, self.window)
 
     def _require_year_for_weeks(self) -> None:
-        time_format = self.context.options.time_format or ""
+        time_format = self.time_format
         codes = set(codes_in(time_format))
         if self.window == "week" and codes & set("dj") and not codes & set("YyG"):
-            raise self.context.error(
-                f"{_flag(time_format)} has no year, so it is unknown where weeks start; "
-                "add the year to the times, or pass --window day"
+            raise ReadError(
+                f"{_flag(time_format)} has no year, so it is unknown where weeks start",
+                "add the year to the times, or pass --window day",
             )
 
     def _text(self, row: int) -> str:
@@ -83,8 +89,8 @@ class _TimeColumn:
         value = float(batch.values[row])
         return quoted(_as_date(value) if batch.kind == "dates" else repr(value).removesuffix(".0"))
 
-    def _error(self, row: int, complaint: str) -> InputError:
-        return self.context.error(f"the time {self._text(row)} {complaint}", self.line_of(row))
+    def _error(self, row: int, complaint: str, remedy: str) -> ReadError:
+        return ReadError(f"the time {self._text(row)} {complaint}", remedy, self.line_of(row))
 
     def _choices(self, readings: Readings, row: int) -> str:
         """Return the flag for each reading, with the time that it gives this row."""
@@ -101,9 +107,9 @@ class _TimeColumn:
     def _agreed_windows(self, readings: Readings) -> Windows:
         """Return the windows on which all the readings agree, or raise if they do not."""
         (name, seconds), *rivals = readings.items()
-        windows = group_into_windows(seconds, "dates", self.context)
+        windows = group_into_windows(seconds, "dates", self.window)
         for _, rival in rivals:
-            if not windows.equals(other := group_into_windows(rival, "dates", self.context)):
+            if not windows.equals(other := group_into_windows(rival, "dates", self.window)):
                 differs = (
                     np.array(windows.names)[windows.codes] != np.array(other.names)[other.codes]
                 )
@@ -111,20 +117,22 @@ class _TimeColumn:
                 raise self._error(
                     row,
                     "can be read in several ways, which give different windows, and no other row "
-                    f"settles it; say which with {self._choices(readings, row)}",
+                    "settles it",
+                    f"say which with {self._choices(readings, row)}",
                 )
         if "%y" in name and seconds.max() >= first_day(DOUBTFUL_SHORT_YEAR) * DAY:
             row = int(seconds.argmax())
             raise self._error(
                 row,
-                "does not show its century; write years with four digits, or confirm with "
+                "does not show its century",
+                "write years with four digits, or confirm with "
                 + self._choices({name: seconds}, row),
             )
         is_obvious = name == UNIX_SECONDS or (name == "%Y" and self.window == "year")
         if not (is_obvious or rivals):
             spelling = EPOCHS[name].words if name in EPOCHS else pasteable(name)
             text = f"read the times as {spelling}, starting at {_as_date(seconds.min())}"
-            self.context.notes.add("time-spelling", text)
+            self.notes.add("time-spelling", text)
         return windows
 
     def _text_readings(self) -> Readings:
@@ -147,8 +155,9 @@ class _TimeColumn:
         usual_row = int((np.isnan(its_spelling) & ~np.isnan(commonest)).argmax())
         raise self._error(
             odd_row,
-            f"is not spelled like {self._text(usual_row)} in {self.context.origin.row_word} "
-            f"{self.line_of(usual_row)}; write all times in one way",
+            f"is not spelled like {self._text(usual_row)} in {self.row_word} "
+            f"{self.line_of(usual_row)}",
+            "write all times in one way",
         )
 
     def _windows_of_numbers(self) -> Windows:
@@ -165,10 +174,10 @@ class _TimeColumn:
             )
         if not may_be_elapsed:
             self._refuse_other_dates(numbers, is_small)
-        windows = group_into_windows(numbers, "dates", self.context)
-        if self.window in MONTHS and len(windows.names) == 1:
+        windows = group_into_windows(numbers, "dates", self.window)
+        if self.window in WINDOW_MONTHS and len(windows.names) == 1:
             raise self._no_date(0, {UNIX_SECONDS: numbers})
-        self.context.notes.warn(
+        self.notes.warn(
             "times-near-1970",
             "read the times as Unix seconds, which puts them around 1970",
             "if they count something else, give --window a "
@@ -186,8 +195,8 @@ class _TimeColumn:
             time_format, is_misfit = found
             raise self._error(
                 int(is_misfit.argmax()),
-                f"is no date of the form {pasteable(time_format)}, as most are; correct it, or "
-                f"pass {_flag(time_format)} --skip-bad-rows; {COUNTS_REMEDY}",
+                f"is no date of the form {pasteable(time_format)}, as most are",
+                f"correct it, or pass {_flag(time_format)} --skip-bad-rows; {COUNTS_REMEDY}",
             )
         if not is_small:
             raise self._no_date(largest, as_seconds)
@@ -196,13 +205,17 @@ class _TimeColumn:
         choices = self._choices(readings, row) or "--time-format"
         return self._error(
             row,
-            f"is a number that does not show which {self.window} it lies in; say what the times "
-            f"are with {choices}; {COUNTS_REMEDY}",
+            f"is a number that does not show which {self.window} it lies in",
+            f"say what the times are with {choices}; {COUNTS_REMEDY}",
         )
 
 
 def windows(
-    batches: Sequence[Times], context: Context, line_of: Callable[[int], int] = lambda row: row + 1
-) -> Windows:
-    """Return each row's window number, and the windows' names in time order."""
-    return _TimeColumn(batches, line_of, context).windows()
+    batches: Sequence[Times],
+    options: ReadOptions,
+    line_of: Callable[[int], int] = lambda row: row + 1,
+    row_word: str = "line",
+) -> tuple[Windows, Notes]:
+    """Return each row's window, and the notes on how the times were read."""
+    column = _TimeColumn(batches, line_of, options, row_word)
+    return column.windows(), column.notes

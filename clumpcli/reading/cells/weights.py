@@ -1,15 +1,15 @@
 """Parse weights from text. The decimal mark is decided once, from the whole file."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.errors import InputError
-from clumpcli.notes import Count, Note, warning
 from clumpcli.reading.cells.number_marks import (
     ANY_MARK,
     BOOLEAN,
@@ -18,6 +18,8 @@ from clumpcli.reading.cells.number_marks import (
     plain_number,
     plain_numbers,
 )
+from clumpcli.reading.cells.records import Lines
+from clumpcli.reading.refusals import ReadError
 from clumpcli.support.arrays import (
     Floats,
     Ints,
@@ -39,6 +41,8 @@ ZERO, POINT = ord("0"), ord(".")
 POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
 ARROW_LOSS = 1e-8  # seconds for each number
 LONGEST_MISSING_MARK = 10
+POINTS_TRIED = 64  # in a block, for one that cannot mark thousands
+ANY_POINT = re.compile(rb"\.")
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
 NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
@@ -90,11 +94,12 @@ class Weights:
 
     readings: dict[str, Floats]
     # The first row that only "." reads, that only "," reads, and that they read differently ("?").
-    examples: dict[str, tuple[int, str]] = field(default_factory=dict)
+    # Each is a line and a text, by the block of the table that it is in.
+    examples: dict[str, dict[int, tuple[int, str]]] = field(default_factory=dict)
     # The line and text of the first weight in each unit. Under "" is the first without a unit.
     units: dict[str, tuple[int, str]] = field(default_factory=dict)
     starred: int = 0  # the number of weights with significance marks
-    lines: Ints | range = range(0)
+    lines: Lines = range(0)
 
     def under(self, mark: str) -> Floats:
         """Return the values under a decimal mark, or under the only one that was tried."""
@@ -159,38 +164,65 @@ def _as_floats(texts: pa.Array) -> Floats:
     return to_numpy(cast(texts, pa.float64()))
 
 
-def _read_plain(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights | None:
+def _first_decimal_points(texts: pa.Array, block_rows: Sequence[int]) -> dict[int, int] | None:
+    """Return, for each block that has a point, a row where that can only be a decimal point.
+
+    Return None if a block has points, and its first few may all mark thousands.
+    """
+    data, bounds = text_bytes(texts), text_bounds(texts)
+    bounds = bounds - bounds[0]
+    rows = {}
+    for block, (start, end) in enumerate(pairwise(bounds[block_rows].tolist())):
+        if not ANY_POINT.search(data.data, start, end):
+            continue
+        for point in islice(ANY_POINT.finditer(data.data, start, end), POINTS_TRIED):
+            row = int(bounds.searchsorted(bounds.dtype.type(point.start()), "right")) - 1
+            if not PATTERNS[","].match(texts[row].as_py()):
+                rows[block] = row
+                break
+        else:
+            return None
+    return rows
+
+
+def _read_plain(
+    texts: pa.Array, lines: Lines, decimal: str | None, block_rows: Sequence[int]
+) -> Weights | None:
     """Read the usual case, whole numbers or an unambiguous decimal point, or else return None."""
     try:
         values = _nan_if_out_of_range(_as_floats(texts), texts)
     except pa.ArrowInvalid:
         return None
-    if decimal == "." or not (text_bytes(texts) == ord(".")).any():
+    if decimal == "." or not ANY_POINT.search(text_bytes(texts).data):
         return Weights({decimal or ".": values})
-    for line, text in zip(lines, texts[:64].to_pylist(), strict=False) if decimal is None else ():
-        if "." in text and not PATTERNS[","].match(text):
-            return Weights({".": values}, {".": (int(line), text)})
-    return None
+    if decimal or (rows := _first_decimal_points(texts, block_rows)) is None:
+        return None
+    examples = {block: (int(lines[row]), texts[row].as_py()) for block, row in rows.items()}
+    return Weights({".": values}, {".": examples})
 
 
-def read_weights(column: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
+def read_weights(
+    column: pa.Array, lines: Lines, decimal: str | None, block_lines: Sequence[int] = (0,)
+) -> Weights:
+    """Read a column of weights. `block_lines` has the first line of each block of its table."""
+    block_rows = [0, *(bisect_left(lines, line) for line in block_lines[1:]), len(column)]
     if column.type not in (pa.string(), pa.large_string()):
         values = _nan_if_out_of_range(to_numpy(cast(column, pa.float64(), safe=False)))
         weights = Weights({".": values})
-    elif plain := _read_plain(column, lines, decimal):
+    elif plain := _read_plain(column, lines, decimal, block_rows):
         weights = plain
     else:
         texts = call("utf8_trim_whitespace", column)
-        weights = _read_either_mark(texts, lines, decimal)
+        weights = _read_either_mark(texts, lines, decimal, block_rows)
         if weights.unreadable().any() and matches(texts, f"{ANY_MARK}|{BOOLEAN}").any():
-            weights = _read_marked(texts, lines, decimal)
+            weights = _read_either_mark(plain_numbers(texts), lines, decimal, block_rows)
+            _record_marks(weights, texts, lines)
     weights.lines = lines
     return weights
 
 
-def _read_marked(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
-    """Read weights that have units or marks, and record which those were."""
-    weights = _read_either_mark(plain_numbers(texts), lines, decimal)
+def _record_marks(weights: Weights, texts: pa.Array, lines: Lines) -> None:
+    """Record the units and the significance marks that the weights were read without."""
     is_read = ~weights.unreadable()
     weights.starred = int((is_read & matches(texts, f"[{STARS}]$")).sum())
     rows_by_unit = {unit: is_read & matches(texts, f"[{unit}]") for unit in UNITS}
@@ -201,10 +233,11 @@ def _read_marked(texts: pa.Array, lines: Ints | range, decimal: str | None) -> W
         if rows.any():
             row = int(rows.argmax())
             weights.units[unit] = int(lines[row]), texts[row].as_py()
-    return weights
 
 
-def _read_either_mark(texts: pa.Array, lines: Ints | range, decimal: str | None) -> Weights:
+def _read_either_mark(
+    texts: pa.Array, lines: Lines, decimal: str | None, block_rows: Sequence[int]
+) -> Weights:
     if decimal:
         return Weights({decimal: _read(texts, decimal)})
     point, comma = _read(texts, "."), _read(texts, ",")
@@ -214,10 +247,12 @@ def _read_either_mark(texts: pa.Array, lines: Ints | range, decimal: str | None)
         ",": np.isnan(point) & ~np.isnan(comma),
         "?": np.abs(point - comma) > 0,
     }
-    for kind, rows in evidence.items():
-        if rows.any():
-            row = int(rows.argmax())
-            weights.examples[kind] = int(lines[row]), texts[row].as_py()
+    for kind, is_evidence in evidence.items():
+        for block, (start, end) in enumerate(pairwise(block_rows)):
+            if is_evidence[start:end].any():
+                row = start + int(is_evidence[start:end].argmax())
+                example = int(lines[row]), texts[row].as_py()
+                weights.examples.setdefault(kind, {})[block] = example
     return weights
 
 
@@ -249,15 +284,12 @@ def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
     return f"the weight {quoted(text)} is beyond the range of float64", "rescale the weights"
 
 
-def unit_weight_note(count: int) -> Note:
-    return warning("missing-weights", "gave weight 1 to {} without one", count=Count(count, "row"))
-
-
 def why_negative(text: str) -> tuple[str, str]:
     return f"the weight {quoted(text.strip())} is negative", NEGATIVE_REMEDY
 
 
-def _require_one_unit(batches: Sequence[Weights], mark: str, where: str) -> None:
+def require_one_unit(batches: Sequence[Weights], mark: str) -> None:
+    """Refuse weights of which some are in one unit, such as %, and others in another or none."""
     if not any(unit for batch in batches for unit in batch.units):
         return
     first: dict[str, tuple[int, str]] = {}
@@ -267,44 +299,55 @@ def _require_one_unit(batches: Sequence[Weights], mark: str, where: str) -> None
             first.setdefault("", (int(batch.lines[rows[0]]), f"{batch.under(mark)[rows[0]]:g}"))
     if len(first) > 1:
         (early, early_text), (late, late_text) = sorted(first.values())[:2]
-        raise InputError(
-            f"{where} {late}: the weight {quoted(late_text)} is not in the same unit as "
-            f"{quoted(early_text)} on line {early}; write all weights in one unit"
+        raise ReadError(
+            f"the weight {quoted(late_text)} is not in the same unit as {quoted(early_text)} "
+            f"on line {early}",
+            "write all weights in one unit",
+            late,
         )
 
 
-def join_weights(
-    batches: Sequence[Weights], where: str, commas_expected: bool
-) -> tuple[Floats, str | None]:
-    """Return the weights of all batches, and the decimal mark if any was seen."""
+def _first_examples(batches: Sequence[Weights], block: int) -> dict[str, tuple[int, str]]:
     first: dict[str, tuple[int, str]] = {}
     for batch in batches:
-        first = batch.examples | first
+        for kind, by_block in batch.examples.items():
+            if block in by_block:
+                first.setdefault(kind, by_block[block])
+    return first
+
+
+def decimal_mark(
+    batches: Sequence[Weights], block: int = 0, commas_expected: bool = False
+) -> str | None:
+    """Return the decimal mark of one block's weights, or None if they show none."""
+    first = _first_examples(batches, block)
     remedy = "say which is meant with --decimal . or --decimal ,"
     if "." in first and "," in first:
         (early, early_text), (late, late_text) = sorted([first["."], first[","]])
-        raise InputError(
-            f"{where} {late}: the weight {quoted(late_text)} has another decimal mark than "
-            f"{quoted(early_text)} on line {early}; correct it, or {remedy}"
+        raise ReadError(
+            f"the weight {quoted(late_text)} has another decimal mark than {quoted(early_text)} "
+            f"on line {early}",
+            f"correct it, or {remedy}",
+            late,
         )
     if first.keys() == {"?"} and ("," in first["?"][1] or commas_expected):
         line, text = first["?"]
-        raise InputError(
-            f"{where} {line}: the weight {quoted(text)} is ambiguous, as its separator may mark "
-            f"decimals or thousands; {remedy}"
-        )
-    mark = "," if "," in first else "."
-    _require_one_unit(batches, mark, where)
-    return np.concatenate([batch.under(mark) for batch in batches]), mark if first else None
-
-
-def point_for_thousands(batches: Sequence[Weights]) -> str | None:
-    """Return an example if the weights are like 637 and 1.316, and none shows a decimal point."""
-    if any("." in batch.examples for batch in batches):
+        cause = f"the weight {quoted(text)} is ambiguous"
+        raise ReadError(f"{cause}, as its separator may mark decimals or thousands", remedy, line)
+    if not first:
         return None
-    doubtful = [batch for batch in batches if "?" in batch.examples]
-    has_hundreds = any(
-        ((batch.under(".") == batch.under(",")) & (batch.under(".") >= 100)).any()
-        for batch in doubtful
-    )
-    return doubtful[0].examples["?"][1] if has_hundreds else None
+    return "," if "," in first else "."
+
+
+def joined_weights(batches: Sequence[Weights], mark: str) -> Floats:
+    return np.concatenate([batch.under(mark) for batch in batches])
+
+
+def point_for_thousands(batches: Sequence[Weights], block: int, rows: slice) -> str | None:
+    """Return an example if a block's weights are like 637 and 1.316, and none settles the point."""
+    first = _first_examples(batches, block)
+    if first.keys() != {"?"}:
+        return None
+    by_point, by_comma = (joined_weights(batches, mark)[rows] for mark in ".,")
+    has_hundreds = ((by_point == by_comma) & (by_point >= 100)).any()
+    return first["?"][1] if has_hundreds else None

@@ -1,0 +1,1 @@
+"""Step 3: a `Table` and its `Layout` give `Arcs`. A bad cell is an error here."""

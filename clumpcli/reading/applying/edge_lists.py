@@ -1,0 +1,261 @@
+"""The rows of an edge list as batches, whether its cells are text, a sheet, columns or an array.
+
+Every kind ends in `convert_piece`. They differ only in how their cells get into columns.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, cached_property, partial
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from clumpcli.notes import Note
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.applying.row_filter import RowFilter
+from clumpcli.reading.applying.rows import RowBatch, RowRules, convert_piece
+from clumpcli.reading.cells.fields import Splitter
+from clumpcli.reading.cells.records import (
+    BLANKS,
+    SAMPLE_LINES,
+    Block,
+    NumberCell,
+    NumberedLine,
+    Record,
+    from_line,
+)
+from clumpcli.reading.cells.roles import LABEL_ROLES
+from clumpcli.reading.cells.table_shape import TableShape
+from clumpcli.reading.cells.typed_columns import cell_texts, prepare_column
+from clumpcli.reading.cells.weights import without_mark
+from clumpcli.reading.layout import ListLayout
+from clumpcli.reading.opening.text import bulk
+from clumpcli.reading.refusals import ReadError
+from clumpcli.reading.table import (
+    ArrayCells,
+    ColumnCells,
+    Piece,
+    Rows,
+    SheetCells,
+    Table,
+    TextCells,
+)
+from clumpcli.support.arrays import TEXT, Mask, is_empty, string, take, to_arrow, to_numpy
+from clumpcli.support.arrow import call, cast
+from clumpcli.support.threads import ordered_map
+
+BISECT_FROM = 20 * bulk.FEWEST_LINES  # a shorter irregular block is split line by line
+
+
+class FootRow(NamedTuple):
+    """A row that is a note or totals, unless arcs follow it."""
+
+    row: Record
+    may_be_totals: bool
+    batches: list[RowBatch]  # the same row, read as an arc
+
+
+def first_records(
+    top: Sequence[NumberedLine], delimiter: str, options: ReadOptions
+) -> list[Record]:
+    """Split the first lines of a text. Comments are among the result, and are marked."""
+    return list(Splitter(delimiter, options.comments is not False).records(top))
+
+
+def first_arcs(
+    records: Sequence[Record], layout: ListLayout, options: ReadOptions
+) -> Sequence[Record]:
+    """Return those of a table's first records that are rows of its edge list."""
+    rows = [row for row in records if row.line >= layout.first_line and not row.marked]
+    return shape_of(lambda: records, layout, options).without_foot(rows) or rows
+
+
+def shape_of(
+    records: Callable[[], Sequence[Record]], layout: ListLayout, options: ReadOptions
+) -> TableShape:
+    """Return what tells the notes and totals below a table from its arcs."""
+    return TableShape(
+        lambda: [row for row in records() if not row.marked], layout.delimiter, options.missing
+    )
+
+
+def _rows_of(piece: Piece, rows: slice) -> Piece:
+    columns = {index: column[rows] for index, column in piece.columns.items()}
+    two_way = None if piece.two_way is None else piece.two_way[rows]
+    return Piece(columns, piece.lines[rows], piece.problems if rows.start == 0 else (), two_way)
+
+
+def _protect_number(row: Record, columns: Sequence[int]) -> Record:
+    """Rewrite a sheet's numbers in `columns` so that they read the same under any decimal mark."""
+    fields = list(row.fields)
+    for index in columns:
+        if index < len(fields) and isinstance(fields[index], NumberCell):
+            fields[index] = without_mark(float(fields[index]))
+    return row._replace(fields=fields)
+
+
+def _array_piece(array: NDArray[Any], layout: ListLayout) -> Piece:
+    kind = np.float64 if array.dtype.kind == "f" else np.int64
+    columns = {index: to_arrow(array[:, index].astype(kind)) for index in layout.used}
+    return Piece(columns, range(1, len(array) + 1))
+
+
+def _is_blank(column: pa.Array) -> Mask:
+    if pa.types.is_floating(column.type):
+        return np.isnan(to_numpy(cast(column, pa.float64())))
+    return is_empty(call("coalesce", call("utf8_trim_whitespace", cast(column, TEXT)), string("")))
+
+
+class EdgeList:
+    """Applies a layout to the cells of one table."""
+
+    def __init__(self, table: Table, layout: ListLayout, options: ReadOptions) -> None:
+        self.cells, self.layout = table.cells, layout
+        # Columns may state more once it is known which of them are read.
+        self.rows = Rows([])
+        if isinstance(self.cells, ColumnCells):
+            self.rows = self.cells.rows_for(layout)
+        self.stated = stated = self.rows.stated or table.stated
+        self.rules = RowRules(
+            options,
+            stated.decimal or options.decimal,
+            stated.is_matrix,
+            table.block_lines,
+            stated.optional_weights or layout.optional_weights,
+        )
+        self.first_records = cache(self._sampler())
+        self.shape = shape_of(self.first_records, layout, options)
+        self.row_filter = RowFilter(layout, self.first_records, self.rules)
+
+    def _sampler(self) -> Callable[[], Sequence[Record]]:
+        """Return a function that gives the first rows, and holds on to nothing else."""
+        match self.cells:
+            case TextCells(top):
+                delimiter = self.layout.delimiter or BLANKS
+                return partial(first_records, top, delimiter, self.rules.options)
+            case SheetCells(rows):
+                return rows[:SAMPLE_LINES].copy
+            case ColumnCells(top=top):
+                return lambda: top
+        return list
+
+    def batches(self) -> Iterator[RowBatch | FootRow]:
+        """Yield the rows in order, with those apart that may be the table's foot."""
+        match self.cells:
+            case TextCells(_, blocks):
+                yield from self._from_text(blocks)
+            case SheetCells(rows):
+                weights, first_line = self.layout.columns_of("weight"), self.layout.first_line
+                rows = [_protect_number(row, weights) for row in rows if row.line >= first_line]
+                yield from self._from_records(rows)
+            case ColumnCells():
+                yield from chain.from_iterable(ordered_map(self._from_typed, self.rows.pieces))
+            case ArrayCells(array):
+                yield from self._from_typed(_array_piece(np.asarray(array), self.layout))
+
+    def notes(self) -> list[Note]:
+        """Return what the user should know of the rows, once all have been read."""
+        return [*self.rows.notes, *self.row_filter.notes()]
+
+    def _foot_row(self, row: Record, piece: Piece) -> FootRow:
+        batches = convert_piece(piece, self.layout, self.rules)
+        return FootRow(row, self.shape.may_be_totals(row), batches)
+
+    def _from_records(self, records: Iterable[Record]) -> Iterator[RowBatch | FootRow]:
+        rows = self.row_filter.without_comments(records)
+        arcs = self.shape.without_foot(rows) if self.layout.may_have_foot else rows
+        yield from convert_piece(self.row_filter.piece(arcs), self.layout, self.rules)
+        for row in rows[len(arcs) :]:
+            yield self._foot_row(row, self.row_filter.piece([row]))
+
+    def _record(self, piece: Piece, row: int) -> Record:
+        """Return one row of a piece as text."""
+        if piece.cells_of_row:
+            return piece.cells_of_row(row)
+        cells = {at: cell_texts(column[row : row + 1])[0] for at, column in piece.columns.items()}
+        fields = [cells.get(at, "") for at in range(self.layout.width)]
+        return Record.of_cells(int(piece.lines[row]), fields)
+
+    def _from_columns(self, piece: Piece) -> list[RowBatch | FootRow]:
+        end, foot = len(piece.lines), list[FootRow]()
+        while self.layout.may_have_foot and end:
+            if not self.shape.may_be_foot(row := self._record(piece, end - 1)):
+                break
+            foot.append(self._foot_row(row, _rows_of(piece, slice(end - 1, end))))
+            end -= 1
+        arcs = _rows_of(piece, slice(0, end)) if foot else piece
+        return [*convert_piece(arcs, self.layout, self.rules), *reversed(foot)]
+
+    def _prepared(self, column: pa.Array, role: str) -> pa.Array:
+        try:
+            return prepare_column(column, role)
+        except pa.ArrowException:
+            cause = f"the {role} column holds {column.type}, which is not text or a number"
+            raise ReadError(cause, "convert it, or check --columns") from None
+
+    def _without_blank_rows(self, piece: Piece) -> Piece:
+        """Drop the rows that have no cell at all, as a text file's blank lines are dropped."""
+        source = piece.columns[self.layout.roles["source"]]
+        if pa.types.is_integer(source.type) or not is_empty(source).any():
+            return piece
+        is_kept = ~np.logical_and.reduce([_is_blank(column) for column in piece.columns.values()])
+        for row in np.flatnonzero(~is_kept).tolist() if self.layout.unused else []:
+            is_kept[row] = self._record(piece, row).filled > 0
+        rows = np.flatnonzero(is_kept)
+        return Piece(
+            {index: take(column, rows) for index, column in piece.columns.items()},
+            np.asarray(piece.lines)[rows],
+            piece.problems,
+            None if piece.two_way is None else piece.two_way[rows],
+            lambda row: self._record(piece, int(rows[row])),
+        )
+
+    def _from_typed(self, piece: Piece) -> list[RowBatch | FootRow]:
+        used = self.layout.used
+        columns = {
+            at: self._prepared(piece.columns[at], used[at]) for at in used if at in piece.columns
+        }
+        piece = piece._replace(columns=columns)
+        if self.layout.may_have_foot:
+            piece = self._without_blank_rows(piece)
+        return self._from_columns(piece)
+
+    @cached_property
+    def _label_columns(self) -> set[int]:
+        """The columns that hold one label each and nothing else, so that they may be integers."""
+        layout = self.layout
+        labels = {at for role, at in layout.roles.items() if role in LABEL_ROLES}
+        others = {at for role, at in layout.roles.items() if role not in LABEL_ROLES}
+        return labels - others - set(chain.from_iterable(layout.several.values()))
+
+    def _in_bulk(self, block: Block) -> list[tuple[Block, list[RowBatch | FootRow] | None]]:
+        """Split a block at once, halving it so that only lines near an irregular one go slowly."""
+        delimiter = self.layout.delimiter or BLANKS
+        if columns := bulk.split_block(block, delimiter, self.layout.width, self._label_columns):
+
+            def cells_of_row(row: int) -> Record:
+                text = block.text_of(line := block.first_line + row)
+                return Record(line, text, Splitter(delimiter).split(text) or [])
+
+            piece = Piece(dict(enumerate(columns)), block.line_numbers, cells_of_row=cells_of_row)
+            batches = self._from_columns(piece)
+            if not any(isinstance(batch, RowBatch) and batch.bad_rows for batch in batches):
+                return [(block, batches)]
+        if block.line_count < BISECT_FROM:
+            return [(block, None)]
+        halves = block.cut_at(block.first_line + block.line_count // 2)
+        return [result for half in halves for result in self._in_bulk(half)]
+
+    def _from_text(self, blocks: Iterable[Block]) -> Iterator[RowBatch | FootRow]:
+        splitter = Splitter(
+            self.layout.delimiter or BLANKS, self.rules.options.comments is not False
+        )
+        split_blocks = ordered_map(self._in_bulk, from_line(blocks, self.layout.first_line))
+        for block, batches in chain.from_iterable(split_blocks):
+            if batches is None or splitter.open_record:
+                yield from self._from_records(splitter.records(block.lines()))
+            else:
+                yield from batches
+        splitter.finish()

@@ -1,1 +1,0 @@
-"""Tables that say something of each node or subject, such as its group."""

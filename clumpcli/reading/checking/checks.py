@@ -1,0 +1,103 @@
+"""Every check on arcs, in the order in which their notes appear.
+
+To add one, write a function that yields a block and a `Remark`, and give it a row in `CHECKS`. It
+looks at all the blocks at once, and runs Python for a block only if that has a suspect.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from enum import Enum, auto
+from functools import partial
+from typing import NamedTuple
+
+from clumpcli.notes import Note, NoteMerger
+from clumpcli.reading.arcs import Arcs, Reading
+from clumpcli.reading.checking import doubtful_labels as labels
+from clumpcli.reading.checking import misread_rows as misread
+from clumpcli.reading.checking.missing_codes import missing_codes
+from clumpcli.reading.checking.one_way_layers import one_way_arcs
+from clumpcli.reading.checking.remarks import Remark
+from clumpcli.reading.checking.summing_nodes import summing_nodes
+from clumpcli.reading.checking.two_modes import two_modes
+from clumpcli.reading.vertices import VertexRows
+from clumpcli.wording import quoted
+
+
+class Stage(Enum):
+    """When a check runs. It is given the `Arcs`, and at the last two stages something more."""
+
+    READ = auto()  # the rows are as the input has them
+    JOINED = auto()  # the labels are new, after stacking inputs or splitting labels
+    NAMED = auto()  # the nodes have been declared, named or dropped
+    NUMBERED = auto()  # also given the `VertexRows`
+    LINKED = auto()  # also given the `Vertices` and the `Pairs`
+
+
+class Check(NamedTuple):
+    kind: str
+    stages: tuple[Stage, ...]
+    find: Callable[..., Iterable[tuple[int, Remark | Note]]]  # a whole note keeps its own kind
+    is_warning: bool = False
+    unless: str = ""  # a kind of note that explains the same thing better
+
+    def is_needless(self, reading: Reading) -> bool:
+        """Return whether it has spoken, or `unless` has, and not just of one layer of a stack."""
+        return any(
+            note.kind == self.kind or (note.kind == self.unless and not note.place)
+            for note in reading.notes
+        )
+
+
+READ, NAMED, NUMBERED, LINKED = (Stage.READ,), (Stage.NAMED,), (Stage.NUMBERED,), (Stage.LINKED,)
+NEW_LABELS = (Stage.READ, Stage.JOINED)
+
+CHECKS = (
+    Check("unused-columns", READ, misread.unused_columns),
+    Check("node-case-variants", NEW_LABELS, partial(labels.cases_kept_apart, "node")),
+    Check("node-number-variants", NEW_LABELS, partial(labels.numbers_kept_apart, "node")),
+    Check("node-look-alikes", NEW_LABELS, partial(labels.look_alikes_kept_apart, "node")),
+    Check("layer-case-variants", NEW_LABELS, partial(labels.cases_kept_apart, "layer")),
+    Check("layer-number-variants", NEW_LABELS, partial(labels.numbers_kept_apart, "layer")),
+    Check("layer-look-alikes", NEW_LABELS, partial(labels.look_alikes_kept_apart, "layer")),
+    Check("column-order", READ, misread.other_column_order, is_warning=True),
+    Check("padding-as-node", READ, labels.marks_for_nobody, is_warning=True),
+    Check("counts-as-arc", READ, misread.row_of_counts, is_warning=True),
+    Check("repeated-header", READ, misread.repeated_header, is_warning=True),
+    Check("header-is-node", READ, misread.header_is_node, unless="repeated-header"),
+    Check("line-breaks", READ, labels.line_breaks),
+    Check("compound-labels", NAMED, labels.compound_labels),
+    Check("two-mode", NUMBERED, two_modes, is_warning=True),
+    Check("listed-nodes", NUMBERED, labels.lists_of_nodes, is_warning=True, unless="two-mode"),
+    Check("missing-codes", NUMBERED, missing_codes, is_warning=True),
+    Check("summing-nodes", NUMBERED, summing_nodes, is_warning=True, unless="missing-codes"),
+    # The arcs of a two-mode network run one way by nature.
+    Check("no-reverse", LINKED, one_way_arcs, unless="two-mode"),
+)
+
+
+def run_checks(stage: Stage, arcs: Arcs, *evidence: object) -> None:
+    """Add the notes of this stage's checks to each block that has none of their kind yet."""
+    for check in CHECKS:
+        if stage not in check.stages:
+            continue
+        if all(map(check.is_needless, arcs.readings)):
+            continue
+        for block, remark in check.find(arcs, *evidence):
+            reading = arcs.readings[block]
+            if isinstance(remark, Note):
+                reading.notes.append(remark)
+            elif not check.is_needless(reading):
+                reading.notes.append(Note(check.kind, *remark, check.is_warning))
+
+
+def check_stacked_inputs(arcs: Arcs, rows: VertexRows) -> None:
+    """Add to a stack the warnings that its inputs' rows give alone, but not all together."""
+    if arcs.stacked is None:
+        return
+    inputs = [Reading(name) for name in arcs.stacked.input_names]
+    run_checks(Stage.NUMBERED, replace(arcs, readings=inputs), rows.by_input(arcs.stacked))
+    merger, known = NoteMerger("layer"), {note.kind for note in arcs.reading.notes}
+    for own in inputs:
+        if new := [note for note in own.notes if note.kind not in known]:
+            merger.add(new, quoted(own.name))
+    arcs.reading.notes.extend(merger)

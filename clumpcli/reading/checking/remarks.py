@@ -1,0 +1,17 @@
+"""What a check gives back."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from clumpcli.notes import Count
+
+
+class Remark(NamedTuple):
+    """The words of a note. Its check gives it a kind, and says whether it is a warning."""
+
+    text: str
+    remedy: str = ""
+    amount: Count | None = None
+
+
+Remarks = Iterator[tuple[int, Remark]]  # each with the block that it is about

@@ -1,0 +1,1 @@
+"""Guessing the header of an edge list, and the roles of its columns."""

@@ -1,0 +1,1 @@
+"""From `Arcs` to a `Network`: stacks, names, and the rules for loops, repeats and direction."""

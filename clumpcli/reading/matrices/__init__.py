@@ -1,1 +1,0 @@
-"""Turning matrices, as tables of text or arrays of numbers, into rows of arcs."""

@@ -1,0 +1,141 @@
+"""Read GEXF, https://gexf.net, as Gephi and networkx write it, with its times if it is dynamic."""
+
+import re
+from functools import partial
+
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.opening.dynamic_graphs import DynamicGraph, dynamic_table
+from clumpcli.reading.opening.graphs import Graph, stated_direction
+from clumpcli.reading.opening.spells import Spell
+from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.text.markup import walk_xml
+from clumpcli.reading.refusals import ReadError
+from clumpcli.reading.table import Parts, Table
+from clumpcli.wording import quoted
+
+EDGE_FIELDS = ("weight", "kind", "label")
+TIME_FIELDS = frozenset(
+    ["start", "startopen", "end", "endopen", "timestamp", "timestamps", "intervals"]
+)
+# GEXF 1.3 writes timestamps as <[1, 2]> and intervals as <[1, 2]; [4, 5]>.
+LISTED_TIME = re.compile(r"[^\s<>\[\](),;\"'][^<>\[\](),;\"']*")
+UNBOUNDED = re.compile(r"(?i)[+-]?inf(inity)?")
+
+
+def _bound(text: str) -> str:
+    return "" if UNBOUNDED.fullmatch(text := text.strip()) else text
+
+
+def _spells(attributes: dict[str, str]) -> list[Spell]:
+    """Return the spells that an element states, in any of GEXF's ways."""
+    instants = LISTED_TIME.findall(attributes.get("timestamps", ""))
+    instants += [attributes["timestamp"]] if attributes.get("timestamp") else []
+    spells = [Spell(instant.strip(), instant.strip()) for instant in instants]
+    for interval in attributes.get("intervals", "").split(";"):
+        if bounds := LISTED_TIME.findall(interval):
+            spells.append(Spell(_bound(bounds[0]), _bound(bounds[-1])))
+    start, end = (
+        _bound(attributes.get(name) or attributes.get(f"{name}open", ""))
+        for name in ("start", "end")
+    )
+    return spells or ([Spell(start, end)] if start or end else [])
+
+
+def _new_graph() -> DynamicGraph:
+    return DynamicGraph(Graph(defaults={"weight": "1"}))  # Gephi leaves a weight of 1 out
+
+
+def _attribute_name(title: str) -> str:
+    return "weight" if title.lower() == "weight" else title
+
+
+class _GexfCollector:
+    def __init__(self) -> None:
+        self.graphs = [_new_graph()]
+        self.graph = self.graphs[-1].graph
+        self.names: dict[str, str] = {}  # of edge attributes, by id
+        self.default_type, self.declaring, self.declared_name = "undirected", "", ""
+        self.slice_spells: list[Spell] = []  # when the graph exists, if it is one slice of time
+        self.has_spell_elements = False  # whether the current edge has had one
+
+    def spells(self, attributes: dict[str, str]) -> list[Spell]:
+        if TIME_FIELDS.isdisjoint(attributes):
+            return []
+        if "timestamp" in attributes or "timestamps" in attributes:
+            self.graphs[-1].time_name = "timestamp"
+        return _spells(attributes)
+
+    def open_graph(self, attributes: dict[str, str]) -> None:
+        """Start a graph. The slices of one network are kept together, and others apart."""
+        is_slice = attributes.get("mode", "").lower() == "slice" or "timestamp" in attributes
+        if self.graph.edge_count and not (is_slice and self.slice_spells):
+            self.graphs.append(_new_graph())
+            self.graph = self.graphs[-1].graph
+        self.default_type = attributes.get("defaultedgetype") or self.default_type
+        self.slice_spells = self.spells(attributes) if is_slice else []
+
+    def open_edge(self, attributes: dict[str, str], line: int) -> None:
+        own = [(name, attributes[name]) for name in EDGE_FIELDS if name in attributes]
+        edge_type = attributes.get("type", "")
+        if (is_directed := stated_direction(edge_type)) is None:
+            # networkx writes any attribute named type here, such as type="email".
+            own += [("type", edge_type)] if edge_type else []
+            is_directed = stated_direction(self.default_type)
+        if is_directed is None:
+            cause = f"defaultedgetype={quoted(self.default_type)} gives this edge no direction"
+            raise ReadError(cause, "write directed or undirected", line)
+        if spells := self.spells(attributes) or self.slice_spells:
+            self.graphs[-1].spells[self.graph.edge_count] = spells
+        source, target = attributes.get("source", ""), attributes.get("target", "")
+        self.graph.add_edge(line, source, target, is_directed, own)
+        self.has_spell_elements = False
+
+    def add_spell(self, attributes: dict[str, str]) -> None:
+        """Add a spell to the current edge. Its own start and end then only enclose its spells."""
+        if spells := self.spells(attributes):
+            edge, by_edge = self.graph.edge_count - 1, self.graphs[-1].spells
+            if not self.has_spell_elements:
+                by_edge[edge], self.has_spell_elements = [], True
+            by_edge[edge] += spells
+
+    def add_value(self, attributes: dict[str, str]) -> None:
+        key = attributes.get("for", attributes.get("id", ""))
+        name, value = self.names.get(key) or _attribute_name(key), attributes.get("value", "")
+        self.graph.set_on_edge(name, value)
+        for spell in self.spells(attributes):
+            by_edge = self.graphs[-1].histories.setdefault(name, {})
+            by_edge.setdefault(self.graph.edge_count - 1, []).append((spell, value))
+
+    def opening(self, path: list[str], attributes: dict[str, str], line: int) -> None:
+        tag = path[-1]
+        if tag == "edge":
+            self.open_edge(attributes, line)
+        elif tag == "attvalue" and "edge" in path:
+            self.add_value(attributes)
+        elif tag in ("spell", "slice") and "edge" in path:  # GEXF 1.1 calls a spell a slice
+            self.add_spell(attributes)
+        elif tag == "node":
+            self.graph.nodes[attributes.get("id", "")] = attributes.get("label")
+        elif tag == "graph" and "edge" not in path:
+            self.open_graph(attributes)
+        elif tag == "attributes":
+            self.declaring = attributes.get("class", "").lower()
+        elif tag == "attribute" and self.declaring == "edge":
+            key = attributes.get("id", "")
+            self.declared_name = self.names[key] = _attribute_name(attributes.get("title", key))
+
+    def closing(self, path: list[str], text: str) -> None:
+        if path[-1] == "default" and self.declaring == "edge" and text.strip():
+            self.graph.defaults[self.declared_name] = text.strip()
+            self.graph.attributes.setdefault(self.declared_name, {})
+
+
+def read(document: Document, options: ReadOptions) -> Table | Parts:
+    collector = _GexfCollector()
+    walk_xml(document.data, collector.opening, collector.closing, options.encoding)
+    if len(graphs := collector.graphs) == 1:
+        return dynamic_table(graphs[0], options)
+    openers = {
+        str(at): partial(dynamic_table, graph, options) for at, graph in enumerate(graphs, 1)
+    }
+    return Parts("graph", openers)

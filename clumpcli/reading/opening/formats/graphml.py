@@ -1,0 +1,124 @@
+"""Read GraphML, http://graphml.graphdrawing.org, flattening nested graphs and refusing hyperedges.
+
+networkx refuses mixed directions and resolves entities, so this reads the XML itself.
+"""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.opening.graphs import (
+    Graph,
+    attribute_text,
+    stated_direction,
+    stated_truth,
+    table_or_parts,
+)
+from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.text.markup import walk_xml
+from clumpcli.reading.refusals import ReadError
+from clumpcli.reading.table import Parts, Table
+from clumpcli.wording import quoted
+
+LABEL_KEYS = ("label", "name", "shared name")  # in order of preference
+# graph-tool writes floats as C's %a does, so that no digit is lost.
+HEXADECIMAL_FLOAT = re.compile(r"(?i)[+-]?0x[0-9a-f]+(\.[0-9a-f]*)?p[+-]?[0-9]+")
+
+
+def _in_decimal(text: str) -> str:
+    """Rewrite a hexadecimal float. Any other text, or one that no float64 holds, stays as it is."""
+    if HEXADECIMAL_FLOAT.fullmatch(text):
+        with suppress(OverflowError, ValueError):
+            has_digits = text.lower().partition("p")[0].strip("+-0x.")
+            if (value := float.fromhex(text)) or not has_digits:
+                return attribute_text(value)
+    return text
+
+
+class _Collector:
+    def __init__(self) -> None:
+        self.graphs: list[tuple[str, Graph]] = []
+        self.names: dict[str, str] = {}  # of keys, by id
+        self.text_keys: set[str] = set()  # the ids of the keys that are declared as strings
+        self.defaults: dict[str, str] = {}
+        self.is_directed: list[bool] = []  # for each open graph
+        self.nodes: list[str] = []  # the ids of the open node elements
+        self.labels: dict[str, dict[str, str]] = defaultdict(dict)  # by node, then by key's name
+        self.key, self.is_edge_key = "", False
+
+    def direction(self, name: str, text: str, line: int) -> bool:
+        """Return whether the XML attribute `edgedefault` or `directed` says one way."""
+        is_default = name == "edgedefault"
+        if (is_directed := (stated_direction if is_default else stated_truth)(text)) is None:
+            choices = "directed or undirected" if is_default else "true or false"
+            raise ReadError(f"{name}={quoted(text)} is unknown", f"write {choices}", line)
+        return is_directed
+
+    def value(self, text: str) -> str:
+        text = text.strip()
+        may_be_hexadecimal = ("x" in text or "X" in text) and self.key not in self.text_keys
+        return _in_decimal(text) if may_be_hexadecimal else text
+
+    def opening(self, path: list[str], attributes: dict[str, str], line: int) -> None:
+        tag = path[-1]
+        if tag == "key":
+            self.key = attributes.get("id", "")
+            self.names[self.key] = attributes.get("attr.name", self.key)
+            self.is_edge_key = attributes.get("for", "all") in ("edge", "all")
+            if attributes.get("attr.type") == "string":
+                self.text_keys.add(self.key)
+        elif tag == "data":
+            self.key = attributes.get("key", "")
+        elif "data" in path:
+            return
+        elif tag == "graph":
+            if not self.is_directed:
+                self.graphs.append((attributes.get("id", ""), Graph(defaults=self.defaults)))
+                self.graphs[-1][1].attributes = {name: {} for name in self.defaults}
+            # A nested graph that states no direction has that of the graph around it.
+            directed = bool(self.is_directed) and self.is_directed[-1]
+            if stated := attributes.get("edgedefault"):
+                directed = self.direction("edgedefault", stated, line)
+            self.is_directed.append(directed)
+        elif tag == "hyperedge":
+            raise ReadError("a hyperedge is not an arc", "replace it with edges", line)
+        elif tag == "node":
+            self.nodes.append(attributes.get("id", ""))
+        elif tag == "edge" and self.is_directed:
+            directed = self.is_directed[-1]
+            if stated := attributes.get("directed"):
+                directed = self.direction("directed", stated, line)
+            self.graphs[-1][1].add_edge(
+                line, attributes.get("source", ""), attributes.get("target", ""), directed
+            )
+
+    def closing(self, path: list[str], text: str) -> None:
+        tag, name = path[-1], self.names.get(self.key, self.key)
+        if tag == "default" and self.is_edge_key:
+            self.defaults[name] = self.value(text)
+        elif not self.is_directed:
+            return
+        elif path[-2:] == ["edge", "data"] and "data" not in path[:-1]:
+            self.graphs[-1][1].set_on_edge(name, self.value(text))
+        elif self.nodes and (
+            path[-2:] == ["node", "data"] or tag == "NodeLabel"
+        ):  # yEd writes NodeLabel
+            self.labels[self.nodes[-1]].setdefault(
+                "label" if tag == "NodeLabel" else name.lower(), text
+            )
+        elif "data" in path:
+            return
+        elif tag == "node" and self.nodes:
+            found = self.labels.pop(node := self.nodes.pop(), {})
+            self.graphs[-1][1].nodes[node] = next(
+                (found[key] for key in LABEL_KEYS if key in found), None
+            )
+        elif tag == "graph":
+            self.is_directed.pop()
+
+
+def read(document: Document, options: ReadOptions) -> Table | Parts:
+    collector = _Collector()
+    walk_xml(document.data, collector.opening, collector.closing, options.encoding)
+    return table_or_parts(collector.graphs, options)

@@ -1,0 +1,183 @@
+"""Read lists of neighbours, in which each line is a node and the targets of its arcs."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+from clumpcli.notes import Note, Notes, warning
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.cells.fields import Splitter
+from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.cells.records import BATCH_ROWS, BLANKS, COMMENT_MARKS, Problem, Record
+from clumpcli.reading.cells.roles import Columns
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.layout import ListLayout
+from clumpcli.reading.opening.formats.adjacency_signs import looks_like_neighbours
+from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.refusals import ReadError, within_a_network
+from clumpcli.reading.table import Piece, Stated, Table
+from clumpcli.support.arrays import strings
+from clumpcli.wording import quoted
+
+SOURCE_AND_TARGET = ListLayout({"source": 0, "target": 1}, 2)
+DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the likeliest first, where several occur
+AFTER_NODE = (":", "->", "=>", "\u2192")
+# A # between blanks starts a comment. One that starts a word may be a hashtag.
+REMARK = re.compile(r'[ \t]#(?:[ \t][^"]*)?$')
+ANY_REMARK = re.compile(r'[ \t]#[^"]*$')
+UNCLOSED_BRACKET = re.compile(r"[\[{(][^\]})]*")
+
+
+class Separators(NamedTuple):
+    delimiter: str
+    after_node: str = ""  # as the colon in `a: b, c`
+
+    def unified(self, text: str) -> str:
+        return text.replace(self.after_node, self.delimiter, 1) if self.after_node else text
+
+    def split(self, texts: Iterable[str]) -> list[list[str]]:
+        splitter = Splitter(self.delimiter, comments=False)
+        rows = (splitter.split(self.unified(text)) or [""] for text in texts)
+        return [[field.strip() for field in row] for row in rows]
+
+
+def _content(lines: Iterable[tuple[int, str]], options: ReadOptions) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are not empty, without their comments."""
+    comments = options.comments
+    remark = ANY_REMARK if comments else REMARK
+    for number, text in lines:
+        if not text.strip():
+            continue
+        if comments is False:
+            yield number, text
+        elif not text.lstrip().startswith(COMMENT_MARKS):
+            yield number, remark.sub("", text) if "#" in text else text
+
+
+def _guess_separators(texts: Sequence[str], delimiter: str | None) -> Separators:
+    """Choose the separators under which most neighbours have a line of their own."""
+    present = [mark for mark in DELIMITERS if any(mark in text for text in texts)]
+    delimiters = [delimiter] if delimiter else present or [BLANKS]
+    after_node = [mark for mark in AFTER_NODE if all(text.count(mark) == 1 for text in texts)]
+    after_node += [""]
+    after_node += ["\t"] * all(text.count("\t") <= 1 for text in texts)
+
+    def fit(separators: Separators) -> tuple[int, bool]:
+        rows = separators.split(texts)
+        nodes = {row[0] for row in rows} - {""}
+        known = sum(label in nodes for row in rows for label in row[1:])
+        return known, 2 * sum(len(row) > 1 for row in rows) >= len(rows)
+
+    return max((Separators(each, mark) for mark in after_node for each in delimiters), key=fit)
+
+
+def _problem(record: Record, options: ReadOptions) -> Problem | None:
+    if not record.fields:
+        return Problem(record.line, f"the quoting is broken in {quoted(record.text)}", "correct it")
+    if not any(mark in record.text for mark in "#[{("):
+        return None
+    for label in map(str.strip, record.fields[1:]):
+        if label.startswith("#") and options.comments is None:
+            cause = f"{quoted(label)} may be a node or a comment"
+            return Problem(record.line, cause, "pass --no-comments or --comments", may_skip=False)
+        if label == "{}" or UNCLOSED_BRACKET.fullmatch(label):
+            cause = f"{quoted(label)} is part of a list or a dict, and not a node"
+            return Problem(record.line, cause, "give only the names of neighbours, or quote it")
+    return None
+
+
+def _table_records(records: Iterable[Record], options: ReadOptions) -> Iterator[Record]:
+    """Yield the rows below any skipped lines and header, without a sheet's comments."""
+    marks = () if options.comments is False else COMMENT_MARKS
+    rows = (
+        row
+        for row in records
+        if row.line > (options.skip_lines or 0)
+        and not (row.text.startswith(marks) and row.filled == 1)
+    )
+    if options.header:
+        next(rows, None)
+    return rows
+
+
+def _header_notes(first: Record, options: ReadOptions, row_word: str) -> Iterator[Note]:
+    if options.header is None and not any(map(is_number, first.fields[:1])):
+        place = f"{row_word} {first.line}"
+        text = f"read {place}, {quoted(first.text)}, as nodes, though no other has any of them"
+        yield warning("header-as-arc", text, "--header skips it, and --no-header confirms it")
+
+
+@within_a_network()
+def neighbour_rows(
+    records: Iterable[Record], options: ReadOptions, row_word: str = "line"
+) -> Table:
+    """Return an arc from the first field of each record to each of its other filled fields."""
+    stated = Stated(shape="lists of neighbours", has_several_targets=True)
+    layout = replace(SOURCE_AND_TARGET, has_header=bool(options.header))
+    rows = _table_records(records, options)
+    if (first := next(rows, None)) is None:
+        return Table.of_pieces([], layout, stated, row_word=row_word)
+
+    absent = {"", *(options.missing or ())}
+    pieces, arcs, problems = list[Piece](), list[tuple[int, tuple[str, str]]](), list[Problem]()
+    nodes, later_labels = list[str](), set[str]()
+    for record in chain([first], rows):
+        if problem := _problem(record, options):
+            problems.append(problem)
+            continue
+        node, *targets = map(str.strip, record.fields)
+        nodes.append(node)
+        arcs += [(record.line, (node, target)) for target in targets if target not in absent]
+        if record is not first:
+            later_labels.update(targets)
+        if len(arcs) >= BATCH_ROWS:
+            pieces.append(Piece.of_rows(arcs, layout, problems))
+            arcs, problems = [], []
+    pieces.append(Piece.of_rows(arcs, layout, problems))
+
+    first_labels = set(map(str.strip, first.fields)) - absent
+    is_first_apart = first_labels.isdisjoint([*later_labels, *nodes[1:]])
+    notes = Notes()
+    if len(first_labels) > 1 and later_labels and is_first_apart:
+        notes.extend(_header_notes(first, options, row_word))
+    stated = replace(stated, nodes=strings(filter(None, map(clean, nodes))))
+    return Table.of_pieces(pieces, layout, stated, notes, row_word)
+
+
+def _records(document: Document, separators: Separators, options: ReadOptions) -> Iterator[Record]:
+    splitter = Splitter(separators.delimiter, comments=False)
+    lines = _content(document.lines(), options)
+    yield from splitter.records((number, separators.unified(text)) for number, text in lines)
+    splitter.finish()
+
+
+def _is_ragged_list(rows: Sequence[Sequence[str]]) -> bool:
+    """Return whether the rows differ in length and each starts with a node of its own."""
+    widths = {sum(map(bool, row)) for row in rows}
+    has_header = any(map(Columns().is_header, rows))
+    return len(widths) > 1 and len({row[0] for row in rows}) == len(rows) and not has_header
+
+
+def read(document: Document, options: ReadOptions) -> Table:
+    """Read the lists if --read-as asks for them. Otherwise only the file's name suggests them."""
+    sample = [text for _, text in _content(document.text.top, options)][bool(options.header) :]
+    separators = _guess_separators(sample, options.delimiter)
+    if options.read_as == "neighbours":
+        table = neighbour_rows(_records(document, separators, options), options)
+        layout = replace(
+            SOURCE_AND_TARGET,
+            delimiter=separators.delimiter,
+            has_header=bool(options.header),
+            guessed=() if options.delimiter else ("delimiter",),
+        )
+        return replace(table, layout=layout)
+    rows = separators.split(sample)
+    if _is_ragged_list(rows) or looks_like_neighbours(rows, may_be_even=True):
+        raise ReadError(
+            "each line seems to be a node and its neighbours",
+            "if so, pass --read-as neighbours, and if not, --read-as edges",
+        )
+    document.facts.format = "text"
+    return Table(document.text)

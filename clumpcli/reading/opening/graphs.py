@@ -1,0 +1,376 @@
+"""The common form of graph files and graph objects: nodes, and edges with attributes."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.notes import Count, Note, Notes, warning
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.cells.records import BATCH_ROWS, SAMPLE_LINES, Problem, Record
+from clumpcli.reading.cells.roles import Columns, role_of
+from clumpcli.reading.cells.weights import BLANK_CELLS
+from clumpcli.reading.layout import NATIVE_ROWS, ListLayout
+from clumpcli.reading.refusals import ReadError
+from clumpcli.reading.table import ColumnCells, Parts, Piece, Rows, Stated, Table
+from clumpcli.support.arrays import strings
+from clumpcli.support.threads import chunk_slices
+from clumpcli.wording import listed, quoted
+
+ENDS = ("source", "target")
+LAYER_ROLES = ("source_layer", "target_layer")
+# How GraphML, GML, R and Python write a boolean.
+BOOLEANS = {
+    spelling: digit
+    for word, digit in (("true", "1"), ("false", "0"))
+    for spelling in (word, word.title(), word.upper())
+}
+IS_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
+
+
+@dataclass
+class Graph:
+    """A graph that a reader fills in. Its edges are columns, with ids and attributes as text."""
+
+    nodes: dict[str, str | None] = field(default_factory=dict)  # by id, a label if it has one
+    lines: list[int] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    targets: list[str] = field(default_factory=list)
+    is_directed: list[bool] = field(default_factory=list)
+    attributes: dict[str, dict[int, str]] = field(default_factory=dict)  # by name, then by edge
+    defaults: dict[str, str] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)  # of the rows that gave no edge
+    # A Python caller's own values, by attribute and then by text, in case they name layers.
+    attribute_objects: dict[str, dict[str, object]] = field(default_factory=dict)
+
+    row_word: str = "line"  # what `lines` counts
+    states_direction: bool = True
+    declares_ids: bool = True  # false if `nodes` only collects the names that its lines mention
+    # Whether an undirected edge has its ends in the order that its attributes assume, if known.
+    keeps_end_order: bool | None = None
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.lines)
+
+    def add_edge(
+        self,
+        line: int,
+        source: str,
+        target: str,
+        directed: bool,
+        attributes: Iterable[tuple[str, str]] = (),
+    ) -> None:
+        self.lines.append(line)
+        self.sources.append(source)
+        self.targets.append(target)
+        self.is_directed.append(directed)
+        for name, text in attributes:
+            self.set_on_edge(name, text)
+
+    def set_on_edge(self, name: str, text: str) -> None:
+        """Set an attribute of the edge that was added last."""
+        self.attributes.setdefault(name, {})[len(self.lines) - 1] = text
+
+    def values(self, name: str, edges: Iterable[int]) -> list[str]:
+        """Return an attribute of these edges. It is empty where it is absent and has no default."""
+        given, default = self.attributes[name], self.defaults.get(name, "")
+        return [given.get(edge, default) for edge in edges]
+
+
+# Gives the edges to read, and notes on them, where these depend on the roles of the attributes.
+EdgeChooser = Callable[[ListLayout], tuple[Graph, Sequence[Note]]]
+
+
+def stated_truth(text: str) -> bool | None:
+    """Read a boolean, such as `True` or `0`. Return None if the text is not one."""
+    word = text.strip().lower().removesuffix(".0")
+    return {"1": True, "0": False}.get(BOOLEANS.get(word, word))
+
+
+def stated_direction(text: str) -> bool | None:
+    """Return whether a word such as `Directed` means one way, or None if it is no direction."""
+    return IS_DIRECTED.get(text.strip().lower())
+
+
+def attribute_text(value: object) -> str:
+    """Write a Python value as a cell. None and NaN are empty, and a whole float has no point."""
+    if value is None or (isinstance(value, float) and value != value):
+        return ""
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def blank_variants(ids: Collection[str]) -> list[list[str]]:
+    """Group the distinct ids that would be one label in a table, where labels are cleaned."""
+    unclean = [node for node in ids if clean(node) != node]
+    groups = defaultdict(list)
+    for node in unclean:
+        groups[clean(node)].append(node)
+    groups.pop("", None)
+    with_clean_ids = ([label] * (label in ids) + group for label, group in groups.items())
+    return [group for group in with_clean_ids if len(group) > 1]
+
+
+def blank_variants_note(variants: Sequence[Sequence[str]], are_merged: bool) -> Note:
+    """Say what became of the groups that `blank_variants` found."""
+    has_accents = any(len(set(map(str.strip, group))) > 1 for group in variants)
+    difference = "blanks or in how their accents are encoded" if has_accents else "blanks"
+    example = " and ".join(map(ascii if has_accents else repr, variants[0][:2]))
+    what = f"{{}} of node ids that differ only in {difference}, such as {example}"
+    count = Count(len(variants), "set")
+    if are_merged:
+        return Note("node-blanks-merged", f"merged {what}", count=count)
+    return warning("node-blank-variants", f"kept apart {what}", "--ignore-case merges them", count)
+
+
+def _stand_ins(graph: Graph, variants: Iterable[Sequence[str]]) -> dict[str, str]:
+    """Return an unused id for each of the variants that cleaning would change."""
+    taken = set(map(clean, {*graph.nodes, *graph.sources, *graph.targets}))
+    stand_ins: dict[str, str] = {}
+    for group in variants:
+        label = clean(group[0])
+        numbered_labels = (f"{label} ({number})" for number in itertools.count(2))
+        unused = (each for each in numbered_labels if each not in taken)
+        stand_ins |= {node: next(unused) for node in group if node != label}
+    return stand_ins
+
+
+def _with_ids(graph: Graph, stand_ins: Mapping[str, str]) -> Graph:
+    if not stand_ins:
+        return graph
+    return replace(
+        graph,
+        nodes={stand_ins.get(node, node): label for node, label in graph.nodes.items()},
+        sources=[stand_ins.get(node, node) for node in graph.sources],
+        targets=[stand_ins.get(node, node) for node in graph.targets],
+    )
+
+
+class _DeclaredNodes(NamedTuple):
+    ids: pa.Array
+    names: dict[str, str]  # by id
+    stand_ins: dict[str, str]  # the ids that replace those which cleaning would merge
+    notes: Notes
+
+
+def _declared_nodes(graph: Graph, ignore_case: bool) -> _DeclaredNodes:
+    """Name the nodes by their labels if those tell all of them apart, and else by their ids."""
+    notes, stand_ins = Notes(), dict[str, str]()
+    if graph.declares_ids and (variants := blank_variants(graph.nodes)):
+        notes.append(blank_variants_note(variants, are_merged=ignore_case))
+        if not ignore_case:
+            stand_ins = _stand_ins(graph, variants)
+    graph = _with_ids(graph, stand_ins)
+
+    ids = list(map(clean, graph.nodes))
+    labels = zip(ids, graph.nodes.values(), strict=True)
+    names = {node: clean(label) for node, label in labels if label and label.strip()}
+    if len(set(names.values())) != len(ids):
+        if names:
+            text = "some nodes share a label or have none, so all go by their ids"
+            notes.add("ids-as-labels", text)
+        names = {}
+    if stand_ins and not names:
+        every_id = {*ids, *map(clean, {*graph.sources, *graph.targets})}
+        names = {node: node for node in every_id}
+        names |= {stand_in: exact for exact, stand_in in stand_ins.items()}
+    return _DeclaredNodes(strings(filter(None, ids)), names, stand_ins, notes)
+
+
+def undeclared_end(graph: Graph) -> tuple[int, str] | None:
+    """Return the line and id of the first end that is missing from a graph's list of nodes."""
+    if not graph.nodes:
+        return None
+    if not (suspects := {*graph.sources, *graph.targets} - graph.nodes.keys()):
+        return None
+    known = {"", *map(clean, graph.nodes)}
+    unknown = {end for end in suspects if clean(end) not in known}
+    edges = zip(graph.lines, graph.sources, graph.targets, strict=True)
+    return next(((line, end) for line, *ends in edges for end in ends if end in unknown), None)
+
+
+def _undeclared_node_notes(graph: Graph) -> Iterator[Note]:
+    if undeclared := undeclared_end(graph):
+        line, end = undeclared
+        yield warning(
+            "undeclared-nodes",
+            f"made new nodes of ids that its list of nodes lacks, such as {quoted(end)} in "
+            f"{graph.row_word} {line}",
+            "check their spelling",
+        )
+
+
+def attribute_at(layout: ListLayout, index: int) -> str:
+    """Return the exact name of the attribute that is this column of a graph's table."""
+    assert layout.header
+    return layout.header[index]
+
+
+def _direction_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
+    """Warn where an attribute such as Gephi's Type contradicts the graph, which prevails."""
+    if not graph.states_direction or "direction" not in layout.roles:
+        return
+    name = attribute_at(layout, layout.roles["direction"])
+    contradicted = sum(
+        stated_direction(text) not in (None, graph.is_directed[edge])
+        for edge, text in graph.attributes[name].items()
+    )
+    if contradicted:
+        yield warning(
+            "contradicted-direction",
+            f"kept the graph's own direction for {{}} whose {quoted(name)} says otherwise",
+            "to go by that attribute, give the edges as a table",
+            Count(contradicted, "edge"),
+        )
+
+
+def _layer_attributes(layout: ListLayout, role: str) -> list[str]:
+    return [attribute_at(layout, index) for index in layout.columns_of(role)]
+
+
+def _end_order_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
+    """Check for undirected edges between layers, whose attributes may be at the wrong ends."""
+    of_source, of_target = (_layer_attributes(layout, role) for role in LAYER_ROLES)
+    if graph.keeps_end_order or of_source == of_target:
+        return
+    if not graph.attributes.keys() >= {*of_source, *of_target}:
+        return
+
+    def layer(names: Sequence[str], edge: int) -> list[list[str]]:
+        return [graph.values(name, [edge]) for name in names]
+
+    names = listed([*of_source, *of_target])
+    for edge, is_directed in enumerate(graph.is_directed):
+        if is_directed or graph.sources[edge] == graph.targets[edge]:
+            continue
+        if layer(of_source, edge) == layer(of_target, edge):
+            continue
+        if graph.keeps_end_order is False:
+            raise ReadError(
+                f"an undirected graph forgets which end of an edge is its source, so {names} "
+                "may be at the wrong ends",
+                "build it as a directed graph and pass --undirected, or make each node a pair "
+                "of a node and a layer and pass --columns node,layer",
+                graph.lines[edge],
+            )
+        yield warning(
+            "layers-of-ends",
+            f"matched {names} to the ends of undirected edges in the order of the file",
+            "networkx and igraph may swap those ends, so from them export a directed graph, "
+            "and pass --undirected",
+        )
+        return
+
+
+def _pieces(graph: Graph, layout: ListLayout, missing: Sequence[str]) -> Iterator[Piece]:
+    weight_of_word = {word: "0" if word in missing else digit for word, digit in BOOLEANS.items()}
+
+    def column(index: int, chunk: slice) -> list[str]:
+        role = layout.used[index]
+        if index < len(ENDS):
+            return (graph.sources, graph.targets)[index][chunk]
+        if role == "direction" and graph.states_direction:
+            return ["" if is_directed else "undirected" for is_directed in graph.is_directed[chunk]]
+        texts = graph.values(attribute_at(layout, index), range(chunk.start, chunk.stop))
+        if role == "weight" and not weight_of_word.keys().isdisjoint(texts):
+            return [weight_of_word.get(text, text) for text in texts]
+        return texts
+
+    for chunk in chunk_slices(graph.edge_count, BATCH_ROWS):
+        yield Piece(
+            {index: strings(column(index, chunk)) for index in layout.used},
+            np.array(graph.lines[chunk]),
+            graph.problems if chunk.start == 0 else (),
+            ~np.array(graph.is_directed[chunk], np.bool_) if graph.states_direction else None,
+        )
+
+
+def _edge_rows(graph: Graph, layout: ListLayout, stated: Stated, options: ReadOptions) -> Rows:
+    """Return the edges as rows, now that the attributes have their roles."""
+    missing = options.missing or ()
+    # Libraries write NA as no attribute at all, so --missing NA names those edges too.
+    absent_is_missing = any(mark.lower() in BLANK_CELLS for mark in missing)
+    layer_objects = dict(stated.layer_objects)
+    for role in LAYER_ROLES:
+        if role in layout.roles:
+            name = attribute_at(layout, layout.roles[role])
+            layer_objects |= graph.attribute_objects.get(name, {})
+    stated = replace(
+        stated,
+        optional_weights=not absent_is_missing and "weight" not in layout.several,
+        layer_objects=layer_objects,
+    )
+    notes = [
+        *_undeclared_node_notes(graph),
+        *_end_order_notes(graph, layout),
+        *_direction_notes(graph, layout),
+    ]
+    return Rows(_pieces(graph, layout, missing), stated, notes)
+
+
+def _sample(graph: Graph, attributes: Sequence[str]) -> list[Record]:
+    """Return edges from all through the graph, since libraries often sort them by layer."""
+    edges = range(0, graph.edge_count, 1 + graph.edge_count // SAMPLE_LINES)
+    columns = [graph.sources[:: edges.step], graph.targets[:: edges.step]]
+    columns += [graph.values(name, edges) for name in attributes]
+    rows = zip(graph.lines[:: edges.step], *columns, strict=True)
+    return [Record.of_cells(line, cells) for line, *cells in rows]
+
+
+def graph_table(
+    graph: Graph,
+    options: ReadOptions,
+    stated: Stated | None = None,
+    notes: Sequence[Note] = (),
+    choose_edges: EdgeChooser | None = None,
+) -> Table:
+    """Return the edges as a table whose columns are the two ends and then the attributes.
+
+    `stated` and `notes` are what the reader knows beyond the graph itself.
+    """
+    stated = replace(
+        stated or Stated(),
+        shape="a graph",
+        decimal=".",
+        has_direction=graph.states_direction,
+        has_parallel_edges=graph.states_direction,
+    )
+    if not graph.edge_count:
+        only_problems = Piece.of_rows([], NATIVE_ROWS, graph.problems)
+        return Table.of_pieces([only_problems], NATIVE_ROWS, stated, notes, graph.row_word)
+    if Columns.parse(options.columns).positions:
+        raise ReadError(
+            "a graph has no column order",
+            "pick edge attributes, as in --columns weight=NAME,layer=NAME, among: "
+            f"{listed(graph.attributes) or 'there are none'}",
+            in_network=True,
+        )
+    nodes = _declared_nodes(graph, options.ignore_case)
+    with_nodes = replace(stated, nodes=nodes.ids, node_names=nodes.names)
+
+    def rows_for(layout: ListLayout) -> Rows:
+        chosen, notes_on_choice = choose_edges(layout) if choose_edges else (graph, ())
+        rows = _edge_rows(_with_ids(chosen, nodes.stand_ins), layout, with_nodes, options)
+        return rows._replace(notes=[*rows.notes, *notes_on_choice])
+
+    attributes = [name for name in graph.attributes if role_of(name) not in ENDS]
+    cells = ColumnCells(rows_for, [*ENDS, *attributes], _sample(graph, attributes))
+    return Table(cells, with_nodes, [*notes, *nodes.notes], graph.row_word)
+
+
+def table_or_parts(graphs: Sequence[tuple[str, Graph]], options: ReadOptions) -> Table | Parts:
+    """Return the table of a file's only graph, or `Parts` if it has several."""
+    if len(graphs) < 2:
+        return graph_table(graphs[0][1] if graphs else Graph(), options)
+    are_named = len({name for name, _ in graphs} - {""}) == len(graphs)
+    openers = {
+        name if are_named else str(place): partial(graph_table, graph, options)
+        for place, (name, graph) in enumerate(graphs, 1)
+    }
+    return Parts("graph", openers)

@@ -1,0 +1,88 @@
+"""Open an input just far enough to tell its format."""
+
+import io
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.cells.records import (
+    COMMENT_MARKS,
+    SAMPLE_LINES,
+    Block,
+    BlockStream,
+    NumberedLine,
+    from_line,
+)
+from clumpcli.reading.opening.text.decoding import decode, opening_text, peek
+from clumpcli.reading.opening.text.source import Source, read_chunks
+from clumpcli.reading.refusals import blaming_damage
+from clumpcli.reading.table import FileFacts, TextCells
+
+if TYPE_CHECKING:
+    import zipfile
+
+SAMPLE_COMMENTS = 100_000
+LONG_LINE, LINES_PER_LONG_LINE = 8192, 5  # a wide matrix needs fewer sample rows
+OPENING_BYTES = 8192
+
+
+def first_lines(blocks: Iterable[Block]) -> list[NumberedLine]:
+    """Return a sample of lines from the top."""
+    lines, wanted = [], SAMPLE_LINES
+    for block in blocks:
+        for number, data in enumerate(io.BytesIO(block.data), block.first_line):
+            lines.append((number, text := data[:-1].decode()))
+            if text.strip() and not text.startswith(COMMENT_MARKS):
+                wanted -= 1 if len(text) < LONG_LINE else LINES_PER_LONG_LINE
+            if wanted <= 0 or len(lines) > SAMPLE_COMMENTS:
+                return lines
+    return lines
+
+
+class Document:
+    """An open input. Its bytes are streamed once, so a format uses `data` or `text`, not both."""
+
+    def __init__(
+        self, source: Source, options: ReadOptions, hashed: bool = False, is_member: bool = False
+    ) -> None:
+        self.name, self.path, self._options = source.plain_name, source.path, options
+        self.is_member = is_member  # it is in an archive, so --part was used up in choosing it
+        self.facts = FileFacts()
+        self.files = source.files()  # if it is a folder
+        if self.files and hashed:
+            self.facts.sha256 = source.sha256()
+        chunks = () if self.files else read_chunks(source, self.facts, hashed)
+        start, self._chunks = peek(chunks, OPENING_BYTES)
+        self.start = start[:OPENING_BYTES]
+
+    @cached_property
+    def opening(self) -> str:
+        """The first characters, decoded leniently and without committing to an encoding."""
+        return opening_text(self.start, self._options.encoding)
+
+    @cached_property
+    def archive(self) -> "zipfile.ZipFile":
+        import zipfile
+
+        with blaming_damage("xlsx or zip"):
+            return zipfile.ZipFile(io.BytesIO(self.data))
+
+    @cached_property
+    def data(self) -> bytes:
+        return b"".join(self._chunks)
+
+    @cached_property
+    def text(self) -> TextCells:
+        """The lines that --skip-lines leaves."""
+        blocks = decode(self._chunks, self._options.encoding, self.facts)
+        stream = BlockStream(from_line(blocks, (self._options.skip_lines or 0) + 1))
+        return TextCells(first_lines(stream.peek()), stream)
+
+    @cached_property
+    def top(self) -> str:
+        """The first lines, as one text."""
+        return "\n".join(text for _, text in self.text.top)
+
+    def lines(self) -> Iterator[NumberedLine]:
+        return (line for block in self.text.blocks for line in block.lines())

@@ -1,0 +1,170 @@
+"""Reading a table of subjects or of node groups as text, from a file or a Python object."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from clumpcli.errors import InputError
+from clumpcli.reading.cells.labels import clean
+from clumpcli.reading.cells.records import NumberCell, Record
+from clumpcli.reading.cells.roles import normalised_name
+from clumpcli.reading.cells.typed_columns import cell_texts
+from clumpcli.reading.cells.weights import is_number
+from clumpcli.reading.opening.text.source import Source
+from clumpcli.reading.refusals import ReadError, located
+from clumpcli.reading.side_columns import SideColumn
+from clumpcli.reading.side_records import (
+    OPTIONS,
+    column_names,
+    filled_lines,
+    first_table,
+    open_side_file,
+    side_delimiter,
+    split_lines,
+    stored_records,
+    without_titles,
+)
+from clumpcli.reading.table import Table, TextCells
+from clumpcli.wording import counted, listed, quoted
+
+
+@dataclass(frozen=True)
+class Attributes:
+    """A table whose header, if it has one, has been told from its rows."""
+
+    name: str
+    header: list[str]  # without one, the columns are named 1, 2 and so on
+    rows: list[list[str]]
+    lines: list[int]  # of each row
+    row_word: str
+
+    def place_of(self, row: int) -> str:
+        """Return where a row is, such as "line 3"."""
+        return f"{self.row_word} {self.lines[row]}"
+
+    def cells_at(self, index: int, rows: Sequence[int]) -> SideColumn:
+        """Return some rows of one column."""
+        cells, lines = [self.rows[row][index] for row in rows], [self.lines[row] for row in rows]
+        return SideColumn(self.name, self.header[index], cells, lines, self.row_word)
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def find(self, names: Iterable[str]) -> list[int]:
+        """Return the columns with any of these names, however they are spelt."""
+        header = list(map(normalised_name, self.header))
+        return [header.index(name) for name in map(normalised_name, names) if name in header]
+
+    def index_of(self, name: str, flag: str) -> int:
+        """Return the column that a flag names, or refuse the flag."""
+        if name in self.header:
+            return self.header.index(name)
+        if found := self.find([name]):
+            return found[0]
+        cause = f"{flag} names the column {quoted(name)}, which it lacks"
+        raise InputError(f"{self.name}: {cause}; choose from {listed(self.header)}")
+
+
+@dataclass(frozen=True)
+class SideTable:
+    """A table as it was read. Whether a file's first row is a header depends on what it is for."""
+
+    name: str
+    rows: list[list[str]]
+    lines: list[int]  # of each row
+    row_word: str
+    has_header: bool | None = None  # known only where the columns have names, as in Parquet
+    sha256: str | None = None
+
+    @property
+    def starts_with_numbers(self) -> bool:
+        return all(map(is_number, self.rows[0]))
+
+    def with_header(self, has_header: bool) -> Attributes:
+        """Return the table with its header. `has_header` counts only if the format does not say."""
+        if has_header if self.has_header is None else self.has_header:
+            return Attributes(self.name, self.rows[0], self.rows[1:], self.lines[1:], self.row_word)
+        numbers = [str(place + 1) for place in range(len(self.rows[0]))]
+        return Attributes(self.name, numbers, self.rows, self.lines, self.row_word)
+
+
+def _records(table: Table) -> Sequence[Record]:
+    """Return a table's rows, with any header."""
+    if isinstance(table.cells, TextCells):
+        # A header may start with #, so a comment needs a blank after its mark.
+        lines = [line for line in filled_lines(table.cells) if not line[1].startswith("# ")]
+        return without_titles(split_lines(lines, side_delimiter(lines)))
+    if names := column_names(table):
+        return [Record.of_cells(0, names), *stored_records(table)]
+    return without_titles(stored_records(table))
+
+
+def _even_rows(records: Sequence[Record]) -> list[list[str]]:
+    """Return the cleaned cells of each row, as many as the first row has."""
+    rows = [
+        [cell if isinstance(cell, NumberCell) else clean(cell) for cell in record.fields]
+        for record in records
+    ]
+    if len(rows) > 1 and {len(row) for row in rows[1:]} == {len(rows[0]) + 1}:
+        rows[0].insert(0, "")  # R writes no header above its row names
+    width = len(rows[0])
+    for record, row in zip(records, rows, strict=True):
+        if any(row[width:]) or not row:
+            cause = f"{quoted(record.text)} does not fit the table's {counted(width, 'column')}"
+            raise ReadError(cause, "correct it, or put quotes around its cells", record.line)
+    return [[*row, *[""] * width][:width] for row in rows]
+
+
+def _side_table(table: Table, name: str, sha256: str | None = None) -> SideTable:
+    with located(name, table.row_word):
+        if not (records := _records(table)):
+            raise ReadError("it is empty", "give a table with a row for each")
+        rows, lines = _even_rows(records), [record.line for record in records]
+    has_header = True if column_names(table) else None
+    return SideTable(name, rows, lines, table.row_word, has_header, sha256)
+
+
+def _as_python_shows_it(value: object) -> str:
+    """Return a value as its caller would name it, such as True where a file would have true."""
+    return cell_texts(pa.array([value]))[0] if isinstance(value, float) else str(value)
+
+
+def _as_frame(data: Any, keyword: str) -> Any:
+    """Return a DataFrame of numbers and texts, with any ids of the index in its first columns."""
+    import pandas as pd
+
+    if isinstance(data, Mapping):
+        data = pd.Series(list(data.values()), pd.Index(list(map(str, data)), name="id"))
+    elif isinstance(data, Sequence) or getattr(data, "ndim", 0) == 1:
+        data = data if isinstance(data, pd.Series) else pd.Series(list(data))
+    if isinstance(data, pd.Series):
+        data = data.to_frame(data.name or "group")
+    if not isinstance(data, pd.DataFrame) or data.empty:
+        kinds = "a path, a DataFrame, a dict or a list"
+        raise InputError(f"{keyword} takes {kinds} with a row for each, not {type(data).__name__}")
+    # An index of plain integers without a name is only what is left of the rows' positions.
+    if data.index.name is not None or not pd.api.types.is_integer_dtype(data.index):
+        names = [name or "id" for name in data.index.names]
+        data = data.reset_index(names=names, allow_duplicates=True)
+    columns = [
+        column
+        if column.dtype.kind in "iuf"
+        else column.astype(object).map(_as_python_shows_it, na_action="ignore")
+        for _, column in data.reset_index(drop=True).items()
+    ]
+    return pd.concat(columns, axis=1).set_axis(list(map(_as_python_shows_it, data.columns)), axis=1)
+
+
+def read_side_table(given: Any, keyword: str) -> SideTable:
+    """Read a path, or what a Python caller passed as `keyword`."""
+    if isinstance(given, str | os.PathLike):
+        source = Source(os.fsdecode(given)).loaded()
+        with located(source.name):
+            return _side_table(first_table(open_side_file(source)), source.name, source.sha256())
+    from clumpcli.reading.opening.objects.kinds import open_object
+
+    with located(name := f"<{keyword}>"):
+        return _side_table(open_object(_as_frame(given, keyword), OPTIONS), name)

@@ -1,1 +1,0 @@
-"""Turn an input's bytes into lines, and its lines into fields."""
