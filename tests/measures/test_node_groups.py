@@ -76,7 +76,7 @@ def test_tables_of_groups_as_people_keep_them(clump, text, flags):
     ("text", "said"),
     [
         ("a,u / b,v / c,u / a,v", "g.csv, line 4: 'a' is in both 'u' and 'v'"),
-        ("id,x,y / a,u,u / b,v,u", "any of 'x', 'y'; choose one, as in --node-groups-column 'x'"),
+        ("id,x,y / a,u,u / b,v,w", "any of 'x', 'y'; choose one, as in --node-groups-column 'x'"),
         ("u / v / u", "it names no node of e.csv, such as 'a'"),
         ("id,x / a,NA / b,", "no node of e.csv has a group"),
     ],
@@ -103,8 +103,6 @@ def test_in_a_batch_and_in_checks(clump):
 
 def test_a_column_with_one_value_is_no_rival_for_the_groups(clump):
     edges = put("edges.csv", "source,target\na,b\nb,c\nc,a\nb,a\n")
-    groups = put(
-        "groups.csv", "node,side,remark\na,left,ok\nb,left,ok\nc,right,ok\n"
-    )
+    groups = put("groups.csv", "node,side,remark\na,left,ok\nb,left,ok\nc,right,ok\n")
     ran = clump(edges, "--node-groups", groups, "-s", "group")
     assert [row["node"] for row in ran.rows] == ["left", "right"]
