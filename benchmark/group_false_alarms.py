@@ -8,7 +8,7 @@ It prints the table of docs/groups.md.
 import numpy as np
 from false_alarms import print_table
 
-from clumpcli.measures.permutation_test import PermutationTest
+from clumpcli.studies.permutation_test import PermutationTest
 
 STUDIES, PERMUTATIONS, NODES, LEVEL = 1500, 999, 90, 0.05
 # The sizes of the two groups, and how many times as much the first one varies.

@@ -11,15 +11,17 @@ import numpy as np
 
 def engine(path, engine_path):
     """Seconds from a network in memory to every term's vector, loading kernels included."""
-    from clumpcli.commands.compute import COMPUTE
-    from clumpcli.measures.coefficients import diagonals
+    from clumpcli.commands.measuring import COMPUTE
+    from clumpcli.core.coefficients import count_triangles
+    from clumpcli.measures.measurement import recipe_for
     from clumpcli.options.read_options import ReadOptions
     from clumpcli.reading import read_network
 
     network = read_network(path, ReadOptions())
     unit = network.pairs.weight_range()[1]
     started = time.perf_counter()
-    diagonals(network, COMPUTE.request({"weighting": "fagiolo", "engine": engine_path}), unit)
+    request = COMPUTE.request({"weighting": "fagiolo", "engine": engine_path})
+    count_triangles(network, recipe_for(request), unit)
     return time.perf_counter() - started
 
 

@@ -45,7 +45,7 @@ class Cost(NamedTuple):
 
 def wait_for_compiler(group):
     """A large first run leaves its compiler running, which must not slow down the next one."""
-    listing = ["pgrep", "-g", str(group), "-f", "background_compiler"]
+    listing = ["pgrep", "-g", str(group), "-f", "clumpcli.support.compiling"]
     while subprocess.run(listing, capture_output=True).stdout:
         time.sleep(0.1)
 

@@ -11,29 +11,24 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
-from clumpcli.commands.comparing import COMPARE
-from clumpcli.commands.compute import COMPUTE
-from clumpcli.commands.degrees import DEGREES_COMMAND
-from clumpcli.commands.edge_listing import EDGES
-from clumpcli.commands.explaining import EXPLAIN
-from clumpcli.commands.multiplex import MULTIPLEX
-from clumpcli.commands.table_commands import TABLE_COMMANDS
+from clumpcli.commands.cite import CITE
+from clumpcli.commands.compare import COMPARE
+from clumpcli.commands.inspecting import EDGES, EXPLAIN, INFO, READ_EDGES
+from clumpcli.commands.measuring import COMPUTE, DEGREES_COMMAND, MULTIPLEX, TABLE_COMMANDS
+from clumpcli.core.network import Network
 from clumpcli.errors import InputError, InputWarning
-from clumpcli.measures.edge_list import MeasuredArcs
-from clumpcli.measures.explanation import explain_node
-from clumpcli.measures.summary import summarise
-from clumpcli.network import Network
-from clumpcli.options.generating import ErdosRenyi, SmallWorld
-from clumpcli.options.measuring import StudyDesign, Thresholding
+from clumpcli.measures.facts import summarise
+from clumpcli.models.generators import random_edges
+from clumpcli.options.declaration import whole_number
+from clumpcli.options.measuring import ErdosRenyi, SmallWorld, StudyDesign, Thresholding
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, BatchOptions
-from clumpcli.options.value_kinds import whole_number
-from clumpcli.python.frames import (
-    as_frame,
-    as_network,
-    edge_frame,
+from clumpcli.python.front_end import (
+    call,
+    call_on_network,
+    call_on_subjects,
     measured_frame,
-    network_at_level,
+    with_keyword_notes,
 )
 from clumpcli.python.signatures import takes, warn_of
 
@@ -79,7 +74,7 @@ def read_edges(data: object, **options: Any) -> Network:
     >>> network.nodes, network.arc_count, network.notes
     (['a', 'b', 'c'], 4, ('dropped 1 self-loop',))
     """
-    return network_at_level(data, options, "read_edges")
+    return with_keyword_notes(call_on_network(READ_EDGES, data, options).result.value)
 
 
 @takes(*COMPUTE.options, REPORT, SCHEDULER, *READING)
@@ -132,9 +127,17 @@ def compare(networks: object, subjects: object, **options: Any) -> pd.DataFrame:
     >>> table.group_a[0], bool(table.difference[0] > 0), bool(table.p[0] < 0.01)
     ('ordered', True, True)
     """
-    from clumpcli.python.studies import compared_frame
+    from clumpcli.reporting.methods import Methods
 
-    return compared_frame(networks, dict(options, subjects=subjects))
+    answer = call_on_subjects(COMPARE, networks, dict(options, subjects=subjects))
+    comparison, _ = answer.result.value
+    request = answer.facts.request
+    return answer.frame(
+        seed=request.significance.seed,
+        normalising_weight=request.arithmetic.max_weight,
+        methods=str(Methods(answer.facts)),
+        subjects=comparison.subject_values,
+    )
 
 
 @takes(*DEGREES_COMMAND.options, REPORT, *READING)
@@ -192,11 +195,8 @@ def explain(network: object, node: object, layer: object = None, **options: Any)
     >>> triangles[["second_node", "third_node", "class"]].to_numpy().tolist()
     [['b', 'c', 'out']]
     """
-    request = EXPLAIN.request(options)
-    read = as_network(network, options)
-    found = explain_node(read, node, layer, request)
-    warn_of(found.notes, read.name)
-    return as_frame(found.triangles, read, found.notes, fractions=found.fractions)
+    answer = call_on_network(EXPLAIN, network, dict(options, node=node, layer=layer))
+    return answer.frame(fractions=answer.result.value.fractions)
 
 
 @takes(*Thresholding.options(), *READING)
@@ -214,7 +214,7 @@ def info(network: object, **options: Any) -> dict[str, Any]:
     >>> facts["nodes"], facts["arcs"], facts["direction"]
     (34, 156, 'undirected')
     """
-    read = network_at_level(network, options, "info")
+    read = with_keyword_notes(call_on_network(INFO, network, options).result.value)
     return summarise(read).as_dict() | {"notes": list(read.notes)}
 
 
@@ -233,11 +233,8 @@ def edges(network: object, **options: Any) -> pd.DataFrame:
     >>> clumpcli.edges(nx.Graph(["ab"]))[["source", "target", "weight"]].to_numpy().tolist()
     [['a', 'b', 1.0], ['b', 'a', 1.0]]
     """
-    request = EDGES.request(options)
-    read = as_network(network, options)
-    arcs = MeasuredArcs(read, request)
-    warn_of(arcs.notes, read.name)
-    return as_frame(pa.concat_tables(arcs.tables()), read, arcs.notes, seed=arcs.seed)
+    answer = call_on_network(EDGES, network, options)
+    return answer.frame(seed=answer.facts.request.significance.seed)
 
 
 @takes(*(each for each in EDGES.options if each.name != "null"), *READING)
@@ -255,11 +252,9 @@ def null_samples(network: object, n: int, **options: Any) -> Iterator[Network]:
     >>> [sample.arc_count for sample in samples]
     [30, 30]
     """
-    request = EDGES.request(dict(options, null=whole_number(1).check("n", n)))
-    read = as_network(network, options)
-    arcs = MeasuredArcs(read, request)
-    warn_of(arcs.notes, read.name)
-    return map(arcs.sample, range(arcs.sample_count))
+    keywords = dict(options, null=whole_number(1).check("n", n))
+    arcs = call_on_network(EDGES, network, keywords).result.value
+    return (with_keyword_notes(arcs.sample(index)) for index in range(arcs.sample_count))
 
 
 @takes()
@@ -276,10 +271,10 @@ def plot(table: pd.DataFrame) -> "Figure":
     >>> table = clumpcli.cohesion(nx.karate_club_graph(), scale="node")
     >>> clumpcli.plot(table.nlargest(10, "clustering")).savefig("karate.png")
     """
-    from clumpcli.pictures.canvas import require_matplotlib
+    from clumpcli.pictures.canvas import draw, require_matplotlib
     from clumpcli.pictures.comparison_picture import comparison_picture
+    from clumpcli.pictures.panel_rows import picture_of
     from clumpcli.pictures.plot_spec import PlotSpec
-    from clumpcli.pictures.plots import draw, picture_of
 
     require_matplotlib("plot")
     if not isinstance(table, pd.DataFrame):
@@ -313,14 +308,14 @@ def cite(network: object = None, **keywords: Any) -> str:
     >>> "@article{barrat2004," in text
     True
     """
-    from clumpcli.reporting.methods import Methods, facts_without_measuring
-
-    request = COMPUTE.request(keywords)
-    networks = [] if network is None else [as_network(network, keywords)]
-    reading = (networks and networks[0].options) or ReadOptions.parse(keywords)
-    methods = Methods(facts_without_measuring(networks, request, reading))
-    warn_of(methods.assumptions(), "cite")
-    return str(methods)
+    own = {each.name: keywords[each.name] for each in CITE.options if each.name in keywords}
+    reading = {each.name: keywords[each.name] for each in READING if each.name in keywords}
+    if network is None:
+        answer = call(CITE, own | reading, {})
+    else:
+        # Unlike the command, this warns of how the network was read.
+        answer = call_on_network(CITE, read_edges(network, **reading), own)
+    return str(answer.result.value)
 
 
 @takes(*ErdosRenyi.options())
@@ -337,7 +332,7 @@ def erdos_renyi(nodes: int, layers: int, p: float, **options: Any) -> pd.DataFra
     >>> len(clumpcli.erdos_renyi(nodes=3, layers=2, p=1.0))
     30
     """
-    return edge_frame(ErdosRenyi.parse(dict(options, nodes=nodes, layers=layers, p=p)))
+    return _edge_frame(ErdosRenyi.parse(dict(options, nodes=nodes, layers=layers, p=p)))
 
 
 @takes(*SmallWorld.options())
@@ -358,4 +353,11 @@ def small_world(
     [0.5]
     """
     given = dict(options, nodes=nodes, layers=layers, degree=degree, rewire=rewire)
-    return edge_frame(SmallWorld.parse(given))
+    return _edge_frame(SmallWorld.parse(given))
+
+
+def _edge_frame(model: ErdosRenyi | SmallWorld) -> pd.DataFrame:
+    model = model.seeded([])
+    frame: pd.DataFrame = pa.concat_tables(random_edges(model)).to_pandas()
+    frame.attrs["seed"] = model.seed
+    return frame

@@ -58,6 +58,7 @@ def choose(
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say which extra installs it and what it is needed for."""
     try:
         return importlib.import_module(module)
     except ImportError:

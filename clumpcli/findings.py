@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from clumpcli.core.network import Network
+
 
 @dataclass
 class Findings:
@@ -38,7 +40,9 @@ class Findings:
     merged: int = 0
 
     @classmethod
-    def from_dict(cls, reading: dict[str, Any]) -> "Findings":
+    def of(cls, network: Network) -> "Findings":
+        """Return the findings that a network carries, as plain values, in its `reading`."""
+        reading = network.reading
         return cls(**{key: reading[key] for key in reading.keys() & cls.__dataclass_fields__})
 
     def as_dict(self) -> dict[str, Any]:

@@ -11,6 +11,8 @@ NAMES_SHOWN = 3
 
 
 class Count(NamedTuple):
+    """How many things a note is about. It is kept apart from the text, so that it can be summed."""
+
     number: int
     noun: str  # in the singular
 
@@ -36,6 +38,7 @@ class Note:
 
 
 def warning(kind: str, text: str, remedy: str = "", count: Count | None = None) -> Note:
+    """Return a note that `--quiet` does not hide."""
     return Note(kind, text, remedy, count, is_warning=True)
 
 
@@ -43,9 +46,11 @@ class Notes(list[Note]):
     """The notes of one input, in the order in which they were made."""
 
     def add(self, kind: str, text: str, remedy: str = "", count: Count | None = None) -> None:
+        """Record something that was guessed or dropped."""
         self.append(Note(kind, text, remedy, count))
 
     def warn(self, kind: str, text: str, remedy: str = "", count: Count | None = None) -> None:
+        """Record a doubt about the result, which `--quiet` does not hide."""
         self.append(warning(kind, text, remedy, count))
 
 
@@ -101,6 +106,7 @@ class NoteMerger:
 
     @property
     def has_left_out_details(self) -> bool:
+        """Whether merging hid a place's name, or a difference between notes."""
         kinds = self._by_kind.values()
         return any(each.places > NAMES_SHOWN or not each.differ_only_in_count for each in kinds)
 
@@ -116,12 +122,14 @@ class BatchNotes:
         self._merger = NoteMerger("file")
 
     def add(self, notes: Iterable[Note], name: str) -> None:
+        """Take the notes of the file called `name`."""
         if self.is_batch and not self.lists_all:
             self._merger.add(notes, name)
         else:
             self.tell([note.about(name if self.is_batch else None) for note in notes])
 
     def finish(self) -> None:
+        """Tell the notes that were held back for merging."""
         merger, self._merger = self._merger, NoteMerger("file")
         self.tell(list(merger))
         if merger.has_left_out_details:

@@ -1,13 +1,13 @@
-"""A command that measures networks, and the checked options of one run of it."""
+"""What is to be measured: the columns that a command can give, and the options of one run."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
+from clumpcli.core.formulas import PATTERNS, WEIGHTINGS, follows_scale
 from clumpcli.errors import InputError, choose
-from clumpcli.formulas import PATTERNS, WEIGHTINGS, follows_scale
 from clumpcli.notes import Note, warning
 from clumpcli.options.declaration import Given, Option, OptionGroup
 from clumpcli.options.measuring import (
@@ -21,20 +21,28 @@ from clumpcli.options.measuring import (
 from clumpcli.result_columns import DEGREE_EVIDENCE, LEVELS, TRIAD_EVIDENCE
 
 if TYPE_CHECKING:
-    from clumpcli.measures.measurement import Measurement
-    from clumpcli.measures.scales import Tables
-    from clumpcli.reporting.methods import Methods
-    from clumpcli.studies.node_groups import GroupTable
+    from clumpcli.core.network import Network
+    from clumpcli.reading import SideTable
 
 
-class TableCommand:
-    """The base class of the commands that give a table for each network.
+class NodeGrouping(Protocol):
+    """What `--node-groups` holds, ready to be applied to any network of the run."""
 
-    A subclass imports its measuring code inside its methods, so that `--help` needs no numpy.
+    @property
+    def table(self) -> "SideTable":
+        """The table as it was read."""
+
+    def applied_to(self, network: "Network") -> tuple["Network", Sequence[Note]]:
+        """Return the network with the groups of its nodes, and notes about matching them."""
+
+
+class Measure:
+    """What a command measures: its options, and the columns of its result.
+
+    This is the part of a command that measuring and writing need. `running.command` has the rest.
     """
 
     name: str
-    help: str  # for the command line, ending in its examples
     options: Sequence[Option]  # besides those of reading and writing, which every command has
     all_columns: tuple[str, ...]  # every measured column that it can give
     plotted_columns: tuple[str, ...]
@@ -46,27 +54,12 @@ class TableCommand:
     needs_multiplex: bool = False  # it ignores couplings, and counts an undirected edge once
     report_title: str = ""  # if it is not the name
 
-    def measure(self, measurement: "Measurement") -> "Tables":
-        """Return `{TableKey(scale, ...): {column: a value for each row}}`."""
-        raise NotImplementedError
-
-    def measure_all(self, measurements: Sequence["Measurement"]) -> list["Tables"]:
-        """Measure networks that have one request. A command may do better than one at a time."""
-        return list(map(self.measure, measurements))
-
     def subject(self, request: "Request") -> str:
         """Name what is measured, for a caption."""
         raise NotImplementedError
 
-    def cited_subject(self, methods: "Methods") -> str:
-        """Name what is measured, for the first sentence of a methods paragraph."""
-        return self.subject(methods.request)
-
-    def methods_sentences(self, methods: "Methods") -> Iterator[str]:
-        """Say how it was measured. This follows what the paragraph says of the data."""
-        return iter(())
-
     def columns(self, request: "Request") -> tuple[str, ...]:
+        """Return the measured columns that this request gives."""
         return self.all_columns
 
     def coefficients(self, request: "Request") -> tuple[str, ...]:
@@ -99,14 +92,14 @@ class TableCommand:
 class Request:
     """The checked options of one run. Those that the command does not offer keep their defaults."""
 
-    command: TableCommand
+    command: Measure
     selection: Selection
     arithmetic: Arithmetic
     order: Order
     thresholding: Thresholding
     layering: Layering
     significance: Significance
-    group_table: "GroupTable | None" = None  # what --node-groups holds
+    group_table: NodeGrouping | None = None
     shows_evidence: bool = False  # people will see the result, so add what each value rests on
 
     @property
@@ -146,14 +139,17 @@ class Request:
 
     @property
     def coefficients(self) -> tuple[str, ...]:
+        """Which of clustering, closure and clumping are computed."""
         return self.command.coefficients(self)
 
     @property
     def coefficient_columns(self) -> tuple[str, ...]:
+        """Those of the coefficients that are columns of the result."""
         return tuple(name for name in self.coefficients if name in self.columns)
 
     @property
     def evidence_columns(self) -> tuple[str, ...]:
+        """The further columns that show what each value rests on."""
         if not (self.shows_evidence and self.coefficient_columns):
             return ()
         return (*(TRIAD_EVIDENCE[name] for name in self.coefficients), DEGREE_EVIDENCE)
@@ -199,7 +195,7 @@ class Request:
             text = f"--sort {order.sort} puts the least significant rows first"
             yield warning("least-significant-first", text, "add --ascending")
         if set(selection.classes) & set(PATTERNS):
-            for name in (name for name in selection.weightings if not WEIGHTINGS[name].pattern):
-                yield Note(
-                    "no-patterns", f"{name} has no directed closures, so those rows are empty"
-                )
+            for name in selection.weightings:
+                if not WEIGHTINGS[name].pattern:
+                    text = f"{name} has no directed closures, so those rows are empty"
+                    yield Note("no-patterns", text)

@@ -1,12 +1,12 @@
 """The names of the columns of a result, and of the scales."""
 
-from clumpcli.formulas import DENOMINATORS
+from clumpcli.core.formulas import COUNTS as COUNTS
+from clumpcli.core.formulas import DENOMINATORS
 
 SCALES = ("node-layer", "node", "group", "layer", "global")
 USUAL_SCALES = ("node-layer", "node", "layer", "global")  # those that need no table of groups
 RANKED_SCALES = ("node-layer", "node", "group")  # a row of these may rest on few triads
 COEFFICIENTS = tuple(DENOMINATORS)
-COUNTS = ("actual", "potential_central", "potential_end")
 DEGREES = tuple(
     f"{kind}_{way}"
     for kind in ("degree", "strength")
@@ -14,6 +14,7 @@ DEGREES = tuple(
 )
 CLASSICS = ("battiston_1", "battiston_2", "brodka", "criado", "barrett")
 NULL_STATISTICS = ("null_mean", "null_sd", "z", "p", "q")
+SIGNIFICANT = 0.05  # for notes and pictures; tables give p and q as they are
 LEVELS = ("threshold", "density")
 # A variant is one combination of these. One network has a table for each variant and scale.
 VARIANTS = ("weighting", "class", *LEVELS, "span", "coefficient")

@@ -1,4 +1,4 @@
-"""Helpers for writing messages."""
+"""Putting counts, lists and users' own text into the sentences of messages."""
 
 import re
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\u
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, as in "1 arc" or "1,200 arcs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -17,6 +18,7 @@ def quoted(text: str, limit: int = 60) -> str:
 
 
 def listed(texts: Iterable[str], limit: int = 12) -> str:
+    """Quote the first few of a user's texts for a message, and count the rest."""
     texts = list(texts)
     shown = ", ".join(quoted(text) for text in texts[:limit])
     return shown if len(texts) <= limit else f"{shown} and {len(texts) - limit:,} more"
@@ -33,6 +35,7 @@ def printable(text: str) -> str:
 
 
 def capital(text: str) -> str:
+    """Capitalise the first letter, and leave the others as they are, unlike `str.capitalize`."""
     return text[:1].upper() + text[1:]
 
 

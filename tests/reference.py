@@ -44,7 +44,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from clumpcli.errors import InputError, InputWarning
-from clumpcli.network import Network
+from clumpcli.core.network import Network
 
 __version__: str
 """

@@ -6,11 +6,9 @@ import typer
 
 from clumpcli.cli.console import Console
 from clumpcli.cli.framework import DefaultGroup, Subcommand, register
-from clumpcli.commands.table_commands import TABLE_COMMANDS
+from clumpcli.commands.measuring import TABLE_COMMANDS
 from clumpcli.options.declaration import Given
-from clumpcli.options.read_options import ReadOptions
-from clumpcli.options.running import JOBS, BatchOptions, OutputOptions
-from clumpcli.request import TableCommand
+from clumpcli.running.command import Command
 from clumpcli.support.version import __version__
 
 EXAMPLES = """\b
@@ -42,28 +40,23 @@ def clump(
     """
 
 
-def _table_subcommand(command: TableCommand) -> Subcommand:
+def _subcommand(command: Command) -> Subcommand:
     def run(given: Given, console: Console) -> int:
-        from clumpcli.cli.runs import Run
+        from clumpcli.cli.front_end import run_command
 
-        return Run(command, given, console).execute()
+        return run_command(command, given, console)
 
-    shared = *ReadOptions.options(), *OutputOptions.options(), *BatchOptions.options(), JOBS
-    return Subcommand(command.name, command.help, [*command.options, *shared], run)
+    return Subcommand(command.name, command.help, command.flags(), run, command.files_help)
 
 
 def _register_others(app: typer.Typer) -> None:
-    from clumpcli.cli import cite, compare, edges, explain, generate, info, reproduce
+    from clumpcli.cli import generate, reproduce
+    from clumpcli.commands.cite import CITE
+    from clumpcli.commands.compare import COMPARE
+    from clumpcli.commands.inspecting import EDGES, EXPLAIN, INFO
 
-    for command in (
-        compare.COMPARE_GROUPS,
-        *map(_table_subcommand, TABLE_COMMANDS[1:]),
-        info.INFO,
-        edges.LIST_EDGES,
-        explain.EXPLAIN_NODE,
-        cite.CITE,
-    ):
-        register(app, command)
+    for command in COMPARE, *TABLE_COMMANDS[1:], INFO, EDGES, EXPLAIN, CITE:
+        register(app, _subcommand(command))
     generators = typer.Typer(
         no_args_is_help=True, help="The paper's random networks, as an edge list."
     )
@@ -89,7 +82,7 @@ def make_app(first_argument: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(clump)
-    register(app, _table_subcommand(TABLE_COMMANDS[0]))
+    register(app, _subcommand(TABLE_COMMANDS[0]))
     if "." not in first_argument and "/" not in first_argument:
         _register_others(app)
     return app

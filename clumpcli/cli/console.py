@@ -20,6 +20,7 @@ UNBREAKABLE = r"(?:--?[a-z][\w-]* (?!--))?(?:(?<![a-z])'[^']*'|\S)+ *"
 
 
 def is_terminal(stream: IO[str] | None) -> bool:
+    """Return whether a standard stream, which may be closed, leads to a terminal."""
     return stream is not None and stream.isatty()
 
 
@@ -39,6 +40,8 @@ def wrapped(line: str, width: int) -> str:
 
 
 class Console:
+    """The stderr of one command. While it is entered, a terminal shows a progress bar."""
+
     def __init__(self, quiet: bool = False, verbose: bool = False) -> None:
         self.quiet, self.verbose = quiet, verbose
         self.has_failed = False
@@ -83,6 +86,7 @@ class Console:
             self._bar, self._stage = None, ""
 
     def say(self, text: str) -> None:
+        """Print lines, wrapped on a terminal and with control characters escaped."""
         self.clear_bar()
         with suppress(AttributeError, OSError):
             lines = list(map(printable, text.split("\n")))
@@ -92,15 +96,20 @@ class Console:
             sys.stderr.write("\n".join(lines) + "\n")
 
     def error(self, message: str) -> None:
+        """Print an error, which makes the exit code `BAD_INPUT`."""
         self.has_failed = True
         self.say(f"error: {message}")
 
-    def notes(self, notes: Iterable[Note], about: str | None = None) -> None:
+    def notes(self, notes: Iterable[Note]) -> None:
+        """Print the warnings, and the other notes unless `--quiet` was given."""
         for note in notes:
-            kind = "warning" if note.is_warning else "note"
-            if kind == "warning" or not self.quiet:
-                self.say(f"{kind}: {note.about(about)}")
+            if note.is_warning:
+                self.say(f"warning: {note}")
+            elif not self.quiet:
+                self.say(f"note: {note}")
 
     def details(self, details: Iterable[str], about: str | None = None) -> None:
-        for detail in details if self.verbose else ():
-            self.say(f"{about}: {detail}" if about else detail)
+        """Print the lines that only `--verbose` shows."""
+        if self.verbose:
+            for detail in details:
+                self.say(f"{about}: {detail}" if about else detail)

@@ -39,7 +39,7 @@ class Subcommand(NamedTuple):
     help: str  # ends with an "Examples:" section
     options: Sequence[Option]
     run: Callable[[Given, Console], int]  # returns the exit code; FILE arguments are under "files"
-    files: str | None = "Edge lists, matrices or graph files; - is stdin."  # None if it takes none
+    files: str | None = None  # the help of FILE, if it takes any
 
 
 def _detect_brief_help(ctx: Any, args: list[str]) -> None:
@@ -84,10 +84,10 @@ class DefaultGroup(TyperGroup):
             command.format_flags(ctx, formatter, TOP_LEVEL_FLAGS if ctx.meta.get("brief") else None)
 
     def shell_complete(self, ctx: Any, incomplete: str) -> list[Any]:
-        found = super().shell_complete(ctx, incomplete)
+        completions = super().shell_complete(ctx, incomplete)
         if incomplete.startswith("-"):
-            found += self.commands[self.default].shell_complete(ctx, incomplete)
-        return found
+            completions += self.commands[self.default].shell_complete(ctx, incomplete)
+        return completions
 
 
 class GroupedCommand(TyperCommand):
@@ -137,6 +137,8 @@ def _as_parameter(declared: Option) -> inspect.Parameter:
 
 
 def register(app: typer.Typer, command: Subcommand) -> None:
+    """Add a command to the app, with its flags, its help and its handling of errors."""
+
     def run(**given: Any) -> None:
         console = Console(bool(given["quiet"]), bool(given["verbose"]))
         try:

@@ -6,7 +6,7 @@ from clumpcli.cli.output import Output
 from clumpcli.errors import choose
 from clumpcli.notes import Note
 from clumpcli.options.declaration import Given
-from clumpcli.options.generating import ErdosRenyi, SmallWorld
+from clumpcli.options.measuring import ErdosRenyi, SmallWorld
 from clumpcli.options.running import output_options
 
 EDGE_FORMATS = ("csv", "tsv", "parquet", "xlsx")  # the formats that clump can read back
@@ -27,16 +27,16 @@ def _subcommand(name: str, help: str, model: type[ErdosRenyi | SmallWorld]) -> S
         from clumpcli.models.generators import random_edges
 
         output = Output.parse(given).on_stdout_as("csv")
-        output.check([])
+        output.check()
         choose("as an edge list, the format", output.format, EDGE_FORMATS)
         notes: list[Note] = []
         tables = random_edges(model.parse(given).seeded(notes))
         console.notes(notes)
-        output.write(tables, console)
+        console.notes(output.write(tables, console))
         return 0
 
     options = *model.options(), *output_options(EDGE_FORMATS, "by suffix, or csv")
-    return Subcommand(name, help, options, run, files=None)
+    return Subcommand(name, help, options, run)
 
 
 ER, SW = _subcommand("er", ER_HELP, ErdosRenyi), _subcommand("sw", SW_HELP, SmallWorld)

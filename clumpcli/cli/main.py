@@ -47,6 +47,7 @@ def _report_error(error: Exception) -> int:
 
 
 def main() -> NoReturn:
+    """Run `clump` on the arguments of this process, and end the process."""
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
     _tune_allocators()
     gc.set_threshold(100_000)  # by default, collecting during imports takes a tenth of start-up

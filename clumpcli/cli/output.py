@@ -10,27 +10,32 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from clumpcli.cli.console import Console, is_terminal
+from clumpcli.notes import Note
 from clumpcli.options.running import OutputOptions
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from clumpcli.measures.facts import RunFacts
-    from clumpcli.writing.grid import Page
     from clumpcli.writing.style import Style
+    from clumpcli.writing.terminal import Page
 
 TERMINAL_ROWS = 20
 
 
 class Output(OutputOptions):
+    """The output options, with what follows from them and from where stdout leads."""
+
     @cached_property
     def on_terminal(self) -> bool:
+        """Whether the result is shown on a terminal."""
         from clumpcli.writing.destination import is_terminal_device
 
         return is_terminal(sys.stdout) if self.path is None else is_terminal_device(self.path)
 
     @property
     def format(self) -> str:
+        """The format that `--format`, the suffix or a terminal calls for."""
         from clumpcli.writing.dispatch import pick_format
 
         return pick_format(self.given_format, self.path, self.on_terminal)
@@ -40,15 +45,15 @@ class Output(OutputOptions):
         is_unspecified = self.path is None and self.given_format is None
         return replace(self, given_format=format_name) if is_unspecified else self
 
-    def check(self, inputs: Iterable[str | None], others: Iterable[str | None] = ()) -> None:
-        """Check the output paths and format before any work. `others` are further output paths."""
+    def check(self) -> None:
+        """Refuse the path or the format before any work, for a command that reads nothing."""
         from clumpcli.writing.destination import check_outputs
 
-        outputs = [path for path in (self.path, *others) if path is not None]
-        check_outputs(outputs, filter(None, inputs))
+        check_outputs([] if self.path is None else [self.path], [])
         _ = self.format  # raises if no format can be chosen
 
     def style(self, all_rows: bool = False, run: "RunFacts | None" = None) -> "Style":
+        """Return the settings for a writer. A terminal gets a few rows, unless `all_rows`."""
         from clumpcli.writing.style import Style
 
         is_truncated = self.on_terminal and self.given_format is None and not all_rows
@@ -58,7 +63,8 @@ class Output(OutputOptions):
 
     def write(
         self, tables: Iterable["pa.Table"], console: Console, style: "Style | None" = None
-    ) -> None:
+    ) -> list[Note]:
+        """Write the tables as they come, and return any notes about doing so."""
         from clumpcli.writing.destination import opened
         from clumpcli.writing.dispatch import write
 
@@ -72,12 +78,13 @@ class Output(OutputOptions):
         style = style or self.style()
         with opened(self.path) as stream:
             write(tables_after_clearing_bar(), stream, self.format, style)
-        console.notes(style.notes)
+        return style.notes
 
     @contextmanager
     def page(self, console: Console) -> Iterator["Page"]:
+        """Open the output for text that a command lays out itself."""
         from clumpcli.writing.destination import opened
-        from clumpcli.writing.grid import Page
+        from clumpcli.writing.terminal import Page
 
         console.clear_bar()
         with opened(self.path) as stream:

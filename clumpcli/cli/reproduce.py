@@ -7,9 +7,8 @@ from clumpcli.cli.console import COMPARISON_FAILED, Console
 from clumpcli.cli.framework import DefaultGroup, Subcommand
 from clumpcli.cli.output import Output
 from clumpcli.notes import Note
-from clumpcli.options.declaration import Given, Option
+from clumpcli.options.declaration import PATH, Given, Option, whole_number
 from clumpcli.options.running import FORMATS, OUTPUT, output_options
-from clumpcli.options.value_kinds import PATH, whole_number
 
 TABLES_HELP = """Recompute Tables 1-3 from the reconstructed example, and check all 128 numbers.
 
@@ -27,12 +26,14 @@ SEED = Option("--seed S", "Seed the simulations.", whole_number(0), 1, section=O
 
 
 class Results(DefaultGroup):
+    """The group of `reproduce`, which refuses a word that is neither tables nor figures."""
+
     default = "tables"
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        if args and not args[0].startswith("-") and not ctx.resilient_parsing:  # noqa: SIM102
-            if args[0] not in self.commands:
-                ctx.fail(f"{args[0]!r} is unknown; choose from {', '.join(self.commands)}")
+        is_word = bool(args) and not args[0].startswith("-") and not ctx.resilient_parsing
+        if is_word and args[0] not in self.commands:
+            ctx.fail(f"{args[0]!r} is unknown; choose from {', '.join(self.commands)}")
         return super().parse_args(ctx, args)
 
 
@@ -40,14 +41,14 @@ def _tables(given: Given, console: Console) -> int:
     from clumpcli.paper import tables as paper
 
     output = Output.parse(given).on_stdout_as("table")
-    output.check([])
+    output.check()
     cells = paper.compare()
     try:
         if output.format == "table":
             with output.page(console) as page:
                 paper.show(page, cells)
         else:
-            output.write([paper.as_table(cells)], console)
+            console.notes(output.write([paper.as_table(cells)], console))
             console.notes(Note("comparison", line) for line in paper.findings(cells))
     except BrokenPipeError:
         pass  # the exit code must still report the comparison
@@ -55,8 +56,7 @@ def _tables(given: Given, console: Console) -> int:
 
 
 def _figures(given: Given, console: Console) -> int:
-    from clumpcli.paper import claims, experiments
-    from clumpcli.paper import figures as drawings
+    from clumpcli.paper import figures
     from clumpcli.pictures.canvas import our_look, require_matplotlib, save_figure
     from clumpcli.support.progress import track
     from clumpcli.writing.destination import check_outputs, make_folder, opened
@@ -64,20 +64,20 @@ def _figures(given: Given, console: Console) -> int:
     folder, seed = FOLDER.read(given), SEED.read(given)
     require_matplotlib("reproduce figures")
     make_folder(folder)
-    stems = {number: os.path.join(folder, f"figure{number}") for number in drawings.FIGURES}
+    stems = {number: os.path.join(folder, f"figure{number}") for number in figures.FIGURES}
     claims_path = os.path.join(folder, "claims.csv")
     suffixes = ".png", ".svg", ".csv"
     check_outputs([claims_path, *(stem + end for stem in stems.values() for end in suffixes)], [])
 
-    data = experiments.run(seed)
+    data = figures.simulate(seed)
     for number in track("Drawing", stems, len(stems)):
         with our_look():
-            figure = drawings.draw(number, data[number])
+            figure = figures.draw(number, data[number])
         save_figure(figure, f"{stems[number]}.png")
         save_figure(figure, f"{stems[number]}.svg")
         with opened(f"{stems[number]}.csv") as stream:
             data[number].to_csv(stream, index=False)
-    verdicts = claims.judge(data, seed)
+    verdicts = figures.judge(data, seed)
     with opened(claims_path) as stream:
         verdicts.to_csv(stream, index=False)
     console.notes(
@@ -85,12 +85,12 @@ def _figures(given: Given, console: Console) -> int:
     )
     try:
         with Output().page(console) as page:
-            claims.show(page, verdicts)
+            figures.show(page, verdicts)
     except BrokenPipeError:
         pass  # the exit code must still report the comparison
-    return COMPARISON_FAILED if (verdicts["verdict"] == claims.FAILS).any() else 0
+    return COMPARISON_FAILED if (verdicts["verdict"] == figures.FAILS).any() else 0
 
 
 TABLE_OUTPUT = output_options(tuple(FORMATS), "table, the paper's layout")
-TABLES = Subcommand("tables", TABLES_HELP, TABLE_OUTPUT, _tables, files=None)
-FIGURES_COMMAND = Subcommand("figures", FIGURES_HELP, [FOLDER, SEED], _figures, files=None)
+TABLES = Subcommand("tables", TABLES_HELP, TABLE_OUTPUT, _tables)
+FIGURES_COMMAND = Subcommand("figures", FIGURES_HELP, [FOLDER, SEED], _figures)

@@ -1,1 +1,1 @@
-"""The commands that give a table for each network. Each is one object, listed in `registry`."""
+"""The commands that read networks. Each supplies to `running` only what is its own."""

@@ -12,11 +12,9 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.engine.pairs import Pairs, side_by_side
-from clumpcli.engine.plan import Plan
-from clumpcli.measures.coefficients import coefficient_tables
-from clumpcli.measures.scales import Scales, Tables
-from clumpcli.network import Blocks, Network, NodeGroups
+from clumpcli.core.engine.pairs import Pairs, side_by_side
+from clumpcli.core.network import Blocks, Network, NodeGroups
+from clumpcli.core.scales import Scales, Tables
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats, Ints
 
@@ -28,7 +26,8 @@ GROUP_SIZE = 1 << 16
 
 def size_of(network: Network, request: Request) -> int:
     """Return how much of a group a network takes up. A large one fills it."""
-    layering, (nodes, layers) = request.layering, network.shape
+    layering = request.layering
+    nodes, layers = network.shape
     if layering.jumps == "free" and layering.spans:  # such terms come summed by layer
         return GROUP_SIZE
     rows = nodes * layers if request.selection.aligned else network.pairs.size + nodes + layers
@@ -90,20 +89,25 @@ def as_blocks(networks: Sequence[Network], pairs: Pairs) -> Network:
     )
 
 
-def tables_of_each(
-    networks: Sequence[Network], normalising_weights: Sequence[float], request: Request
-) -> tuple[list[Tables], Plan]:
-    """Measure one group of networks."""
+def joined_for_measuring(
+    networks: Sequence[Network], normalising_weights: Sequence[float]
+) -> tuple[Network, Floats | float]:
+    """Return a group of networks as one, and what its weights are to be divided by."""
     if len(networks) == 1:
-        tables, plan = coefficient_tables(networks[0], request, normalising_weights[0])
-        return [tables], plan
+        return networks[0], normalising_weights[0]
     parts = [network.pairs for network in networks]
-    union = as_blocks(networks, side_by_side(parts))
-    divisors: Floats = np.repeat(normalising_weights, list(map(len, parts)))
-    tables, plan = coefficient_tables(union, request, divisors)
-    scales, apart = Scales(union, request.selection.aligned), [Tables() for _ in networks]
+    weight_of_pair = np.repeat(normalising_weights, [len(part) for part in parts])
+    return as_blocks(networks, side_by_side(parts)), weight_of_pair
+
+
+def cut_apart(tables: Tables, union: Network, aligned: bool) -> list[Tables]:
+    """Return the tables of each network that is a block of `union`."""
+    if union.blocks is None:
+        return [tables]
+    scales = Scales(union, aligned)
+    apart = [Tables() for _ in union.blocks.nodes[:-1]]
     for key, columns in tables.items():
         bounds = pairwise(scales.block_starts(key.scale).tolist())
         for own, (start, end) in zip(apart, bounds, strict=True):
             own[key] = {name: values[start:end] for name, values in columns.items()}
-    return apart, plan
+    return apart

@@ -4,19 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from clumpcli.engine import side_kernels
-from clumpcli.engine.contraction import closed_terms
-from clumpcli.engine.matrices import Entries, Matrices, opposite
-from clumpcli.engine.overlay import Overlay
-from clumpcli.engine.pairs import Pairs
-from clumpcli.engine.plan import Plan, make_plan
-from clumpcli.engine.side_spans import terms_by_span
+from clumpcli.core.coefficients import choose_normalising_weight, ratio_of
+from clumpcli.core.engine.contraction import closed_terms
+from clumpcli.core.engine.jump_spans import WALKS, add_overlaps, terms_by_span
+from clumpcli.core.engine.jumps import Overlay
+from clumpcli.core.engine.matrices import Entries, Matrices, opposite
+from clumpcli.core.engine.pairs import Pairs
+from clumpcli.core.engine.plan import Plan, make_plan
+from clumpcli.core.formulas import F, Factor, Term
+from clumpcli.core.network import Network
+from clumpcli.core.scales import TableKey, Tables
 from clumpcli.errors import InputError
-from clumpcli.formulas import F, Factor, Term
-from clumpcli.measures.coefficients import choose_normalising_weight, ratio_of
-from clumpcli.measures.measurement import Measurement
-from clumpcli.measures.scales import TableKey, Tables
-from clumpcli.network import Network
+from clumpcli.measures.measurement import Measurement, recipe_for
 from clumpcli.notes import Note
 from clumpcli.options.measuring import Layering
 from clumpcli.request import Request
@@ -32,7 +31,7 @@ TRIANGLES = {"brodka": Term(B, W, B), "criado": Term(U, A, U), "barrett": Term(W
 MIN_LAYERS = {"battiston_1": 2, "battiston_2": 3}
 
 
-class NamedMatrices(Matrices):
+class _NamedMatrices(Matrices):
     """Symmetric matrices, each given by its values on the pairs."""
 
     def __init__(self, pairs: Pairs, values: Entries) -> None:
@@ -72,25 +71,26 @@ def _overlaps(overlay: Overlay, layered: Matrices, summed: Floats, plan: Plan) -
     """Return two rows by node: `battiston_1`'s numerator, and the overlap term of `barrett`."""
     node = overlay.pairs.ends().astype(np.int64)
     weight = overlay.by_entry(layered.on_half_edges(Factor(1.0, "o")))
-    arrays = overlay.start, overlay.layer, node, weight, summed.repeat(2), side_kernels.WALKS
+    arrays = overlay.start, overlay.layer, node, weight, summed.repeat(2), WALKS
 
     def add(triangles: Ints, sums: Floats) -> None:
-        side_kernels.add_overlaps(triangles, *arrays, np.empty((overlay.layers, 3), np.int64), sums)
+        add_overlaps(triangles, *arrays, np.empty((overlay.layers, 3), np.int64), sums)
 
     return overlay.sum_over_triangles(plan, (overlay.nodes, 2), add).T
 
 
 def _by_node(network: Network, request: Request, normalising_weight: float) -> dict[str, Floats]:
     """Return each coefficient by node. Products use normalised weights, so as not to overflow."""
-    overlay = Overlay(network.pairs, network.node_of, network.layer_of, network.shape)
-    layered, (nodes, layers) = Matrices(network.pairs, normalising_weight), network.shape
+    overlay = Overlay(network)
+    layered = Matrices(network.pairs, normalising_weight)
+    nodes, layers = network.shape
     both_ways = overlay.summed(*layered.raised(1.0, slice(None))).reshape(-1, 2)
     layer_count = np.diff(overlay.start) * 1.0
     values = {W: both_ways.mean(axis=1), A: layer_count, U: np.ones(len(layer_count))}
     values[B] = (layer_count >= (request.layering.shared_layers or 1)) * 1.0
     terms = list(TRIANGLES.values())
     plan = make_plan(overlay.pairs, terms, request.arithmetic.engine)
-    closed = closed_terms(NamedMatrices(overlay.pairs, values), terms, plan)
+    closed = closed_terms(_NamedMatrices(overlay.pairs, values), terms, plan)
     brodka, criado, barrett = (closed[term] for term in terms)
     node = overlay.pairs.ends()
     strength, degree, brodka_degree = (sums_by(node, values[f].repeat(2), nodes) for f in (W, U, B))
@@ -116,8 +116,8 @@ def _by_node(network: Network, request: Request, normalising_weight: float) -> d
 
 
 def _tables(network: Network, request: Request, normalising_weight: float) -> Tables:
-    found = _by_node(network, request, normalising_weight)
-    by_node = {name: found.get(name, np.full(network.shape[0], np.nan)) for name in CLASSICS}
+    defined = _by_node(network, request, normalising_weight)
+    by_node = {name: defined.get(name, np.full(network.shape[0], np.nan)) for name in CLASSICS}
     means = {
         name: ratio_of(np.nansum(values, keepdims=True), np.isfinite(values).sum(keepdims=True))
         for name, values in by_node.items()
@@ -128,8 +128,10 @@ def _tables(network: Network, request: Request, normalising_weight: float) -> Ta
 
 
 def measure_classics(measurement: Measurement) -> Tables:
+    """Return the coefficients of Battiston, Brodka, Criado and Barrett, at each level."""
     request, whole = measurement.request, measurement.whole.plain
     measurement.notes += _check_network(whole, request.layering)
     # Barrett's coefficient multiplies three weights, as dedomenico does, so it has the same limits.
-    weight = choose_normalising_weight(whole, request.changed(weightings=("dedomenico",)))
+    recipe = recipe_for(request)._replace(weightings=("dedomenico",))
+    weight = choose_normalising_weight(whole, recipe)
     return measurement.at_each_level(lambda level: _tables(level.plain, request, weight))

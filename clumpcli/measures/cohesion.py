@@ -5,19 +5,23 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from clumpcli.measures.blocks import grouped, tables_of_each
-from clumpcli.measures.coefficients import (
+from clumpcli.core.coefficients import (
+    TriangleCounts,
     choose_normalising_weight,
+    coefficient_tables,
+    count_triangles,
     is_measured,
 )
+from clumpcli.core.engine.plan import Plan
+from clumpcli.core.network import Network
+from clumpcli.core.scales import NodeLayerValues, Scales, Tables
+from clumpcli.measures.blocks import cut_apart, grouped, joined_for_measuring
 from clumpcli.measures.facts import NetworkFacts
-from clumpcli.measures.measurement import Level, Measurement
-from clumpcli.measures.scales import Tables
-from clumpcli.measures.significance import SIGNIFICANT
-from clumpcli.network import Network
+from clumpcli.measures.measurement import Level, Measurement, recipe_for
 from clumpcli.notes import Count, Note, warning
 from clumpcli.options.measuring import Layering, draw_seed
 from clumpcli.request import Request
+from clumpcli.result_columns import DEGREE_EVIDENCE, SIGNIFICANT, TRIAD_EVIDENCE
 from clumpcli.wording import counted, joined
 
 LAYERS_APART = warning(
@@ -59,22 +63,21 @@ def _tiny_values(network: Network, tables: Tables, request: Request) -> Iterator
     sizes = np.abs(np.concatenate([t[name] for t in widest for name in request.coefficients]))
     if 2 * np.count_nonzero(sizes >= TINY) >= np.count_nonzero(sizes > 0):
         return
-    pairs, heaviest = network.pairs, network.pairs.weight_range()[1]
+    pairs = network.pairs
+    _, heaviest = pairs.weight_range()
     halves = pairs.forward, pairs.backward
     heavy = sum(np.count_nonzero(np.abs(half) > TINY * heaviest) for half in halves)
     if 2 * heavy < pairs.arc_count:
-        yield (
-            Note(
-                "tiny-values",
-                "the values are tiny because weights are divided by the largest, "
-                f"{heaviest:g}, and most are under {TINY:.0%} of it",
-                "-w barrat and -w binary do not depend on that scale",
-            )
+        yield Note(
+            "tiny-values",
+            "the values are tiny because weights are divided by the largest, "
+            f"{heaviest:g}, and most are under {TINY:.0%} of it",
+            "-w barrat and -w binary do not depend on that scale",
         )
 
 
 def _too_few_samples(tables: Tables, request: Request) -> Iterator[Note]:
-    """Values beyond every sample that still fail the test."""
+    """Note the values that lie beyond every sample and still fail the test."""
     if not (samples := request.significance.null):
         return
     floor = 2 / (samples + 1)
@@ -86,36 +89,65 @@ def _too_few_samples(tables: Tables, request: Request) -> Iterator[Note]:
         for name in request.coefficients
     )
     if held_back:
-        yield (
-            Note(
-                "too-few-samples",
-                f"{{}} beyond all {counted(samples, 'sample')} still had q > "
-                f"{SIGNIFICANT}, as p cannot fall below {floor:.2g}",
-                "raise --null",
-                count=Count(int(held_back), "value"),
-            )
+        yield Note(
+            "too-few-samples",
+            f"{{}} beyond all {counted(samples, 'sample')} still had q > "
+            f"{SIGNIFICANT}, as p cannot fall below {floor:.2g}",
+            "raise --null",
+            count=Count(int(held_back), "value"),
         )
 
 
-def fill_undefined(tables: Tables, request: Request) -> None:
-    for key, columns in tables.items() if request.arithmetic.undefined == "zero" else ():
-        for name in (name for name in request.coefficients if is_measured(key, name)):
-            columns[name] = np.nan_to_num(columns[name])
+def _fill_undefined(tables: Tables, request: Request) -> None:
+    if request.arithmetic.undefined != "zero":
+        return
+    for key, columns in tables.items():
+        for name in request.coefficients:
+            if is_measured(key, name):
+                columns[name] = np.nan_to_num(columns[name])
+
+
+def _add_evidence(tables: Tables, counts: TriangleCounts) -> None:
+    """Add each row's triads, as `--min-triads` counts them, and its number of neighbours."""
+    pairs = counts.network.pairs
+    scales = Scales(counts.network, counts.recipe.aligned)
+    as_head = np.bincount(pairs.head, minlength=pairs.size)
+    neighbours = NodeLayerValues((np.diff(pairs.start) + as_head).astype(np.float64))
+    for key, columns in tables.items():
+        columns[DEGREE_EVIDENCE] = scales.total(key.scale, neighbours)
+        for name in counts.recipe.coefficients:
+            if is_measured(key, name):
+                triads = scales.total(key.scale, counts.triads(key, name))
+            else:
+                triads = scales.undefined(key.scale)
+            columns[TRIAD_EVIDENCE[name]] = triads
+
+
+def _tables_of_each(
+    networks: Sequence[Network], normalising_weights: Sequence[float], request: Request
+) -> tuple[list[Tables], Plan]:
+    union, normalising_weight = joined_for_measuring(networks, normalising_weights)
+    counts = count_triangles(union, recipe_for(request), normalising_weight)
+    tables = coefficient_tables(counts)
+    if request.evidence_columns:
+        _add_evidence(tables, counts)
+    return cut_apart(tables, union, request.selection.aligned), counts.plan
 
 
 def _begin(measurement: Measurement) -> None:
     request, whole, notes = measurement.request, measurement.whole.coupled, measurement.notes
     if request.significance.null and request.significance.seed is None:
         measurement.request = request.changed(seed=draw_seed(notes))
-    measurement.normalising_weight = choose_normalising_weight(whole, request)
+    measurement.normalising_weight = choose_normalising_weight(whole, recipe_for(request))
     notes += _layers_apart(measurement.facts, request.layering)
     notes += _isolated_nodes(whole, request)
 
 
 def _test_against_null(tables: Tables, measurement: Measurement, level: Level) -> None:
-    from clumpcli.measures.sampling import add_significance
+    from clumpcli.measures.significance import add_significance
 
-    request, started = measurement.request, time.perf_counter()
+    request = measurement.request
+    started = time.perf_counter()
     notes = add_significance(tables, level, measurement)
     if level.value is None:
         measurement.notes += notes
@@ -127,27 +159,29 @@ def _test_against_null(tables: Tables, measurement: Measurement, level: Level) -
 def _measure_group(group: Sequence[tuple[Measurement, Level]], request: Request) -> list[Tables]:
     started = time.perf_counter()
     weights = [measurement.normalising_weight or 1.0 for measurement, _ in group]
-    results, plan = tables_of_each([level.coupled for _, level in group], weights, request)
+    results, plan = _tables_of_each([level.coupled for _, level in group], weights, request)
     others = f", with {counted(len(group) - 1, 'other network')}" if len(group) > 1 else ""
     details = [f"plan: {plan}", f"computed in {time.perf_counter() - started:.3f} s{others}"]
     for (measurement, level), tables in zip(group, results, strict=True):
         measurement.details += details
         if request.significance.null:
             _test_against_null(tables, measurement, level)
-        fill_undefined(tables, request)  # only now, so that no such row is tested
+        _fill_undefined(tables, request)  # only now, so that no such row is tested
     return results
 
 
 def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
-    request, found = measurements[0].request, {each: Tables() for each in measurements}
+    """Return the tables of networks that share one request, and leave the notes with each."""
+    request = measurements[0].request
+    tables_of = {each: Tables() for each in measurements}
     for measurement in measurements:
         _begin(measurement)
     levels = ((each, level) for each in measurements for level in each.levels())
     for group in grouped(levels, lambda item: item[1].coupled, request):
         for (measurement, level), tables in zip(group, _measure_group(group, request), strict=True):
-            found[measurement] |= level.keyed(tables)
-    for measurement, tables in found.items():
+            tables_of[measurement] |= level.keyed(tables)
+    for measurement, tables in tables_of.items():
         measurement.notes += measurement.level_notes
         measurement.notes += _tiny_values(measurement.whole.coupled, tables, request)
         measurement.notes += _too_few_samples(tables, request)
-    return list(found.values())
+    return list(tables_of.values())

@@ -1,18 +1,18 @@
-"""Degrees and strengths, from the raw weights."""
+"""Degrees and strengths (the paper's section 2.2), from the raw weights."""
 
 import numpy as np
 
-from clumpcli.engine.matrices import AtEnds, sum_at_ends
-from clumpcli.engine.node_layer_values import NodeLayerValues
+from clumpcli.core.engine.matrices import AtEnds, sum_at_ends
+from clumpcli.core.network import Network
+from clumpcli.core.scales import NodeLayerValues, Scales, TableKey, Tables
 from clumpcli.errors import InputError
-from clumpcli.measures.scales import Scales, TableKey, Tables
-from clumpcli.network import Network
 from clumpcli.options.measuring import Selection
 from clumpcli.result_columns import DEGREES
 from clumpcli.support.arrays import Floats
 
 
 def degree_tables(network: Network, selection: Selection) -> Tables:
+    """Return the out, in, total and bilateral degrees and strengths at each scale."""
     pairs = network.pairs
 
     def at_one_end(out: Floats, into: Floats) -> list[Floats]:
@@ -26,7 +26,8 @@ def degree_tables(network: Network, selection: Selection) -> Tables:
         forward, backward = pairs.forward[chunk], pairs.backward[chunk]
         return at_one_end(forward, backward), at_one_end(backward, forward)
 
-    scales, tables = Scales(network, selection.aligned), Tables()
+    scales = Scales(network, selection.aligned)
+    tables = Tables()
     with np.errstate(over="ignore", invalid="ignore"):
         sums = sum_at_ends(pairs, DEGREES, compute)
         for scale in selection.scales:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.core.network import Network
 from clumpcli.errors import InputError
 from clumpcli.measures.measurement import nearly_symmetric, prepare
 from clumpcli.models.layering import with_couplings
 from clumpcli.models.nulls import build_null_model, sample_generator
-from clumpcli.network import Network
 from clumpcli.options.measuring import draw_seed
 from clumpcli.request import Request
 from clumpcli.support.arrays import labelled, to_arrow
@@ -46,6 +46,7 @@ class MeasuredArcs:
             self.notes += notes
 
     def sample(self, index: int) -> Network:
+        """Return the null sample that `compute` would draw at this index, with its couplings."""
         drawn = self.model.sample(sample_generator(self.seed, index))
         return with_couplings(drawn, self.request.layering)[0]
 

@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.engine.matrices import opposite
+from clumpcli.core.coefficients import choose_normalising_weight, count_triangles
+from clumpcli.core.engine.matrices import opposite
+from clumpcli.core.formulas import DENOMINATORS, expand
+from clumpcli.core.network import Network
+from clumpcli.core.scales import Scales, TableKey
 from clumpcli.errors import InputError
-from clumpcli.formulas import DENOMINATORS, expand
-from clumpcli.measures.coefficients import choose_normalising_weight, diagonals, sum_of
-from clumpcli.measures.measurement import prepare
-from clumpcli.measures.scales import Scales, TableKey
-from clumpcli.network import Network
+from clumpcli.measures.measurement import prepare, recipe_for
 from clumpcli.notes import Note
 from clumpcli.reading import clean
 from clumpcli.request import Request
@@ -33,6 +33,8 @@ SIDES = ("to_second", "across", "to_third")
 
 @dataclass
 class Explanation:
+    """The triangles of one node, and the fractions that they add up to."""
+
     triangles: pa.Table  # the largest contribution first
     subject: str
     request: Request
@@ -61,7 +63,8 @@ def _walks(network: Network, corner_of: Ints, focal: Ints) -> list[Ints]:
     `corner_of` maps each vertex to its corner: the vertex itself, or its node under free jumps.
     """
     start = corner_of[network.pairs.ends()]
-    end, found = opposite(start), []
+    end = opposite(start)
+    walks = []
     leaving = np.flatnonzero(np.isin(start, focal))
     between_neighbours = np.flatnonzero(np.isin(start, end[leaving]) & np.isin(end, end[leaving]))
     total = 0
@@ -77,10 +80,10 @@ def _walks(network: Network, corner_of: Ints, focal: Ints) -> list[Ints]:
         across = between_neighbours.repeat(ways)
         way = np.arange(len(across)) - (np.cumsum(ways) - ways).repeat(ways)
         out, back = np.divmod(way, ways_back.repeat(ways))
-        found.append(
+        walks.append(
             (spokes[bounds[start[across]] + out], across, spokes[bounds[end[across]] + back] ^ 1)
         )
-    return list(map(np.concatenate, zip(*found, strict=True)))
+    return list(map(np.concatenate, zip(*walks, strict=True)))
 
 
 def _terms_by_word(request: Request) -> dict[str, list[tuple[float, list[float]]]]:
@@ -89,9 +92,8 @@ def _terms_by_word(request: Request) -> dict[str, list[tuple[float, list[float]]
     Each term is given as its multiplier and the power of the weight on each of the three sides.
     """
     terms = defaultdict(list)
-    for term, multiplier in expand(
-        *request.selection.weightings, *request.selection.classes, "clustering"
-    ).items():
+    (weighting,), (triangle_class,) = request.selection.weightings, request.selection.classes
+    for term, multiplier in expand(weighting, triangle_class, "clustering").items():
         for walked in term, term.mirror:
             directions = [factor.direction.replace("s", "oi") for factor in walked]
             words = ["".join(letters) for letters in product(*directions)]
@@ -105,7 +107,8 @@ def _directed_triangles(
 ) -> tuple[Ints, Ints, list[Floats]]:
     """Return the class, walk index, weights and contribution of each directed triangle."""
     half_edge_weight = np.stack([network.pairs.forward, network.pairs.backward], axis=1).ravel()
-    terms, parts = _terms_by_word(request), []
+    terms = _terms_by_word(request)
+    parts = []
     for class_index, word in enumerate(CLASS_OF_WORD):
         weights = np.array(
             [half_edge_weight[step ^ (way == "i")] for step, way in zip(steps, word, strict=True)]
@@ -123,7 +126,8 @@ def _directed_triangles(
 def _triangles(
     network: Network, is_focal: Mask, request: Request, normalising_weight: float
 ) -> pa.Table:
-    is_free, vertex = request.layering.jumps == "free", network.pairs.ends()
+    is_free = request.layering.jumps == "free"
+    vertex = network.pairs.ends()
     corner_of = network.node_of if is_free else np.arange(network.pairs.size)
     steps = _walks(network, corner_of, np.unique(corner_of[is_focal]))
     # Under free jumps, each of a triangle's two sides at the node gives half of it to its layer.
@@ -142,7 +146,9 @@ def _triangles(
     layers = [labelled(network.layer_of[start[order]], network.layer_labels) for start in starts]
     columns: dict[str, pa.Array] = {}
     for prefix, node, layer in zip(CORNERS, nodes, layers, strict=True):
-        columns |= {f"{prefix}node": node} | ({} if is_free else {f"{prefix}layer": layer})
+        columns[f"{prefix}node"] = node
+        if not is_free:
+            columns[f"{prefix}layer"] = layer
     if is_free:
         columns |= {f"layer_{side}": layer for side, layer in zip(SIDES, layers, strict=True)}
     columns["weighting"] = labelled(
@@ -160,11 +166,13 @@ def explain_node(
     """Explain a node's coefficients in one layer, or at the node scale if `layer` is None."""
     measurement = prepare(network, request)
     request, notes = measurement.request, measurement.notes
-    normalising_weight = choose_normalising_weight(measurement.whole.coupled, request)
+    recipe = recipe_for(request)._replace(aligned=False)
+    normalising_weight = choose_normalising_weight(measurement.whole.coupled, recipe)
     (level,) = measurement.levels()
     network = level.coupled
     code = _label_index(network.node_labels, node, "node", network)
-    is_focal, subject = network.node_of == code, f"node {clean(str(node))}"
+    is_focal = network.node_of == code
+    subject = f"node {clean(str(node))}"
     if layer is not None:
         present = [network.layers[code] for code in network.layer_of[is_focal]]
         is_focal &= network.layer_of == _label_index(network.layer_labels, layer, "layer", network)
@@ -172,17 +180,12 @@ def explain_node(
     if not is_focal.any():
         hint = f"; it has some in {listed(present)}" if layer is not None and present else ""
         raise InputError(f"{network.name}: {quoted(subject)} has no arcs{hint}")
-    found, _ = diagonals(network, request.changed(aligned=False), normalising_weight)
+    counts = count_triangles(network, recipe, normalising_weight)
     scale, row = ("node", code) if layer is None else ("node-layer", int(is_focal.argmax()))
-    key = TableKey(
-        scale,
-        request.selection.weightings[0],
-        request.selection.classes[0],
-        (*request.layering.spans, "any")[0],
-    )
+    key = TableKey(scale, recipe.weightings[0], recipe.classes[0], recipe.spans[0])
 
     def total(*names: str) -> float:
-        return float(Scales(network, False).total(scale, sum_of(found, key, *names))[row])
+        return float(Scales(network, False).total(scale, counts.of(key, *names))[row])
 
     fractions = {name: (total(name), total(*parts)) for name, parts in DENOMINATORS.items()}
     triangles = _triangles(network, is_focal, request, normalising_weight).slice(

@@ -1,16 +1,29 @@
-"""Facts about a run and its networks, for use in tables, plots and the methods paragraph."""
+"""What is told of networks besides their results: in captions, in methods and by `clump info`."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from clumpcli.network import Network
+import numpy as np
+import pyarrow as pa
+
+from clumpcli.core.network import Network
+from clumpcli.findings import Findings
+from clumpcli.notes import Note
 from clumpcli.options.measuring import Selection
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.request import Request
+from clumpcli.support.arrays import labelled, strings, to_arrow
+
+DROPPED = ("self_loops", "zero_weights", "bad_rows", "other_layers")
+HOW_READ = (
+    "format compression encoding sheet delimiter decimal header columns direction guessed shape "
+    "arcs_run part parts ignored_columns window symmetrised negative cut"
+).split()
+SHOWN_OPTIONS = ("skip_lines", "missing", "drop_nodes", "undirected_layers", "flatten")
 
 
-def _column_name(network: Network, role: str) -> str | None:
-    column = (network.findings.columns or {}).get(role, {})
+def _column_name(findings: Findings, role: str) -> str | None:
+    column = (findings.columns or {}).get(role, {})
     return "+".join(column["together"]) if "together" in column else column.get("name")
 
 
@@ -43,23 +56,26 @@ class NetworkFacts(NamedTuple):
     def of(
         cls, network: Network, selection: Selection, normalising_weight: float | None
     ) -> "NetworkFacts":
-        (nodes, layers), findings = network.shape, network.findings
+        """Gather the facts, which are small enough to keep when the network is gone."""
+        nodes, layers = network.shape
+        findings = Findings.of(network)
+        direction = findings.direction or "directed"
         return cls(
-            nodes,
-            layers,
-            network.arc_count,
-            "undirected" if network.pairs.is_symmetric else findings.direction or "directed",
-            network.weighted and not _has_unit_weights(network),
-            layers > 1 and network.has_arcs_between_layers(),
-            selection.weightings,
-            normalising_weight,
-            network.keeps_unlinked,
-            network.timed,
-            bool(findings.merged),
-            bool(findings.symmetrised and findings.symmetrised["unequal_pairs"]),
-            _column_name(network, "weight"),
-            _column_name(network, "source_layer"),
-            (findings.cut["rule"], findings.cut["level"]) if findings.cut else None,
+            nodes=nodes,
+            layers=layers,
+            arcs=network.arc_count,
+            direction="undirected" if network.pairs.is_symmetric else direction,
+            is_weighted=network.weighted and not _has_unit_weights(network),
+            has_joined_layers=layers > 1 and network.has_arcs_between_layers(),
+            weightings=selection.weightings,
+            normalising_weight=normalising_weight,
+            is_matrix=network.keeps_unlinked,
+            is_timed=network.timed,
+            has_merged_arcs=bool(findings.merged),
+            has_unequal_pairs=bool(findings.symmetrised and findings.symmetrised["unequal_pairs"]),
+            weight_column=_column_name(findings, "weight"),
+            layer_column=_column_name(findings, "source_layer"),
+            cut=(findings.cut["rule"], findings.cut["level"]) if findings.cut else None,
         )
 
 
@@ -92,3 +108,96 @@ class RunFacts:
         """The requested weightings, or the networks' defaults if none were requested."""
         used = (name for facts in self.networks.values() for name in facts.weightings)
         return self.request.selection.weightings or tuple(dict.fromkeys(used))
+
+
+def _plain(value: object) -> object:
+    return list(value) if isinstance(value, tuple) else value
+
+
+class Sizes(NamedTuple):
+    """How many of each thing a network has, and how many rows it was read from."""
+
+    rows: int
+    nodes: int
+    layers: int
+    node_layers: int
+    arcs: int
+    arcs_within_layers: int
+    arcs_between_layers: int
+
+
+@dataclass
+class Summary:
+    """What `clump info` prints: how a network was read, and what is in it."""
+
+    file: str
+    findings: Findings
+    sizes: Sizes
+    reciprocity: float
+    weighted: bool
+    min_weight: float
+    max_weight: float
+    notes: tuple[Note, ...]
+    options: ReadOptions
+    cells: dict[str, int] | None  # how many cells of a table are names, weights and so on
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return an entry of `clump info --format json`."""
+        return {
+            "file": self.file,
+            **how_read(self.findings),
+            **{name: _plain(getattr(self.options, name)) for name in SHOWN_OPTIONS},
+            "cells": self.cells,
+            **self.sizes._asdict(),
+            "reciprocity": self.reciprocity,
+            "weighted": self.weighted,
+            "min_weight": self.min_weight,
+            "max_weight": self.max_weight,
+            "dropped": {rule: getattr(self.findings, rule) for rule in DROPPED},
+            "merged": self.findings.merged,
+            "notes": list(map(str, self.notes)),
+        }
+
+    def as_table(self) -> pa.Table:
+        """Return a table of one row, with the file name and every count and measure."""
+        flat = self.as_dict()
+        flat |= {f"dropped_{rule}": count for rule, count in flat["dropped"].items()}
+        numbers = {
+            name: value
+            for name, value in flat.items()
+            if type(value) in (int, float) and name not in SHOWN_OPTIONS
+        }
+        columns = {name: to_arrow(np.array([value])) for name, value in numbers.items()}
+        file = labelled(np.zeros(1, np.int32), strings([self.file]))
+        return pa.Table.from_pydict({"file": file} | columns)
+
+
+def summarise(network: Network) -> Summary:
+    """Count what is in a network, for `clump info` and the report."""
+    pairs = network.pairs
+    findings = Findings.of(network)
+    arcs_per_pair = (pairs.forward != 0).astype(np.int8) + (pairs.backward != 0)
+    arcs = int(arcs_per_pair.sum())
+    between = int(arcs_per_pair[network.crossing()].sum())
+    sizes = Sizes(findings.rows, *network.shape, pairs.size, arcs, arcs - between, between)
+    reciprocity = 2 * (arcs - len(pairs)) / arcs
+    extremes = pairs.weight_range()
+    if pairs.is_signed:
+        weights = pairs.arcs()[2]
+        extremes = float(weights.min()), float(weights.max())
+    return Summary(
+        network.name,
+        findings,
+        sizes,
+        reciprocity,
+        network.weighted,
+        *extremes,
+        network.typed_notes,
+        network.options or ReadOptions(),
+        findings.cells,
+    )
+
+
+def how_read(findings: Findings) -> dict[str, Any]:
+    """Return the findings that describe an input's layout, for JSON and manifests."""
+    return {name: getattr(findings, name) for name in HOW_READ}

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -10,18 +10,44 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.core.coefficients import Recipe
+from clumpcli.core.network import Network
+from clumpcli.core.scales import Tables
 from clumpcli.measures.facts import NetworkFacts
-from clumpcli.measures.scales import Scales, Tables
-from clumpcli.measures.significance import SampleMap
 from clumpcli.measures.tidy import tidy, top_ties
 from clumpcli.models.layering import as_multiplex, with_couplings
 from clumpcli.models.thresholds import at_levels
-from clumpcli.network import Network
 from clumpcli.notes import Note, NoteMerger, Notes, warning
 from clumpcli.request import Request
+from clumpcli.support.arrays import Floats
+from clumpcli.support.machine import require_memory
 from clumpcli.support.threads import chunk_slices, ordered_map
 
 ROUNDING = 1e-6  # relative; enough for float32
+
+# Applies a sampler to groups of sample numbers, in order, on threads or on workers.
+SampleMap = Callable[[Callable[[range], Floats], Iterable[range]], Iterator[Floats]]
+
+
+def recipe_for(request: Request) -> Recipe:
+    """Say in the terms of `core` what the request's options ask it to compute."""
+    selection, arithmetic, layering = request.selection, request.arithmetic, request.layering
+    return Recipe(
+        weightings=selection.weightings,
+        classes=selection.classes,
+        scales=selection.scales,
+        coefficients=request.coefficients,
+        shows_counts=selection.counts,
+        aligned=selection.aligned,
+        spans=layering.spans or ("any",),
+        has_free_jumps=layering.jumps == "free",
+        averages=arithmetic.average,
+        undefined_is_zero=arithmetic.undefined == "zero",
+        min_triads=arithmetic.min_triads,
+        counts_triads=request.shows_evidence,
+        max_weight=arithmetic.max_weight,
+        engine=arithmetic.engine,
+    )
 
 
 class Level(NamedTuple):
@@ -53,9 +79,11 @@ class Measurement:
 
     @cached_property
     def facts(self) -> NetworkFacts:
+        """What captions and the methods paragraph say of this network."""
         return NetworkFacts.of(self.network, self.request.selection, self.normalising_weight)
 
     def levels(self) -> Iterator[Level]:
+        """Yield the network at each threshold or density, or whole if there is none."""
         for value, plain in at_levels(self.whole.plain, self.request.thresholding, self.notes):
             if value is None:
                 yield self.whole
@@ -63,6 +91,7 @@ class Measurement:
                 yield Level(value, plain, with_couplings(plain, self.request.layering)[0])
 
     def at_each_level(self, measure_level: Callable[[Level], Tables]) -> Tables:
+        """Measure every level, and return all their tables together."""
         return {
             key: columns
             for level in self.levels()
@@ -72,7 +101,8 @@ class Measurement:
 
 def prepare(network: Network, request: Request, sample_map: SampleMap = ordered_map) -> Measurement:
     """Apply the options that change arcs between layers, and fill in the network's defaults."""
-    plain, notes = network, list[Note]()
+    plain = network
+    notes: list[Note] = []
     if request.layering.jumps == "free":
         plain, notes = as_multiplex(network, "--jumps free")
     elif request.command.needs_multiplex:
@@ -110,14 +140,23 @@ def _check(measurement: Measurement) -> None:
     request = measurement.request
     if request.selection.aligned and "node-layer" in request.selection.scales:
         columns = math.prod(map(len, request.variants.values())) * len(request.columns)
-        Scales(measurement.whole.coupled, aligned=True).require_room(columns)
+        network = measurement.whole.coupled
+        rows = math.prod(network.shape)
+        what = f"{network.name}: listing {rows:,} node-layers with --aligned"
+        require_memory(rows * columns * 24, what, "drop --aligned or the node-layer scale")
     measurement.notes += nearly_symmetric(measurement.whole.plain, request)
 
 
 def measure_all(
-    networks: Sequence[Network], request: Request, sample_map: SampleMap = ordered_map
+    networks: Sequence[Network],
+    request: Request,
+    tables_of: Callable[[Sequence[Measurement]], list[Tables]],
+    sample_map: SampleMap = ordered_map,
 ) -> list[tuple[pa.Table, Measurement]]:
-    """Return each network's result as one tidy table, and the notes and facts that go with it."""
+    """Return each network's result as one tidy table, and the notes and facts that go with it.
+
+    `tables_of` is the command's own step. It is given measurements that have one request.
+    """
     measurements = [prepare(network, request, sample_map) for network in networks]
     # Networks may differ in their default weighting.
     alike: defaultdict[object, list[Measurement]] = defaultdict(list)
@@ -127,15 +166,9 @@ def measure_all(
         alike[selection.weightings, selection.aligned].append(measurement)
     table_of: dict[Measurement, pa.Table] = {}
     for group in alike.values():
-        results = request.command.measure_all(group)
+        results = tables_of(group)
         for measurement, tables in zip(group, results, strict=True):
             measurement.notes += top_ties(tables, request.order)
         measured = [measurement.whole.coupled for measurement in group]
         table_of |= zip(group, tidy(results, measured, group[0].request), strict=True)
     return [(table_of[measurement], measurement) for measurement in measurements]
-
-
-def measure(
-    network: Network, request: Request, sample_map: SampleMap = ordered_map
-) -> tuple[pa.Table, Measurement]:
-    return measure_all([network], request, sample_map)[0]

@@ -8,14 +8,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from clumpcli.measures.scales import Scales, TableKey, Tables
-from clumpcli.network import Network
+from clumpcli.core.network import Network
+from clumpcli.core.scales import Scales, TableKey, Tables
 from clumpcli.notes import Note
 from clumpcli.options.measuring import Order
 from clumpcli.request import Request
 from clumpcli.result_columns import LEVELS
-from clumpcli.support.arrays import Floats, Ints, labelled, strings, to_arrow, to_numpy
-from clumpcli.support.arrow import call
+from clumpcli.support.arrays import Floats, Ints, call, labelled, strings, to_arrow, to_numpy
 
 
 def _chosen_rows(columns: dict[str, Floats], order: Order) -> Ints | slice:
@@ -56,7 +55,8 @@ def _label_column(
 ) -> pa.Array:
     """Join the codes of several networks, each of which counts within that network's labels."""
     joined = np.concatenate(codes, dtype=np.int32)
-    if len(arrays := list(chain.from_iterable(labels))) == 1:
+    arrays = list(chain.from_iterable(labels))
+    if len(arrays) == 1:
         return labelled(joined, arrays[0])
     offsets = np.cumsum([0, *(sum(map(len, own)) for own in labels[:-1])]).repeat(row_counts)
     encoded = call("dictionary_encode", pa.concat_arrays(arrays))  # pandas needs distinct labels
@@ -105,7 +105,8 @@ def tidy(
         values += 0.0  # no negative zero
         is_integer = name in request.command.integer_columns
         result[name] = to_arrow(values.astype(np.int64) if is_integer else values)
-    table, starts = pa.Table.from_pydict(result), accumulate(row_counts, initial=0)
+    table = pa.Table.from_pydict(result)
+    starts = accumulate(row_counts, initial=0)
     return list(map(table.slice, starts, row_counts))
 
 

@@ -1,1 +1,1 @@
-"""Random networks, null models, and arcs added between layers."""
+"""Networks made by a rule: random ones, null samples, and those with arcs added or cut."""

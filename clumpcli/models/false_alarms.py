@@ -9,19 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.models.link_kinds import LinksByKind
-from clumpcli.models.links import Links, layer_pairs_of
-from clumpcli.models.node_sizes import LogWeights, node_effect
-from clumpcli.models.residuals import ResidualShuffling
+from clumpcli.core.network import Network
+from clumpcli.findings import Findings
+from clumpcli.models.links import Links, LinksByKind, layer_pairs_of
+from clumpcli.models.node_sizes import LogWeights, ResidualShuffling, node_effect
 from clumpcli.models.rewiring import Rewiring
-from clumpcli.models.stiffness import in_layers
-from clumpcli.network import Network
 from clumpcli.notes import Note, warning
 from clumpcli.request import Request
 from clumpcli.result_columns import USUAL_SCALES
-from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.arrays import Floats, Ints, take
 from clumpcli.support.sorting import factorize, sums_by
-from clumpcli.wording import joined
+from clumpcli.wording import joined, listed
 
 # In standard deviations: an excess over a random network, the same in one of many layers, and a
 # difference between nodes, whose distribution has a longer tail.
@@ -58,6 +56,15 @@ SCALE_WORDS = {
     "layer": "layers",
     "global": "the whole network",
 }
+
+
+def in_layers(network: Network, codes: Ints) -> str:
+    """Name some layers for a message, unless the network has only one."""
+    if network.shape[1] == 1:
+        return ""
+    names = take(network.layer_labels, np.unique(codes)).to_pylist()
+    noun = "layers" if len(names) > 1 else "layer"
+    return f" in {noun} {listed(names, 6)}"
 
 
 def _rows_of(scales: Iterable[str]) -> str:
@@ -97,10 +104,12 @@ class DataTraits:
 
     @cached_property
     def links(self) -> Links:
+        """The arcs as the models other than `matched` move them."""
         return Links(self.network)
 
     @cached_property
     def links_by_kind(self) -> LinksByKind:
+        """The arcs as `matched` moves them."""
         return LinksByKind(self.network, spans_layers=self.request.layering.jumps == "free")
 
     @cached_property
@@ -111,16 +120,17 @@ class DataTraits:
 
     def _differ_by_node(self, values: Floats) -> bool:
         links = self.links
-        return (
-            node_effect(values, links.strength_numbers(links.ends).T, links.block).z > NODE_EFFECT
-        )
+        effect = node_effect(values, links.strength_numbers(links.ends).T, links.block)
+        return effect.z > NODE_EFFECT
 
     @cached_property
     def weights_follow_sizes(self) -> bool:
+        """Whether some nodes have heavier arcs than chance gives them."""
         return self._differ_by_node(np.log(np.abs(self.links.weight)))
 
     @property
     def is_dense(self) -> bool:
+        """Whether most links lie in blocks that have little room for them to move."""
         links = self.links
         possible = np.diff(links.layer_starts)[links.layers].prod(axis=1) / (1 + links.flips)
         return bool(np.average(links.sizes / possible, weights=links.sizes) >= DENSE)
@@ -177,29 +187,33 @@ class DataTraits:
         has_remedy = not (
             layering.couple or layering.spans or self.network.has_arcs_between_layers()
         )
-        remedy = "--jumps free --span 1 gives the same values, and keeps those ties together"
-        return Limit("the same ties recur in several layers", ACROSS_LAYERS, remedy * has_remedy)
+        remedy = ""
+        if has_remedy:
+            remedy = "--jumps free --span 1 gives the same values, and keeps those ties together"
+        return Limit("the same ties recur in several layers", ACROSS_LAYERS, remedy)
 
     @cached_property
     def limits_of_matched(self) -> list[Limit]:
         """What misleads even `matched` at the scales that were asked for."""
-        found = (
-            self.shuffling and self._limit_from_weights(self.shuffling),
-            self._limit_from_layers(),
-        )
-        return [limit for limit in found if limit and set(limit.scales) & set(self.scales)]
+        limits = []
+        if self.shuffling:
+            limits.append(self._limit_from_weights(self.shuffling))
+        limits.append(self._limit_from_layers())
+        return [limit for limit in limits if limit and set(limit.scales) & set(self.scales)]
 
     def advice(self) -> str:
         """Recommend `matched`, but only as far as it can be trusted on this data."""
-        if self.network.findings.correlations:
+        if Findings.of(self.network).correlations:
             return ""
         limits = self.limits_of_matched
-        if all(limit.remedy for limit in limits):
-            return "use --null-model matched" + " --jumps free --span 1" * len(limits)
+        if not limits:
+            return "use --null-model matched"
+        if all(limit.remedy for limit in limits):  # only ties that recur in layers have a remedy
+            return "use --null-model matched --jumps free --span 1"
         causes = joined(limit.cause for limit in limits)
-        if sound := [
-            scale for scale in USUAL_SCALES if all(scale not in each.scales for each in limits)
-        ]:
+        spoiled = {scale for limit in limits for scale in limit.scales}
+        sound = [scale for scale in USUAL_SCALES if scale not in spoiled]
+        if sound:
             return f"--null-model matched suits only {_rows_of(sound)}, as {causes}"
         return f"the matched model is misled too, as {causes}"
 
@@ -209,6 +223,7 @@ class DataTraits:
         return warning(kind, f"{finding}; {effect}", self.advice())
 
     def reciprocity_warning(self, random_network: Network) -> Iterator[Note]:
+        """Warn if the data has more two-way pairs than this sample has."""
         layer_pairs, observed, pair_counts = _two_way_counts(self.network)
         by_chance = _two_way_counts(random_network)[1]
         differs = observed != by_chance  # an undirected layer is kept so, and must not dilute
@@ -224,6 +239,7 @@ class DataTraits:
         yield self._misleads("reciprocity-lost", finding)
 
     def sizes_warning(self) -> Iterator[Note]:
+        """Warn if weights or signs depend on their nodes, for a model that loses that."""
         if self.measures_weights and self.weights_follow_sizes:
             finding = "the weights follow the sizes of their nodes (some have heavier arcs)"
             yield self._misleads("sizes-lost", finding)
@@ -238,6 +254,7 @@ class DataTraits:
         return self._sums_over_layers or (self.network.shape[1] > 1 and crosses_layers)
 
     def overlap_warning(self, random_network: Network) -> Iterator[Note]:
+        """Warn if the data's layers share more ties than this sample's do."""
         if self._shares_more_ties_than(random_network):
             yield self._misleads("overlap-lost", "the layers share more ties than chance gives")
 
@@ -248,6 +265,7 @@ class DataTraits:
         )
 
     def matched_warning(self) -> Iterator[Note]:
+        """Warn of each trait of the data that misleads even `matched`."""
         for limit in self.limits_of_matched:
             rows = "any row" if limit.scales == USUAL_SCALES else _rows_of(limit.scales)
             if "group" in self.request.selection.scales and limit.scales != USUAL_SCALES:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import InputError
-from clumpcli.options.generating import ErdosRenyi, RandomNetwork, SmallWorld
+from clumpcli.options.measuring import ErdosRenyi, RandomNetwork, SmallWorld
 from clumpcli.support.arrays import Ints, to_arrow
 from clumpcli.support.progress import report, track
 from clumpcli.support.sorting import run_starts, sort_stably
@@ -40,7 +40,8 @@ def _check_arc_count(count: float, flag: str) -> None:
 
 def _random_arcs(size: int, p: float, random: np.random.Generator) -> ArcBatches:
     """Yield Erdos-Renyi arcs. Drawing the geometric gaps between them skips the unlinked pairs."""
-    possible, position = size * (size - 1), -1
+    possible = size * (size - 1)
+    position = -1
     yield np.empty(0, np.int64), np.empty(0, np.int64)  # so the columns exist even with no arcs
     while p > 0:
         report("Generating", max(position, 0), possible)
@@ -112,7 +113,8 @@ def _erdos_renyi(model: ErdosRenyi) -> Iterator[pa.Table]:
 
 
 def _small_world(model: SmallWorld) -> Iterator[pa.Table]:
-    size, degree = _node_layer_count(model), model.degree
+    size = _node_layer_count(model)
+    degree = model.degree
     if degree % 2 or degree >= size:
         raise InputError(f"--degree must be even and below the {size} node-layers, not {degree}")
     _check_arc_count(size * degree, "--degree")
@@ -121,4 +123,5 @@ def _small_world(model: SmallWorld) -> Iterator[pa.Table]:
 
 
 def random_edges(model: ErdosRenyi | SmallWorld) -> Iterator[pa.Table]:
+    """Return the edge list of a random network, a batch of arcs at a time."""
     return _erdos_renyi(model) if isinstance(model, ErdosRenyi) else _small_world(model)

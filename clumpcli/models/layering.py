@@ -1,6 +1,7 @@
 """Changing the arcs between layers: adding couplings, or dropping them for free jumps."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -8,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clumpcli.engine.pairs import link
+from clumpcli.core.engine.pairs import link
+from clumpcli.core.network import Network
 from clumpcli.errors import InputError
-from clumpcli.models.arc_rows import ArcRows
-from clumpcli.network import Network
+from clumpcli.findings import Findings
 from clumpcli.notes import Count, Note, warning
 from clumpcli.options.measuring import Layering
 from clumpcli.options.read_options import WINDOW_MONTHS, WINDOW_SECONDS, WINDOWS
-from clumpcli.support.arrays import take
+from clumpcli.support.arrays import Floats, Ints, take
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.wording import counted, listed, quoted
 
@@ -45,7 +46,8 @@ def _gap_warnings(order: list[str], window: str) -> list[Note]:
     """Warn if layers that are coupled as neighbours are windows that do not follow each other."""
     steps = np.abs(np.diff([_window_position(name, window) for name in order]))
     # Windows are a whole step apart, but their names are rounded. NaN is a layer that was renamed.
-    if not len(gaps := np.flatnonzero(np.abs(steps - 1) > 0.5)):
+    gaps = np.flatnonzero(np.abs(steps - 1) > 0.5)
+    if not len(gaps):
         return []
     one, other = order[gaps[0]], order[gaps[0] + 1]
     text = (
@@ -58,7 +60,8 @@ def _gap_warnings(order: list[str], window: str) -> list[Note]:
 
 def _order_warnings(network: Network, order: list[str]) -> list[Note]:
     """Warn if the layers that `--couple adjacent` joins may not be neighbours."""
-    warnings = _gap_warnings(order, window) if (window := network.findings.window) else []
+    window = Findings.of(network).window
+    warnings = _gap_warnings(order, window) if window else []
     if network.options is not None and network.options.layers:  # the user gave the order
         return warnings
     return warnings + [
@@ -73,31 +76,40 @@ def _order_warnings(network: Network, order: list[str]) -> list[Note]:
     ]
 
 
-def coupled_arcs(arcs: ArcRows, network: Network, layering: Layering) -> ArcRows:
-    """Append the arcs of `--couple` to each row, and number the vertices as they then are."""
+def coupled_arcs(
+    arcs: tuple[Ints, Ints, Floats], network: Network, layering: Layering
+) -> tuple[Ints, Ints, Floats]:
+    """Append the arcs of `--couple`, and number the vertices as they then are.
+
+    `arcs` holds the sources, targets and weights, each with a row for each sample of the network.
+    """
     nodes, layers = network.shape
     if layering.couple is None or layers == 1:
         return arcs
-    sequence = network.layer_sequence
-    is_all = layering.couple == "all"
-    one, other = np.triu_indices(layers, 1) if is_all else (sequence[:-1], sequence[1:])
-    here, there = ((ends[:, None] * nodes + np.arange(nodes)).ravel() for ends in (one, other))
+    if layering.couple == "all":
+        layer_pairs: Sequence[Ints] = np.triu_indices(layers, 1)
+    else:
+        layer_pairs = network.layer_sequence[:-1], network.layer_sequence[1:]
+    here, there = ((ends[:, None] * nodes + np.arange(nodes)).ravel() for ends in layer_pairs)
     vertex = network.layer_of * nodes + network.node_of
     weights = np.full(2 * len(here), layering.coupling_weight or 1.0)
 
     def appended(rows: NDArray[Any], added: NDArray[Any]) -> NDArray[Any]:
         return np.hstack([rows, np.broadcast_to(added, (len(rows), len(added)))])
 
-    return ArcRows(
-        appended(vertex[arcs.source], np.append(here, there)),
-        appended(vertex[arcs.target], np.append(there, here)),
-        appended(arcs.weight, weights),
+    source, target, weight = arcs
+    return (
+        appended(vertex[source], np.append(here, there)),
+        appended(vertex[target], np.append(there, here)),
+        appended(weight, weights),
     )
 
 
 def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[Note]]:
     """Add the arcs of `--couple` between each node's replicas. This puts it in every layer."""
-    (nodes, layers), how, weight = network.shape, layering.couple, layering.coupling_weight or 1.0
+    nodes, layers = network.shape
+    how = layering.couple
+    weight = layering.coupling_weight or 1.0
     if how is None:
         return network, []
     if layers == 1:
@@ -109,10 +121,11 @@ def with_couplings(network: Network, layering: Layering) -> tuple[Network, list[
         "use --jumps free, --couple adjacent, or fewer --layers",
     )
     source, target, weights = network.pairs.arcs()
-    arcs = ArcRows(source[None], target[None], weights[None])
+    arcs_before = len(source)
+    arcs = source[None], target[None], weights[None]
     source, target, weights = coupled_arcs(arcs, network, layering)
     pairs = link(source[0], target[0], weights[0], nodes * layers, merge="first")
-    added = Count(pairs.arc_count - arcs.source.size, "arc")
+    added = Count(pairs.arc_count - arcs_before, "arc")
     text = f"added {{}} of weight {weight:g} between replicas"
     warnings = []
     if how == "adjacent":
@@ -135,7 +148,8 @@ def as_multiplex(network: Network, needed_by: str) -> tuple[Network, list[Note]]
     source, target, weight = network.pairs.arcs()
     node_of, layer_of = network.node_of, network.layer_of
     is_within = layer_of[source] == layer_of[target]
-    if len(offending := np.flatnonzero(~is_within & (node_of[source] != node_of[target]))):
+    offending = np.flatnonzero(~is_within & (node_of[source] != node_of[target]))
+    if len(offending):
         ends = (
             f"{quoted(network.nodes[node_of[end]])} in {quoted(network.layers[layer_of[end]])}"
             for end in (source[offending[0]], target[offending[0]])
@@ -150,6 +164,7 @@ def as_multiplex(network: Network, needed_by: str) -> tuple[Network, list[Note]]
     pairs = link(source[is_within], target[is_within], weight[is_within], network.pairs.size)
     multiplex = replace(network, pairs=pairs).without_unlinked()
     text = "ignored {} between replicas: jumps are free"
-    if lost_layers := sorted(set(network.layers) - set(multiplex.layers), key=network.layers.index):
+    lost_layers = sorted(set(network.layers) - set(multiplex.layers), key=network.layers.index)
+    if lost_layers:
         text += f"; that leaves out the layer {listed(lost_layers)}"
     return multiplex, [Note("couplings-ignored", text, count=Count(int((~is_within).sum()), "arc"))]

@@ -1,17 +1,16 @@
 """Null models: random networks that share something with the observed one."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from clumpcli.core.network import Network
 from clumpcli.errors import InputError
-from clumpcli.models.arc_rows import ArcRows
-from clumpcli.models.false_alarms import CORRELATIONS, DataTraits
-from clumpcli.models.links import Generators, Links, random_order_by
-from clumpcli.models.rewiring import Rewiring
-from clumpcli.models.stiffness import FEW_MOVES, stiff_part
-from clumpcli.models.strengths import Annealing
-from clumpcli.network import Network
+from clumpcli.findings import Findings
+from clumpcli.models.false_alarms import CORRELATIONS, DataTraits, in_layers
+from clumpcli.models.links import ArcRows, Generators, Links, random_order_by
+from clumpcli.models.rewiring import Annealing, Rewiring
 from clumpcli.notes import Note, warning
 from clumpcli.request import Request
 from clumpcli.support.arrays import Ints, Mask
@@ -20,8 +19,36 @@ from clumpcli.support.arrays import Ints, Mask
 WIDE_MISS = 0.2
 # Among fewer links of one kind than this, the weights have too few places to go.
 FEWEST_LINKS_TO_SHUFFLE = 4
-# A note on links that stay in place is worth making from this share of a layer.
-MOST = 0.75
+# With fewer moves per link than this, a twentieth of them stay where they were.
+FEW_MOVES = 1.5
+# From this share of a layer's links, or of the network's, immobile links show in its values.
+IMMOBILE_IN_LAYER, IMMOBILE_IN_NETWORK = 0.25, 0.05
+# Where their weights still move, immobile links are worth a note only from this share of a layer.
+MOST_OF_A_LAYER = 0.75
+
+
+class _ImmobileArcs(NamedTuple):
+    """Words for a note about arcs that a model can hardly move."""
+
+    where: str
+    share: str
+
+
+def _immobile_arcs(
+    data: DataTraits, ends: Ints, stays: Mask, share_of_layer: float = IMMOBILE_IN_LAYER
+) -> _ImmobileArcs | None:
+    """Describe those of the links with these ends that stay put, if they matter to the result."""
+    layers = data.network.layer_of[ends]
+    layer_count = data.network.shape[1]
+    in_layer = np.bincount(layers.ravel(), minlength=layer_count)
+    staying = np.bincount(layers[stays].ravel(), minlength=layer_count)
+    concerned = np.flatnonzero((staying >= share_of_layer * in_layer) & (in_layer > 0))
+    share = stays.mean()
+    lists_layers = any(scale.endswith("layer") for scale in data.request.selection.scales)
+    if not (len(concerned) and (lists_layers or share >= IMMOBILE_IN_NETWORK)):
+        return None
+    amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
+    return _ImmobileArcs(in_layers(data.network, concerned), f"{amount} of all arcs")
 
 
 def _free_weights(data: DataTraits) -> Mask:
@@ -42,6 +69,7 @@ class NullModel:
         raise NotImplementedError
 
     def sample(self, random: np.random.Generator) -> Network:
+        """Draw one sample, as a network."""
         return self.arcs([random]).as_network(self.network)
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
@@ -54,6 +82,8 @@ class NullModel:
 
 
 class Rewired(NullModel):
+    """Keeps each node-layer's degrees towards each layer. A weight moves with its arc."""
+
     keeps_two_way = False
 
     def __init__(self, data: DataTraits) -> None:
@@ -65,12 +95,12 @@ class Rewired(NullModel):
         return self.links.arcs(self.rewiring.samples(generators))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
-        is_stiff = (self.rewiring.moves_per_link < FEW_MOVES)[self.links.block]
-        if part := stiff_part(self.network, data.request, self.links.ends, is_stiff):
+        stays = (self.rewiring.moves_per_link < FEW_MOVES)[self.links.block]
+        if immobile := _immobile_arcs(data, self.links.ends, stays):
             yield warning(
                 "cannot-rewire",
-                f"too dense or too small to rewire{part.where}: samples stay close to the data "
-                f"there ({part.share})",
+                f"too dense or too small to rewire{immobile.where}: samples stay close to the data "
+                f"there ({immobile.share})",
                 data.advice() if _free_weights(data).mean() >= 0.5 else "",
             )
 
@@ -88,10 +118,14 @@ class Rewired(NullModel):
 
 
 class Reciprocal(Rewired):
+    """Rewires two-way pairs apart from one-way arcs, and so keeps bilateral degrees too."""
+
     keeps_two_way = True
 
 
 class StrengthsKept(Rewired):
+    """Rewires, and then deals the weights so that the strengths are nearly kept too."""
+
     def __init__(self, data: DataTraits) -> None:
         super().__init__(data)
         self.annealing = Annealing(self.links)
@@ -133,30 +167,27 @@ class Matched(NullModel):
         return self.links.arcs(vertices, self.shuffling.weights(vertices, generators))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
-        links, kind_of_pair = self.links, self.links.block[self.links.link_of]
+        links = self.links
+        kind_of_pair = links.block[links.link_of]
         stays = (self.rewiring.moves_per_link < FEW_MOVES)[kind_of_pair]
         has_free_weights = _free_weights(data)
         cause = "the network is too dense or too small"
         if links.spans_layers:
             cause = "the network is too dense, or too few ties share one pattern of layers"
-        if part := stiff_part(
-            self.network, data.request, links.vertices, stays & ~has_free_weights
-        ):
+        if immobile := _immobile_arcs(data, links.vertices, stays & ~has_free_weights):
             amount = "little" if self.rewiring.moves_per_link.any() or self.shuffling else "nothing"
             yield warning(
                 "nothing-to-move",
-                f"the matched model has {amount} to move{part.where}, as {cause}: samples stay "
-                f"close to the data there ({part.share}), so a large p says little",
+                f"the matched model has {amount} to move{immobile.where}, as {cause}: samples stay "
+                f"close to the data there ({immobile.share}), so a large p says little",
             )
         # The two-way ties among hubs are often too dense, and are not worth a note.
-        part = stiff_part(
-            self.network, data.request, links.vertices, stays & has_free_weights, MOST
-        )
-        if part:
+        immobile = _immobile_arcs(data, links.vertices, stays & has_free_weights, MOST_OF_A_LAYER)
+        if immobile:
             yield Note(
                 "only-weights-move",
-                f"the arcs cannot move{part.where}, as {cause}: only the places of the weights "
-                f"are tested there ({part.share})",
+                f"the arcs cannot move{immobile.where}, as {cause}: only the places of the weights "
+                f"are tested there ({immobile.share})",
             )
 
     def false_alarms(self, data: DataTraits) -> Iterator[Note]:
@@ -164,6 +195,8 @@ class Matched(NullModel):
 
 
 class WeightsShuffled(NullModel):
+    """Keeps every arc in its place, and shuffles the weights within each pair of layers."""
+
     def __init__(self, data: DataTraits) -> None:
         super().__init__(data)
         self.links = data.links
@@ -187,6 +220,8 @@ class WeightsShuffled(NullModel):
 
 
 class Relabelled(NullModel):
+    """Keeps each layer as it is, but shuffles which node is which in it."""
+
     def __init__(self, data: DataTraits) -> None:
         super().__init__(data)
         if self.network.has_arcs_between_layers():
@@ -197,7 +232,8 @@ class Relabelled(NullModel):
         self.active = np.flatnonzero(self.network.pairs.without_unlinked()[0])
 
     def arcs(self, generators: Generators) -> ArcRows:
-        pairs, count = self.network.pairs, len(generators)
+        pairs = self.network.pairs
+        count = len(generators)
         renamed = np.tile(np.arange(pairs.size, dtype=pairs.tail.dtype), (count, 1))
         within_layers = random_order_by(self.network.layer_of[self.active], generators)
         renamed[:, self.active] = self.active[within_layers]
@@ -205,9 +241,9 @@ class Relabelled(NullModel):
         return ArcRows(renamed[:, source], renamed[:, target], np.tile(weight, (count, 1)))
 
     def limits(self, data: DataTraits) -> Iterator[Note]:
-        layering, layers = data.request.layering, self.network.shape[1]
+        layering = data.request.layering
         unchanged = "relabelling changes no value of a layer or of the network"
-        if layers == 1:
+        if self.network.shape[1] == 1:
             yield warning("relabelling-is-idle", unchanged, "it needs several layers")
         elif not (layering.jumps == "free" or layering.couple):
             yield warning("relabelling-is-idle", unchanged, "add --jumps free")
@@ -235,7 +271,7 @@ def build_null_model(network: Network, request: Request) -> tuple[NullModel, lis
     assert request.significance.null_model
     data = DataTraits(network, request)
     model = MODELS[request.significance.null_model](data)
-    false_alarms = [CORRELATIONS] if network.findings.correlations else model.false_alarms(data)
+    false_alarms = [CORRELATIONS] if Findings.of(network).correlations else model.false_alarms(data)
     return model, [*model.limits(data), *false_alarms]
 
 

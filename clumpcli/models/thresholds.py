@@ -6,8 +6,9 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 
+from clumpcli.core.network import Network
 from clumpcli.errors import InputError
-from clumpcli.network import Network
+from clumpcli.findings import Findings
 from clumpcli.notes import Notes
 from clumpcli.options.measuring import Thresholding
 from clumpcli.support.arrays import Floats
@@ -39,12 +40,14 @@ def _at_threshold(network: Network, level: float) -> Network:
     return _above(network, level, float(single) if is_spelled_alike else None)
 
 
-class WeightRanking:
+class _WeightRanking:
     """Each layer's absolute weights, heaviest first. In an undirected layer a pair counts once."""
 
     def __init__(self, network: Network) -> None:
-        pairs, nodes = network.pairs, network.shape[0]
-        self.network, self.is_crossing = network, network.crossing()
+        pairs = network.pairs
+        nodes = network.shape[0]
+        self.network = network
+        self.is_crossing = network.crossing()
         # Pairs are sorted by tail, so the pairs whose tails are in one layer are contiguous.
         self.bounds = pairs.start[network.layer_starts()]
         self.ranked: list[Floats] = []
@@ -60,13 +63,17 @@ class WeightRanking:
         self.unreached: list[float] = []  # the densities for which a layer has too few arcs
 
     def at_density(self, density: float) -> Network:
-        cutoffs, is_tied, is_too_sparse = [], False, False
+        """Keep each layer's heaviest arcs, up to this density. Arcs between layers all stay."""
+        cutoffs = []
+        is_tied = is_too_sparse = False
         for ranked, possible in zip(self.ranked, self.possible, strict=True):
             count = int((Decimal(repr(density)) * possible).to_integral_value(ROUND_HALF_UP))
             if count == 0:
                 cutoffs.append(np.inf)
+            elif count <= len(ranked):
+                cutoffs.append(ranked[count - 1])
             else:
-                cutoffs.append(ranked[count - 1] if count <= len(ranked) else 0)
+                cutoffs.append(0)
             is_tied |= 0 < count < len(ranked) and ranked[count] == ranked[count - 1]
             is_too_sparse |= 0 < len(ranked) < count
         if is_tied:
@@ -92,7 +99,7 @@ def at_levels(
     if not thresholding.levels:
         yield None, network
         return
-    ranking = WeightRanking(network) if thresholding.density else None
+    ranking = _WeightRanking(network) if thresholding.density else None
     emptied = []
     for level in thresholding.levels:
         kept = ranking.at_density(level) if ranking else _at_threshold(network, level)
@@ -108,9 +115,8 @@ def at_levels(
     if ranking and ranking.unreached:
         notes.add(
             "density-not-reached",
-            "a layer is sparser than --density "
-            f"{_listed_levels(ranking.unreached)}, and keeps all its "
-            "arcs",
+            f"a layer is sparser than --density {_listed_levels(ranking.unreached)}, "
+            "and keeps all its arcs",
         )
     if emptied:
         notes.warn(
@@ -127,5 +133,5 @@ def thresholded(network: Network, thresholding: Thresholding) -> Network:
     if not len(kept.pairs):
         raise InputError(f"{network.name}: {notes[-1]}; ask for a milder cut")
     cut = {"rule": thresholding.rule, "level": level, "dropped": network.arc_count - kept.arc_count}
-    reading = replace(kept.findings, cut=cut).as_dict()
+    reading = replace(Findings.of(kept), cut=cut).as_dict()
     return replace(kept, typed_notes=(*kept.typed_notes, *notes), reading=reading)

@@ -4,8 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 
-from clumpcli.options.declaration import Option
-from clumpcli.options.value_kinds import NUMERAL
+from clumpcli.options.declaration import NUMERAL, Option
 
 # Quotes open only at the start of a word, so that the apostrophe in "a file's" is not one.
 QUOTED = r"""(?<!\w)(?:'(?:'"'"'|[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
@@ -40,7 +39,9 @@ def rewrite_flags(message: str, options: Mapping[str, Option], names: Iterable[s
     """
     own_text = "|".join([*(re.escape(name) for name in names if "-" in name), QUOTED])
     token = re.compile(rf"{own_text}|{COMMAND}|(?<![^\s(])(?P<flag>--?[a-z][a-z-]*)")
-    parts, done, last_keyword_end = [], 0, -1
+    parts = []
+    done = 0
+    last_keyword_end = -1
     while match := token.search(message, done):
         text, value_length = match[0], 0
         if match["command"]:
@@ -48,7 +49,8 @@ def rewrite_flags(message: str, options: Mapping[str, Option], names: Iterable[s
         elif match["flag"] and text in options:
             text, value_length = _as_keyword(text, options[text], message[match.end() :])
             # Two flags in a row are two arguments.
-            parts += [","] if message[last_keyword_end : match.start()] == " " else []
+            if message[last_keyword_end : match.start()] == " ":
+                parts.append(",")
             last_keyword_end = match.end() + value_length
         parts += [message[done : match.start()], text]
         done = match.end() + value_length

@@ -1,4 +1,4 @@
-"""The options that say what to measure, in small groups."""
+"""The options that say what to compute, in small groups: measures, tests and random networks."""
 
 import math
 import os
@@ -6,18 +6,30 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, Self
 
+from clumpcli.core.formulas import (
+    CLASS_ALIASES,
+    CLASSES,
+    PATTERNS,
+    SPANS,
+    WEIGHTING_ALIASES,
+    WEIGHTINGS,
+)
 from clumpcli.errors import InputError
-from clumpcli.formulas import CLASS_ALIASES, CLASSES, PATTERNS, SPANS, WEIGHTING_ALIASES, WEIGHTINGS
 from clumpcli.notes import Note, warning
-from clumpcli.options.declaration import Option, OptionGroup, option, switch
-from clumpcli.options.value_kinds import (
+from clumpcli.options.declaration import (
     ANY_TEXT,
     NUMERAL,
     PATH,
     POSITIVE,
+    PROBABILITY,
     Kind,
+    Option,
+    OptionGroup,
+    number,
     one_of,
+    option,
     several_of,
+    switch,
     whole_number,
     words_in,
 )
@@ -97,6 +109,7 @@ class Selection(OptionGroup):
 
     @property
     def has_only_patterns(self) -> bool:
+        """Whether every class is a directed closure, so that only closure has values."""
         return all(name in PATTERNS for name in self.classes)
 
 
@@ -177,7 +190,8 @@ def _sweep(flag: str, text: str) -> list[Decimal]:
     if len(numbers) == 1:
         return numbers
     first, last, step = numbers
-    if not float(step) or not 0 <= (steps := (last - first) / step) < MOST_LEVELS:
+    steps = (last - first) / step if float(step) else None
+    if steps is None or not 0 <= steps < MOST_LEVELS:
         raise InputError(
             f"{flag} {quoted(text)} must lead from FROM to TO in at most {MOST_LEVELS:,} steps, as "
             "0.1:0.5:0.1 does"
@@ -219,10 +233,14 @@ class Thresholding(OptionGroup):
 
     @property
     def rule(self) -> str | None:
-        return "threshold" if self.threshold else "density" if self.density else None
+        """The name of the option that was given, if either was."""
+        if self.threshold:
+            return "threshold"
+        return "density" if self.density else None
 
     @property
     def levels(self) -> tuple[float, ...]:
+        """The thresholds or densities, in the order given."""
         return self.threshold or self.density
 
     def single(self, asker: str) -> Self:
@@ -343,3 +361,48 @@ class StudyDesign(OptionGroup):
         ),
     )
     permutations: int = option("--permutations N", "How many.", whole_number(1), 9999)
+
+
+class RandomNetwork(OptionGroup):
+    """What the paper's two models of random networks share."""
+
+    section = "Model"
+
+    nodes: int = option(
+        "--nodes N", "The number of nodes in each layer.", whole_number(1), is_required=True
+    )
+    layers: int = option("--layers L", "The number of layers.", whole_number(1), 1)
+    mean_weight: float | None = option(
+        "--mean-weight M",
+        "Draw Beta weights with this mean. Default: all weights are 1.",
+        number(lambda mean: 0 < mean <= 1, "above 0 and at most 1"),
+    )
+    concentration: float = option("--concentration C", "The Beta's alpha + beta.", POSITIVE, 10)
+    seed: int | None = option("--seed S", SEED_HELP, whole_number(0))
+
+    def seeded(self, notes: list[Note]) -> Self:
+        """Return these options with a seed. One that had to be drawn is reported in `notes`."""
+        return replace(self, seed=draw_seed(notes)) if self.seed is None else self
+
+
+class ErdosRenyi(RandomNetwork):
+    """A random network in which each arc is present with the same probability."""
+
+    p: float = option("--p P", "The probability of each arc.", PROBABILITY, is_required=True)
+
+
+class SmallWorld(RandomNetwork):
+    """A ring of near neighbours, some of whose arcs get a random target."""
+
+    degree: int = option(
+        "--degree K",
+        "The even number of arcs out of each node-layer.",
+        whole_number(2),
+        is_required=True,
+    )
+    rewire: float = option(
+        "--rewire Q",
+        "The probability that an arc gets a new target.",
+        PROBABILITY,
+        is_required=True,
+    )

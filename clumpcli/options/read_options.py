@@ -7,15 +7,17 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from clumpcli.errors import InputError, choose
-from clumpcli.options.declaration import OptionGroup, option, switch
-from clumpcli.options.value_kinds import (
+from clumpcli.options.declaration import (
     ANY_TEXT,
     NUMERAL,
     PATH,
     POSITIVE,
     SWITCH,
     Kind,
+    OptionGroup,
     one_of,
+    option,
+    switch,
     whole_number,
 )
 from clumpcli.wording import quoted
@@ -299,4 +301,5 @@ class ReadOptions(OptionGroup):
 
     @property
     def label_files(self) -> list[str | None]:
+        """The paths of the files of node and layer names, each None if it was not given."""
         return [self.node_labels, self.layer_labels]

@@ -5,8 +5,17 @@ from dataclasses import replace
 from typing import Self
 
 from clumpcli.errors import InputError
-from clumpcli.options.declaration import Option, OptionGroup, option, switch
-from clumpcli.options.value_kinds import ANY_TEXT, PATH, number, one_of, whole_number
+from clumpcli.options.declaration import (
+    ANY_TEXT,
+    PATH,
+    Option,
+    OptionGroup,
+    number,
+    one_of,
+    option,
+    switch,
+    whole_number,
+)
 
 OUTPUT, CHECKS, OTHER = "Output", "Checks", "Other"
 FORMATS = {
@@ -24,6 +33,8 @@ FORMAT_ALIASES = {"md": "markdown", "tex": "latex", "ndjson": "jsonl", "excel": 
 
 
 class OutputOptions(OptionGroup):
+    """Where the table goes, and in which format."""
+
     section = OUTPUT
 
     path: str | None = option("-o --output PATH", "Write here, in the format of the suffix.", PATH)
@@ -51,6 +62,8 @@ def output_options(formats: tuple[str, ...], default: str) -> list[Option]:
 
 
 class BatchOptions(OptionGroup):
+    """How several inputs are run, and what is written or checked besides the table."""
+
     section = "Many files"
 
     with_filename: bool = switch(

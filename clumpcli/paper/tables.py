@@ -9,15 +9,16 @@ from importlib.resources import files
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.commands.compute import COMPUTE
-from clumpcli.measures.measurement import measure
+from clumpcli.commands.measuring import COMPUTE
+from clumpcli.measures.cohesion import measure_cohesion
+from clumpcli.measures.measurement import measure_all
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading import Source, read_network
 from clumpcli.result_columns import COEFFICIENTS
 from clumpcli.support.arrays import labelled, strings, to_arrow
-from clumpcli.writing.grid import Page
 from clumpcli.writing.number_format import for_people
 from clumpcli.writing.style import Column
+from clumpcli.writing.terminal import Page
 
 AGREES, KNOWN, DIFFERS = "agrees", "known difference", "differs"
 KEYS = ("scale", "node", "layer", "class")
@@ -32,6 +33,8 @@ CLASSES = ("out", "in", "cycle", "middleman", "total")
 
 @dataclass
 class Cell:
+    """One number of the paper's tables, as printed and as we compute it."""
+
     table: str
     key: tuple[str, ...]  # scale, node, layer, class, column
     printed: str
@@ -39,10 +42,12 @@ class Cell:
 
     @property
     def shown(self) -> str:
+        """Our value, with as many decimals as the paper prints."""
         return for_people(np.array([self.value]), 0 if self.key[-1] == "actual" else 3)[0]
 
     @property
     def status(self) -> str:
+        """Whether our value agrees, differs, or differs by a known slip in the paper."""
         if fraction := TRUE_VALUES.get(self.key):
             is_true = math.isclose(self.value, fraction[0] / fraction[1], rel_tol=1e-12)
             return KNOWN if is_true else DIFFERS
@@ -51,10 +56,12 @@ class Cell:
 
 
 def compare() -> list[Cell]:
+    """Measure the paper's example, and pair each printed number with our value."""
     data = files("clumpcli.paper")
     source = Source("example.csv", (data / "example.csv").read_bytes())
     request = COMPUTE.request({"weighting": "binary", "triangle_class": CLASSES, "counts": True})
-    rows = measure(read_network(source, ReadOptions()), request)[0].to_pylist()
+    ((table, _),) = measure_all([read_network(source, ReadOptions())], request, measure_cohesion)
+    rows = table.to_pylist()
     computed = {tuple(row[key] or "" for key in KEYS): row for row in rows}
     cells = []
     for row in csv.DictReader((data / "printed.csv").read_text().splitlines()):
@@ -66,6 +73,7 @@ def compare() -> list[Cell]:
 
 
 def findings(cells: Sequence[Cell]) -> list[str]:
+    """Return lines that say how many numbers agree, and name each that does not."""
     lines = [
         f"{sum(cell.status == AGREES for cell in cells)} of {len(cells)} printed numbers agree."
     ]
@@ -81,6 +89,7 @@ def findings(cells: Sequence[Cell]) -> list[str]:
 
 
 def as_table(cells: Sequence[Cell]) -> pa.Table:
+    """Return a row for each number, for formats other than the paper's layout."""
     rows = [(cell.table, *cell.key, cell.printed, cell.status) for cell in cells]
     names = "table", *KEYS, "column", "printed", "status"
     columns = {}
@@ -92,6 +101,7 @@ def as_table(cells: Sequence[Cell]) -> pa.Table:
 
 
 def show(page: Page, cells: Sequence[Cell]) -> None:
+    """Print Tables 1-3 in the paper's layout, with a mark on each number that differs."""
     marks = {AGREES: "", KNOWN: "*", DIFFERS: "!"}
     text = {cell.key: cell.shown + marks[cell.status] for cell in cells}
 

@@ -8,13 +8,10 @@ import numpy as np
 import pandas as pd
 
 from clumpcli.errors import InputError
-from clumpcli.measures.significance import SIGNIFICANT
-from clumpcli.pictures.canvas import COLOURS, MARKERS, short
-from clumpcli.pictures.panel_rows import Panel
+from clumpcli.pictures.canvas import COLOURS, MARKERS, Panel, Picture, short
 from clumpcli.pictures.panels import GREY, dot_keys, legend_above, plain_ticks, write_on_right
-from clumpcli.pictures.plots import Picture
-from clumpcli.result_columns import GROUP_STATISTICS, LEVELS
-from clumpcli.writing.identities import equal_groups
+from clumpcli.result_columns import GROUP_STATISTICS, LEVELS, SIGNIFICANT
+from clumpcli.writing.sections import equal_groups
 from clumpcli.writing.words import variant_words
 
 if TYPE_CHECKING:
@@ -25,7 +22,8 @@ GOLDEN = 0.618  # its multiples spread evenly, so dots need no random numbers to
 
 
 def _subjects_by_group(axes: "Axes", values: pd.DataFrame, groups: Sequence[str]) -> None:
-    labels, mean = [], None
+    labels = []
+    mean = None
     for place, group in enumerate(groups):
         own = values["value"][values["group"] == group].dropna().to_numpy()
         x = place + 0.4 * (np.arange(len(own)) * GOLDEN % 1 - 0.5)
@@ -50,15 +48,10 @@ def _curves(axes: "Axes", values: pd.DataFrame, groups: Sequence[str], rule: str
         )
         alpha = min(0.35, 8 / curves.shape[1])
         axes.plot(curves.index, curves, color=COLOURS[place], linewidth=0.5, alpha=alpha)
-        look: dict[str, Any] = {
-            "color": COLOURS[place],
-            "marker": MARKERS[place],
-            "ms": 4,
-            "zorder": 3,
-        }
-        (legend[f"{short(group, 16)} (n = {curves.shape[1]:,})"],) = axes.plot(
-            curves.mean(axis=1), **look
+        (mean,) = axes.plot(
+            curves.mean(axis=1), color=COLOURS[place], marker=MARKERS[place], ms=4, zorder=3
         )
+        legend[f"{short(group, 16)} (n = {curves.shape[1]:,})"] = mean
     axes.locator_params(nbins=6)
     plain_ticks(axes.xaxis, axes.yaxis)
     legend_above(axes, legend)
@@ -66,7 +59,8 @@ def _curves(axes: "Axes", values: pd.DataFrame, groups: Sequence[str], rule: str
 
 def _largest_differences(axes: "Axes", rows: pd.DataFrame) -> None:
     """Draw each difference with two standard errors, filled where it survives the correction."""
-    y, difference = np.arange(len(rows)), rows["difference"]
+    y = np.arange(len(rows))
+    difference = rows["difference"]
     reach = 2 * (difference / rows["t"]).abs()
     axes.axvline(0, color=GREY, linewidth=0.8)
     bars = axes.hlines(y, difference - reach, difference + reach, COLOURS[0], linewidth=1)
@@ -126,13 +120,13 @@ def _whole_network(row: "pd.Series[Any]", words: str, subjects: pd.DataFrame) ->
 def _most_different(rows: pd.DataFrame, words: str, scale: str, is_area: bool) -> Panel:
     shown = rows.loc[rows["t"].abs().nlargest(MOST_ROWS).index]
     noun = "network" if scale == "global" else scale
-    title = (
-        f"the {len(shown)} of {len(rows):,} {noun}s with the largest |t|"
-        if len(rows) > len(shown)
-        else ""
-    )
+    title = ""
+    if len(rows) > len(shown):
+        title = f"the {len(shown)} of {len(rows):,} {noun}s with the largest |t|"
     a, b = short(rows["group_a"].iloc[0], 14), short(rows["group_b"].iloc[0], 14)
-    label = f"{'area under ' * is_area}{words}, {a} \u2212 {b}"
+    label = f"{words}, {a} \u2212 {b}"
+    if is_area:
+        label = f"area under {label}"
     return Panel(
         partial(_largest_differences, rows=shown), title, label, noun, 1.5 + 0.2 * len(shown)
     )
@@ -160,7 +154,10 @@ def _panel_rows(
 
 
 def comparison_picture(table: pd.DataFrame, subjects: pd.DataFrame) -> Picture:
-    """`subjects` holds each subject's values for the whole network, if they are known."""
+    """Choose the panels that show a table from `compare`.
+
+    `subjects` holds each subject's values for the whole network, if they are known.
+    """
     if (
         not {"scale", "node", "layer", "coefficient", *GROUP_STATISTICS} <= set(table)
         or table.empty
@@ -171,7 +168,7 @@ def comparison_picture(table: pd.DataFrame, subjects: pd.DataFrame) -> Picture:
     variants = [key for key in ("weighting", "class", "span") if key in table]
     compared = [key for key in variants if table[key].nunique() > 1]
     subtitle = variant_words(
-        {key: table[key].iloc[0] for key in variants if key not in compared}, True
+        {key: table[key].iloc[0] for key in variants if key not in compared}, with_nouns=True
     )
     if _is_adjusted(table):
         subtitle = "; ".join(filter(None, [subtitle, "tests adjusted for covariates"]))

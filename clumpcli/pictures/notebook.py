@@ -1,4 +1,7 @@
-"""A figure that a notebook shows without pyplot."""
+"""A figure that a notebook shows without pyplot.
+
+It needs matplotlib when it is imported, so it stands apart from `canvas`, which checks for that.
+"""
 
 import io
 
@@ -6,6 +9,9 @@ from matplotlib.figure import Figure
 
 
 class ShownFigure(Figure):
+    """A figure that appears as a PNG when it is the last value of a notebook's cell."""
+
     def _repr_png_(self) -> bytes:
-        self.savefig(png := io.BytesIO(), format="png")
+        png = io.BytesIO()
+        self.savefig(png, format="png")
         return png.getvalue()

@@ -1,14 +1,14 @@
 """Choosing the rows of panels that show a `PlotSpec`."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from clumpcli.pictures import panels
-from clumpcli.pictures.canvas import COLOURS
+from clumpcli.pictures.canvas import COLOURS, Panel, Picture
 from clumpcli.pictures.plot_spec import PlotSpec
 from clumpcli.result_columns import DEGREE_EVIDENCE, RANKED_SCALES
 from clumpcli.support.file_names import are_numbered, natural_order
@@ -24,14 +24,6 @@ EPOCH, EARLY_1970 = pd.Timestamp("1970-01-01"), pd.Timestamp("1970-02-01") - pd.
 NULL_COLUMNS = {"mean": "null_mean", "sd": "null_sd", "q": "q"}
 
 
-class Panel(NamedTuple):
-    draw: Callable[[Any], None]
-    title: str
-    x_label: str
-    y_label: str
-    inches: float = 3.2  # the panel's height
-
-
 class Measure(NamedTuple):
     """A result column, split into the series that one panel draws side by side."""
 
@@ -41,11 +33,13 @@ class Measure(NamedTuple):
 
     @property
     def first(self) -> pd.DataFrame:
+        """The first series, by which subjects are ranked and counted."""
         return next(iter(self.series.values()))
 
 
 def _height(names: int, series: int) -> float:
-    return 1.3 + 0.15 * (series > 3) + names * max(0.2, 0.13 * series + 0.06)
+    legend_room = 0.15 if series > 3 else 0
+    return 1.3 + legend_room + names * max(0.2, 0.13 * series + 0.06)
 
 
 def _titled(panel_row: list[Panel], title: str) -> list[Panel]:
@@ -62,7 +56,8 @@ def _groups(rows: pd.DataFrame, keys: Sequence[str]) -> dict[str, pd.DataFrame]:
 def _frame(rows: pd.DataFrame, name: str, index: str, sort: str | None = None) -> pd.DataFrame:
     columns = {"value": name, "rank": sort or name}
     tests = {key: f"{name}_{ending}" for key, ending in NULL_COLUMNS.items()}
-    columns |= tests if all(column in rows for column in tests.values()) else {}
+    if all(column in rows for column in tests.values()):
+        columns |= tests
     if f"{name}_triads" in rows and rows["scale"].iloc[0] in RANKED_SCALES:
         columns["triads"] = f"{name}_triads"
     values = {key: rows[column].to_numpy(float) for key, column in columns.items()}
@@ -91,7 +86,8 @@ def _side_by_side(
     fits = fits and not _differ_in_size(spec, rows, keys)
     outer, inner = (keys[:-1], keys[-1:]) if fits else (keys, [])
     for title, group in _groups(rows, outer).items():
-        groups, measures = _groups(group, inner).items(), []
+        groups = _groups(group, inner).items()
+        measures = []
         for name, words in spec.distinct_measures(group).items():
             series = {label: _frame(each, name, index, spec.sort) for label, each in groups}
             measures.append(Measure(name, words, series))
@@ -117,9 +113,11 @@ def _bars(
 
 def _extremes(measure: Measure, noun: str, network_value: float | None) -> list[Panel]:
     defined = measure.first.dropna(subset="value")
-    names, title = _ranked(defined, ascending=False), f"highest and lowest {noun}s"
+    names = _ranked(defined, ascending=False)
+    title = f"highest and lowest {noun}s"
     if len(names) > HIGHEST + LOWEST + 1:
-        names, values = [*names[:HIGHEST], panels.GAP, *names[-LOWEST:]], defined["value"]
+        names = [*names[:HIGHEST], panels.GAP, *names[-LOWEST:]]
+        values = defined["value"]
         for end, shown in (values.max(), HIGHEST), (values.min(), LOWEST):
             if (ties := int((values == end).sum())) > shown:
                 title += f"\n{ties:,} tie at {end:.3g}"
@@ -152,7 +150,8 @@ def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[P
             )
             continue
         heading = [f"first {most} of {count:,} {noun}s"] if count > most else []
-        heading += [f"by {column_words(sort)}"] if sort and sort != lead.name else []
+        if sort and sort != lead.name:
+            heading.append(f"by {column_words(sort)}")
         panel_row = []
         for measure in measures:
             names = _ranked(measure.first, spec.ascending)[:most]
@@ -199,7 +198,8 @@ def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, swept: str) -> Itera
     A single subject gets a line for each value of the last compared column instead.
     """
     keys = [key for key in spec.compared if key != swept]
-    count, noun = rows["subject"].nunique(), spec.noun(scale)
+    count = rows["subject"].nunique()
+    noun = spec.noun(scale)
     outer, inner = (keys, ["subject"]) if count > 1 else (keys[:-1], keys[-1:])
     if count == 1 and _differ_in_size(spec, rows, keys):
         outer, inner = keys, []
@@ -228,21 +228,19 @@ def _suits_a_heat_map(spec: PlotSpec, rows: pd.DataFrame) -> bool:
 
 
 def _heat_maps(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
-    labels, panel_row = rows[["node", "layer"]].astype(str), []
+    labels = rows[["node", "layer"]].astype(str)
+    panel_row = []
     for name, words in spec.distinct_measures(rows).items():
         cells = labels.assign(value=rows[name]).groupby(["node", "layer"])["value"].first()
         nodes, layers = (sorted(labels[axis].unique(), key=natural_order) for axis in labels)
         grid = cells.unstack().loc[nodes, layers]
         draw = partial(panels.heat_map, grid=grid, name=words)
-        panel_row.append(
-            Panel(
-                draw, "", "layer", "node", 1.9 + min(0.2 * len(grid), 0.12 * panels.MOST_NAMED_ROWS)
-            )
-        )
+        inches = 1.9 + min(0.2 * len(grid), 0.12 * panels.MOST_NAMED_ROWS)
+        panel_row.append(Panel(draw, "", "layer", "node", inches))
     return panel_row
 
 
-def panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
+def _panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
     for scale in spec.scales():
         rows = spec.rows[scale].assign(subject=spec.subjects(scale))
         if spec.swept_column and not spec.sort:
@@ -264,13 +262,17 @@ def degree_panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
         return
     rows = spec.rows[scale]
     noun = "node" if rows["layer"].nunique() <= 1 else scale
-    label = f"neighbours of a {noun}" + ", summed over layers" * (
-        scale == "node" and spec.is_layered
-    )
-    for title, measures in _side_by_side(
-        spec, rows[rows[DEGREE_EVIDENCE] > 0], spec.compared, DEGREE_EVIDENCE
-    ):
+    label = f"neighbours of a {noun}"
+    if scale == "node" and spec.is_layered:
+        label += ", summed over layers"
+    linked = rows[rows[DEGREE_EVIDENCE] > 0]
+    for title, measures in _side_by_side(spec, linked, spec.compared, DEGREE_EVIDENCE):
         yield [
             Panel(partial(panels.against_degree, series=each.series), title, label, each.words)
             for each in measures
         ]
+
+
+def picture_of(spec: PlotSpec) -> Picture:
+    """Choose the panels that suit a result: rankings, sweeps, time series or heat maps."""
+    return Picture.of(spec.subtitle, _panel_rows(spec), spec.notes)

@@ -4,14 +4,15 @@ A panel takes `Series`, a data frame for each legend entry. The index holds what
 columns are `value`, under a null model `mean`, `sd` and `q`, and where they are known `triads`.
 """
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from clumpcli.measures.significance import SIGNIFICANT
 from clumpcli.pictures.canvas import COLOURS, MARKERS, short
+from clumpcli.result_columns import SIGNIFICANT
 from clumpcli.support.arrays import Floats
 from clumpcli.writing.number_format import in_one_format
 
@@ -41,13 +42,19 @@ def legend_above(axes: "Axes", legend: Mapping[str, Any]) -> None:
         len(legend) if sum(widths) <= LEGEND_LETTERS else max(1, LEGEND_LETTERS // max(widths))
     )
     axes.legend(list(legend.values()), list(legend), ncols=columns, **ABOVE)
-    axes.set_title(axes.get_title(), pad=6 + 12 * -(-len(legend) // columns))
+    rows = math.ceil(len(legend) / columns)
+    axes.set_title(axes.get_title(), pad=6 + 12 * rows)
 
 
 def _is_spread_over_decades(values: Floats) -> bool:
     positive = values[values > 0]
     is_crowded = len(positive) > 12 and np.median(positive) < positive.max() / 30
     return bool(is_crowded and not (values < 0).any())
+
+
+def _linear_range(values: Floats) -> float:
+    """Return the power of ten below which a log axis turns linear, so that it can show 0."""
+    return float(10 ** np.floor(np.log10(np.quantile(values[values > 0], 0.05))))
 
 
 def _all_values(series: Series) -> Floats:
@@ -75,6 +82,7 @@ def _null_band(frame: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[floa
 
 
 def dot_keys(statistic: str = "q") -> dict[str, Any]:
+    """Return the legend's entries for filled (significant) and hollow dots."""
     from matplotlib.lines import Line2D
 
     filled, hollow = (Line2D([], [], ls="", marker="o", c=GREY, mfc=fill) for fill in (GREY, "w"))
@@ -123,10 +131,12 @@ def named_rows(
     from matplotlib.patches import Patch
 
     legend: dict[str, Any] = {}
-    height, is_row = 0.8 / len(series), np.array([name is not GAP for name in names])
+    height = 0.8 / len(series)
+    is_row = np.array([name is not GAP for name in names])
     is_tested = all("q" in frame for frame in series.values())
     for place, (label, frame) in enumerate(series.items()):
-        frame, colour = frame.reindex(list(names)), COLOURS[place]
+        frame = frame.reindex(list(names))
+        colour = COLOURS[place]
         y = np.arange(len(names), dtype=np.float64) + (place - (len(series) - 1) / 2) * height
         legend[label] = Patch(color=colour)
         if is_tested:
@@ -157,7 +167,9 @@ def named_rows(
 
 
 def distribution(axes: "Axes", series: Series, network_value: float | None = None) -> None:
-    values, legend = _all_values(series), dict[str, Any]()
+    """Draw a histogram of each series, on a log scale if the values spread over decades."""
+    values = _all_values(series)
+    legend: dict[str, Any] = {}
     if _is_spread_over_decades(values):
         lowest = max(values[values > 0].min(), values.max() * 1e-12)
         edges = np.geomspace(lowest, values.max(), 31)
@@ -187,12 +199,13 @@ def against_null(axes: "Axes", series: Series) -> None:
 
     legend: dict[str, Any] = {}
     for place, (label, frame) in enumerate(series.items()):
-        mean, is_many = frame["mean"], len(frame) > MOST_VECTOR_POINTS
+        mean = frame["mean"]
+        is_many = len(frame) > MOST_VECTOR_POINTS
         axes.vlines(mean, *_null_band(frame), PALE, linewidth=1.5, rasterized=is_many)
         _dots(axes, mean, frame["value"], frame, COLOURS[place], 5 if is_many else 14)
         legend[label] = Patch(color=COLOURS[place])
     if _is_spread_over_decades(values := _all_values(series)):
-        linear = 10 ** np.floor(np.log10(np.quantile(values[values > 0], 0.05)))
+        linear = _linear_range(values)
         axes.set_xscale("symlog", linthresh=linear)
         axes.set_yscale("symlog", linthresh=linear)
         axes.set_ylim(bottom=-linear / 5)
@@ -211,8 +224,10 @@ def against_degree(axes: "Axes", series: Series) -> None:
     legend: dict[str, Any] = {}
     bands: dict[str, Any] = {}
     for place, (label, frame) in enumerate(series.items()):
-        frame, colour = frame.assign(degree=frame.index).dropna(subset="value"), COLOURS[place]
-        shown = frame[:: -(-len(frame) // (10 * MOST_VECTOR_POINTS)) or 1]
+        frame = frame.assign(degree=frame.index).dropna(subset="value")
+        colour = COLOURS[place]
+        step = max(1, math.ceil(len(frame) / (10 * MOST_VECTOR_POINTS)))
+        shown = frame[::step]
         is_many = len(shown) > MOST_VECTOR_POINTS / 4
         look: dict[str, Any] = {
             "alpha": 0.25 if is_many else 0.6,
@@ -236,9 +251,7 @@ def against_degree(axes: "Axes", series: Series) -> None:
     else:
         axes.locator_params("x", integer=True)
     if _is_spread_over_decades(values := _all_values(series)):
-        axes.set_yscale(
-            "symlog", linthresh=10 ** np.floor(np.log10(np.quantile(values[values > 0], 0.05)))
-        )
+        axes.set_yscale("symlog", linthresh=_linear_range(values))
     plain_ticks(axes.xaxis, axes.yaxis)
     legend_above(axes, legend | bands)
 
@@ -261,7 +274,8 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
     bands: dict[str, Any] = {}
     for place, (label, frame) in enumerate(series.items()):
         frame = _broken_at_gaps(frame.sort_index()) if is_time else frame.sort_index()
-        x, size = frame.index, 4 if len(frame) <= MOST_MARKED_POINTS else 1.5
+        x = frame.index
+        size = 4 if len(frame) <= MOST_MARKED_POINTS else 1.5
         is_many = len(x) > MOST_VECTOR_POINTS / 10
         look: dict[str, Any] = {"color": COLOURS[place], "rasterized": is_many}
         marker = "" if "q" in frame else MARKERS[place]
@@ -301,12 +315,13 @@ def heat_map(axes: "Axes", grid: pd.DataFrame, name: str) -> None:
     image = axes.imshow(values, colours, aspect="auto", interpolation="none", vmin=bottom, vmax=top)
     axes.figure.colorbar(image, ax=axes, label=name)
     columns = [short(label, 16) for label in grid.columns]
-    is_crowded = sum(map(len, columns)) > 30
+    rotation = 90 if sum(map(len, columns)) > 30 else 0
     # Where not every name fits, an even selection of them is written.
-    across, down = -(-len(columns) // MOST_NAMED_COLUMNS), -(-len(grid) // MOST_NAMED_ROWS)
+    across = math.ceil(len(columns) / MOST_NAMED_COLUMNS)
+    down = math.ceil(len(grid) / MOST_NAMED_ROWS)
     size = 8 if len(columns) <= MOST_NAMED_COLUMNS / 2 else 5.5
     axes.set_xticks(
-        range(len(columns))[::across], columns[::across], rotation=90 * is_crowded, fontsize=size
+        range(len(columns))[::across], columns[::across], rotation=rotation, fontsize=size
     )
     axes.set_yticks(range(len(grid))[::down], list(map(short, grid.index[::down])), fontsize=7)
     if np.isnan(values).any():

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from clumpcli.errors import InputError
+from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import Notes
 from clumpcli.result_columns import (
     DEGREES,
@@ -17,7 +19,7 @@ from clumpcli.result_columns import (
     VARIANTS,
     coefficient_of,
 )
-from clumpcli.writing.identities import equal_groups
+from clumpcli.writing.sections import equal_groups
 from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
 
 YEAR, DATE = r"(1[5-9]|20)\d\d", r"\d{4}-\d\d(-\d\d(T[\d:.]+)?)?"
@@ -46,7 +48,7 @@ def _file_names(paths: "pd.Series[str]") -> "pd.Series[str]":
     return paths.str.removeprefix(folder).str.removesuffix(suffix)
 
 
-def one_row_per_file(table: pd.DataFrame) -> pd.DataFrame:
+def _one_row_per_file(table: pd.DataFrame) -> pd.DataFrame:
     """Return a row per file and variant: the global row, or else the largest scale's mean."""
     largest = [scale for scale in SCALES if (table["scale"] == scale).any()][-1]
     rows = table[table["scale"] == largest]
@@ -81,25 +83,32 @@ class PlotSpec:
             )
         self.is_batch |= "file" in table and table["file"].nunique() > 1
         if self.is_batch:
-            table, self.is_timed = one_row_per_file(table), False
+            table = _one_row_per_file(table)
+            self.is_timed = False
         self.sort = self.sort if self.sort in table and not self.is_batch else None
         self.is_tested = any(f"{name}_q" in table for name in self.measures)
         variants = [key for key in VARIANTS if key in table]
         self.compared = [key for key in variants if table[key].nunique() > 1]
         self.constants = {key: table[key].iloc[0] for key in variants if key not in self.compared}
         self.swept_column = next((key for key in LEVELS if key in self.compared), None)
-        self.rows = {scale: rows for scale in SCALES if len(rows := table[table["scale"] == scale])}
+        by_scale = {scale: table[table["scale"] == scale] for scale in SCALES}
+        self.rows = {scale: rows for scale, rows in by_scale.items() if len(rows)}
 
     @property
     def subtitle(self) -> str:
+        """Words for the choices that all the rows share."""
         scale = next(iter(self.rows))
         means = f"means of the listed {scale}s" if self.is_batch and scale != "global" else ""
         return ", ".join(filter(None, (variant_words(self.constants, with_nouns=True), means)))
 
     def noun(self, scale: str) -> str:
-        return "file" if self.is_batch else "network" if scale == "global" else scale
+        """Return what a row of this scale is called on an axis."""
+        if self.is_batch:
+            return "file"
+        return "network" if scale == "global" else scale
 
     def subjects(self, scale: str) -> "pd.Series[str]":
+        """Return the name of each row of this scale."""
         rows = self.rows[scale]
         if self.is_batch:
             return _file_names(rows["file"].astype(str))
@@ -138,7 +147,7 @@ class PlotSpec:
         if {"layer", "global"} <= set(scales) and self.rows["layer"]["layer"].nunique() == 1:
             scales.remove("layer")
         if "group" in scales:  # they were asked for, so they come first
-            return ["group", *(scale for scale in scales if scale == "node" and not self.compared)]
+            return ["group", "node"] if "node" in scales and not self.compared else ["group"]
         if self.times("layer") is not None and not self.swept_column:
             return ["layer"]
         if self.compared and not self.sort:
@@ -146,3 +155,29 @@ class PlotSpec:
         if self.is_tested and not self.sort:
             return scales[::-1]
         return [scale for scale in scales if scale != "global"] or scales
+
+
+class PlotTables:
+    """The tables to plot. A batch keeps a row per file and variant, so memory stays small."""
+
+    def __init__(self, run: RunFacts, is_batch: bool) -> None:
+        self.run, self.is_batch = run, is_batch
+        self.tables: list[pd.DataFrame] = []
+
+    def add(self, name: str, table: pa.Table) -> None:
+        """Keep the result of the input called `name`."""
+        rows = table.to_pandas()
+        self.tables.append(_one_row_per_file(rows.assign(file=name)) if self.is_batch else rows)
+
+    def spec(self) -> PlotSpec:
+        """Return all that was added, as one table to plot."""
+        request = self.run.request
+        return PlotSpec(
+            pd.concat(self.tables, ignore_index=True),
+            request.command.plotted_columns,
+            sort=request.order.sort,
+            ascending=request.order.ascending,
+            is_timed=self.run.values("is_timed") == {True},
+            is_batch=self.is_batch,
+            is_layered=self.run.values("layers") != {1},
+        )

@@ -1,1 +1,1 @@
-"""What the functions of `api` share: their keywords, and their results as DataFrames."""
+"""What the functions of `api` share: their keywords, and their side of a run."""

@@ -72,7 +72,8 @@ def warn_of(notes: Iterable[Note], name: str) -> None:
 
 def _annotation(declared: Option, default: object) -> TypeText:
     may_be_none = default is None and declared.kind.python_type != "object"
-    return TypeText(declared.kind.python_type + " | None" * may_be_none)
+    python_type = declared.kind.python_type
+    return TypeText(f"{python_type} | None" if may_be_none else python_type)
 
 
 def _signature(function: Callable[..., Any], options: dict[str, Option]) -> inspect.Signature:

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.core.network import label_order
 from clumpcli.findings import Findings
-from clumpcli.network import label_order
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import Lines, Record
 from clumpcli.reading.layout import Layout
-from clumpcli.reading.table import Stated
+from clumpcli.reading.table import FileFacts, Stated
 from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
 from clumpcli.support.sorting import factorize
 
@@ -31,7 +31,7 @@ class Reading:
 
     name: str
     row_word: str = "line"
-    found: Findings = field(default_factory=Findings)
+    findings: Findings = field(default_factory=Findings)
     notes: Notes = field(default_factory=Notes)
     lines: Sequence[Lines] = ()  # of its rows
     first_rows: Callable[[], Sequence[Record]] = list  # of an edge list, with every column
@@ -39,14 +39,26 @@ class Reading:
     node_ids: dict[str, str] = field(default_factory=dict)  # by name, once the nodes are renamed
 
     def line_of(self, row: int) -> int:
+        """Return the line of the input that a row of the arcs came from."""
         for lines in self.lines:
             if row < len(lines):
                 return int(lines[row])
             row -= len(lines)
         return row + 1
 
-    def copy(self) -> "Reading":
-        return replace(self, found=replace(self.found), notes=Notes(self.notes))
+    def record_file(self, file: FileFacts) -> None:
+        """Add what the bytes showed. What a member showed comes before what its archive did."""
+        findings = self.findings
+        findings.format = findings.format or file.format
+        findings.compression = findings.compression or file.compression
+        findings.sha256 = file.sha256 or findings.sha256
+        if file.encoding and not findings.encoding:
+            findings.encoding = file.encoding
+            if file.is_encoding_guessed:
+                findings.guessed.insert(0, "encoding")
+        if file.files:
+            findings.parts = [{"name": name, "fate": "read"} for name in file.files]
+        self.notes[:0] = file.notes
 
 
 class BlockStarts(NamedTuple):
@@ -102,6 +114,7 @@ class Arcs:
 
     @property
     def starts(self) -> BlockStarts:
+        """Where each block starts, even if there is only one."""
         if self.several:
             return self.several
         sizes = len(self.source), len(self.nodes), len(self.layers)
@@ -160,6 +173,7 @@ class Arcs:
         )
 
     def blocks(self) -> list["Arcs"]:
+        """Return every block as the arcs of a single input."""
         return [self.block(index) for index in range(len(self.readings))]
 
     def release(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import pyarrow as pa
 
-from clumpcli.network import label_order
+from clumpcli.core.network import label_order
 from clumpcli.reading.arcs import Arcs
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.refusals import ReadError
@@ -28,6 +28,7 @@ class NameIndex:
         self._codes = codes | self._codes
 
     def codes(self, name: str) -> list[int]:
+        """Return the codes that a name stands for, which are none if it is unknown."""
         return self._codes.get(self._fold(name), [])
 
     def _split(self, text: str) -> Iterator[str]:
@@ -47,7 +48,8 @@ class NameIndex:
     ) -> dict[str, list[int]]:
         """Return the codes of each name given to the flag. An unknown name is an error."""
         chosen = {name: self.codes(name) for text in texts for name in self._split(text)}
-        for name in (name for name, codes in chosen.items() if not codes):
+        if unknown := [name for name, codes in chosen.items() if not codes]:
+            name = unknown[0]
             known = take(labels, label_order(labels)).to_pylist()
             alike = [label for label in known if label.casefold() == name.casefold()]
             hint = f" (did you mean {quoted(alike[0])}?)" if alike else ""

@@ -49,9 +49,11 @@ class ListLayout(_CommonLayout):
 
     @property
     def unused(self) -> list[int]:
+        """The columns without a role."""
         return [index for index in range(self.width) if index not in self.used]
 
     def columns_of(self, role: str) -> list[int]:
+        """Return the columns with this role, which may be none or several."""
         return self.several.get(role, [self.roles[role]] if role in self.roles else [])
 
     def name_of(self, index: int) -> str:
@@ -59,9 +61,11 @@ class ListLayout(_CommonLayout):
         return (clean(self.header[index]) if self.header else "") or str(index + 1)
 
     def fits(self, record: Record) -> bool:
+        """Return whether a row has this width, apart from empty fields at its end."""
         return len(record.fields) == self.width or record.filled <= self.width < len(record.fields)
 
     def is_arc(self, record: Record) -> bool:
+        """Return whether a row fits, and has a number where the weight belongs."""
         weight = self.roles.get("weight")
         return self.fits(record) and (weight is None or is_weight(record.fields[weight]))
 

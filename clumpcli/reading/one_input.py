@@ -1,270 +1,90 @@
-"""Reading one input: the four steps for a table, and the choice among its sheets or other parts."""
+"""Reading one file or Python object: open it, guess its layout, apply that, and check the arcs."""
 
 import os
-import re
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
-import numpy as np
-
-from clumpcli.errors import InputError
-from clumpcli.notes import Count, Note, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.applying.assembly import apply_layout
-from clumpcli.reading.arcs import Arcs, Reading
-from clumpcli.reading.cells.valueless_cells import explain, valueless_warnings
+from clumpcli.reading.arcs import Arcs
+from clumpcli.reading.cells.missing_cells import explain_valueless, valueless_warnings
 from clumpcli.reading.guessing.guess import guess_layout
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.linking.reshaping import settle_input
-from clumpcli.reading.linking.stacking import stack
+from clumpcli.reading.opening.files import open_source
+from clumpcli.reading.opening.text.source import Source
 from clumpcli.reading.refusals import ReadError, located, within_a_network
-from clumpcli.reading.table import FileFacts, Opener, Parts, Table
-from clumpcli.support.file_names import layer_names
-from clumpcli.wording import counted, listed, quoted
-
-MAX_NAMES_LISTED = 20
-
-
-def _record_file(reading: Reading, file: FileFacts) -> None:
-    """Add what the bytes showed. What a member showed comes before what its archive did."""
-    found = reading.found
-    found.format = found.format or file.format
-    found.compression = found.compression or file.compression
-    found.sha256 = file.sha256 or found.sha256
-    if file.encoding and not found.encoding:
-        found.encoding = file.encoding
-        if file.is_encoding_guessed:
-            found.guessed.insert(0, "encoding")
-    if file.files:
-        found.parts = [{"name": name, "fate": "read"} for name in file.files]
-    reading.notes[:0] = file.notes
+from clumpcli.reading.table import Opener, Parts, Table
+from clumpcli.wording import quoted
 
 
 def table_arcs(table: Table, name: str, options: ReadOptions) -> Arcs:
     """Guess the layout of a table, unless its format fixes one, and apply it."""
-    options, stated = table.options_left or options, table.stated
+    options = table.options_left or options
     try:
         with (
             located(name, table.row_word),
-            within_a_network(stated.is_network or bool(stated.shape)),
+            within_a_network(table.stated.is_surely_network),
         ):
             layout = table.layout or guess_layout(table, options)
             with within_a_network(not isinstance(layout, ListLayout) or layout.is_evident):
                 arcs = apply_layout(table, layout, options, name)
     except ReadError as error:
-        explain(error, table.valueless)
+        explain_valueless(error, table.valueless)
         raise
     for reading in arcs.readings:
         if table.valueless:
             reading.notes[:0] = valueless_warnings(table.valueless)
-        _record_file(reading, table.file)
+        reading.record_file(table.file)
     return arcs
 
 
 def settled(arcs: Arcs) -> Arcs:
     """Check the arcs of an input, and add the nodes, layers and names that it declares."""
     first = arcs.readings[0]
-    with located(first.name, first.row_word), within_a_network(_is_surely_network(arcs)):
+    with located(first.name, first.row_word), within_a_network(arcs.stated.is_surely_network):
         return settle_input(arcs)
 
 
-def _is_surely_network(arcs: Arcs) -> bool:
-    return arcs.stated.is_network or bool(arcs.stated.shape)
-
-
-class Attempt(NamedTuple):
-    """The result of trying to read one part of an input."""
-
-    name: str
-    outcome: Arcs | InputError
-
-    @property
-    def has_arcs(self) -> bool:
-        return isinstance(self.outcome, Arcs)
-
-    @property
-    def seems_network(self) -> bool:
-        if isinstance(arcs := self.outcome, Arcs):
-            return _is_surely_network(arcs) or bool(np.isin(arcs.source, arcs.target).any())
-        return isinstance(self.outcome, ReadError) and self.outcome.in_network
-
-    @property
-    def reason(self) -> str:
-        """Why this part does not count as a network."""
-        if isinstance(self.outcome, Arcs):
-            return "no label is at both ends of its arcs"
-        message = self.outcome.cause if isinstance(self.outcome, ReadError) else str(self.outcome)
-        return message.split(";")[0]
-
-    def arcs(self) -> Arcs:
-        if isinstance(self.outcome, InputError):
-            raise self.outcome
-        return self.outcome
-
-
-def _variables_called(given: str, names: Sequence[str]) -> list[str]:
-    """Return the variables whose last name is `given`, or else all within a list of that name."""
-    name = r"(^|\.)" + re.escape(given.replace("$", "."))
-    for pattern in (f"^{name}$", f"{name}$", name + r"[.({]"):
-        if matching := list(filter(re.compile(pattern).search, names)):
-            return matching
-    return []
-
-
-def _requested_parts(parts: Parts, options: ReadOptions, is_member: bool) -> list[str]:
-    """Return the names of the parts that --sheet or --part asks for, if any."""
-    names = list(parts.openers)
-    given = None if is_member else options.part
-    if parts.noun == "sheet":
-        given = options.sheet or given
-    if given is None:
-        return []
-    if given in names:
-        return [given]
-    if parts.noun == "variable" and (variables := _variables_called(given, names)):
-        return variables
-    by_base = [
-        name for name in names if given in (base := os.path.basename(name), base.split(".")[0])
-    ]
-    if len(by_base) != 1 or parts.noun != "member":
-        flag = "--sheet" if given == options.sheet else "--part"
-        raise ReadError(
-            f"no {parts.noun} {quoted(given)}", f"{flag} takes {listed(names, MAX_NAMES_LISTED)}"
-        )
-    return by_base
-
-
-def _use_one_part(chosen: Attempt, names: Sequence[str], skipped: Sequence[Attempt] = ()) -> Arcs:
-    """Return the chosen part's arcs, and record what became of every other part."""
-    arcs = chosen.arcs()
-    if len(names) > 1:
-        fates = dict.fromkeys(names, "not read") | {chosen.name: "read"}
-        fates |= {attempt.name: f"skipped: {attempt.reason}" for attempt in skipped}
-        arcs.reading.found.parts = [{"name": name, "fate": fate} for name, fate in fates.items()]
-    return arcs
-
-
-def _refuse_doubtful_layers(networks: Sequence[Attempt]) -> None:
-    """Refuse to stack a table that only may be edges, such as nodes' traits, with sure networks."""
-    layouts = {
-        each.name: each.outcome.layout for each in networks if isinstance(each.outcome, Arcs)
-    }
-    doubtful = [
-        name
-        for name, layout in layouts.items()
-        if isinstance(layout, ListLayout) and layout.has_guessed_ends
-    ]
-    if 0 < len(doubtful) < len(networks):
-        raise ReadError(
-            f"{listed(doubtful)} may hold edges or something else, such as traits of the nodes",
-            "save the layers in a list of their own, and name that list with --part",
-        )
-
-
-def _networks_among(attempts: Sequence[Attempt], noun: str) -> list[Attempt]:
-    """Return the parts that seem to be networks, or else all that gave arcs."""
-    networks = [attempt for attempt in attempts if attempt.seems_network]
-    if networks := networks or [attempt for attempt in attempts if attempt.has_arcs]:
-        return networks
-    first, *others = attempts
-    if not others:
-        first.arcs()
-    names = listed((other.name for other in others), 6)
-    raise InputError(f"{first.outcome} (nor does any other {noun} hold a network: {names})")
-
-
-def stack_parts(attempts: Sequence[Attempt], noun: str, name: str, options: ReadOptions) -> Arcs:
-    """Make a layer of each part that holds a network, and say which others were skipped."""
-    networks = _networks_among(attempts, noun)
-    names = [attempt.name for attempt in networks]
-    kept = set(names)
-    skipped = [attempt for attempt in attempts if attempt.name not in kept]
-    if noun == "variable":
-        _refuse_doubtful_layers(networks)
-    if len(networks) == 1:
-        arcs = _use_one_part(networks[0], [attempt.name for attempt in attempts], skipped)
-    else:
-        names = layer_names(names) if noun in ("file", "member") else names
-        layers = [(layer, each.arcs()) for layer, each in zip(names, networks, strict=True)]
-        arcs = stack(layers, name, options)
-        fates = [{"name": each.name, "fate": f"skipped: {each.reason}"} for each in skipped]
-        arcs.reading.found.parts = [*(arcs.reading.found.parts or ()), *fates]
-    if skipped:
-        text = f"skipped {{}} without a network: {listed(attempt.name for attempt in skipped)}"
-        any_had_arcs = any(attempt.has_arcs for attempt in skipped)
-        count = Count(len(skipped), noun)
-        arcs.reading.notes.append(Note("skipped-parts", text, "", count, is_warning=any_had_arcs))
-    return arcs
-
-
-def _try_part(part: str, parts: Parts, name: str, options: ReadOptions, is_member: bool) -> Attempt:
-    if len(parts.openers) > 1:
-        name += f", {parts.noun} {quoted(part)}"
-    try:
-        arcs = read_arcs(
-            parts.openers[part], name, options, is_member=is_member or parts.noun == "member"
-        )
-    except InputError as error:
-        return Attempt(part, error)
-    reading = arcs.reading
-    if parts.noun == "sheet":
-        reading.found.sheet = part
-    else:
-        reading.found.part = reading.found.part or part
-    reading.notes[:0] = parts.notes
-    _record_file(reading, parts.file)
-    return Attempt(part, arcs)
-
-
-def _choose_part(
-    parts: Parts, name: str, options: ReadOptions, may_stack: bool, is_member: bool
-) -> Arcs:
-    if not parts.openers:
-        raise ReadError(f"it has no {parts.noun} that could hold a network")
-    wanted = _requested_parts(parts, options, is_member)
-    first, *others = wanted or parts.openers
-    attempts = [_try_part(first, parts, name, options, is_member)]
-    if not others:
-        with within_a_network(bool(wanted)):
-            return _use_one_part(attempts[0], list(parts.openers))
-
-    should_stack = options.stack and (may_stack or parts.noun == "sheet")
-    is_first_usable = attempts[0].has_arcs or attempts[0].seems_network
-    if parts.first_is_default and is_first_usable and not should_stack:
-        arcs = _use_one_part(attempts[0], list(parts.openers))
-        text = f"read the first of the sheets {listed(parts.openers)}"
-        advice = "--sheet picks another, and --stack makes a layer of each"
-        arcs.reading.notes.add("first-sheet", text, advice)
-        return arcs
-
-    attempts += (_try_part(part, parts, name, options, is_member) for part in others)
-    networks = _networks_among(attempts, parts.noun)
-    with within_a_network():
-        if should_stack or len(networks) == 1:
-            arcs = stack_parts(attempts, parts.noun, name, options)
-            if len(networks) > 1:
-                _record_file(arcs.reading, replace(parts.file, notes=Notes()))
-            return arcs
-        choices = f"pick one with --{'sheet' if parts.noun == 'sheet' else 'part'} NAME"
-        choices += "" if options.stack else ", or make a layer of each with --stack"
-        shown = listed((attempt.name for attempt in networks), MAX_NAMES_LISTED)
-        raise ReadError(f"{counted(len(networks), parts.noun)} could be meant: {shown}", choices)
-
-
-def read_arcs(
+def _read_arcs(
     opener: Opener,
     name: str,
     options: ReadOptions,
     may_stack: bool = False,
     is_member: bool = False,
 ) -> Arcs:
-    """Open an input, guess its layout, apply it and check the result.
+    """Read what `opener` opens, which is a table, or else parts among which to choose.
 
-    `may_stack` is true if this is the only input, so that --stack must refer to its parts.
     `is_member` is true within an archive, where --part was used up in choosing the member.
     """
     with located(name):
-        if isinstance(opened := opener(), Parts):
-            return _choose_part(opened, name, options, may_stack, is_member)
+        opened = opener()
+        if isinstance(opened, Parts):
+            from clumpcli.reading.parts import choose_part
+
+            is_within_archive = is_member or opened.noun == "member"
+            read_part = partial(_read_arcs, options=options, is_member=is_within_archive)
+            return choose_part(opened, read_part, name, options, may_stack, is_member)
     return settled(table_arcs(opened, name, options))
+
+
+def read_file(source: Source, options: ReadOptions, hashed: bool, may_stack: bool = False) -> Arcs:
+    """Return the checked arcs of a file.
+
+    `may_stack` is true if this is the only input, so that --stack must refer to its parts.
+    """
+    opener = partial(open_source, source, options, hashed)
+    return _read_arcs(opener, source.name, options, may_stack)
+
+
+def read_object(data: object, options: ReadOptions, key: object = None) -> Arcs:
+    """Read an array, a table or a graph. `key` is its key or position, if it is one of several."""
+    from clumpcli.reading.opening.python_objects import kind_of, open_object
+
+    is_layer = key is not None
+    name = f"<{kind_of(data)} {quoted(str(key))}>" if is_layer else f"<{kind_of(data)}>"
+    return _read_arcs(partial(open_object, data, options, is_layer), name, options)
+
+
+def as_source(path: str | os.PathLike[str] | Source) -> Source:
+    """Return the `Source` for a path that a Python caller gave."""
+    return path if isinstance(path, Source) else Source(os.fsdecode(path))

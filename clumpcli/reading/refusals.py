@@ -81,5 +81,6 @@ def require_room(size: float, what: str, remedy: str) -> None:
 
 
 def require_room_for_nodes(count: int) -> None:
+    """Refuse an input that declares more nodes than memory can hold."""
     what = f"the {count:,} nodes that it declares"
     require_room(count * BYTES_PER_NODE, what, "correct the count, or list only the arcs")

@@ -58,12 +58,10 @@ def _from_json(text: str) -> Iterator[Record]:
     """Parse rows of JSON. Numbers stay as written, because their decimals set the tolerance."""
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     with suppress(RecursionError, ValueError):
-        is_list = text.startswith("[")
-        rows = (
-            decoder.decode(text)
-            if is_list
-            else [*map(decoder.decode, filter(str.strip, text.split("\n")))]
-        )
+        if text.startswith("["):
+            rows = decoder.decode(text)
+        else:
+            rows = [decoder.decode(line) for line in text.split("\n") if line.strip()]
         if all(isinstance(row, dict) for row in rows):
             return _from_objects(rows)
     raise ReadError("this is not a JSON list of row objects", "save it with --format json")
@@ -103,7 +101,11 @@ def _shown_places(number_format: str) -> int | None:
     """Return the number of decimals that a cell's format shows, or None if it is not fixed."""
     plain = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format.partition(";")[0])
     fixed = re.fullmatch(r"[ #,0]*0(?:\.(0+))? ?(%?) *", plain)
-    return fixed and len(fixed[1] or "") + 2 * len(fixed[2])
+    if not fixed:
+        return None
+    decimals = len(fixed[1] or "")
+    is_percentage = bool(fixed[2])
+    return decimals + 2 if is_percentage else decimals
 
 
 def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
@@ -112,7 +114,9 @@ def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
     by_line = {row.line: row for row in rows[1:]}
     extent = {"max_row": rows[-1].line, "max_col": len(rows[0].fields)}
     for line, cells in enumerate(sheet.iter_rows(min_row=1, min_col=1, **extent), 1):
-        for at in measured if line in by_line else ():
+        if line not in by_line:
+            continue
+        for at in measured:
             is_number = type(cells[at].value) in (int, float)
             if is_number and (places := _shown_places(cells[at].number_format or "")) is not None:
                 shown = EXACT.quantize(Decimal(repr(cells[at].value)), Decimal(1).scaleb(-places))

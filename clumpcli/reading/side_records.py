@@ -8,14 +8,18 @@ from contextlib import suppress
 from itertools import dropwhile, islice
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.cells.fields import Splitter
-from clumpcli.reading.cells.prose import CAPTION_START, NOTE_START, has_tight_delimiter, is_prose
-from clumpcli.reading.cells.records import BLANKS, NumberedLine, Record
+from clumpcli.reading.cells.records import BLANKS, NumberedLine, Record, Splitter
 from clumpcli.reading.cells.roles import Columns
+from clumpcli.reading.cells.table_shape import (
+    CAPTION_START,
+    NOTE_START,
+    has_tight_delimiter,
+    is_prose,
+)
 from clumpcli.reading.cells.typed_columns import cell_texts
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.layout import ListLayout
-from clumpcli.reading.opening.formats.registry import TABLE_FORMATS, open_document
+from clumpcli.reading.opening.files import open_document
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.opening.text.source import Source
 from clumpcli.reading.refusals import ReadError, located
@@ -32,7 +36,7 @@ def open_side_file(source: Source) -> Table | Parts:
     """Open a file that holds a table. No comment or name makes it pass for a format of graphs."""
     if source.members:
         raise ReadError("this is a directory", "name a file")
-    return open_document(Document(source, OPTIONS), OPTIONS, TABLE_FORMATS)
+    return open_document(Document(source, OPTIONS), OPTIONS, tables_only=True)
 
 
 def _tables(opened: Table | Parts) -> Iterator[Table]:
@@ -184,7 +188,7 @@ def side_delimiter(lines: Sequence[NumberedLine], separators: str = SEPARATORS) 
         return ONE_COLUMN
     if evident := _evident_delimiter(lines, separators):
         return evident
-    from clumpcli.reading.guessing.delimiter import guess_delimiter
+    from clumpcli.reading.guessing.text_tables import guess_delimiter
 
     with suppress(ReadError):  # an edge list needs a delimiter, but a list of names has none
         guess = guess_delimiter(lines, Columns())

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from clumpcli.notes import Note, Notes
 from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.cells.missing_cells import ValuelessCell
 from clumpcli.reading.cells.records import BlockStream, Lines, NumberedLine, Problem, Record
-from clumpcli.reading.cells.valueless_cells import ValuelessCell
 from clumpcli.reading.layout import NATIVE_ROWS, ListLayout, Sparse
 from clumpcli.reading.refusals import require_room_for_nodes
 from clumpcli.support.arrays import Mask, numbered, strings
@@ -56,6 +56,11 @@ class Stated:
     # A Python caller's own objects, by label.
     node_objects: Mapping[str, object] = field(default_factory=dict)
     layer_objects: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def is_surely_network(self) -> bool:
+        """Whether an error in it is a fault in a network, and not a sign of some other table."""
+        return self.is_network or bool(self.shape)
 
     def with_numbered_nodes(self, count: int) -> "Stated":
         """Return the same, with the nodes 1 to `count`."""
@@ -188,4 +193,5 @@ class Parts:
 
 
 def empty_table(stated: Stated | None = None) -> Table:
+    """Return the table of an input without arcs, which may still declare nodes."""
     return Table.of_pieces([], NATIVE_ROWS, stated or Stated())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.network import INTEGER, label_order
+from clumpcli.core.network import INTEGER, label_order
 from clumpcli.reading.arcs import Arcs, StackedLayers, block_of_each
 from clumpcli.reading.cells.labels import distinct_labels
 from clumpcli.support.arrays import Floats, Ints, Mask, as_integers, matches, select, take

@@ -3,11 +3,12 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Protocol, cast
 
-from clumpcli.measures.coefficients import choose_normalising_weight
+from clumpcli.core.coefficients import choose_normalising_weight
+from clumpcli.core.network import Network
 from clumpcli.measures.facts import NetworkFacts, RunFacts
-from clumpcli.measures.measurement import prepare
-from clumpcli.network import Network
+from clumpcli.measures.measurement import prepare, recipe_for
 from clumpcli.notes import Note, warning
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reporting.references import SOFTWARE, Work
@@ -39,6 +40,16 @@ def _levels(levels: tuple[float, ...]) -> str:
     return joined(map(number_words, levels)) + (", in turn" if len(levels) > 1 else "")
 
 
+class DescribedCommand(Protocol):
+    """A command that has a methods paragraph, and supplies the words that are its own."""
+
+    def cited_subject(self, methods: "Methods") -> str:
+        """Name what is measured, for the first sentence."""
+
+    def methods_sentences(self, methods: "Methods") -> Iterator[str]:
+        """Say how it was measured. This follows what the paragraph says of the data."""
+
+
 class Methods:
     """A run's methods paragraph. If no network was read, it states only what the options fix."""
 
@@ -47,16 +58,19 @@ class Methods:
         self.weightings = run.weightings or ("fagiolo",)
         self.is_layered = run.values("layers") != {1}
         self.cited: dict[Work, None] = {}
+        self._command = cast(DescribedCommand, run.request.command)
         data = chain(self._reading(), self._direction(), self._thresholds(), self._couplings())
-        measuring = self.request.command.methods_sentences(self)
+        measuring = self._command.methods_sentences(self)
         self.paragraph = " ".join(chain([self._opening()], data, measuring))
 
     def cite(self, *cited: Work) -> str:
+        """Return a citation in brackets, and add the works to the references."""
         self.cited |= dict.fromkeys(cited)
         return f"({'; '.join(work.citation for work in cited)})"
 
     def _opening(self) -> str:
-        subject, count = self.request.command.cited_subject(self), len(self.run.networks)
+        subject = self._command.cited_subject(self)
+        count = len(self.run.networks)
         networks = "a network" if count == 1 else counted(count, "network")
         data = f", on {networks} of {size_words(self.run)}" if count else ""
         return f"We computed {subject} with clumpcli {__version__} {self.cite(SOFTWARE)}{data}."
@@ -85,11 +99,8 @@ class Methods:
         for fact, role in ("weight_column", "weight"), ("layer_column", "layer"):
             names = [name for name in self.run.values(fact) if name and role not in name.lower()]
             if len(names) == 1:
-                verb = (
-                    "were further divided by"
-                    if role == "layer" and self.options.stack
-                    else "came from"
-                )
+                is_second_split = role == "layer" and self.options.stack
+                verb = "were further divided by" if is_second_split else "came from"
                 yield f"{role.capitalize()}s {verb} the column {quoted(names[0], 200)}."
 
     def _direction(self) -> Iterator[str]:
@@ -121,8 +132,9 @@ class Methods:
             if rule == "threshold":
                 yield f"Arcs were kept if their absolute weight was at least {_levels(levels)}."
             else:
+                where = " in each layer" if self.is_layered else ""
                 yield (
-                    f"The arcs of largest absolute weight{' in each layer' * self.is_layered} were "
+                    f"The arcs of largest absolute weight{where} were "
                     f"kept up to a density of {_levels(levels)}, with all ties at the cut."
                 )
 
@@ -148,6 +160,7 @@ class Methods:
 
     @property
     def bibtex(self) -> str:
+        """An entry for each cited work, in the order of first mention."""
         return "\n".join(work.bibtex for work in self.cited)
 
     def __str__(self) -> str:
@@ -157,10 +170,11 @@ class Methods:
 def facts_without_measuring(
     networks: Iterable[Network], request: Request, options: ReadOptions
 ) -> RunFacts:
+    """Return what a run on these networks would record, without counting any triangle."""
     run = RunFacts(request, options)
     for network in networks:
         prepared = prepare(network, request)
-        weight = choose_normalising_weight(prepared.whole.coupled, prepared.request)
+        weight = choose_normalising_weight(prepared.whole.coupled, recipe_for(prepared.request))
         run.networks[network.name] = NetworkFacts.of(network, prepared.request.selection, weight)
     if request.arithmetic.shares_max_weight and run.networks:
         largest = max(run.values("normalising_weight"))

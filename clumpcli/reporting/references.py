@@ -10,6 +10,8 @@ ACCENTS = {"ä": r"{\"a}", "é": r"{\'e}", "ó": r"{\'o}", "í": r"{\'i}", "ñ":
 
 
 class Work(NamedTuple):
+    """A publication, which can be written as a citation, a reference or a BibTeX entry."""
+
     authors: str  # "Surname, Initials", separated by semicolons; a group is in braces
     year: int
     title: str
@@ -25,16 +27,20 @@ class Work(NamedTuple):
 
     @property
     def key(self) -> str:
+        """Its name in BibTeX, such as `fagiolo2007`."""
         letters = unicodedata.normalize("NFD", self.surnames[0].lower().removesuffix(" developers"))
         return "".join(c for c in letters if c.isascii() and c.isalpha()) + str(self.year)
 
     @property
     def citation(self) -> str:
+        """How the text names it, such as "Barrat et al. 2004"."""
         names = self.surnames
-        return f"{joined(names) if len(names) < 3 else f'{names[0]} et al.'} {self.year}"
+        authors = joined(names) if len(names) < 3 else f"{names[0]} et al."
+        return f"{authors} {self.year}"
 
     @property
     def in_full(self) -> str:
+        """Its line in a list of references."""
         where = ", ".join(filter(None, (self.journal, self.volume, self.pages.replace("--", "-"))))
         doi = f" doi:{self.doi}" if self.doi else ""
         authors = self.authors.replace("; others", " et al.").strip("{}")
@@ -42,6 +48,7 @@ class Work(NamedTuple):
 
     @property
     def bibtex(self) -> str:
+        """Its BibTeX entry, with accents spelled for LaTeX."""
         fields = {
             "author": self.authors.replace("; ", " and ").translate(str.maketrans(ACCENTS)),
             "title": self.title,

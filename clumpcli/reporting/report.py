@@ -9,19 +9,24 @@ from importlib.resources import files
 
 import pyarrow as pa
 
-from clumpcli.measures.facts import RunFacts
-from clumpcli.measures.summary import Summary
+from clumpcli.measures.facts import RunFacts, Summary
 from clumpcli.notes import Note
-from clumpcli.pictures.canvas import DOTS_PER_INCH, new_figure, our_look, short
-from clumpcli.pictures.panel_rows import Panel
-from clumpcli.pictures.plots import PANEL_INCHES, Picture, draw_panel
+from clumpcli.pictures.canvas import (
+    DOTS_PER_INCH,
+    PANEL_INCHES,
+    Panel,
+    Picture,
+    draw_panel,
+    new_figure,
+    our_look,
+    short,
+)
 from clumpcli.reporting.methods import Methods
 from clumpcli.wording import capital, printable
 from clumpcli.writing.destination import opened
 from clumpcli.writing.pages import summary_tables
-from clumpcli.writing.sections import Section, sections
+from clumpcli.writing.sections import Section, TopRows, sections
 from clumpcli.writing.style import Column
-from clumpcli.writing.top_rows import TopRows
 from clumpcli.writing.words import read_line
 
 ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES, MOST_PARTS = 25, 200, 30, 5, 6
@@ -38,7 +43,7 @@ def _tag(name: str, text: str, kind: str = "", limit: int = LONGEST_TEXT) -> str
 
 
 def _table(columns: Sequence[Column], limit: int = MOST_ROWS) -> str:
-    kinds = ["label" * column.is_label for column in columns]
+    kinds = ["label" if column.is_label else "" for column in columns]
     header = "".join(
         f'<th class="{kind}">{html.escape(column.header)}</th>'
         for column, kind in zip(columns, kinds, strict=True)
@@ -69,10 +74,11 @@ def _section(section: Section) -> str:
 
 def _figure(panel: Panel) -> str:
     """Return one panel as its own SVG, so that a narrow screen can stack them. Text stays text."""
+    svg = io.StringIO()
     with our_look(**{"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):
         figure = new_figure(PANEL_INCHES, panel.inches)
         draw_panel(figure.subplots(), panel)
-        figure.savefig(svg := io.StringIO(), format="svg", metadata=NO_METADATA, dpi=DOTS_PER_INCH)
+        figure.savefig(svg, format="svg", metadata=NO_METADATA, dpi=DOTS_PER_INCH)
     drawing = svg.getvalue()[svg.getvalue().index("<svg") :]
     about = html.escape(printable(f"{panel.title} {panel.y_label} against {panel.x_label}".strip()))
     drawing = re.sub(r' xmlns(:\w+)?="[^"]*"', "", drawing, count=2)
@@ -82,13 +88,16 @@ def _figure(panel: Panel) -> str:
 def _within_bounds(fragments: Iterable[str]) -> Iterator[str]:
     room = BYTES_PER_HEADING
     for fragment in fragments:
-        if (room := room - len(fragment.encode())) < 0:
+        room -= len(fragment.encode())
+        if room < 0:
             yield _tag("p", "The rest is left out, to keep this page small.", "aside")
             return
         yield fragment
 
 
 class Report:
+    """The page of one run. It keeps only the rows and inputs that it will show."""
+
     def __init__(self, path: str, run: RunFacts, digits: int | None = None) -> None:
         self.path, self.run, self.digits = path, run, digits
         rows = max(ROWS, min(run.request.order.top or 0, MOST_ROWS))
@@ -98,6 +107,7 @@ class Report:
         self.input_count = 0
 
     def add(self, table: pa.Table, *summaries: Summary) -> None:
+        """Take a result, and the summaries of the inputs that it came from."""
         self.top_rows.add(table)
         self.summaries = [*self.summaries, *summaries][:MOST_FILES]
         self.input_count += len(summaries)
@@ -105,11 +115,10 @@ class Report:
     def _notes(self, warnings_only: bool) -> Iterator[str]:
         notes = [note for note in dict.fromkeys(self.notes) if note.is_warning == warnings_only]
         for note in notes[:MOST_NOTES]:
-            yield (
-                _tag("p", f"Warning: {note}", "warning")
-                if warnings_only
-                else _tag("p", f"Note: {note}", "aside")
-            )
+            if note.is_warning:
+                yield _tag("p", f"Warning: {note}", "warning")
+            else:
+                yield _tag("p", f"Note: {note}", "aside")
         if len(notes) > MOST_NOTES:
             yield _tag("p", f"... and {len(notes) - MOST_NOTES:,} more.", "aside")
 
@@ -149,8 +158,10 @@ class Report:
             yield f"<details><summary>BibTeX</summary><pre>{bibtex}</pre></details>"
 
     def save(self, pictures: Mapping[str, Picture]) -> None:
+        """Write the page, with each picture under its heading."""
         first, *others = self.run.networks
-        name = "/".join(first.split("/")[-2 if "*" in first else -1 :])
+        parts_shown = 2 if "*" in first else 1  # a pattern says little without its folder
+        name = "/".join(first.split("/")[-parts_shown:])
         subject = f"{len(self.run.networks):,} networks" if others else name
         command = self.run.request.command
         title = f"{command.report_title or command.name.capitalize()} in {subject}"

@@ -8,18 +8,17 @@ import pandas as pd
 import pyarrow as pa
 
 from clumpcli.errors import InputError
-from clumpcli.measures.facts import RunFacts
-from clumpcli.measures.summary import Summary, summarise
+from clumpcli.measures.facts import RunFacts, Summary, summarise
 from clumpcli.notes import Note
-from clumpcli.pictures.canvas import picture_suffix, require_matplotlib, save_figure
+from clumpcli.pictures.canvas import Picture, draw, picture_suffix, require_matplotlib, save_figure
 from clumpcli.pictures.comparison_picture import comparison_picture
-from clumpcli.pictures.panel_rows import degree_panel_rows
-from clumpcli.pictures.plots import Picture, PlotTables, draw, picture_of
+from clumpcli.pictures.panel_rows import degree_panel_rows, picture_of
+from clumpcli.pictures.plot_spec import PlotTables
 from clumpcli.reporting.report import MOST_FILES, Report
 from clumpcli.writing.destination import is_stream
 
 if TYPE_CHECKING:
-    from clumpcli.measures.comparison import Comparison
+    from clumpcli.studies.comparison import Comparison
     from clumpcli.studies.subjects import Subjects
 
 DEGREE_CAPTION = (
@@ -28,6 +27,7 @@ DEGREE_CAPTION = (
 
 
 def check_side_outputs(plot: str | None, report: str | None) -> None:
+    """Refuse, before any work, a name with the wrong suffix, or a missing matplotlib."""
     if plot is not None:
         picture_suffix(plot)
     suffix = os.path.splitext(report or "")[1].lower()
@@ -41,18 +41,21 @@ def _save_plot(picture: Picture, path: str | None) -> list[Note]:
 
 
 def save_comparison(
-    found: "Comparison",
+    comparison: "Comparison",
     subjects: "Subjects",
     plot: str | None,
     report: str | None,
     digits: int | None = None,
 ) -> list[Note]:
     """Write the report and the plot of a comparison, and return any notes about the plot."""
-    picture = comparison_picture(found.table.to_pandas(), pd.DataFrame(found.subject_values))
+    picture = comparison_picture(
+        comparison.table.to_pandas(), pd.DataFrame(comparison.subject_values)
+    )
     if report is not None:
-        page = Report(report, found.run, digits)
-        page.add(found.table, *map(summarise, subjects.inputs[:MOST_FILES]))
-        page.notes, page.input_count = found.notes, len(subjects.inputs)
+        page = Report(report, comparison.run, digits)
+        page.add(comparison.table, *map(summarise, subjects.inputs[:MOST_FILES]))
+        page.notes = comparison.notes
+        page.input_count = len(subjects.inputs)
         page.save({"Pictures": picture})
     return _save_plot(picture, plot)
 
@@ -69,15 +72,18 @@ class SideOutputs:
         digits: int | None = None,
     ) -> None:
         check_side_outputs(plot, report)
-        self.plot, self.plot_tables = plot, PlotTables(run, is_batch)
+        self.plot = plot
+        self.plot_tables = PlotTables(run, is_batch)
         self.report = None if report is None else Report(report, run, digits)
 
     def add(self, name: str, table: pa.Table, summary: Summary | None) -> None:
+        """Take the result of one input, with its summary if there is a report."""
         self.plot_tables.add(name, table)
         if self.report and summary:
             self.report.add(table, summary)
 
     def remember(self, notes: Iterable[Note]) -> None:
+        """Keep notes for the report, if there is one."""
         if self.report:
             self.report.notes += notes
 

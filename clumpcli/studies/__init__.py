@@ -1,1 +1,1 @@
-"""The tables that describe a study: its subjects, their groups, and the groups of nodes."""
+"""Studies: tables about the inputs (subjects, groups of nodes), and comparing two groups."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from clumpcli.core.network import Network, NodeGroups, label_order
 from clumpcli.errors import InputError
-from clumpcli.network import Network, NodeGroups, label_order
+from clumpcli.findings import Findings
 from clumpcli.notes import Count, Note, Notes
 from clumpcli.reading import Attributes, SideTable, spelling_warnings
-from clumpcli.studies.subject_rows import UNKNOWN
+from clumpcli.studies.design import UNKNOWN
 from clumpcli.support.arrays import strings, take
 from clumpcli.wording import counted, listed, pasteable, quoted
 
@@ -19,7 +20,7 @@ GROUP_HEADERS = ("group", "groups")
 
 def _positions(network: Network, ids: Sequence[str]) -> list[int] | None:
     """Return each node's place among the rows of its matrix, if nodes have no other ids."""
-    if not (network.findings.shape and network.keeps_unlinked and all(map(str.isdecimal, ids))):
+    if not (Findings.of(network).shape and network.keeps_unlinked and all(map(str.isdecimal, ids))):
         return None
     places = [int(each) - 1 for each in ids]
     is_whole = sorted(places) == list(range(len(ids)))
@@ -38,8 +39,10 @@ class GroupTable:
             return attributes.index_of(self.column, "--node-groups-column")
         # An unnamed column holds row numbers.
         others = [at for at, name in enumerate(attributes.header) if name and at != node_column]
-        if chosen := others if len(others) == 1 else attributes.find(GROUP_HEADERS):
-            return chosen[0]
+        if len(others) == 1:
+            return others[0]
+        if named := attributes.find(GROUP_HEADERS):
+            return named[0]
         dividing = [at for at in others if len(set(attributes.column(at))) > 1]
         if len(dividing) == 1:
             return dividing[0]
@@ -63,7 +66,8 @@ class GroupTable:
         return best if cells[best] & known and (is_distinct or best in named) else None
 
     def _by_name(self, attributes: Attributes, node_column: int) -> dict[str, str]:
-        groups, group_column = dict[str, str](), self._group_column(attributes, node_column)
+        groups: dict[str, str] = {}
+        group_column = self._group_column(attributes, node_column)
         for at, row in enumerate(attributes.rows):
             node, group = row[node_column], row[group_column]
             if groups.setdefault(node, group) != group:
@@ -94,9 +98,11 @@ class GroupTable:
     def _group_of_each(self, network: Network, notes: Notes) -> list[str]:
         names = network.nodes
         ids = [network.node_ids.get(name, name) for name in names]
-        known, places = {*names, *ids}, _positions(network, ids)
+        known = {*names, *ids}
+        places = _positions(network, ids)
         if (node_column := self._node_column(known)) is None:
-            if len(self.table.rows[0]) > 1 < len(self.table.rows) and places is not None:
+            is_grid = len(self.table.rows) > 1 and len(self.table.rows[0]) > 1
+            if is_grid and places is not None:
                 notes.add(
                     "groups-by-position", f"matched the rows of {self.table.name} by position"
                 )
@@ -113,7 +119,8 @@ class GroupTable:
 
     def applied_to(self, network: Network) -> tuple[Network, list[Note]]:
         """Return the network with the group of each of its nodes, and notes."""
-        groups = self._group_of_each(network, notes := Notes())
+        notes = Notes()
+        groups = self._group_of_each(network, notes)
         if not (distinct := set(groups) - UNKNOWN):
             raise InputError(
                 f"{self.table.name}: no node of {network.name} has a group in it; fill them in"
@@ -123,7 +130,8 @@ class GroupTable:
         labels = take(labels, label_order(labels))
         code = {group: at for at, group in enumerate(labels.to_pylist())}
         group_of = np.array([code.get(group, -1) for group in groups])
-        if len(lacking := np.flatnonzero(group_of < 0)):
+        lacking = np.flatnonzero(group_of < 0)
+        if len(lacking):
             examples = listed(take(network.node_labels, lacking).to_pylist(), 3)
             text = f"found no group for {{}} ({examples}); they still close others' triangles"
             notes.add("nodes-without-group", text, count=Count(len(lacking), "node"))

@@ -1,26 +1,35 @@
-"""Reading a network for each subject of a study: one from each file, or one from each layer."""
+"""The subjects of a study: reading a network for each, and measuring them all on one scale.
+
+A subject is a file, or a layer of one file.
+"""
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.engine.pairs import Pairs
+from clumpcli.core.engine.pairs import Pairs
+from clumpcli.core.network import Network
+from clumpcli.core.scales import Scales, TableKey, Tables
 from clumpcli.errors import InputError
-from clumpcli.network import Network
+from clumpcli.findings import Findings
+from clumpcli.measures.cohesion import measure_cohesion
+from clumpcli.measures.measurement import Measurement, nearly_symmetric, prepare
 from clumpcli.notes import Note, NoteMerger
-from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading import LabelNames, Source, read_network, read_networks
-from clumpcli.studies.subject_rows import SubjectName
+from clumpcli.reading import Source
+from clumpcli.request import Request
+from clumpcli.studies.design import SubjectName
+from clumpcli.support.arrays import Floats
 from clumpcli.support.file_names import layer_names
 from clumpcli.support.progress import track, watched_by
-from clumpcli.support.threads import chunk_slices
+from clumpcli.support.threads import chunk_slices, ordered_map
 from clumpcli.wording import counted, quoted
 
-FILES_AT_ONCE = 64
+SUBJECTS_AT_ONCE = 16
 # In a folder, these describe the data and hold none.
 DESCRIPTIONS = ("readme", "license", "changes", "participants.", "dataset_description.")
 
@@ -34,6 +43,7 @@ class Subjects(NamedTuple):
     are_layers: bool = False
 
     def reading_notes(self) -> list[Note]:
+        """Return the reader's notes, with those that several subjects share merged."""
         if len(self.inputs) == 1:
             return list(self.inputs[0].typed_notes)
         merger = NoteMerger("subject")
@@ -100,30 +110,10 @@ def subject_files(paths: Sequence[str], tables: Sequence[object]) -> list[str]:
     return files
 
 
-def _read_each(
-    sources: Sequence[Source], options: ReadOptions, names: LabelNames, hashed: bool
-) -> Iterator[Network]:
-    for part in chunk_slices(len(sources), FILES_AT_ONCE):
-        with watched_by(None):  # show only the progress bar that counts files
-            networks = list(read_networks(sources[part], options, names, hashed))
-        for network in networks:
-            if isinstance(network, Exception):
-                raise network
-            yield network
-
-
-def read_subject_files(
-    paths: Sequence[str], options: ReadOptions, names: LabelNames, hashed: bool = False
-) -> Subjects:
-    """Read a subject from each file, or from each layer if there is one file or a stack."""
-    if doubled := [path for path, count in Counter(paths).items() if count > 1]:
-        raise InputError(f"{doubled[0]}: this file is named twice; give each subject once")
-    sources = list(map(Source, paths))
-    if options.stack or len(sources) == 1:
-        return layers_as_subjects(
-            read_network(Source.stacked(sources), options, names, hashed), paths
-        )
-    networks = list(track("Reading", _read_each(sources, options, names, hashed), len(sources)))
+def subjects_of_files(sources: Sequence[Source], networks: list[Network]) -> Subjects:
+    """Make a subject of each file's network, or of each layer if there is one file or a stack."""
+    if len(sources) == 1:
+        return layers_as_subjects(networks[0], [file.path for file in sources[0].members])
     return Subjects([SubjectName("", source.name) for source in sources], networks, networks)
 
 
@@ -136,7 +126,16 @@ def named_subjects(networks: Mapping[str, Network]) -> Subjects:
     return Subjects(names, renamed, renamed)
 
 
-def require_same(networks: Sequence[Network], kind: str, remedy: str) -> None:
+class SubjectValues(NamedTuple):
+    """The measured values of the subjects that are compared, arranged for a test."""
+
+    request: Request  # with the weighting and the normalising weight filled in
+    measurements: list[Measurement]
+    # For each table: its values by level, subject and row. Without a cut there is one level.
+    by_table: dict[TableKey, Floats]
+
+
+def _require_same(networks: Sequence[Network], kind: str, remedy: str) -> None:
     """Refuse a subject whose nodes, or layers, are not those of most others."""
     labels = [tuple(each.nodes if kind == "node" else each.layers) for each in networks]
     usual = Counter(labels).most_common(1)[0][0]
@@ -151,3 +150,72 @@ def require_same(networks: Sequence[Network], kind: str, remedy: str) -> None:
             odd = min(set(own) - set(usual), default=odd)
             cause = f"its {kind}s, such as {quoted(odd)}, are not those of {other}"
         raise InputError(f"{network.name}: {cause}; {remedy}")
+
+
+def _check_comparable(subjects: Subjects, networks: Sequence[Network], request: Request) -> None:
+    scales = set(request.selection.scales)
+    if subjects.are_layers and scales & {"layer", "node-layer"}:
+        raise InputError(
+            "each layer is a subject here, so there is no scale of layers; pass --scale node,global"
+        )
+    if any(Findings.of(network).shape and network.keeps_unlinked for network in networks):
+        _require_same(networks, "node", "give every subject the same nodes")
+    elif scales - {"global", "layer"}:
+        remedy = (
+            "--scale global compares whole networks, and --stack gives every list all the nodes"
+        )
+        _require_same(networks, "node", remedy)
+    if scales & {"layer", "node-layer"}:
+        _require_same(networks, "layer", "give every subject the same layers")
+
+
+def _in_aligned_rows(values: Floats, measurement: Measurement) -> Floats:
+    """Give every node a row in every layer, as subjects differ in which of them have arcs."""
+    network = measurement.whole.coupled
+    nodes, layers = Scales(network, measurement.request.selection.aligned).keys("node-layer")
+    aligned = np.full(network.shape[0] * network.shape[1], np.nan)
+    aligned[layers * network.shape[0] + nodes] = values
+    return aligned
+
+
+def _measure_some(measurements: Sequence[Measurement]) -> list[Tables]:
+    with watched_by(None):
+        return measure_cohesion(measurements)
+
+
+def measure_subjects(subjects: Subjects, chosen: Sequence[int], request: Request) -> SubjectValues:
+    """Measure the chosen subjects with `compute`'s request. All subjects share in the scale."""
+    has_weighted_couplings = request.layering.coupling_weight not in (None, 1)
+    is_weighted = has_weighted_couplings or any(each.weighted for each in subjects.networks)
+    is_aligned = any(each.aligned for each in subjects.networks)
+    request = request.with_defaults(is_weighted, is_aligned)
+    prepared = [prepare(network, request) for network in subjects.networks]
+    if request.arithmetic.max_weight is None:
+        largest = max(each.whole.coupled.pairs.weight_range()[1] for each in prepared)
+        request = request.changed(max_weight=largest, shares_max_weight=True)
+    measurements = [replace(prepared[subject], request=request) for subject in chosen]
+    _check_comparable(subjects, [each.whole.coupled for each in measurements], request)
+    for each in measurements:
+        each.notes += nearly_symmetric(each.whole.plain, request)
+    parts = [measurements[part] for part in chunk_slices(len(measurements), SUBJECTS_AT_ONCE)]
+    results = list(
+        chain.from_iterable(track("Measuring", ordered_map(_measure_some, parts), len(parts)))
+    )
+
+    def of_subjects(key: TableKey, name: str) -> list[Floats]:
+        values = [tables[key][name] for tables in results]
+        if key.scale == "node-layer":
+            return list(map(_in_aligned_rows, values, measurements))
+        return values
+
+    levels: Sequence[float | None] = sorted(request.thresholding.levels) or [None]
+    variants = dict.fromkeys(key._replace(scale="", level=None) for key in results[0])
+    by_table = {
+        variant._replace(scale=scale, coefficient=name): np.array(
+            [of_subjects(variant._replace(scale=scale, level=level), name) for level in levels]
+        )
+        for variant in variants
+        for name in request.coefficients
+        for scale in request.selection.scales
+    }
+    return SubjectValues(request, measurements, by_table)

@@ -1,6 +1,8 @@
-"""Conversions between numpy and Arrow, through buffers.
+"""Arrow arrays, and their conversion to and from numpy, without Arrow's slow imports.
 
-`pa.array`, `pa.scalar` and `to_numpy` import pandas, which takes longer than a small run.
+`pa.array`, `pa.scalar` and `to_numpy` import pandas, which takes longer than a small run. So we
+convert through buffers. Methods such as `Array.cast`, `take` and `filter` import `pyarrow.compute`,
+which writes a docstring for each of 300 functions. So we call those functions by name.
 """
 
 from collections.abc import Iterable
@@ -11,7 +13,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from clumpcli.support.arrow import call, cast, compute
+try:
+    from pyarrow import _compute
+except ImportError:  # the public module has the same names
+    from pyarrow import compute as _compute
+
+compute: Any = _compute  # it holds the classes of options, such as `compute.CastOptions`
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -19,6 +26,17 @@ Mask = NDArray[np.bool_]
 
 TEXT = pa.large_string()
 _DTYPES = {pa.float64(): "f8", pa.int64(): "i8", pa.int32(): "i4", pa.uint64(): "i8"}
+
+
+def call(function: str, *arguments: Any, options: Any = None) -> Any:
+    """Call one of Arrow's compute functions by its name."""
+    return compute.call_function(function, list(arguments), options)
+
+
+def cast(array: pa.Array, kind: pa.DataType, safe: bool = True) -> pa.Array:
+    """Convert to another Arrow type. If `safe`, a value that would change raises an error."""
+    options = compute.CastOptions.safe(kind) if safe else compute.CastOptions.unsafe(kind)
+    return call("cast", array, options=options)
 
 
 def to_numpy(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
@@ -32,15 +50,17 @@ def to_numpy(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
     dtype = np.dtype(_DTYPES[array.type])
     data = array.buffers()[1] or b""
     values = np.frombuffer(data, dtype, len(array), array.offset * dtype.itemsize)
-    return (
-        np.where(to_numpy(call("is_valid", array)), values, np.nan) if array.null_count else values
-    )
+    if array.null_count:
+        return np.where(to_numpy(call("is_valid", array)), values, np.nan)
+    return values
 
 
 def to_arrow(values: NDArray[Any]) -> pa.Array:
     """Convert to Arrow. NaN becomes null."""
     values = np.ascontiguousarray(values)
-    kind, length, validity = pa.from_numpy_dtype(values.dtype), len(values), None
+    kind = pa.from_numpy_dtype(values.dtype)
+    length = len(values)
+    validity = None
     if values.dtype == np.bool_:
         values = np.packbits(values, bitorder="little")
     elif values.dtype.kind == "f" and (undefined := np.isnan(values)).any():
@@ -49,6 +69,7 @@ def to_arrow(values: NDArray[Any]) -> pa.Array:
 
 
 def strings(texts: Iterable[str]) -> pa.Array:
+    """Return Python texts as an Arrow array. What UTF-8 cannot encode is escaped."""
     texts = list(texts)
     lengths: Iterable[int] = map(len, texts)
     if not (joined := "".join(texts)).isascii():
@@ -70,22 +91,27 @@ def numbered(count: int) -> pa.Array:
 
 
 def joined_with_colons(*columns: pa.Array) -> pa.Array:
+    """Return each row of the columns as one label, such as `file:layer`."""
     return call("binary_join_element_wise", *(cast(part, TEXT) for part in columns), string(":"))
 
 
 def is_among(texts: pa.Array, known: pa.Array) -> Mask:
+    """Return a mask of the texts that occur in `known`."""
     return to_numpy(call("is_in", texts, options=compute.SetLookupOptions(cast(known, texts.type))))
 
 
 def string(text: str) -> pa.Scalar:
+    """Return a text as an Arrow scalar, for an argument of `call`."""
     return strings([text])[0]
 
 
 def take(array: pa.Array, indices: Ints) -> pa.Array:
+    """Return `array[indices]`."""
     return call("take", array, to_arrow(indices))
 
 
 def select(array: pa.Array, mask: Mask) -> pa.Array:
+    """Return `array[mask]`."""
     return call("filter", array, to_arrow(mask))
 
 
@@ -99,15 +125,18 @@ def labelled(codes: Ints, labels: pa.Array) -> pa.Array:
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
+    """Return a mask of the texts in which an RE2 pattern is found."""
     options = compute.MatchSubstringOptions(pattern)
     return to_numpy(call("match_substring_regex", texts, options=options))
 
 
 def is_empty(texts: pa.Array) -> Mask:
+    """Return a mask of the texts of length 0."""
     return np.diff(text_bounds(texts)) == 0
 
 
 def text_bounds(texts: pa.Array) -> Ints:
+    """Return where each text starts in its buffer, and then where the last one ends."""
     offsets: Ints = np.frombuffer(texts.buffers()[1], "i8" if texts.type == TEXT else "i4")
     return offsets[texts.offset : texts.offset + len(texts) + 1]
 

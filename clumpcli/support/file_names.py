@@ -41,6 +41,7 @@ def first_out_of_order(names: Sequence[str]) -> tuple[str, str] | None:
 
 
 def common_prefix_length(lists: Sequence[Sequence[str]]) -> int:
+    """Return how many tokens at their start all the lists share."""
     are_alike = [len(set(tokens)) == 1 for tokens in zip(*lists, strict=False)]
     return [*are_alike, False].index(False)
 

@@ -13,13 +13,9 @@ If that fails too, the kernel runs as Python. All four ways must give the same b
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-
-from clumpcli.support.compiling import Parameter, with_helpers
-from clumpcli.support.machine_code import cached_code, load_kernel
 
 # What to do once the stand-ins are estimated to lose this many seconds in all.
 LOAD_FROM = 0.05  # load the code that is cached
@@ -39,6 +35,7 @@ def word_at(data: Any, start: int) -> Any:
 
 
 def put_word(data: Any, start: int, word: Any) -> None:
+    """In a kernel, write an integer as eight little-endian bytes, the reverse of `word_at`."""
     for step in range(8):
         data[np.uint64(start) + np.uint64(step)] = (word >> 8 * step) & 255
 
@@ -48,18 +45,16 @@ def prefetch(array: Any, row: Any) -> None:
 
 
 class Kernel:
+    """A loop, which each call runs in the quickest way that is worth its cost so far."""
+
     seconds_lost = 0.0  # by the stand-ins of all kernels together
 
     def __init__(self, function: Any, signature: str) -> None:
         self.function = function
-        self.parameters = [Parameter(word[:2], word.count(":")) for word in signature.split()]
+        self.signature = signature
         self._call: Callable[..., int] | None = None
         self._stand_in: Callable[..., int] | None = None
         self._loss = 0.0
-        # The dtype, dimensions and contiguity that each argument must have.
-        self._layouts = [
-            (np.dtype(dtype), dimensions, True) for dtype, dimensions in self.parameters
-        ]
 
     def stand_in(self, loss: float) -> Callable[[StandIn], StandIn]:
         """Decorate a function that does the same with the same arguments, without compiling.
@@ -80,10 +75,12 @@ class Kernel:
         if Kernel.seconds_lost < LOAD_FROM:
             return False
         with suppress(ImportError):  # a stand-in needs neither llvmlite nor numba
+            from clumpcli.support.machine_code import cached_code
+
             if cached_code(self.function):
                 return True
             if Kernel.seconds_lost >= COMPILE_FROM:
-                from clumpcli.support.background_compiler import compile_in_background
+                from clumpcli.support.compiling import compile_in_background
 
                 compile_in_background(self.function)
         return False
@@ -92,33 +89,27 @@ class Kernel:
         with np.errstate(all="ignore"):
             return int(self.function(*arguments))
 
-    def _through_our_loader(self, native: Callable[..., int], *arguments: Any) -> int:
-        flat = []
-        for argument, wanted in zip(arguments, self._layouts, strict=True):
-            if not wanted[1]:  # a scalar has no dimensions
-                flat.append(argument)
-            elif (argument.dtype, argument.ndim, argument.flags.c_contiguous) == wanted:
-                flat += [argument.ctypes.data, *argument.shape]
-            else:
-                raise TypeError(
-                    f"{self.function.__name__} takes a contiguous {wanted[0]} array here"
-                )
-        return native(*flat)
+    def _as_machine_code(self) -> Callable[..., int]:
+        from clumpcli.support.machine_code import NativeKernel, cached_code
+
+        code = cached_code(self.function)
+        if code is None:
+            from clumpcli.support.compiling import compile_now
+
+            code = compile_now(self.function, self.signature)
+        return NativeKernel(self.function.__name__, self.signature, code)
 
     def _load(self, arguments: Sequence[Any]) -> Callable[..., int]:
         """Return the quickest way to run the kernel that works here."""
         try:
-            return partial(self._through_our_loader, load_kernel(self.function, self.parameters))
+            return self._as_machine_code()
         except MemoryError:
             raise
         except Exception:  # numba and LLVM fail in too many ways to list
             with suppress(Exception):
-                import numba
+                from clumpcli.support.compiling import compile_with_njit
 
-                jit = numba.njit(nogil=True, error_model="numpy")
-                compiled = with_helpers(self.function, jit, jit(prefetch))
-                compiled.compile(tuple(map(numba.typeof, arguments)))
-                return compiled
+                return compile_with_njit(self.function, arguments)
             return self._stand_in or self._as_python
 
     def __call__(self, *arguments: Any) -> int:

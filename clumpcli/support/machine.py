@@ -40,6 +40,7 @@ def _cgroup_folders(controller: str) -> list[str]:
 
 @functools.cache
 def usable_cores() -> int:
+    """Return how many cores this process may use, given its affinity and its quota."""
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     for folder in _cgroup_folders("cpu"):
@@ -76,6 +77,7 @@ def usable_memory() -> int:
 
 
 def fits(size: float) -> bool:
+    """Return whether this many bytes can be allocated."""
     return size <= TRIVIAL_MEMORY or size <= usable_memory()
 
 
@@ -88,5 +90,6 @@ def memory_shortage(size: float, what: str) -> str:
 
 
 def require_memory(size: float, what: str, remedy: str) -> None:
+    """Refuse work of `size` bytes that would not fit, before the system ends the process."""
     if not fits(size):
         raise InputError(f"{memory_shortage(size, what)}; {remedy}")

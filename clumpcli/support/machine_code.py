@@ -3,18 +3,41 @@
 import ctypes
 import hashlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from clumpcli.support.compiling import ENTRY, Parameter, compile_kernel, target_machine
-from clumpcli.support.progress import COMPILING, report
+import numpy as np
 
+ENTRY = "clumpcli_kernel"  # the name of the C function in the machine code
 SCALARS = {"i8": ctypes.c_int64, "f8": ctypes.c_double}
 DIGEST_BYTES = 32
+
+
+class Parameter(NamedTuple):
+    """The type of one of a kernel's arguments."""
+
+    dtype: str
+    dimensions: int  # 0 for a scalar
+
+
+def parameters_of(signature: str) -> list[Parameter]:
+    """Parse a signature, as `jit.kernel` describes it."""
+    return [Parameter(word[:2], word.count(":")) for word in signature.split()]
+
+
+def target_machine() -> Any:
+    """Return LLVM's description of this processor."""
+    from llvmlite import binding
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    target = binding.Target.from_triple(binding.get_process_triple())
+    features = binding.get_host_cpu_features().flatten()
+    return target.create_target_machine(binding.get_host_cpu_name(), features, opt=3, jit=True)
 
 
 def _cache_folders() -> Iterator[Path]:
@@ -35,8 +58,11 @@ def _read_code(path: Path) -> bytes | None:
 
 
 def cached_code(function: Any) -> bytes | None:
-    found = (_read_code(folder / _cache_name(function)) for folder in _cache_folders())
-    return next(filter(None, found), None)
+    """Return a kernel's machine code, if a cache folder holds an undamaged copy."""
+    for folder in _cache_folders():
+        if code := _read_code(folder / _cache_name(function)):
+            return code
+    return None
 
 
 def path_for(function: Any) -> Path | None:
@@ -78,7 +104,7 @@ def _cache_name(function: Any) -> str:
     except OSError as error:  # as under a tight limit on address space
         raise MemoryError from error
 
-    ours = (Path(__file__).with_name(name) for name in ("jit.py", "compiling.py"))
+    ours = map(Path(__file__).with_name, ("jit.py", "compiling.py", "machine_code.py"))
     sources = [path.read_bytes() for path in (*ours, Path(function.__code__.co_filename))]
     processor = (
         llvmlite.binding.get_host_cpu_name(),
@@ -89,26 +115,40 @@ def _cache_name(function: Any) -> str:
     return f"{function.__name__}-{key.hexdigest()[:24]}.kernel"
 
 
-def load_kernel(function: Any, parameters: Sequence[Parameter]) -> Callable[..., int]:
-    """Return the kernel as a C function, compiling it first if it is not in the cache."""
-    code = cached_code(function)
-    from llvmlite import binding
+class NativeKernel:
+    """A kernel's machine code, loaded so that it can be called with numpy arrays."""
 
-    machine = target_machine()
-    if code is None:
-        report(COMPILING)
-        compile_code = partial(compile_kernel, function, parameters, machine)
-        code = store(path, compile_code) if (path := path_for(function)) else compile_code()
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
-    engine.add_object_file(binding.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    if not (address := engine.get_function_address(ENTRY)):
-        raise RuntimeError(f"the machine code of {function.__name__} has no entry point")
-    types: list[Any] = []
-    for dtype, dimensions in parameters:
-        types += (
-            [ctypes.c_void_p, *[ctypes.c_int64] * dimensions] if dimensions else [SCALARS[dtype]]
-        )
-    native = ctypes.CFUNCTYPE(ctypes.c_int64, *types)(address)
-    vars(native).update(engine=engine, code=code)  # they must live as long as the function
-    return native
+    def __init__(self, name: str, signature: str, code: bytes) -> None:
+        from llvmlite import binding
+
+        self._name = name
+        # The code and the engine must live as long as the function.
+        self._code = code
+        self._engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
+        self._engine.add_object_file(binding.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+        address = self._engine.get_function_address(ENTRY)
+        if not address:
+            raise RuntimeError(f"the machine code of {name} has no entry point")
+
+        parameters = parameters_of(signature)
+        types: list[Any] = []
+        for dtype, dimensions in parameters:
+            if dimensions:
+                types += [ctypes.c_void_p, *[ctypes.c_int64] * dimensions]
+            else:
+                types.append(SCALARS[dtype])
+        self._function: Callable[..., int] = ctypes.CFUNCTYPE(ctypes.c_int64, *types)(address)
+        self._layouts = [(np.dtype(dtype), dimensions) for dtype, dimensions in parameters]
+
+    def __call__(self, *arguments: Any) -> int:
+        flat = []
+        for argument, (dtype, dimensions) in zip(arguments, self._layouts, strict=True):
+            if not dimensions:
+                flat.append(argument)
+                continue
+            is_as_declared = argument.dtype == dtype and argument.ndim == dimensions
+            if not (is_as_declared and argument.flags.c_contiguous):
+                raise TypeError(f"{self._name} takes a contiguous {dtype} array here")
+            flat += [argument.ctypes.data, *argument.shape]
+        return self._function(*flat)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
-from clumpcli.support.threads import Item
-
+Item = TypeVar("Item")
 Watcher = Callable[[str, int, int | None], None]
 # This stage reports only once, at its start, and then takes seconds.
 COMPILING = "Compiling, which later runs will not need"
@@ -15,6 +15,7 @@ _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 @contextmanager
 def watched_by(watcher: Watcher | None) -> Iterator[None]:
+    """Send the reports made in this block to `watcher`. None silences them."""
     token = _watcher.set(watcher)
     try:
         yield
@@ -23,11 +24,13 @@ def watched_by(watcher: Watcher | None) -> Iterator[None]:
 
 
 def report(stage: str, done: int = 0, total: int | None = None) -> None:
+    """Tell the watcher, if there is one, how far a stage has come."""
     if watcher := _watcher.get():
         watcher(stage, done, total)
 
 
 def track(stage: str, items: Iterable[Item], total: int) -> Iterator[Item]:
+    """Yield the items, and report each as a step of the stage."""
     report(stage, 0, total)
     for done, item in enumerate(items, 1):
         yield item

@@ -1,4 +1,4 @@
-"""Sorting and numbering tens of millions of integers."""
+"""Sorting, numbering and summing by group, for tens of millions of integers."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clumpcli.support.arrays import Floats, Ints
-from clumpcli.support.jit import kernel
 from clumpcli.support.threads import chunk_slices, ordered_map, run_all, thread_count, threads_for
 
 # Splitting a sort among threads pays for its partition from about this length.
@@ -16,6 +15,7 @@ KEY_BITS = 64
 
 
 def index_type(count: int) -> type[np.signedinteger[Any]]:
+    """Return the narrower of int32 and int64 that can number this many items."""
     return np.int32 if count < 2**31 else np.int64
 
 
@@ -69,40 +69,10 @@ def run_starts(values: Ints) -> NDArray[np.bool_]:
     return starts
 
 
-@kernel("u4[:] u1[:]")
-def _mark(codes: Ints, seen: Ints) -> int:
-    for index in range(len(codes)):
-        seen[codes[index]] = 1
-    return 0
-
-
-@_mark.stand_in(loss=2e-9)
-def _mark_in_numpy(codes: Ints, seen: Ints) -> int:
-    seen[codes] = 1
-    return 0
-
-
-@kernel("u4[:] i4[:] i4[:]")
-def _look_up(codes: Ints, table: Ints, found: Ints) -> int:
-    for index in range(len(codes)):
-        found[index] = table[codes[index]]
-    return 0
-
-
-@_look_up.stand_in(loss=2e-9)
-def _look_up_in_numpy(codes: Ints, table: Ints, found: Ints) -> int:
-    found[:] = table.take(codes)
-    return 0
-
-
-def unsigned(codes: Ints) -> Ints:
-    """Return indices as contiguous uint32, which spares a kernel the check for negative ones."""
-    return np.ascontiguousarray(codes, np.int32).view(np.uint32)
-
-
-def look_up(table: Ints, codes: Ints, found: Ints) -> None:
-    """Do `found[:] = table[codes]` in 32 bits. numpy would first widen the codes to 64."""
-    _look_up(unsigned(codes), table, found)
+def look_up(table: Ints, codes: Ints, out: Ints) -> None:
+    """Do `out[:] = table[codes]` by chunks, as numpy first widens the codes to 64 bits."""
+    for chunk in chunk_slices(len(codes)):
+        out[chunk] = table.take(codes[chunk])
 
 
 def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
@@ -120,7 +90,8 @@ def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
 
     seen = np.zeros(bound, np.uint8)
     for part in parts:  # serial, as threads would contend for the cache lines of `seen`
-        _mark(unsigned(part), seen)
+        for chunk in chunk_slices(len(part)):
+            seen[part[chunk].astype(np.intp)] = 1
     rank_of = np.cumsum(seen, dtype=np.int32) - 1
     work = zip(parts, np.split(ranks, ends[:-1]), strict=True)
     run_all(lambda each: look_up(rank_of, *each), work, threads_for(len(ranks)))
@@ -135,3 +106,47 @@ def sums_by(groups: Ints, values: Floats, count: int) -> Floats:
 def starts_of(groups: Ints, count: int) -> Ints:
     """Return where each group would start if `groups` were sorted, followed by the total."""
     return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
+
+
+class RunningSums:
+    """Running sums within groups, rounded exactly as a loop over the values would round them.
+
+    Each group is laid out as a column of a table, down which numpy adds in order. There is a table
+    for each power of two, so that one long group does not pad all the others.
+    A column starts with its group's sum so far. All the tables are parts of one flat array.
+    """
+
+    def __init__(self, groups: Ints) -> None:
+        keys = groups.astype(np.int64)
+        order = sort_stably(keys, int(keys.max(initial=0)) + 1)
+        first = np.flatnonzero(run_starts(keys))
+        self.groups = keys[first]
+        lengths = np.diff(first, append=len(keys))
+        power = np.frexp(lengths)[1]  # the least for which 2 ** power exceeds the length
+        self.top, width = np.empty(len(first), np.int64), np.empty(len(first), np.int64)
+        self.tables: list[tuple[slice, int]] = []
+        self.size = 0
+        for each in np.flatnonzero(np.bincount(power)).tolist():
+            members = np.flatnonzero(power == each)
+            self.top[members] = self.size + np.arange(len(members))
+            width[members] = len(members)
+            end = self.size + (len(members) << each)
+            self.tables.append((slice(self.size, end), len(members)))
+            self.size = end
+        self.bottom = np.add(self.top, lengths * width, dtype=np.int64)
+        rank = np.arange(len(keys)) - first.repeat(lengths)
+        step = width.repeat(lengths)
+        self.above, self.own = np.empty((2, len(keys)), np.int64)
+        self.above[order] = above = self.top.repeat(lengths) + rank * step
+        self.own[order] = above + step
+
+    def before(self, values: Floats, totals: Floats) -> Floats:
+        """Add each value to its group's total in turn, and return the total before each."""
+        cells = np.zeros(self.size)
+        cells[self.top] = totals[self.groups]
+        cells[self.own] = values
+        for part, width in self.tables:
+            table = cells[part].reshape(-1, width)
+            np.cumsum(table, axis=0, out=table)
+        totals[self.groups] = cells.take(self.bottom)
+        return cells[self.above]

@@ -22,11 +22,13 @@ _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 def thread_count() -> int:
+    """Return how many threads the work at hand may use."""
     return _threads.get() or usable_cores()
 
 
 @contextmanager
 def using_threads(jobs: int | None) -> Iterator[None]:
+    """Let this block use at most `jobs` threads. None keeps the present number."""
     token = _threads.set(min(jobs, usable_cores()) if jobs else thread_count())
     try:
         yield
@@ -35,6 +37,7 @@ def using_threads(jobs: int | None) -> Iterator[None]:
 
 
 def chunk_slices(length: int, size: int = 0) -> list[slice]:
+    """Cut a length into consecutive slices of `size`, or by default of `CHUNK`."""
     size = size or CHUNK
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
 
@@ -50,7 +53,9 @@ def ordered_map(
     """Map on threads, in order, a few items ahead of the consumer. Nested calls run serially."""
     items = iter(items)
     first_two = list(islice(items, 2))
-    threads = 1 if len(first_two) < 2 else threads or thread_count()
+    if len(first_two) < 2:
+        threads = 1
+    threads = threads or thread_count()
     if threads == 1:
         yield from map(function, chain(first_two, items))
         return
@@ -72,4 +77,6 @@ def ordered_map(
 def run_all(
     function: Callable[[Item], object], items: Iterable[Item], threads: int | None = None
 ) -> None:
-    deque(ordered_map(function, items, threads), maxlen=0)
+    """Call a function on each item for its effect, on threads as `ordered_map` does."""
+    for _ in ordered_map(function, items, threads):
+        pass

@@ -23,10 +23,10 @@ NEEDS_XML_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]
 def _plain_batches(tables: Iterable[pa.Table], style: Style) -> Iterator[pa.RecordBatch]:
     """Yield at least one batch, with labels as plain strings and numbers rounded."""
     for table in merge_small_tables(tables):
-        empty = [pa.nulls(0, column.type) for column in table.columns]
-        for columns in [
-            batch.columns for batch in table.combine_chunks().to_batches(GROUP_ROWS)
-        ] or [empty]:
+        batches = [batch.columns for batch in table.combine_chunks().to_batches(GROUP_ROWS)]
+        if not batches:
+            batches = [[pa.nulls(0, column.type) for column in table.columns]]
+        for columns in batches:
             plain = [
                 column.cast(pa.string())
                 if is_text(column)
@@ -37,6 +37,7 @@ def _plain_batches(tables: Iterable[pa.Table], style: Style) -> Iterator[pa.Reco
 
 
 def write_parquet(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
+    """Write the tables as one Parquet file, with labels as plain strings."""
     from pyarrow.parquet import ParquetWriter
 
     batches = _plain_batches(tables, style)
@@ -47,6 +48,7 @@ def write_parquet(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -
 
 
 def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
+    """Write the tables as one sheet, in which no label can become a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -58,7 +60,8 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
                     f"a sheet holds {SHEET_COLUMNS:,} columns and the result has "
                     f"{table.num_columns:,}; write CSV or Parquet, or drop --wide"
                 )
-            if (rows := rows + table.num_rows) > SHEET_ROWS:
+            rows += table.num_rows
+            if rows > SHEET_ROWS:
                 raise InputError(
                     f"a sheet holds {SHEET_ROWS:,} rows and the result has more; write CSV or "
                     "Parquet, or narrow it with --scale or --top"
@@ -69,11 +72,13 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
         if value is None:
             return None
         if isinstance(value, str):
-            text, kind = NEEDS_XML_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value), "s"
+            kind = "s"
+            text = NEEDS_XML_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
             if len(text) > CELL_CHARACTERS:
                 raise InputError(f"the label {quoted(value)} is too long for a cell; write CSV")
         else:
-            text, kind = repr(value), "n"  # openpyxl would keep 16 of the 17 digits
+            kind = "n"
+            text = repr(value)  # openpyxl would keep 16 of the 17 digits
         typed_cell = WriteOnlyCell(sheet, text)
         typed_cell.data_type = kind
         return typed_cell
@@ -84,11 +89,12 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
     sheet = book.create_sheet("clump")
     sheet.freeze_panes = "A2"
     sheet.append(first.schema.names)
+    packed = io.BytesIO()
     try:
         for batch in chain([first], batches):
             for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
                 sheet.append([cell(value) for value in row])
     finally:
         # Saving is also how openpyxl closes and removes its temporary file.
-        book.save(packed := io.BytesIO())
+        book.save(packed)
     stream.write(packed.getbuffer())

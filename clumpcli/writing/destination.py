@@ -15,6 +15,7 @@ DESCRIPTOR = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
 
 
 def is_stream(path: str) -> bool:
+    """Return whether the path is a pipe, device or open descriptor, which cannot be replaced."""
     is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
     return is_special or bool(DESCRIPTOR.fullmatch(os.path.abspath(path)))
 
@@ -78,11 +79,13 @@ def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
                     os.stat(real)  # a name that is too long fails here
                 if os.path.dirname(real) not in folders:
                     folders.add(os.path.dirname(real))
-                    open(temporary := _temporary_path_beside(real), "xb").close()
+                    temporary = _temporary_path_beside(real)
+                    open(temporary, "xb").close()
                     os.remove(temporary)
 
 
 def make_folder(path: str) -> None:
+    """Create an output folder and its parents, or explain why that is not possible."""
     with _explaining_write_errors(path):
         os.makedirs(path, exist_ok=True)
 
@@ -95,9 +98,8 @@ def opened(path: str | None) -> Iterator[IO[bytes]]:
             if path is None and sys.stdout is None:
                 raise BrokenPipeError
             # Our own buffer: an unbuffered stdout may take only part of a write.
-            with open(
-                path or sys.stdout.fileno(), "ab" if path else "wb", closefd=bool(path)
-            ) as out:
+            target = path or sys.stdout.fileno()
+            with open(target, "ab" if path else "wb", closefd=bool(path)) as out:
                 yield out
             return
         real = os.path.realpath(path)

@@ -8,8 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.result_columns import COUNTS, DEGREES, LEVELS
-from clumpcli.support.arrays import TEXT, Floats, strings, to_arrow, to_numpy
-from clumpcli.support.arrow import call, cast
+from clumpcli.support.arrays import TEXT, Floats, call, cast, strings, to_arrow, to_numpy
 from clumpcli.writing.style import Column, is_text
 
 PEOPLE_DIGITS, MOST_DECIMALS = 3, 6
@@ -30,6 +29,7 @@ def round_half_up(values: Floats, digits: int) -> Floats:
 
 
 def rounded_column(name: str, column: pa.Array, digits: int | None) -> pa.Array:
+    """Round a column of floats for a binary format. Thresholds and densities stay exact."""
     if digits is None or name in LEVELS or column.type != pa.float64():
         return column
     return to_arrow(round_half_up(to_numpy(column), digits))
@@ -84,7 +84,8 @@ def in_one_format(name: str, values: Floats, digits: int | None, undefined: str 
     if (digits is None and places > MOST_DECIMALS) or sizes.max(initial=0) >= 1e15:
         cells = [f"{value:.2e}" if value else "0" for value in values.tolist()]
     else:
-        cells, least = _fixed_point(values, places), f"{10.0**-places:.{places}f}"
+        cells = _fixed_point(values, places)
+        least = f"{10.0**-places:.{places}f}"
         for row in np.flatnonzero((values != 0) & (np.abs(values) < 0.5 * 10.0**-places)):
             cells[row] = f"<{least}" if values[row] > 0 else f">-{least}"
     for row in np.flatnonzero(np.isnan(values)):

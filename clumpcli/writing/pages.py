@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from clumpcli.core.coefficients import ratio_of
 from clumpcli.findings import Findings
-from clumpcli.measures.coefficients import ratio_of
 from clumpcli.measures.explanation import CORNERS, SIDES, Explanation
-from clumpcli.measures.summary import Summary
+from clumpcli.measures.facts import Summary
 from clumpcli.options.read_options import DELIMITERS, ReadOptions
 from clumpcli.wording import capital, counted, listed, quoted
-from clumpcli.writing.grid import Page
 from clumpcli.writing.number_format import PEOPLE_DIGITS, for_people, in_one_format
 from clumpcli.writing.style import Column, Style
-from clumpcli.writing.terminal import SEE_ALL
+from clumpcli.writing.terminal import SEE_ALL, Page
 
 SHOWN_FINDINGS = (
     "format shape compression encoding sheet part delimiter decimal header direction arcs_run "
@@ -29,23 +28,25 @@ ARROWS = {
 }
 
 
-def _how_read(found: Findings) -> Iterator[tuple[str, str]]:
+def _how_read(findings: Findings) -> Iterator[tuple[str, str]]:
     delimiter_names = {mark: name for name, mark in DELIMITERS.items()}
-    in_words: dict[str, Any] = vars(found) | {
-        "delimiter": delimiter_names.get(found.delimiter or "", found.delimiter),
-        "decimal": {".": "point", ",": "comma"}.get(found.decimal or ""),
-        "header": None if found.header is None else "yes" if found.header else "no",
+    in_words: dict[str, Any] = vars(findings) | {
+        "delimiter": delimiter_names.get(findings.delimiter or "", findings.delimiter),
+        "decimal": {".": "point", ",": "comma"}.get(findings.decimal or ""),
+        "header": {True: "yes", False: "no", None: None}[findings.header],
     }
     for name in SHOWN_FINDINGS:
         if in_words[name] is not None:
-            yield name.replace("_", " "), in_words[name] + " (guessed)" * (name in found.guessed)
-    for role, column in (found.columns or {}).items():
+            guess = " (guessed)" if name in findings.guessed else ""
+            yield name.replace("_", " "), in_words[name] + guess
+    for role, column in (findings.columns or {}).items():
         name = "" if column["name"] is None else f", {quoted(column['name'])}"
-        name += f", with {listed(column['together'][1:])}" if "together" in column else ""
-        guess = " (guessed)" if "columns" in found.guessed else ""
+        if "together" in column:
+            name += f", with {listed(column['together'][1:])}"
+        guess = " (guessed)" if "columns" in findings.guessed else ""
         yield role, f"column {column['position']}{name}{guess}"
-    if found.ignored_columns:
-        yield "ignored", listed(found.ignored_columns, 40)
+    if findings.ignored_columns:
+        yield "ignored", listed(findings.ignored_columns, 40)
 
 
 def _reading_flags(options: ReadOptions) -> Iterator[tuple[str, str]]:
@@ -62,30 +63,30 @@ def _reading_flags(options: ReadOptions) -> Iterator[tuple[str, str]]:
 
 
 def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
-    found = summary.findings
+    findings = summary.findings
     for name, count in summary.sizes._asdict().items():
         yield name.replace("node_", "node-").replace("_", " "), f"{count:,}"
     yield "reciprocity", for_people(np.array([summary.reciprocity]), PEOPLE_DIGITS)[0]
     weights = f"{summary.min_weight:g} to {summary.max_weight:g}"
     yield "weights", weights if summary.weighted else "none"
     dropped = [
-        (found.self_loops, "self-loop", ""),
-        (found.zero_weights, "zero weight", ""),
-        (found.bad_rows, "bad row", ""),
-        (found.other_layers, "arc", " in other layers"),
+        (findings.self_loops, "self-loop", ""),
+        (findings.zero_weights, "zero weight", ""),
+        (findings.bad_rows, "bad row", ""),
+        (findings.other_layers, "arc", " in other layers"),
     ]
     losses = [counted(count, noun) + where for count, noun, where in dropped if count]
     if summary.options.drop_nodes:
         losses.append(f"the arcs of {counted(len(summary.options.drop_nodes), 'node')}")
     yield "dropped", ", ".join(losses) or "nothing"
-    yield "merged", counted(found.merged, "repeated arc") if found.merged else "nothing"
-    if symmetrised := found.symmetrised:
+    yield "merged", counted(findings.merged, "repeated arc") if findings.merged else "nothing"
+    if symmetrised := findings.symmetrised:
         pairs = counted(symmetrised["unequal_pairs"], "pair")
         yield "symmetrised", f"by {symmetrised['rule']}; {pairs} had two unequal weights"
-    if thresholding := found.cut:
+    if thresholding := findings.cut:
         option = f"--{thresholding['rule']} {thresholding['level']:g}"
         yield "cut", f"{counted(thresholding['dropped'], 'arc')} ({option})"
-    if signs := found.negative:
+    if signs := findings.negative:
         yield "negative", f"{counted(signs['rows'], 'row')} (--negative {signs['rule']})"
 
 
@@ -104,36 +105,39 @@ def summary_tables(summary: Summary) -> Iterator[list[Column]]:
 
 
 def show_summary(page: Page, summary: Summary) -> None:
+    """Print what `info` says about one input."""
     page.title(summary.file)
     for columns in summary_tables(summary):
         page.line("")
         page.table(columns)
 
 
-def show_explanation(page: Page, found: Explanation, style: Style) -> None:
-    request, digits = found.request, PEOPLE_DIGITS if style.digits is None else style.digits
-    subject = capital(found.subject)
+def show_explanation(page: Page, explanation: Explanation, style: Style) -> None:
+    """Print what `explain` says: each coefficient's fraction, and the heaviest triangles."""
+    request = explanation.request
+    digits = PEOPLE_DIGITS if style.digits is None else style.digits
+    subject = capital(explanation.subject)
     choices = [
         f"{request.selection.weightings[0]} weighting",
         f"{request.selection.classes[0]} class",
     ]
     page.title(subject, ", ".join([*choices, *(f"span {span}" for span in request.layering.spans)]))
-    numerators, denominators = np.array(list(found.fractions.values())).T
+    numerators, denominators = np.array(list(explanation.fractions.values())).T
     ratio = ratio_of(numerators, denominators)
     decimals = digits if (np.r_[numerators, denominators] % 1).any() else 0
     page.table(
         [
-            Column("coefficient", list(found.fractions), is_label=True),
+            Column("coefficient", list(explanation.fractions), is_label=True),
             Column("numerator", for_people(numerators, decimals)),
             Column("denominator", for_people(denominators, decimals)),
             Column("value", in_one_format("value", ratio, style.digits)),
         ]
     )
-    total = found.triangles.num_rows
+    total = explanation.triangles.num_rows
     if not total:
         page.title("No triangles")
         return
-    shown = found.triangles.slice(0, style.row_limit)
+    shown = explanation.triangles.slice(0, style.row_limit)
     rows = shown.to_pylist()
     contributions = np.array([row["contribution"] for row in rows])
 
@@ -141,7 +145,7 @@ def show_explanation(page: Page, found: Explanation, style: Style) -> None:
         steps = []
         for corner, side, arrow in zip(CORNERS, SIDES, ARROWS[row["class"]], strict=True):
             node = row[f"{corner}node"]
-            if not found.layered:
+            if not explanation.layered:
                 steps += [node, arrow]
             elif request.layering.jumps == "free":
                 steps += [node, f"{arrow}({row[f'layer_{side}']})"]

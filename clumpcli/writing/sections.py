@@ -1,13 +1,21 @@
-"""Arranging a result as titled tables of text, for a terminal or a report."""
+"""Arranging a result as titled tables of text, for a terminal or a report.
 
-from collections.abc import Iterator
+`TopRows` chooses the rows. Columns that are equal by definition are shown once, with a footnote,
+lest they look like a mistake. `sections` puts the two together.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.core.formulas import PATTERNS
 from clumpcli.measures.facts import RunFacts
+from clumpcli.request import Request
 from clumpcli.result_columns import (
+    COEFFICIENTS,
     GROUP_NAMES,
     KEYS,
     LEVELS,
@@ -17,11 +25,11 @@ from clumpcli.result_columns import (
     VARIANTS,
     coefficient_of,
 )
-from clumpcli.support.arrays import to_numpy
-from clumpcli.writing.identities import equal_by_identity, variant_identities
+from clumpcli.support.arrays import TEXT, Floats, Ints, Mask, cast, take, to_numpy
+from clumpcli.support.file_names import are_numbered
+from clumpcli.wording import capital, joined
 from clumpcli.writing.number_format import in_one_format
-from clumpcli.writing.style import Column
-from clumpcli.writing.top_rows import TopRows
+from clumpcli.writing.style import Column, is_text
 from clumpcli.writing.words import number_words, ranking_words, study_words, variant_words
 
 TITLES = {
@@ -36,7 +44,150 @@ UNLISTED = ("scale", *GROUP_NAMES)  # the title says these
 SAME_WITH_ONE_LAYER = {"node-layer": "node", "layer": "global"}
 
 
+def _take_as_plain(table: pa.Table, rows: Ints) -> pa.Table:
+    shown = [take(column, rows) for column in table.columns]
+    plain = [cast(column, TEXT) if is_text(column) else column for column in shown]
+    return pa.Table.from_arrays(plain, table.column_names)
+
+
+class TopRows:
+    """The top subjects (node-layers, nodes, layers or networks), each with a row per variant.
+
+    In the methods, `grid[variant, subject]` is a row number.
+    """
+
+    def __init__(self, request: Request, row_limit: int | None, series_limit: int = 0) -> None:
+        self.request = request
+        self.variants = len(request.comparisons)
+        self.limit = row_limit and max(1, row_limit // self.variants)
+        self.series_limit = series_limit // self.variants
+        self.ranked_by = request.order.sort or ""
+        order = request.order
+        self.is_ascending = order.ascending if order.sort else request.command.ranks_lowest_first
+        self.has_numbered_layers = True
+        # Sorting gives each variant an order of its own.
+        self.variants_share_order = (
+            request.order.wide or not request.order.sort or self.variants == 1
+        )
+        self.kept: defaultdict[str, list[pa.Table]] = defaultdict(list)
+        self.subjects, self.undefined = Counter[str](), Counter[str]()
+
+    def _choose_ranking_column(self, table: pa.Table) -> str:
+        first_variant = table.slice(0, table.num_rows // self.variants)
+        names = self.request.command.ranking_columns(self.request)
+        defined = (name for name in names if first_variant[name].null_count < len(first_variant))
+        return next(defined, names[0])
+
+    def is_series(self, scale: str) -> bool:
+        """Return whether the rows are times or waves, whose order says more than a ranking."""
+        return scale == "layer" and self.has_numbered_layers and not self.request.order.sort
+
+    def limit_of(self, scale: str) -> int | None:
+        """Return how many subjects of this scale are shown, or None for all."""
+        is_longer = self.limit and self.is_series(scale) and self.series_limit > self.limit
+        return self.series_limit if is_longer else self.limit
+
+    def _best(self, table: pa.Table, grid: Ints, scale: str) -> Ints:
+        if self.is_series(scale):
+            return grid[:, : self.limit_of(scale)]
+        values = to_numpy(table[self.ranked_by])[grid[:1] if self.variants_share_order else grid]
+        order = np.argsort(values if self.is_ascending else -values, kind="stable")
+        return np.take_along_axis(grid, order[:, : self.limit], axis=1)
+
+    def add(self, table: pa.Table) -> None:
+        """Add one network's result, keeping only its top rows."""
+        table = table.combine_chunks()
+        self.ranked_by = self.ranked_by or self._choose_ranking_column(table)
+        scales = table["scale"].chunk(0)
+        for code, scale in enumerate(scales.dictionary.to_pylist()):
+            rows = np.flatnonzero(to_numpy(scales.indices) == code)
+            grid: Ints = rows.reshape(self.variants, -1)
+            if scale == "layer":
+                layers = cast(take(table["layer"], grid[0]), TEXT).to_pylist()
+                self.has_numbered_layers &= len(layers) > 1 and are_numbered(layers)
+            self.subjects[scale] += grid.shape[1]
+            self.undefined[scale] += take(table[self.ranked_by], grid[0]).null_count
+            if (limit := self.limit_of(scale)) and grid.shape[1] > limit:
+                grid = self._best(table, grid, scale)
+            self.kept[scale].append(_take_as_plain(table, grid.T.ravel()))
+
+    def is_truncated(self, scale: str) -> bool:
+        """Return whether this scale has more subjects than are shown."""
+        return (limit := self.limit_of(scale)) is not None and self.subjects[scale] > limit
+
+    def table(self, scale: str) -> pa.Table:
+        """Return a scale's rows, grouped by subject, or by variant if each is sorted separately."""
+        table = pa.concat_tables(self.kept[scale])
+        grid: Ints = np.arange(table.num_rows).reshape(-1, self.variants).T
+        if self.is_truncated(scale):
+            grid = self._best(table, grid, scale)
+        return _take_as_plain(table, (grid.T if self.variants_share_order else grid).ravel())
+
+
+def _are_equal(columns: Sequence[Floats]) -> Mask:
+    """Return, for each row, whether all the columns agree to within rounding error."""
+    first, *others = columns
+    return np.all(
+        [np.isclose(first, each, 1e-9, 1e-300, equal_nan=True) for each in others], axis=0
+    )
+
+
+def _pools_whole_triads(run: RunFacts, scale: str) -> bool:
+    """Return whether each row sums over all three corners of its triads, in all directions."""
+    request = run.request
+    if len(request.coefficient_columns) < 2 or request.arithmetic.average:
+        return False
+    is_apart = run.values("has_joined_layers") == {False} and not request.layering.couple
+    is_closed = is_apart and (request.layering.jumps != "free" or run.values("layers") == {1})
+    is_undirected = run.values("direction") == {"undirected"}
+    is_symmetric = is_undirected or bool({"total", "cycle"} & set(request.selection.classes))
+    return is_symmetric and (scale == "global" or (scale == "layer" and is_closed))
+
+
+def equal_groups(columns: Mapping[str, Floats]) -> dict[str, list[str]]:
+    """Group the coefficients whose values are all equal, under the first name of each group."""
+    groups: dict[str, list[str]] = {}
+    for name, values in columns.items():
+        equal = (first for first in groups if _are_equal([columns[first], values]).all())
+        leader = next(equal, name) if name in COEFFICIENTS else name
+        groups.setdefault(leader, []).append(name)
+    return groups
+
+
+def equal_by_identity(
+    columns: Mapping[str, Floats], run: RunFacts, scale: str
+) -> tuple[list[str], list[str]]:
+    """Return the coefficients that repeat the first, and a footnote if any values must agree."""
+    values = list(columns.values())
+    if not _pools_whole_triads(run, scale) or len(set(map(len, values))) > 1:
+        return [], []
+    if not (_are_equal(values) & ~np.isnan(values[0])).any():
+        return [], []
+    whole = "network" if scale == "global" else "layer"
+    reason = f"by identity: a whole {whole} holds the centre and both ends of each triad."
+    if len(equal_groups(columns)) > 1:
+        return [], [f"Where {joined(columns)} are equal, that is {reason}"]
+    return list(columns)[1:], [f"{capital(joined(columns))} are equal {reason}"]
+
+
+def variant_identities(run: RunFacts) -> Iterator[str]:
+    """Yield a footnote for each kind of variant that cannot differ in these networks."""
+    request = run.request
+    classes = [name for name in request.selection.classes if name not in PATTERNS]
+    if (
+        len(classes) > 1
+        and run.values("direction") == {"undirected"}
+        and not request.selection.counts
+    ):
+        yield "Without direction, the classes are equal."
+    is_unweighted = run.values("is_weighted") == {False} and run.values("normalising_weight") == {1}
+    if len(request.selection.weightings) > 1 and is_unweighted and not request.layering.couple:
+        yield "Without weights, the weightings are equal."
+
+
 class Section(NamedTuple):
+    """One titled table for people, with the remarks that go under it."""
+
     title: str
     detail: str
     columns: list[Column]
@@ -48,9 +199,12 @@ def _labels(table: pa.Table, run: RunFacts) -> tuple[list[Column], str]:
     """Return the columns that name the rows, and words for the choices that all rows share."""
     columns, constants = [], []
     step = len(run.request.comparisons) if run.request.order.wide else 1
-    for name in (name for name in table.column_names if name in KEYS and name not in UNLISTED):
+    for name in table.column_names:
+        if name not in KEYS or name in UNLISTED:
+            continue
         cells = table[name].to_pylist()
-        cells = list(map(number_words, cells)) if name in LEVELS else cells
+        if name in LEVELS:
+            cells = list(map(number_words, cells))
         if name in VARIANTS and len(set(cells)) == 1:
             is_number = name not in ("weighting", "class", "coefficient")
             constants.append(f"{name} {cells[0]}" if is_number else f"{cells[0]} {name}")
@@ -87,10 +241,10 @@ def _omitted(top_rows: TopRows, scale: str) -> str:
     end = "lowest" if top_rows.is_ascending else "highest"
     first = variant_words(request.comparisons[0])
     measure = f"{top_rows.ranked_by} ({first})" if first else top_rows.ranked_by
-    undefined = top_rows.undefined[scale]
+    undefined = f"{top_rows.undefined[scale]:,}" if top_rows.undefined[scale] else "none"
     return (
         f"The {top_rows.limit:,} {end} of {top_rows.subjects[scale]:,} by {measure}; "
-        f"{f'{undefined:,}' if undefined else 'none'} undefined."
+        f"{undefined} undefined."
     )
 
 
@@ -111,9 +265,10 @@ def _headers(
         names = list(headers)
         names.insert(names.index(coefficient_of(triads)) + 1, triads)
         headers = {name: headers.get(name, "triads") for name in names}
-        explanation = "; two undirected edges form 8" * (run.values("direction") == {"undirected"})
-        counted = f"those of {coefficient_of(triads)}, as --min-triads counts them"
-        reasons.append(f"Triads are {counted}{explanation}.")
+        footnote = f"Triads are those of {coefficient_of(triads)}, as --min-triads counts them"
+        if run.values("direction") == {"undirected"}:
+            footnote += "; two undirected edges form 8"
+        reasons.append(f"{footnote}.")
     return headers, reasons
 
 
@@ -127,31 +282,27 @@ def _sections_of_scale(
     headers, reasons = _headers(table, run, scale, top_rows.ranked_by)
     # Each tested coefficient has a table of its own.
     tested = [name for name in headers if f"{name}_z" in headers]
-    groups: dict[str, list[Column]] = {}
+    is_wide, variants = run.request.order.wide, run.request.comparisons
+    # A test has too many columns to put those of several variants side by side.
+    is_split = is_wide and (tested or run.study) and len(variants) > 1
+    by_title: dict[str, list[Column]] = {}
     for name, header in headers.items():
         coefficient = coefficient_of(name)
-        title = TITLES[scale] + (f": {coefficient}" if len(tested) > 1 else "")
+        title = TITLES[scale]
+        if tested and coefficient not in tested:
+            title += ": counts"
+        elif len(tested) > 1:
+            title += f": {coefficient}"
         if coefficient != name and tested:
             header = name.removeprefix(f"{coefficient}_").replace("_", " ")
-        title = f"{TITLES[scale]}: counts" if tested and coefficient not in tested else title
         columns = _side_by_side(table, name, header, run, digits)
-        # A test has too many columns to put those of several variants side by side.
-        is_split = (
-            run.request.order.wide and (tested or run.study) and len(run.request.comparisons) > 1
-        )
-        for variant, column in zip(run.request.comparisons, columns, strict=False):
+        for variant, column in zip(variants, columns, strict=False):
             own_title = f"{title}, {variant_words(variant)}" if is_split else title
             shown = column._replace(header=header) if is_split else column
-            groups.setdefault(own_title, list(labels)).append(shown)
-    *first, last = (
-        Section(
-            title,
-            detail,
-            _without_undefined_columns(group) if run.request.order.wide else group,
-            [],
-        )
-        for title, group in groups.items()
-    )
+            by_title.setdefault(own_title, list(labels)).append(shown)
+    if is_wide:
+        by_title = {title: _without_undefined_columns(each) for title, each in by_title.items()}
+    *first, last = (Section(title, detail, each, []) for title, each in by_title.items())
     return [*first, last._replace(footnotes=reasons, omitted=_omitted(top_rows, scale))]
 
 
@@ -161,7 +312,7 @@ def sections(top_rows: TopRows, run: RunFacts, digits: int | None) -> Iterator[l
     if run.values("layers") == {1}:
         scales = [scale for scale in scales if SAME_WITH_ONE_LAYER.get(scale) not in scales]
     for scale in scales:
-        found = _sections_of_scale(top_rows, run, scale, digits)
+        of_scale = _sections_of_scale(top_rows, run, scale, digits)
         if scale == scales[-1]:
-            found[-1].footnotes.extend(variant_identities(run))
-        yield found
+            of_scale[-1].footnotes.extend(variant_identities(run))
+        yield of_scale

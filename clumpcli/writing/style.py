@@ -1,4 +1,4 @@
-"""What all writers share: the output settings, a column of text, and small utilities."""
+"""What all writers share: the settings of one output, and how tables and labels reach them."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -25,6 +25,8 @@ class Column(NamedTuple):
 
 @dataclass
 class Style:
+    """The settings of one output, which every writer is given."""
+
     digits: int | None = None
     raw_labels: bool = False
     on_terminal: bool = False
@@ -54,4 +56,5 @@ def guard_formula(label: str) -> str:
 
 
 def is_text(column: pa.Array | pa.ChunkedArray) -> bool:
+    """Return whether a result's column holds labels, which are always dictionary-encoded."""
     return bool(pa.types.is_dictionary(column.type))

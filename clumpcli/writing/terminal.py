@@ -1,23 +1,145 @@
-"""Writing results in the `table` format, with the largest scale last so that it stays on screen."""
+"""Text for people: pages of titles and tables drawn with rich, and the `table` format.
 
-from collections.abc import Iterable
+No label is read as markup, and no number is cut short.
+"""
+
+import io
+import math
+import os
+import shutil
+from collections.abc import Iterable, Sequence
 from typing import IO
 
 import pyarrow as pa
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
-from clumpcli.writing.grid import Page
+from clumpcli.wording import printable
 from clumpcli.writing.number_format import text_columns
-from clumpcli.writing.sections import sections
-from clumpcli.writing.style import Style
-from clumpcli.writing.top_rows import TopRows
+from clumpcli.writing.sections import TopRows, sections
+from clumpcli.writing.style import Column, Style
 from clumpcli.writing.words import read_line
 
+# rich draws about 2,000 rows a second; longer tables are aligned with plain spaces.
+RICH_ROWS = 500
+GAP = 2
+NARROWEST_LABEL = 12
 SEE_ALL = "--format table shows all; -o saves them."
+UNBOUNDED = 10_000
+
+
+def _width(column: Column) -> int:
+    return max(map(cell_len, [*column.header.split("\n"), *column.cells]))
+
+
+class Page:
+    """Text output. On a terminal, but not in a file, long labels wrap and wide tables are split."""
+
+    def __init__(self, stream: IO[bytes], on_terminal: bool) -> None:
+        self.stream = stream
+        self.buffer = io.StringIO()
+        self.is_blank = True
+        self.width = shutil.get_terminal_size().columns if on_terminal else UNBOUNDED
+        is_styled = on_terminal and os.environ.get("TERM") != "dumb"
+        self.console = Console(
+            file=self.buffer, width=self.width, height=25, force_terminal=is_styled, highlight=False
+        )
+
+    def _flush(self) -> None:
+        lines = self.buffer.getvalue().split("\n")
+        self.stream.write("\n".join(line.rstrip(" ") for line in lines).encode())
+        self.buffer.seek(0)
+        self.buffer.truncate()
+
+    def line(self, text: str, style: str = "") -> None:
+        """Write a line of text, in one of rich's styles."""
+        self.console.print(Text(printable(text), style))
+        self._flush()
+
+    def gap(self) -> None:
+        """Write a blank line, unless at the top of the page or just after another gap."""
+        if not self.is_blank:
+            self.line("")
+        self.is_blank = True
+
+    def title(self, text: str, detail: str = "") -> None:
+        """Write a heading after a gap, with fainter detail beside it."""
+        self.gap()
+        self.is_blank = False
+        self.console.print(
+            Text.assemble((printable(text), "bold"), (f"  {printable(detail)}", "dim"))
+        )
+        self._flush()
+
+    def table(self, columns: Sequence[Column]) -> None:
+        """Write a table. One that is too wide is split, and each part repeats the labels."""
+        labels = [
+            column._replace(cells=list(map(printable, column.cells)))
+            for column in columns
+            if column.is_label
+        ]
+        label_width = sum(min(_width(column), NARROWEST_LABEL) + GAP for column in labels)
+        room = self.width - label_width + GAP
+        numbers = [column for column in columns if not column.is_label]
+        groups = [numbers]
+        for group_count in range(2, len(numbers) + 1):
+            if all(sum(_width(column) + GAP for column in group) <= room for group in groups):
+                break
+            size = math.ceil(len(numbers) / group_count)
+            groups = [numbers[start : start + size] for start in range(0, len(numbers), size)]
+        for place, group in enumerate(groups):
+            if place:
+                self.console.print()
+            self._draw([*labels, *group])
+            self._flush()
+
+    def _draw(self, columns: Sequence[Column]) -> None:
+        widths = [_width(column) for column in columns]
+        if len(columns[0].cells) > RICH_ROWS:
+            self._draw_padded(columns, widths)
+            return
+        labels = [place for place, column in enumerate(columns) if column.is_label]
+        while labels and sum(widths) + GAP * (len(widths) - 1) > self.width:
+            widest = max(labels, key=lambda place: widths[place])
+            if widths[widest] <= NARROWEST_LABEL:
+                break
+            widths[widest] -= max(1, (widths[widest] - self.width) // 2)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        for column, width in zip(columns, widths, strict=True):
+            table.add_column(
+                Text(column.header),
+                width=width,
+                justify="left" if column.is_label else "right",
+                style="cyan" if column.is_label else "",
+                overflow="fold",
+            )
+        for row in zip(*(column.cells for column in columns), strict=True):
+            table.add_row(*map(Text, row))
+        # On a very narrow terminal a line that wraps is better than a number that is folded.
+        self.console.width = max(self.width, sum(widths) + GAP * len(widths))
+        self.console.print(table)
+        self.console.width = self.width
+
+    def _draw_padded(self, columns: Sequence[Column], widths: Sequence[int]) -> None:
+        padded = []
+        for column, width in zip(columns, widths, strict=True):
+            cells = [column.header.replace("\n", " "), *column.cells]
+            width = max(width, len(cells[0]))
+            if column.is_label:
+                padded.append([cell + " " * (width - cell_len(cell)) for cell in cells])
+            else:
+                padded.append([cell.rjust(width) for cell in cells])
+        header, *rows = map((" " * GAP).join, zip(*padded, strict=True))
+        self.buffer.write("\n".join([header, "\u2500" * len(header), *rows, ""]))
 
 
 def _write_rows(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
     """Write tables that are no measurement, such as edge lists, as they are."""
-    page, limit = Page(stream, style.on_terminal), style.row_limit
+    page = Page(stream, style.on_terminal)
+    limit = style.row_limit
     for table in tables:
         page.table(text_columns(table.slice(0, limit), style.digits, "-"))
         if limit and table.num_rows > limit:
@@ -27,6 +149,7 @@ def _write_rows(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> 
 
 
 def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
+    """Write results in the `table` format, the largest scale last so that it stays on screen."""
     run, limit = style.run, style.row_limit
     if run is None:
         _write_rows(tables, stream, style)
@@ -36,7 +159,8 @@ def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) ->
     top_rows = TopRows(run.request, limit)
     for table in tables:
         top_rows.add(table)
-    page, scales = Page(stream, style.on_terminal), list(sections(top_rows, run, style.digits))
+    page = Page(stream, style.on_terminal)
+    scales = list(sections(top_rows, run, style.digits))
     for scale_sections in scales:
         if scale_sections is scales[-1] and style.before_last_table:
             page.gap()

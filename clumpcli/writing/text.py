@@ -11,8 +11,17 @@ import pyarrow as pa
 
 from clumpcli.notes import Count
 from clumpcli.result_columns import LEVELS
-from clumpcli.support.arrays import matches, select, string, strings, text_bytes, to_arrow, to_numpy
-from clumpcli.support.arrow import call, compute
+from clumpcli.support.arrays import (
+    call,
+    compute,
+    matches,
+    select,
+    string,
+    strings,
+    text_bytes,
+    to_arrow,
+    to_numpy,
+)
 from clumpcli.support.progress import track
 from clumpcli.support.threads import chunk_slices, ordered_map
 from clumpcli.wording import printable, quoted
@@ -21,9 +30,12 @@ from clumpcli.writing.style import ROWS_AT_ONCE, Style, guard_formula, is_text, 
 
 # Labels like these need no escaping in any format, and are nearly all labels.
 NEEDS_NO_ESCAPE = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
+CHUNKS_FOR_PROGRESS = 32
 
 
-class Syntax(NamedTuple):
+class _Syntax(NamedTuple):
+    """The punctuation of one text format."""
+
     escape: Callable[[str], str]
     opening: str
     before: Sequence[str]  # written before each cell
@@ -33,7 +45,7 @@ class Syntax(NamedTuple):
     null: str = ""
 
 
-def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]) -> Syntax:
+def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]) -> _Syntax:
     # A row of an edge list starts with a label, which must not make it a comment.
     comment_marks = ("#", "%") if names[0] == "source" else ()
 
@@ -45,20 +57,25 @@ def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]
         needs_quotes = re.search(f'[{mark}"\r\n]', label) or label.startswith(comment_marks)
         return '"' + label.replace('"', '""') + '"' if needs_quotes else label
 
-    return Syntax(escape, mark.join(names) + "\n", ["", *mark * (len(names) - 1)], "\n")
+    before = ["", *(mark for _ in names[1:])]
+    return _Syntax(escape, opening=mark.join(names) + "\n", before=before, after="\n")
 
 
-def _json(names: Sequence[str], as_list: bool, style: Style) -> Syntax:
+def _json(names: Sequence[str], as_list: bool, style: Style) -> _Syntax:
     def escape(label: str) -> str:
         return json.dumps(label, ensure_ascii=style.on_terminal or printable(label) != label)
 
-    before = [f'{", " if place else "{"}"{name}": ' for place, name in enumerate(names)]
-    if as_list:
-        return Syntax(escape, "[", [f",\n{before[0]}", *before[1:]], "}", "\n]\n", '"', "null")
-    return Syntax(escape, "", before, "}\n", "", '"', "null")
+    first = f'{{"{names[0]}": '
+    others = [f', "{name}": ' for name in names[1:]]
+    lines = _Syntax(
+        escape, opening="", before=[first, *others], after="}\n", quote='"', null="null"
+    )
+    if not as_list:
+        return lines
+    return lines._replace(opening="[", before=[f",\n{first}", *others], after="}", closing="\n]\n")
 
 
-def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
+def _escaped(column: pa.Array, syntax: _Syntax) -> pa.Array:
     """Return the column's dictionary of labels, escaping those that its rows use."""
     labels = column.dictionary
     needs_escape = np.zeros(len(labels), np.bool_)
@@ -70,7 +87,7 @@ def _escaped(column: pa.Array, syntax: Syntax) -> pa.Array:
     return call("replace_with_mask", labels, to_arrow(needs_escape), escaped)
 
 
-def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]:
+def _rows(table: pa.Table, syntax: _Syntax, style: Style) -> Iterator[memoryview]:
     if not table.num_rows:
         return
     columns = [column.chunk(0) for column in table.combine_chunks().columns]
@@ -104,11 +121,14 @@ def _rows(table: pa.Table, syntax: Syntax, style: Style) -> Iterator[memoryview]
 
     chunks = chunk_slices(table.num_rows, ROWS_AT_ONCE)
     formatted = ordered_map(format_rows, chunks)
-    shows_progress = len(chunks) >= 32 and not style.on_terminal
-    yield from track("Writing", formatted, len(chunks)) if shows_progress else formatted
+    if len(chunks) >= CHUNKS_FOR_PROGRESS and not style.on_terminal:
+        yield from track("Writing", formatted, len(chunks))
+    else:
+        yield from formatted
 
 
 def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: Style) -> None:
+    """Write the tables as one, in the format `csv`, `tsv`, `json` or `jsonl`."""
     guarded: list[str] = []
     tables = iter(tables) if style.on_terminal else merge_small_tables(tables)
     first = next(tables)

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from clumpcli.formulas import CLASSES, PATTERNS, SPANS, WEIGHTINGS
+from clumpcli.core.formulas import CLASSES, PATTERNS, SPANS, WEIGHTINGS
 from clumpcli.request import Request
 from clumpcli.result_columns import COEFFICIENTS, GROUP_NAMES, KEYS, LEVELS
-from clumpcli.support.arrays import TEXT
-from clumpcli.support.arrow import call, cast
+from clumpcli.support.arrays import TEXT, call, cast
 from clumpcli.writing.style import is_text
 from clumpcli.writing.words import number_words
 
@@ -23,16 +22,18 @@ NAME_ENDING = re.compile(
 )
 
 
-def wide_name(column: str, variant: Mapping[str, Any]) -> str:
+def _wide_name(column: str, variant: Mapping[str, Any]) -> str:
     """Return a wide column's name, such as `closure_barrat_out_density_0.1_span_2`."""
     words = [column]
     for key, value in variant.items():
-        words += [] if key in ("weighting", "class", "coefficient") else [key]
+        if key not in ("weighting", "class", "coefficient"):
+            words.append(key)
         words.append(number_words(value) if key in LEVELS else value)
     return "_".join(words)
 
 
 def split_wide_name(name: str, columns: Iterable[str]) -> tuple[str, dict[str, str]] | None:
+    """Return the column and the variant that a wide column's name stands for, if it is one."""
     for column in columns:
         if name.startswith(column) and (ending := NAME_ENDING.fullmatch(name, len(column))):
             return column, {key: text for key, text in ending.groupdict().items() if text}
@@ -40,18 +41,23 @@ def split_wide_name(name: str, columns: Iterable[str]) -> tuple[str, dict[str, s
 
 
 class WideColumn(NamedTuple):
+    """The values of one result column under one variant."""
+
     column: str
     variant: dict[str, Any]
     values: pa.ChunkedArray
 
 
 class WideTable(NamedTuple):
+    """A wide result: the columns that name its rows, its values, and what all rows share."""
+
     labels: dict[str, pa.ChunkedArray]
     measured: list[WideColumn]
     constants: dict[str, Any]
 
     def table(self) -> pa.Table:
-        values = {wide_name(each.column, each.variant): each.values for each in self.measured}
+        """Return it as one Arrow table, with each variant spelled out in its columns' names."""
+        values = {_wide_name(each.column, each.variant): each.values for each in self.measured}
         return pa.Table.from_pydict(self.labels | values)
 
 

@@ -26,6 +26,7 @@ WHOLE_NETWORK = "whole network"
 
 
 def column_words(name: str) -> str:
+    """Return a result column's name for people, such as "in-degree" for `degree_in`."""
     kind, _, way = name.partition("_")
     if kind in ("degree", "strength"):
         return f"{way}-{kind}" if way in ("in", "out") else f"{way} {kind}"
@@ -44,7 +45,8 @@ def _value_words(key: str, value: Any, with_noun: bool) -> str:
         return "any span" if value == "any" else f"in {counted(int(value), 'layer')}"
     if key not in ("weighting", "class"):
         return str(value)
-    return WORDS.get(value, value) + f" {key}" * with_noun
+    words = WORDS.get(value, value)
+    return f"{words} {key}" if with_noun else words
 
 
 def variant_words(variant: Mapping[str, Any], with_nouns: bool = False) -> str:
@@ -75,16 +77,17 @@ def size_words(run: RunFacts) -> str:
 
 
 def read_line(run: RunFacts) -> str:
+    """Return the sentence under a table that says what was read."""
     first, *others = run.networks
     subject = f"{len(run.networks):,} networks" if others else first
     layering = run.request.layering
     is_joined = (
         True in run.values("has_joined_layers") or layering.couple or layering.jumps == "free"
     )
-    is_apart = run.request.coefficients and run.values("layers") != {1} and not is_joined
-    return f"Read {subject}: {size_words(run)}." + " Each layer was measured apart." * bool(
-        is_apart
-    )
+    line = f"Read {subject}: {size_words(run)}."
+    if run.request.coefficients and run.values("layers") != {1} and not is_joined:
+        line += " Each layer was measured apart."
+    return line
 
 
 def study_words(run: RunFacts) -> str:
@@ -109,7 +112,7 @@ def triad_words(count: int, run: RunFacts) -> str:
 
 def ranking_words(order: Order) -> str:
     """Describe the rows that `--top` kept, as in "the 5 highest by closure"."""
+    if not (order.sort and order.top):
+        return ""
     end = "lowest" if order.ascending else "highest"
-    return (
-        f"the {order.top:,} {end} by {column_words(order.sort)}" if order.sort and order.top else ""
-    )
+    return f"the {order.top:,} {end} by {column_words(order.sort)}"

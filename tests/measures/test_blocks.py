@@ -8,7 +8,7 @@ import pytest
 from helpers import MULTIPLEX, put
 
 import clumpcli
-from clumpcli.measures import blocks, sampling
+from clumpcli.measures import blocks, significance
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 
@@ -75,5 +75,5 @@ def test_null_samples(monkeypatch, model, layers):
         return clumpcli.cohesion(MULTIPLEX, null=7, seed=1, null_model=model, **layers)
 
     together = tested()
-    monkeypatch.setattr(sampling, "GROUP_SIZE", 1)
+    monkeypatch.setattr(significance, "GROUP_SIZE", 1)
     pd.testing.assert_frame_equal(together, tested(), rtol=1e-9, atol=1e-12)

@@ -6,7 +6,7 @@ import pytest
 from helpers import MULTIPLEX, ROOT, YEARS, assert_close
 
 from clumpcli import InputWarning, cohesion, read_edges
-from clumpcli.commands.compute import COMPUTE
+from clumpcli.commands.measuring import COMPUTE
 from clumpcli.models.nulls import build_null_model
 
 KINDS = noise.NOISE | noise.HARSH_NOISE

@@ -19,7 +19,7 @@ from helpers import (
 
 import clumpcli
 from clumpcli import InputWarning, cohesion, read_edges
-from clumpcli.commands.compute import COMPUTE
+from clumpcli.commands.measuring import COMPUTE
 from clumpcli.errors import InputError
 from clumpcli.models import rewiring
 from clumpcli.models.false_alarms import DataTraits

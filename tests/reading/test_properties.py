@@ -17,10 +17,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from clumpcli import InputError, cohesion
-from clumpcli.reading.cells import vocabulary, weights
-from clumpcli.reading.cells.fields import Splitter
+from clumpcli.reading.cells import labels, weights
 from clumpcli.reading.cells.grids import GridBlock
-from clumpcli.reading.cells.records import Block
+from clumpcli.reading.cells.records import Block, Splitter
 from clumpcli.reading.opening.text import bulk, source
 
 pytestmark = pytest.mark.slow
@@ -247,8 +246,8 @@ def test_short_decimals_are_rounded_as_python_rounds_them():
 
 
 def test_a_vocabulary_numbers_texts_as_a_dict_does(monkeypatch):
-    monkeypatch.setattr(vocabulary, "TEXTS_AT_ONCE", 50)
-    random, known, words = np.random.default_rng(1), {}, vocabulary.Vocabulary()
+    monkeypatch.setattr(labels, "TEXTS_AT_ONCE", 50)
+    random, known, words = np.random.default_rng(1), {}, labels.Vocabulary()
     for _ in range(20):
         # Alike but for one letter, anywhere.
         texts = [

@@ -20,10 +20,11 @@ from helpers import arcs_of, clustering, lines, put
 from odd_tables import HEADERS, ODDITIES, edge_list, named_matrix, random_table
 
 import clumpcli
+from clumpcli.commands.compare import COMPARE
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading import Source, inputs, read_network, read_networks
-from clumpcli.reading.linking.label_files import load_names
-from clumpcli.studies.subjects import read_subject_files
+from clumpcli.reading import Source, one_input, read_network, read_networks, small_files
+from clumpcli.running.inputs import Input
+from clumpcli.running.job import Job
 
 WITH_TOTALS = lines("source,target,weight / A,B,1 / B,C,2 / C,A,3 / B,A,4 / Total,All,10")
 VALUE = pytest.approx(0.35262, abs=1e-5)
@@ -113,14 +114,14 @@ def test_one_odd_file_among_plain_ones_is_read_as_it_is_alone(oddity):
 def test_plain_files_are_parsed_and_linked_at_once(monkeypatch):
     random = np.random.default_rng(0)
     files = [put(f"{at}.tsv", as_text(edge_list(random, HEADERS[3]), "\t")) for at in range(20)]
-    blocks, link = [], inputs.build_networks
+    blocks, link = [], small_files.build_networks
 
     def counting(arcs, names):
         blocks.append(len(arcs.readings))
         return link(arcs, names)
 
-    monkeypatch.setattr(inputs, "build_networks", counting)
-    monkeypatch.delattr(inputs, "read_arcs")
+    monkeypatch.setattr(small_files, "build_networks", counting)
+    monkeypatch.delattr(one_input, "_read_arcs")
     options = ReadOptions(columns="source=source,target=target,weight=weight")
     networks = list(read_networks(list(map(Source, files)), options))
     assert blocks == [20] and [network.name for network in networks] == files
@@ -161,9 +162,9 @@ def test_a_stack_notes_files_out_of_order_and_without_common_nodes(clump):
 def test_a_subject_is_read_as_it_is_alone():
     alone = {file: outcome(file) for file in random_files(seed=20)}
     files = [file for file, network in alone.items() if not isinstance(network, Exception)]
-    options = ReadOptions()
-    subjects = read_subject_files(files, options, load_names(options), hashed=True)
-    assert list(map(everything, subjects.networks)) == [everything(alone[file]) for file in files]
+    inputs = [Input(file, Source(file), ReadOptions()) for file in files]
+    networks = [each.result.network for each in Job(COMPARE, COMPARE.request({}), True)(inputs)]
+    assert list(map(everything, networks)) == [everything(alone[file]) for file in files]
 
 
 @pytest.mark.slow

@@ -7,10 +7,9 @@ import pytest
 from helpers import EXAMPLE, WEIGHTED, YEARS, put
 
 import clumpcli
-from clumpcli.formulas import WEIGHTINGS
+from clumpcli.core.formulas import WEIGHTINGS
 from clumpcli.options.measuring import NULL_MODELS
-from clumpcli.reporting.cohesion_methods import TRIANGLE_COUNTS
-from clumpcli.reporting.null_methods import NULLS
+from clumpcli.reporting.measuring_sentences import NULLS, TRIANGLE_COUNTS
 
 
 def paragraph(ran):

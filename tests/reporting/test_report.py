@@ -1,3 +1,5 @@
+"""`--report` is one small, self-contained page."""
+
 import re
 from html.parser import HTMLParser
 from pathlib import Path

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 import clumpcli
 from clumpcli.models import rewiring
-from clumpcli.reading.applying.filled_cells import filled_cells
+from clumpcli.reading.applying.entries import filled_cells
 from clumpcli.reading.cells.grids import GridBlock
+from clumpcli.reading.cells.labels import Vocabulary
 from clumpcli.reading.cells.records import Block
-from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.reading.opening.text import bulk
-from clumpcli.support import background_compiler, jit, machine_code, sorting
+from clumpcli.support import compiling, jit, machine_code
 from clumpcli.support.arrays import strings
 
 pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
@@ -89,13 +89,13 @@ def test_a_small_first_run_compiles_nothing(tmp_path):
 @pytest.mark.slow
 def test_the_background_compiler_fills_the_cache_and_ends(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(background_compiler, "_requested", set())
-    monkeypatch.setattr(background_compiler, "_process", None)
-    monkeypatch.setattr(sorting._mark, "_call", None)
-    assert not jit.are_ready(jit.COMPILE_FROM, sorting._mark)
-    background_compiler._process.stdin.close()  # as when a run ends
-    assert background_compiler._process.wait() == 0
-    assert jit.are_ready(0, sorting._mark)
+    monkeypatch.setattr(compiling, "_requested", set())
+    monkeypatch.setattr(compiling, "_process", None)
+    monkeypatch.setattr(rewiring._sweep, "_call", None)
+    assert not jit.are_ready(jit.COMPILE_FROM, rewiring._sweep)
+    compiling._process.stdin.close()  # as when a run ends
+    assert compiling._process.wait() == 0
+    assert jit.are_ready(0, rewiring._sweep)
 
 
 def broken(*_):
@@ -105,7 +105,7 @@ def broken(*_):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "failing",
-    [["load_kernel"], ["load_kernel", "with_helpers"]],
+    [["machine_code.NativeKernel"], ["machine_code.NativeKernel", "compiling.compile_with_njit"]],
     ids=["numba's own call", "Python"],
 )
 def test_where_our_loader_fails_every_kernel_still_gives_the_same_bits(monkeypatch, failing):
@@ -119,12 +119,12 @@ def test_where_our_loader_fails_every_kernel_still_gives_the_same_bits(monkeypat
     expected = tables_that_need_every_kernel(monkeypatch)
     start_afresh()
     for name in failing:
-        monkeypatch.setattr(jit, name, broken)
+        monkeypatch.setattr(f"clumpcli.support.{name}", broken)
     for table, same in zip(tables_that_need_every_kernel(monkeypatch), expected, strict=True):
         assert table.equals(same)
     for kernel in every_kernel():
         assert kernel._call is not None, kernel.function.__name__
-        assert (kernel._call == kernel._as_python) == ("with_helpers" in failing)
+        assert (kernel._call == kernel._as_python) == ("compiling.compile_with_njit" in failing)
 
 
 @pytest.mark.slow
@@ -137,7 +137,7 @@ def test_no_setting_of_numba_changes_a_first_run(clump, tmp_path, setting):
     environment = os.environ | {name: value, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     ran = subprocess.run([*CLUMP, *arguments], env=environment, capture_output=True, text=True)
     assert (ran.returncode, ran.stdout, ran.stderr) == clump(*arguments)
-    assert list((tmp_path / "cache").rglob("sweep-*.kernel"))
+    assert list((tmp_path / "cache").rglob("_sweep-*.kernel"))
 
 
 def test_the_cache_is_keyed_on_the_versions_of_numba_and_llvmlite(monkeypatch):
@@ -145,11 +145,11 @@ def test_the_cache_is_keyed_on_the_versions_of_numba_and_llvmlite(monkeypatch):
 
     assert numba.__version__ in machine_code._numba_version()
     cache_name = machine_code._cache_name.__wrapped__
-    names = {cache_name(sorting._mark.function)}
+    names = {cache_name(rewiring._sweep.function)}
     monkeypatch.setattr("llvmlite.__version__", "99.0")
-    names.add(cache_name(sorting._mark.function))
+    names.add(cache_name(rewiring._sweep.function))
     monkeypatch.setattr(machine_code, "_numba_version", lambda: "99.0")
-    names.add(cache_name(sorting._mark.function))
+    names.add(cache_name(rewiring._sweep.function))
     assert len(names) == 3
 
 

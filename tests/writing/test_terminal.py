@@ -3,13 +3,11 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 from helpers import MULTIPLEX, WEIGHTED, put, screen_of
 
 import clumpcli
 from clumpcli.cli.console import wrapped
-from clumpcli.writing.number_format import in_one_format
 
 
 def test_the_whole_network_and_what_was_read_come_last():
@@ -54,20 +52,6 @@ def test_long_labels_stay_within_80_columns():
 def test_columns_equal_by_identity_appear_once(clump, flags, is_once):
     out = clump(WEIGHTED, "-s", "global", "--format", "table", *flags.split()).out
     assert ("= closure" in out) == ("equal by identity" in out) == is_once
-
-
-@pytest.mark.parametrize(
-    ("values", "digits", "cells"),
-    [
-        ([0.5, 0, np.nan], None, "0.500 0.000 -"),
-        ([0.5, 0.25, 0.000078], None, "0.50000 0.25000 0.00008"),
-        ([0.5, 0.25, 1e-12], None, "0.500000 0.250000 <0.000001"),
-        ([3e-9, 1e-12, 0], None, "3.00e-09 1.00e-12 0"),
-        ([0.5, -0.0001], 2, "0.50 >-0.01"),
-    ],
-)
-def test_a_column_has_one_format_and_never_shows_a_small_value_as_zero(values, digits, cells):
-    assert in_one_format("closure", np.array(values), digits) == cells.split()
 
 
 def test_notes_wrap_at_words_and_keep_a_flag_with_its_value():

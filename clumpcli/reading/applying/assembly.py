@@ -1,4 +1,8 @@
-"""Applying a layout to a table, and joining the batches of rows that this gives into `Arcs`."""
+"""Assembling the `Arcs` of a table under its layout.
+
+The cells are converted to batches of rows, by `edge_lists` or by `entries`. What was skipped or
+changed on the way is recorded for the user, and the batches are then joined.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,13 +18,11 @@ from clumpcli.errors import InputError
 from clumpcli.findings import Findings
 from clumpcli.notes import Count, Notes
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.applying.edge_lists import EdgeList, first_arcs
+from clumpcli.reading.applying.edge_lists import EdgeList, TableFoot, first_arcs
 from clumpcli.reading.applying.rows import PROBLEMS_SHOWN, RowBatch, RowRules, count_cells
-from clumpcli.reading.applying.table_foot import TableFoot
 from clumpcli.reading.arcs import Arcs, BlockStarts, Reading
-from clumpcli.reading.cells.labels import ONE_TEXT_PER_ROW, clean, join_labels
+from clumpcli.reading.cells.labels import ONE_TEXT_PER_ROW, Vocabulary, clean, join_labels
 from clumpcli.reading.cells.records import SKIP_ROWS, Record
-from clumpcli.reading.cells.vocabulary import Vocabulary
 from clumpcli.reading.cells.weights import (
     Weights,
     decimal_mark,
@@ -47,13 +49,13 @@ CELL_KINDS = ("names", "weights", "missing", "totals", "titles and notes", "igno
 POSITION = re.compile("[1-9][0-9]{0,16}")
 
 
-class Converted(NamedTuple):
+class _ConvertedTable(NamedTuple):
     """All the rows of a table, with what its layout and their conversion showed."""
 
     batches: list[RowBatch]
     stated: Stated
     notes: Notes
-    found: Findings
+    findings: Findings
 
 
 def _bad_row_error(batch: RowBatch, later: Iterator[RowBatch], good_rows: int) -> ReadError:
@@ -62,10 +64,12 @@ def _bad_row_error(batch: RowBatch, later: Iterator[RowBatch], good_rows: int) -
     It suggests skipping only if bad rows are rare, since many of them mean a misreading.
     """
     line, cause, remedy, may_skip = batch.problems[0]
-    bad, good = batch.bad_rows, len(batch.lines)
+    bad = batch.bad_rows
+    good = len(batch.lines)
     with suppress(InputError):
         while good + bad < LOOKAHEAD_ROWS and (following := next(later, None)):
-            bad, good = bad + following.bad_rows, good + len(following.lines)
+            bad += following.bad_rows
+            good += len(following.lines)
     good += good_rows
     if may_skip and good and bad <= max(1, MAX_SKIPPABLE_SHARE * good):
         remedy += SKIP_ROWS
@@ -91,13 +95,14 @@ def _collect(
     batches: Iterable[RowBatch], options: ReadOptions, numbered_nodes: int | None = None
 ) -> list[RowBatch]:
     """Collect the batches, and raise an error at a bad row unless --skip-bad-rows is given."""
-    kept = list[RowBatch]()
+    kept: list[RowBatch] = []
     nodes, layers = Vocabulary(), Vocabulary()
-    for batch in (batches := iter(batches)):
+    remaining = iter(batches)
+    for batch in remaining:
         if numbered_nodes is not None:
             _require_positions(batch, numbered_nodes)
         if batch.problems and not options.skip_bad_rows:
-            raise _bad_row_error(batch, batches, sum(len(earlier.lines) for earlier in kept))
+            raise _bad_row_error(batch, remaining, sum(len(earlier.lines) for earlier in kept))
         for role, labels in batch.labels.items():
             batch.labels[role] = labels.entered_in(layers if role.endswith("layer") else nodes)
         kept.append(batch)
@@ -140,7 +145,7 @@ def _ordered_cells(*counts: Mapping[str, int]) -> dict[str, int]:
 
 def _convert_list(
     table: Table, layout: ListLayout, options: ReadOptions
-) -> tuple[Converted, Callable[[], Sequence[Record]]]:
+) -> tuple[_ConvertedTable, Callable[[], Sequence[Record]]]:
     """Return the rows of an edge list, and a function that gives the first few as text."""
     edges = EdgeList(table, layout, options)
     foot = TableFoot(edges.rules.decimal, table.row_word)
@@ -148,35 +153,38 @@ def _convert_list(
     positions = edges.stated.numbered_nodes if isinstance(table.cells, TextCells) else None
     batches = _collect(foot.removed_from(edges.batches()), options, positions)
 
-    found = Findings(shape=edges.stated.shape or "edge list")
+    findings = Findings(shape=edges.stated.shape or "edge list")
     stated = _stated_with(edges.stated, layout, batches)
     if table.layout is None:  # so the columns are the user's own, and not a format's
         if "direction" in layout.roles:
             stated = replace(stated, has_direction=True)
-        found.columns = _describe_columns(layout)
-        found.ignored_columns = list(map(layout.name_of, layout.unused))
+        findings.columns = _describe_columns(layout)
+        findings.ignored_columns = list(map(layout.name_of, layout.unused))
     if not edges.stated.shape:
         counts = (batch.cells for batch in batches)
-        found.cells = _ordered_cells(layout.cell_counts, foot.cells, *counts)
+        findings.cells = _ordered_cells(layout.cell_counts, foot.cells, *counts)
     records = edges.first_records
-    converted = Converted(batches, stated, Notes([*edges.notes(), *foot.notes]), found)
+    converted = _ConvertedTable(batches, stated, Notes([*edges.notes(), *foot.notes]), findings)
     return converted, lambda: first_arcs(records(), layout, options)
 
 
-def _convert_matrix(table: Table, layout: MatrixLayout, options: ReadOptions) -> Converted:
+def _convert_matrix(table: Table, layout: MatrixLayout, options: ReadOptions) -> _ConvertedTable:
     from clumpcli.reading.applying.entries import matrix_batches
 
     decimal = table.stated.decimal or options.decimal or layout.decimal
     matrix = matrix_batches(table, layout, RowRules(options, decimal, is_matrix=True))
-    found = Findings(
+    findings = Findings(
         shape=matrix.stated.shape, cells=matrix.cell_counts, self_loops=matrix.self_loops
     )
-    return Converted(_collect(matrix.batches, options), matrix.stated, Notes(matrix.notes), found)
+    return _ConvertedTable(
+        _collect(matrix.batches, options), matrix.stated, Notes(matrix.notes), findings
+    )
 
 
 def _cell_notes(batches: Sequence[RowBatch], options: ReadOptions) -> Notes:
     """Return the notes on cells that were read as something other than they say."""
-    notes, weights = Notes(), [batch.weights for batch in batches if batch.weights]
+    notes = Notes()
+    weights = [batch.weights for batch in batches if batch.weights]
     if marked := sum(batch.marked_missing for batch in batches):
         text = f"read {{}} as no arc, by {missing_flag(options.missing or ())}"
         notes.add("missing-marks", text, count=Count(marked, "cell"))
@@ -210,7 +218,7 @@ def _compare_count(declared: DeclaredCount | None, rows: int, notes: Notes) -> N
         notes.warn("cut-short", text, "get the whole file, or correct the count")
 
 
-def _weights_that_count(converted: Converted) -> list[Weights]:
+def _weights_that_count(converted: _ConvertedTable) -> list[Weights]:
     """Return the weights, or none if they are optional and no row had one."""
     batches, stated = converted.batches, converted.stated
     weights = [batch.weights for batch in batches if batch.weights]
@@ -226,15 +234,15 @@ def _weights_that_count(converted: Converted) -> list[Weights]:
 def _join_weights(weights: Sequence[Weights], arcs: Arcs) -> Floats:
     """Join the weights, and read each block's by the decimal mark that it shows."""
     starts = arcs.starts.rows.tolist()
-    expects_commas = arcs.readings[0].found.delimiter == ";"
+    expects_commas = arcs.readings[0].findings.delimiter == ";"
     joined = joined_weights(weights, ".")
     with_commas = cache(partial(joined_weights, weights, ","))
     for block, reading in enumerate(arcs.readings):
         rows = slice(starts[block], starts[block + 1])
         mark = decimal_mark(weights, block, expects_commas)
-        reading.found.decimal = arcs.options.decimal or mark
+        reading.findings.decimal = arcs.options.decimal or mark
         if mark:
-            reading.found.guessed.append("decimal")
+            reading.findings.guessed.append("decimal")
         if mark == ",":
             joined[rows] = with_commas()[rows]
             reading.notes.add("decimal-comma", "read the weights with a decimal comma")
@@ -245,7 +253,7 @@ def _join_weights(weights: Sequence[Weights], arcs: Arcs) -> Floats:
                 "thousands",
                 "if it does, pass --decimal , (--decimal . confirms ours)",
             )
-    require_one_unit(weights, arcs.readings[0].found.decimal or ".")
+    require_one_unit(weights, arcs.readings[0].findings.decimal or ".")
     return joined
 
 
@@ -318,20 +326,55 @@ def _cut_into_blocks(arcs: Arcs, table: Table, layout: ListLayout, notes: Notes)
 
     def own_reading(row_count: int) -> Reading:
         lines = range(layout.first_line, layout.first_line + row_count)
-        found = Findings(**vars(shared.found))
-        found.guessed, found.cells = list(found.guessed), dict(cells(row_count))
-        return Reading(shared.name, shared.row_word, found, Notes(shared.notes), [lines])
+        findings = Findings(**vars(shared.findings))
+        findings.guessed = list(findings.guessed)
+        findings.cells = dict(cells(row_count))
+        return Reading(shared.name, shared.row_word, findings, Notes(shared.notes), [lines])
 
     arcs.readings = list(map(own_reading, rows.tolist()))
 
 
 def _add_time_windows(arcs: Arcs, times: "Sequence[Times]") -> None:
-    from clumpcli.reading.cells.times import windows
+    from clumpcli.reading.cells.time_windows import windows
 
     reading = arcs.reading
-    layers, notes = windows(times, arcs.options, reading.line_of, reading.row_word)
-    arcs.windows, reading.found.window = layers, arcs.options.window
+    arcs.windows, notes = windows(times, arcs.options, reading.line_of, reading.row_word)
+    reading.findings.window = arcs.options.window
     reading.notes += notes
+
+
+def _record_layout(layout: Layout, findings: Findings) -> None:
+    findings.delimiter = layout.delimiter
+    findings.header = layout.has_header
+    findings.guessed = list(layout.guessed)
+
+
+def _count_rows(converted: _ConvertedTable) -> None:
+    """Record the number of bad rows, and compare all rows with the number that was declared."""
+    bad_rows = sum(batch.bad_rows for batch in converted.batches)
+    good_rows = sum(len(batch.lines) for batch in converted.batches)
+    converted.findings.bad_rows = bad_rows
+    _compare_count(converted.stated.count, good_rows + bad_rows, converted.notes)
+
+
+def _batches_with_rows(converted: _ConvertedTable) -> list[RowBatch]:
+    """Return the batches that are not empty, or refuse a table that has no arcs."""
+    batches = [batch for batch in converted.batches if len(batch.lines)]
+    if converted.stated.is_matrix:  # it may be an empty layer
+        batches = batches or converted.batches[:1]
+    if batches:
+        return batches
+    cause = "there are no arcs"
+    if converted.findings.bad_rows:
+        cause = f"every row is bad, as {converted.notes[-1]}"
+    raise ReadError(cause, "give a file with one arc per row")
+
+
+def _is_weighted(arcs: Arcs) -> bool:
+    """Return whether the arcs have weights. A matrix of 0 and 1 has none."""
+    if arcs.weight is None:
+        return False
+    return not (arcs.stated.is_matrix and (arcs.weight == 1).all())
 
 
 def apply_layout(table: Table, layout: Layout, options: ReadOptions, name: str) -> Arcs:
@@ -341,38 +384,28 @@ def apply_layout(table: Table, layout: Layout, options: ReadOptions, name: str) 
         converted, reading.first_rows = _convert_list(table, layout, options)
     else:
         converted = _convert_matrix(table, layout, options)
-    notes, found = converted.notes, converted.found
-    found.delimiter, found.header, found.guessed = (
-        layout.delimiter,
-        layout.has_header,
-        list(layout.guessed),
-    )
-    found.bad_rows = sum(batch.bad_rows for batch in converted.batches)
-    rows = sum(len(batch.lines) for batch in converted.batches)
-    _compare_count(converted.stated.count, rows + found.bad_rows, notes)
-    weights, stated = _weights_that_count(converted), converted.stated
-    notes += _cell_notes(converted.batches, options)
-    notes += _bad_row_notes(converted.batches, table.row_word)
+    reading.findings = converted.findings
+    _record_layout(layout, reading.findings)
 
-    batches = [batch for batch in converted.batches if len(batch.lines)]
-    if stated.is_matrix:  # it may be an empty layer
-        batches = batches or converted.batches[:1]
-    if not batches:
-        cause = f"every row is bad, as {notes[-1]}" if found.bad_rows else "there are no arcs"
-        raise ReadError(cause, "give a file with one arc per row")
-    reading.found, reading.lines = found, [batch.lines for batch in batches]
-    arcs = _join_rows(batches, reading, options, stated)
+    _count_rows(converted)
+    weights = _weights_that_count(converted)
+    notes = converted.notes
+    notes.extend(_cell_notes(converted.batches, options))
+    notes.extend(_bad_row_notes(converted.batches, table.row_word))
+
+    batches = _batches_with_rows(converted)
+    reading.lines = [batch.lines for batch in batches]
+    arcs = _join_rows(batches, reading, options, converted.stated)
     if isinstance(layout, ListLayout):  # that of a matrix holds its cells, which can now be freed
         arcs.layout = layout
-    if table.block_lines[1:] and isinstance(layout, ListLayout):
+    if isinstance(layout, ListLayout) and len(table.block_lines) > 1:
         _cut_into_blocks(arcs, table, layout, notes)
     else:
         reading.notes += notes
     if weights:
         arcs.weight = _join_weights(weights, arcs)
-    if stated.weighted is None:
-        is_binary = arcs.weight is None or (stated.is_matrix and bool((arcs.weight == 1).all()))
-        arcs.stated = replace(stated, weighted=not is_binary)
+    if arcs.stated.weighted is None:
+        arcs.stated = replace(arcs.stated, weighted=_is_weighted(arcs))
     if times := [batch.times for batch in batches if batch.times]:
         _add_time_windows(arcs, times)
     return arcs

@@ -1,8 +1,10 @@
-"""The rows of an edge list as batches, whether its cells are text, a sheet, columns or an array.
+"""The rows of an edge list as batches, without the notes and totals at its foot.
 
-Every kind ends in `convert_piece`. They differ only in how their cells get into columns.
+Its cells may be text, a sheet, columns or an array. Every kind ends in `convert_piece`, so they
+differ only in how their cells get into columns.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from itertools import chain
@@ -12,11 +14,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from clumpcli.notes import Note
+from clumpcli.notes import Count, Note, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.applying.row_filter import RowFilter
 from clumpcli.reading.applying.rows import RowBatch, RowRules, convert_piece
-from clumpcli.reading.cells.fields import Splitter
 from clumpcli.reading.cells.records import (
     BLANKS,
     SAMPLE_LINES,
@@ -24,12 +25,13 @@ from clumpcli.reading.cells.records import (
     NumberCell,
     NumberedLine,
     Record,
+    Splitter,
     from_line,
 )
 from clumpcli.reading.cells.roles import LABEL_ROLES
-from clumpcli.reading.cells.table_shape import TableShape
+from clumpcli.reading.cells.table_shape import TOTAL_WORD, TableShape, cells_of
 from clumpcli.reading.cells.typed_columns import cell_texts, prepare_column
-from clumpcli.reading.cells.weights import without_mark
+from clumpcli.reading.cells.weights import Weights, read_weights, without_mark
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.opening.text import bulk
 from clumpcli.reading.refusals import ReadError
@@ -42,9 +44,20 @@ from clumpcli.reading.table import (
     Table,
     TextCells,
 )
-from clumpcli.support.arrays import TEXT, Mask, is_empty, string, take, to_arrow, to_numpy
-from clumpcli.support.arrow import call, cast
+from clumpcli.support.arrays import (
+    TEXT,
+    Mask,
+    call,
+    cast,
+    is_empty,
+    string,
+    strings,
+    take,
+    to_arrow,
+    to_numpy,
+)
 from clumpcli.support.threads import ordered_map
+from clumpcli.wording import quoted
 
 BISECT_FROM = 20 * bulk.FEWEST_LINES  # a shorter irregular block is split line by line
 
@@ -69,10 +82,10 @@ def first_arcs(
 ) -> Sequence[Record]:
     """Return those of a table's first records that are rows of its edge list."""
     rows = [row for row in records if row.line >= layout.first_line and not row.marked]
-    return shape_of(lambda: records, layout, options).without_foot(rows) or rows
+    return _shape_of(lambda: records, layout, options).without_foot(rows) or rows
 
 
-def shape_of(
+def _shape_of(
     records: Callable[[], Sequence[Record]], layout: ListLayout, options: ReadOptions
 ) -> TableShape:
     """Return what tells the notes and totals below a table from its arcs."""
@@ -126,7 +139,7 @@ class EdgeList:
             stated.optional_weights or layout.optional_weights,
         )
         self.first_records = cache(self._sampler())
-        self.shape = shape_of(self.first_records, layout, options)
+        self.shape = _shape_of(self.first_records, layout, options)
         self.row_filter = RowFilter(layout, self.first_records, self.rules)
 
     def _sampler(self) -> Callable[[], Sequence[Record]]:
@@ -179,7 +192,8 @@ class EdgeList:
         return Record.of_cells(int(piece.lines[row]), fields)
 
     def _from_columns(self, piece: Piece) -> list[RowBatch | FootRow]:
-        end, foot = len(piece.lines), list[FootRow]()
+        end = len(piece.lines)
+        foot: list[FootRow] = []
         while self.layout.may_have_foot and end:
             if not self.shape.may_be_foot(row := self._record(piece, end - 1)):
                 break
@@ -201,8 +215,9 @@ class EdgeList:
         if pa.types.is_integer(source.type) or not is_empty(source).any():
             return piece
         is_kept = ~np.logical_and.reduce([_is_blank(column) for column in piece.columns.values()])
-        for row in np.flatnonzero(~is_kept).tolist() if self.layout.unused else []:
-            is_kept[row] = self._record(piece, row).filled > 0
+        if self.layout.unused:
+            for row in np.flatnonzero(~is_kept).tolist():
+                is_kept[row] = self._record(piece, row).filled > 0
         rows = np.flatnonzero(is_kept)
         return Piece(
             {index: take(column, rows) for index, column in piece.columns.items()},
@@ -236,7 +251,8 @@ class EdgeList:
         if columns := bulk.split_block(block, delimiter, self.layout.width, self._label_columns):
 
             def cells_of_row(row: int) -> Record:
-                text = block.text_of(line := block.first_line + row)
+                line = block.first_line + row
+                text = block.text_of(line)
                 return Record(line, text, Splitter(delimiter).split(text) or [])
 
             piece = Piece(dict(enumerate(columns)), block.line_numbers, cells_of_row=cells_of_row)
@@ -259,3 +275,66 @@ class EdgeList:
             else:
                 yield from batches
         splitter.finish()
+
+
+ROUNDING = 0.01  # the share by which a published total may differ from the sum of its parts
+
+
+class TableFoot:
+    """Passes the batches of a table on, and records what it left out at the end."""
+
+    def __init__(self, decimal: str | None, row_word: str) -> None:
+        self.decimal, self.row_word = decimal, row_word
+        self.notes = Notes()
+        self.cells = Counter[str]()
+        self._weights: list[Weights] = []
+        self._rows = 0
+
+    def removed_from(self, batches: Iterable[RowBatch | FootRow]) -> Iterator[RowBatch]:
+        """Yield the batches. A row that may be the foot waits until it proves to be an arc."""
+        held: list[FootRow] = []
+        for batch in batches:
+            if isinstance(batch, FootRow):
+                held.append(batch)
+                continue
+            if len(batch.lines) or batch.bad_rows:  # what was held is not the end of the table
+                yield from (self._summed(arcs) for row in held for arcs in row.batches)
+                held = []
+            yield self._summed(batch)
+        yield from map(self._summed, self._arcs_among(held))
+
+    def _summed(self, batch: RowBatch) -> RowBatch:
+        self._rows += len(batch.lines)
+        if batch.weights:
+            self._weights.append(batch.weights)
+        return batch
+
+    def _adds_up(self, cells: Sequence[str]) -> bool:
+        """Return whether one of the cells is the sum of the weights, or the number of arcs."""
+        stated = read_weights(strings(cells), range(len(cells)), self.decimal)
+        numbers = np.concatenate(list(stated.readings.values()))
+        if not self._weights:
+            return self._rows in numbers
+        sums = [sum(float(part.under(mark).sum()) for part in self._weights) for mark in ".,"]
+        return any(np.isclose(numbers, total, ROUNDING).any() for total in sums)
+
+    def _arcs_among(self, last_rows: Sequence[FootRow]) -> Iterator[RowBatch]:
+        """Yield those of the last rows that prove to be neither notes nor totals."""
+        footnotes = []
+        for row, may_be_totals, batches in last_rows:
+            cells, where = cells_of(row), f"{self.row_word} {row.line}"
+            is_arc = any(len(batch.lines) for batch in batches)
+            if not may_be_totals:
+                footnotes.append(row)
+                self.cells["titles and notes"] += len(cells) or 1
+            elif (TOTAL_WORD.search(row.text) and not is_arc) or self._adds_up(cells):
+                self.notes.add("totals", f"dropped the totals in {where}, {quoted(row.text)}")
+                self.cells["totals"] += len(cells)
+            else:
+                if is_arc:
+                    text = f"read {where}, {quoted(row.text)}, as an arc, since it is not the sum"
+                    self.notes.warn("totals-as-arc", text, "remove it if it is a total")
+                yield from batches
+        if footnotes:
+            text = f"skipped {{}} of notes below the arcs, from {quoted(footnotes[0].text)}"
+            self.notes.add("footnotes", text, count=Count(len(footnotes), self.row_word))

@@ -5,10 +5,9 @@ from functools import cached_property
 
 from clumpcli.notes import Count, Notes
 from clumpcli.reading.applying.rows import RowRules
-from clumpcli.reading.cells.records import BLANKS, TAG, Problem, Record
+from clumpcli.reading.cells.records import BLANKS, DELIMITER_NAMES, TAG, Problem, Record
 from clumpcli.reading.cells.roles import role_of
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.guessing.delimiter import NAME_OF
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import Piece
@@ -102,7 +101,7 @@ class RowFilter:
         if self._has_extra_weight(record):
             remedy = "if only some rows have a weight, pass --columns source,target,weight"
             return Problem(record.line, cause, remedy, may_skip=False)
-        separator = NAME_OF.get(self.layout.delimiter or "", "as given")
+        separator = DELIMITER_NAMES.get(self.layout.delimiter or "", "as given")
         return Problem(record.line, cause, f"correct the row, check --delimiter (now {separator})")
 
     def piece(self, records: Iterable[Record]) -> Piece:

@@ -25,6 +25,8 @@ from clumpcli.reading.table import Piece
 from clumpcli.support.arrays import (
     TEXT,
     Mask,
+    call,
+    cast,
     is_empty,
     joined_with_colons,
     matches,
@@ -34,7 +36,6 @@ from clumpcli.support.arrays import (
     to_arrow,
     to_numpy,
 )
-from clumpcli.support.arrow import call, cast
 from clumpcli.wording import quoted
 
 if TYPE_CHECKING:
@@ -96,7 +97,8 @@ def _describe_problem(
         cause, remedy = f"the {fault.replace('_', ' ')} is missing", "fill it in"
     if rules.is_matrix:
         cause += f" in row {quoted(texts['source'])}, column {quoted(texts['target'])}"
-        cause += f" of layer {texts['source_layer']}" if "source_layer" in texts else ""
+        if "source_layer" in texts:
+            cause += f" of layer {texts['source_layer']}"
         remedy = remedy.removesuffix(" or check --columns")
     elif not texts.get(fault, "-").strip():
         cause += f" in {quoted(','.join(texts.values()))}"
@@ -114,7 +116,9 @@ def convert(
     `earlier_problems` describes the rows that were rejected before this call.
     """
     labels: dict[str, Labels] = {}
-    for role in (role for role in LABEL_ROLES if role in columns):
+    for role in LABEL_ROLES:
+        if role not in columns:
+            continue
         is_shared = role == "target_layer" and columns[role] is columns["source_layer"]
         labels[role] = labels["source_layer"] if is_shared else read_labels(columns[role])
     faults = {role: bad for role in labels if (bad := labels[role].missing()) is not None}
@@ -138,7 +142,8 @@ def convert(
         shown = sorted(earlier_problems)[:PROBLEMS_SHOWN]
         return RowBatch(labels, weights, times, two_way, lines, shown, len(earlier_problems))
 
-    is_bad, problems = np.logical_or.reduce(list(faults.values())), list(earlier_problems)
+    is_bad = np.logical_or.reduce(list(faults.values()))
+    problems = list(earlier_problems)
     for row in np.flatnonzero(is_bad)[:PROBLEMS_SHOWN].tolist():
         fault = next(fault for fault, bad in faults.items() if bad[row])
         problems.append(_describe_problem(fault, columns, row, int(lines[row]), rules))
@@ -216,15 +221,13 @@ def _with_unit_weights(column: pa.Array) -> tuple[pa.Array, int]:
     if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
         if not column.null_count:
             return column, 0
-        return call(
-            "coalesce", column, cast(to_arrow(np.ones(len(column))), column.type)
-        ), column.null_count
+        ones = cast(to_arrow(np.ones(len(column))), column.type)
+        return call("coalesce", column, ones), column.null_count
     is_absent = is_empty(call("utf8_trim_whitespace", column))
     if not is_absent.any():
         return column, 0
-    return call("if_else", to_arrow(is_absent), string("1"), cast(column, TEXT)), int(
-        is_absent.sum()
-    )
+    filled = call("if_else", to_arrow(is_absent), string("1"), cast(column, TEXT))
+    return filled, int(is_absent.sum())
 
 
 def convert_piece(piece: Piece, layout: ListLayout, rules: RowRules) -> list[RowBatch]:
@@ -236,16 +239,19 @@ def convert_piece(piece: Piece, layout: ListLayout, rules: RowRules) -> list[Row
     if piece.two_way is not None:
         columns["direction"] = to_arrow(piece.two_way)
 
-    weights, marked, unweighted = {}, 0, 0
+    weights = {}
+    marked = unweighted = 0
     for index in layout.columns_of("weight"):
         weight = table[index]
         if rules.optional_weights and "weight" not in layout.several:
             weight, unweighted = _with_unit_weights(weight)
         weights[index], count = zero_missing_weights(weight, rules.options, rules.decimal)
-        columns["weight"], marked = weights[index], marked + count
+        columns["weight"] = weights[index]
+        marked += count
 
     batches: list[RowBatch] = []
-    blanks, rows = 0, len(lines)
+    blanks = 0
+    rows = len(lines)
     if "weight" in layout.several:
         for index, weight in weights.items():
             layer, count = _with_a_layer_per_weight(columns, weight, layout.name_of(index))

@@ -74,6 +74,7 @@ class GridBlock(NamedTuple):
 
     @classmethod
     def of_records(cls, records: Sequence[Record]) -> "GridBlock":
+        """Return a block of rows that are split already."""
         texts = strings(field for record in records for field in record.fields)
         starts = np.cumsum([0, *(len(record.fields) for record in records)])
         return cls(np.array([record.line for record in records]), texts, starts)
@@ -108,6 +109,7 @@ class Grid:
 
     @classmethod
     def of_records(cls, records: Sequence[Record]) -> "Grid":
+        """Return a grid of rows that are split already."""
         return cls(
             GridBlock.of_records(records[part])
             for part in chunk_slices(len(records), ROWS_PER_BLOCK)

@@ -37,6 +37,7 @@ class NodeNumbers(dict[str, str]):
 
     @property
     def counts_from_zero(self) -> bool:
+        """Whether the rows so far have used the id 0."""
         return "0" in self
 
     def _is_in_range(self, node: str) -> bool:

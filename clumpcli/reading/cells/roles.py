@@ -48,9 +48,8 @@ def _end_names(words: str, tags: str, *others: str) -> tuple[list[str], list[str
         return [noun + tag for noun in nouns.split() for tag in tags]
 
     nodes = words.split() + joined("node vertex actor nodeid id name label")
-    return [*nodes, *tagged("node vertex actor id"), *others], joined("layer layerid") + tagged(
-        "layer"
-    )
+    layers = joined("layer layerid") + tagged("layer")
+    return [*nodes, *tagged("node vertex actor id"), *others], layers
 
 
 _SOURCE = _end_names("source src from origin sender", "1aiu", "u", "i")
@@ -94,6 +93,7 @@ class Columns:
     @classmethod
     @lru_cache
     def parse(cls, text: str | None) -> "Columns":
+        """Parse the value of --columns, or refuse it if it cannot describe an arc."""
         if text is None:
             return cls()
         items = [item.partition("=") for item in text.split(",")]
@@ -108,10 +108,11 @@ class Columns:
             else role_of(name) or choose("--columns", name, [*ROLES, "_"])
             for name, _, _ in items
         ]
-        once_only = [role for role in ROLES if items[0][1] or role not in REPEATABLE]
+        has_pairs = bool(items[0][1])
+        once_only = [role for role in ROLES if has_pairs or role not in REPEATABLE]
         if twice := [role for role in once_only if roles.count(role) > 1]:
             raise InputError(f"--columns names {twice[0]} twice; skip a column with _")
-        if items[0][1]:
+        if has_pairs:
             return cls(headers=tuple(zip(roles, (name for _, _, name in items), strict=True)))
         with located("--columns"):
             complete({role: index for index, role in enumerate(roles)})
@@ -169,28 +170,29 @@ def _positions(role: str, header: str, names: Sequence[str]) -> list[int]:
     """Return the positions that `header` names. A + joins names, unless it is part of a name."""
     if role not in REPEATABLE or header.strip() in map(str.strip, names) or "+" not in header:
         return [_position(header, names)]
-    terms, found = header.split("+"), []
+    terms = header.split("+")
+    places = []
     while terms:
         joins = ["+".join(terms[:count]).strip() for count in range(len(terms), 0, -1)]
         name = next((join for join in joins if join in map(str.strip, names)), joins[-1])
-        found.append(_position(name, names))
+        places.append(_position(name, names))
         terms = terms[name.count("+") + 1 :]
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(places))
 
 
 def _position(header: str, names: Sequence[str]) -> int:
     exact = [index for index, name in enumerate(names) if name.strip() == header.strip()]
-    found = exact or [
+    places = exact or [
         index
         for index, name in enumerate(names)
         if normalised_name(name) == normalised_name(header)
     ]
-    if len(found) != 1:
-        which = "several columns are" if found else "no column is"
+    if len(places) != 1:
+        which = "several columns are" if places else "no column is"
         raise ReadError(
             f"{which} named {quoted(header)} among {listed(names)}", "correct --columns"
         )
-    return found[0]
+    return places[0]
 
 
 def complete(roles: Roles) -> Roles:
@@ -223,9 +225,8 @@ def is_edge_list_header(names: Sequence[str]) -> bool:
 
 def is_plain_pair(names: Sequence[str]) -> bool:
     """Return whether the header is just two unknown names (the ends) and perhaps a weight."""
-    return [role_of(name) for name in names] in ([None, None], [None, None, "weight"]) and all(
-        names
-    )
+    roles = [role_of(name) for name in names]
+    return roles in ([None, None], [None, None, "weight"]) and all(names)
 
 
 def is_edge_header(names: list[str] | None) -> bool:

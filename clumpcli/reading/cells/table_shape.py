@@ -1,4 +1,4 @@
-"""What the rows of a table have in common, which tells its arcs from titles, notes and totals."""
+"""Telling a table's arcs from the titles, notes and totals that people write around them."""
 
 import re
 from collections import Counter
@@ -6,9 +6,39 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from clumpcli.reading.cells.prose import NOTE_START, TOTAL_WORD, is_prose
 from clumpcli.reading.cells.records import BLANKS, Record
 from clumpcli.reading.cells.weights import BLANK_CELLS, is_number, is_weight
+
+NOTE_START = re.compile(
+    r"(?i:(data )?(notes?|sources?|n\.?b\.?|legend|key|units?|quelle|fuente|fonte)) ?:(\s|$)"
+    r"|Notes?\. |[*\u2020\u2021]+ ?(p ?<|\w+ \w)|\u00a9|Copyright "
+)
+CAPTION_START = re.compile(r"(Table|Tabelle|Tabla|Tableau|Figure|Appendix) [A-Z]?([0-9]|\b)")
+TOTAL_WORD = re.compile(
+    r"\b(grand |overall )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|overall|all)\b",
+    re.IGNORECASE,
+)
+# In prose a blank follows each comma or semicolon, except within a number such as 1,000.
+TIGHT_DELIMITER = re.compile(r"[\t|]|[,;](?! |[0-9]{3} )")
+LINKING_WORD = re.compile(r" (the|of|in|on|at|by|to|from|for|with|and|between|is|are|was|were) ")
+SENTENCE_WORDS = 4
+
+
+def has_tight_delimiter(line: str) -> bool:
+    """Return whether a line has a separator that is not the punctuation of a sentence."""
+    has_any = any(mark in line for mark in ",;|\t")  # far quicker than the search, on a long line
+    return has_any and bool(TIGHT_DELIMITER.search(line.rstrip(",;|\t ")))
+
+
+def is_prose(line: str) -> bool:
+    """Return whether a line reads as a caption, a note or a sentence, whatever the delimiter."""
+    if " " not in line or '"' in line or has_tight_delimiter(line):
+        return False
+    if NOTE_START.match(line) or CAPTION_START.match(line):
+        return True
+    is_long = len(line.split()) >= SENTENCE_WORDS
+    return is_long and line[0].isupper() and bool(LINKING_WORD.search(line))
+
 
 JUDGED_ROWS = 20  # enough to show what a column holds
 NUMERIC_SHARE = 0.9
@@ -69,11 +99,13 @@ class TableShape:
 
     @cached_property
     def rows(self) -> Sequence[Record]:
+        """The first rows without any prose, unless all are prose."""
         rows = self._first_rows()
         return [row for row in rows if not is_prose(row.text)] or rows
 
     @cached_property
     def width(self) -> int:
+        """The usual number of filled fields."""
         return usual_width(self.rows)
 
     @cached_property
@@ -88,10 +120,13 @@ class TableShape:
         return max((len(row.fields) for row in self.typical), default=0)
 
     def is_missing(self, cell: str) -> bool:
+        """Return whether a cell is blank, or one that --missing names."""
         return cell.strip().lower() in BLANK_CELLS or cell.strip() in self.missing
 
     @cached_property
     def numeric_columns(self) -> list[int]:
+        """The columns in which nearly every typical row has a number."""
+
         def is_numeric(index: int) -> bool:
             cells = [row.fields[index] for row in self.typical]
             known = [cell for cell in cells if not self.is_missing(cell)]
@@ -113,6 +148,7 @@ class TableShape:
         return any(line != row.line for line in self._lines_by_cell.get(cell.strip(), ()))
 
     def fits(self, row: Record) -> bool:
+        """Return whether a row is about as wide as the typical ones."""
         return self.width <= len(row.fields) and row.filled <= self.most_fields
 
     def may_be_arc(self, row: Record) -> bool:

@@ -7,8 +7,17 @@ import pyarrow as pa
 
 from clumpcli.reading.cells.records import NumberCell
 from clumpcli.reading.cells.roles import LABEL_ROLES
-from clumpcli.support.arrays import TEXT, string, strings, take, to_arrow, to_numpy
-from clumpcli.support.arrow import call, cast, compute
+from clumpcli.support.arrays import (
+    TEXT,
+    call,
+    cast,
+    compute,
+    string,
+    strings,
+    take,
+    to_arrow,
+    to_numpy,
+)
 
 PERIOD = "pandas.period"  # the name of pandas' extension to Arrow, whose values are ordinals
 

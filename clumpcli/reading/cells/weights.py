@@ -1,4 +1,7 @@
-"""Parse weights from text. The decimal mark is decided once, from the whole file."""
+"""Parsing weights from text, with the units and marks that published tables write around them.
+
+The decimal mark is decided once, from the whole file.
+"""
 
 import re
 from bisect import bisect_left
@@ -10,20 +13,15 @@ from itertools import islice, pairwise
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.reading.cells.number_marks import (
-    ANY_MARK,
-    BOOLEAN,
-    STARS,
-    UNITS,
-    plain_number,
-    plain_numbers,
-)
 from clumpcli.reading.cells.records import Lines
 from clumpcli.reading.refusals import ReadError
 from clumpcli.support.arrays import (
     Floats,
     Ints,
     Mask,
+    call,
+    cast,
+    compute,
     is_among,
     matches,
     select,
@@ -32,9 +30,40 @@ from clumpcli.support.arrays import (
     text_bytes,
     to_numpy,
 )
-from clumpcli.support.arrow import call, cast, compute
 from clumpcli.support.jit import are_ready, kernel
 from clumpcli.wording import pasteable, quoted
+
+CURRENCIES = "$\u20ac\u00a3\u00a5\u20b9"
+UNITS = f"%{CURRENCIES}"
+LONG_MINUS = "\u2212\u2013"  # typesetters use the en dash too
+STARS = "*\u2020\u2021"
+ANY_MARK = f"[{UNITS}{LONG_MINUS}{STARS}]"
+BOOLEAN = "(?i)^(true|false)$"
+GAP = "[ \u00a0\u202f]?"
+# Patterns and their replacements, which Python and Arrow both apply in this order.
+REWRITES = [
+    (f"[{LONG_MINUS}]", "-"),
+    (f"{GAP}[{STARS}]{{1,4}}$", ""),
+    (f"^([+-]?)[{CURRENCIES}]{GAP}([^{UNITS}]+)$|^([^{UNITS}]*[0-9.]){GAP}[{UNITS}]$", r"\1\2\3"),
+]
+has_mark = re.compile(ANY_MARK).search
+
+
+def plain_number(text: str) -> str:
+    """Return the text without its unit and significance marks, and with an ASCII minus."""
+    if has_mark(text):
+        for pattern, replacement in REWRITES:
+            text = re.sub(pattern, replacement, text)
+    return text
+
+
+def _plain_numbers(texts: pa.Array) -> pa.Array:
+    """Apply `plain_number` to a column, and turn TRUE and FALSE into 1 and 0."""
+    for pattern, replacement in [*REWRITES, ("(?i)^true$", "1"), ("(?i)^false$", "0")]:
+        options = compute.ReplaceSubstringOptions(pattern, replacement)
+        texts = call("replace_substring_regex", texts, options=options)
+    return texts
+
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 ZERO, POINT = ord("0"), ord(".")
@@ -72,20 +101,23 @@ def is_number(text: str) -> bool:
 
 
 def is_weight(text: str) -> bool:
+    """Return whether the text is a number, TRUE or FALSE."""
     return is_number(text) or text.strip().lower() in ("true", "false")
 
 
 def is_blank(texts: pa.Array) -> Mask:
+    """Return which cells are empty, or have a usual mark for no value such as NA."""
     lowered = call("ascii_lower", call("utf8_trim_whitespace", texts))
     return is_among(lowered, strings(BLANK_CELLS))
 
 
 def without_mark(value: float) -> str:
     """Format a number so that it reads the same under any decimal mark: 2.125 is `2125e-3`."""
-    sign, digits, exponent = Decimal(str(value)).as_tuple()
-    return (
-        f"{'-' * sign}{''.join(map(str, digits))}e{exponent}" if np.isfinite(value) else str(value)
-    )
+    if not np.isfinite(value):
+        return str(value)
+    is_negative, digits, exponent = Decimal(str(value)).as_tuple()
+    sign = "-" if is_negative else ""
+    return f"{sign}{''.join(map(str, digits))}e{exponent}"
 
 
 @dataclass
@@ -106,9 +138,11 @@ class Weights:
         return self.readings.get(mark, next(iter(self.readings.values())))
 
     def unreadable(self) -> Mask:
+        """Return which weights no decimal mark can read."""
         return np.logical_and.reduce([np.isnan(values) for values in self.readings.values()])
 
     def negative(self) -> Mask:
+        """Return which weights are below 0."""
         return np.logical_or.reduce([values < 0 for values in self.readings.values()])
 
 
@@ -215,7 +249,7 @@ def read_weights(
         texts = call("utf8_trim_whitespace", column)
         weights = _read_either_mark(texts, lines, decimal, block_rows)
         if weights.unreadable().any() and matches(texts, f"{ANY_MARK}|{BOOLEAN}").any():
-            weights = _read_either_mark(plain_numbers(texts), lines, decimal, block_rows)
+            weights = _read_either_mark(_plain_numbers(texts), lines, decimal, block_rows)
             _record_marks(weights, texts, lines)
     weights.lines = lines
     return weights
@@ -257,6 +291,7 @@ def _read_either_mark(
 
 
 def missing_flag(marks: Sequence[str]) -> str:
+    """Return --missing with these marks, ready to be pasted into a shell."""
     value = ",".join(marks)
     return f"--missing {value if re.fullmatch('[A-Z]+', value) else pasteable(value)}"
 
@@ -285,6 +320,7 @@ def why_unreadable(text: str, decimal: str | None) -> tuple[str, str]:
 
 
 def why_negative(text: str) -> tuple[str, str]:
+    """Return why a negative weight is refused, and the remedy."""
     return f"the weight {quoted(text.strip())} is negative", NEGATIVE_REMEDY
 
 
@@ -340,6 +376,7 @@ def decimal_mark(
 
 
 def joined_weights(batches: Sequence[Weights], mark: str) -> Floats:
+    """Return the weights of all batches as one array, under this decimal mark."""
     return np.concatenate([batch.under(mark) for batch in batches])
 
 

@@ -1,1 +1,17 @@
-"""Step 4: `Arcs` give notes and warnings. No check changes the network."""
+"""Step 4: `Arcs` give notes and warnings, and stay as they are. `checks` lists every check."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from clumpcli.notes import Count
+
+
+class Remark(NamedTuple):
+    """The words of a note. Its check gives it a kind, and says whether it is a warning."""
+
+    text: str
+    remedy: str = ""
+    amount: Count | None = None
+
+
+Remarks = Iterator[tuple[int, Remark]]  # each with the block that it is about

@@ -1,7 +1,16 @@
 """Every check on arcs, in the order in which their notes appear.
 
-To add one, write a function that yields a block and a `Remark`, and give it a row in `CHECKS`. It
-looks at all the blocks at once, and runs Python for a block only if that has a suspect.
+To add one, write a function in the file of this folder that has its subject, and give it a row in
+`CHECKS`. The row names the kind of its note, and the `Stage` at which it runs. For example:
+
+    def heavy_arcs(arcs: Arcs, rows: VertexRows) -> Remarks:
+        for block, _ in blocks_with(rows.weight > 1e9, rows.starts):
+            yield block, Remark("some arcs are very heavy", "check their unit")
+
+    Check("heavy-arcs", NUMBERED, weights.heavy_arcs, is_warning=True)
+
+Many small files are checked at once, and each is a block of the `Arcs`. So a check looks at whole
+arrays, and runs Python for a block only if that has a suspect.
 """
 
 from collections.abc import Callable, Iterable
@@ -12,13 +21,11 @@ from typing import NamedTuple
 
 from clumpcli.notes import Note, NoteMerger
 from clumpcli.reading.arcs import Arcs, Reading
+from clumpcli.reading.checking import Remark
 from clumpcli.reading.checking import doubtful_labels as labels
+from clumpcli.reading.checking import doubtful_weights as weights
 from clumpcli.reading.checking import misread_rows as misread
-from clumpcli.reading.checking.missing_codes import missing_codes
-from clumpcli.reading.checking.one_way_layers import one_way_arcs
-from clumpcli.reading.checking.remarks import Remark
-from clumpcli.reading.checking.summing_nodes import summing_nodes
-from clumpcli.reading.checking.two_modes import two_modes
+from clumpcli.reading.checking import one_way_arcs as one_way
 from clumpcli.reading.vertices import VertexRows
 from clumpcli.wording import quoted
 
@@ -34,6 +41,8 @@ class Stage(Enum):
 
 
 class Check(NamedTuple):
+    """A kind of note, the function that finds cause for it, and when that runs."""
+
     kind: str
     stages: tuple[Stage, ...]
     find: Callable[..., Iterable[tuple[int, Remark | Note]]]  # a whole note keeps its own kind
@@ -48,7 +57,10 @@ class Check(NamedTuple):
         )
 
 
-READ, NAMED, NUMBERED, LINKED = (Stage.READ,), (Stage.NAMED,), (Stage.NUMBERED,), (Stage.LINKED,)
+READ = (Stage.READ,)
+NAMED = (Stage.NAMED,)
+NUMBERED = (Stage.NUMBERED,)
+LINKED = (Stage.LINKED,)
 NEW_LABELS = (Stage.READ, Stage.JOINED)
 
 CHECKS = (
@@ -66,12 +78,14 @@ CHECKS = (
     Check("header-is-node", READ, misread.header_is_node, unless="repeated-header"),
     Check("line-breaks", READ, labels.line_breaks),
     Check("compound-labels", NAMED, labels.compound_labels),
-    Check("two-mode", NUMBERED, two_modes, is_warning=True),
+    Check("two-mode", NUMBERED, one_way.two_modes, is_warning=True),
     Check("listed-nodes", NUMBERED, labels.lists_of_nodes, is_warning=True, unless="two-mode"),
-    Check("missing-codes", NUMBERED, missing_codes, is_warning=True),
-    Check("summing-nodes", NUMBERED, summing_nodes, is_warning=True, unless="missing-codes"),
+    Check("missing-codes", NUMBERED, weights.missing_codes, is_warning=True),
+    Check(
+        "summing-nodes", NUMBERED, weights.summing_nodes, is_warning=True, unless="missing-codes"
+    ),
     # The arcs of a two-mode network run one way by nature.
-    Check("no-reverse", LINKED, one_way_arcs, unless="two-mode"),
+    Check("no-reverse", LINKED, one_way.arcs_without_reverse, unless="two-mode"),
 )
 
 
@@ -96,7 +110,8 @@ def check_stacked_inputs(arcs: Arcs, rows: VertexRows) -> None:
         return
     inputs = [Reading(name) for name in arcs.stacked.input_names]
     run_checks(Stage.NUMBERED, replace(arcs, readings=inputs), rows.by_input(arcs.stacked))
-    merger, known = NoteMerger("layer"), {note.kind for note in arcs.reading.notes}
+    merger = NoteMerger("layer")
+    known = {note.kind for note in arcs.reading.notes}
     for own in inputs:
         if new := [note for note in own.notes if note.kind not in known]:
             merger.add(new, quoted(own.name))

@@ -8,13 +8,14 @@ import pyarrow as pa
 
 from clumpcli.notes import Count
 from clumpcli.reading.arcs import Arcs, block_slices, blocks_with, counts_by_block
-from clumpcli.reading.cells.look_alikes import case_variants, look_alikes, number_variants
+from clumpcli.reading.cells.labels import case_variants, look_alikes, number_variants
 from clumpcli.reading.cells.weights import BLANK_CELLS, missing_flag
-from clumpcli.reading.checking.remarks import Remark, Remarks
-from clumpcli.reading.checking.two_modes import ONE_TARGET_A_ROW
+from clumpcli.reading.checking import Remark, Remarks
+from clumpcli.reading.checking.one_way_arcs import ONE_TARGET_A_ROW
 from clumpcli.reading.chosen_names import flag_with_names
 from clumpcli.reading.vertices import VertexRows
 from clumpcli.support.arrays import (
+    call,
     is_among,
     matches,
     select,
@@ -22,7 +23,6 @@ from clumpcli.support.arrays import (
     text_bounds,
     text_bytes,
 )
-from clumpcli.support.arrow import call
 from clumpcli.wording import counted, listed, pasteable, quoted
 
 NOBODY = "(?i)^({}|-1|-9+)$".format("|".join(map(re.escape, sorted(BLANK_CELLS - {""}))))
@@ -113,7 +113,7 @@ def _only_targets(arcs: Arcs, suspects: list[int]) -> set[str]:
 def marks_for_nobody(arcs: Arcs) -> Remarks:
     """Find a target such as NA or -99 that is never a source, and so may stand for nobody."""
     options, is_roster = arcs.options, arcs.stated.has_several_targets
-    if arcs.readings[0].found.shape != "edge list" and not is_roster:
+    if arcs.readings[0].findings.shape != "edge list" and not is_roster:
         return
     is_suspect = matches(arcs.nodes, f"{NOBODY}|^0$" if is_roster else NOBODY)
     for block, nodes in blocks_with(is_suspect, arcs.starts.nodes):
@@ -159,7 +159,9 @@ def compound_labels(arcs: Arcs) -> Remarks:
     if arcs.has_layers or not arcs.stated.is_matrix or arcs.options.split_labels:
         return
     characters = _characters(arcs.nodes)
-    for mark in (mark for mark in COMPOUND_MARKS if ord(mark) in characters):
+    for mark in COMPOUND_MARKS:
+        if ord(mark) not in characters:
+            continue
         for block, nodes in enumerate(block_slices(arcs.starts.nodes)):
             labels = arcs.nodes[nodes].to_pylist()
             if len(labels) >= FEWEST_COMPOUND_LABELS and (remark := _compound_remark(labels, mark)):

@@ -7,10 +7,18 @@ import numpy as np
 from clumpcli.notes import Note
 from clumpcli.reading.arcs import Arcs, block_slices, blocks_with
 from clumpcli.reading.cells.roles import NATIVE
-from clumpcli.reading.checking.remarks import Remark, Remarks
+from clumpcli.reading.checking import Remark, Remarks
 from clumpcli.reading.layout import ListLayout
-from clumpcli.support.arrays import Ints, is_among, select, strings, take, text_bytes, to_numpy
-from clumpcli.support.arrow import call
+from clumpcli.support.arrays import (
+    Ints,
+    call,
+    is_among,
+    select,
+    strings,
+    take,
+    text_bytes,
+    to_numpy,
+)
 from clumpcli.wording import counted, listed
 
 # Other column orders are tested on about this many rows, spread over the file.
@@ -20,12 +28,13 @@ FEWEST_COUNTED_ROWS = 5
 
 def unused_columns(arcs: Arcs) -> Iterator[tuple[int, Note]]:
     """Note the ignored columns that may hold weights, layers, times or direction."""
-    if not isinstance(layout := arcs.layout, ListLayout) or not layout.unused:
+    layout = arcs.layout
+    if not isinstance(layout, ListLayout) or not layout.unused:
         return
     from clumpcli.reading.checking.unused_columns import unused_column_notes
 
     for block, reading in enumerate(arcs.readings):
-        for note in unused_column_notes(layout, reading.first_rows, arcs.stated, arcs.options):
+        for note in unused_column_notes(layout, reading.first_rows, arcs.options):
             yield block, note
 
 
@@ -51,9 +60,9 @@ def other_column_order(arcs: Arcs) -> Remarks:
 
     In the right order, most arcs stay within a layer, or at least layers are fewer than nodes.
     """
-    found = arcs.readings[0].found
-    positions = {column["position"] for column in (found.columns or {}).values()}
-    if "columns" not in found.guessed or len(positions) != len(NATIVE):
+    findings = arcs.readings[0].findings
+    positions = {column["position"] for column in (findings.columns or {}).values()}
+    if "columns" not in findings.guessed or len(positions) != len(NATIVE):
         return
     starts = arcs.starts
     node_counts, layer_counts = np.diff(starts.nodes).tolist(), np.diff(starts.layers).tolist()
@@ -73,8 +82,12 @@ def other_column_order(arcs: Arcs) -> Remarks:
 
 def row_of_counts(arcs: Arcs) -> Remarks:
     """Find a first row, such as "34 78", that may count the nodes and the rows below it."""
-    found = arcs.readings[0].found
-    if found.shape != "edge list" or found.header is not False or len(found.columns or {}) != 2:
+    findings = arcs.readings[0].findings
+    if (
+        findings.shape != "edge list"
+        or findings.header is not False
+        or len(findings.columns or {}) != 2
+    ):
         return
     starts = arcs.starts.rows
     first_targets = take(arcs.nodes, arcs.target[starts[:-1]]).to_pylist()
@@ -94,10 +107,10 @@ def row_of_counts(arcs: Arcs) -> Remarks:
 
 def _names_of_ends(arcs: Arcs) -> list[str]:
     """Return what the header calls the source and the target, if there is a header."""
-    found = arcs.readings[0].found
-    if not found.header or not found.columns or arcs.stated.has_parallel_edges:
+    findings = arcs.readings[0].findings
+    if not findings.header or not findings.columns or arcs.stated.has_parallel_edges:
         return []
-    return [found.columns[role]["name"] for role in ("source", "target")]
+    return [findings.columns[role]["name"] for role in ("source", "target")]
 
 
 def _nodes_named(names: list[str], arcs: Arcs) -> Iterator[tuple[int, list[str]]]:
@@ -114,7 +127,8 @@ def _nodes_named(names: list[str], arcs: Arcs) -> Iterator[tuple[int, list[str]]
 
 def repeated_header(arcs: Arcs) -> Remarks:
     """Find the names of both ends among the nodes."""
-    names, advice = _names_of_ends(arcs), "is the header repeated?"
+    names = _names_of_ends(arcs)
+    advice = "is the header repeated?"
     if arcs.options.header is None:
         advice += " If that row is an arc, pass --no-header"
     for block, nodes in _nodes_named(names, arcs):

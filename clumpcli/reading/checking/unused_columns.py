@@ -10,16 +10,15 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import Record
 from clumpcli.reading.cells.roles import NATIVE, Columns, normalised_name, role_of
 from clumpcli.reading.cells.table_shape import TableShape, column_of
-from clumpcli.reading.guessing.lists.advice import (
+from clumpcli.reading.guessing.column_advice import (
     columns_flag,
     is_bookkeeping,
     layer_columns,
     may_be_layers,
 )
-from clumpcli.reading.guessing.lists.column_roles import guessed_weight_notes, rival_columns
-from clumpcli.reading.guessing.lists.contents import ColumnSample
+from clumpcli.reading.guessing.column_evidence import ColumnSample
+from clumpcli.reading.guessing.column_roles import guessed_weight_notes, rival_columns
 from clumpcli.reading.layout import ListLayout
-from clumpcli.reading.table import Stated
 from clumpcli.wording import listed, quoted
 
 MOSTLY_ZERO = 0.5
@@ -130,7 +129,6 @@ def _rival_notes(layout: ListLayout, names: Sequence[str], rows: Sequence[Record
 def unused_column_notes(
     layout: ListLayout,
     first_rows: Callable[[], Sequence[Record]],
-    stated: Stated,
     options: ReadOptions,
 ) -> Notes:
     """Return the notes about a list's unused columns. `first_rows` is called only if needed."""

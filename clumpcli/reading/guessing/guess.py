@@ -13,7 +13,7 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import SAMPLE_LINES, SURE_MATRIX_WIDTH, Record
 from clumpcli.reading.cells.roles import Columns, is_edge_header, is_numbering
 from clumpcli.reading.cells.table_shape import TableShape, column_of
-from clumpcli.reading.guessing.lists.column_roles import (
+from clumpcli.reading.guessing.column_roles import (
     counts_above_arcs,
     layout_from_names,
     layout_from_values,
@@ -87,7 +87,7 @@ def _sheet_as_matrix(
 def _sheet_layout(
     rows: list[Record], stated: Stated, options: ReadOptions, row_word: str
 ) -> Layout:
-    from clumpcli.reading.guessing.lists.header_row import find_layout
+    from clumpcli.reading.guessing.header_row import find_layout
 
     if not rows:
         raise _no_arcs()

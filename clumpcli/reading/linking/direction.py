@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from clumpcli.engine.pairs import Pairs, link, side_by_side
+from clumpcli.core.engine.pairs import Pairs, link, side_by_side
 from clumpcli.notes import Count
 from clumpcli.reading.arcs import Arcs, block_slices, counts_by_block, within_blocks
 from clumpcli.reading.chosen_names import layer_index
@@ -33,7 +33,7 @@ def merge_repeats(
     for weights in pairs.forward, pairs.backward:
         merged -= counts_by_block(weights != 0, pairs.start[vertex_starts])
     for reading, count in zip(arcs.readings, merged.tolist(), strict=True):
-        reading.found.merged += count
+        reading.findings.merged += count
     return pairs.without_zeros()
 
 
@@ -51,17 +51,19 @@ def pairs_by_block(pairs: Pairs, vertex_starts: Ints) -> list[Pairs]:
 
 
 def _note_unequal_pairs(counts: list[int], rule: str, arcs: Arcs) -> None:
-    options, text = arcs.options, "kept the larger of two unequal weights in {}"
+    options = arcs.options
+    text = "kept the larger of two unequal weights in {}"
     # --symmetrise cannot go with --undirected-layers.
     remedy = "" if options.undirected_layers else "--symmetrise takes max, min, mean or sum"
     for reading, count in zip(arcs.readings, counts, strict=True):
-        reading.found.symmetrised = {"rule": rule, "unequal_pairs": count}
+        reading.findings.symmetrised = {"rule": rule, "unequal_pairs": count}
         if count and options.symmetrise is None:
             reading.notes.add("unequal-pairs", text, remedy, Count(count, "pair"))
 
 
 def _symmetrised(pairs: Pairs, rule: str, vertex_starts: Ints, arcs: Arcs) -> Pairs:
-    starts, differs = pairs.start[vertex_starts], pairs.forward != pairs.backward
+    starts = pairs.start[vertex_starts]
+    differs = pairs.forward != pairs.backward
     _note_unequal_pairs(counts_by_block(differs & pairs.two_way(), starts), rule, arcs)
     symmetric = pairs.symmetrised(rule)
     if np.isinf(symmetric.forward).any():
@@ -94,7 +96,8 @@ def _in_undirected_layers(arcs: Arcs, kept: Mask | slice, stated: Mask | None) -
 
     A row between two layers is undirected if both of them are, or if the file says so.
     """
-    options, flag = arcs.options, "--undirected-layers"
+    options = arcs.options
+    flag = "--undirected-layers"
     index = layer_index(arcs)
     chosen = index.resolve(options.undirected_layers or (), flag, "layer", arcs.layers)
     arcs.options = replace(options, undirected_layers=tuple(chosen))
@@ -145,8 +148,10 @@ def settle_direction(
     stated: Mask | None
     if arcs.stated.is_undirected:
         stated = np.ones(starts[-1], np.bool_)
+    elif arcs.two_way is not None and arcs.two_way.any():
+        stated = arcs.two_way[kept]
     else:
-        stated = arcs.two_way[kept] if arcs.two_way is not None and arcs.two_way.any() else None
+        stated = None
     if options.undirected_layers:
         two_way = _in_undirected_layers(arcs, kept, stated)
     elif stated is None:
@@ -159,13 +164,14 @@ def settle_direction(
     is_all_symmetrised = options.symmetry_rule == "max"  # which makes marking most rows needless
     may_repeat = arcs.layers_with_parallel_edges()
     if stated is None or not may_repeat.any():
-        return None if is_all_symmetrised else two_way, None
+        return (None if is_all_symmetrised else two_way), None
     layer = arcs.source_layer[kept]
     parallel = two_way & stated & may_repeat[layer]
     if is_all_symmetrised:
         # An edge must still merge with an arc beside it, whichever way that arc runs.
         has_arcs = np.bincount(layer[~parallel], minlength=len(may_repeat)) > 0
-        return parallel if has_arcs[layer[parallel]].any() else None, parallel
+        is_mixed = has_arcs[layer[parallel]].any()
+        return (parallel if is_mixed else None), parallel
     return two_way, parallel
 
 
@@ -192,7 +198,7 @@ def link_rows(rows: VertexRows, arcs: Arcs) -> Pairs:
         pairs, direction = _symmetrised(pairs, rule, starts, arcs), "undirected"
     text = f"merged {{}} (--duplicates {options.duplicates})"
     for reading in arcs.readings:
-        reading.found.direction = direction
-        if merged := reading.found.merged:
+        reading.findings.direction = direction
+        if merged := reading.findings.merged:
             reading.notes.add("repeated-arcs", text, count=Count(merged, "repeated arc"))
     return pairs

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from clumpcli.engine.pairs import link
-from clumpcli.network import Network
+from clumpcli.core.engine.pairs import link
+from clumpcli.core.network import Network
 from clumpcli.notes import Count
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs import Arcs
@@ -59,12 +59,12 @@ def _refuse_shared_arcs(source: Ints, target: Ints, network: Network) -> None:
 
 def flatten(network: Network, rows: VertexRows, arcs: Arcs) -> Network:
     """Return the network as one layer. `rows` are those that its pairs were linked from."""
-    found, notes, options = arcs.reading.found, arcs.reading.notes, arcs.options
+    findings, notes, options = arcs.reading.findings, arcs.reading.notes, arcs.options
     rule = options.duplicates
     source, target, weight = _arcs_by_pair(network)
     kept = np.flatnonzero(network.node_of[source] != network.node_of[target])
     if loops := len(source) - len(kept):
-        found.self_loops += loops
+        findings.self_loops += loops
         text = "dropped {} from a node to itself in another layer"
         notes.add("flattened-loops", text, count=Count(loops, "arc"))
     if not len(kept):
@@ -75,12 +75,13 @@ def flatten(network: Network, rows: VertexRows, arcs: Arcs) -> Network:
         kept = kept[_file_order(source[kept], target[kept], rows, network.pairs.size, options)]
 
     nodes, vertex_of = np.unique(network.node_of, return_inverse=True)
-    vertex_of, merged_before = vertex_of.astype(np.int32), found.merged
+    vertex_of = vertex_of.astype(np.int32)
+    merged_before = findings.merged
     ends = vertex_of[source[kept]], vertex_of[target[kept]]
     pairs = merge_repeats(*ends, weight[kept], np.array([0, len(nodes)]), arcs)
     if not len(pairs):
         raise ReadError("no arcs are left, as the layers' weights cancel", "check --duplicates")
-    if merged := found.merged - merged_before:
+    if merged := findings.merged - merged_before:
         text = f"merged {{}} across {counted(network.shape[1], 'layer')} (--duplicates {rule})"
         notes.add("flattened", text, count=Count(merged, "repeated arc"))
     flat = replace(

@@ -7,19 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clumpcli.engine.pairs import Pairs
-from clumpcli.network import Network, label_order
+from clumpcli.core.engine.pairs import Pairs
+from clumpcli.core.network import Network, label_order
 from clumpcli.notes import Count, Note
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs import Arcs, Reading, block_slices, counts_by_block, within_blocks
 from clumpcli.reading.checking.checks import Stage, check_stacked_inputs, run_checks
-from clumpcli.reading.checking.correlations import correlation_blocks
+from clumpcli.reading.checking.doubtful_weights import correlation_blocks
 from clumpcli.reading.chosen_names import chosen_layers
 from clumpcli.reading.linking.direction import link_rows, oriented, pairs_by_block, settle_direction
-from clumpcli.reading.linking.dropped_nodes import drop_nodes
-from clumpcli.reading.linking.flattening import flatten
-from clumpcli.reading.linking.label_files import LabelNames
-from clumpcli.reading.linking.reshaping import apply_label_files, split_labels
+from clumpcli.reading.linking.naming import LabelNames, apply_label_files
+from clumpcli.reading.linking.reshaping import drop_nodes, split_labels
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.vertices import VertexRows, Vertices, number_vertices
 from clumpcli.support.arrays import Ints, Mask, take
@@ -52,7 +50,7 @@ def _apply_transpose(arcs: Arcs) -> None:
         ends = ends[::-1]
     arcs_run = "from {} to {}".format(*ends)
     for reading in arcs.readings:
-        reading.found.arcs_run = arcs_run
+        reading.findings.arcs_run = arcs_run
 
 
 def _apply_signs(arcs: Arcs) -> Mask | None:
@@ -63,7 +61,7 @@ def _apply_signs(arcs: Arcs) -> Mask | None:
     is_negative = np.zeros(len(arcs.source), np.bool_) if arcs.weight is None else arcs.weight < 0
     counts = counts_by_block(is_negative, arcs.starts.rows)
     for reading, count in zip(arcs.readings, counts, strict=True):
-        reading.found.negative = {"rule": rule, "rows": count}
+        reading.findings.negative = {"rule": rule, "rows": count}
         if rule == "absolute" and count:
             made = Count(count, "negative weight")
             reading.notes.add("made-positive", "made {} positive", count=made)
@@ -85,7 +83,10 @@ class RowRule(NamedTuple):
 
 
 def _row_rules(arcs: Arcs, layers: list[int]) -> Iterator[RowRule]:
-    """Yield the rules in order. A row counts for the first rule that drops it."""
+    """Yield the rules in order. A row counts for the first rule that drops it.
+
+    A flag that drops rows needs only one more rule here.
+    """
     if layers:
         is_inside = np.isin(arcs.source_layer, layers) & np.isin(arcs.target_layer, layers)
         yield RowRule(
@@ -109,10 +110,11 @@ def _no_arcs_error(dropped: Sequence[Note]) -> ReadError:
 
 def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
     """Return which rows are kept, and where each block starts among those."""
-    keep, starts = np.ones(len(arcs.source), np.bool_), arcs.starts.rows
+    keep = np.ones(len(arcs.source), np.bool_)
+    starts = arcs.starts.rows
     left = np.diff(starts)
     for reading, rows in zip(arcs.readings, left.tolist(), strict=True):
-        reading.found.rows += rows + reading.found.bad_rows
+        reading.findings.rows += rows + reading.findings.bad_rows
 
     dropped = defaultdict[int, list[Note]](list)
     for rule in _row_rules(arcs, layers):
@@ -122,11 +124,12 @@ def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
         keep &= ~rule.rows
         left -= counts
         for block in np.flatnonzero(counts).tolist():
-            count, found = counts[block], arcs.readings[block].found
+            count = counts[block]
+            findings = arcs.readings[block].findings
             text = "dropped {}" + rule.which
             dropped[block].append(Note(rule.kind, text, count=Count(count, rule.noun)))
             if rule.finding:
-                setattr(found, rule.finding, getattr(found, rule.finding) + count)
+                setattr(findings, rule.finding, getattr(findings, rule.finding) + count)
     if not left.all():
         raise _no_arcs_error(dropped[int(left.argmin())])
     for block, notes in dropped.items():
@@ -136,7 +139,7 @@ def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
 
 def _note_scale_of_chosen_layers(arcs: Arcs) -> None:
     # The whole file's largest weight is not known here: it depends on merging the dropped rows.
-    if arcs.reading.found.other_layers and arcs.weight is not None:
+    if arcs.reading.findings.other_layers and arcs.weight is not None:
         text = "the largest weight is now that of the chosen layers"
         remedy = (
             "for the whole file's scale, pass --max-weight the max_weight that "
@@ -228,7 +231,7 @@ def _cut_apart(arcs: Arcs, vertices: Vertices, pairs: Pairs, sequence: Ints) -> 
             own_pairs,
             sequence[layers],
             bool(arcs.stated.weighted),
-            reading.found.direction != "directed",
+            reading.findings.direction != "directed",
             keeps_unlinked=_keeps_unlinked(arcs),
             aligned=arcs.options.isolated,
             left_out=unlinked + (0 if reading.left_out is None else len(reading.left_out)),
@@ -237,13 +240,16 @@ def _cut_apart(arcs: Arcs, vertices: Vertices, pairs: Pairs, sequence: Ints) -> 
             node_ids=reading.node_ids,
             node_objects=dict(arcs.stated.node_objects),
             layer_objects=dict(arcs.stated.layer_objects),
-            **_account(reading),
+            **_reading_fields(reading),
         )
 
 
-def _account(reading: Reading) -> dict[str, Any]:
+def _reading_fields(reading: Reading) -> dict[str, Any]:
     """Return the fields of a network that tell how it was read."""
-    return {"typed_notes": tuple(dict.fromkeys(reading.notes)), "reading": reading.found.as_dict()}
+    return {
+        "typed_notes": tuple(dict.fromkeys(reading.notes)),
+        "reading": reading.findings.as_dict(),
+    }
 
 
 def _without_cancelled(network: Network) -> Network:
@@ -274,20 +280,23 @@ def build_networks(arcs: Arcs, names: LabelNames) -> list[Network]:
     _apply_transpose(arcs)
     chosen = chosen_layers(arcs) if arcs.options.layers else []
     for block in correlation_blocks(arcs, chosen):
-        arcs.readings[block].found.correlations = True
+        arcs.readings[block].findings.correlations = True
     rows = _vertex_rows(arcs, chosen)
     arcs.release()
 
-    vertices, pairs = rows.vertices, link_rows(rows, arcs)
+    vertices = rows.vertices
+    pairs = link_rows(rows, arcs)
     run_checks(Stage.LINKED, arcs, vertices, pairs)
     sequence = _layer_sequence(arcs, vertices.layer_codes, chosen)
     networks = list(_cut_apart(arcs, vertices, pairs, sequence))
     options = arcs.options
     if options.flatten and len(pairs):
+        from clumpcli.reading.linking.flattening import flatten
+
         flat = flatten(networks[0], rows, arcs)
-        networks = [replace(flat, **_account(arcs.reading))]
+        networks = [replace(flat, **_reading_fields(arcs.reading))]
     if options.negative == "signed" or options.symmetrise == "min":
         for block, reading in enumerate(arcs.readings):
-            if reading.found.merged or reading.found.symmetrised:
+            if reading.findings.merged or reading.findings.symmetrised:
                 networks[block] = _without_cancelled(networks[block])
     return networks

@@ -1,23 +1,29 @@
-"""Changes to `Arcs` before the rules apply: merged labels, declared nodes, names and layers."""
+"""Merging, splitting and dropping the nodes and layers of `Arcs`, before their rows are linked."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.notes import Count, Notes
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs import Arcs
-from clumpcli.reading.cells.labels import clean, distinct_labels, join_labels, read_labels
-from clumpcli.reading.cells.look_alikes import case_variants
+from clumpcli.reading.cells.labels import (
+    case_variants,
+    clean,
+    distinct_labels,
+    join_labels,
+    read_labels,
+)
 from clumpcli.reading.checking.checks import Stage, run_checks
 from clumpcli.reading.checking.doubtful_labels import describe_case_variants
-from clumpcli.reading.linking.label_files import LabelNames, rename
+from clumpcli.reading.chosen_names import NameIndex
+from clumpcli.reading.linking.naming import apply_stated_names, declare_nodes
 from clumpcli.reading.refusals import ReadError
-from clumpcli.support.arrays import Ints, is_among, numbered, select, strings, to_numpy
-from clumpcli.support.arrow import call, cast
-from clumpcli.wording import pasteable, quoted
+from clumpcli.support.arrays import Ints, Mask, cast, select, strings, to_numpy
+from clumpcli.wording import listed, pasteable, quoted
 
 PLACEHOLDERS = re.compile(r"(\{node\}|\{layer\})")
 
@@ -43,29 +49,6 @@ def _apply_ignore_case(arcs: Arcs) -> None:
         arcs.source_layer, arcs.target_layer = codes[arcs.source_layer], codes[arcs.target_layer]
 
 
-def declare_nodes(arcs: Arcs, declared: pa.Array, keep: bool) -> None:
-    """Add the declared nodes that have no arcs to `arcs.nodes` if `keep`, or else to `left_out`."""
-    if declared.equals(arcs.nodes):
-        return
-    absent = call("unique", select(declared, ~is_among(declared, arcs.nodes)))
-    reading = arcs.reading
-    if keep:
-        arcs.nodes = pa.concat_arrays([arcs.nodes, absent])
-    elif reading.left_out is not None:
-        reading.left_out = call("unique", pa.concat_arrays([reading.left_out, absent]))
-    elif len(absent):
-        reading.left_out = absent
-
-
-def _declare_layers(arcs: Arcs, declared: Sequence[str]) -> None:
-    """Put the declared layers first, in their given sequence, even if they have no arcs."""
-    existing = arcs.layers.to_pylist()
-    place = {label: code for code, label in enumerate(dict.fromkeys([*declared, *existing]))}
-    codes = np.array([place[label] for label in existing], np.int32)
-    arcs.source_layer, arcs.target_layer = codes[arcs.source_layer], codes[arcs.target_layer]
-    arcs.layers, arcs.layers_in_sequence = strings(place), True
-
-
 def _split_nodes(arcs: Arcs, nodes: Sequence[str], layers: Sequence[str], flag: str) -> None:
     """Replace each current node by the node and the layer given at its position."""
     if arcs.has_layers:
@@ -80,7 +63,7 @@ def _split_nodes(arcs: Arcs, nodes: Sequence[str], layers: Sequence[str], flag: 
     run_checks(Stage.JOINED, arcs)
 
 
-def label_expression(pattern: str) -> re.Pattern[str]:
+def _label_expression(pattern: str) -> re.Pattern[str]:
     """Return the --split-labels pattern as an expression with the groups `node` and `layer`."""
     groups = {"{node}": "(?P<node>.+)", "{layer}": "(?P<layer>.+?)"}
     parts = PLACEHOLDERS.split(pattern)
@@ -90,8 +73,9 @@ def label_expression(pattern: str) -> re.Pattern[str]:
 def split_labels(arcs: Arcs) -> None:
     """Split each label into a node and a layer, taking the longest node name that fits."""
     pattern = str(arcs.options.split_labels)
-    expression = label_expression(pattern)
-    labels, nodes, layers = arcs.nodes.to_pylist(), [], []
+    expression = _label_expression(pattern)
+    labels = arcs.nodes.to_pylist()
+    nodes, layers = [], []
     for label in labels:
         if not (match := expression.fullmatch(label)) or not all(map(clean, match.groups())):
             cause = f"the label {quoted(label)} does not fit --split-labels {pasteable(pattern)}"
@@ -128,19 +112,64 @@ def _split_supra_matrix(arcs: Arcs) -> None:
     arcs.stated = replace(arcs.stated, numbered_nodes=count, layers=layer_ids)
 
 
+def _node_index(labels: list[str], options: ReadOptions) -> NameIndex:
+    """Index the labels. With --split-labels, a label also goes by the node within it."""
+    index = NameIndex(options.ignore_case)
+    names = list(enumerate(labels))
+    if pattern := options.split_labels:
+        matches = map(_label_expression(pattern).fullmatch, labels)
+        names += [(code, match["node"].strip()) for code, match in enumerate(matches) if match]
+    index.add(names)
+    return index
+
+
+def _keep_rows(arcs: Arcs, rows: Mask) -> None:
+    arcs.source, arcs.source_layer = arcs.source[rows], arcs.source_layer[rows]
+    arcs.target, arcs.target_layer = arcs.target[rows], arcs.target_layer[rows]
+    arcs.weight = None if arcs.weight is None else arcs.weight[rows]
+    arcs.two_way = None if arcs.two_way is None else arcs.two_way[rows]
+    lines = np.concatenate([np.asarray(lines, np.int64) for lines in arcs.reading.lines])
+    arcs.reading.lines = [lines[rows]]
+
+
+def drop_nodes(arcs: Arcs) -> None:
+    """Remove the named nodes and their rows. A node that is only declared may be named too."""
+    count, reading = len(arcs.nodes), arcs.reading
+    labels = arcs.nodes
+    if reading.left_out is not None:
+        labels = pa.concat_arrays([labels, reading.left_out])
+    index = _node_index(labels.to_pylist(), arcs.options)
+    chosen = index.resolve(arcs.options.drop_nodes or (), "--drop-nodes", "node", labels)
+    arcs.options = replace(arcs.options, drop_nodes=tuple(chosen))
+    stays = np.ones(len(labels), np.bool_)
+    stays[[code for codes in chosen.values() for code in codes]] = False
+
+    rows = stays[arcs.source] & stays[arcs.target]
+    if not rows.any():
+        raise ReadError(f"no arcs are left without {listed(chosen)}", "check --drop-nodes")
+    dropped = len(rows) - int(np.count_nonzero(rows))
+    reading.findings.rows += dropped
+    reading.notes.add(
+        "dropped-nodes", f"dropped {{}} to or from {listed(chosen)}", count=Count(dropped, "arc")
+    )
+    _keep_rows(arcs, rows)
+    new_code = np.cumsum(stays, dtype=np.int32) - 1
+    arcs.source, arcs.target = new_code[arcs.source], new_code[arcs.target]
+    arcs.nodes = select(arcs.nodes, stays[:count])
+    if reading.left_out is not None:
+        reading.left_out = select(reading.left_out, stays[count:])
+
+
 def _refuse_unused_flags(arcs: Arcs) -> None:
-    options, found = arcs.options, arcs.readings[0].found
-    if options.window is not None and found.window is None:
-        raise ReadError(f"--window needs a column of times, and this is {found.shape}", "drop it")
+    options, findings = arcs.options, arcs.readings[0].findings
+    if options.window is not None and findings.window is None:
+        raise ReadError(
+            f"--window needs a column of times, and this is {findings.shape}", "drop it"
+        )
     if options.read_as == "matrix" and not arcs.stated.is_matrix:
         raise ReadError("only text, sheets and arrays can be read as a matrix", "drop --read-as")
     if options.square and not arcs.stated.is_matrix:
         raise ReadError("--square is for matrices, and this is read as a list of arcs", "drop it")
-
-
-def _rename_nodes(arcs: Arcs, names: Mapping[str, str]) -> None:
-    ids, arcs.nodes = arcs.nodes, rename(arcs.nodes, names, "node", arcs.reading.notes)
-    arcs.reading.node_ids = dict(zip(arcs.nodes.to_pylist(), ids.to_pylist(), strict=True))
 
 
 def _apply_declarations(arcs: Arcs) -> None:
@@ -151,14 +180,7 @@ def _apply_declarations(arcs: Arcs) -> None:
         declare_nodes(arcs, arcs.stated.nodes, keep)
     if options.supra:
         _split_supra_matrix(arcs)
-    stated = arcs.stated
-    if stated.layers:
-        _declare_layers(arcs, stated.layers)
-    if stated.node_names and options.node_labels is None:  # a label file names the nodes by id
-        _rename_nodes(arcs, stated.node_names)
-    if stated.layer_names:
-        arcs.layer_ids = arcs.layers
-        arcs.layers = rename(arcs.layers, stated.layer_names, "layer", arcs.reading.notes)
+    apply_stated_names(arcs)
 
 
 def settle_input(arcs: Arcs) -> Arcs:
@@ -172,26 +194,3 @@ def settle_input(arcs: Arcs) -> Arcs:
     _apply_declarations(arcs)
     run_checks(Stage.NAMED, arcs)
     return arcs
-
-
-def apply_label_files(arcs: Arcs, files: LabelNames) -> None:
-    """Give the nodes and layers the names in --node-labels and --layer-labels."""
-    stated, notes = arcs.stated, arcs.reading.notes
-    if file := files.get("node"):
-        names = file.names(stated.numbered_nodes if stated.is_matrix else None, "node", notes)
-        declare_nodes(arcs, strings(names), arcs.options.isolated)
-        _rename_nodes(arcs, names)
-    if file := files.get("layer"):
-        ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
-        ids_are_positions = stated.is_matrix and ids.equals(numbered(len(ids)))
-        is_plain_list = arcs.layers_in_sequence and file.by_id.keys().isdisjoint(ids.to_pylist())
-        if ids_are_positions or (is_plain_list and (stated.is_matrix or file.id_error)):
-            by_position = file.names(len(ids), "layer", notes)
-            names = {
-                key: by_position[str(at)]
-                for at, key in enumerate(ids.to_pylist(), 1)
-                if str(at) in by_position
-            }
-        else:
-            names = file.names(None, "layer", notes)
-        arcs.layer_ids, arcs.layers = ids, rename(ids, names, "layer", notes)

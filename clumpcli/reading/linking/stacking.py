@@ -7,14 +7,15 @@ from operator import attrgetter
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.core.network import label_order
 from clumpcli.findings import Findings
-from clumpcli.network import label_order
 from clumpcli.notes import Note, NoteMerger, Notes, warning
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs import Arcs, Reading, StackedLayers, block_of_each, block_slices
 from clumpcli.reading.cells.labels import clean, distinct_labels
 from clumpcli.reading.checking.checks import Stage, run_checks
-from clumpcli.reading.linking.reshaping import declare_nodes, merge_cases
+from clumpcli.reading.linking.naming import declare_nodes
+from clumpcli.reading.linking.reshaping import merge_cases
 from clumpcli.reading.refusals import ReadError, located
 from clumpcli.reading.table import Stated
 from clumpcli.support.arrays import Floats, Ints, Mask, strings, take
@@ -84,24 +85,27 @@ def _merged_notes(inputs: Inputs) -> list[Note]:
 
 
 def _merged_findings(inputs: Inputs) -> Findings:
-    found, each = Findings(), [arcs.reading.found for _, arcs in inputs]
+    findings = Findings()
+    each = [arcs.reading.findings for _, arcs in inputs]
     for name in SHARED_FINDINGS:
         values = list(map(attrgetter(name), each))
-        setattr(found, name, values[0] if values.count(values[0]) == len(values) else None)
+        setattr(findings, name, values[0] if values.count(values[0]) == len(values) else None)
     marks = {own.decimal for own in each} - {None}  # integer weights have no mark
-    found.decimal = marks.pop() if len(marks) == 1 else None
-    found.format = found.format or "several"
-    found.shape = f"a stack of {len(inputs):,}" + (f", each {found.shape}" if found.shape else "")
-    found.guessed = list(dict.fromkeys(guess for own in each for guess in own.guessed))
-    found.bad_rows = sum(own.bad_rows for own in each)
-    found.self_loops = sum(own.self_loops for own in each)
-    found.parts = []
+    findings.decimal = marks.pop() if len(marks) == 1 else None
+    findings.format = findings.format or "several"
+    findings.shape = f"a stack of {len(inputs):,}" + (
+        f", each {findings.shape}" if findings.shape else ""
+    )
+    findings.guessed = list(dict.fromkeys(guess for own in each for guess in own.guessed))
+    findings.bad_rows = sum(own.bad_rows for own in each)
+    findings.self_loops = sum(own.self_loops for own in each)
+    findings.parts = []
     for (name, arcs), own in zip(inputs, each, strict=True):
         entry = {"name": arcs.reading.name, "fate": f"layer {quoted(name)}: {own.shape}"}
         if own.sha256:
             entry["sha256"] = own.sha256
-        found.parts += [entry, *(own.parts or ())]
-    return found
+        findings.parts += [entry, *(own.parts or ())]
+    return findings
 
 
 def _weight_notes(inputs: Inputs, name: str, options: ReadOptions) -> Iterator[Note]:

@@ -35,7 +35,7 @@ def is_declared_missing(values: Array, options: ReadOptions) -> Mask:
 
 
 def array_table(cells: ArrayCells, stated: Stated | None = None) -> Table:
-    """Return the table of an array."""
+    """Wrap an array as a table, whose places messages call rows."""
     return Table(cells, stated or Stated(), row_word="row")
 
 

@@ -1,22 +1,83 @@
-"""Graphs whose edges come and go, and whose attributes change: a row for each spell or value."""
+"""Graphs whose edges come and go, and whose attributes change: a row for each spell or value.
 
-from collections.abc import Iterator, Sequence
+A spell is a stretch of time in which an edge exists. It counts in the window of its start.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
-from clumpcli.notes import Note
+import numpy as np
+
+from clumpcli.errors import InputError
+from clumpcli.notes import Count, Note, warning
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.roles import TIME_NAMES, Columns, normalised_name
+from clumpcli.reading.cells.time_spellings import read_times
+from clumpcli.reading.cells.time_windows import windows
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.opening.graphs import Graph, attribute_at, graph_table
-from clumpcli.reading.opening.spells import Spell, long_spell_notes, merged_times_note
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import Table
+from clumpcli.support.arrays import strings
 from clumpcli.wording import listed
+
+
+class Spell(NamedTuple):
+    """A stretch of time. A bound is empty if there is none, and an instant ends at its start."""
+
+    start: str
+    end: str
+
 
 ALWAYS = Spell("", "")
 History = list[tuple[Spell, str]]  # the values that one attribute of one edge takes
+
+
+def merged_times_note() -> Note:
+    """Say that a network with spells was read without its times."""
+    return Note(
+        "unused-times",
+        "merged all times of this dynamic network",
+        "--window makes a layer of each period",
+    )
+
+
+def _window_numbers(times: list[str], options: ReadOptions) -> dict[str, int]:
+    """Return the window of each time, or nothing if some of them cannot be read."""
+    with suppress(InputError):
+        batch = read_times(strings(times), options.time_format)
+        if not np.isnan(batch.values).any():
+            # Notes about the times are made once, when the rows get their windows.
+            grouped, _ = windows([batch], options)
+            return dict(zip(times, grouped.codes.tolist(), strict=True))
+    return {}
+
+
+def long_spell_notes(spells: Iterable[Spell], options: ReadOptions) -> Iterator[Note]:
+    """Warn of spells that reach a later window, since their edges are absent from it."""
+    counts = Counter(spell for spell in spells if spell.start)
+    if all(spell.start == spell.end for spell in counts):
+        return
+    times = sorted({time for spell in counts for time in spell if time})
+    window_of = _window_numbers(times, options)
+    last_window = max(window_of.values(), default=0)
+
+    def reaches_later_window(spell: Spell) -> bool:
+        if not window_of:
+            return spell.start != spell.end
+        return window_of.get(spell.end, last_window) > window_of[spell.start]
+
+    if lasting := sum(count for spell, count in counts.items() if reaches_later_window(spell)):
+        yield warning(
+            "long-spells",
+            "counted each spell only in the window where it starts, which cuts short {}",
+            "if an edge belongs in every window that it reaches, give it a time in each",
+            Count(lasting, "spell"),
+        )
 
 
 @dataclass
@@ -29,6 +90,7 @@ class DynamicGraph:
     time_name: str = "start"  # what --columns calls the starts of the spells
 
     def all_spells(self) -> Iterator[Spell]:
+        """Yield the spells of the edges, and then those of their values."""
         for spells in self.spells.values():
             yield from spells
         for by_edge in self.histories.values():
@@ -62,7 +124,9 @@ def _occurrences(
         and (role == "weight" or len(history) > 1)
     }
     if not histories:
-        return [_Occurrence(edge, spell, {}) for spell in (spells if uses_times else spells[:1])]
+        if not uses_times:
+            spells = spells[:1]
+        return [_Occurrence(edge, spell, {}) for spell in spells]
     schedules = {tuple(spell for spell, _ in history) for history in histories.values()}
     schedule = max(schedules, key=len)
     # A constant weight would be counted again for every value of the other attribute.

@@ -67,6 +67,7 @@ class Graph:
         directed: bool,
         attributes: Iterable[tuple[str, str]] = (),
     ) -> None:
+        """Append an edge, with the line that messages about it will name."""
         self.lines.append(line)
         self.sources.append(source)
         self.targets.append(target)
@@ -113,8 +114,10 @@ def blank_variants(ids: Collection[str]) -> list[list[str]]:
     for node in unclean:
         groups[clean(node)].append(node)
     groups.pop("", None)
-    with_clean_ids = ([label] * (label in ids) + group for label, group in groups.items())
-    return [group for group in with_clean_ids if len(group) > 1]
+    for label, group in groups.items():
+        if label in ids:
+            group.insert(0, label)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def blank_variants_note(variants: Sequence[Sequence[str]], are_merged: bool) -> Note:
@@ -161,7 +164,8 @@ class _DeclaredNodes(NamedTuple):
 
 def _declared_nodes(graph: Graph, ignore_case: bool) -> _DeclaredNodes:
     """Name the nodes by their labels if those tell all of them apart, and else by their ids."""
-    notes, stand_ins = Notes(), dict[str, str]()
+    notes = Notes()
+    stand_ins: dict[str, str] = {}
     if graph.declares_ids and (variants := blank_variants(graph.nodes)):
         notes.append(blank_variants_note(variants, are_merged=ignore_case))
         if not ignore_case:

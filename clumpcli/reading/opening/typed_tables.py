@@ -24,14 +24,13 @@ from clumpcli.reading.cells.records import (
 from clumpcli.reading.cells.roles import is_numbering
 from clumpcli.reading.cells.typed_columns import PERIOD, cell_texts
 from clumpcli.reading.layout import ListLayout
-from clumpcli.reading.refusals import require_room
+from clumpcli.reading.opening.sheets import require_room_for_sheet
 from clumpcli.reading.table import ColumnCells, Piece, Rows, SheetCells, Table, empty_table
-from clumpcli.support.arrow import cast
+from clumpcli.support.arrays import cast
 from clumpcli.support.threads import chunk_slices
 
 # A table with more rows than both of these allow is not taken for a matrix without a flag.
 MATRIX_ROWS, MATRIX_ROWS_PER_COLUMN = 200, 10
-BYTES_PER_CELL = 100
 PANDAS_INDEX = "index"  # what pandas calls an unnamed index that it makes a column
 
 TextColumns = list[list[str]]
@@ -65,16 +64,10 @@ def offers_sheet(
     return rows <= _most_matrix_rows(width, options)
 
 
-def records_of(columns: TextColumns, lines: Iterable[int]) -> list[Record]:
+def _records_of(columns: TextColumns, lines: Iterable[int]) -> list[Record]:
     """Turn columns of text into rows."""
     rows = zip(*columns, strict=True)
     return [Record.of_cells(int(line), list(row)) for line, row in zip(lines, rows, strict=False)]
-
-
-def require_room_for_sheet(cells: int) -> None:
-    """Refuse a table that would not fit in memory with every cell as text."""
-    remedy = "save it as a matrix, or as a list of edges"
-    require_room(cells * BYTES_PER_CELL, f"its {cells:,} cells", remedy)
 
 
 def sheet_of(
@@ -84,7 +77,9 @@ def sheet_of(
     if row_names is not None:
         columns = [list(row_names), *columns]
         names = None if names is None else ["", *names]
-    rows = [*([list(names)] if names else []), *map(list, zip(*columns, strict=True))]
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    if names:
+        rows.insert(0, list(names))
     # A row that is wholly missing is still a node's row, so it must not look blank.
     rows = [row if any(map(str.strip, row)) else ["NA"] * len(row) for row in rows]
     return SheetCells([Record.of_cells(line, row) for line, row in enumerate(rows, 1)])
@@ -108,7 +103,8 @@ class TypedRows(NamedTuple):
         return cls(lines, lambda rows: [cell_texts(column[rows]) for column in columns])
 
     def records(self, rows: slice) -> list[Record]:
-        return records_of(self.texts_of(rows), self.lines[rows])
+        """Return some of the rows with every cell as text."""
+        return _records_of(self.texts_of(rows), self.lines[rows])
 
     def top(self) -> list[Record]:
         """Return the rows from which the layout is guessed."""

@@ -5,13 +5,18 @@ from collections.abc import Iterator, Sequence
 from itertools import dropwhile, islice, pairwise
 from typing import NamedTuple
 
-from clumpcli.reading.cells.prose import is_prose
 from clumpcli.reading.cells.records import SURE_MATRIX_WIDTH
 from clumpcli.reading.cells.roles import is_numbering, normalised_name, role_of
+from clumpcli.reading.cells.table_shape import is_prose
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.guessing.matrices.matrix_cells import MatrixCells, is_symmetric
-from clumpcli.reading.guessing.matrices.name_matching import Match, counts_up, match_names
-from clumpcli.reading.guessing.matrices.outlines import AxisNaming, Outline, Role
+from clumpcli.reading.guessing.matrices.axes import Match, counts_up, match_names
+from clumpcli.reading.guessing.matrices.outlines import (
+    AxisNaming,
+    MatrixCells,
+    Outline,
+    Role,
+    is_symmetric,
+)
 from clumpcli.reading.guessing.matrices.recognition import HEADER_ROWS, as_float, is_value
 from clumpcli.reading.guessing.matrices.totals import TOTAL, statistics_among
 from clumpcli.reading.refusals import ReadError

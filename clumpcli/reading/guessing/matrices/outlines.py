@@ -1,4 +1,4 @@
-"""The outline of a matrix gives a role to every row and column of its table.
+"""The cells of a table that may be a matrix, and its outline: a role for every row and column.
 
 The cells where a node's row meets a node's column are weights, and are checked when they are
 converted. An outline that accounts for the whole table becomes the layout.
@@ -8,22 +8,95 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from clumpcli.notes import Count, Notes
+from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.grids import Grid
 from clumpcli.reading.cells.records import Record
 from clumpcli.reading.cells.roles import role_of
-from clumpcli.reading.cells.weights import OTHER_MARK
+from clumpcli.reading.cells.weights import OTHER_MARK, is_number
 from clumpcli.reading.guessing.matrices.axes import named_axes, numbered_axes
-from clumpcli.reading.guessing.matrices.matrix_cells import MatrixCells, has_even_diagonal
+from clumpcli.reading.guessing.matrices.recognition import CELLS_JUDGED, as_float, is_value
 from clumpcli.reading.guessing.matrices.totals import LINES_CHECKED, Axis, find_margins
 from clumpcli.reading.layout import Axes, MatrixLayout
 from clumpcli.reading.refusals import ReadError, within_a_network
 from clumpcli.reading.table import Stated
 from clumpcli.support.arrays import Ints
 from clumpcli.wording import counted, quoted
+
+CORNER = 12  # the side of the top left square in which a diagonal or symmetry is looked for
+MOST_MARKS = 2  # a table with more different words than this among its numbers is no matrix
+
+
+class Contents(NamedTuple):
+    """What some cells hold, apart from the empty ones."""
+
+    numbers: int  # TRUE and FALSE among them
+    blanks: int  # such as NA and -
+    words: list[str]
+
+    @property
+    def is_mostly_words(self) -> bool:
+        return len(self.words) > self.numbers + self.blanks
+
+    @property
+    def may_be_weights(self) -> bool:
+        """Whether they are mostly values, or numbers and a mark or two that we do not know."""
+        return not self.is_mostly_words or (self.numbers > 1 and len(set(self.words)) <= MOST_MARKS)
+
+
+class MatrixCells:
+    """The cells of a table that may be a matrix. Rows and columns become text on demand."""
+
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+        self.grid, self.options = grid, options
+        self.width = int(grid.widths.max())
+        self.row, self.column = cache(grid.row), cache(grid.column)
+
+    def __len__(self) -> int:
+        return len(self.grid)
+
+    def line(self, row: int) -> int:
+        """Return the line of the file that a row is in."""
+        return int(self.grid.lines[row])
+
+    def cells(self, row: int, columns: Sequence[int]) -> list[str]:
+        """Return some cells of a row, with "" for those beyond its end."""
+        cells = self.row(row)
+        return [cells[at] if at < len(cells) else "" for at in columns]
+
+    def contents(self, cells: Sequence[str]) -> Contents:
+        """Sort the first filled cells into numbers, marks for no value, and words."""
+        numbers, blanks, words = 0, 0, []
+        for cell in list(filter(None, cells))[:CELLS_JUDGED]:
+            if is_number(cell) or cell.lower() in ("true", "false"):
+                numbers += 1
+            elif is_value(cell) or cell in (self.options.missing or ()):
+                blanks += 1
+            else:
+                words.append(cell)
+        return Contents(numbers, blanks, words)
+
+    def corner(self, rows: Sequence[int], columns: Sequence[int]) -> list[list[str]]:
+        """Return the first few cells of the first few of these rows, as a square."""
+        size = min(len(rows), len(columns), CORNER)
+        return [self.cells(row, columns[:size]) for row in rows[:size]]
+
+
+def has_even_diagonal(square: Sequence[Sequence[str]]) -> bool:
+    """Return whether one value fills the diagonal, as 0 does for arcs and 1 for correlations."""
+    return len({as_float(cells[at]) for at, cells in enumerate(square)}) == 1
+
+
+def is_symmetric(square: Sequence[Sequence[str]]) -> bool:
+    """Return whether a square of cells equals its transpose, as numbers."""
+    values = [tuple(map(as_float, cells)) for cells in square]
+    return values == list(zip(*values, strict=True))
+
 
 THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+")
 MILLIONS = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+")
@@ -63,12 +136,15 @@ class Outline:
     unexplained: tuple[int, str] | None = None  # the first row that has no role, and why
 
     def rows(self, role: Role = Role.NODE) -> list[int]:
+        """Return the positions of the rows with this role."""
         return [at for at, each in enumerate(self.row_roles) if each is role]
 
     def columns(self, role: Role = Role.NODE) -> list[int]:
+        """Return the positions of the columns with this role."""
         return [at for at, each in enumerate(self.column_roles) if each is role]
 
     def cannot_explain(self, row: int, why: str) -> None:
+        """Record a row that has no role, unless an earlier one was recorded."""
         self.unexplained = self.unexplained or (row, why)
 
     def mark_totals(self, captions: tuple[Sequence[str], Sequence[str]] = ((), ())) -> None:

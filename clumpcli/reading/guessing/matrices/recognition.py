@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.cells.fields import Splitter
-from clumpcli.reading.cells.records import SURE_MATRIX_WIDTH, Record
+from clumpcli.reading.cells.records import SURE_MATRIX_WIDTH, Record, Splitter
 from clumpcli.reading.cells.roles import (
     is_edge_list_header,
 )
@@ -29,17 +28,16 @@ def is_value(text: str) -> bool:
 def as_float(text: str) -> float:
     """Parse a cell leniently, giving 0 on failure. Use this only to judge a table's shape."""
     try:
-        return value if math.isfinite(value := float(text or 0)) else 0
+        value = float(text or 0)
+        return value if math.isfinite(value) else 0
     except ValueError:  # quicker than `suppress`, and this runs for every cell that is judged
         pass
     digits = re.sub(r"[^\d.,-]", "", BOOLEANS.get(text.lower(), text).replace("\u2212", "-"))
     if ONLY_THOUSANDS.fullmatch(digits):
         digits = re.sub("[.,]", "", digits)
-    whole, _, fraction = digits.replace(",", ".").rpartition(".")
+    whole, mark, fraction = digits.replace(",", ".").rpartition(".")
     with suppress(ValueError):
-        return float(
-            f"{whole.replace('.', '')}.{fraction}" if "." in digits or "," in digits else digits
-        )
+        return float(whole.replace(".", "") + mark + fraction)
     return 0
 
 

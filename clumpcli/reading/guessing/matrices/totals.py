@@ -70,8 +70,11 @@ class _Sums:
             values = self.values(line)
             parts = [values[at] for at in terms if values[at] and (with_diagonal or at != diagonal)]
             if abs(sum(parts) - values[place]) <= tolerance * sum(map(abs, parts)):
-                right, evidence = right + bool(parts), evidence + (len(parts) > 1)
-            elif (wrong := wrong + 1) > MOST_WRONG + right or tolerance == EXACT:
+                right += bool(parts)
+                evidence += len(parts) > 1
+                continue
+            wrong += 1
+            if wrong > MOST_WRONG + right or tolerance == EXACT:
                 return -1
         return evidence if right >= SHARE_RIGHT * (right + wrong) else -1
 

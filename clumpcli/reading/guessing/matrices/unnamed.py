@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 
 from clumpcli.notes import Notes
-from clumpcli.reading.cells.prose import is_prose
 from clumpcli.reading.cells.records import SURE_MATRIX_WIDTH
 from clumpcli.reading.cells.roles import Columns, is_plain_pair
+from clumpcli.reading.cells.table_shape import is_prose
 from clumpcli.reading.cells.weights import is_number
-from clumpcli.reading.guessing.matrices.matrix_cells import (
+from clumpcli.reading.guessing.matrices.axes import counts_up
+from clumpcli.reading.guessing.matrices.named import MOST_TITLES, with_corner
+from clumpcli.reading.guessing.matrices.outlines import (
+    AxisNaming,
     MatrixCells,
+    Outline,
+    Role,
     has_even_diagonal,
     is_symmetric,
 )
-from clumpcli.reading.guessing.matrices.name_matching import counts_up
-from clumpcli.reading.guessing.matrices.named import MOST_TITLES, with_corner
-from clumpcli.reading.guessing.matrices.outlines import AxisNaming, Outline, Role
 from clumpcli.reading.guessing.matrices.recognition import as_float, is_value
 from clumpcli.reading.guessing.matrices.totals import statistics_among
 from clumpcli.reading.refusals import ReadError
@@ -73,8 +75,9 @@ class DataRegion:
         self.judged = [*self.rows[:ROWS_JUDGED], last]
         self.width = max(len(table.row(at)) for at in self.judged)
         # A last column that is empty shows only in the separators.
-        if len(self.rows) == self.width + 1 <= table.grid.widths[first : last + 1].min():
-            self.width += not counts_up(table.row(first)) and not self.labels
+        is_short = len(self.rows) == self.width + 1 <= table.grid.widths[first : last + 1].min()
+        if is_short and not counts_up(table.row(first)) and not self.labels:
+            self.width += 1
 
     def _is_text(self, row: int, inwards: int) -> bool:
         """Return whether a row is a title, a note or names. A row of numbers never is."""
@@ -236,7 +239,7 @@ class DataRegion:
                 return None
         return self._square_outline(rows, 0, header, AxisNaming.COLUMNS)
 
-    def bare_outline(self) -> Outline:
+    def _bare_outline(self) -> Outline:
         """Return the outline of a square that has no names."""
         outline = self._square_outline(self.rows, 0, (), AxisNaming.NEITHER)
         if may_start_with_ids(self.table.corner(self.rows, range(self.width))):
@@ -253,7 +256,7 @@ class DataRegion:
         if self.width < SURE_MATRIX_WIDTH and not (self.is_forced or is_ragged):
             self._check_small_square(square)
             return None
-        return self.bare_outline()
+        return self._bare_outline()
 
     def outline(self) -> Outline | None:
         """Return the one outline that makes a square, or None if the table is to be edges."""

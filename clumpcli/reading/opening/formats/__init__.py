@@ -1,1 +1,1 @@
-"""Readers for the file formats, one module each. `registry` lists them."""
+"""Readers for the file formats. `registry` lists them."""

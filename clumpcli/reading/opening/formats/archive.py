@@ -5,10 +5,9 @@ import zipfile
 from functools import partial
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.opening.formats.registry import open_document
-from clumpcli.reading.opening.text.compression import require_room_to_expand
+from clumpcli.reading.opening.files import open_document
 from clumpcli.reading.opening.text.document import Document
-from clumpcli.reading.opening.text.source import Source
+from clumpcli.reading.opening.text.source import Source, require_room_to_expand
 from clumpcli.reading.refusals import ReadError, blaming_damage
 from clumpcli.reading.table import Parts, Table
 from clumpcli.support.file_names import natural_order
@@ -17,14 +16,18 @@ HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX)|/$")
 MEMORY_PER_BYTE = 8  # for a list of short rows
 
 
+def unpacked(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Read a member in chunks, as zipfile would expand all of one that lies about its size."""
+    with archive.open(name) as member:
+        return b"".join(iter(lambda: member.read(1 << 20), b""))
+
+
 def member_bytes(document: Document, name: str) -> bytes:
-    """Return one member of a zip archive, unpacked."""
+    """Return one member of a zip archive, and refuse one that is encrypted or damaged."""
     with blaming_damage("zip"):
         if document.archive.getinfo(name).flag_bits & 1:
             raise ReadError("it is encrypted", "unpack it first")
-        with document.archive.open(name) as member:
-            # Read in chunks, as zipfile would expand all of a member that lies about its size.
-            return b"".join(iter(lambda: member.read(1 << 20), b""))
+        return unpacked(document.archive, name)
 
 
 def require_room_for_members(document: Document, memory_per_byte: float) -> None:

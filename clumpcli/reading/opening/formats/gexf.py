@@ -4,9 +4,8 @@ import re
 from functools import partial
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.opening.dynamic_graphs import DynamicGraph, dynamic_table
+from clumpcli.reading.opening.dynamic_graphs import DynamicGraph, Spell, dynamic_table
 from clumpcli.reading.opening.graphs import Graph, stated_direction
-from clumpcli.reading.opening.spells import Spell
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.opening.text.markup import walk_xml
 from clumpcli.reading.refusals import ReadError
@@ -29,7 +28,8 @@ def _bound(text: str) -> str:
 def _spells(attributes: dict[str, str]) -> list[Spell]:
     """Return the spells that an element states, in any of GEXF's ways."""
     instants = LISTED_TIME.findall(attributes.get("timestamps", ""))
-    instants += [attributes["timestamp"]] if attributes.get("timestamp") else []
+    if attributes.get("timestamp"):
+        instants.append(attributes["timestamp"])
     spells = [Spell(instant.strip(), instant.strip()) for instant in instants]
     for interval in attributes.get("intervals", "").split(";"):
         if bounds := LISTED_TIME.findall(interval):
@@ -38,7 +38,9 @@ def _spells(attributes: dict[str, str]) -> list[Spell]:
         _bound(attributes.get(name) or attributes.get(f"{name}open", ""))
         for name in ("start", "end")
     )
-    return spells or ([Spell(start, end)] if start or end else [])
+    if not spells and (start or end):
+        return [Spell(start, end)]
+    return spells
 
 
 def _new_graph() -> DynamicGraph:
@@ -50,11 +52,15 @@ def _attribute_name(title: str) -> str:
 
 
 class _GexfCollector:
+    """Builds the graphs as the elements open and close."""
+
     def __init__(self) -> None:
         self.graphs = [_new_graph()]
         self.graph = self.graphs[-1].graph
         self.names: dict[str, str] = {}  # of edge attributes, by id
-        self.default_type, self.declaring, self.declared_name = "undirected", "", ""
+        self.default_type = "undirected"
+        self.declaring = ""  # whose attributes are being declared: "node" or "edge"
+        self.declared_name = ""
         self.slice_spells: list[Spell] = []  # when the graph exists, if it is one slice of time
         self.has_spell_elements = False  # whether the current edge has had one
 
@@ -79,7 +85,8 @@ class _GexfCollector:
         edge_type = attributes.get("type", "")
         if (is_directed := stated_direction(edge_type)) is None:
             # networkx writes any attribute named type here, such as type="email".
-            own += [("type", edge_type)] if edge_type else []
+            if edge_type:
+                own.append(("type", edge_type))
             is_directed = stated_direction(self.default_type)
         if is_directed is None:
             cause = f"defaultedgetype={quoted(self.default_type)} gives this edge no direction"
@@ -95,7 +102,8 @@ class _GexfCollector:
         if spells := self.spells(attributes):
             edge, by_edge = self.graph.edge_count - 1, self.graphs[-1].spells
             if not self.has_spell_elements:
-                by_edge[edge], self.has_spell_elements = [], True
+                by_edge[edge] = []
+                self.has_spell_elements = True
             by_edge[edge] += spells
 
     def add_value(self, attributes: dict[str, str]) -> None:
@@ -131,6 +139,7 @@ class _GexfCollector:
 
 
 def read(document: Document, options: ReadOptions) -> Table | Parts:
+    """Return the table of the file's graph, or a part for each if it has several."""
     collector = _GexfCollector()
     walk_xml(document.data, collector.opening, collector.closing, options.encoding)
     if len(graphs := collector.graphs) == 1:

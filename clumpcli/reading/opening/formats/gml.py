@@ -25,7 +25,8 @@ def _tokens(document: Document) -> Iterator[tuple[int, str]]:
     text = b"".join(block.data for block in document.text.blocks).decode()
     line, done = 1, 0
     for match in TOKEN.finditer(text):
-        line, done = line + text.count("\n", done, match.start()), match.start()
+        line += text.count("\n", done, match.start())
+        done = match.start()
         if match[0][0] != "#":
             yield line, match[0]
 
@@ -73,9 +74,13 @@ class _GraphBuilder:
 
 
 def read(document: Document, options: ReadOptions) -> Table | Parts:
-    graphs, builder = list[tuple[str, Graph]](), _GraphBuilder()
-    path, lists = list[str](), [dict[str, str]()]
-    key, line, opened = None, 1, 1
+    """Return the table of the file's graph, or a part for each if it has several."""
+    graphs: list[tuple[str, Graph]] = []
+    builder = _GraphBuilder()
+    path: list[str] = []  # the keys of the open lists
+    lists: list[dict[str, str]] = [{}]  # the values of the file itself, and of each open list
+    key = None  # the key that awaits its value
+    line = opened = 1  # `opened` is the line on which the current node or edge began
     for line, token in _tokens(document):
         if key is None and token == "]" and path:
             kind, values = path.pop(), lists.pop()
@@ -103,11 +108,15 @@ def read(document: Document, options: ReadOptions) -> Table | Parts:
                 )
             path.append(key.lower())
             lists.append({})
-            key, opened = None, line if len(path) == 2 else opened
+            key = None
+            if len(path) == 2:
+                opened = line
         elif key in ID_KEYS and token[0] != '"':
-            lists[-1][key], key = plain_number(token), None
+            lists[-1][key] = plain_number(token)
+            key = None
         else:
-            lists[-1][key], key = _value(token), None
+            lists[-1][key] = _value(token)
+            key = None
     if path or key:
         raise ReadError(
             "the GML ends before its last ]", "it may be cut short, so fetch or save it again", line

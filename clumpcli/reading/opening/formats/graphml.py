@@ -37,6 +37,8 @@ def _in_decimal(text: str) -> str:
 
 
 class _Collector:
+    """Builds the graphs as the elements open and close."""
+
     def __init__(self) -> None:
         self.graphs: list[tuple[str, Graph]] = []
         self.names: dict[str, str] = {}  # of keys, by id
@@ -45,12 +47,14 @@ class _Collector:
         self.is_directed: list[bool] = []  # for each open graph
         self.nodes: list[str] = []  # the ids of the open node elements
         self.labels: dict[str, dict[str, str]] = defaultdict(dict)  # by node, then by key's name
-        self.key, self.is_edge_key = "", False
+        self.key = ""  # the id of the last key that was declared or used
+        self.is_edge_key = False
 
     def direction(self, name: str, text: str, line: int) -> bool:
         """Return whether the XML attribute `edgedefault` or `directed` says one way."""
         is_default = name == "edgedefault"
-        if (is_directed := (stated_direction if is_default else stated_truth)(text)) is None:
+        is_directed = stated_direction(text) if is_default else stated_truth(text)
+        if is_directed is None:
             choices = "directed or undirected" if is_default else "true or false"
             raise ReadError(f"{name}={quoted(text)} is unknown", f"write {choices}", line)
         return is_directed
@@ -101,24 +105,24 @@ class _Collector:
             return
         elif path[-2:] == ["edge", "data"] and "data" not in path[:-1]:
             self.graphs[-1][1].set_on_edge(name, self.value(text))
-        elif self.nodes and (
-            path[-2:] == ["node", "data"] or tag == "NodeLabel"
-        ):  # yEd writes NodeLabel
-            self.labels[self.nodes[-1]].setdefault(
-                "label" if tag == "NodeLabel" else name.lower(), text
-            )
+        elif self.nodes and tag == "NodeLabel":  # as yEd writes it
+            self.labels[self.nodes[-1]].setdefault("label", text)
+        elif self.nodes and path[-2:] == ["node", "data"]:
+            self.labels[self.nodes[-1]].setdefault(name.lower(), text)
         elif "data" in path:
             return
         elif tag == "node" and self.nodes:
-            found = self.labels.pop(node := self.nodes.pop(), {})
+            node = self.nodes.pop()
+            labels = self.labels.pop(node, {})
             self.graphs[-1][1].nodes[node] = next(
-                (found[key] for key in LABEL_KEYS if key in found), None
+                (labels[key] for key in LABEL_KEYS if key in labels), None
             )
         elif tag == "graph":
             self.is_directed.pop()
 
 
 def read(document: Document, options: ReadOptions) -> Table | Parts:
+    """Return the table of the file's graph, or a part for each if it has several."""
     collector = _Collector()
     walk_xml(document.data, collector.opening, collector.closing, options.encoding)
     return table_or_parts(collector.graphs, options)

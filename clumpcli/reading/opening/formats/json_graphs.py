@@ -1,20 +1,18 @@
-"""Read a graph in JSON: the node-link form of networkx and D3, and Cytoscape's two forms."""
+"""Read a graph in JSON: the node-link form of networkx and D3, and Cytoscape's two forms.
 
-from collections.abc import Sequence
+Links may name nodes by an id, a name or a position. Nothing in the file says which, so the way that
+explains most of their ends is taken.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import Problem
 from clumpcli.reading.cells.roles import Columns, role_of
-from clumpcli.reading.opening.formats.json_nodes import (
-    ID_KEYS,
-    LABEL_KEYS,
-    choose_naming,
-    node_labels,
-)
-from clumpcli.reading.opening.formats.json_text import (
+from clumpcli.reading.opening.formats.json_tables import (
     is_list_of,
     rows_of_columns,
     unwrapped,
@@ -47,6 +45,9 @@ DRAWING_KEYS = frozenset(
     ]
 )
 Item = dict[str, Any]
+
+ID_KEYS = ("id", "key", "_id", "Id", "ID")
+LABEL_KEYS = ("label", "name", "Label", "Name")
 
 
 def _keys_among(graph: Item, names: Sequence[str]) -> list[str]:
@@ -93,6 +94,19 @@ def _from_elements(elements: list[Any]) -> Item:
     return graph
 
 
+def _are_elements(items: list[Any]) -> bool:
+    """Return whether these are Cytoscape's elements, each of which keeps its id or ends in data."""
+    return bool(items) and _is_element(items[0]) and bool({"id", "source"} & set(items[0]["data"]))
+
+
+def _by_row(items: Any) -> Any:
+    """Turn an object of columns, as R writes a data frame, into a list of rows."""
+    keys = items if isinstance(items, dict) else ()
+    names_columns = any(role_of(key) or key in ID_KEYS + LABEL_KEYS for key in keys)
+    rows = rows_of_columns(items) if names_columns else None
+    return items if rows is None else rows
+
+
 def as_graph(value: object) -> Item | None:
     """Return the value in node-link form, or None if it is not a graph."""
     if isinstance(value, list):
@@ -107,19 +121,6 @@ def as_graph(value: object) -> Item | None:
         return None
     lists = _keys_among(graph, NODE_LISTS + LINK_LISTS)
     return graph | {key: _by_row(graph[key]) for key in lists}
-
-
-def _by_row(items: Any) -> Any:
-    """Turn an object of columns, as R writes a data frame, into a list of rows."""
-    keys = items if isinstance(items, dict) else ()
-    names_columns = any(role_of(key) or key in ID_KEYS + LABEL_KEYS for key in keys)
-    rows = rows_of_columns(items) if names_columns else None
-    return items if rows is None else rows
-
-
-def _are_elements(items: list[Any]) -> bool:
-    """Return whether these are Cytoscape's elements, each of which keeps its id or ends in data."""
-    return bool(items) and _is_element(items[0]) and bool({"id", "source"} & set(items[0]["data"]))
 
 
 def _nodes(graph: Item) -> list[Item]:
@@ -161,9 +162,10 @@ def _end_keys(links: Sequence[Item], options: ReadOptions) -> tuple[list[str], R
     for end in ENDS:
         if end in given:
             fitting = [name for name in names if name.lower() == given[end].strip().lower()]
+        elif set(ENDS) <= set(names):
+            fitting = [end]
         else:
             fitting = [name for name in names if role_of(name) == end]
-            fitting = [end] if set(ENDS) <= set(names) else fitting
         if len(fitting) != 1:
             raise ReadError(
                 f"no one key of its links is the {end}",
@@ -202,6 +204,106 @@ def _graph_direction(graph: Item) -> bool | None:
     return next((stated for stated in statements if stated is not None), None)
 
 
+class Naming(NamedTuple):
+    """One way in which links may name nodes."""
+
+    description: str
+    ids: list[str]  # of each node in turn
+    key: str | None = None  # None for positions
+
+    def explains(self, ends: set[str], numbers: set[str]) -> int:
+        """Count the distinct ends that it knows. Only those in `numbers` can be positions."""
+        return len((ends if self.key else numbers).intersection(self.ids))
+
+
+def _texts(nodes: Sequence[Item], key: str) -> list[str]:
+    return [value_text(node.get(key)) for node in nodes]
+
+
+def _is_unique(texts: Sequence[str]) -> bool:
+    return len(set(texts) - {""}) == len(texts)
+
+
+def _by_position(count: int, first: int) -> Naming:
+    ids = [str(position) for position in range(first, first + count)]
+    return Naming(f"position, counted from {first}", ids)
+
+
+def _namings(nodes: Sequence[Item]) -> Iterator[Naming]:
+    """Yield the possible namings, the most usual first."""
+
+    def by_key(key: str) -> Naming:
+        return Naming(quoted(key), _texts(nodes, key), key)
+
+    yield from (by_key(key) for key in ID_KEYS if key in nodes[0])
+    yield _by_position(len(nodes), 0)
+    yield from (by_key(key) for key in LABEL_KEYS if key in nodes[0])
+    others = (by_key(key) for key in nodes[0] if key not in ID_KEYS + LABEL_KEYS)
+    yield from (naming for naming in others if _is_unique(naming.ids))
+    yield _by_position(len(nodes), 1)
+
+
+def _require_distinct_ids(nodes: Sequence[Item], naming: Naming) -> None:
+    """Labels are text, so the ids 1 and "1" would become one node."""
+    if not naming.key:
+        return
+    is_text: dict[str, bool] = {}
+    for node, text in zip(nodes, naming.ids, strict=True):
+        quotes = isinstance(node.get(naming.key), str)
+        if text and is_text.setdefault(text, quotes) != quotes:
+            cause = f"two nodes have the id {quoted(text)}, one as a number and one as text"
+            raise ReadError(cause, "rename one of them")
+
+
+def _is_rival(naming: Naming, chosen: Naming, explained: int, ends: int) -> bool:
+    """Return whether another naming, which explains so many of the ends, may be the true one."""
+    if naming.ids == chosen.ids:
+        return False
+    is_by_id = naming.key in ID_KEYS
+    if is_by_id and not chosen.key:
+        return explained > 0
+    are_both_positions = naming.key is None and chosen.key is None
+    is_usual = is_by_id or naming.ids[0] == "0" or are_both_positions
+    return is_usual and explained >= ends
+
+
+def _choose_naming(
+    nodes: Sequence[Item], ends: Sequence[Any], may_be_positions: bool
+) -> tuple[Naming, Notes]:
+    """Return the naming that explains most of the links' ends, with a note if it is in doubt."""
+    namings = [each for each in _namings(nodes) if each.key or may_be_positions]
+    numbers = {value_text(end) for end in ends if not isinstance(end, str)}
+    texts = numbers | {end for end in ends if isinstance(end, str)}
+    scores = [naming.explains(texts, numbers) for naming in namings]
+    if not any(scores):
+        # Positions are sometimes written as text, but that is the last thing to assume.
+        scores = [naming.explains(texts, texts) for naming in namings]
+    chosen = namings[scores.index(max(scores))] if namings else _by_position(len(nodes), 0)
+    _require_distinct_ids(nodes, chosen)
+    # Every naming gives the same arcs, so a wrong choice would only misname the nodes.
+    rivals = [
+        naming
+        for naming, score in zip(namings, scores, strict=True)
+        if _is_rival(naming, chosen, score, len(texts))
+    ]
+    notes = Notes()
+    text = f"took the links to name nodes by {chosen.description}"
+    if rivals:
+        remedy = f"if they go by {rivals[0].description}, the nodes' names are mixed up"
+        notes.add("link-ends", text, remedy)
+    elif chosen.key is None and chosen.ids[0] == "1":
+        notes.add("link-ends", text)
+    return chosen, notes
+
+
+def _node_labels(nodes: Sequence[Item], naming: Naming) -> dict[str, str | None]:
+    """Return each node's label by its id, from the first key that tells all the nodes apart."""
+    keys = LABEL_KEYS if naming.key else LABEL_KEYS + ID_KEYS
+    choices = list(filter(any, (_texts(nodes, key) for key in keys)))
+    labels = next(filter(_is_unique, choices), choices[0] if choices else [""] * len(nodes))
+    return {key: label for key, label in zip(naming.ids, labels, strict=True) if key}
+
+
 @within_a_network()
 def read_graph(content: Item, options: ReadOptions) -> Table:
     """Read a graph in the form that `as_graph` gives."""
@@ -209,15 +311,17 @@ def read_graph(content: Item, options: ReadOptions) -> Table:
         return graph_table(Graph(row_word="link"), options)
     keys, options = _end_keys(links, options)
     pairs = [[_end(link.get(key)) for key in keys] for link in links]
-    default, directions = _graph_direction(content), [_is_directed(link) for link in links]
+    default = _graph_direction(content)
+    directions = [_is_directed(link) for link in links]
     states_direction = default is not None or set(directions) != {None}
-    graph, notes = Graph(row_word="link", states_direction=states_direction), Notes()
+    graph = Graph(row_word="link", states_direction=states_direction)
+    notes = Notes()
     if nodes := _nodes(content):
         ends = [end for pair in pairs for end in pair]
         # networkx wrote positions before version 2, and "edges" only long after.
         may_be_positions = not {"multigraph", "edges"} <= content.keys()
-        naming, notes = choose_naming(nodes, ends, may_be_positions)
-        graph.nodes = node_labels(nodes, naming)
+        naming, notes = _choose_naming(nodes, ends, may_be_positions)
+        graph.nodes = _node_labels(nodes, naming)
     for number, (link, pair, stated) in enumerate(zip(links, pairs, directions, strict=True), 1):
         source, target = map(value_text, pair)
         if nodes and source and target and not (source in graph.nodes and target in graph.nodes):

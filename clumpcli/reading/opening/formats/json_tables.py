@@ -1,8 +1,13 @@
-"""Read a table in JSON: a list of rows, each an object or a list, or an object of columns."""
+"""Read a table in JSON: a list of rows, each an object or a list, or an object of columns.
 
+The nodes and links of a graph are such rows too, so its reader shares the first functions here.
+"""
+
+import json
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from types import UnionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,19 +17,13 @@ from clumpcli.reading.cells.records import BATCH_ROWS, SAMPLE_LINES, Lines, Numb
 from clumpcli.reading.cells.roles import Columns, is_numbering
 from clumpcli.reading.cells.weights import without_mark
 from clumpcli.reading.layout import ListLayout
-from clumpcli.reading.opening.formats.json_text import (
-    is_list_of,
-    rows_of_columns,
-    unwrapped,
-    value_text,
-)
-from clumpcli.reading.opening.formats.neighbours import neighbour_rows
-from clumpcli.reading.opening.sheets import sheet_table
+from clumpcli.reading.opening.formats.adjacency_lists import neighbour_rows
+from clumpcli.reading.opening.graphs import attribute_text
+from clumpcli.reading.opening.sheets import require_room_for_sheet, sheet_table
 from clumpcli.reading.opening.typed_tables import (
     TextColumns,
     TypedRows,
     offers_sheet,
-    require_room_for_sheet,
     sheet_of,
 )
 from clumpcli.reading.refusals import ReadError, located, require_room
@@ -34,6 +33,38 @@ from clumpcli.support.threads import chunk_slices
 from clumpcli.wording import quoted
 
 BYTES_PER_SAMPLED_CELL = 16
+# The keys under which Cytoscape, graphology and JSON Graph Format keep an item's attributes.
+WRAPPERS = ("data", "attributes", "metadata", "properties")
+
+
+def value_text(value: object) -> str:
+    """Return a JSON value as the text of a cell."""
+    if type(value) in (str, int):
+        return str(value)
+    if type(value) in (list, dict):
+        return json.dumps(value, ensure_ascii=False)
+    return attribute_text(value)
+
+
+def unwrapped(item: dict[str, Any]) -> dict[str, Any]:
+    """Return a node, link or row with its attributes beside its own keys, which take priority."""
+    for wrapper in WRAPPERS:
+        if wrapper in item and isinstance(inner := item[wrapper], dict):
+            item = inner | {key: value for key, value in item.items() if key != wrapper}
+    return item
+
+
+def is_list_of(kind: type | UnionType, value: object) -> bool:
+    """Return whether the value is a list that starts with an item of this kind."""
+    return isinstance(value, list) and bool(value) and isinstance(value[0], kind)
+
+
+def rows_of_columns(columns: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """Turn an object of equally long lists into rows, or return None if it is not one."""
+    lists = list(columns.values())
+    if not all(isinstance(each, list) and len(each) == len(lists[0]) for each in lists):
+        return None
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
 class JsonRows(NamedTuple):
@@ -123,7 +154,8 @@ class ObjectRows:
         for chunk in chunk_slices(len(self.rows), BATCH_ROWS):
             rows, columns = self.rows[chunk], {}
             for index in used:
-                name, text_of = self.names[index], _weight_text if index in weights else value_text
+                name = self.names[index]
+                text_of = _weight_text if index in weights else value_text
                 columns[index] = strings([text_of(row.get(name)) for row in rows])
             yield self.typed.piece(columns, chunk)
 
@@ -174,7 +206,8 @@ def _check_rows(items: list[Any], lines: Iterable[int]) -> None:
 
 def read_table(table: JsonRows, lines: Sequence[int] | None, options: ReadOptions) -> Table:
     """Open the rows. `lines` holds the line of each, if the file is JSON lines."""
-    row_word, places = "line" if lines else "row", range(1, len(table.items) + 1)
+    row_word = "line" if lines else "row"
+    places = range(1, len(table.items) + 1)
     with located(row_word=row_word):
         _check_rows(table.items, lines or places)
         if isinstance(table.items[0], list):

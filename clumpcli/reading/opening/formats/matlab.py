@@ -20,10 +20,9 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.layout import Sparse
 from clumpcli.reading.opening.array_tables import variable_parts
-from clumpcli.reading.opening.formats.recognisers import is_matlab_4, matlab_4_header
-from clumpcli.reading.opening.formats.stored_size import require_room_to_load
-from clumpcli.reading.opening.text.compression import require_room_to_expand
-from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.formats.signs import is_matlab_4, matlab_4_header
+from clumpcli.reading.opening.text.document import Document, require_room_to_load
+from clumpcli.reading.opening.text.source import require_room_to_expand
 from clumpcli.reading.refusals import blaming_damage, import_reader
 from clumpcli.reading.table import Parts
 from clumpcli.wording import quoted
@@ -53,7 +52,11 @@ def _elements(data: memoryview, order: str, padded: bool = True) -> Iterator[Ele
         if start + size > len(data) or (is_small and (size > 4 or kind == ARRAY)):
             raise ValueError("an element is cut short")
         yield kind, data[start : start + size]
-        at = at + 8 if is_small else start + size + (-size % 8 if padded else 0)
+        if is_small:
+            at += 8
+        else:
+            padding = -size % 8 if padded else 0
+            at = start + size + padding
 
 
 def _packed(element: Element, order: str) -> list[bytes | memoryview]:
@@ -99,7 +102,9 @@ def _without_objects(
             return content
         elements[-len(children) :] = [(ARRAY, child) for child in children]
         return memoryview(b"".join(part for each in elements for part in _packed(each, order)))
-    expected = 1 if kind == CHAR else (3 if kind == SPARSE else 1) + is_complex
+    expected = 3 if kind == SPARSE else 1  # a sparse array has two indexes before its numbers
+    if is_complex and kind != CHAR:
+        expected += 1
     if len(rest) != expected or any(child not in ITEM_BYTES for child, _ in rest):
         raise ValueError("an array lacks its numbers")
     if kind == CHAR and count and not rest[0][1]:  # MATLAB itself writes such blank texts
@@ -111,7 +116,9 @@ def _without_objects(
 
 def _checked_version_5(data: bytes) -> tuple[bytes, Notes]:
     """Return the file uncompressed, without objects or functions, and the notes on that."""
-    order, total, classes = "<" if data[126:128] == b"IM" else ">", 0, list[str]()
+    order = "<" if data[126:128] == b"IM" else ">"
+    total = 0  # the bytes that were expanded
+    classes: list[str] = []
     kept: list[bytes | memoryview] = [data[:HEADER_BYTES]]
     for kind, content in _elements(memoryview(data)[HEADER_BYTES:], order, padded=False):
         if kind == COMPRESSED:
@@ -163,7 +170,8 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, Sparse.of(value)
     elif value.dtype.names:
         for (place, item), key in product(enumerate(value.ravel("F"), 1), value.dtype.names):
-            yield from _leaves(f"{name}{f'({place})' if value.size > 1 else ''}.{key}", item[key])
+            struct_name = f"{name}({place})" if value.size > 1 else name
+            yield from _leaves(f"{struct_name}.{key}", item[key])
     elif value.dtype.kind == "U":
         yield name, [clean(text) for text in value.ravel().tolist()]
     elif value.dtype.kind != "O":

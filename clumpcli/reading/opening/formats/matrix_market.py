@@ -64,7 +64,8 @@ def _skew_symmetric(
         weights.append(float(entry["weight"]))
     if len(places) != entries:
         raise ReadError(f"it declares {entries:,} entries and has {len(places):,}", "save it again")
-    (rows, columns), values = np.array(places, np.int64).reshape(-1, 2).T, np.array(weights)
+    rows, columns = np.array(places, np.int64).reshape(-1, 2).T
+    values = np.array(weights)
     if (rows > columns).any() and (rows < columns).any():
         raise ReadError(
             "it is called skew-symmetric, but has entries on both sides of the diagonal",
@@ -81,6 +82,7 @@ def _skew_symmetric(
 
 
 def read(document: Document, options: ReadOptions) -> Table:
+    """Return a dense or skew-symmetric matrix as an array, and any other as a list of entries."""
     lines = document.text.top
     _, _, storage, kind, symmetry = [*lines[0][1].lower().split(), *[""] * 5][:5]
     if storage not in ("coordinate", "array") or kind == "complex" or symmetry not in MIRROR_SIGNS:
@@ -88,11 +90,11 @@ def read(document: Document, options: ReadOptions) -> Table:
     line, text = next(
         (line for line in lines if line[1].strip() and line[1].lstrip()[0] != "%"), (1, "")
     )
-    if not re.fullmatch(
-        r"[0-9]{1,18} " * (3 if storage == "coordinate" else 2), " ".join([*text.split(), ""])
-    ):
+    sizes = text.split()
+    expected = 3 if storage == "coordinate" else 2  # rows, columns and perhaps entries
+    if len(sizes) != expected or not all(re.fullmatch("[0-9]{1,18}", size) for size in sizes):
         raise ReadError(f"{quoted(text)} does not give the matrix's size", "correct it", line)
-    size, columns, *entries = map(int, text.split())
+    size, columns, *entries = map(int, sizes)
     if size != columns:
         raise ReadError(
             f"a {size:,} x {columns:,} matrix is bipartite, and has no triangles",

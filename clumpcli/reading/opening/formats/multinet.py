@@ -7,9 +7,8 @@ from itertools import chain
 
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.cells.fields import Splitter
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.cells.records import Block, Problem, Record
+from clumpcli.reading.cells.records import Problem, Record, Splitter
 from clumpcli.reading.cells.roles import Columns
 from clumpcli.reading.layout import NATIVE_ROWS
 from clumpcli.reading.opening.text.document import Document
@@ -28,10 +27,11 @@ NUMERIC_TYPES = ("numeric", "double", "integer")
 Attribute = tuple[str, bool]  # its name, and whether it is numeric
 
 
-def _sections(blocks: Iterable[Block]) -> dict[str, list[Record]]:
+def _sections(lines: Iterable[tuple[int, str]]) -> dict[str, list[Record]]:
     sections: defaultdict[str, list[Record]] = defaultdict(list)
-    splitter, section = Splitter(",", comments=False), "edges"
-    for number, line in (line for block in blocks for line in block.lines()):
+    splitter = Splitter(",", comments=False)
+    section = "edges"
+    for number, line in lines:
         line = line.strip()
         if heading := HEADING.fullmatch(line):
             section, line = heading[1].lower(), heading[2] or ""
@@ -105,7 +105,8 @@ def _weight_name(attributes: Iterable[Attribute], options: ReadOptions) -> tuple
 
 @within_a_network()
 def read(document: Document, options: ReadOptions) -> Table:
-    sections = _sections(document.text.blocks)
+    """Return the edges of all layers, each with its layer's direction."""
+    sections = _sections(document.lines())
     kind = sections["type"][0] if sections["type"] else Record(1, "multiplex", [])
     if kind.text.lower() not in ("multiplex", "multilayer"):
         raise ReadError(

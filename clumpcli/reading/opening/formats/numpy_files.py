@@ -17,8 +17,7 @@ from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.layout import Sparse
 from clumpcli.reading.opening.array_tables import array_table, could_be_network, variable_parts
 from clumpcli.reading.opening.formats.archive import member_bytes, require_room_for_members
-from clumpcli.reading.opening.formats.stored_size import stored_size
-from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.text.document import Document, stored_size
 from clumpcli.reading.refusals import ReadError, blaming_damage, require_room
 from clumpcli.reading.table import ArrayCells, Parts, Table
 from clumpcli.support.machine import BYTES_PER_ARC, fits
@@ -109,7 +108,8 @@ def _sparse(arrays: Mapping[str, NDArray[Any]]) -> Sparse:
             if counts.sum() != len(arrays["data"]):
                 raise ValueError("its index does not match its entries")
             places = [np.repeat(np.arange(len(counts)), counts), arrays["indices"]]
-            places = places if kind == "csr" else places[::-1]
+            if kind == "csc":
+                places.reverse()
         elif kind == "coo":
             places = (
                 list(arrays["coords"]) if "coords" in arrays else [arrays["row"], arrays["col"]]
@@ -132,7 +132,9 @@ def read(document: Document, options: ReadOptions) -> Table | Parts:
         _require_room(document)
         return array_table(ArrayCells(_load(document.data)))
     require_room_for_members(document, 1)
-    arrays, unread, notes = {}, [], Notes()
+    arrays = {}
+    unread = []
+    notes = Notes()
     for name in document.archive.namelist():
         data = member_bytes(document, name)
         if b"'|O'" in data[:64]:

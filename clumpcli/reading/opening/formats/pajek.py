@@ -5,30 +5,38 @@ Pajek's numbered relations are layers. Infomap's rows have the layer first.
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, cached_property, partial
 from itertools import chain, takewhile
 
 import numpy as np
+import pyarrow as pa
 
 from clumpcli.notes import Count, Note, Notes, warning
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.cells.node_numbers import UnknownNodeError, plain_number
+from clumpcli.reading.cells.node_numbers import (
+    WHOLE_NUMBER,
+    NodeNumbers,
+    UnknownNodeError,
+    plain_number,
+)
 from clumpcli.reading.cells.records import COMMENT_MARKS, Block, Problem
 from clumpcli.reading.cells.roles import NATIVE
 from clumpcli.reading.cells.weights import is_number
 from clumpcli.reading.layout import ListLayout
+from clumpcli.reading.opening.dynamic_graphs import Spell, long_spell_notes, merged_times_note
 from clumpcli.reading.opening.formats.numbered_rows import NATIVE_COLUMNS, PlainRows, plain_rows
-from clumpcli.reading.opening.formats.pajek_vertices import VertexIds, read_vertex
-from clumpcli.reading.opening.spells import Spell, long_spell_notes, merged_times_note
 from clumpcli.reading.opening.text.bulk import FEWEST_LINES
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError, require_room_for_nodes, within_a_network
 from clumpcli.reading.table import Parts, Piece, Stated, Table
-from clumpcli.support.arrays import numbered
+from clumpcli.support.arrays import numbered, strings
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import counted, quoted
+
+VERTEX = re.compile(r'(\S+)(?:\s+(?:"(.*)"|(\S+)))?')
 
 # Field positions of source, source layer, target and target layer. None means the current relation.
 ONE_LAYER = (0, None, 1, None)
@@ -58,6 +66,65 @@ LONG_RUN = re.compile(rb"(?m)(?:^[ \t]*+[0-9][^\n]*+\n){%d,}+" % FEWEST_LINES)
 IGNORED_STARTS = (*COMMENT_MARKS, "\x1a")  # DOS ended a file with the last
 
 
+def _read_vertex(line: str) -> tuple[str, str | None]:
+    """Return the id on a line under `*Vertices`, and the name if there is one."""
+    vertex = VERTEX.match(line)
+    assert vertex
+    node, in_quotes, bare = plain_number(vertex[1]), vertex[2], vertex[3]
+    if in_quotes is None and bare is None:
+        return node, None
+    name = re.sub(r'"\s.*', "", in_quotes) if bare is None else bare
+    return node, clean(name) or node
+
+
+class VertexIds(NodeNumbers):
+    """The vertex that each end stands for. Without a count of vertices, any end is one."""
+
+    def __init__(self, count: int, listed: list[str], names: Mapping[str, str]) -> None:
+        super().__init__(count, listed)
+        self.listed, self.names = listed, names
+        self.may_add_vertices = False  # Infomap's links may, and Pajek's arcs may not
+        self.first_added: str | None = None
+
+    @cached_property
+    def _by_name(self) -> dict[str, str]:
+        uses = Counter(self.names.values())
+        return {name: node for node, name in self.names.items() if uses[name] == 1}
+
+    def _undeclared(self, text: str, error: UnknownNodeError) -> str:
+        name = clean(text.strip('"'))
+        if not WHOLE_NUMBER.fullmatch(text) and name in self._by_name:
+            return self._by_name[name]
+        if not self.may_add_vertices:
+            raise error
+        self.first_added = self.first_added or text
+        return plain_number(text)
+
+    def __missing__(self, text: str) -> str:
+        try:
+            node = super().__missing__(text) if self.count else plain_number(text)
+        except UnknownNodeError as error:
+            node = self._undeclared(text, error)
+        self[text] = node
+        return node
+
+    def declared(self) -> pa.Array:
+        """Return the vertices, including those without arcs."""
+        if self.is_all_listed:
+            return strings(self.listed)
+        if self.counts_from_zero and self.first_added is None:
+            return strings(map(str, range(self.count)))
+        return numbered(self.count)
+
+    def notes(self) -> Iterator[Note]:
+        if self.first_added is not None:
+            yield warning(
+                "undeclared-nodes",
+                f"made new nodes of ids that *Vertices lacks, such as {quoted(self.first_added)}",
+                "check them, and the count of vertices",
+            )
+
+
 def _spells(line: str) -> list[Spell]:
     """Return the spells in an arc's set of times, if it has one."""
     if not (time_set := TIME_SET.search(line)):
@@ -77,7 +144,9 @@ class _Sections:
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
         self.section, self.relation = "", "1"
-        self.size, self.matrix_row, self.is_two_mode = 0, 0, False
+        self.size = 0  # the count that *Vertices declares
+        self.matrix_row = 0
+        self.is_two_mode = False
         self.seen: set[str] = set()
         self.ids: list[str] = []
         self.node_names: dict[str, str] = {}
@@ -116,13 +185,14 @@ class _Sections:
             self.awaits_own_vertices = False
             return
         self.finish_section(number)
-        self.section, self.relation, self.matrix_row = name, "1", 0
+        self.section, self.relation = name, "1"
+        self.matrix_row = 0
         count = COUNTED_HEADING.fullmatch(line) if name in ROW_SECTIONS else None
-        self.declared_rows, self.section_rows = int(count[1]) if count else 0, 0
+        self.declared_rows = int(count[1]) if count else 0
+        self.section_rows = 0
         self.awaits_own_vertices = name in SKIPPED_SECTIONS and name != "description"
-        if name == "vertices" and (
-            sizes := [int(word) for word in words[1:] if re.fullmatch("[0-9]{1,18}", word)]
-        ):
+        sizes = [int(word) for word in words[1:] if re.fullmatch("[0-9]{1,18}", word)]
+        if name == "vertices" and sizes:
             self.size, self.is_two_mode = sizes[0], len(sizes) > 1
             require_room_for_nodes(self.size)
         elif name == "matrix" and self.is_two_mode:
@@ -132,7 +202,8 @@ class _Sections:
                 number,
             )
         elif name in PAJEK_SECTIONS and (relation := RELATION_HEADING.match(line)):
-            self.relation, self.has_relations = plain_number(relation[1]), True
+            self.relation = plain_number(relation[1])
+            self.has_relations = True
             if label := clean(relation[2] or relation[3] or ""):
                 self.layer_names[self.relation] = label
         self.vertices.may_add_vertices = name not in PAJEK_SECTIONS
@@ -152,7 +223,7 @@ class _Sections:
             raise ReadError(cause, "correct it", number)
 
     def vertex(self, number: int, line: str) -> None:
-        node, name = read_vertex(line)
+        node, name = _read_vertex(line)
         self.ids.append(node)
         names = self.node_names
         if name is not None and names.setdefault(node, name) != name:
@@ -179,7 +250,9 @@ class _Sections:
         """Return the arcs on a line, or None if the line does not fit its section."""
         section, layer, vertices = self.section, self.relation, self.vertices
         if ":" in line and section in PAJEK_SECTIONS and (prefix := RELATION_PREFIX.match(line)):
-            layer, line, self.has_relations = self.layer_id(prefix[1]), line[prefix.end() :], True
+            layer = self.layer_id(prefix[1])
+            line = line[prefix.end() :]
+            self.has_relations = True
         fields = line.split()
         self.seen.add(section)
         if section == "matrix":
@@ -271,7 +344,8 @@ def _cut_at_headings(block: Block) -> Iterator[Block]:
     runs = [run.span() for run in LONG_RUN.finditer(block.data)]
     for end in (*chain.from_iterable(runs), len(block.data)):
         if data := block.data[start:end]:
-            yield Block(data, line, count := data.count(b"\n"))
+            count = data.count(b"\n")
+            yield Block(data, line, count)
             start, line = end, line + count
 
 
@@ -287,14 +361,20 @@ def _network_table(blocks: Sequence[Block], lines: range, options: ReadOptions) 
         is_inside = block.first_line in lines and block.first_line + block.line_count - 1 in lines
         return block, plain_rows(block) if is_inside and not is_timed else None
 
-    sections, pieces, all_spells, number = _Sections(options), list[Piece](), list[Spell](), 1
+    sections = _Sections(options)
+    pieces: list[Piece] = []
+    all_spells: list[Spell] = []
+    number = 1
     for block, plain in ordered_map(split, chain.from_iterable(map(_cut_at_headings, blocks))):
         if plain and (piece := sections.arcs_in_bulk(plain)):
             pieces.append(piece)
             continue
-        rows, problems, two_way = list[tuple[int, list[str]]](), list[Problem](), list[bool]()
+        rows: list[tuple[int, list[str]]] = []
+        problems: list[Problem] = []
+        two_way: list[bool] = []
         for number, line in block.lines():
-            if number not in lines or not (line := line.strip()) or line.startswith(IGNORED_STARTS):
+            line = line.strip()
+            if number not in lines or not line or line.startswith(IGNORED_STARTS):
                 continue
             if line.startswith("*"):
                 sections.heading(number, line)
@@ -326,6 +406,7 @@ def _network_table(blocks: Sequence[Block], lines: range, options: ReadOptions) 
 
 
 def read(document: Document, options: ReadOptions) -> Table | Parts:
+    """Return the table of the file's network, or a part for each `*Network` if it has several."""
     if options.columns:
         raise ReadError("a Pajek or Infomap file fixes its own columns", "drop --columns")
     blocks = list(document.text.blocks)
@@ -338,10 +419,8 @@ def read(document: Document, options: ReadOptions) -> Table | Parts:
     if len(starts) < 2:
         return _network_table(blocks, range(sys.maxsize), options)
     spans = list(map(range, starts, [*list(starts)[1:], sys.maxsize]))
-    names = (
-        list(starts.values())
-        if len(set(starts.values()) - {""}) == len(starts)
-        else numbered(len(starts)).to_pylist()
-    )
+    names = list(starts.values())
+    if len(set(names) - {""}) < len(names):
+        names = numbered(len(names)).to_pylist()
     openers = [partial(_network_table, blocks, span, options) for span in spans]
     return Parts("network", dict(zip(names, openers, strict=True)))

@@ -11,8 +11,8 @@ from pyarrow.parquet import ParquetFile
 from clumpcli.errors import one_line
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import BATCH_ROWS
-from clumpcli.reading.opening.text.compression import require_room_to_expand
 from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.text.source import require_room_to_expand
 from clumpcli.reading.opening.typed_tables import range_indexes, table_of_batches
 from clumpcli.reading.refusals import ReadError, blaming_damage, located
 from clumpcli.reading.table import Table
@@ -39,12 +39,14 @@ def _batches(data: bytes, constants: dict[str, str]) -> Iterator[pa.RecordBatch]
         ranges = range_indexes(file.schema_arrow, rows)
         done = 0
         for batch in file.iter_batches(BATCH_ROWS, use_threads=False):
-            count, added = batch.num_rows, {}
+            count = batch.num_rows
+            added = {}
             for name, span in ranges.items():
                 added[name] = to_arrow(span.start + span.step * np.arange(done, done + count))
             added |= {name: pa.repeat(string(text), count) for name, text in constants.items()}
-            for name in (name for name in added if name not in batch.schema.names):
-                batch = batch.append_column(name, added[name])
+            for name, column in added.items():
+                if name not in batch.schema.names:
+                    batch = batch.append_column(name, column)
             done += count
             yield batch
 
@@ -62,7 +64,8 @@ def _folder_batches(document: Document, options: ReadOptions) -> Iterator[pa.Rec
             constants = _partition(source.path, document.path)
             for batch in _batches(Document(source, options).data, constants):
                 own_names = batch.schema.names
-                if sorted(names := names or own_names) != sorted(own_names):
+                names = names or own_names
+                if sorted(names) != sorted(own_names):
                     cause = f"its columns are {listed(own_names)}, not {listed(names)} as before"
                     raise ReadError(cause, "keep one table in the folder, or pass --stack")
                 yield batch.select(names)

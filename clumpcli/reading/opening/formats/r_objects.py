@@ -20,7 +20,7 @@ from rdata.parser._parser import BYTECODE_SPECIAL_SET, Parser
 from rdata.parser._xdr import ParserXDR
 
 from clumpcli.errors import one_line
-from clumpcli.reading.opening.text.compression import require_room_to_expand
+from clumpcli.reading.opening.text.source import require_room_to_expand
 from clumpcli.reading.refusals import ReadError, require_room
 
 # The codes of types. rdata has no names for the last three.
@@ -141,7 +141,8 @@ class CheckedParser(Parser):
             return self._pairlist(references)
         if kind not in (TEXTS, RAW, WEAK_REFERENCE, BASE_NAMESPACE, PACKAGE, UNBOUND):
             return super().parse_R_object(references)
-        flags, parsed = self.parse_int(), _object(RObjectType.NILVALUE)
+        flags = self.parse_int()
+        parsed = _object(RObjectType.NILVALUE)
         if kind == TEXTS:
             parsed = _object(RObjectType.STR, self._texts())
         elif kind == RAW:
@@ -233,6 +234,7 @@ class RValue:
         return dict(RValue(self._attributes, self._parser).members())
 
     def attribute_texts(self, name: str) -> list[str]:
+        """Return an attribute as text, or nothing if the value lacks it."""
         return self.attributes[name].labels() if name in self.attributes else []
 
     @property

@@ -1,23 +1,28 @@
-"""List how each file format is recognised and which module reads it. The first match wins.
+"""List how each file format is recognised, and what reads it. The first match wins.
 
-A reader is `read(document, options)` in the module that its row names, imported when it is needed.
-Whatever matches no row is delimited text.
+A row names its reader as `module:function`, or as `module` if the function is `read`. A reader
+takes a `Document` and the options, and is imported when it is needed. Whatever matches no row is
+delimited text. The tests that take more than a pattern are in `signs`.
 """
 
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
-from itertools import islice
 from typing import NamedTuple
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.opening.formats.adjacency_signs import is_multiline_adjlist, lgl_verdict
-from clumpcli.reading.opening.formats.recognisers import is_matlab_4, is_stata
+from clumpcli.reading.opening.formats.signs import (
+    is_json_by_name,
+    is_lgl,
+    is_matlab_4,
+    is_metis,
+    is_multiline_adjlist,
+    is_stata,
+    may_be_neighbours,
+)
 from clumpcli.reading.opening.text.document import Document
-from clumpcli.reading.opening.text.plain_header import plain_header
-from clumpcli.reading.opening.text.source import Source
-from clumpcli.reading.refusals import ReadError
+from clumpcli.reading.refusals import ReadError, import_reader
 from clumpcli.reading.table import Parts, Table
 
 Test = Callable[[Document], object]
@@ -55,65 +60,20 @@ def _folder(pattern: str) -> Test:
     )
 
 
-def _is_unstated(options: ReadOptions) -> bool:
-    """Return whether the flags leave open what a table is."""
-    return options.read_as is None and options.columns is None
-
-
-def _is_json_by_name(document: Document) -> bool:
-    is_named = document.name.lower().endswith((".json", ".jsonl", ".ndjson", ".cyjs"))
-    return is_named and re.search(r"(?m)^[ \t]*+[\[{]", document.opening) is not None
-
-
-def _is_lgl(document: Document, options: ReadOptions) -> bool:
-    if options.read_as in ("edges", "matrix") or options.columns or options.comments is not None:
-        return False
-    if document.name.lower().endswith(".lgl"):
-        return True
-    verdict = lgl_verdict(document)
-    return verdict == "sure" or (verdict == "unsure" and options.read_as is None)
-
-
-def _is_metis(document: Document) -> bool:
-    """Return whether a .graph file has the lines and the numbers that a METIS heading promises."""
-    if not document.name.lower().endswith((".graph", ".metis")):
-        return False
-    lines = (text for block in document.text.blocks.peek() for _, text in block.lines())
-    rows = (text for text in lines if not text.startswith("%"))
-    if not (heading := METIS_HEADING.fullmatch(next(rows, ""))):
-        return False
-    nodes, edges = int(heading["nodes"]), int(heading["edges"])
-    sizes, node_weights, edge_weights = map(int, (heading["flags"] or "").zfill(3))
-    per_node = sizes + node_weights * int(heading["weights"] or 1)
-    numbers = sum(len(row.split()) for row in islice(rows, nodes))
-    is_at_end = not any(map(str.strip, rows))
-    return is_at_end and numbers == nodes * per_node + 2 * edges * (1 + edge_weights) > 0
-
-
-def _is_multiline(document: Document, options: ReadOptions) -> bool:
-    # Only its dicts are sure enough a sign to outweigh the flags.
-    may_be = _is_unstated(options) or "{" in document.top
-    return may_be and is_multiline_adjlist(document)
-
-
-def _may_be_neighbours(document: Document, options: ReadOptions) -> bool:
-    if not _is_unstated(options):
-        return False
-    is_named = document.name.lower().endswith(".adjlist")
-    return is_named or re.match(NETWORKX_HEADING, document.opening) is not None
-
-
 class Format(NamedTuple):
+    """A format that is known by its content or by the name of its file."""
+
     name: str
-    module: str
+    reader: str
     tests: list[Test]  # any one is enough
+    needs: tuple[str, str] | None = None  # an optional library that its reader imports, and why
 
 
 class Shape(NamedTuple):
     """A format of text that can pass for an edge list, so that the flags have a say in its test."""
 
     name: str
-    module: str
+    reader: str
     test: Callable[[Document, ReadOptions], bool]
 
 
@@ -150,13 +110,8 @@ JSON_OPENING = (
     r'\s*+(?:[\[{]\s*+[{"\[]|[\[{][ \t]*+(?:\n|$)'
     r"|\[ *+-?[0-9][-+.0-9eE ]*+,[-+.0-9eE, ]*+\][ \t]*+(?:\n|$))"  # a row of JSON lines
 )
-METIS_HEADING = re.compile(
-    r"\s*(?P<nodes>[0-9]{1,12})\s+(?P<edges>[0-9]{1,12})"
-    r"(\s+(?P<flags>[01]{1,3})(\s+(?P<weights>[0-9]{1,4}))?)?\s*"
-)
-NETWORKX_HEADING = r"#.*\n# GMT .*\n#"
 # The modules that can follow --read-as neighbours, or whose format is such a list already.
-READ_NEIGHBOURS = ("archive", "workbook", "json_files", "lgl", "multiline_adjlist", "neighbours")
+READ_NEIGHBOURS = ("archive", "workbook", "json_files", "adjacency_lists")
 AS_CSV = "save its table as CSV or Parquet"
 
 # Tests of bytes come first, as a test of the text refuses what is not text.
@@ -206,6 +161,7 @@ FILE_FORMATS: list[Format | Shape | Refused] = [
             _bytes(rb"RD[ABX][23]\r?\n[ABX]\r?\n|A\r?\n[23]\r?\n[0-9]{6}\r?\n"),
             _bytes(rb"X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0"),
         ],
+        needs=("rdata", "reading R data"),
     ),
     Format("stata", "stata", [lambda document: is_stata(document.start)]),
     Format("mat", "matlab", [lambda document: is_matlab_4(document.start)]),
@@ -241,7 +197,7 @@ FILE_FORMATS: list[Format | Shape | Refused] = [
         "export it as GraphML or CSV",
         [_opening(r"\s*<(\?xml|!DOCTYPE|html)")],
     ),
-    Format("json", "json_files", [_opening(JSON_OPENING), _is_json_by_name]),
+    Format("json", "json_files", [_opening(JSON_OPENING), is_json_by_name]),
     Refused(
         "a Graphviz file",
         "convert it with gv2gml",
@@ -265,20 +221,30 @@ FILE_FORMATS: list[Format | Shape | Refused] = [
     Refused(
         "a METIS graph",
         "drop its first line, start each other line with its number, and pass --read-as neighbours",
-        [_is_metis],
+        [is_metis],
     ),
-    Shape("lgl", "lgl", _is_lgl),
-    Shape("multiline adjlist", "multiline_adjlist", _is_multiline),
-    Shape("neighbours", "neighbours", lambda _, options: options.read_as == "neighbours"),
-    Format("konect", "konect", [_text(r"%[ \t]*(sym|asym|bip)\b", "%")]),
-    Format("snap", "snap", [_text(r"(?i)(.*\n){0,4}#[ \t]*(un)?directed graph", "#")]),
+    Shape("lgl", "adjacency_lists:read_lgl", is_lgl),
+    Shape("multiline adjlist", "adjacency_lists:read_multiline", is_multiline_adjlist),
+    Shape(
+        "neighbours",
+        "adjacency_lists:read_neighbours",
+        lambda _, options: options.read_as == "neighbours",
+    ),
+    Format("konect", "edge_list_dialects:read_konect", [_text(r"%[ \t]*(sym|asym|bip)\b", "%")]),
+    Format(
+        "snap",
+        "edge_list_dialects:read_snap",
+        [_text(r"(?i)(.*\n){0,4}#[ \t]*(un)?directed graph", "#")],
+    ),
     Format(
         "networkx",
-        "attribute_dicts",
+        "edge_list_dialects:read_attribute_dicts",
         [_text(COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{('.*)?\}[ \t]*(\n|$)", "{")],
     ),
-    Shape("neighbours", "neighbours", _may_be_neighbours),
-    Format("multiplex.edges", "dedomenico", [_name("_multiplex.edges")]),
+    Shape("neighbours", "adjacency_lists:read_neighbours", may_be_neighbours),
+    Format(
+        "multiplex.edges", "edge_list_dialects:read_multiplex_edges", [_name("_multiplex.edges")]
+    ),
 ]
 
 
@@ -287,7 +253,7 @@ TABLE_MODULES = ("parquet", "workbook", "r_data", "stata", "json_files")
 TABLE_FORMATS = [
     row
     for row in FILE_FORMATS
-    if (isinstance(row, Format) and row.module in TABLE_MODULES)
+    if (isinstance(row, Format) and row.reader in TABLE_MODULES)
     or (isinstance(row, Refused) and row.may_be_table)
 ]
 
@@ -298,36 +264,21 @@ def _fits(row: Format | Shape | Refused, document: Document, options: ReadOption
     return any(test(document) for test in row.tests)
 
 
-def may_have_plain_header(name: str) -> bool:
-    """Return whether a file's name claims no other format than delimited text."""
-    return name.lower().endswith((".csv", ".tsv", ".txt"))
-
-
-def open_document(
-    document: Document,
-    options: ReadOptions,
-    formats: Iterable[Format | Shape | Refused] = FILE_FORMATS,
-) -> Table | Parts:
-    """Recognise the format of a file, and open it."""
-    facts = document.facts
-    facts.format = "text"
-    if may_have_plain_header(document.name) and (header := plain_header(document.opening, options)):
-        return Table(document.text._replace(header=header), file=facts)
+def open_by_format(document: Document, options: ReadOptions, tables_only: bool) -> Table | Parts:
+    """Recognise a file's format, and call its reader. `tables_only` rules out those of graphs."""
+    formats = TABLE_FORMATS if tables_only else FILE_FORMATS
     row = next((row for row in formats if _fits(row, document, options)), None)
     if row is None:
-        return Table(document.text, file=facts)
+        return Table(document.text, file=document.facts)
     if isinstance(row, Refused):
         raise ReadError(f"this is {row.name}, and is not read", row.export)
-    if options.read_as == "neighbours" and row.module not in READ_NEIGHBOURS:
+    module, _, function = row.reader.partition(":")
+    if options.read_as == "neighbours" and module not in READ_NEIGHBOURS:
         cause = f"its format is {row.name}, which has no lists of neighbours"
         raise ReadError(cause, "drop --read-as")
-    facts.format = row.name
-    opened: Table | Parts = import_module(f"{__package__}.{row.module}").read(document, options)
-    return opened if opened.file.format else replace(opened, file=facts)
-
-
-def open_source(
-    source: Source, options: ReadOptions, hashed: bool = False, is_member: bool = False
-) -> Table | Parts:
-    """Open a file, a folder or stdin. `hashed` records its SHA-256."""
-    return open_document(Document(source, options, hashed, is_member), options)
+    document.facts.format = row.name
+    if isinstance(row, Format) and row.needs:
+        import_reader(*row.needs)
+    read = getattr(import_module(f"{__package__}.{module}"), function or "read")
+    opened: Table | Parts = read(document, options)
+    return opened if opened.file.format else replace(opened, file=document.facts)

@@ -40,6 +40,7 @@ def _plain_piece(separator: str | None, block: Block) -> Piece | None:
 
 @within_a_network()
 def read(document: Document, options: ReadOptions) -> Table:
+    """Return an arc for each target. A line with one name is a node without arcs."""
     if options.columns:
         raise ReadError("a SIF file fixes its own columns", "drop --columns")
     blocks = list(document.text.blocks)

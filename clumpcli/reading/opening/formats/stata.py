@@ -19,9 +19,8 @@ from clumpcli.reading.opening.formats.statistical_tables import (
     table_of_variables,
     timestamps,
 )
-from clumpcli.reading.opening.formats.stored_size import require_room_to_load
-from clumpcli.reading.opening.text.compression import require_room_to_expand
-from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.text.document import Document, require_room_to_load
+from clumpcli.reading.opening.text.source import require_room_to_expand
 from clumpcli.reading.refusals import ReadError, blaming_damage, require_room
 from clumpcli.reading.table import Table
 from clumpcli.support.arrays import Floats, strings, to_arrow

@@ -17,19 +17,27 @@ from clumpcli.reading.cells.records import BATCH_ROWS
 from clumpcli.reading.cells.roles import is_edge_header, is_edge_list_header, is_numbering
 from clumpcli.reading.cells.typed_columns import cell_texts
 from clumpcli.reading.layout import ListLayout
-from clumpcli.reading.opening.sheets import sheet_table
+from clumpcli.reading.opening.sheets import require_room_for_sheet, sheet_table
 from clumpcli.reading.opening.typed_tables import (
     PANDAS_INDEX,
     TypedRows,
     matrix_texts,
     offers_sheet,
-    require_room_for_sheet,
     sheet_of,
 )
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import ColumnCells, Rows, SheetCells, Stated, Table, empty_table
-from clumpcli.support.arrays import TEXT, Floats, Mask, strings, take, to_arrow, to_numpy
-from clumpcli.support.arrow import call, cast
+from clumpcli.support.arrays import (
+    TEXT,
+    Floats,
+    Mask,
+    call,
+    cast,
+    strings,
+    take,
+    to_arrow,
+    to_numpy,
+)
 from clumpcli.wording import listed, quoted
 
 PAIRED_ROLES = (("source", "target"), ("source_layer", "target_layer"))

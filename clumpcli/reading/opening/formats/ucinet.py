@@ -1,10 +1,13 @@
-"""Read UCINET's DL: full and half matrices, edge lists and node lists, one or more to a file."""
+"""Read UCINET's DL: full and half matrices, edge lists and node lists, one or more to a file.
+
+A node goes by its number or by its label. UCINET ignores the case of labels.
+"""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -14,15 +17,14 @@ import pyarrow as pa
 from clumpcli.notes import Count, Note, Notes, warning
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
-from clumpcli.reading.cells.node_numbers import WHOLE_NUMBER, UnknownNodeError
+from clumpcli.reading.cells.node_numbers import WHOLE_NUMBER, NodeNumbers, UnknownNodeError
 from clumpcli.reading.cells.records import Block, Problem, from_line
 from clumpcli.reading.cells.weights import read_weights
 from clumpcli.reading.opening.formats.numbered_rows import NATIVE_COLUMNS, plain_rows
-from clumpcli.reading.opening.formats.ucinet_nodes import EmbeddedLabels, NumberedLabels
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError, require_room_for_nodes, within_a_network
 from clumpcli.reading.table import Piece, Stated, Table
-from clumpcli.support.arrays import numbered, text_bounds, text_bytes
+from clumpcli.support.arrays import numbered, strings, text_bounds, text_bytes
 from clumpcli.support.threads import CHUNK, ordered_map
 from clumpcli.wording import quoted
 
@@ -42,6 +44,77 @@ MISSING_VALUE, MISSING_TOLERANCE = 1e38, 1e-3
 LEVEL_SEPARATORS = (["!"], ["|"])
 WEIGHT = NATIVE_COLUMNS.roles["weight"]
 Line = tuple[int, list[str]]
+
+
+class EmbeddedLabels(dict[str, str]):
+    """The node that each label in the data stands for, named by its first spelling."""
+
+    def __init__(self, count: int | None) -> None:
+        super().__init__()
+        self.count = count  # the most nodes that there may be
+        self.nodes: set[str] = set()
+        self.by_folded_case: dict[str, str] = {}
+        self.first_merged: tuple[str, str] | None = None
+
+    def declare(self, labels: Sequence[str]) -> None:
+        """Add labels that each have a place of their own, and so stay apart whatever their case."""
+        for label in map(clean, labels):
+            self[label] = label
+            self.nodes.add(label)
+            self.by_folded_case.setdefault(label.casefold(), label)
+
+    def __missing__(self, text: str) -> str:
+        label = clean(text)
+        node = label if label in self.nodes else self.by_folded_case.get(label.casefold())
+        if node is None:
+            if len(self.nodes) == self.count:
+                raise UnknownNodeError(
+                    f"{quoted(text)} is one more than the {self.count:,} nodes that it declares"
+                )
+            node = label
+            self.declare([label])
+        elif node != label:
+            self.first_merged = self.first_merged or (node, label)
+        self[text] = node
+        return node
+
+    def added_to(self, stated: Stated) -> Stated:
+        """Return the statements with these nodes, including those without arcs."""
+        return replace(stated, nodes=strings(filter(None, dict.fromkeys(self.values()))))
+
+    def notes(self) -> Iterator[Note]:
+        if self.first_merged:
+            node, label = map(quoted, self.first_merged)
+            text = f"ignored the case of labels, as UCINET does, so {node} and {label} are one node"
+            yield Note("merged-case", text)
+
+
+class NumberedLabels(NodeNumbers):
+    """The node that each number stands for. A label from the heading may stand for its number."""
+
+    def __init__(self, count: int, labels: Sequence[str]) -> None:
+        super().__init__(count)
+        self.names = {str(place): label for place, label in enumerate(labels, 1)}
+        self.may_add_zero = not labels
+        uses = Counter(label.casefold() for label in labels)
+        self.by_folded_case = {
+            label.casefold(): node
+            for node, label in self.names.items()
+            if uses[label.casefold()] == 1 and not WHOLE_NUMBER.fullmatch(label)
+        }
+
+    def __missing__(self, text: str) -> str:
+        if node := self.by_folded_case.get(clean(text).casefold()):
+            return self.setdefault(text, node)
+        return super().__missing__(text)
+
+    def added_to(self, stated: Stated) -> Stated:
+        """Return the statements with these nodes, including those without arcs."""
+        if self.counts_from_zero:
+            return replace(stated, nodes=strings(map(str, range(self.count))))
+        return replace(stated.with_numbered_nodes(self.count), node_names=self.names)
+
+
 Nodes: TypeAlias = EmbeddedLabels | NumberedLabels
 
 
@@ -115,7 +188,8 @@ def _heading(text: str) -> Heading:
                 f"it lists {len(names):,} {kind} labels where its heading says {count:,}",
                 "correct one of them",
             )
-        labels |= {kind: names} if names else {}
+        if names:
+            labels[kind] = names
     has_diagonal = not re.search(r"(?i)diag\w*\s*=?\s*(absent|no)", settings)
     embeds_rows, embeds_columns = (
         any(way in ("rc", side) for way in embedded) for side in ("ro", "co")
@@ -167,13 +241,14 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, nodes: Nodes) -> Itera
     size, layout = heading.nodes, heading.layout
 
     def next_words(count: int) -> list[tuple[int, str]]:
-        if len(found := list(islice(words, count))) < count:
+        taken = list(islice(words, count))
+        if len(taken) < count:
             raise ReadError(
                 f"its data ends before the {heading.levels} x {size:,} x {size:,} values that "
                 "it declares",
                 "correct n, nm or format",
             )
-        return found
+        return taken
 
     places = [str(place) for place in range(1, size + 1)]
     by_name = isinstance(nodes, EmbeddedLabels)
@@ -184,13 +259,16 @@ def _matrix_arcs(lines: Sequence[Line], heading: Heading, nodes: Nodes) -> Itera
             columns = [word for _, word in next_words(size)]
         entries, names = [], list[str]()
         for row in range(size):
-            names.append(
-                next_words(1)[0][1] if heading.embeds_rows else (rows or columns or places)[row]
-            )
-            reach = range(
-                row if layout == "upperhalf" else 0, row + 1 if layout == "lowerhalf" else size
-            )
-            span = [column for column in reach if heading.has_diagonal or column != row]
+            if heading.embeds_rows:
+                [(_, name)] = next_words(1)
+            else:
+                name = (rows or columns or places)[row]
+            names.append(name)
+            start = row if layout == "upperhalf" else 0
+            stop = row + 1 if layout == "lowerhalf" else size
+            span = [
+                column for column in range(start, stop) if heading.has_diagonal or column != row
+            ]
             entries += [
                 (number, row, column, value)
                 for column, (number, value) in zip(span, next_words(len(span)), strict=True)
@@ -223,7 +301,8 @@ def _list_nodes(lines: Sequence[Line], heading: Heading) -> Nodes:
 
 def _list_arcs(lines: Sequence[Line], heading: Heading, nodes: Nodes) -> Iterator[Line | Problem]:
     """Yield the arcs and the bad rows of edge lists or node lists. An absent weight is empty."""
-    is_node_list, level, layer = heading.layout == "nodelist1", 1, "1"
+    is_node_list = heading.layout == "nodelist1"
+    level, layer = 1, "1"
     for number, fields in lines:
         if fields in LEVEL_SEPARATORS:
             level += 1
@@ -326,6 +405,7 @@ def _table_by_lines(lines: Sequence[Line], heading: Heading) -> Table:
 
 @within_a_network()
 def read(document: Document, options: ReadOptions) -> Table:
+    """Return the arcs of all the levels, each of which is a layer."""
     if options.columns:
         raise ReadError("a DL file fixes its own columns", "drop --columns")
     blocks = list(document.text.blocks)

@@ -14,16 +14,14 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.cells.missing_cells import ValuelessCell
 from clumpcli.reading.cells.records import NumberCell, Record
-from clumpcli.reading.cells.valueless_cells import ValuelessCell
-from clumpcli.reading.opening.formats.neighbours import neighbour_rows
-from clumpcli.reading.opening.formats.ods_cells import scan_ods
-from clumpcli.reading.opening.formats.sheet_limits import BYTES_PER_CELL, STRAY_CELLS
+from clumpcli.reading.opening.formats.adjacency_lists import neighbour_rows
 from clumpcli.reading.opening.formats.xls_cells import scan_xls
-from clumpcli.reading.opening.formats.xlsx_cells import XlsxCells
-from clumpcli.reading.opening.sheets import sheet_table
-from clumpcli.reading.opening.text.compression import require_room_to_expand
+from clumpcli.reading.opening.formats.xml_workbooks import XlsxCells, scan_ods
+from clumpcli.reading.opening.sheets import BYTES_PER_CELL, STRAY_CELLS, sheet_table
 from clumpcli.reading.opening.text.document import Document
+from clumpcli.reading.opening.text.source import require_room_to_expand
 from clumpcli.reading.refusals import ReadError, blaming_damage, located, require_room
 from clumpcli.reading.table import Parts, Table
 from clumpcli.wording import listed, quoted
@@ -143,7 +141,8 @@ def _open_sheet(book: Workbook, name: str, options: ReadOptions, is_named: bool)
 
 def read(document: Document, options: ReadOptions) -> Parts:
     """Return a part for each sheet, the hidden ones last."""
-    book, notes = Workbook(document), Notes()
+    book = Workbook(document)
+    notes = Notes()
     is_named = options.sheet is not None or (options.part is not None and not document.is_member)
     visible = [name for name in book.names if name not in book.hidden]
     names = visible + book.hidden

@@ -1,16 +1,34 @@
-"""Decode bytes in any encoding into numbered blocks of whole UTF-8 lines that end in LF."""
+"""Decode bytes in any encoding into numbered blocks of whole UTF-8 lines that end in LF.
+
+For a text that is not UTF-8, a code page is only suggested, as a few labels are too little to be
+sure.
+"""
 
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
 
+from clumpcli.notes import Note, warning
 from clumpcli.reading.cells.records import LINE_LIMIT, Block
-from clumpcli.reading.opening.text.code_pages import legacy_note, likely_encodings
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import FileFacts
+from clumpcli.wording import quoted
+
+# Each code page, with a pattern for the bytes of its commonest letters.
+CODE_PAGES = {
+    "shift_jis": rb"(?:[\x82\x83\x88-\x97][\x40-\xfc]|\x81\x5b)+",
+    "euc_kr": rb"(?:[\xb0-\xc8][\xa1-\xfe])+",
+    "gbk": rb"(?:[\xb0-\xd7][\xa1-\xfe])+",
+    "cp1251": rb"[\xa8\xb8\xc0-\xff]?[\xb3\xb8\xba\xbf\xe0-\xff]+",
+}
+SAMPLE_BYTES = 1 << 16
+MOST_WORDS = 200
+MOST_SUGGESTIONS = 3
+WORD = re.compile(rb"(?:[\x80-\x9f][\x40-\xff]|[A-Za-z\x80-\xff])+")
 
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,6 +44,45 @@ MULTIBYTE = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
 codecs.register_error("clumpcli.mark", lambda error: ("\udc80", error.end))
 
 
+def _is_non_western(word: bytes) -> bool:
+    """Return whether a word is mostly non-ASCII. Western words have only the odd accent."""
+    beyond_ascii = sum(byte > 127 for byte in word)
+    return beyond_ascii > 1 and 2 * beyond_ascii >= len(word) and word[0] > 127
+
+
+def _encoding_advice(data: bytes) -> str:
+    """Return advice on --encoding, with a sample word for each, or "" if the text looks Western."""
+    start = len(data) - len(data.lstrip(bytes(range(128))))
+    sample = WORD.findall(data, max(0, start - 20), start + SAMPLE_BYTES)
+    words = list(dict.fromkeys(filter(_is_non_western, sample)))[:MOST_WORDS]
+    if not words:
+        return ""
+    import charset_normalizer
+
+    text = b" ".join(words)
+    usual = [
+        name
+        for name, letters in CODE_PAGES.items()
+        if sum(bool(re.fullmatch(letters, word)) for word in words) >= 0.8 * len(words)
+    ]
+    detected = [match.encoding for match in charset_normalizer.from_bytes(text)][:1]
+    readings: dict[str, str] = {}
+    for name in usual + detected:
+        with suppress(UnicodeError):
+            text.decode(name)
+            readings.setdefault(max(words, key=len).decode(name), name)
+    shown = list(readings.items())[:MOST_SUGGESTIONS]
+    return ", or ".join(f"pass --encoding {name} if it says {quoted(word)}" for word, name in shown)
+
+
+def _legacy_note(data: bytes) -> Note:
+    if advice := _encoding_advice(data):
+        return warning(
+            "garbled-labels", "not UTF-8, and read as Windows-1252 its labels look garbled", advice
+        )
+    return Note("not-utf-8", "not UTF-8, so read as Windows-1252", "name another with --encoding")
+
+
 def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
     """Return the first `size` bytes or more, if available, and all the chunks from the start."""
     chunks, start = iter(chunks), b""
@@ -35,6 +92,7 @@ def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
 
 
 def announced_encoding(start: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or the zeros of UTF-16 show, if any."""
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -81,7 +139,9 @@ def with_line_feeds(data: bytes) -> bytes:
 
 
 def _whole_lines(chunks: Iterable[bytes]) -> Iterator[Block]:
-    rest, line, after_return = b"", 1, False
+    rest = b""  # the start of a line that the next chunk ends
+    line = 1
+    after_return = False
     for chunk in chain(filter(None, chunks), [b""]):
         is_last = not chunk
         if after_return:
@@ -101,6 +161,17 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[Block]:
 def _is_utf8_line(data: bytes, offset: int) -> bool:
     line = data[data.rfind(b"\n", 0, offset) + 1 : data.find(b"\n", offset)]
     return len(line.decode(errors="ignore").encode()) == len(line)
+
+
+def _refuse_utf8_lines(block: Block) -> None:
+    """Refuse a block of a Windows-1252 text if one of its lines is in UTF-8."""
+    for match in MULTIBYTE.finditer(block.data):
+        if _is_utf8_line(block.data, match.start()):
+            raise ReadError(
+                "UTF-8 after lines that are not",
+                "save the whole file as UTF-8, or name one encoding with --encoding",
+                block.line_at(match.start()),
+            )
 
 
 def decode(chunks: Iterable[bytes], encoding: str | None, facts: FileFacts) -> Iterator[Block]:
@@ -126,24 +197,20 @@ def decode(chunks: Iterable[bytes], encoding: str | None, facts: FileFacts) -> I
             is_legacy = not _is_utf8_line(data, first.start())
             facts.encoding = encoding = "cp1252" if is_legacy else "utf-8"
             if is_legacy:
-                facts.notes.append(legacy_note(data))
+                facts.notes.append(_legacy_note(data))
         try:
             text = data.decode("cp1252" if is_legacy else "utf-8")
         except UnicodeDecodeError as error:
-            advice = likely_encodings(data) or "name the encoding with --encoding"
+            advice = _encoding_advice(data) or "name the encoding with --encoding"
             raise ReadError(
                 f"bytes that are not {encoding} text",
                 f"{advice}, or save the file as UTF-8",
                 block.line_at(error.start),
             ) from None
-        for match in MULTIBYTE.finditer(data) if is_legacy else ():
-            if _is_utf8_line(data, match.start()):
-                raise ReadError(
-                    "UTF-8 after lines that are not",
-                    "save the whole file as UTF-8, or name one encoding with --encoding",
-                    block.line_at(match.start()),
-                )
-        yield block._replace(data=text.encode()) if is_legacy else block
+        if is_legacy:
+            _refuse_utf8_lines(block)
+            block = block._replace(data=text.encode())
+        yield block
 
 
 def opening_text(start: bytes, encoding: str | None) -> str:

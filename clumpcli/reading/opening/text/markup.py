@@ -16,6 +16,7 @@ OnClosing = Callable[[list[str], str], None]  # with its text
 def walk_xml(
     data: bytes, opening: OnOpening, closing: OnClosing, encoding: str | None = None
 ) -> None:
+    """Call `opening` and `closing` for each element, and refuse XML that is broken or unsafe."""
     text: bytes | str = data
     if encoding:
         with blaming_damage(encoding):

@@ -10,9 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.cells.fields import Splitter
-from clumpcli.reading.cells.prose import is_prose
-from clumpcli.reading.cells.records import BLANKS, COMMENT_MARKS
+from clumpcli.reading.cells.records import BLANKS, COMMENT_MARKS, Splitter
 from clumpcli.reading.cells.roles import (
     DIRECTION_NAMES,
     DIRECTIONS,
@@ -22,6 +20,7 @@ from clumpcli.reading.cells.roles import (
     normalised_name,
     role_of,
 )
+from clumpcli.reading.cells.table_shape import is_prose
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import PlainHeader
 
@@ -48,7 +47,8 @@ def _names_the_ends(names: Sequence[str], columns: Columns) -> bool:
 
 @lru_cache
 def _as_header(line: str, delimiter: str | None, columns: str | None) -> _KnownHeader | None:
-    marks = [delimiter] if delimiter else [mark for mark in MARKS if mark in line] or [BLANKS]
+    present = [mark for mark in MARKS if mark in line] or [BLANKS]
+    marks = [delimiter] if delimiter else present
     is_odd = line.startswith(COMMENT_MARKS) or "\ufffd" in line or is_prose(line)
     if is_odd or len(marks) > 1:
         return None
@@ -92,6 +92,11 @@ def _has_even_rows(header: PlainHeader, opening: str) -> bool:
     if any(mark in opening for mark in ";|,"):  # the blanks may as well be inside the labels
         return False
     return len(whole_lines.split()) == rows * width
+
+
+def may_have_plain_header(name: str) -> bool:
+    """Return whether a file's name claims no other format than delimited text."""
+    return name.lower().endswith((".csv", ".tsv", ".txt"))
 
 
 def plain_header(opening: str, options: ReadOptions) -> PlainHeader | None:

@@ -1,19 +1,27 @@
-"""Read an input's bytes from a path, stdin or memory."""
+"""Read an input's bytes from a path, stdin or memory, and expand gzip, bzip2, xz and zstd.
+
+How far any packed input may expand is limited here.
+"""
 
 import hashlib
 import io
+import lzma
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import IO, cast
+from typing import IO, Any, cast
+
+import pyarrow as pa
 
 from clumpcli.errors import InputError, one_line
-from clumpcli.reading.opening.text.compression import LONGEST_MAGIC, compression_of, expand_stream
+from clumpcli.reading.refusals import ReadError, require_room
 from clumpcli.reading.table import FileFacts
 from clumpcli.support.file_names import differing_parts, natural_order
 from clumpcli.support.jit import expect_loss
+from clumpcli.support.machine import BYTES_PER_ARC
 from clumpcli.support.progress import report
 
 # Smaller blocks spend their time in Python; larger ones fall out of the cache.
@@ -22,8 +30,24 @@ LINE_SEARCH = 4096
 LOSS_PER_BYTE = 1e-8  # seconds that reading and linking lose without compiled kernels
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
+# Data mostly shrinks 3 to 30 times. Above this ratio, the expanded size is checked before parsing,
+# and the input may need at most SUSPICIOUS_MEMORY, so that refusing it is quick.
+SUSPICIOUS_RATIO = 250
+SUSPICIOUS_MEMORY = 2 << 30
+LONGEST_MAGIC = 8
+FEED_BYTES = 1 << 16
+MAGIC = {
+    b"\x1f\x8b": "gzip",
+    **{
+        b"BZh%d%s" % (level, start): "bzip2" for level in range(1, 10) for start in (b"1A", b"\x17")
+    },
+    b"\xfd7zXZ\0": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x50\x2a\x4d\x18": "zstd",  # pzstd starts with a skippable frame
+}
 
-def joint_digest(files: Iterable[tuple[str, str | None]]) -> str:
+
+def _joint_digest(files: Iterable[tuple[str, str | None]]) -> str:
     """Return one SHA-256 digest for several files, from their names and digests."""
     return hashlib.sha256(ascii(list(files)).encode()).hexdigest()
 
@@ -57,6 +81,7 @@ class Source:
 
     @property
     def name(self) -> str:
+        """What messages call the input."""
         return "<stdin>" if self.path == "-" else self.path
 
     @property
@@ -72,6 +97,7 @@ class Source:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Yield the stored bytes as a file, and explain any failure to read them."""
         try:
             if self.data is not None:
                 yield io.BytesIO(self.data)
@@ -95,6 +121,7 @@ class Source:
             return file.read()
 
     def loaded(self) -> "Source":
+        """Return this source with its bytes in memory, to be sent to another process."""
         if files := self.files():
             return replace(self, members=tuple(file.loaded() for file in files))
         return Source(self.path, self.loaded_bytes())
@@ -110,10 +137,102 @@ class Source:
         return all(os.path.isfile(file.path) for file in self.files() or [self])
 
     def sha256(self) -> str:
+        """Return the digest of the stored bytes, or a joint one for several files."""
         if files := self.files():
-            return joint_digest((file.name, file.sha256()) for file in files)
+            return _joint_digest((file.name, file.sha256()) for file in files)
         with self.open() as file:
             return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
+
+
+def _compression_of(start: bytes) -> str | None:
+    return next((kind for magic, kind in MAGIC.items() if start.startswith(magic)), None)
+
+
+def require_room_to_expand(memory: float, expanded: int, stored: int) -> None:
+    """Refuse an input that expands too far. Reading its `expanded` bytes would take `memory`."""
+    if expanded > SUSPICIOUS_RATIO * stored and memory > SUSPICIOUS_MEMORY:
+        raise ReadError(
+            f"it expands to over {SUSPICIOUS_RATIO} times its size and would need over "
+            f"{SUSPICIOUS_MEMORY >> 30} GiB, which is past the limit for packed input",
+            "if it is genuine, unpack it first, or save it as plain CSV",
+        )
+    require_room(memory, "once expanded, it", "split it, or leave out some layers")
+
+
+def _every_stream(start: Callable[[], Any], packed: IO[bytes], size: int) -> Iterator[bytes]:
+    """Decompress every stream. Python's xz and bzip2 files skip a padded or damaged later one."""
+    stream, data = start(), b""
+    while True:
+        if not data and (stream.eof or stream.needs_input):
+            data = packed.read(FEED_BYTES)
+            if not data and stream.eof:
+                return
+            if not data:
+                raise EOFError("it ends in the middle of a stream")
+        if stream.eof:
+            if not (data := data.lstrip(b"\0")):
+                continue
+            stream = start()
+        if chunk := stream.decompress(data, size):
+            yield chunk
+        data = stream.unused_data if stream.eof else b""
+
+
+def _expanded_chunks(compression: str, packed: IO[bytes], size: int) -> Iterator[bytes]:
+    if compression == "bzip2":
+        import bz2
+
+        return _every_stream(bz2.BZ2Decompressor, packed, size)
+    if compression == "xz":
+        return _every_stream(lzma.LZMADecompressor, packed, size)
+    if compression == "gzip":
+        import gzip
+
+        stream = gzip.GzipFile(fileobj=packed)
+    else:
+        stream = pa.CompressedInputStream(pa.PythonFile(packed, mode="r"), "zstd")
+    return iter(lambda: stream.read(size), b"")
+
+
+def _check_expanded_size(compression: str, packed: bytes) -> None:
+    """Decompress everything once, keeping nothing, and fail if the result is too large."""
+    file = io.BytesIO(packed)
+    expanded = lines = 0
+    for chunk in _expanded_chunks(compression, file, 1 << 22):
+        expanded += len(chunk)
+        lines += max(chunk.count(b"\n"), chunk.count(b"\r"))
+        require_room_to_expand(2 * expanded + lines * BYTES_PER_ARC, expanded, file.tell())
+
+
+def _expand_stream(compression: str, packed: bytes, size: int) -> Iterator[bytes]:
+    """Yield the decompressed data in chunks of about `size` bytes."""
+    file = io.BytesIO(packed)
+    expanded = 0
+    is_size_checked = False
+    waiting = bytearray()
+    try:
+        for chunk in _expanded_chunks(compression, file, size):
+            expanded += len(chunk)
+            if expanded > SUSPICIOUS_RATIO * file.tell() and not is_size_checked:
+                _check_expanded_size(compression, packed)
+                is_size_checked = True
+            waiting += chunk
+            if len(waiting) >= size:
+                report("Reading", file.tell(), len(packed))
+                yield bytes(waiting)
+                waiting.clear()
+    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        if "too much memory" in str(error):
+            raise ReadError(
+                "it was compressed with zstd --long, whose window is too large for our decoder",
+                "pipe `zstd -dc --long=31` to -",
+            ) from None
+        raise ReadError(
+            f"the {compression} data is truncated or damaged ({one_line(error)})",
+            "fetch or compress the file again",
+        ) from None
+    if waiting:
+        yield bytes(waiting)
 
 
 def _read_to_line_end(file: IO[bytes]) -> bytes:
@@ -131,16 +250,18 @@ def read_chunks(source: Source, facts: FileFacts, hashed: bool = False) -> Itera
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
         expect_loss(LOSS_PER_BYTE * (size or 0))
-        digest, count = hashlib.sha256(), 0
+        digest = hashlib.sha256()
         is_long = (size or 0) > BLOCK_BYTES and file.seekable()
         chunk = _read_to_line_end(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
-        facts.compression = compression = compression_of(chunk)
+        facts.compression = compression = _compression_of(chunk)
         if compression:
             packed = chunk + file.read()
             digest.update(packed)
-            yield from expand_stream(compression, packed, BLOCK_BYTES)
+            yield from _expand_stream(compression, packed, BLOCK_BYTES)
+        done = 0
         while chunk and not compression:
-            report("Reading", count := count + len(chunk), size)
+            done += len(chunk)
+            report("Reading", done, size)
             if hashed:
                 digest.update(chunk)
             yield chunk

@@ -1,1 +1,0 @@
-"""Measuring many inputs: jobs, workers, resuming, and comparing with saved results."""

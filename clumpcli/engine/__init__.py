@@ -1,1 +1,0 @@
-"""The engine computes the einsum `ij,jk,ki->i` over linked pairs, whatever the weighting."""

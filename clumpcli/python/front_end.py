@@ -1,0 +1,171 @@
+"""Python's side of a run: objects as inputs, notes as warnings, and results as DataFrames."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+import pandas as pd
+import pyarrow as pa
+
+from clumpcli.core.network import Network
+from clumpcli.errors import InputError
+from clumpcli.measures.facts import RunFacts
+from clumpcli.notes import Note
+from clumpcli.options.declaration import Given
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.running import OutputOptions
+from clumpcli.python.signatures import in_keywords, warn_of
+from clumpcli.reading import labels_for
+from clumpcli.running.command import CombiningCommand, Command, Result
+from clumpcli.running.inputs import Input
+from clumpcli.running.job import Outcome
+from clumpcli.running.run import FrontEnd, Run
+
+READING_KEYWORDS = [each.name for each in ReadOptions.options()]
+
+
+@dataclass
+class Answer:
+    """The one result of a call, with what is needed to return it as a DataFrame."""
+
+    result: Result
+    facts: RunFacts
+    notes: list[str]  # with keywords in place of flags
+
+    @property
+    def network(self) -> Network:
+        """The network that was read, or the first of several."""
+        assert self.result.network is not None
+        return self.result.network
+
+    def frame(self, **attrs: Any) -> pd.DataFrame:
+        """Return the result's table, with the notes and these `attrs`."""
+        tables = list(self.result.tables())
+        if self.facts.request.order.wide:
+            from clumpcli.writing.wide import widen
+
+            tables = [widen(tables, self.facts.request).table()]
+        frame = _as_frame(pa.concat_tables(tables), self.network)
+        frame.attrs.update(attrs, notes=self.notes)
+        return frame
+
+
+class Caller(FrontEnd):
+    """Keeps a run's result for the function that was called, and issues its warnings."""
+
+    output = OutputOptions()
+    keeps_networks = True
+    stops_at_first_failure = True
+    answer: Answer
+
+    def __init__(self) -> None:
+        self._notes: list[Note] = []  # a warning names its network, so they wait until it is read
+
+    def checked_format(self, command: Command) -> str:
+        return "frame"
+
+    def show_notes(self, notes: Sequence[Note]) -> None:
+        self._notes += notes
+
+    def show_details(self, details: Sequence[str], about: str | None) -> None:
+        """Python has no `--verbose`."""
+
+    def show_error(self, message: str) -> None:
+        raise InputError(message)
+
+    def stop_at(self, item: Input, outcome: Outcome) -> NoReturn:
+        if not isinstance(item.data, Network):
+            warn_of(outcome.notes, outcome.name)
+        if item.key and isinstance(outcome.cause, InputError):
+            raise InputError(f"the subject {item.key!r}: {outcome.cause}")
+        raise outcome.cause or InputError(outcome.error)
+
+    def deliver(self, results: Iterator[Result], run: Run) -> Sequence[Note]:
+        (result,) = results
+        if isinstance(run.command, CombiningCommand):
+            notes = self._notes
+            warn_of(notes, run.command.name)
+        else:
+            assert result.network is not None
+            of_reading, name = result.network.typed_notes, result.network.name
+            others = [note for note in self._notes if note not in of_reading]
+            notes = [*of_reading, *others]
+            has_warned_of_reading = isinstance(run.inputs[0].data, Network)
+            warn_of(others if has_warned_of_reading else notes, name)
+        self.answer = Answer(result, run.facts, list(map(in_keywords, notes)))
+        return ()
+
+
+def call(command: Command, keywords: Given, objects: Mapping[str, object] | None) -> Answer:
+    """Run a command on the objects, or if there are none on the paths in `keywords["files"]`."""
+    misplaced = [name for name in READING_KEYWORDS if name in keywords]
+    for key, data in (objects or {}).items():
+        if misplaced and isinstance(data, Network):
+            subject = f"the subject {key!r}: " if key else ""
+            cause = f"{', '.join(misplaced)} applies when reading"
+            raise InputError(f"{subject}{cause}; pass it to read_edges")
+    if keywords.get("report") is not None:
+        keywords = {**keywords, "report": os.fsdecode(keywords["report"])}
+    caller = Caller()
+    Run(command, keywords, caller, objects).execute()
+    return caller.answer
+
+
+def call_on_network(command: Command, data: object, keywords: Given) -> Answer:
+    """Run a command on one network, given as anything that `read_edges` takes or returns."""
+    return call(command, keywords, {"": data})
+
+
+def call_on_subjects(command: Command, data: object, keywords: Given) -> Answer:
+    """Run a command on the subjects of a study: paths, a list or dict, or one network's layers."""
+    items = [data] if isinstance(data, str | os.PathLike) else data
+    if isinstance(items, list | tuple):
+        if items and all(isinstance(item, str | os.PathLike) for item in items):
+            return call(command, {**keywords, "files": list(map(os.fsdecode, items))}, None)
+        items = dict(enumerate(items, 1))
+    if not isinstance(items, Mapping) or ReadOptions.parse(keywords).stack:
+        return call_on_network(command, data, keywords)
+    if not items:
+        raise InputError("there are no networks; give one for each subject")
+    return call(command, keywords, dict(zip(labels_for(items, {}), items.values(), strict=True)))
+
+
+def measured_frame(command: Command, data: object, keywords: Given) -> pd.DataFrame:
+    """Run a measuring command on one network, and return its table."""
+    answer = call_on_network(command, data, keywords)
+    request, facts = answer.facts.request, answer.result.facts
+    attrs: dict[str, Any] = {
+        "sort": request.order.sort,
+        "ascending": request.order.ascending,
+        "timed": answer.network.timed,
+    }
+    if facts and facts.normalising_weight is not None:
+        attrs["normalising_weight"] = facts.normalising_weight
+        attrs["seed"] = request.significance.seed
+    return answer.frame(**attrs)
+
+
+def with_keyword_notes(network: Network) -> Network:
+    """Return the network with notes that name keywords, and not flags."""
+    notes = tuple(map(in_keywords, network.typed_notes))
+    return network if notes == network.notes else replace(network, notes=notes)
+
+
+def _as_frame(table: pa.Table, network: Network) -> pd.DataFrame:
+    """Convert a table. Labels come back as the caller's own objects, where they came from those."""
+    plain = [
+        column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
+        for column in table.columns
+    ]
+    frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
+    for name in frame.columns:
+        holds_nodes = "node" in name.split("_") or name in ("source", "target")
+        originals = network.node_objects if holds_nodes else network.layer_objects
+        if originals and (holds_nodes or "layer" in name.split("_")):
+            objects = [originals.get(label, label) for label in table[name].to_pylist()]
+            values = pd.Series(objects, dtype=object)
+            if name == "node" and "scale" in frame:  # a group may be named as a node is
+                values = values.mask(frame["scale"] == "group", frame["node"])
+            frame[name] = values if table[name].null_count else values.infer_objects()
+    return frame

@@ -1,1 +1,0 @@
-"""Reading Python objects: arrays, tables and graphs."""

@@ -1,0 +1,68 @@
+"""The inputs of a run: which there are, and how each is to be read."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from clumpcli.core.network import Network
+from clumpcli.errors import InputError
+from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading import LabelNames, Source
+
+
+@dataclass(frozen=True)
+class Input:
+    """One network to be read, with everything that may differ from one input to the next."""
+
+    name: str  # in messages and manifests; empty for an object, which the reader names
+    data: object  # the `Source` of a file, or whatever a Python caller gave
+    reading: ReadOptions
+    label_names: LabelNames | None = None  # what the label files hold, if loaded in advance
+    columns: Mapping[str, str] = field(default_factory=dict)  # put before those of its result
+    key: str = ""  # of an object, in the caller's list or dict
+
+    @property
+    def source(self) -> Source:
+        """The file or stack of files, for an input that is known to be one."""
+        assert isinstance(self.data, Source)
+        return self.data
+
+    @property
+    def is_file(self) -> bool:
+        """Whether a worker could read it."""
+        return isinstance(self.data, Source)
+
+
+def gather_paths(
+    files: Sequence[str], files_from: str | None, other_paths: Sequence[str]
+) -> list[str]:
+    """Return the FILE arguments, followed by the paths listed in `files_from`.
+
+    `other_paths` are all else that the run reads. At most one of all these may be stdin.
+    """
+    paths = list(files)
+    if [*paths, *other_paths].count("-") > 1:
+        raise InputError("stdin can be read only once; name - once")
+    if files_from is not None:
+        data = (Source(files_from).loaded().data or b"").removeprefix(b"\xef\xbb\xbf")
+        lines = data.split(b"\0") if b"\0" in data else data.splitlines()  # NULs: find -print0
+        paths += [os.fsdecode(b"./-" if line == b"-" else line) for line in lines if line.strip()]
+    if not paths:
+        raise InputError("no input; name an edge list, or - for stdin (clump -h shows examples)")
+    return paths
+
+
+def sources_for(paths: Sequence[str], stack: bool) -> list[Source]:
+    """Return a source for each network: one for each path, or with `stack` one for them all."""
+    sources = list(map(Source, paths))
+    return [Source.stacked(sources)] if stack and sources else sources
+
+
+def object_input(data: object, reading: ReadOptions, key: str) -> Input:
+    """Return the input for what a Python caller gave, which may be a path or a `Network` too."""
+    name = ""
+    if isinstance(data, Network):
+        name = data.name
+    elif isinstance(data, str | os.PathLike):
+        name = os.fsdecode(data)
+    return Input(name, data, reading, key=key)
