@@ -37,6 +37,7 @@ class Findings:
     other_layers: int = 0
     self_loops: int = 0
     zero_weights: int = 0
+    also_dropped: list[str] | None = None  # by other rules, such as "3 arcs of negative weight"
     merged: int = 0
 
     @classmethod

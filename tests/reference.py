@@ -43,8 +43,8 @@ from typing import Any
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from clumpcli.errors import InputError, InputWarning
 from clumpcli.core.network import Network
+from clumpcli.errors import InputError, InputWarning
 
 __version__: str
 """

@@ -33,7 +33,9 @@ Where the paper's definitions are:
     Equation 8      potential triangles T^II       formulas.Weighting.potential_end
                     both, without building F       engine.triads.open_terms
     Equation 9      clustering                     formulas.DENOMINATORS["clustering"]
+                    its numerator                  formulas.Weighting.clustering
     Equation 10     closure                        formulas.DENOMINATORS["closure"]
+                    its numerator                  formulas.Weighting.closure
     Equation 11     clumping                       formulas.DENOMINATORS["clumping"]
                     the division of all three      coefficients.coefficient_tables
     Equation 12     clumping as a weighted mean    follows from 9 to 11, and has no code

@@ -145,13 +145,13 @@ def coefficient_tables(counts: TriangleCounts) -> Tables:
                 count = counts.of(variant, quantity)
                 by_scale = [scales.total(scale, count) for scale in recipe.scales]
             else:
-                by_scale = list(_at_scales(counts, variant, quantity, scales))
+                by_scale = list(_divide_at_scales(counts, variant, quantity, scales))
             for scale, values in zip(recipe.scales, by_scale, strict=True):
                 tables.setdefault(variant._replace(scale=scale), {})[column] = values
     return tables
 
 
-def _at_scales(
+def _divide_at_scales(
     counts: TriangleCounts, variant: TableKey, coefficient: str, scales: Scales
 ) -> Iterator[Floats]:
     """Yield the values of one coefficient at each scale of the recipe (equations 9 to 11)."""

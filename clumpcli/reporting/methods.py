@@ -84,7 +84,7 @@ class Methods:
             value = getattr(options, declared.field_name)
             if declared.methods and (value or type(value) in (int, float)):  # 0 is a choice too
                 words = printable(", ".join(value))[:500] if isinstance(value, tuple) else value
-                yield declared.methods.format(words)
+                yield declared.methods.format(f"{value:.12g}" if type(value) is float else words)
         yield from self._columns()
         if options.layers:
             yield f"Only these layers were used: {printable(', '.join(options.layers))[:500]}."

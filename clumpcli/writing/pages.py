@@ -76,6 +76,7 @@ def _contents(summary: Summary) -> Iterator[tuple[str, str]]:
         (findings.other_layers, "arc", " in other layers"),
     ]
     losses = [counted(count, noun) + where for count, noun, where in dropped if count]
+    losses += findings.also_dropped or []
     if summary.options.drop_nodes:
         losses.append(f"the arcs of {counted(len(summary.options.drop_nodes), 'node')}")
     yield "dropped", ", ".join(losses) or "nothing"

@@ -1,7 +1,8 @@
 """Every check on arcs, in the order in which their notes appear.
 
-To add one, write a function in the file of this folder that has its subject, and give it a row in
-`CHECKS`. The row names the kind of its note, and the `Stage` at which it runs. For example:
+To add one, write a function in the file of this folder that has its subject, or in a new one,
+and give it a row in `CHECKS`. The row names the kind of its note, and the `Stage` at which it
+runs. For example:
 
     def heavy_arcs(arcs: Arcs, rows: VertexRows) -> Remarks:
         for block, _ in blocks_with(rows.weight > 1e9, rows.starts):
@@ -10,7 +11,9 @@ To add one, write a function in the file of this folder that has its subject, an
     Check("heavy-arcs", NUMBERED, weights.heavy_arcs, is_warning=True)
 
 Many small files are checked at once, and each is a block of the `Arcs`. So a check looks at whole
-arrays, and runs Python for a block only if that has a suspect.
+arrays, and runs Python for a block only if that has a suspect. `blocks_with` and `counts_by_block`
+in `arcs.py` help with that. The ends of rows and pairs are vertices: `Vertices.node_of` gives their
+nodes, and `node_labels` the names of those.
 """
 
 from collections.abc import Callable, Iterable
@@ -31,13 +34,16 @@ from clumpcli.wording import quoted
 
 
 class Stage(Enum):
-    """When a check runs. It is given the `Arcs`, and at the last two stages something more."""
+    """When a check runs. It is given the `Arcs`, and at the last two stages something more.
+
+    Of those two, only `NUMBERED` runs again for each input of a stack.
+    """
 
     READ = auto()  # the rows are as the input has them
     JOINED = auto()  # the labels are new, after stacking inputs or splitting labels
     NAMED = auto()  # the nodes have been declared, named or dropped
-    NUMBERED = auto()  # also given the `VertexRows`
-    LINKED = auto()  # also given the `Vertices` and the `Pairs`
+    NUMBERED = auto()  # (arcs, rows): the `VertexRows` that are kept, before repeats merge
+    LINKED = auto()  # (arcs, vertices, pairs): the `Vertices` and `Pairs` of the final arcs
 
 
 class Check(NamedTuple):

@@ -22,7 +22,7 @@ from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.vertices import VertexRows, Vertices, number_vertices
 from clumpcli.support.arrays import Ints, Mask, take
 from clumpcli.support.sorting import run_starts, sort_stably
-from clumpcli.wording import quoted
+from clumpcli.wording import counted, quoted
 
 # These options name, add or merge nodes or layers, which is done for one input at a time.
 OPTIONS_FOR_ONE_INPUT = (
@@ -79,13 +79,14 @@ class RowRule(NamedTuple):
     rows: Mask
     noun: str
     which: str = ""
-    finding: str = ""  # the field of `Findings` that counts them
+    finding: str = ""  # the field of `Findings` that counts them, if they have their own
 
 
 def _row_rules(arcs: Arcs, layers: list[int]) -> Iterator[RowRule]:
     """Yield the rules in order. A row counts for the first rule that drops it.
 
-    A flag that drops rows needs only one more rule here.
+    A flag that drops rows needs only one more rule here, which its note and `clump info` follow.
+    Repeats are not merged yet, and `arcs.weight` is None for an input without weights.
     """
     if layers:
         is_inside = np.isin(arcs.source_layer, layers) & np.isin(arcs.target_layer, layers)
@@ -105,7 +106,7 @@ def _no_arcs_error(dropped: Sequence[Note]) -> ReadError:
     if not dropped:
         return ReadError("there are no arcs", "every entry is 0")
     cause = f"no arcs are left, having {' and '.join(map(str, dropped))}"
-    return ReadError(cause, "check the file, --columns and --layers")
+    return ReadError(cause, "check the file and the reading flags")
 
 
 def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
@@ -130,6 +131,9 @@ def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
             dropped[block].append(Note(rule.kind, text, count=Count(count, rule.noun)))
             if rule.finding:
                 setattr(findings, rule.finding, getattr(findings, rule.finding) + count)
+            else:
+                loss = counted(count, rule.noun) + rule.which
+                findings.also_dropped = [*(findings.also_dropped or ()), loss]
     if not left.all():
         raise _no_arcs_error(dropped[int(left.argmin())])
     for block, notes in dropped.items():
