@@ -64,6 +64,8 @@ def cite(
     report: str | PathLike[str] | None = None,
     scheduler: str | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -96,12 +98,16 @@ def cite(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> str:
     """Write the methods paragraph for a call of `cohesion`, as `clump cite` does."""
 
 def cohesion(
-    network: object,
+    network: object = None,
     weighting: str | Iterable[str] | None = None,
     triangle_class: str | Iterable[str] = "total",
     scale: str | Iterable[str] = "all",
@@ -133,6 +139,8 @@ def cohesion(
     report: str | PathLike[str] | None = None,
     scheduler: str | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -165,13 +173,17 @@ def cohesion(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> DataFrame:
     """Measure clustering, closure and clumping, as `clump compute` does."""
 
 def compare(
-    networks: object,
-    subjects: object,
+    networks: object = None,
+    subjects: object = None,
     *,
     by: str | None = None,
     covariates: str | Iterable[str] | None = None,
@@ -201,6 +213,8 @@ def compare(
     wide: bool = False,
     report: str | PathLike[str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -233,12 +247,16 @@ def compare(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> DataFrame:
     """Test whether two groups of subjects differ, as `clump compare` does."""
 
 def degrees(
-    network: object,
+    network: object = None,
     scale: str | Iterable[str] = "all",
     *,
     aligned: bool = False,
@@ -252,6 +270,8 @@ def degrees(
     wide: bool = False,
     report: str | PathLike[str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -284,12 +304,16 @@ def degrees(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> DataFrame:
     """Count the out, in, total and bilateral degrees and strengths, as `clump degrees` does."""
 
 def edges(
-    network: object,
+    network: object = None,
     *,
     threshold: float | str | Iterable[float | str] | None = None,
     density: float | str | Iterable[float | str] | None = None,
@@ -300,6 +324,8 @@ def edges(
     null_model: str | None = None,
     seed: int | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -332,6 +358,10 @@ def edges(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> DataFrame:
     """List the arcs as they are measured, or those of null samples, as `clump edges` does."""
@@ -363,6 +393,8 @@ def explain(
     couple: str | None = None,
     coupling_weight: float | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -395,16 +427,20 @@ def explain(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> DataFrame:
     """List the triangles behind one node's values, as `clump explain` does."""
 
 def info(
-    network: object,
+    network: object = None,
     *,
     threshold: float | str | Iterable[float | str] | None = None,
     density: float | str | Iterable[float | str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -437,12 +473,16 @@ def info(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
-) -> dict[str, Any]:
+) -> Any:
     """Say how a network was read and what is in it, as `clump info` does."""
 
 def multiplex(
-    network: object,
+    network: object = None,
     scale: str | Iterable[str] = "all",
     *,
     engine: str = "auto",
@@ -455,6 +495,8 @@ def multiplex(
     wide: bool = False,
     report: str | PathLike[str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -487,6 +529,10 @@ def multiplex(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    inputs: object = None,
+    skip_bad_files: bool = False,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> DataFrame:
     """Measure the classic multiplex coefficients, as `clump multiplex` does."""
@@ -503,6 +549,8 @@ def null_samples(
     null_model: str | None = None,
     seed: int | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -535,6 +583,8 @@ def null_samples(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> Iterator[Network]:
     """Draw the random networks that `cohesion` would measure with `null=n`."""
@@ -548,6 +598,8 @@ def read_edges(
     threshold: float | str | Iterable[float | str] | None = None,
     density: float | str | Iterable[float | str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+    range: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
     undirected: bool = False,
     directed: bool = False,
     symmetrise: str | None = None,
@@ -580,6 +632,8 @@ def read_edges(
     layer_axis: int | None = None,
     supra: int | None = None,
     split_labels: str | None = None,
+    strict: bool = False,
+    accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
 ) -> Network:
     """Read a network once, to measure it several times or to see how it was understood."""

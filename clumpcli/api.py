@@ -5,7 +5,6 @@ type checkers read them from `__init__.pyi`, which `make reference` writes.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -13,16 +12,15 @@ import pyarrow as pa
 
 from clumpcli.commands.cite import CITE
 from clumpcli.commands.compare import COMPARE
-from clumpcli.commands.inspecting import EDGES, EXPLAIN, INFO, READ_EDGES
+from clumpcli.commands.inspecting import EDGES, EXPLAIN, INFO, READ_EDGES, info_entry
 from clumpcli.commands.measuring import COMPUTE, DEGREES_COMMAND, MULTIPLEX, TABLE_COMMANDS
 from clumpcli.core.network import Network
 from clumpcli.errors import InputError, InputWarning
-from clumpcli.measures.facts import summarise
 from clumpcli.models.generators import random_edges
 from clumpcli.options.declaration import whole_number
 from clumpcli.options.measuring import ErdosRenyi, SmallWorld, StudyDesign, Thresholding
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.options.running import JOBS, BatchOptions
+from clumpcli.options.running import JOBS, MANY_INPUTS, STRICTNESS, BatchOptions
 from clumpcli.python.front_end import (
     call,
     call_on_network,
@@ -54,7 +52,8 @@ __all__ = [
     "small_world",
 ]
 
-READING = (*ReadOptions.options(), JOBS)
+READING = (*ReadOptions.options(), *STRICTNESS, JOBS)
+READING_MANY = (*ReadOptions.options(), *MANY_INPUTS, JOBS)
 REPORT, SCHEDULER = BatchOptions.options("report", "scheduler")
 
 
@@ -77,9 +76,9 @@ def read_edges(data: object, **options: Any) -> Network:
     return with_keyword_notes(call_on_network(READ_EDGES, data, options).result.value)
 
 
-@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING)
+@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING_MANY)
 def cohesion(
-    network: object,
+    network: object = None,
     weighting: Any = None,
     triangle_class: Any = "total",
     scale: Any = "all",
@@ -106,8 +105,8 @@ def cohesion(
     return measured_frame(COMPUTE, network, given)
 
 
-@takes(*StudyDesign.options(), *COMPARE.options, REPORT, *READING)
-def compare(networks: object, subjects: object, **options: Any) -> pd.DataFrame:
+@takes(*StudyDesign.options(), *COMPARE.options, REPORT, *READING_MANY)
+def compare(networks: object = None, subjects: object = None, **options: Any) -> pd.DataFrame:
     """Test whether two groups of subjects differ, as `clump compare` does.
 
     `subjects` may also be a DataFrame, a dict from each id to its group, or a list of the groups.
@@ -140,8 +139,8 @@ def compare(networks: object, subjects: object, **options: Any) -> pd.DataFrame:
     )
 
 
-@takes(*DEGREES_COMMAND.options, REPORT, *READING)
-def degrees(network: object, scale: Any = "all", **options: Any) -> pd.DataFrame:
+@takes(*DEGREES_COMMAND.options, REPORT, *READING_MANY)
+def degrees(network: object = None, scale: Any = "all", **options: Any) -> pd.DataFrame:
     """Count the out, in, total and bilateral degrees and strengths, as `clump degrees` does.
 
     Returns
@@ -158,8 +157,8 @@ def degrees(network: object, scale: Any = "all", **options: Any) -> pd.DataFrame
     return measured_frame(DEGREES_COMMAND, network, dict(options, scale=scale))
 
 
-@takes(*MULTIPLEX.options, REPORT, *READING)
-def multiplex(network: object, scale: Any = "all", **options: Any) -> pd.DataFrame:
+@takes(*MULTIPLEX.options, REPORT, *READING_MANY)
+def multiplex(network: object = None, scale: Any = "all", **options: Any) -> pd.DataFrame:
     """Measure the classic multiplex coefficients, as `clump multiplex` does.
 
     They are Battiston's, Bródka's, Criado's and Barrett's. All but Bródka's need an undirected
@@ -199,14 +198,14 @@ def explain(network: object, node: object, layer: object = None, **options: Any)
     return answer.frame(fractions=answer.result.value.fractions)
 
 
-@takes(*Thresholding.options(), *READING)
-def info(network: object, **options: Any) -> dict[str, Any]:
+@takes(*Thresholding.options(), *READING_MANY)
+def info(network: object = None, **options: Any) -> Any:
     """Say how a network was read and what is in it, as `clump info` does.
 
     Returns
     -------
     dict
-        The keys of `clump info --format json`.
+        The keys of `clump info --format json`. With `inputs`, a list of such dicts.
 
     Examples
     --------
@@ -214,12 +213,15 @@ def info(network: object, **options: Any) -> dict[str, Any]:
     >>> facts["nodes"], facts["arcs"], facts["direction"]
     (34, 156, 'undirected')
     """
-    read = with_keyword_notes(call_on_network(INFO, network, options).result.value)
-    return summarise(read).as_dict() | {"notes": list(read.notes)}
+    entries = [
+        info_entry(result) | {"notes": list(with_keyword_notes(result.value).notes)}
+        for result in call_on_network(INFO, network, options).results
+    ]
+    return entries[0] if options.get("inputs") is None else entries
 
 
-@takes(*EDGES.options, *READING)
-def edges(network: object, **options: Any) -> pd.DataFrame:
+@takes(*EDGES.options, *READING_MANY)
+def edges(network: object = None, **options: Any) -> pd.DataFrame:
     """List the arcs as they are measured, or those of null samples, as `clump edges` does.
 
     Returns
@@ -274,11 +276,12 @@ def plot(table: pd.DataFrame) -> "Figure":
     from clumpcli.pictures.canvas import draw, require_matplotlib
     from clumpcli.pictures.comparison_picture import comparison_picture
     from clumpcli.pictures.panel_rows import picture_of
-    from clumpcli.pictures.plot_spec import PlotSpec
+    from clumpcli.pictures.plot_spec import PlotSpec, without_input_columns
 
     require_matplotlib("plot")
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"plot takes a table from cohesion, not a {type(table).__name__}")
+    table = without_input_columns(table)
     if "group_a" in table:
         picture = comparison_picture(table, pd.DataFrame(table.attrs.get("subjects", {})))
     else:
@@ -286,11 +289,11 @@ def plot(table: pd.DataFrame) -> "Figure":
         sort, ascending, timed = map(table.attrs.get, ("sort", "ascending", "timed"))
         picture = picture_of(PlotSpec(table, columns, sort, bool(ascending), bool(timed)))
     figure = draw(picture)
-    warn_of((replace(note, is_warning=True) for note in picture.notes), "plot")
+    warn_of(picture.notes, "plot")
     return figure
 
 
-@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING)
+@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING_MANY)
 def cite(network: object = None, **keywords: Any) -> str:
     """Write the methods paragraph for a call of `cohesion`, as `clump cite` does.
 
@@ -308,9 +311,12 @@ def cite(network: object = None, **keywords: Any) -> str:
     >>> "@article{barrat2004," in text
     True
     """
-    own = {each.name: keywords[each.name] for each in CITE.options if each.name in keywords}
+    own = {each.name: keywords.get(each.name) for each in (*CITE.options, *STRICTNESS)}
     reading = {each.name: keywords[each.name] for each in READING if each.name in keywords}
-    if network is None:
+    if keywords.get("inputs") is not None:
+        table = {each.name: keywords.get(each.name) for each in MANY_INPUTS}
+        answer = call_on_network(CITE, network, own | reading | table)
+    elif network is None:
         answer = call(CITE, own | reading, {})
     else:
         # Unlike the command, this warns of how the network was read.

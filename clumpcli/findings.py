@@ -32,6 +32,7 @@ class Findings:
     cut: dict[str, Any] | None = None  # the rule and level of a thresholding, and the arcs dropped
     sha256: str | None = None
     guessed: list[str] = field(default_factory=list)
+    flags: str = ""  # those that were given, and those that state each guess
     rows: int = 0
     bad_rows: int = 0
     other_layers: int = 0

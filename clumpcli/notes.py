@@ -1,10 +1,11 @@
 """Notes: what a run guessed, dropped or doubts. They go to stderr, or to a Python caller."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from clumpcli.note_kinds import DETAILS, KIND_OF_TOPIC
 from clumpcli.wording import counted
 
 NAMES_SHOWN = 3
@@ -21,42 +22,60 @@ class Count(NamedTuple):
 class Note:
     """One finding. Its text and remedy name flags, which Python callers see as keywords."""
 
-    kind: str  # the same wherever this finding is made, so that such notes can be merged
+    topic: str  # what was found; `note_kinds.py` says whether that is a warning, a note or a detail
     text: str  # the first {} in it stands for the count, if there is one
     remedy: str = ""
     count: Count | None = None
-    is_warning: bool = False  # the result may not be what was meant, so --quiet does not hide it
     place: str = ""  # the file, layer or level that it is about
+    is_accepted: bool = False  # a warning that `--accept` names, which is only recorded
+
+    @property
+    def is_warning(self) -> bool:
+        """Whether the result may not be what was meant, so that `--quiet` does not hide it."""
+        return self.topic in KIND_OF_TOPIC
+
+    @property
+    def is_detail(self) -> bool:
+        """Whether the file or a flag plainly asked for it, so that it is shown only on request."""
+        return self.topic in DETAILS
+
+    @property
+    def kind(self) -> str:
+        """The public name of a warning, or "" for anything else."""
+        return KIND_OF_TOPIC.get(self.topic, "")
+
+    @property
+    def message(self) -> str:
+        """The place, the text and the remedy, without the kind."""
+        text = self.text.replace("{}", counted(*self.count), 1) if self.count else self.text
+        return self.place + text + (f"; {self.remedy}" if self.remedy else "")
 
     def about(self, place: str | None) -> "Note":
         """Return the same note with a place named in front of it."""
         return replace(self, place=f"{place}: {self.place}") if place else self
 
     def __str__(self) -> str:
-        text = self.text.replace("{}", counted(*self.count), 1) if self.count else self.text
-        return self.place + text + (f"; {self.remedy}" if self.remedy else "")
+        return f"{self.message} [{self.kind}]" if self.is_warning else self.message
 
 
-def warning(kind: str, text: str, remedy: str = "", count: Count | None = None) -> Note:
-    """Return a note that `--quiet` does not hide."""
-    return Note(kind, text, remedy, count, is_warning=True)
+def with_accepted(notes: Iterable[Note], kinds: Collection[str]) -> list[Note]:
+    """Return the notes, with the warnings of these kinds marked as accepted."""
+    if not kinds:
+        return list(notes)
+    return [replace(note, is_accepted=True) if note.kind in kinds else note for note in notes]
 
 
 class Notes(list[Note]):
     """The notes of one input, in the order in which they were made."""
 
-    def add(self, kind: str, text: str, remedy: str = "", count: Count | None = None) -> None:
-        """Record something that was guessed or dropped."""
-        self.append(Note(kind, text, remedy, count))
-
-    def warn(self, kind: str, text: str, remedy: str = "", count: Count | None = None) -> None:
-        """Record a doubt about the result, which `--quiet` does not hide."""
-        self.append(warning(kind, text, remedy, count))
+    def add(self, topic: str, text: str, remedy: str = "", count: Count | None = None) -> None:
+        """Record something that was guessed, dropped or doubted."""
+        self.append(Note(topic, text, remedy, count))
 
 
 @dataclass
-class _NotesOfOneKind:
-    """The first note of a kind, and a summary of the places that had one."""
+class _NotesOfOneTopic:
+    """The first note of a topic, and a summary of the places that had one."""
 
     first: Note
     names: list[str] = field(default_factory=list)  # of the first few places
@@ -86,32 +105,33 @@ class _NotesOfOneKind:
 
 
 class NoteMerger:
-    """Collects the notes of many files or layers, and gives back one for each kind.
+    """Collects the notes of many files or layers, and gives back one for each topic.
 
     Its memory does not grow with their number.
     """
 
     def __init__(self, noun: str, keeps_warnings_apart: bool = False) -> None:
         self.noun, self.keeps_warnings_apart = noun, keeps_warnings_apart
-        self._by_kind: dict[object, _NotesOfOneKind] = {}
+        self._by_topic: dict[object, _NotesOfOneTopic] = {}
 
     def add(self, notes: Iterable[Note], name: str) -> None:
-        """Add the notes of one file or layer. Two of one kind from the same place stay two."""
+        """Add the notes of one file or layer. Two of one topic from the same place stay two."""
         seen = Counter[object]()
         for note in notes:
             is_kept_apart = note.is_warning and self.keeps_warnings_apart
-            kind = note if is_kept_apart else (note.kind, note.is_warning, note.place)
-            seen[kind] += 1
-            self._by_kind.setdefault((kind, seen[kind]), _NotesOfOneKind(note)).add(note, name)
+            key = note if is_kept_apart else (note.topic, note.place, note.is_accepted)
+            seen[key] += 1
+            self._by_topic.setdefault((key, seen[key]), _NotesOfOneTopic(note)).add(note, name)
 
     @property
     def has_left_out_details(self) -> bool:
-        """Whether merging hid a place's name, or a difference between notes."""
-        kinds = self._by_kind.values()
-        return any(each.places > NAMES_SHOWN or not each.differ_only_in_count for each in kinds)
+        """Whether merging hid a place's name, or a difference, in notes that are printed."""
+        topics = self._by_topic.values()
+        shown = (each for each in topics if not (each.first.is_detail or each.first.is_accepted))
+        return any(each.places > NAMES_SHOWN or not each.differ_only_in_count for each in shown)
 
     def __iter__(self) -> Iterator[Note]:
-        return (notes.merged(self.noun) for notes in self._by_kind.values())
+        return (notes.merged(self.noun) for notes in self._by_topic.values())
 
 
 class BatchNotes:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from clumpcli.core.formulas import PATTERNS, WEIGHTINGS, follows_scale
 from clumpcli.errors import InputError, choose
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.options.declaration import Given, Option, OptionGroup
 from clumpcli.options.measuring import (
     Arithmetic,
@@ -101,6 +101,7 @@ class Request:
     significance: Significance
     group_table: NodeGrouping | None = None
     shows_evidence: bool = False  # people will see the result, so add what each value rests on
+    sizes: tuple[str, ...] = ()  # of `SIZES`, which are counted only if `--expect` has them
 
     @property
     def _groups(self) -> dict[str, Any]:
@@ -193,7 +194,7 @@ class Request:
         order, selection = self.order, self.selection
         if order.sort and order.sort.split("_")[-1] in ("p", "q", "fwe") and not order.ascending:
             text = f"--sort {order.sort} puts the least significant rows first"
-            yield warning("least-significant-first", text, "add --ascending")
+            yield Note("least-significant-first", text, "add --ascending")
         if set(selection.classes) & set(PATTERNS):
             for name in selection.weightings:
                 if not WEIGHTINGS[name].pattern:

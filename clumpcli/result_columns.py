@@ -1,5 +1,7 @@
 """The names of the columns of a result, and of the scales."""
 
+from collections.abc import Collection, Sequence
+
 from clumpcli.core.formulas import COUNTS as COUNTS
 from clumpcli.core.formulas import DENOMINATORS
 
@@ -13,6 +15,7 @@ DEGREES = tuple(
     for way in ("out", "in", "total", "bilateral")
 )
 CLASSICS = ("battiston_1", "battiston_2", "brodka", "criado", "barrett")
+SIZES = ("nodes", "arcs", "edges", "triangles")  # of a layer or network, which `--expect` checks
 NULL_STATISTICS = ("null_mean", "null_sd", "z", "p", "q")
 SIGNIFICANT = 0.05  # for notes and pictures; tables give p and q as they are
 LEVELS = ("threshold", "density")
@@ -31,3 +34,23 @@ def coefficient_of(column: str) -> str:
     """Return `closure` for `closure_z` and the like, and any other column as it is."""
     stem = column.partition("_")[0]
     return stem if stem in COEFFICIENTS else column
+
+
+def carried_names(headings: Sequence[str], in_use: Collection[str]) -> dict[str, str]:
+    """Return the name in a result of each column of `--inputs`. One in use gets a prefix."""
+    names: dict[str, str] = {}
+    for heading in headings:
+        name = heading
+        if name in in_use:
+            while name in in_use or name in headings or name in names.values():
+                name = f"input_{name}"
+        names[heading] = name
+    return names
+
+
+def input_column_count(names: Sequence[str]) -> int:
+    """Return how many of a measured table's columns are the file and those of `--inputs`.
+
+    Their place tells them, as a user's column may be called `density` in a run without any.
+    """
+    return names.index("scale")

@@ -11,6 +11,7 @@ import typer.main
 
 import clumpcli
 from clumpcli.cli.app import make_app
+from clumpcli.note_kinds import WARNINGS
 from clumpcli.python.signatures import parameter_help
 
 ROOT = Path(__file__).parent.parent
@@ -147,9 +148,18 @@ def stub():
     return subprocess.check_output(formatter, input=text, text=True, cwd=ROOT)
 
 
+def messages_page():
+    """The page as it is written, with its table of kinds made anew."""
+    page = (ROOT / "docs/messages.md").read_text()
+    rows = "".join(f"| `{name}` | {kind.meaning} |\n" for name, kind in WARNINGS.items())
+    head = "| Kind | Meaning |\n|---|---|\n"
+    return re.sub(re.escape(head) + r"(\|.*\n)*", lambda _: head + rows, page)
+
+
 GENERATED = {
     "docs/commands.md": command_reference,
     "docs/api.md": api_reference,
+    "docs/messages.md": messages_page,
     "clumpcli/__init__.pyi": stub,
 }
 

@@ -8,7 +8,13 @@ import pytest
 import clumpcli.reading
 
 # What knows nothing of options, files or printing, so that `core` may use it.
-UNDER_CORE = "clumpcli.support", "clumpcli.errors", "clumpcli.notes", "clumpcli.wording"
+UNDER_CORE = (
+    "clumpcli.support",
+    "clumpcli.errors",
+    "clumpcli.notes",
+    "clumpcli.note_kinds",
+    "clumpcli.wording",
+)
 
 
 @pytest.fixture(scope="module")

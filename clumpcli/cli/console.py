@@ -44,6 +44,7 @@ class Console:
 
     def __init__(self, quiet: bool = False, verbose: bool = False) -> None:
         self.quiet, self.verbose = quiet, verbose
+        self.shows_details = verbose  # the notes on what a file or flag plainly asked for
         self.has_failed = False
         self.started = time.perf_counter()
         self._bar: Any = None
@@ -101,11 +102,11 @@ class Console:
         self.say(f"error: {message}")
 
     def notes(self, notes: Iterable[Note]) -> None:
-        """Print the warnings, and the other notes unless `--quiet` was given."""
+        """Print the warnings, the notes unless `--quiet` was given, and details on request."""
         for note in notes:
             if note.is_warning:
                 self.say(f"warning: {note}")
-            elif not self.quiet:
+            elif not self.quiet and (self.shows_details or not note.is_detail):
                 self.say(f"note: {note}")
 
     def details(self, details: Iterable[str], about: str | None = None) -> None:

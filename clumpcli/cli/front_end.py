@@ -12,17 +12,21 @@ from clumpcli.cli.output import Output
 from clumpcli.errors import InputError
 from clumpcli.notes import Note
 from clumpcli.options.declaration import Given
+from clumpcli.options.running import FORMATS
 from clumpcli.running.command import Command, Destination, Result
+from clumpcli.running.front_end import Delivery, FrontEnd
 from clumpcli.running.inputs import Input
 from clumpcli.running.job import Outcome
-from clumpcli.running.run import FrontEnd, Run
+from clumpcli.running.run import Run
 from clumpcli.writing.destination import opened
 from clumpcli.writing.style import Style
 
 
 def run_command(command: Command, given: Given, console: Console) -> int:
     """Run a command that reads networks, and return its exit code."""
+    console.shows_details |= command.shows_details
     front_end = CommandLine(_output(command, given), console)
+    front_end.wants_results = given.get("output_dir") is None or given.get("output") is not None
     verdict = Run(command, given, front_end).execute()
     console.details([f"finished in {time.perf_counter() - console.started:.3f} s"])
     if verdict is None:
@@ -35,9 +39,12 @@ def run_command(command: Command, given: Given, console: Console) -> int:
 def _output(command: Command, given: Given) -> Output:
     output = Output.parse(given)
     if given.get("output_dir") is not None:
-        if output.path:
-            raise InputError("-o and --output-dir exclude each other")
-        return replace(output, path=os.devnull)  # nothing goes to stdout
+        if given.get("output") is None:
+            return replace(output, path=os.devnull)  # nothing goes to stdout
+        # --format is that of the folder's files, so the summary follows its own suffix.
+        suffix = os.path.splitext(output.path or "")[1].lower()
+        if suffix and any(suffix in suffixes for suffixes in FORMATS.values()):
+            return replace(output, given_format=None)
     return replace(output, given_format=output.given_format or command.default_format(output.path))
 
 
@@ -58,7 +65,7 @@ class CommandLine(FrontEnd):
         return self.output.format
 
     def show_notes(self, notes: Sequence[Note]) -> None:
-        self._held_notes += notes
+        self._held_notes += [note for note in notes if not note.is_accepted]
         if not self._holds_notes:
             self._release_notes()
 
@@ -76,7 +83,7 @@ class CommandLine(FrontEnd):
     def stop_at(self, item: Input, outcome: Outcome) -> NoReturn:
         raise InputError(outcome.error)
 
-    def deliver(self, results: Iterator[Result], run: Run) -> Sequence[Note]:
+    def deliver(self, results: Iterator[Result], run: Delivery) -> Sequence[Note]:
         command, facts = run.command, run.facts
         has_top = facts.request.order.top is not None
         style = self.output.style(has_top, facts if command.gives_measured_values else None)
@@ -85,7 +92,7 @@ class CommandLine(FrontEnd):
             return ()
         # On a terminal, notes are printed late, so that long tables do not scroll them away.
         is_watched = self.output.on_terminal and run.format == "table"
-        self._holds_notes = is_watched and command.measures_each_input and not run.is_batch
+        self._holds_notes = is_watched and command.measures_each_input and len(run.inputs) == 1
         style.before_last_table = self._release_notes
         tables = chain.from_iterable(result.tables() for result in results)
         try:

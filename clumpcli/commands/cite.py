@@ -10,7 +10,7 @@ from clumpcli.errors import InputError
 from clumpcli.options.declaration import Given, Option
 from clumpcli.options.measuring import StudyDesign
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.options.running import OutputOptions
+from clumpcli.options.running import MANY_INPUTS, OutputOptions
 from clumpcli.request import Request
 from clumpcli.running.command import CombiningCommand, Command, Destination, Result
 
@@ -28,7 +28,7 @@ class Cite(CombiningCommand):
     help = """A methods paragraph and BibTeX, for the flags of a run.
 
     Give the run's FILEs too, and it also states their size, direction and largest weight. With
-    --subjects, it describes a run of `clump compare`.
+    --subjects, or with --inputs and --by, it describes a run of `clump compare`.
 
     Examples:
       clump cite -w barrat --null 999 --seed 1
@@ -43,16 +43,17 @@ class Cite(CombiningCommand):
         self.described: Command = comparison or COMPUTE
 
     def flags(self) -> list[Option]:
-        study = [each._replace(is_required=False) for each in StudyDesign.options()]
         (path,) = OutputOptions.options("path")
         path = path._replace(help="Write here; .bib gets only BibTeX.")
-        return [*self.options, *study, *ReadOptions.options(), path]
+        return [*self.options, *StudyDesign.options(), *ReadOptions.options(), *MANY_INPUTS, path]
 
     def configured(self, given: Given) -> Command:
-        if not given.get("subjects"):
+        has_table = given.get("inputs") is not None
+        names_a_design = any(given.get(each.name) for each in StudyDesign.options())
+        if not (given.get("subjects") or (has_table and names_a_design)):
             return self
         comparison = COMPARE.configured(given)
-        if not given["files"] or given["seed"] is None:
+        if not (given["files"] or has_table) or given["seed"] is None:
             raise InputError("to describe a comparison, give its FILEs and the --seed that it used")
         return Cite(comparison)
 
@@ -76,7 +77,7 @@ class Cite(CombiningCommand):
             networks = (network for _, network in read)
             described = facts_without_measuring(networks, facts.request, facts.options)
             # A `Network` brings the options that it was read with, so they are known only now.
-            described = replace(described, options=facts.options)
+            described = replace(described, options=facts.options, own_flags=facts.own_flags)
         methods = Methods(described)
         return Result(value=methods, notes=list(methods.assumptions())), described
 

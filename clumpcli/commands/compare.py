@@ -20,7 +20,7 @@ from clumpcli.options.measuring import (
     StudyDesign,
     Thresholding,
 )
-from clumpcli.options.running import BatchOptions
+from clumpcli.options.running import MANY_INPUTS, BatchOptions
 from clumpcli.request import Request
 from clumpcli.result_columns import GROUP_NAMES, GROUP_STATISTICS
 from clumpcli.running.command import CombiningCommand, Pictures, Result
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from clumpcli.reading import SideTable
     from clumpcli.reporting.methods import Methods
     from clumpcli.running.inputs import Input
+    from clumpcli.studies.design import SubjectRows
     from clumpcli.studies.subjects import Subjects
 
 
@@ -60,8 +61,10 @@ class Compare(CohesionCommand, CombiningCommand):
         Significance.options("seed")[0]._replace(section="Comparing groups"),
         *Order.options(),
     )
-    batch_options = BatchOptions.options(
-        "plot", "report", "files_from", "expect", "tolerance", "manifest"
+    batch_options = (
+        *BatchOptions.options("plot", "report", "files_from"),
+        *MANY_INPUTS,
+        *BatchOptions.options("expect", "expect_names", "tolerance", "manifest"),
     )
     gives_measured_values = True
     all_columns = GROUP_STATISTICS
@@ -78,19 +81,29 @@ class Compare(CohesionCommand, CombiningCommand):
         return [*StudyDesign.options(), *super().flags()]
 
     def configured(self, given: Given) -> "Compare":
-        return Compare(StudyDesign.parse(given))
+        design = StudyDesign.parse(given)
+        if given.get("inputs") is None and design.subjects is None:
+            raise InputError("compare needs a table of subjects; give --subjects, or --inputs")
+        if given.get("inputs") is not None and given.get("stack"):
+            raise InputError(
+                "each row of --inputs is read alone, so --stack cannot join the subjects; name "
+                "the files, and give the table as --subjects"
+            )
+        return Compare(design)
 
     @cached_property
-    def _subject_table(self) -> "SideTable":
+    def _subject_table(self) -> "SideTable | None":
         from clumpcli.reading import read_side_table
 
+        if self.design.subjects is None:
+            return None
         return read_side_table(self.design.subjects, "subjects")
 
     def side_paths(self, given: Given) -> list[object]:
         return [self.design.subjects, *super().side_paths(given)]
 
     def side_tables(self, request: Request) -> list["SideTable"]:
-        return [self._subject_table, *super().side_tables(request)]
+        return [*filter(None, [self._subject_table]), *super().side_tables(request)]
 
     def network_paths(self, paths: list[str], other_paths: list[str], stack: bool) -> list[str]:
         from clumpcli.studies.subjects import subject_files
@@ -106,8 +119,14 @@ class Compare(CohesionCommand, CombiningCommand):
         from clumpcli.studies.comparison import compare_groups
 
         table = self._subject_table  # a bad table is refused before any network is read
-        subjects = _subjects(list(read))
-        comparison = compare_groups(subjects, table, self.design, facts.request, COMPUTE)
+        inputs_and_networks = list(read)
+        inputs = [item for item, _ in inputs_and_networks]
+        rows = table or _own_rows(inputs)
+        accepted = {item.name: item.strictness.accepted for item in inputs}
+        subjects = _subjects(inputs_and_networks)._replace(accepted=accepted)
+        comparison = compare_groups(subjects, rows, self.design, facts.request, COMPUTE)
+        if inputs[0].row:
+            comparison.run.options, comparison.run.own_flags = facts.options, facts.own_flags
         assert comparison.run.study
         result = Result(comparison.table, value=(comparison, subjects), notes=comparison.notes)
         result.network = subjects.networks[0]  # it has the labels of them all
@@ -138,6 +157,24 @@ class Compare(CohesionCommand, CombiningCommand):
 
     def ranking_columns(self, request: Request) -> tuple[str, ...]:
         return ("p",)
+
+
+def _own_rows(inputs: Sequence["Input"]) -> "SubjectRows":
+    """Return the inputs' rows of `--inputs`, as the table of subjects."""
+    from clumpcli.reading import Attributes
+    from clumpcli.studies.design import SubjectRows
+
+    rows = [item.row for item in inputs if item.row]
+    if len(rows) == 1:
+        remedy = "give a row for each, or --subjects if they are the layers of this file"
+        raise InputError(f"{rows[0]}: this is the only subject; {remedy}")
+    cells_by_line = {
+        row.line: list(item.columns.values()) for row, item in zip(rows, inputs, strict=True)
+    }
+    lines = sorted(cells_by_line)
+    cells = [cells_by_line[line] for line in lines]
+    table = Attributes(rows[0].table, list(inputs[0].columns), cells, lines, rows[0].row_word)
+    return SubjectRows(table, [lines.index(row.line) for row in rows], id_column=0)
 
 
 def _subjects(read: Sequence[tuple["Input", "Network"]]) -> "Subjects":

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from clumpcli.commands.measuring import CohesionCommand
 from clumpcli.core.formulas import CLASSES, WEIGHTINGS
@@ -18,8 +18,9 @@ from clumpcli.options.measuring import (
     Thresholding,
 )
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.options.running import JOBS, BatchOptions, output_options
+from clumpcli.options.running import JOBS, MANY_INPUTS, BatchOptions, output_options
 from clumpcli.request import Request
+from clumpcli.result_columns import carried_names
 from clumpcli.running.command import Command, Destination, Result
 
 if TYPE_CHECKING:
@@ -45,11 +46,12 @@ class Info(Command):
     """
     options = Thresholding.options()
     page_formats = ("table", "json", "jsonl")
+    shows_details = True
     names_files = False  # a summary has a column `file` of its own
 
     def flags(self) -> list[Option]:
         output = output_options(INFO_FORMATS, "table")
-        return [*ReadOptions.options(), *self.options, *output, JOBS]
+        return [*ReadOptions.options(), *self.options, *output, *MANY_INPUTS, JOBS]
 
     def request(self, given: Given) -> Request:
         request = super().request(given)
@@ -79,18 +81,30 @@ class Info(Command):
         from clumpcli.writing.pages import show_summary
         from clumpcli.writing.terminal import Page
 
-        summaries = (summarise(result.value) for result in results)
         if destination.format == "table":
             page = Page(destination.stream, destination.style.on_terminal)
-            for summary in summaries:
-                show_summary(page, summary)
+            for result in results:
+                show_summary(page, summarise(result.value), _carried(result))
             return
-        entries = [summary.as_dict() for summary in summaries]
+        entries = list(map(info_entry, results))
         if entries and destination.format == "json":
             lines = [json.dumps(entries, indent=2)]
         else:
             lines = list(map(json.dumps, entries))
         destination.stream.writelines(f"{line}\n".encode() for line in lines)
+
+
+def _carried(result: Result) -> dict[str, str]:
+    return {name: text for name, text in result.input_columns.items() if name != "file"}
+
+
+def info_entry(result: Result) -> dict[str, Any]:
+    """Return an entry of `clump info --format json`, with any columns of `--inputs`."""
+    from clumpcli.measures.facts import summarise
+
+    entry, carried = summarise(result.value).as_dict(), _carried(result)
+    names = carried_names(list(carried), entry)
+    return {"file": entry["file"]} | {names[name]: text for name, text in carried.items()} | entry
 
 
 def _summary_table(network: "Network") -> Iterator["pa.Table"]:
@@ -124,7 +138,7 @@ class Edges(CohesionCommand):
         Significance.options("null")[0]._replace(help="Write this many random networks instead."),
         *Significance.options("null_model", "seed"),
     )
-    batch_options = BatchOptions.options("with_filename")
+    batch_options = (*BatchOptions.options("with_filename"), *MANY_INPUTS)
 
     def request(self, given: Given) -> Request:
         request = super().request(given)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.options.declaration import Given, Option
 from clumpcli.options.measuring import (
     Arithmetic,
@@ -67,6 +67,10 @@ class TableCommand(Command):
                 "weightings": list(measured.request.variants.get("weighting", ())),
                 "normalising_weight": measured.normalising_weight,
             }
+            if request.sizes:
+                from clumpcli.measures.sizes import size_rows
+
+                result.record["sizes"] = list(size_rows(measured))
             results.append(result)
         return results
 
@@ -82,7 +86,7 @@ class TableCommand(Command):
             and facts.request.scale_dependent(network.weightings)
         }
         if len(normalising_weights) > 1:
-            yield warning(
+            yield Note(
                 "different-scales",
                 "each file's weights were divided by its own largest, from "
                 f"{min(normalising_weights):g} to {max(normalising_weights):g}, "
@@ -112,7 +116,7 @@ class _TablePictures:
         self.side_outputs = side_outputs
 
     def add(self, name: str, result: Result) -> None:
-        self.side_outputs.add(name, result.table, result.summary)
+        self.side_outputs.add(name, result.table, result.description)
 
     def save(self, notes: Sequence[Note]) -> list[Note]:
         self.side_outputs.remember(notes)

@@ -18,13 +18,13 @@ from clumpcli.core.scales import NodeLayerValues, Scales, Tables
 from clumpcli.measures.blocks import cut_apart, grouped, joined_for_measuring
 from clumpcli.measures.facts import NetworkFacts
 from clumpcli.measures.measurement import Level, Measurement, recipe_for
-from clumpcli.notes import Count, Note, warning
+from clumpcli.notes import Count, Note
 from clumpcli.options.measuring import Layering, draw_seed
 from clumpcli.request import Request
 from clumpcli.result_columns import DEGREE_EVIDENCE, SIGNIFICANT, TRIAD_EVIDENCE
 from clumpcli.wording import counted, joined
 
-LAYERS_APART = warning(
+LAYERS_APART = Note(
     "layers-apart",
     "no arcs join the layers, so every triangle lies within one",
     "--jumps free, --couple all or --couple adjacent counts triangles across them",
@@ -42,7 +42,7 @@ def _isolated_nodes(network: Network, request: Request) -> Iterator[Note]:
     if count:
         text = "the mean leaves out {} without arcs"
         remedy = "--isolated counts them as 0, as networkx does"
-        yield warning("mean-without-isolated", text, remedy, Count(count, "node"))
+        yield Note("mean-without-isolated", text, remedy, Count(count, "node"))
 
 
 def _layers_apart(facts: NetworkFacts, layering: Layering) -> Iterator[Note]:
@@ -53,6 +53,19 @@ def _layers_apart(facts: NetworkFacts, layering: Layering) -> Iterator[Note]:
     elif too_wide:
         layers = counted(facts.layers, "layer")
         yield Note("span-too-wide", f"with {layers}, span {joined(too_wide)} is undefined")
+
+
+def _scale_of_chosen_layers(network: Network, request: Request) -> Iterator[Note]:
+    """Say so if --layers left out the heaviest arc, and the results depend on that."""
+    if request.arithmetic.max_weight or not request.scale_dependent(request.selection.weightings):
+        return
+    if any(note.topic == "largest-of-chosen-layers" for note in network.typed_notes):
+        yield Note(
+            "scale-of-chosen-layers",
+            "divided the weights by the largest of the chosen layers, and another has a larger",
+            "for the whole file's scale, pass --max-weight the max_weight that "
+            "`clump info --format json` gives without --layers",
+        )
 
 
 def _tiny_values(network: Network, tables: Tables, request: Request) -> Iterator[Note]:
@@ -68,8 +81,9 @@ def _tiny_values(network: Network, tables: Tables, request: Request) -> Iterator
     halves = pairs.forward, pairs.backward
     heavy = sum(np.count_nonzero(np.abs(half) > TINY * heaviest) for half in halves)
     if 2 * heavy < pairs.arc_count:
+        # Weights with a long tail are usual. A single pair far above the rest may be a mistake.
         yield Note(
-            "tiny-values",
+            "one-huge-weight" if heavy <= 2 else "tiny-values",
             "the values are tiny because weights are divided by the largest, "
             f"{heaviest:g}, and most are under {TINY:.0%} of it",
             "-w barrat and -w binary do not depend on that scale",
@@ -182,6 +196,7 @@ def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
             tables_of[measurement] |= level.keyed(tables)
     for measurement, tables in tables_of.items():
         measurement.notes += measurement.level_notes
+        measurement.notes += _scale_of_chosen_layers(measurement.whole.plain, request)
         measurement.notes += _tiny_values(measurement.whole.coupled, tables, request)
         measurement.notes += _too_few_samples(tables, request)
     return list(tables_of.values())

@@ -38,7 +38,7 @@ class MeasuredArcs:
         self.notes += nearly_symmetric(measurement.whole.plain, request)
         (self.level,) = measurement.levels()
         if not len(self.level.plain.pairs):
-            raise InputError(f"{network.name}: {self.notes[-1]}; ask for a milder cut")
+            raise InputError(f"{network.name}: {self.notes[-1].message}; ask for a milder cut")
         self.sample_count, self.seed = request.significance.null or 0, request.significance.seed
         if self.sample_count:
             self.seed = draw_seed(self.notes) if self.seed is None else self.seed

@@ -19,7 +19,7 @@ HOW_READ = (
     "format compression encoding sheet delimiter decimal header columns direction guessed shape "
     "arcs_run part parts ignored_columns window symmetrised negative cut"
 ).split()
-SHOWN_OPTIONS = ("skip_lines", "missing", "drop_nodes", "undirected_layers", "flatten")
+SHOWN_OPTIONS = "skip_lines range where missing drop_nodes undirected_layers flatten".split()
 
 
 def _column_name(findings: Findings, role: str) -> str | None:
@@ -98,6 +98,8 @@ class RunFacts:
     options: ReadOptions
     networks: dict[str, NetworkFacts] = field(default_factory=dict)
     study: StudyFacts | None = None
+    # By name, the flags of each input whose row of `--inputs` departs from `options`.
+    own_flags: dict[str, str] = field(default_factory=dict)
 
     def values(self, fact: str) -> set[Any]:
         """Return the distinct values of one `NetworkFacts` field across the networks."""
@@ -156,10 +158,11 @@ class Summary:
             "dropped": {rule: getattr(self.findings, rule) for rule in DROPPED},
             "merged": self.findings.merged,
             "notes": list(map(str, self.notes)),
+            "flags": self.findings.flags,
         }
 
     def as_table(self) -> pa.Table:
-        """Return a table of one row, with the file name and every count and measure."""
+        """Return a table of one row, with the file name, every count and measure, and the flags."""
         flat = self.as_dict()
         flat |= {f"dropped_{rule}": count for rule, count in flat["dropped"].items()}
         numbers = {
@@ -168,8 +171,10 @@ class Summary:
             if type(value) in (int, float) and name not in SHOWN_OPTIONS
         }
         columns = {name: to_arrow(np.array([value])) for name, value in numbers.items()}
-        file = labelled(np.zeros(1, np.int32), strings([self.file]))
-        return pa.Table.from_pydict({"file": file} | columns)
+        file, flags = (
+            labelled(np.zeros(1, np.int32), strings([flat[name]])) for name in ("file", "flags")
+        )
+        return pa.Table.from_pydict({"file": file, **columns, "flags": flags})
 
 
 def summarise(network: Network) -> Summary:

@@ -17,7 +17,7 @@ from clumpcli.measures.facts import NetworkFacts
 from clumpcli.measures.tidy import tidy, top_ties
 from clumpcli.models.layering import as_multiplex, with_couplings
 from clumpcli.models.thresholds import at_levels
-from clumpcli.notes import Note, NoteMerger, Notes, warning
+from clumpcli.notes import Note, NoteMerger, Notes
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats
 from clumpcli.support.machine import require_memory
@@ -129,7 +129,7 @@ def nearly_symmetric(network: Network, request: Request) -> Iterator[Note]:
         for at in chunk_slices(len(pairs))
     )
     if not pairs.is_symmetric and all(are_close):
-        yield warning(
+        yield Note(
             "nearly-symmetric",
             "the weights are symmetric but for rounding, so this counts as a directed network",
             "pass --undirected",

@@ -16,12 +16,20 @@ from clumpcli.request import Request
 from clumpcli.result_columns import LEVELS
 from clumpcli.support.arrays import Floats, Ints, call, labelled, strings, to_arrow, to_numpy
 
+P_VALUES = ("p", "p_fwe", "q")
+
 
 def _chosen_rows(columns: dict[str, Floats], order: Order) -> Ints | slice:
     if not order.sort:
         return slice(None)
     values = columns[order.sort]
-    return np.argsort(values if order.ascending else -values, kind="stable")[: order.top]
+    keys = values if order.ascending else -values
+    statistic = columns.get("t", columns.get("F"))
+    if statistic is None or order.sort not in P_VALUES:
+        return np.argsort(keys, kind="stable")[: order.top]
+    # Permutations give few distinct p-values. Among equal ones, a larger |t| is more significant.
+    size = np.abs(statistic)
+    return np.lexsort((-size if order.ascending else size, keys))[: order.top]
 
 
 def _rows_by_table(tables: Tables, keys: list[TableKey], order: Order) -> list[Ints | slice]:

@@ -14,7 +14,7 @@ from clumpcli.findings import Findings
 from clumpcli.models.links import Links, LinksByKind, layer_pairs_of
 from clumpcli.models.node_sizes import LogWeights, ResidualShuffling, node_effect
 from clumpcli.models.rewiring import Rewiring
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.request import Request
 from clumpcli.result_columns import USUAL_SCALES
 from clumpcli.support.arrays import Floats, Ints, take
@@ -34,7 +34,7 @@ STRONG_INTERACTION = 75
 # evidence, as the fit itself makes those magnitudes a little alike.
 UNEVEN_SPREAD, UNEVEN_SPREAD_Z = 0.06, 6
 
-CORRELATIONS = warning(
+CORRELATIONS = Note(
     "correlations-tested",
     "the weights look like correlations, which form triangles by construction, so no null model "
     "suits them and even noise comes out significant",
@@ -217,10 +217,10 @@ class DataTraits:
             return f"--null-model matched suits only {_rows_of(sound)}, as {causes}"
         return f"the matched model is misled too, as {causes}"
 
-    def _misleads(self, kind: str, finding: str) -> Note:
+    def _misleads(self, topic: str, finding: str) -> Note:
         model = self.request.significance.null_model
         effect = f"under the {model} model, that alone can make noise significant"
-        return warning(kind, f"{finding}; {effect}", self.advice())
+        return Note(topic, f"{finding}; {effect}", self.advice())
 
     def reciprocity_warning(self, random_network: Network) -> Iterator[Note]:
         """Warn if the data has more two-way pairs than this sample has."""
@@ -277,4 +277,4 @@ class DataTraits:
             remedy = limit.remedy
             if limit.scales == USUAL_SCALES and self._arcs_alone_can_be_tested:
                 remedy = "--weighting binary tests the arcs without their weights"
-            yield warning("matched-misled", text, remedy)
+            yield Note("matched-misled", text, remedy)

@@ -13,7 +13,7 @@ from clumpcli.core.engine.pairs import link
 from clumpcli.core.network import Network
 from clumpcli.errors import InputError
 from clumpcli.findings import Findings
-from clumpcli.notes import Count, Note, warning
+from clumpcli.notes import Count, Note
 from clumpcli.options.measuring import Layering
 from clumpcli.options.read_options import WINDOW_MONTHS, WINDOW_SECONDS, WINDOWS
 from clumpcli.support.arrays import Floats, Ints, take
@@ -55,7 +55,7 @@ def _gap_warnings(order: list[str], window: str) -> list[Note]:
         f"{quoted(one)} and {quoted(other)}"
     )
     remedy = "a window without arcs is no layer, so pass a longer --window, or choose --layers"
-    return [warning("coupled-across-gap", text, remedy, Count(len(gaps), "place"))]
+    return [Note("coupled-across-gap", text, remedy, Count(len(gaps), "place"))]
 
 
 def _order_warnings(network: Network, order: list[str]) -> list[Note]:
@@ -65,14 +65,14 @@ def _order_warnings(network: Network, order: list[str]) -> list[Note]:
     if network.options is not None and network.options.layers:  # the user gave the order
         return warnings
     return warnings + [
-        warning(
+        Note(
             "coupled-out-of-order",
             f"--couple adjacent joins each layer to the next, but {note.text}",
             note.remedy,
             note.count,
         )
         for note in network.typed_notes
-        if note.kind == "layers-out-of-order"
+        if note.topic == "layers-out-of-order"
     ]
 
 

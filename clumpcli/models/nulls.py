@@ -11,7 +11,7 @@ from clumpcli.findings import Findings
 from clumpcli.models.false_alarms import CORRELATIONS, DataTraits, in_layers
 from clumpcli.models.links import ArcRows, Generators, Links, random_order_by
 from clumpcli.models.rewiring import Annealing, Rewiring
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.request import Request
 from clumpcli.support.arrays import Ints, Mask
 
@@ -97,7 +97,7 @@ class Rewired(NullModel):
     def limits(self, data: DataTraits) -> Iterator[Note]:
         stays = (self.rewiring.moves_per_link < FEW_MOVES)[self.links.block]
         if immobile := _immobile_arcs(data, self.links.ends, stays):
-            yield warning(
+            yield Note(
                 "cannot-rewire",
                 f"too dense or too small to rewire{immobile.where}: samples stay close to the data "
                 f"there ({immobile.share})",
@@ -142,7 +142,7 @@ class StrengthsKept(Rewired):
         (ends,), (order,) = self._draw([np.random.default_rng(0)])
         miss = self.annealing.miss(ends, order)
         text = f"in a trial sample, the strengths miss the data's by {miss:.1%} of their sum"
-        yield Note("strengths-missed", text, is_warning=miss > WIDE_MISS)
+        yield Note("strengths-missed" if miss > WIDE_MISS else "strengths-near", text)
 
     def _moves_weights(self, data: DataTraits) -> bool:
         # Equal strengths leave the weights too much room on dense data. They were also measured
@@ -176,7 +176,7 @@ class Matched(NullModel):
             cause = "the network is too dense, or too few ties share one pattern of layers"
         if immobile := _immobile_arcs(data, links.vertices, stays & ~has_free_weights):
             amount = "little" if self.rewiring.moves_per_link.any() or self.shuffling else "nothing"
-            yield warning(
+            yield Note(
                 "nothing-to-move",
                 f"the matched model has {amount} to move{immobile.where}, as {cause}: samples stay "
                 f"close to the data there ({immobile.share}), so a large p says little",
@@ -208,7 +208,7 @@ class WeightsShuffled(NullModel):
     def limits(self, data: DataTraits) -> Iterator[Note]:
         links = self.links
         if np.all(links.weight == links.weight[links.first][links.block]):
-            yield warning("equal-weights", "the weights are equal, so shuffling changes nothing")
+            yield Note("equal-weights", "the weights are equal, so shuffling changes nothing")
         elif not (data.measures_weights or self.network.pairs.is_signed):
             text = "binary ignores weights, so shuffling them changes nothing"
             yield Note("binary-ignores-weights", text)
@@ -244,12 +244,13 @@ class Relabelled(NullModel):
         layering = data.request.layering
         unchanged = "relabelling changes no value of a layer or of the network"
         if self.network.shape[1] == 1:
-            yield warning("relabelling-is-idle", unchanged, "it needs several layers")
+            yield Note("relabelling-is-idle", unchanged, "it needs several layers")
         elif not (layering.jumps == "free" or layering.couple):
-            yield warning("relabelling-is-idle", unchanged, "add --jumps free")
+            yield Note("relabelling-is-idle", unchanged, "add --jumps free")
         elif "1" in layering.spans:
             text = f"at span 1 {unchanged}, so this model cannot test those rows"
-            yield Note("relabelling-keeps-span-1", text, is_warning=layering.spans == ("1",))
+            tests_nothing = layering.spans == ("1",)
+            yield Note("relabelling-is-idle" if tests_nothing else "relabelling-keeps-span-1", text)
 
     def false_alarms(self, data: DataTraits) -> Iterator[Note]:
         if data.overlap_matters and data.request.layering.jumps == "free":

@@ -119,9 +119,7 @@ def at_levels(
             "and keeps all its arcs",
         )
     if emptied:
-        notes.warn(
-            "no-arcs-left", f"--{thresholding.rule} {_listed_levels(emptied)} leaves no arcs"
-        )
+        notes.add("no-arcs-left", f"--{thresholding.rule} {_listed_levels(emptied)} leaves no arcs")
 
 
 def thresholded(network: Network, thresholding: Thresholding) -> Network:

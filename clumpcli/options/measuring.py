@@ -15,7 +15,7 @@ from clumpcli.core.formulas import (
     WEIGHTINGS,
 )
 from clumpcli.errors import InputError
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.options.declaration import (
     ANY_TEXT,
     NUMERAL,
@@ -293,7 +293,7 @@ class Layering(OptionGroup):
 def draw_seed(notes: list[Note]) -> int:
     """Draw a seed, and report it as a warning: under `--quiet` the run could not be repeated."""
     seed = int.from_bytes(os.urandom(4))
-    notes.append(warning("seed-drawn", "drew a seed", f"--seed {seed} repeats this run"))
+    notes.append(Note("seed-drawn", "drew a seed", f"--seed {seed} repeats this run"))
     return seed
 
 
@@ -344,9 +344,8 @@ class StudyDesign(OptionGroup):
 
     subjects: Any = option(
         "--subjects TABLE",
-        "A table with a row for each subject, such as participants.tsv.",
+        "A table with a row for each subject, such as participants.tsv. Default: that of --inputs.",
         PATH._replace(python_type="object"),
-        is_required=True,
     )
     by: tuple[str, ...] = option(
         "--by COLUMN[=A,B]",

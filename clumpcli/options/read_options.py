@@ -3,10 +3,14 @@
 import codecs
 import os
 import re
-from collections.abc import Mapping
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 from clumpcli.errors import InputError, choose
+from clumpcli.options.cell_choices import NUMBER as NUMBER
+from clumpcli.options.cell_choices import CellRange, Condition
 from clumpcli.options.declaration import (
     ANY_TEXT,
     NUMERAL,
@@ -14,6 +18,7 @@ from clumpcli.options.declaration import (
     POSITIVE,
     SWITCH,
     Kind,
+    Option,
     OptionGroup,
     one_of,
     option,
@@ -27,7 +32,7 @@ WINDOW_SECONDS = {"minute": 60, "hour": 3600, "day": 86_400, "week": 7 * 86_400}
 WINDOW_MONTHS = {"month": 1, "quarter": 3, "year": 12}
 WINDOWS = (*WINDOW_SECONDS, *WINDOW_MONTHS)
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "blanks": " "}
-NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+NO_WEIGHTS = "weight=none"
 DELIMITER_ALIASES = {"\\t": "\t", "space": " ", "blank": " ", "whitespace": " "}
 
 
@@ -81,6 +86,28 @@ def _check_missing(flag: str, given: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, marks)))
 
 
+def _check_range(flag: str, given: object) -> str:
+    CellRange.parse(str(given))
+    return str(given).strip().upper()
+
+
+def _check_conditions(flag: str, given: Any) -> tuple[str, ...]:
+    """Python callers may also give a dict, with a value or a list of values for each column."""
+
+    def cell(value: object) -> str:
+        return '"' + str(value).replace('"', '""') + '"'
+
+    if isinstance(given, Mapping):
+        given = [
+            f"{cell(column)}={','.join(map(cell, _check_names(flag, values)))}"
+            for column, values in given.items()
+        ]
+    conditions = _check_names(flag, given)
+    for condition in conditions:
+        Condition.parse(condition)
+    return conditions
+
+
 def _check_window(flag: str, given: str | float) -> str:
     try:
         length = float(given)
@@ -117,8 +144,27 @@ class ReadOptions(OptionGroup):
         "--columns ROLES",
         "A role per position (layer,source,target,weight; _ skips one), or pairs "
         "(source=Exporter,target=Importer). weight=A+B makes a layer of each column, layer=A+B one "
-        "of both, target=A+B an arc of each, and time goes with --window.",
+        "of both, target=A+B an arc of each, weight=none ignores the weights, and time goes with "
+        "--window.",
         COLUMN_ROLES,
+    )
+    range: str | None = option(
+        "--range CELLS",
+        "Read only these cells, as a spreadsheet shows them: B4:AK40, A:C or 5:40.",
+        Kind(str, "str", _check_range, pattern=r"[A-Z0-9]+:[A-Z0-9]+"),
+        methods="Only the cells {} were read.",
+    )
+    where: tuple[str, ...] | None = option(
+        "--where CONDITION",
+        "Keep only these rows: Flow=Export,Import or Flow!=Import for text, and 'Year>=2000' for "
+        "numbers. If repeated, all must hold.",
+        Kind(
+            list[str],
+            "str | Iterable[str] | Mapping[str, object]",
+            _check_conditions,
+            pattern=r"\w+!?=[\w,]*\w",
+        ),
+        methods="Only the rows with {} were kept.",
     )
     undirected: bool = switch("--undirected", "Each row stands for both arcs.")
     directed: bool = switch("--directed", "Each row is one arc, whatever the file says.")
@@ -272,8 +318,10 @@ class ReadOptions(OptionGroup):
         section=SHAPES,
     )
 
+    ignores_weights: bool = False  # set by `for_reading`
+
     def settled(self) -> Self:
-        if self.read_as in ("matrix", "neighbours") and self.columns:
+        if self.read_as in ("matrix", "neighbours") and self.for_reading().columns:
             raise InputError(f"--columns always means edges; drop it, or --read-as {self.read_as}")
         if self.undirected_layers and (self.directed or self.symmetry_rule):
             raise InputError(
@@ -289,6 +337,26 @@ class ReadOptions(OptionGroup):
             raise InputError(f"--directed and {other} contradict each other; give one")
         return self
 
+    def for_reading(self) -> Self:
+        """Take weight=none out of `columns`, since it does not say that a table is an edge list."""
+        items = (self.columns or "").split(",")
+        others = [item for item in items if item.replace(" ", "").lower() != NO_WEIGHTS]
+        if others == items:
+            return self
+        return replace(self, columns=",".join(others) or None, ignores_weights=True)
+
+    def as_flags(self, stated: Mapping[str, object]) -> str:
+        """Return the options as a shell takes them, with the `stated` values in their place."""
+        values: dict[str, Any] = {**vars(self), **stated}
+        if self.ignores_weights and NO_WEIGHTS not in (values["columns"] or "").lower().split(","):
+            values["columns"] = ",".join(filter(None, [values["columns"], NO_WEIGHTS]))
+        return shlex.join(
+            word
+            for declared in DECLARED
+            if (value := values[declared.field_name]) is not None and value != declared.default
+            for word in _as_words(declared, value)
+        )
+
     @property
     def symmetry_rule(self) -> str | None:
         """The rule by which a pair's two weights become one, if the options ask for that."""
@@ -303,3 +371,22 @@ class ReadOptions(OptionGroup):
     def label_files(self) -> list[str | None]:
         """The paths of the files of node and layer names, each None if it was not given."""
         return [self.node_labels, self.layer_labels]
+
+
+DECLARED = ReadOptions.options()
+VALUE_NAMES = {
+    "delimiter": {mark: name for name, mark in DELIMITERS.items()},
+    "decimal": {".": "point", ",": "comma"},
+}
+
+
+def _as_words(declared: Option, value: object) -> Iterator[str]:
+    """Yield the words of a command line that give an option this value."""
+    flag = declared.flag
+    if declared.kind.flag_type is bool:
+        yield flag if value else f"--no-{flag.removeprefix('--')}"
+        return
+    items = list(map(str, value if isinstance(value, tuple) else [value]))
+    for text in [",".join(items)] if declared.field_name == "missing" else items:
+        text = VALUE_NAMES.get(declared.field_name, {}).get(text, text)
+        yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 from clumpcli.errors import InputError
+from clumpcli.note_kinds import WARNINGS, check_kinds
 from clumpcli.options.declaration import (
     ANY_TEXT,
     PATH,
+    Kind,
     Option,
     OptionGroup,
     number,
@@ -15,6 +17,7 @@ from clumpcli.options.declaration import (
     option,
     switch,
     whole_number,
+    words_in,
 )
 
 OUTPUT, CHECKS, OTHER = "Output", "Checks", "Other"
@@ -30,6 +33,13 @@ FORMATS = {
     "xlsx": (".xlsx",),
 }
 FORMAT_ALIASES = {"md": "markdown", "tex": "latex", "ndjson": "jsonl", "excel": "xlsx"}
+WARNING_KINDS = Kind(
+    list[str],
+    "str | Iterable[str]",
+    lambda flag, given: check_kinds(flag, words_in(given)),
+    tuple(WARNINGS),
+    is_list=True,
+)
 
 
 class OutputOptions(OptionGroup):
@@ -78,9 +88,15 @@ class BatchOptions(OptionGroup):
     files_from: str | None = option(
         "--files-from LIST", "Read paths from LIST, one per line; - is stdin.", PATH
     )
+    inputs: Any = option(
+        "--inputs TABLE",
+        "A row for each network: its file, its reading flags, and columns to copy.",
+        PATH._replace(python_type="object"),
+    )
     output_dir: str | None = option("--output-dir DIR", "Write a result per input.", PATH)
     resume: bool = switch("--resume", "With --output-dir, skip results that are up to date.")
     fail_fast: bool = switch("--fail-fast", "Stop at the first bad file.")
+    skip_bad_files: bool = switch("--skip-bad-files", "Only warn of a file that fails.")
     scheduler: str | None = option(
         "--scheduler ADDRESS", "Run on the Dask cluster at tcp://HOST:PORT.", ANY_TEXT
     )
@@ -88,6 +104,12 @@ class BatchOptions(OptionGroup):
         "--expect TABLE",
         "Compare with a saved table; exit 1 on a difference.",
         PATH,
+        section=CHECKS,
+    )
+    expect_names: str | None = option(
+        "--expect-names PAIRS",
+        "What the table's own headings mean, as in CC=clustering,Year=layer; _ leaves one out.",
+        ANY_TEXT,
         section=CHECKS,
     )
     tolerance: float | None = option(
@@ -99,6 +121,13 @@ class BatchOptions(OptionGroup):
     manifest: str | None = option(
         "--manifest FILE", "Record the version, options and inputs as JSON.", PATH, section=CHECKS
     )
+    strict: bool = switch("--strict", "Treat a warning as an error.", section=CHECKS)
+    accept: tuple[str, ...] = option(
+        "--accept KINDS",
+        "These kinds of warning are neither shown nor fatal.",
+        WARNING_KINDS,
+        section=CHECKS,
+    )
 
     def settled(self) -> Self:
         if self.manifest == "-":
@@ -107,13 +136,16 @@ class BatchOptions(OptionGroup):
             raise InputError("--resume needs --output-dir")
         if self.tolerance is not None and self.expect is None:
             raise InputError("--tolerance needs --expect")
-        if self.resume and (self.expect or self.plot or self.report):
-            raise InputError(
-                "--resume skips results that --expect, --plot and --report need; drop one of them"
-            )
+        if self.expect_names is not None and self.expect is None:
+            raise InputError("--expect-names needs --expect")
+        if self.skip_bad_files and self.fail_fast:
+            raise InputError("--skip-bad-files and --fail-fast contradict each other; give one")
         return self
 
 
+# Every command that reads networks has the first, and every one that takes many files the second.
+STRICTNESS = BatchOptions.options("strict", "accept")
+MANY_INPUTS = [*BatchOptions.options("inputs", "skip_bad_files"), *STRICTNESS]
 JOBS = Option(
     "-j --jobs N",
     "The number of workers, up to the usable cores. Default: all of them.",

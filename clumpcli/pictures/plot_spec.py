@@ -48,6 +48,19 @@ def _file_names(paths: "pd.Series[str]") -> "pd.Series[str]":
     return paths.str.removeprefix(folder).str.removesuffix(suffix)
 
 
+def without_input_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Drop the columns of `inputs=`. A file with several rows takes its label from one of them."""
+    carried = [name for name in table.attrs.get("input_columns", ())[1:] if name in table]
+    if not carried:
+        return table
+    plain = table.drop(columns=carried)
+    if "file" in table:
+        for name in carried:
+            varies = table[name].groupby(plain["file"]).transform("nunique") > 1
+            plain["file"] = plain["file"].mask(varies, plain["file"] + " (" + table[name] + ")")
+    return plain
+
+
 def _one_row_per_file(table: pd.DataFrame) -> pd.DataFrame:
     """Return a row per file and variant: the global row, or else the largest scale's mean."""
     largest = [scale for scale in SCALES if (table["scale"] == scale).any()][-1]

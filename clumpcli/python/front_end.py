@@ -18,20 +18,26 @@ from clumpcli.options.running import OutputOptions
 from clumpcli.python.signatures import in_keywords, warn_of
 from clumpcli.reading import labels_for
 from clumpcli.running.command import CombiningCommand, Command, Result
+from clumpcli.running.front_end import Delivery, FrontEnd
 from clumpcli.running.inputs import Input
 from clumpcli.running.job import Outcome
-from clumpcli.running.run import FrontEnd, Run
+from clumpcli.running.run import Run
 
 READING_KEYWORDS = [each.name for each in ReadOptions.options()]
 
 
 @dataclass
 class Answer:
-    """The one result of a call, with what is needed to return it as a DataFrame."""
+    """The results of a call, with what is needed to return them as a DataFrame."""
 
-    result: Result
+    results: list[Result]  # only a table of inputs gives several
     facts: RunFacts
     notes: list[str]  # with keywords in place of flags
+
+    @property
+    def result(self) -> Result:
+        """The one result, or the first of several."""
+        return self.results[0]
 
     @property
     def network(self) -> Network:
@@ -41,13 +47,15 @@ class Answer:
 
     def frame(self, **attrs: Any) -> pd.DataFrame:
         """Return the result's table, with the notes and these `attrs`."""
-        tables = list(self.result.tables())
+        tables = [table for result in self.results for table in result.tables()]
         if self.facts.request.order.wide:
             from clumpcli.writing.wide import widen
 
             tables = [widen(tables, self.facts.request).table()]
         frame = _as_frame(pa.concat_tables(tables), self.network)
         frame.attrs.update(attrs, notes=self.notes)
+        if count := len(self.result.input_columns):
+            frame.attrs["input_columns"] = list(frame.columns[:count])
         return frame
 
 
@@ -77,28 +85,37 @@ class Caller(FrontEnd):
     def stop_at(self, item: Input, outcome: Outcome) -> NoReturn:
         if not isinstance(item.data, Network):
             warn_of(outcome.notes, outcome.name)
+        if item.row and isinstance(outcome.cause, InputError):
+            raise InputError(outcome.error)
         if item.key and isinstance(outcome.cause, InputError):
             raise InputError(f"the subject {item.key!r}: {outcome.cause}")
         raise outcome.cause or InputError(outcome.error)
 
-    def deliver(self, results: Iterator[Result], run: Run) -> Sequence[Note]:
-        (result,) = results
+    def deliver(self, results: Iterator[Result], run: Delivery) -> Sequence[Note]:
+        first = next(results)
+        kept = [first, *(replace(result, network=None) for result in results)]  # spare the memory
         if isinstance(run.command, CombiningCommand):
             notes = self._notes
             warn_of(notes, run.command.name)
+        elif row := run.inputs[0].row:
+            notes = self._notes
+            warn_of(notes, row.table)
         else:
-            assert result.network is not None
-            of_reading, name = result.network.typed_notes, result.network.name
+            (item,) = run.inputs
+            assert first.network is not None
+            of_reading = item.strictness.checked(first.network.typed_notes)
             others = [note for note in self._notes if note not in of_reading]
             notes = [*of_reading, *others]
-            has_warned_of_reading = isinstance(run.inputs[0].data, Network)
-            warn_of(others if has_warned_of_reading else notes, name)
-        self.answer = Answer(result, run.facts, list(map(in_keywords, notes)))
+            has_warned_of_reading = isinstance(item.data, Network)
+            warn_of(others if has_warned_of_reading else notes, first.network.name)
+        self.answer = Answer(kept, run.facts, list(map(in_keywords, notes)))
         return ()
 
 
 def call(command: Command, keywords: Given, objects: Mapping[str, object] | None) -> Answer:
     """Run a command on the objects, or if there are none on the paths in `keywords["files"]`."""
+    if objects and any(data is None for data in objects.values()):
+        raise InputError("there is no network; give one, or a table of them as --inputs")
     misplaced = [name for name in READING_KEYWORDS if name in keywords]
     for key, data in (objects or {}).items():
         if misplaced and isinstance(data, Network):
@@ -112,13 +129,27 @@ def call(command: Command, keywords: Given, objects: Mapping[str, object] | None
     return caller.answer
 
 
+def _call_on_table(command: Command, data: object, keywords: Given) -> Answer:
+    """Run a command on the rows of `inputs`: all of them, or those of the paths in `data`."""
+    paths: Any = [] if data is None else [data]
+    if isinstance(data, list | tuple):
+        paths = data
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("--inputs takes the place of the network; drop one, or give only paths")
+    return call(command, {**keywords, "files": list(map(os.fsdecode, paths))}, None)
+
+
 def call_on_network(command: Command, data: object, keywords: Given) -> Answer:
-    """Run a command on one network, given as anything that `read_edges` takes or returns."""
+    """Run a command on anything that `read_edges` takes or returns, or on a table of inputs."""
+    if keywords.get("inputs") is not None:
+        return _call_on_table(command, data, keywords)
     return call(command, keywords, {"": data})
 
 
 def call_on_subjects(command: Command, data: object, keywords: Given) -> Answer:
     """Run a command on the subjects of a study: paths, a list or dict, or one network's layers."""
+    if keywords.get("inputs") is not None:
+        return _call_on_table(command, data, keywords)
     items = [data] if isinstance(data, str | os.PathLike) else data
     if isinstance(items, list | tuple):
         if items and all(isinstance(item, str | os.PathLike) for item in items):
@@ -132,16 +163,17 @@ def call_on_subjects(command: Command, data: object, keywords: Given) -> Answer:
 
 
 def measured_frame(command: Command, data: object, keywords: Given) -> pd.DataFrame:
-    """Run a measuring command on one network, and return its table."""
+    """Run a measuring command, and return its table."""
     answer = call_on_network(command, data, keywords)
     request, facts = answer.facts.request, answer.result.facts
     attrs: dict[str, Any] = {
         "sort": request.order.sort,
         "ascending": request.order.ascending,
-        "timed": answer.network.timed,
+        "timed": answer.facts.values("is_timed") == {True},
     }
     if facts and facts.normalising_weight is not None:
-        attrs["normalising_weight"] = facts.normalising_weight
+        weights = answer.facts.values("normalising_weight")
+        attrs["normalising_weight"] = facts.normalising_weight if len(weights) == 1 else None
         attrs["seed"] = request.significance.seed
     return answer.frame(**attrs)
 

@@ -26,10 +26,11 @@ NETWORK_HELP = (
 # The parameters that are not options.
 OTHER_PARAMETERS = {
     "data": NETWORK_HELP,
-    "network": f"{NETWORK_HELP} Or a Network, which takes no keywords of `read_edges`.",
+    "network": f"{NETWORK_HELP} Or a Network, which takes no keywords of `read_edges`. "
+    "With `inputs`, leave it out, or give the paths to run.",
     "networks": (
         "A list or dict with a network for each subject, a folder, or one network with a layer for "
-        "each, such as a 3-D array."
+        "each, such as a 3-D array. With `inputs`, leave it out, or give the paths to run."
     ),
     "n": "The number of samples.",
     "table": "Any rows of a result of a measuring function or of `compare`, without wide=True.",
@@ -66,7 +67,7 @@ def warn_of(notes: Iterable[Note], name: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("clumpcli."):
         depth, frame = depth + 1, frame.f_back
     for note in notes:
-        if note.is_warning:
+        if note.is_warning and not note.is_accepted:
             warnings.warn(f"{name}: {in_keywords(note)}", InputWarning, stacklevel=depth)
 
 

@@ -2,7 +2,7 @@
 
 `inputs` is where reading starts. Each step imports only the steps before it:
 
-1. `opening` makes a `Table` of a file or a Python object.
+1. `opening` makes a `Table` of a file or a Python object, and `narrowing` cuts it down.
 2. `guessing` finds the table's `Layout`, where neither its format nor the flags state that.
 3. `applying` turns its cells into `Arcs`, by the rules for labels, weights and times in `cells`.
 4. `checking` looks for signs of a misreading, and gives notes and warnings.
@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     from clumpcli.reading.inputs import read_networks as read_networks
     from clumpcli.reading.linking.naming import LabelNames as LabelNames
     from clumpcli.reading.opening.text.source import Source as Source
+    from clumpcli.reading.printed.grid import Grid as Grid
     from clumpcli.reading.saved_results import read_saved as read_saved
+    from clumpcli.reading.saved_results import split_table_name as split_table_name
     from clumpcli.reading.side_tables import Attributes as Attributes
     from clumpcli.reading.side_tables import SideColumn as SideColumn
     from clumpcli.reading.side_tables import SideTable as SideTable
@@ -43,7 +45,9 @@ _MODULE_OF = {
     "load_names": "inputs",
     "labels_for": "cells.labels",
     "Source": "opening.text.source",
+    "Grid": "printed.grid",
     "read_saved": "saved_results",
+    "split_table_name": "saved_results",
     "SideColumn": "side_tables",
     "spelling_warnings": "side_tables",
     "Attributes": "side_tables",

@@ -4,7 +4,7 @@ Several inputs may lie side by side as blocks, each with rows, nodes and layers 
 rule and check then runs once for all of them. One input is a single block.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -13,13 +13,14 @@ import pyarrow as pa
 
 from clumpcli.core.network import label_order
 from clumpcli.findings import Findings
-from clumpcli.notes import Notes
+from clumpcli.notes import Note, NoteMerger, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import Lines, Record
 from clumpcli.reading.layout import Layout
 from clumpcli.reading.table import FileFacts, Stated
 from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
 from clumpcli.support.sorting import factorize
+from clumpcli.wording import quoted
 
 # From this many places, a call for each block costs less than listing the true ones of all.
 LONG_BLOCK = 1000
@@ -37,6 +38,12 @@ class Reading:
     first_rows: Callable[[], Sequence[Record]] = list  # of an edge list, with every column
     left_out: pa.Array | None = None  # declared nodes that have no arcs, and are not kept
     node_ids: dict[str, str] = field(default_factory=dict)  # by name, once the nodes are renamed
+    given: ReadOptions | None = None  # before a format used up any of them
+    stating: Mapping[str, object] = field(default_factory=dict)  # options that state the guesses
+
+    def state(self, **options: object) -> None:
+        """Record the options that would have spared a guess."""
+        self.stating = {**self.stating, **options}
 
     def line_of(self, row: int) -> int:
         """Return the line of the input that a row of the arcs came from."""
@@ -56,6 +63,7 @@ class Reading:
             findings.encoding = file.encoding
             if file.is_encoding_guessed:
                 findings.guessed.insert(0, "encoding")
+                self.state(encoding=file.encoding)
         if file.files:
             findings.parts = [{"name": name, "fate": "read"} for name in file.files]
         self.notes[:0] = file.notes
@@ -73,10 +81,22 @@ class StackedLayers(NamedTuple):
     """For each layer of a stack, what its own input said about it."""
 
     input_names: list[str]
+    readings: list[Reading]  # of those inputs
     input_of: Ints  # its position in `input_names`
     own_names: list[tuple[str, ...]]  # its names within that input, the shortest first
     has_direction: Mask
     has_parallel_edges: Mask
+
+    def merged_notes(self) -> list[Note]:
+        """Merge the inputs' notes by topic. Warnings that differ stay apart: no flag lists them."""
+        first, *others = (reading.notes for reading in self.readings)
+        uncounted = (note for note in first if note.count is None)
+        common = [note for note in uncounted if all(note in own for own in others)]
+        merger = NoteMerger("layer", keeps_warnings_apart=True)
+        for name, reading in zip(self.input_names, self.readings, strict=True):
+            if uncommon := [note for note in reading.notes if note not in common]:
+                merger.add(uncommon, quoted(name))
+        return [*common, *merger]
 
 
 @dataclass

@@ -77,6 +77,7 @@ def read_network(
     data: Any, options: ReadOptions, names: LabelNames | None = None, hashed: bool = False
 ) -> Network:
     """Read a `Source`, or anything that `read_edges` takes. `hashed` records a file's SHA-256."""
+    options = options.for_reading()
     try:
         names = load_names(options) if names is None else names
         arcs = _read_any(data, options, hashed)
@@ -95,6 +96,7 @@ def read_networks(
     hashed: bool = False,
 ) -> Iterator[Network | Exception]:
     """Yield, for each source in order, the network that it gives alone, or else its error."""
+    options = options.for_reading()
     names = load_names(options) if names is None else names
 
     def read_alone(source: Source) -> Network | Exception:

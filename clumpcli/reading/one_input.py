@@ -1,39 +1,86 @@
 """Reading one file or Python object: open it, guess its layout, apply that, and check the arcs."""
 
 import os
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
+from clumpcli.errors import InputError
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.applying.assembly import apply_layout
 from clumpcli.reading.arcs import Arcs
 from clumpcli.reading.cells.missing_cells import explain_valueless, valueless_warnings
 from clumpcli.reading.guessing.guess import guess_layout
-from clumpcli.reading.layout import ListLayout
+from clumpcli.reading.layout import Layout, ListLayout
 from clumpcli.reading.linking.reshaping import settle_input
+from clumpcli.reading.narrowing.no_weights import without_weights
 from clumpcli.reading.opening.files import open_source
 from clumpcli.reading.opening.text.source import Source
 from clumpcli.reading.refusals import ReadError, located, within_a_network
+from clumpcli.reading.stated_flags import stating_options
 from clumpcli.reading.table import Opener, Parts, Table
 from clumpcli.wording import quoted
 
 
-def table_arcs(table: Table, name: str, options: ReadOptions) -> Arcs:
+def _with_layout(table: Table, options: ReadOptions) -> tuple[Table, Layout]:
+    """Return what --range leaves of a table, and its layout, which its format may fix."""
+    if options.range:
+        from clumpcli.reading.narrowing.ranges import within_range
+
+        table = within_range(table, options)
+    if table.layout:
+        return table, table.layout
+    if options.where:
+        from clumpcli.reading.narrowing.chosen_sample import guess_from_kept_rows
+
+        table, layout = guess_from_kept_rows(table, options)
+    else:
+        layout = guess_layout(table, options)
+    if options.range and isinstance(layout, ListLayout):
+        layout = replace(layout, may_have_foot=False)
+    return table, layout
+
+
+def _suggest_range(error: ReadError, table: Table, options: ReadOptions) -> None:
+    """Offer --range for a row with cells beyond the table, if that reads the first rows."""
+    if options.range or table.layout or error.line is None or len(table.block_lines) > 1:
+        return
+    from clumpcli.reading.narrowing.range_advice import range_without_remarks
+
+    with suppress(InputError):
+        if trial := range_without_remarks(table, options, error.line):
+            columns, sample = trial
+            table_arcs(sample, "", replace(options, range=columns))
+            advice = f"pass --range {columns} to ignore the cells beyond those columns"
+            if "--missing" in error.remedy:  # the long row made it pass for a matrix
+                error.cause, error.remedy = "this row has more cells than the others", advice
+            else:
+                error.remedy = "; or ".join(filter(None, [error.remedy, advice]))
+
+
+def table_arcs(table: Table, name: str, given: ReadOptions) -> Arcs:
     """Guess the layout of a table, unless its format fixes one, and apply it."""
-    options = table.options_left or options
+    options = table.options_left or given
     try:
         with (
             located(name, table.row_word),
             within_a_network(table.stated.is_surely_network),
         ):
-            layout = table.layout or guess_layout(table, options)
+            table, layout = _with_layout(table, options)
+            if options.ignores_weights:
+                layout = without_weights(layout, table.stated)
             with within_a_network(not isinstance(layout, ListLayout) or layout.is_evident):
                 arcs = apply_layout(table, layout, options, name)
     except ReadError as error:
         explain_valueless(error, table.valueless)
+        _suggest_range(error, table, options)
         raise
+    stating = stating_options(layout, table, given)
     for reading in arcs.readings:
         if table.valueless:
             reading.notes[:0] = valueless_warnings(table.valueless)
+        reading.given = given
+        reading.state(**stating)
         reading.record_file(table.file)
     return arcs
 

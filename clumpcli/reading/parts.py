@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clumpcli.errors import InputError
-from clumpcli.notes import Count, Note, Notes
+from clumpcli.notes import Count, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs import Arcs
 from clumpcli.reading.layout import ListLayout
@@ -147,11 +147,15 @@ def stack_parts(attempts: Sequence[Attempt], noun: str, name: str, options: Read
         arcs = stack(layers, name, options)
         fates = [{"name": each.name, "fate": f"skipped: {each.reason}"} for each in skipped]
         arcs.reading.findings.parts = [*(arcs.reading.findings.parts or ()), *fates]
+    if skipped and options.stack:  # flags that suit the layers could make one of a skipped part
+        arcs.reading.stating = {}
     if skipped:
         text = f"skipped {{}} without a network: {listed(attempt.name for attempt in skipped)}"
         any_had_arcs = any(attempt.has_arcs for attempt in skipped)
         count = Count(len(skipped), noun)
-        arcs.reading.notes.append(Note("skipped-parts", text, "", count, is_warning=any_had_arcs))
+        arcs.reading.notes.add(
+            "skipped-arcs" if any_had_arcs else "skipped-parts", text, count=count
+        )
     return arcs
 
 
@@ -167,6 +171,11 @@ def _try_part(part: str, parts: Parts, read: PartReader, name: str) -> Attempt:
         reading.findings.sheet = part
     else:
         reading.findings.part = reading.findings.part or part
+    if not arcs.options.stack:
+        flag = "sheet" if parts.noun == "sheet" else "part"
+        # An archive's member takes the place of any part that was chosen within it.
+        given = getattr(reading.given, flag, None)
+        reading.state(**{flag: given or (part if len(parts.openers) > 1 else None)})
     reading.notes[:0] = parts.notes
     reading.record_file(parts.file)
     return Attempt(part, arcs)

@@ -1,23 +1,21 @@
-"""Reading a table of results: one that we wrote, or one typed from a paper."""
+"""Opening a table of results: one that we wrote, or one that a paper prints."""
 
-import io
 import json
+import os
 import re
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from decimal import ROUND_HALF_UP, Context, Decimal
 from itertools import dropwhile
-from typing import Any, NamedTuple
 
-from clumpcli.errors import import_extra
 from clumpcli.notes import Notes
 from clumpcli.reading.cells.records import COMMENT_MARKS, Record
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.opening.text.source import Source
-from clumpcli.reading.refusals import ReadError, blaming_damage, located
+from clumpcli.reading.printed.grid import Grid, require_small_document
+from clumpcli.reading.refusals import ReadError, located
 from clumpcli.reading.side_records import (
     OPTIONS,
+    TOP_ROWS,
     column_names,
     filled_lines,
     first_table,
@@ -27,22 +25,20 @@ from clumpcli.reading.side_records import (
     stored_records,
 )
 from clumpcli.reading.table import Parts, Table, TextCells
-from clumpcli.result_columns import KEYS
-from clumpcli.wording import counted, quoted
 
-EXACT = Context(prec=700, rounding=ROUND_HALF_UP)  # wide enough for every digit of a float
+LATEX_SUFFIXES, MARKDOWN_SUFFIXES = (".tex", ".ltx"), (".md", ".markdown", ".qmd", ".rmd")
+LATEX = re.compile(r"^\s*\\(begin\{|documentclass)", re.MULTILINE)
+MARKDOWN = re.compile(r"^(?=.*\|)[ |:]*-[ |:-]*$", re.MULTILINE)
+ALIGNED_TEXT = re.compile("^\u2500+$", re.MULTILINE)
 
 
-class SavedTable(NamedTuple):
-    """A saved result, with every cell as text."""
-
-    header: list[str]
-    rows: list[Record]
-    name: str  # of the file, and of the sheet if it has several
-    row_word: str
-
-    def place_of(self, row: Record) -> str:
-        return f"{self.name}, {self.row_word} {row.line}"
+def split_table_name(given: str) -> tuple[str, str | None]:
+    """Split `paper.tex#Table3` into a path and a table's name. A path may hold a # of its own."""
+    if os.path.exists(given) or "#" not in given:
+        return given, None
+    splits = [(given[: mark.start()], given[mark.end() :]) for mark in re.finditer("#", given)]
+    path, name = next((split for split in splits if os.path.isfile(split[0])), splits[-1])
+    return path, name or None
 
 
 def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
@@ -54,7 +50,7 @@ def _from_objects(objects: list[dict[str, object]]) -> Iterator[Record]:
         )
 
 
-def _from_json(text: str) -> Iterator[Record]:
+def _from_json(text: str) -> list[Record]:
     """Parse rows of JSON. Numbers stay as written, because their decimals set the tolerance."""
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     with suppress(RecursionError, ValueError):
@@ -63,106 +59,76 @@ def _from_json(text: str) -> Iterator[Record]:
         else:
             rows = [decoder.decode(line) for line in text.split("\n") if line.strip()]
         if all(isinstance(row, dict) for row in rows):
-            return _from_objects(rows)
+            return list(_from_objects(rows))
     raise ReadError("this is not a JSON list of row objects", "save it with --format json")
 
 
-def _from_text(cells: TextCells) -> list[Record]:
-    lines = list(dropwhile(lambda line: line[1].startswith(COMMENT_MARKS), filled_lines(cells)))
-    if lines and lines[0][1].startswith(("|", "\\begin")):
-        raise ReadError("Markdown and LaTeX are for people", "give the table as CSV")
+def _from_delimited(cells: TextCells) -> list[Record]:
+    lines = dropwhile(lambda line: line[1].startswith(COMMENT_MARKS), filled_lines(cells))
     # A saved row may start with a label such as #tag; a comment has a blank after its mark.
     rows = [line for line in lines if not re.match("# |#$", line[1])]
-    return split_lines(rows, side_delimiter(rows[:1]))
+    # The header shows the delimiter, unless a title comes before it.
+    is_delimited = [bool(re.search("[\t;,|]", text)) for _, text in rows[:TOP_ROWS]]
+    start = is_delimited.index(True) if sum(is_delimited) > 1 else 0
+    return split_lines(rows, side_delimiter(rows[start : start + 1]))
 
 
-def _records(table: Table) -> list[Record]:
+def _text_of(cells: TextCells) -> str:
+    """Return a document's text, in which every line keeps its number."""
+    lines: list[str] = []
+    size = 0
+    for block in cells.blocks:
+        for number, line in block.lines():
+            lines += [""] * (number - 1 - len(lines))
+            lines.append(line)
+            size += len(line) + 1
+        require_small_document(size)
+    return "\n".join(lines)
+
+
+def _typeset_grids(document: Document, name: str, wanted: str | None) -> list[Grid] | None:
+    """Return the grids of LaTeX, Markdown or aligned text, or None if it is none of those."""
+    suffix, opening = os.path.splitext(name)[1].lower(), document.opening.replace("\r", "")
+    if suffix in LATEX_SUFFIXES or (suffix not in MARKDOWN_SUFFIXES and LATEX.search(opening)):
+        from clumpcli.reading.printed import latex
+
+        return latex.read(_text_of(document.text), name, wanted)
+    if suffix in MARKDOWN_SUFFIXES or MARKDOWN.search(opening):
+        from clumpcli.reading.printed import markdown
+
+        return markdown.read(_text_of(document.text), name, wanted)
+    if ALIGNED_TEXT.search(opening) and wanted is None:
+        from clumpcli.reading.printed import aligned_text
+
+        return aligned_text.read(_text_of(document.text), name)
+    return None
+
+
+def _plain_grid(table: Table, name: str) -> Grid:
     if isinstance(table.cells, TextCells):
-        return _from_text(table.cells)
+        return Grid(name, _from_delimited(table.cells), table.row_word)
     names = column_names(table)
-    return [Record.of_cells(0, names), *stored_records(table)] if names else stored_records(table)
+    header = [Record.of_cells(0, names)] if names else []
+    return Grid(name, header + stored_records(table), table.row_word, has_one_header=bool(names))
 
 
-def _checked_table(records: Iterable[Record], name: str, row_word: str) -> SavedTable:
-    header, *rows = [*records] or [Record(1, "", [])]
-    with located(name, row_word):
-        if not rows:
-            raise ReadError("there is nothing to compare", "give a header and rows")
-        for row in rows:
-            if not row.filled <= len(header.fields) <= len(row.fields):
-                cause = (
-                    f"{counted(len(row.fields), 'field')} where {len(header.fields)} are expected"
-                )
-                raise ReadError(f"{cause} in {quoted(row.text)}", "correct the row", row.line)
-    return SavedTable(header.fields, rows, name, row_word)
-
-
-def _shown_places(number_format: str) -> int | None:
-    """Return the number of decimals that a cell's format shows, or None if it is not fixed."""
-    plain = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format.partition(";")[0])
-    fixed = re.fullmatch(r"[ #,0]*0(?:\.(0+))? ?(%?) *", plain)
-    if not fixed:
-        return None
-    decimals = len(fixed[1] or "")
-    is_percentage = bool(fixed[2])
-    return decimals + 2 if is_percentage else decimals
-
-
-def _as_shown(rows: list[Record], sheet: Any) -> list[Record]:
-    """Rewrite numbers as the sheet shows them: 0.200 is stored as 0.2, with a format for zeros."""
-    measured = [at for at, name in enumerate(rows[0].fields) if name.strip().lower() not in KEYS]
-    by_line = {row.line: row for row in rows[1:]}
-    extent = {"max_row": rows[-1].line, "max_col": len(rows[0].fields)}
-    for line, cells in enumerate(sheet.iter_rows(min_row=1, min_col=1, **extent), 1):
-        if line not in by_line:
-            continue
-        for at in measured:
-            is_number = type(cells[at].value) in (int, float)
-            if is_number and (places := _shown_places(cells[at].number_format or "")) is not None:
-                shown = EXACT.quantize(Decimal(repr(cells[at].value)), Decimal(1).scaleb(-places))
-                by_line[line].fields[at] = f"{shown:f}"
-    return rows
-
-
-def _sheets(source: Source, book: Parts) -> dict[str, list[Record]]:
-    """Return the rows of each sheet that has any."""
-    sheets = {}
-    for name, opener in book.openers.items():
-        if isinstance(table := opener(), Table) and (rows := stored_records(table)):
-            sheets[name] = rows
-    if book.file.format != "xlsx":
-        return sheets
-    openpyxl = import_extra("openpyxl", "excel", "comparing with xlsx")
-    data = io.BytesIO(Document(source, OPTIONS).data)
-    with blaming_damage("xlsx"), warnings.catch_warnings(action="ignore"):
-        formatted = openpyxl.load_workbook(data, read_only=True, data_only=True)
-        return {name: _as_shown(rows, formatted[name]) for name, rows in sheets.items()}
-
-
-def _sheet_tables(sheets: dict[str, list[Record]], file: str, notes: Notes) -> list[SavedTable]:
-    """Return the sheets with the same columns as the first, and warn of any others."""
-    tables: list[SavedTable] = []
-    for name, rows in sheets.items():
-        if tables and (rows[0].fields != tables[0].header or len(rows) == 1):
-            cause = "it is not a table with the columns of the first; give it as a file of its own"
-            text = f"{file}: the sheet {quoted(name)} is not compared, as {cause}"
-            notes.warn("sheet-not-compared", text)
-        else:
-            where = f"{file}, sheet {quoted(name)}" if len(sheets) > 1 else file
-            tables.append(_checked_table(rows, where, "row"))
-    return tables or [_checked_table([], file, "row")]
-
-
-def read_saved(path: str, notes: Notes) -> list[SavedTable]:
-    """Return the table in a file, or a table for each sheet of a workbook."""
+def read_saved(given: str, notes: Notes) -> list[Grid]:
+    """Return the grids of the table that `given` names, as a path with an optional `#name`."""
+    path, wanted = split_table_name(given)
     source = Source(path).loaded()
     with located(source.name):
         document = Document(source, OPTIONS)
+        if (grids := _typeset_grids(document, source.name, wanted)) is not None:
+            return grids
         if document.opening.lstrip().startswith(("[", "{")):
             text = document.data.decode("utf-8-sig", "replace").strip()
-            return [_checked_table(_from_json(text), source.name, "row")]
-        opened = open_side_file(source)
-        if isinstance(opened, Parts) and opened.noun == "sheet":
-            return _sheet_tables(_sheets(source, opened), source.name, notes)
-        table = first_table(opened)
-        return [_checked_table(_records(table), source.name, table.row_word)]
+            grid = Grid(source.name, _from_json(text), "row", has_one_header=True)
+        elif isinstance(opened := open_side_file(source), Parts) and opened.noun == "sheet":
+            from clumpcli.reading.printed import workbooks
+
+            return workbooks.read(document, source.name, wanted, notes)
+        else:
+            grid = _plain_grid(first_table(opened), source.name)
+        if wanted is not None:
+            raise ReadError("it holds only one table", "drop the # and what follows it")
+        return [grid]

@@ -182,6 +182,15 @@ def _is_table_with_titles(lines: Sequence[NumberedLine], delimiter: str) -> bool
     return has_caption and len({len(row.fields) for row in rows}) == 1 < len(rows[0].fields)
 
 
+def delimiter_around(heading: str, lines: Sequence[NumberedLine]) -> str | None:
+    """Return the separator that sets this heading apart in one of the first rows, if one does."""
+    for separator in SEPARATORS if heading else "":
+        for row in _top_rows(lines, separator):
+            if len(row.fields) > 1 and heading in (cell.strip().lower() for cell in row.fields):
+                return separator
+    return None
+
+
 def side_delimiter(lines: Sequence[NumberedLine], separators: str = SEPARATORS) -> str:
     """Return blanks, one of the `separators`, or ONE_COLUMN for a plain list."""
     if not lines:

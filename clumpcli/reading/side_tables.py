@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import InputError
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.reading.cells.labels import case_variants, clean, look_alikes, number_variants
 from clumpcli.reading.cells.records import NumberCell, Record
 from clumpcli.reading.cells.roles import normalised_name
@@ -32,6 +32,7 @@ from clumpcli.reading.refusals import ReadError, located
 from clumpcli.reading.side_records import (
     OPTIONS,
     column_names,
+    delimiter_around,
     filled_lines,
     first_table,
     open_side_file,
@@ -88,8 +89,8 @@ class SideColumn:
         error.input_name, error.row_word = self.table_name, self.row_word
         return error
 
-    def _warning(self, kind: str, text: str, remedy: str) -> Note:
-        return warning(kind, text, remedy).about(self.table_name)
+    def _warning(self, topic: str, text: str, remedy: str) -> Note:
+        return Note(topic, text, remedy).about(self.table_name)
 
     def _as_weights(self) -> Weights:
         """Read the cells, with each one's position as its line."""
@@ -150,7 +151,7 @@ def spelling_warnings(cells: Iterable[str], noun: str, table_name: str) -> list[
         if groups := find(values):
             text = f"the {noun} values {listed(groups[0], 3)} differ only in {difference}"
             remedy = "they are kept apart, so spell them alike if they are one"
-            notes.append(warning("similar-values", text, remedy).about(table_name))
+            notes.append(Note("similar-values", text, remedy).about(table_name))
     return notes
 
 
@@ -217,12 +218,13 @@ class SideTable:
         return Attributes(self.name, numbers, self.rows, self.lines, self.row_word)
 
 
-def _records(table: Table) -> Sequence[Record]:
+def _records(table: Table, known_heading: str) -> Sequence[Record]:
     """Return a table's rows, with any header."""
     if isinstance(table.cells, TextCells):
         # A header may start with #, so a comment needs a blank after its mark.
         lines = [line for line in filled_lines(table.cells) if not line[1].startswith("# ")]
-        return without_titles(split_lines(lines, side_delimiter(lines)))
+        delimiter = delimiter_around(known_heading, lines) or side_delimiter(lines)
+        return without_titles(split_lines(lines, delimiter))
     if names := column_names(table):
         return [Record.of_cells(0, names), *stored_records(table)]
     return without_titles(stored_records(table))
@@ -245,9 +247,11 @@ def _even_rows(records: Sequence[Record]) -> list[list[str]]:
     return [(row + padding)[:width] for row in rows]
 
 
-def _side_table(table: Table, name: str, sha256: str | None = None) -> SideTable:
+def _side_table(
+    table: Table, name: str, sha256: str | None = None, known_heading: str = ""
+) -> SideTable:
     with located(name, table.row_word):
-        if not (records := _records(table)):
+        if not (records := _records(table, known_heading)):
             raise ReadError("it is empty", "give a table with a row for each")
         rows, lines = _even_rows(records), [record.line for record in records]
     has_header = True if column_names(table) else None
@@ -285,12 +289,16 @@ def _as_frame(data: Any, keyword: str) -> Any:
     return pd.concat(columns, axis=1).set_axis(list(map(_as_python_shows_it, data.columns)), axis=1)
 
 
-def read_side_table(given: Any, keyword: str) -> SideTable:
-    """Read a path, or what a Python caller passed as `keyword`."""
+def read_side_table(given: Any, keyword: str, known_heading: str = "") -> SideTable:
+    """Read a path, or what a Python caller passed as `keyword`.
+
+    If a column has the `known_heading`, the header shows the delimiter, whatever the rows hold.
+    """
     if isinstance(given, str | os.PathLike):
         source = Source(os.fsdecode(given)).loaded()
         with located(source.name):
-            return _side_table(first_table(open_side_file(source)), source.name, source.sha256())
+            table = first_table(open_side_file(source))
+            return _side_table(table, source.name, source.sha256(), known_heading)
     from clumpcli.reading.opening.python_objects import open_object
 
     name = f"<{keyword}>"

@@ -100,6 +100,8 @@ def _plain_list(source: Source, options: ReadOptions, hashed: bool) -> PlainList
     """Return a small file's header and body, if its lines can follow those of other files."""
     if options.encoding not in (None, "utf-8") or not may_have_plain_header(source.path):
         return None
+    if options.where:  # each file has its own account of the rows that are left out
+        return None
     try:
         data = source.loaded_bytes()
     except InputError:

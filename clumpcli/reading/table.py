@@ -14,7 +14,7 @@ from clumpcli.reading.cells.missing_cells import ValuelessCell
 from clumpcli.reading.cells.records import BlockStream, Lines, NumberedLine, Problem, Record
 from clumpcli.reading.layout import NATIVE_ROWS, ListLayout, Sparse
 from clumpcli.reading.refusals import require_room_for_nodes
-from clumpcli.support.arrays import Mask, numbered, strings
+from clumpcli.support.arrays import Mask, numbered, select, strings
 
 Array = NDArray[Any]
 AxisNames = list[str] | None
@@ -94,6 +94,7 @@ class TextCells(NamedTuple):
     top: list[NumberedLine]
     blocks: BlockStream
     header: PlainHeader | None = None
+    delimiter: str | None = None  # if it had to be settled to choose these lines
 
 
 class SheetCells(NamedTuple):
@@ -121,6 +122,18 @@ class Piece(NamedTuple):
         """Make a piece of pairs of a line number and its fields."""
         columns = {index: strings([fields[index] for _, fields in rows]) for index in layout.used}
         return cls(columns, np.array([line for line, _ in rows], np.int64), problems)
+
+    def only(self, is_kept: Mask) -> "Piece":
+        """Return a piece of some of the rows."""
+        rows, whole_row = np.flatnonzero(is_kept), self.cells_of_row
+        lines = self.lines
+        return Piece(
+            {index: select(column, is_kept) for index, column in self.columns.items()},
+            lines.start + rows if isinstance(lines, range) else np.asarray(lines)[rows],
+            self.problems,
+            None if self.two_way is None else self.two_way[rows],
+            whole_row and (lambda row: whole_row(int(rows[row]))),
+        )
 
 
 class Rows(NamedTuple):

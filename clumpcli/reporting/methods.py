@@ -1,6 +1,7 @@
 """Composing a methods paragraph that says what a run did, and collecting the works it cites."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Protocol, cast
@@ -9,7 +10,7 @@ from clumpcli.core.coefficients import choose_normalising_weight
 from clumpcli.core.network import Network
 from clumpcli.measures.facts import NetworkFacts, RunFacts
 from clumpcli.measures.measurement import prepare, recipe_for
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reporting.references import SOFTWARE, Work
 from clumpcli.request import Request
@@ -59,7 +60,13 @@ class Methods:
         self.is_layered = run.values("layers") != {1}
         self.cited: dict[Work, None] = {}
         self._command = cast(DescribedCommand, run.request.command)
-        data = chain(self._reading(), self._direction(), self._thresholds(), self._couplings())
+        data = chain(
+            self._reading(),
+            self._direction(),
+            self._own_readings(),
+            self._thresholds(),
+            self._couplings(),
+        )
         measuring = self._command.methods_sentences(self)
         self.paragraph = " ".join(chain([self._opening()], data, measuring))
 
@@ -85,6 +92,8 @@ class Methods:
             if declared.methods and (value or type(value) in (int, float)):  # 0 is a choice too
                 words = printable(", ".join(value))[:500] if isinstance(value, tuple) else value
                 yield declared.methods.format(f"{value:.12g}" if type(value) is float else words)
+        if options.for_reading().ignores_weights and self.run.values("weight_column") == {None}:
+            yield "Any weights in the data were ignored."
         yield from self._columns()
         if options.layers:
             yield f"Only these layers were used: {printable(', '.join(options.layers))[:500]}."
@@ -124,6 +133,22 @@ class Methods:
         else:
             yield "Arcs were taken as directed, except where the data state otherwise."
 
+    def _own_readings(self) -> Iterator[str]:
+        """List the flags that some networks had to themselves, in a table of inputs."""
+        names_by_flags = defaultdict(list)
+        for name, flags in self.run.own_flags.items():
+            if name in self.run.networks:
+                names_by_flags[flags].append(name)
+        readings = [
+            f"{counted(len(names), 'network') if names[1:] else names[0]} with {flags}"
+            for flags, names in names_by_flags.items()
+        ]
+        if len(readings) > MOST_LISTED:
+            yield "Each network was read with its own options, as the table of inputs lists them."
+        elif readings:
+            opening = "Some networks were read with their own options, which take precedence"
+            yield f"{opening}: {printable('; '.join(readings))}."
+
     def _thresholds(self) -> Iterator[str]:
         on_reading = [(rule, (level,)) for rule, level in self.run.values("cut") - {None}]
         thresholding = self.request.thresholding
@@ -148,13 +173,13 @@ class Methods:
     def assumptions(self) -> Iterator[Note]:
         """Yield a warning for each thing that the paragraph had to assume or leave out."""
         if not self.run.weightings:
-            yield warning(
+            yield Note(
                 "assumed-weighting",
                 "this describes fagiolo, the default for data with weights",
                 "give the FILE, or the --weighting that was used",
             )
         if self.request.significance.null and self.request.significance.seed is None:
-            yield warning(
+            yield Note(
                 "no-seed", "this names no seed", "give the --seed that the run used or reported"
             )
 

@@ -9,7 +9,7 @@ from importlib.resources import files
 
 import pyarrow as pa
 
-from clumpcli.measures.facts import RunFacts, Summary
+from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import Note
 from clumpcli.pictures.canvas import (
     DOTS_PER_INCH,
@@ -24,7 +24,6 @@ from clumpcli.pictures.canvas import (
 from clumpcli.reporting.methods import Methods
 from clumpcli.wording import capital, printable
 from clumpcli.writing.destination import opened
-from clumpcli.writing.pages import summary_tables
 from clumpcli.writing.sections import Section, TopRows, sections
 from clumpcli.writing.style import Column
 from clumpcli.writing.words import read_line
@@ -102,21 +101,22 @@ class Report:
         self.path, self.run, self.digits = path, run, digits
         rows = max(ROWS, min(run.request.order.top or 0, MOST_ROWS))
         self.top_rows = TopRows(run.request, rows, series_limit=MOST_ROWS)
-        self.summaries: list[Summary] = []
+        self.descriptions: dict[str, Sequence[list[Column]]] = {}
         self.notes: list[Note] = []
         self.input_count = 0
 
-    def add(self, table: pa.Table, *summaries: Summary) -> None:
-        """Take a result, and the summaries of the inputs that it came from."""
+    def add(self, table: pa.Table, descriptions: Mapping[str, Sequence[list[Column]]]) -> None:
+        """Take a result, and the tables that describe each input that it came from, by name."""
         self.top_rows.add(table)
-        self.summaries = [*self.summaries, *summaries][:MOST_FILES]
-        self.input_count += len(summaries)
+        self.descriptions = dict(list({**self.descriptions, **descriptions}.items())[:MOST_FILES])
+        self.input_count += len(descriptions)
 
     def _notes(self, warnings_only: bool) -> Iterator[str]:
         notes = [note for note in dict.fromkeys(self.notes) if note.is_warning == warnings_only]
         for note in notes[:MOST_NOTES]:
             if note.is_warning:
-                yield _tag("p", f"Warning: {note}", "warning")
+                label = "Accepted warning" if note.is_accepted else "Warning"
+                yield _tag("p", f"{label}: {note}", "warning")
             else:
                 yield _tag("p", f"Note: {note}", "aside")
         if len(notes) > MOST_NOTES:
@@ -131,10 +131,10 @@ class Report:
             yield from (_tag("p", capital(str(note)), "aside") for note in notes)
 
     def _inputs(self) -> Iterator[str]:
-        for summary in self.summaries:
-            tables = "".join(map(_facts, summary_tables(summary)))
-            yield f'{_tag("h3", summary.file)}<div class="facts">{tables}</div>'
-        if others := self.input_count - len(self.summaries):
+        for name, description in self.descriptions.items():
+            tables = "".join(map(_facts, description))
+            yield f'{_tag("h3", name)}<div class="facts">{tables}</div>'
+        if others := self.input_count - len(self.descriptions):
             yield _tag("p", f"clump info describes the other {others:,}.", "aside")
 
     def _body(self, title: str, pictures: Mapping[str, Picture]) -> Iterator[str]:

@@ -1,21 +1,24 @@
 """Writing the plot and the report that a run produces beside its table."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
 
 from clumpcli.errors import InputError
-from clumpcli.measures.facts import RunFacts, Summary, summarise
+from clumpcli.measures.facts import RunFacts, summarise
 from clumpcli.notes import Note
 from clumpcli.pictures.canvas import Picture, draw, picture_suffix, require_matplotlib, save_figure
 from clumpcli.pictures.comparison_picture import comparison_picture
 from clumpcli.pictures.panel_rows import degree_panel_rows, picture_of
 from clumpcli.pictures.plot_spec import PlotTables
 from clumpcli.reporting.report import MOST_FILES, Report
+from clumpcli.result_columns import input_column_count
 from clumpcli.writing.destination import is_stream
+from clumpcli.writing.pages import summary_tables
+from clumpcli.writing.style import Column
 
 if TYPE_CHECKING:
     from clumpcli.studies.comparison import Comparison
@@ -53,7 +56,9 @@ def save_comparison(
     )
     if report is not None:
         page = Report(report, comparison.run, digits)
-        page.add(comparison.table, *map(summarise, subjects.inputs[:MOST_FILES]))
+        shown = subjects.inputs[:MOST_FILES]
+        descriptions = {each.name: list(summary_tables(summarise(each))) for each in shown}
+        page.add(comparison.table, descriptions)
         page.notes = comparison.notes
         page.input_count = len(subjects.inputs)
         page.save({"Pictures": picture})
@@ -76,11 +81,12 @@ class SideOutputs:
         self.plot_tables = PlotTables(run, is_batch)
         self.report = None if report is None else Report(report, run, digits)
 
-    def add(self, name: str, table: pa.Table, summary: Summary | None) -> None:
-        """Take the result of one input, with its summary if there is a report."""
-        self.plot_tables.add(name, table)
-        if self.report and summary:
-            self.report.add(table, summary)
+    def add(self, name: str, table: pa.Table, description: Sequence[list[Column]]) -> None:
+        """Take the result of one input, with the tables that describe it if there is a report."""
+        own_columns = range(input_column_count(table.column_names), table.num_columns)
+        self.plot_tables.add(name, table.select(own_columns))
+        if self.report:
+            self.report.add(table, {name: description})
 
     def remember(self, notes: Iterable[Note]) -> None:
         """Keep notes for the report, if there is one."""

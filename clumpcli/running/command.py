@@ -3,25 +3,25 @@
 A command imports numpy and Arrow inside its methods, so that help and completion stay quick.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from clumpcli.notes import Note
 from clumpcli.options.declaration import Given, Option
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.options.running import JOBS, BatchOptions, OutputOptions
+from clumpcli.options.running import JOBS, STRICTNESS, BatchOptions, OutputOptions
 from clumpcli.request import Measure, Request
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from clumpcli.core.network import Network
-    from clumpcli.measures.facts import NetworkFacts, RunFacts, Summary
+    from clumpcli.measures.facts import NetworkFacts, RunFacts
     from clumpcli.measures.measurement import SampleMap
     from clumpcli.reading import SideTable
     from clumpcli.running.inputs import Input
-    from clumpcli.writing.style import Style
+    from clumpcli.writing.style import Column, Style
 
 
 @dataclass
@@ -35,9 +35,16 @@ class Result:
     details: Sequence[str] = ()  # the plan and timings, for --verbose
     facts: "NetworkFacts | None" = None
     record: dict[str, Any] = field(default_factory=dict)  # what it adds to a manifest
-    # The run adds these two, where they are needed.
+    # The run adds these, where they are needed.
+    input_columns: Mapping[str, str] = field(default_factory=dict)  # its tables start with them
     network: "Network | None" = None
-    summary: "Summary | None" = None
+    description: Sequence[list["Column"]] = ()  # how the input was read, for a report
+
+    @property
+    def own_table(self) -> "pa.Table":
+        """The table without the columns of its input."""
+        assert self.table is not None
+        return self.table.select(range(len(self.input_columns), self.table.num_columns))
 
     def tables(self) -> Iterable["pa.Table"]:
         """Return its tables, however they are made."""
@@ -68,13 +75,14 @@ class Command(Measure):
 
     help: str  # for the command line, ending in its examples
     files_help = "Edge lists, matrices or graph files; - is stdin."
-    batch_options: Sequence[Option] = ()
+    batch_options: Sequence[Option] = STRICTNESS
     page_formats: tuple[str, ...] = ()  # in these it writes a page of its own, and no table
     # It gives a small table of measured values for each input, so workers can make them.
     measures_each_input = False
     gives_measured_values = False  # its tables can be captioned, and arranged by --wide
     names_files = True  # the tables of several inputs get a first column `file`
     needs_every_input = False  # so the first that fails stops the run
+    shows_details = False  # it also prints what a file or flag plainly asked for
     only_describes = False  # it describes another run, so it needs no input and draws no seed
 
     def flags(self) -> list[Option]:

@@ -3,23 +3,41 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from clumpcli.core.network import Network
 from clumpcli.errors import InputError
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading import LabelNames, Source
+from clumpcli.running.strictness import Strictness
+
+
+class TableRow(NamedTuple):
+    """The row of `--inputs` that an input came from."""
+
+    table: str
+    row_word: str  # "line", or "row" in a workbook
+    line: int
+    flags: str
+    telling_folder: str  # of its file, if the table names another file of the same name
+
+    def __str__(self) -> str:
+        return f"{self.table}, {self.row_word} {self.line}"
 
 
 @dataclass(frozen=True)
 class Input:
     """One network to be read, with everything that may differ from one input to the next."""
 
-    name: str  # in messages and manifests; empty for an object, which the reader names
+    name: str  # in messages; no two rows share one; empty for an object, which the reader names
     data: object  # the `Source` of a file, or whatever a Python caller gave
     reading: ReadOptions
     label_names: LabelNames | None = None  # what the label files hold, if loaded in advance
     columns: Mapping[str, str] = field(default_factory=dict)  # put before those of its result
     key: str = ""  # of an object, in the caller's list or dict
+    strictness: Strictness = field(default_factory=Strictness)
+    row: TableRow | None = None
+    label_hashes: Mapping[str, str] = field(default_factory=dict)  # by the label file's path
 
     @property
     def source(self) -> Source:
@@ -47,8 +65,6 @@ def gather_paths(
         data = (Source(files_from).loaded().data or b"").removeprefix(b"\xef\xbb\xbf")
         lines = data.split(b"\0") if b"\0" in data else data.splitlines()  # NULs: find -print0
         paths += [os.fsdecode(b"./-" if line == b"-" else line) for line in lines if line.strip()]
-    if not paths:
-        raise InputError("no input; name an edge list, or - for stdin (clump -h shows examples)")
     return paths
 
 

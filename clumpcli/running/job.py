@@ -1,32 +1,32 @@
 """Reading a group of inputs and making their results, here or on a worker."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from clumpcli.core.network import Network
-from clumpcli.errors import describe
+from clumpcli.errors import InputError, describe
 from clumpcli.findings import Findings
 from clumpcli.measures.facts import how_read, summarise
 from clumpcli.measures.measurement import SampleMap, prepare
 from clumpcli.notes import Note
 from clumpcli.reading import read_network, read_networks
 from clumpcli.request import Request
-from clumpcli.running.command import Command, Result
+from clumpcli.running.command import CombiningCommand, Command, Result
+from clumpcli.running.input_columns import add_input_columns
 from clumpcli.running.inputs import Input
-from clumpcli.support.arrays import labelled, strings
 from clumpcli.support.threads import ordered_map, using_threads
 from clumpcli.wording import counted
+from clumpcli.writing.style import Column
 
 
 @dataclass
 class Outcome:
-    """What became of one input: a result, or an error, or neither if `--resume` skipped it."""
+    """What became of one input: a result, or an error."""
 
     name: str
     result: Result | None = None
@@ -35,10 +35,20 @@ class Outcome:
     notes: list[Note] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
     record: dict[str, Any] = field(default_factory=dict)  # its entry in a manifest
+    is_resumed: bool = False  # its result is from an earlier run, and is loaded last
 
     def fail(self, cause: Exception) -> None:
         """Record that the input gives no result."""
         self.error, self.cause = describe(cause, self.name), cause
+        self.result = None
+
+    def check_notes(self, item: Input) -> None:
+        """Mark the warnings that the input accepts, and under `--strict` fail on any other."""
+        try:
+            self.notes = item.strictness.checked(self.notes, self.name)
+        except InputError as error:
+            self.fail(error)
+            self.notes = []
 
 
 class Outcomes(list[Outcome]):
@@ -85,45 +95,20 @@ def _read_object(item: Input, hashed: bool) -> Network | Exception:
         return error
 
 
-def _networks(inputs: Sequence[Input], hashed: bool) -> Iterator[Network | Exception]:
-    """Yield each input's network or error. Neighbouring files that are read alike go together."""
-    for (is_file, reading), neighbours in groupby(
-        inputs, lambda item: (item.is_file, item.reading)
-    ):
-        alike = list(neighbours)
-        if is_file:
-            sources = [item.source for item in alike]
-            yield from read_networks(sources, reading, alike[0].label_names, hashed)
+def _networks(inputs: Sequence[Input], hashed: bool) -> list[Network | Exception]:
+    """Return each input's network or error. Files that are read alike go together."""
+    networks: dict[int, Network | Exception] = {}
+    places_by_reading = defaultdict(list)
+    for place, item in enumerate(inputs):
+        if item.is_file:
+            places_by_reading[id(item.reading)].append(place)  # equal options are one object
         else:
-            yield from (_read_object(item, hashed) for item in alike)
-
-
-def _with_input_columns(tables: Sequence[pa.Table], inputs: Sequence[Input]) -> list[pa.Table]:
-    """Put each input's own columns before those of its table. The tables share their labels."""
-    lengths = list(map(len, tables))
-    starts = np.cumsum([0, *lengths[:-1]]).tolist()
-    for position, name in enumerate(inputs[0].columns):
-        texts = [item.columns[name] for item in inputs]
-        code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-        column = labelled(np.repeat([code_of[text] for text in texts], lengths), strings(code_of))
-        parts = zip(tables, map(column.slice, starts, lengths), strict=True)
-        tables = [table.add_column(position, name, part) for table, part in parts]
-    return list(tables)
-
-
-def _each_with_input_columns(tables: Iterable[pa.Table], item: Input) -> Iterator[pa.Table]:
-    for table in tables:
-        yield from _with_input_columns([table], [item])
-
-
-def _add_input_columns(results: Sequence[Result], inputs: Sequence[Input]) -> None:
-    if results[0].table is None:
-        for result, item in zip(results, inputs, strict=True):
-            result.lazy_tables = _each_with_input_columns(result.lazy_tables, item)
-        return
-    tables = _with_input_columns([result.table for result in results], inputs)
-    for result, table in zip(results, tables, strict=True):
-        result.table = table
+            networks[place] = _read_object(item, hashed)
+    for places in places_by_reading.values():
+        first, sources = inputs[places[0]], [inputs[place].source for place in places]
+        read = read_networks(sources, first.reading, first.label_names, hashed)
+        networks.update(zip(places, read, strict=True))
+    return [networks[place] for place in range(len(inputs))]
 
 
 @dataclass
@@ -159,7 +144,7 @@ class Job:
             if isinstance(item, Input)
         ]
         started = time.perf_counter()
-        networks = list(_networks([item for item, _ in pending], self.hashed))
+        networks = _networks([item for item, _ in pending], self.hashed)
         how = f"in {time.perf_counter() - started:.3f} s"
         if len(pending) > 1:
             how += f", together with {counted(len(pending) - 1, 'other file')}"
@@ -172,9 +157,12 @@ class Job:
                 outcome.details = [f"read {network.reading['rows']:,} rows {how}"]
             else:
                 outcome.name = network.name
-            if self.tells_reading_notes:
-                outcome.notes = list(network.typed_notes)
-            read.append((item, outcome, network))
+            outcome.notes = list(network.typed_notes)
+            outcome.check_notes(item)
+            if not self.tells_reading_notes:
+                outcome.notes = []
+            if outcome.error is None:
+                read.append((item, outcome, network))
         return read
 
     def _measure_or_blame(self, read: _Read, sample_map: SampleMap) -> None:
@@ -189,31 +177,38 @@ class Job:
                 for half in read[: len(read) // 2], read[len(read) // 2 :]:
                     self._measure_or_blame(half, sample_map)
             return
-        for (_, outcome, network), result in zip(read, results, strict=True):
+        for (item, outcome, network), result in zip(read, results, strict=True):
             outcome.result = result
             outcome.notes += result.notes
             outcome.details += result.details
             if self.hashed:
                 outcome.record = _record(outcome, network, result, self.tells_reading_notes)
+            outcome.check_notes(item)
 
     def _measure(self, read: _Read, sample_map: SampleMap) -> list[Result]:
         inputs = [item for item, _, _ in read]
         networks = [network for _, _, network in read]
         results = self.command.results(networks, self.request, sample_map)
-        if inputs[0].columns:
-            _add_input_columns(results, inputs)
+        if not isinstance(self.command, CombiningCommand):
+            add_input_columns(results, inputs, self.request)
         for result, network in zip(results, networks, strict=True):
             if self.summarised:
-                result.summary = summarise(network)
+                result.description = _description(network)
             if self.keeps_networks:
                 result.network = network
         return results
 
 
+def _description(network: Network) -> list[list[Column]]:
+    from clumpcli.writing.pages import summary_tables
+
+    return list(summary_tables(summarise(network)))
+
+
 def _record(outcome: Outcome, network: Network, result: Result, has_notes: bool) -> dict[str, Any]:
     findings = Findings.of(network)
     record: dict[str, Any] = {
-        "file": outcome.name,
+        "file": network.name,
         "sha256": findings.sha256,
         "read": how_read(findings),
     }

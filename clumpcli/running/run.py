@@ -1,64 +1,37 @@
 """One run of any command that reads networks, from the command line or from Python."""
 
-import os
-from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 from clumpcli.core.network import Network
+from clumpcli.errors import InputError
 from clumpcli.measures.facts import RunFacts
-from clumpcli.notes import BatchNotes, Count, Note, warning
+from clumpcli.notes import BatchNotes, Count, Note, with_accepted
 from clumpcli.options.declaration import Given
 from clumpcli.options.measuring import draw_seed
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, BatchOptions, OutputOptions
-from clumpcli.reading import Columns, load_names
 from clumpcli.request import Request
 from clumpcli.running.command import CombiningCommand, Command, Pictures, Result
-from clumpcli.running.inputs import Input, gather_paths, object_input, sources_for
+from clumpcli.running.front_end import Delivery, FrontEnd
+from clumpcli.running.input_columns import add_input_columns
+from clumpcli.running.input_list import list_inputs
+from clumpcli.running.inputs import Input
 from clumpcli.running.job import Job, Outcome
+from clumpcli.running.manifest import input_entry, run_settings, write_manifest
 from clumpcli.running.scheduling import largest_weight, run_jobs
 from clumpcli.writing.destination import check_outputs
 
 if TYPE_CHECKING:
     from clumpcli.running.expect import Expectation, Verdict
-    from clumpcli.running.records import ResultFolder
+    from clumpcli.running.result_folder import ResultFolder
 
 
-class FrontEnd(ABC):
-    """Where a run's notes and results go: to a console and files, or to a Python caller."""
-
-    output: OutputOptions
-    is_verbose = False  # it shows each file's own notes, and not one of each kind
-    keeps_networks = False  # it needs each result's network, so no worker can read the inputs
-    stops_at_first_failure = False
-
-    @abstractmethod
-    def checked_format(self, command: Command) -> str:
-        """Return the format in which results will be written, or refuse it."""
-
-    @abstractmethod
-    def show_notes(self, notes: Sequence[Note]) -> None:
-        """Show notes and warnings."""
-
-    @abstractmethod
-    def show_details(self, details: Sequence[str], about: str | None) -> None:
-        """Show the plan and timings of one input, if the user wants them."""
-
-    @abstractmethod
-    def show_error(self, message: str) -> None:
-        """Report a failure that the run goes on after."""
-
-    @abstractmethod
-    def stop_at(self, item: Input, outcome: Outcome) -> NoReturn:
-        """Raise the error of an input whose failure ends the run."""
-
-    @abstractmethod
-    def deliver(self, results: Iterator[Result], run: "Run") -> Sequence[Note]:
-        """Write or keep the results as they come, and return any notes about doing so."""
+RECORDED_BATCH_OPTIONS = ("inputs", "skip_bad_files", "strict", "accept", "expect_names")
+_Success = tuple[Input | None, Outcome]  # a result that combines the inputs is no single one's
 
 
 class Run:
@@ -78,22 +51,21 @@ class Run:
         self.front_end = front_end
         self.batch = BatchOptions.parse(given)
         self.jobs = JOBS.read(given)
-        self.reported_notes: list[Note] = []  # for --report
-        self.hashes: dict[str, str] = {}  # of the label files and other side tables
+        self.told_notes: list[Note] = []  # for --report and --manifest
         self.input_records: list[dict[str, Any]] = []  # for --manifest
         self.combined_record: dict[str, Any] = {}
 
-        reading = ReadOptions.parse(given)
-        if objects is None:  # for a graph object, it may instead name the parts of its nodes
-            Columns.parse(reading.columns)
-        self.inputs, paths_read = self._list_inputs(given, reading, objects)
+        self.listed = list_inputs(self.command, given, self.batch, objects)
+        self.inputs = self.listed.inputs
         self.is_batch = len(self.inputs) > 1
         self.input_notes = BatchNotes(len(self.inputs), front_end.is_verbose, self._tell)
+        self._tell(self.listed.notes)
         self.expectation = self._load_expectation()
-        self.facts = RunFacts(self._check_request(given), reading)
+        self.facts = RunFacts(self._check_request(given), self.listed.reading)
+        self.facts.own_flags = self.listed.own_flags
         self.pictures = self._check_pictures()
-        self.folder = self._make_folder()
-        self._check_outputs(paths_read)
+        self.folder = self._make_folder(given)
+        self._check_outputs()
         self.format = front_end.checked_format(self.command)
 
     def execute(self) -> "Verdict | None":
@@ -110,46 +82,22 @@ class Run:
         return self.expectation.conclude() if self.expectation else None
 
     def _tell(self, notes: Iterable[Note]) -> None:
-        """Pass notes to the user. Every note of a run comes through here."""
-        notes = list(notes)
-        if self.batch.report:
-            self.reported_notes += notes
+        """Pass notes to the user. Under `--strict`, a warning that comes here ends the run."""
+        self._show(self.listed.strictness.checked(notes))
+
+    def _show(self, notes: Sequence[Note]) -> None:
+        if self.batch.report or self.batch.manifest:
+            self.told_notes += notes
         self.front_end.show_notes(notes)
 
     # Before any work
-
-    def _list_inputs(
-        self, given: Given, reading: ReadOptions, objects: Mapping[str, object] | None
-    ) -> tuple[list[Input], list[str]]:
-        """Return the inputs, and the path of every file that the run reads."""
-        batch, command = self.batch, self.command
-        others = [batch.files_from, batch.expect, *command.side_paths(given), *reading.label_files]
-        other_paths = [os.fsdecode(each) for each in others if isinstance(each, str | os.PathLike)]
-        if objects is not None:
-            inputs = [object_input(data, reading, key) for key, data in objects.items()]
-            return inputs, [*(item.name for item in inputs if item.name), *other_paths]
-
-        paths = given["files"] or []
-        if paths or not command.only_describes:
-            paths = gather_paths(paths, batch.files_from, other_paths)
-        paths = command.network_paths(paths, other_paths, reading.stack)
-        sources = sources_for(paths, reading.stack)
-        # --files-from may list only one file. The table names the file even then.
-        is_list = (len(sources) > 1 or batch.files_from is not None) and batch.output_dir is None
-        has_file_column = command.names_files and (batch.with_filename or is_list)
-        label_names = load_names(reading, self.hashes)
-        inputs = []
-        for source in sources:
-            columns = {"file": source.name} if has_file_column else {}
-            inputs.append(Input(source.name, source, reading, label_names, columns))
-        return inputs, [*paths, *other_paths]
 
     def _load_expectation(self) -> "Expectation | None":
         if self.batch.expect is None:
             return None
         from clumpcli.running.expect import Expectation
 
-        return Expectation(self.batch.expect, self.batch.tolerance, self.command)
+        return Expectation(self.batch, self.command, self.inputs)
 
     def _check_request(self, given: Given) -> Request:
         """Return the checked options, with those that `--expect` implies and a seed if needed."""
@@ -160,9 +108,8 @@ class Run:
             return request
         self._tell(request.notes())
         if self.expectation:
-            has_one_table = isinstance(self.command, CombiningCommand)
-            names = [] if has_one_table else [item.name for item in self.inputs]
-            self.expectation.check_against(request, names)
+            self.expectation.check_against(request, stated)
+            request = replace(request, sizes=self.expectation.sizes)
             self._tell(self.expectation.notes)
         if request.significance.null and request.significance.seed is None:
             notes: list[Note] = []
@@ -176,23 +123,21 @@ class Run:
         digits = self.front_end.output.digits
         return self.command.pictures(self.facts, self.batch, self.is_batch, digits)
 
-    def _make_folder(self) -> "ResultFolder | None":
+    def _make_folder(self, given: Given) -> "ResultFolder | None":
         if self.batch.output_dir is None:
             return None
-        from clumpcli.running.records import ResultFolder
+        from clumpcli.running.result_folder import ResultFolder
 
-        sources = [item.source for item in self.inputs]
-        format_name = self.front_end.checked_format(self.command)
-        folder = ResultFolder(self.batch.output_dir, sources, format_name, self.front_end.output)
-        folder.create()
-        return folder
+        output = OutputOptions.parse(given)
+        return ResultFolder(self.batch.output_dir, self.inputs, output, self.batch.with_filename)
 
-    def _check_outputs(self, paths_read: list[str]) -> None:
+    def _check_outputs(self) -> None:
         batch = self.batch
         outputs = [self.front_end.output.path, batch.manifest, batch.plot, batch.report]
         if self.folder:
             outputs += self.folder.results.values()
-        check_outputs([path for path in outputs if path is not None], filter(None, paths_read))
+        paths_read = filter(None, self.listed.paths_read)
+        check_outputs([path for path in outputs if path is not None], paths_read)
 
     # Reading and measuring
 
@@ -203,17 +148,19 @@ class Run:
             self.command,
             self.facts.request,
             hashed=bool(self.batch.manifest or self.folder),
-            summarised=measures_each and self.batch.report is not None,
+            summarised=measures_each and bool(self.batch.report or self.folder),
             keeps_networks=self.front_end.keeps_networks,
             tells_reading_notes=not isinstance(self.command, CombiningCommand),
         )
         if measures_each and self.is_batch and job.request.arithmetic.shares_max_weight:
             job.request = self.facts.request = self._with_shared_weight(job)
-        if measures_each and (self.pictures or self.format == "table"):
+        if measures_each and (self.format == "table" or self._needs_evidence):
             job.request = replace(job.request, shows_evidence=True)
-        if self.folder:
-            self.folder.tie_to(self._settings(with_filename=self.batch.with_filename))
-        work = map(self._unless_up_to_date, self.inputs)
+        skipped = self._inputs_to_skip()
+        work = (
+            Outcome(item.name, is_resumed=True) if item.name in skipped else item
+            for item in self.inputs
+        )
         return run_jobs(job, len(self.inputs), work, self.jobs, self.batch.scheduler)
 
     def _with_shared_weight(self, job: Job) -> Request:
@@ -228,41 +175,69 @@ class Run:
             self._tell([Note("shared-weight", text)])
         return job.request.changed(max_weight=largest)
 
-    def _unless_up_to_date(self, item: Input) -> Input | Outcome:
-        """Return the input, or with `--resume` its earlier outcome if that still holds."""
-        if self.batch.resume and self.folder:
-            return self.folder.finished(item.source) or item
-        return item
+    def _inputs_to_skip(self) -> Collection[str]:
+        """Set aside the folder's outdated results. Return the names that `--resume` skips."""
+        if not self.folder:
+            return ()
+        # How an input is read is part of its own record, so that a change to one row redoes one.
+        facts = replace(self.facts, options=ReadOptions())
+        settings = run_settings(facts, self._side_table_hashes(), self.front_end.output, {})
+        finished = self.folder.take_stock(self.inputs, settings, facts.request.sizes)
+        return finished if self.batch.resume else ()
 
     # What became of each input
 
     def _report_on_inputs(self, outcomes: Iterator[Outcome]) -> Iterator[tuple[Input, Outcome]]:
         """Tell each input's notes and errors, and yield those that gave a result."""
-        skipped = failed = 0
+        resumed = failed = 0
         for outcome, item in zip(outcomes, self.inputs, strict=True):
+            if outcome.is_resumed:
+                outcome = self._resumed(item)
             self.input_notes.add(outcome.notes, outcome.name)
             self.front_end.show_details(outcome.details, outcome.name if self.is_batch else None)
             if self.batch.manifest:
-                record = outcome.record or {"file": outcome.name, "error": outcome.error}
-                self.input_records.append(record)
-            if outcome.error is not None:
+                self.input_records.append(input_entry(item, outcome))
+            if outcome.result is None:
                 self._handle_failure(item, outcome)
                 failed += 1
-            elif outcome.result is None:
-                skipped += 1
             else:
+                resumed += outcome.is_resumed
                 self._note_facts(item, outcome.name, outcome.result)
-                yield item, outcome
-        self._sum_up(skipped, failed)
+                if self._uses_resumed_tables or not outcome.is_resumed:
+                    yield item, outcome
+        self._sum_up(resumed, failed)
+
+    @property
+    def _uses_resumed_tables(self) -> bool:
+        return bool(self.front_end.wants_results or self.expectation or self.pictures)
+
+    def _resumed(self, item: Input) -> Outcome:
+        """Return an earlier run's outcome, as if this run had just made it."""
+        assert self.folder
+        outcome = self.folder.recorded(item)
+        assert outcome.result
+        if self._uses_resumed_tables:
+            request = replace(self.facts.request, shows_evidence=True)
+            add_input_columns([outcome.result], [item], request)
+        outcome.check_notes(item)
+        return outcome
 
     def _handle_failure(self, item: Input, outcome: Outcome) -> None:
         """Stop the run or go on without the input. Every failed input comes through here."""
+        if item.row and item.name != item.source.name:  # its file has other rows too
+            outcome.error = f"{item.row}: {outcome.error}"
+        if self.folder and (stale := self.folder.withdraw(item)):
+            outcome.error = f"{outcome.error} (its earlier result is now {stale})"
+        left_out = Note("failed-file", f"left out {outcome.error}")
+        if self.batch.skip_bad_files:
+            # The flag asks for just this, so --strict does not turn it back into an error.
+            self._show(with_accepted([left_out], item.strictness.accepted))
+            return
         is_fatal = self.batch.fail_fast or self.command.needs_every_input
         if is_fatal or self.front_end.stops_at_first_failure:
             self.front_end.stop_at(item, outcome)
         self.front_end.show_error(str(outcome.error))
-        if self.batch.report:
-            self.reported_notes.append(warning("failed-file", f"left out {outcome.error}"))
+        self.told_notes.append(left_out)
 
     def _note_facts(self, item: Input, name: str, result: Result) -> None:
         if result.facts:
@@ -270,82 +245,98 @@ class Run:
         if not item.is_file and result.network and result.network.options:
             self.facts.options = result.network.options  # it may have been read before this run
 
-    def _sum_up(self, skipped: int, failed: int) -> None:
+    def _sum_up(self, resumed: int, failed: int) -> None:
         self.input_notes.finish()
+        if resumed:
+            text = "skipped {} whose result is up to date"
+            self._tell([Note("resumed", text, count=Count(resumed, "input"))])
+        if failed and self.batch.skip_bad_files:
+            if failed == len(self.inputs):
+                raise InputError("no file gave a result, so --skip-bad-files has left nothing")
+        elif failed and self.is_batch:
+            self.front_end.show_error(f"{failed:,} of {len(self.inputs):,} files failed")
         if self.is_batch:
             self._tell(self.command.notes_on_batch(self.facts))
-        if skipped:
-            text = "skipped {} whose result is up to date"
-            self._tell([Note("resumed", text, count=Count(skipped, "input"))])
-        if failed and self.is_batch:
-            self.front_end.show_error(f"{failed:,} of {len(self.inputs):,} files failed")
 
-    def _combined(self, succeeded: Iterator[tuple[Input, Outcome]]) -> Iterable[Outcome]:
+    def _combined(self, succeeded: Iterator[tuple[Input, Outcome]]) -> Iterable[_Success]:
         """Return the outcomes as they are, or one for all of them if the command combines them."""
         if not isinstance(self.command, CombiningCommand):
-            return (outcome for _, outcome in succeeded)
-        read = ((item, _network_of(outcome)) for item, outcome in succeeded)
+            return succeeded
+        read = ((item, _network_of(item, outcome)) for item, outcome in succeeded)
         result, self.facts = self.command.combine(read, self.facts)
         self._tell(result.notes)
         self.combined_record = result.record
-        return [Outcome("", result)]
+        return [(None, Outcome("", result))]
 
     # Where the results go
 
-    def _share_results(self, outcomes: Iterable[Outcome]) -> Iterator[Result]:
+    def _share_results(self, outcomes: Iterable[_Success]) -> Iterator[Result]:
         """Show each result to `--plot`, `--report`, `--output-dir` and `--expect`, and yield it."""
-        for outcome in outcomes:
+        for item, outcome in outcomes:
             result = outcome.result
             assert result is not None
             if self.pictures:
                 self.pictures.add(outcome.name, result)
-                result = self._without_evidence(result)
-            if self.folder:
-                notes = self.folder.save(outcome, result, self.facts)
+            if self.folder and item and not outcome.is_resumed:
+                table = self._as_written(result, self.folder.format).table
+                notes = self.folder.save(item, outcome, table, self.facts)
                 self.input_notes.add(notes, outcome.name)
             if self.expectation:
-                self.expectation.compare(outcome.name, result.table)
-            yield result
+                self.expectation.compare(outcome.name, result)
+            yield self._as_written(result, self.format)
 
-    def _without_evidence(self, result: Result) -> Result:
-        """Drop the columns that were measured only for the pictures."""
-        if self.format == "table" or not self.command.measures_each_input:
+    @property
+    def _needs_evidence(self) -> bool:
+        """Whether anything but the output itself shows or checks what each value rests on.
+
+        A later run may do either, from what a folder keeps.
+        """
+        is_expected = self.expectation and self.expectation.needs_evidence
+        return bool(self.pictures or self.folder or is_expected)
+
+    def _as_written(self, result: Result, format_name: str) -> Result:
+        """Drop the last columns, which only people are shown, unless the format is `table`."""
+        has_evidence = self.command.measures_each_input and self._needs_evidence
+        if format_name == "table" or not has_evidence:
             return result
         assert result.table is not None
         evidence = replace(self.facts.request, shows_evidence=True).evidence_columns
-        return replace(result, table=result.table.drop_columns(list(evidence)))
+        kept = range(result.table.num_columns - len(evidence))
+        return replace(result, table=result.table.select(kept))
 
     def _deliver(self, results: Iterator[Result]) -> None:
         try:
-            if not self.folder:
-                self._tell(self.front_end.deliver(results, self))
+            if self.front_end.wants_results:
+                run = Delivery(self.command, self.facts, self.format, self.inputs)
+                self._tell(self.front_end.deliver(results, run))
         except BrokenPipeError:
             # Go on after a closed pipe if --expect or another output needs the remaining results.
-            if not (self.expectation or self.pictures or self.batch.manifest):
+            if not (self.expectation or self.pictures or self.batch.manifest or self.folder):
                 raise
         deque(results, maxlen=0)  # process the inputs that writing did not consume
 
     def _save_pictures(self) -> None:
         if self.pictures:
-            self._tell(self.pictures.save(self.reported_notes))
+            self._tell(self.pictures.save(self.told_notes))
 
-    def _settings(self, **more_options: Any) -> dict[str, Any]:
-        from clumpcli.running.records import run_settings
-
+    def _side_table_hashes(self) -> dict[str, str]:
         tables = self.command.side_tables(self.facts.request)
-        hashes = self.hashes | {table.name: table.sha256 or "" for table in tables}
-        return run_settings(self.facts, hashes, self.front_end.output, more_options)
+        return {table.name: table.sha256 or "" for table in tables}
 
     def _write_manifest(self) -> None:
-        if not self.batch.manifest:
+        batch = self.batch
+        if not batch.manifest:
             return
-        from clumpcli.running.records import write_manifest
-
-        settings = self._settings(**self.command.recorded_options(self.batch))
+        options = self.command.recorded_options(batch)
+        options = options | {name: getattr(batch, name) for name in RECORDED_BATCH_OPTIONS}
+        hashes = self.listed.hashes | self._side_table_hashes()
+        settings = run_settings(self.facts, hashes, self.front_end.output, options)
         contents = settings | {"inputs": self.input_records} | self.combined_record
-        write_manifest(self.batch.manifest, contents)
+        write_manifest(batch.manifest, contents, self.told_notes)
 
 
-def _network_of(outcome: Outcome) -> Network:
+def _network_of(item: Input, outcome: Outcome) -> Network:
+    """Return an input's network, under a name that tells it from other rows of the same file."""
     assert outcome.result and outcome.result.network
-    return outcome.result.network
+    network = outcome.result.network
+    return replace(network, name=item.name) if item.row else network

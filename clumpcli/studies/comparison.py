@@ -14,13 +14,13 @@ from clumpcli.measures.facts import RunFacts, StudyFacts
 from clumpcli.measures.measurement import Measurement
 from clumpcli.measures.tidy import tidy
 from clumpcli.models.thresholds import at_levels
-from clumpcli.notes import Count, Note, NoteMerger, Notes, warning
+from clumpcli.notes import Count, Note, Notes
 from clumpcli.options.measuring import StudyDesign, draw_seed
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading import SideTable
 from clumpcli.request import Measure, Request
 from clumpcli.result_columns import GROUP_NAMES, SIGNIFICANT
-from clumpcli.studies.design import Design, find_design, match_subjects
+from clumpcli.studies.design import Design, SubjectRows, find_design, match_subjects
 from clumpcli.studies.permutation_test import PermutationTest, Regression
 from clumpcli.studies.subjects import Subjects, SubjectValues, measure_subjects
 from clumpcli.support.arrays import Floats, Mask, labelled, strings
@@ -81,7 +81,7 @@ def _other_differences(measured: SubjectValues, design: Design, seed: int) -> It
             if what == "density" and request.thresholding.density:
                 remedy = "pass a lower --density, which every subject reaches"
             text = f"the groups differ in {what} ({mean_a:.3g} in {a}, {mean_b:.3g} in {b})"
-            yield warning(
+            yield Note(
                 f"unequal-{what.split()[-1]}", f"{text}, and clustering follows that", remedy
             )
 
@@ -100,7 +100,7 @@ def _unequal_spreads(values: Floats, design: Design) -> Iterator[Note]:
             group = (
                 f"the smaller group, {quoted(name)}," if is_smaller else f"the group {quoted(name)}"
             )
-            yield warning(
+            yield Note(
                 "unequal-spreads",
                 f"{group} varies more, so p_fwe may be too small",
                 "rely on large effects only, or on the global rows",
@@ -119,7 +119,7 @@ def _limits_of_test(statistics: dict[str, Floats], is_a: Mask, permutations: int
         text = (
             f"with {a} and {b} subjects, no difference is large enough for p \u2264 {SIGNIFICANT}"
         )
-        yield warning("too-few-subjects", text)
+        yield Note("too-few-subjects", text)
     at_floor = statistics["p"] <= (1 + 1e-9) / (permutations + 1)
     if held_back := int(np.count_nonzero(at_floor & (statistics["q"] > SIGNIFICANT))):
         text = f"{{}} beyond all {counted(permutations, 'permutation')} still had q > {SIGNIFICANT}"
@@ -168,32 +168,30 @@ def _as_table(
 
 def compare_groups(
     subjects: Subjects,
-    table: SideTable,
+    table: SideTable | SubjectRows,
     options: StudyDesign,
     request: Request,
     compute: Measure,
 ) -> Comparison:
     """Match the subjects to their table, measure each, and test where the two groups differ.
 
-    `compute` is the command that measures each subject.
+    The table's rows may be matched already. `compute` is the command that measures each subject.
     """
     notes = Notes(subjects.reading_notes())
-    design = find_design(
-        match_subjects(table, subjects.names, notes), subjects.names, options, notes
-    )
+    rows = table if isinstance(table, SubjectRows) else match_subjects(table, subjects.names, notes)
+    design = find_design(rows, subjects.names, options, notes)
     if not Regression(design.is_a, design.covariates).is_estimable:
         raise InputError(
-            f"{table.name}: {listed(design.covariate_names)} cannot be told apart from the group "
-            "in these subjects; leave some of --covariates out"
+            f"{rows.table.name}: {listed(design.covariate_names)} cannot be told apart from the "
+            "group in these subjects; leave some of --covariates out"
         )
     seed = request.significance.seed
     seed = draw_seed(notes) if seed is None else seed
     measured = measure_subjects(subjects, design.subjects, replace(request, command=compute))
     request = replace(measured.request, command=request.command).changed(seed=seed)
-    merger = NoteMerger("subject")
-    for each in measured.measurements:
-        merger.add(each.notes, each.network.name)
-    notes += merger
+    notes += subjects.merged_notes(
+        (each.network.name, each.notes) for each in measured.measurements
+    )
 
     tested = {key: _tested_values(values, request) for key, values in measured.by_table.items()}
     widths = {key: values.shape[1] for key, values in tested.items()}

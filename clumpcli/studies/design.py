@@ -62,8 +62,9 @@ class Design(NamedTuple):
 def _possible_ids(subjects: Sequence[SubjectName]) -> list[set[str]]:
     """Return each subject's label, and every run of whole words that tells its path apart."""
     paths = [clean(subject.path) for subject in subjects if subject.path]
-    shared_start = common_prefix_length(paths)
-    shared_end = common_prefix_length([path[::-1] for path in paths])
+    # A lone path shares nothing.
+    shared_start = common_prefix_length(paths) if paths[1:] else 0
+    shared_end = common_prefix_length([path[::-1] for path in paths]) if paths[1:] else 0
 
     def runs_of_words(path: str) -> set[str]:
         words = list(WORD.finditer(path))
@@ -152,9 +153,55 @@ def _by_position(table: Attributes, subjects: Sequence[SubjectName], notes: Note
         is_doubtful = not _count_upwards(table.column(unmatched[0]))
         if is_doubtful:
             text += ", although their ids are not in order"
-    add = notes.warn if is_doubtful else notes.add
-    add("subjects-by-position", text, remedy)
+    notes.add("subjects-out-of-order" if is_doubtful else "subjects-by-position", text, remedy)
     return SubjectRows(table, list(range(len(subjects))), unmatched[0] if unmatched else None)
+
+
+def _rows_by_ids(
+    table: Attributes, id_column: int, subjects: Sequence[SubjectName], ids: list[set[str]]
+) -> list[list[int]]:
+    """Return each subject's rows, which all have one id. No two subjects may share a row."""
+    cells = table.column(id_column)
+    rows_by_id: dict[str, list[int]] = {}
+    for row, cell in enumerate(cells):
+        rows_by_id.setdefault(cell, []).append(row)
+    ids = _without_other_numbers(ids, subjects, set(cells))
+    owners: dict[str, SubjectName] = {}
+    for subject, possible in zip(subjects, ids, strict=True):
+        matching = possible.intersection(rows_by_id) - UNKNOWN
+        # The id "sub-1" is also a run of words in the id "sub-1-retest".
+        longest = [
+            each for each in matching if not any(each in other for other in matching - {each})
+        ]
+        if not longest:
+            raise InputError(
+                f"{table.name}: it has no row for {subject}; add one, or leave that subject out"
+            )
+        if len(longest) > 1:
+            raise _rival_rows(table, sorted(rows_by_id[each][0] for each in longest), subject)
+        (own_id,) = longest
+        if own_id in owners:
+            place = table.place_of(rows_by_id[own_id][0])
+            raise InputError(
+                f"{table.name}, {place}: both {owners[own_id]} and {subject} "
+                f"are {quoted(own_id)}; give each subject once"
+            )
+        owners[own_id] = subject
+    return [rows_by_id[own_id] for own_id in owners]
+
+
+def _rival_rows(table: Attributes, rows: Sequence[int], subject: SubjectName) -> InputError:
+    places = " and ".join(map(table.place_of, rows[:2]))
+    return InputError(f"{table.name}: {places} are both about {subject}; keep one")
+
+
+def rows_of_files(table: Attributes, paths: Sequence[str], notes: Notes) -> list[list[int]]:
+    """Find each file's rows in a table of inputs, as those of subjects are found."""
+    subjects = [SubjectName("", path) for path in paths]
+    ids = _possible_ids(subjects)
+    if (id_column := _id_column(table, ids)) is None:
+        return [[row] for row in _by_position(table, subjects, notes).row_of]
+    return _rows_by_ids(table, id_column, subjects, ids)
 
 
 def match_subjects(table: SideTable, subjects: Sequence[SubjectName], notes: Notes) -> SubjectRows:
@@ -165,36 +212,17 @@ def match_subjects(table: SideTable, subjects: Sequence[SubjectName], notes: Not
         raise InputError(f"{table.name}: it has only a header; add a row for each subject")
     if (id_column := _id_column(attributes, ids)) is None:
         return _by_position(attributes, subjects, notes)
-    cells = attributes.column(id_column)
-    rows_by_id: dict[str, list[int]] = {}
-    for row, cell in enumerate(cells):
-        rows_by_id.setdefault(cell, []).append(row)
-    ids = _without_other_numbers(ids, subjects, set(cells))
-    owners: dict[int, SubjectName] = {}
-    for subject, possible in zip(subjects, ids, strict=True):
-        matching = possible.intersection(rows_by_id) - UNKNOWN
-        # The id "sub-1" is also a run of words in the id "sub-1-retest".
-        longest = [
-            each for each in matching if not any(each in other for other in matching - {each})
-        ]
-        if not (rows := sorted(row for each in longest for row in rows_by_id[each])):
-            raise InputError(
-                f"{table.name}: it has no row for {subject}; add one, or leave that subject out"
-            )
+    row_of = []
+    found = _rows_by_ids(attributes, id_column, subjects, ids)
+    for subject, rows in zip(subjects, found, strict=True):
         if len(rows) > 1:
-            places = " and ".join(attributes.place_of(row) for row in rows[:2])
-            raise InputError(f"{table.name}: {places} are both about {subject}; keep one")
-        if rows[0] in owners:
-            place = attributes.place_of(rows[0])
-            raise InputError(
-                f"{table.name}, {place}: both {owners[rows[0]]} and {subject} "
-                f"are {quoted(cells[rows[0]])}; give each subject once"
-            )
-        owners[rows[0]] = subject
-    if absent := [cell for row, cell in enumerate(cells) if row not in owners]:
+            raise _rival_rows(attributes, rows, subject)
+        row_of += rows
+    cells, taken = attributes.column(id_column), set(row_of)
+    if absent := [cell for row, cell in enumerate(cells) if row not in taken]:
         text = f"found no network for {counted(len(absent), 'row')} of {table.name}"
-        notes.warn("rows-without-network", f"{text} ({listed(absent, 5)})", "they are left out")
-    return SubjectRows(attributes, list(owners), id_column)
+        notes.add("rows-without-network", f"{text} ({listed(absent, 5)})", "they are left out")
+    return SubjectRows(attributes, row_of, id_column)
 
 
 def _known(cells: Sequence[str]) -> list[str]:
@@ -271,7 +299,7 @@ def _check_categories(column: SideColumn, is_number: Mask, notes: Notes) -> None
             remedy = "correct it, or write n/a if it is not known"
             raise column.refusal(row, "is not a number, though most are", remedy)
     text = f"took {quoted(column.noun)} as categories, as {quoted(column.cells[texts[0]])} is text"
-    notes.warn("covariate-as-categories", text, "if it is a measurement, write a number or n/a")
+    notes.add("covariate-as-categories", text, "if it is a measurement, write a number or n/a")
 
 
 def _covariate_columns(column: SideColumn, notes: Notes) -> Floats:
@@ -315,7 +343,7 @@ def find_design(
         ]
         if lacking:
             reason = f"whose {table.header[needed]} is not known ({listed(lacking, 3)})"
-            notes.warn("subjects-left-out", f"left out {counted(len(lacking), 'subject')} {reason}")
+            notes.add("subjects-left-out", f"left out {counted(len(lacking), 'subject')} {reason}")
         subjects = [
             subject
             for subject, cell in pairs

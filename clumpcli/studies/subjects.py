@@ -5,7 +5,7 @@ A subject is a file, or a layer of one file.
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from clumpcli.errors import InputError
 from clumpcli.findings import Findings
 from clumpcli.measures.cohesion import measure_cohesion
 from clumpcli.measures.measurement import Measurement, nearly_symmetric, prepare
-from clumpcli.notes import Note, NoteMerger
+from clumpcli.notes import Note, NoteMerger, with_accepted
 from clumpcli.reading import Source
 from clumpcli.request import Request
 from clumpcli.studies.design import SubjectName
@@ -41,15 +41,20 @@ class Subjects(NamedTuple):
     networks: list[Network]
     inputs: list[Network]  # as they were read
     are_layers: bool = False
+    accepted: Mapping[str, Collection[str]] = {}  # by a network's name, its own kinds of warning
+
+    def merged_notes(self, notes_by_name: Iterable[tuple[str, Iterable[Note]]]) -> list[Note]:
+        """Return the notes of the subjects, with those that several share merged."""
+        merger = NoteMerger("subject")
+        for name, notes in notes_by_name:
+            merger.add(with_accepted(notes, self.accepted.get(name, ())), name)
+        return list(merger)
 
     def reading_notes(self) -> list[Note]:
         """Return the reader's notes, with those that several subjects share merged."""
         if len(self.inputs) == 1:
             return list(self.inputs[0].typed_notes)
-        merger = NoteMerger("subject")
-        for network in self.inputs:
-            merger.add(network.typed_notes, network.name)
-        return list(merger)
+        return self.merged_notes((each.name, each.typed_notes) for each in self.inputs)
 
 
 def _one_layer(network: Network, layer: int, name: str) -> Network:
@@ -114,7 +119,7 @@ def subjects_of_files(sources: Sequence[Source], networks: list[Network]) -> Sub
     """Make a subject of each file's network, or of each layer if there is one file or a stack."""
     if len(sources) == 1:
         return layers_as_subjects(networks[0], [file.path for file in sources[0].members])
-    return Subjects([SubjectName("", source.name) for source in sources], networks, networks)
+    return Subjects([SubjectName("", each.name) for each in networks], networks, networks)
 
 
 def named_subjects(networks: Mapping[str, Network]) -> Subjects:

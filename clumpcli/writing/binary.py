@@ -88,7 +88,7 @@ def write_xlsx(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> N
     book = Workbook(write_only=True)
     sheet = book.create_sheet("clump")
     sheet.freeze_panes = "A2"
-    sheet.append(first.schema.names)
+    sheet.append(list(map(cell, first.schema.names)))
     packed = io.BytesIO()
     try:
         for batch in chain([first], batches):

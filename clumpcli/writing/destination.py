@@ -90,8 +90,14 @@ def make_folder(path: str) -> None:
         os.makedirs(path, exist_ok=True)
 
 
+def rename(path: str, new_path: str) -> None:
+    """Rename an output, over any file of the new name, or explain why that is not possible."""
+    with _explaining_write_errors(new_path):
+        os.replace(path, new_path)
+
+
 @contextmanager
-def opened(path: str | None) -> Iterator[IO[bytes]]:
+def opened(path: str | None, is_durable: bool = True) -> Iterator[IO[bytes]]:
     """Open an output, or stdout for None. A file replaces the old one on success, unless empty."""
     with _explaining_write_errors(path or "standard output"):
         if path is None or is_stream(path):
@@ -110,7 +116,8 @@ def opened(path: str | None) -> Iterator[IO[bytes]]:
                     os.chmod(temporary, stat.S_IMODE(os.stat(real).st_mode))
                 yield file
                 file.flush()
-                os.fsync(file.fileno())
+                if is_durable:
+                    os.fsync(file.fileno())
             if os.path.getsize(temporary):
                 os.replace(temporary, real)
         finally:

@@ -72,6 +72,16 @@ def _markdown_lines(blocks: Iterable[list[Column]]) -> Iterator[str]:
         yield from map(_markdown_row, zip(*cells, strict=True))
 
 
+def _markdown_columns(table: pa.Table, digits: int | None) -> list[Column]:
+    """Return a table as text. A name from `--inputs` is escaped, where ours need not be."""
+    return [
+        column
+        if re.fullmatch("[a-z0-9]+(_[a-z0-9]+)*", column.header)
+        else column._replace(header=_escape_markdown(column.header))
+        for column in text_columns(table, digits, "-")
+    ]
+
+
 def _captioned_markdown(blocks: Sequence[list[Column]], caption: str) -> Iterator[str]:
     """Yield tables and their caption. Markdown cannot span cells, so a header names its group."""
     for columns in blocks:
@@ -113,7 +123,7 @@ def _latex_header(columns: Sequence[Column]) -> Iterator[str]:
             start += count
         yield " & ".join(titles) + r" \\"
         yield " ".join(rules)
-    words = [column.header.split(", ") for column in columns]
+    words = [[each.header] if each.is_label else each.header.split(", ") for each in columns]
     for back in range(max(map(len, words)), 0, -1):
         line = (_escape_latex(each[-back]) if back <= len(each) else "" for each in words)
         yield " & ".join(line) + r" \\"
@@ -211,7 +221,11 @@ def _label_columns(table: WideTable) -> list[Column]:
     }
     subjects = [key for key in ("node", "layer") if key in cells]
     blank = capital(WHOLE_NETWORK) if len(subjects) == 1 else "All"
-    return [
+    of_inputs = [
+        Column("File" if name == "file" else name, column.to_pylist(), is_label=True)
+        for name, column in table.input_columns.items()
+    ]
+    return of_inputs + [
         Column(capital(key), [blank if cell is None else cell for cell in column], is_label=True)
         for key, column in cells.items()
     ]
@@ -308,7 +322,7 @@ def _lines(tables: Iterable[pa.Table], name: str, style: Style) -> Iterator[str]
         return _captioned_latex(blocks, caption, style.name)
     tables = tables if style.on_terminal else merge_small_tables(tables)
     if name == "markdown":
-        return _markdown_lines(text_columns(table, style.digits, "-") for table in tables)
+        return _markdown_lines(_markdown_columns(table, style.digits) for table in tables)
     return _tabular_lines(text_columns(table, style.digits, "--") for table in tables)
 
 

@@ -1,6 +1,7 @@
 """Laying out the results of `info` and `explain` for people to read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,10 @@ def _how_read(findings: Findings) -> Iterator[tuple[str, str]]:
 def _reading_flags(options: ReadOptions) -> Iterator[tuple[str, str]]:
     if options.skip_lines:
         yield "skipped", f"the first {counted(options.skip_lines, 'line')}"
+    if options.range:
+        yield "range", options.range
+    if options.where:
+        yield "where", listed(options.where, 40)
     if options.missing:
         yield "missing", listed(options.missing, 40)
     if options.drop_nodes:
@@ -105,12 +110,16 @@ def summary_tables(summary: Summary) -> Iterator[list[Column]]:
             yield [Column(heading, names, is_label=True), Column("", values, is_label=True)]
 
 
-def show_summary(page: Page, summary: Summary) -> None:
-    """Print what `info` says about one input."""
+def show_summary(page: Page, summary: Summary, carried: Mapping[str, str]) -> None:
+    """Print what `info` says about one input, with the other cells of its row of `--inputs`."""
     page.title(summary.file)
-    for columns in summary_tables(summary):
+    row = [Column("its row", list(carried), True), Column("", list(carried.values()), True)]
+    for columns in chain([row] if carried else [], summary_tables(summary)):
         page.line("")
         page.table(columns)
+    if flags := summary.findings.flags:
+        page.line("")
+        page.line(f"flags  {flags}", may_wrap=False)  # so that it can be pasted
 
 
 def show_explanation(page: Page, explanation: Explanation, style: Style) -> None:

@@ -24,10 +24,11 @@ from clumpcli.result_columns import (
     TRIAD_EVIDENCE,
     VARIANTS,
     coefficient_of,
+    input_column_count,
 )
 from clumpcli.support.arrays import TEXT, Floats, Ints, Mask, cast, take, to_numpy
 from clumpcli.support.file_names import are_numbered
-from clumpcli.wording import capital, joined
+from clumpcli.wording import capital, joined, printable
 from clumpcli.writing.number_format import in_one_format
 from clumpcli.writing.style import Column, is_text
 from clumpcli.writing.words import number_words, ranking_words, study_words, variant_words
@@ -197,9 +198,14 @@ class Section(NamedTuple):
 
 def _labels(table: pa.Table, run: RunFacts) -> tuple[list[Column], str]:
     """Return the columns that name the rows, and words for the choices that all rows share."""
-    columns, constants = [], []
+    constants = []
     step = len(run.request.comparisons) if run.request.order.wide else 1
-    for name in table.column_names:
+    count = input_column_count(table.column_names)
+    columns = [
+        Column(printable(name), table[place].to_pylist()[::step], is_label=True)
+        for place, name in enumerate(table.column_names[:count])
+    ]
+    for name in table.column_names[count:]:
         if name not in KEYS or name in UNLISTED:
             continue
         cells = table[name].to_pylist()

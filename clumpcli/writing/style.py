@@ -55,6 +55,11 @@ def guard_formula(label: str) -> str:
     return f"'{label}" if FORMULA.match(label) else label
 
 
+def without_formula_guard(cell: str) -> str:
+    """Undo `guard_formula`, for a cell of a table that we may have written."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell, 1) else cell
+
+
 def is_text(column: pa.Array | pa.ChunkedArray) -> bool:
     """Return whether a result's column holds labels, which are always dictionary-encoded."""
     return bool(pa.types.is_dictionary(column.type))

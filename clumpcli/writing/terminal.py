@@ -54,9 +54,9 @@ class Page:
         self.buffer.seek(0)
         self.buffer.truncate()
 
-    def line(self, text: str, style: str = "") -> None:
+    def line(self, text: str, style: str = "", may_wrap: bool = True) -> None:
         """Write a line of text, in one of rich's styles."""
-        self.console.print(Text(printable(text), style))
+        self.console.print(Text(printable(text), style), soft_wrap=not may_wrap)
         self._flush()
 
     def gap(self) -> None:

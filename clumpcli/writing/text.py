@@ -58,15 +58,15 @@ def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]
         return '"' + label.replace('"', '""') + '"' if needs_quotes else label
 
     before = ["", *(mark for _ in names[1:])]
-    return _Syntax(escape, opening=mark.join(names) + "\n", before=before, after="\n")
+    return _Syntax(escape, opening=mark.join(map(escape, names)) + "\n", before=before, after="\n")
 
 
 def _json(names: Sequence[str], as_list: bool, style: Style) -> _Syntax:
     def escape(label: str) -> str:
         return json.dumps(label, ensure_ascii=style.on_terminal or printable(label) != label)
 
-    first = f'{{"{names[0]}": '
-    others = [f', "{name}": ' for name in names[1:]]
+    first = f"{{{escape(names[0])}: "
+    others = [f", {escape(name)}: " for name in names[1:]]
     lines = _Syntax(
         escape, opening="", before=[first, *others], after="}\n", quote='"', null="null"
     )
@@ -144,6 +144,8 @@ def write_text(tables: Iterable[pa.Table], stream: IO[bytes], name: str, style: 
         if style.on_terminal:
             stream.flush()
     stream.write(syntax.closing.encode())
+    if first.column_names[-1] == "flags":  # of `clump info`; `--inputs` takes the apostrophe off
+        guarded = [label for label in guarded if not label.startswith("--")]
     if guarded:
         style.notes.add(
             "formula-labels",

@@ -1,25 +1,15 @@
 """Reshaping results for `--wide`: a row for each subject, with the variants side by side."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from clumpcli.core.formulas import CLASSES, PATTERNS, SPANS, WEIGHTINGS
 from clumpcli.request import Request
-from clumpcli.result_columns import COEFFICIENTS, GROUP_NAMES, KEYS, LEVELS
+from clumpcli.result_columns import GROUP_NAMES, KEYS, LEVELS, input_column_count
 from clumpcli.support.arrays import TEXT, call, cast
 from clumpcli.writing.style import is_text
 from clumpcli.writing.words import number_words
-
-NAME_ENDING = re.compile(
-    f"(?:_(?P<weighting>{'|'.join(WEIGHTINGS)}))?"
-    f"(?:_(?P<class>{'|'.join([*CLASSES, *PATTERNS])}))?"
-    + "".join(f"(?:_{rule}_(?P<{rule}>[0-9.e+-]+))?" for rule in LEVELS)
-    + f"(?:_span_(?P<span>{'|'.join(SPANS)}))?"
-    + f"(?:_(?P<coefficient>{'|'.join(COEFFICIENTS)}))?"
-)
 
 
 def _wide_name(column: str, variant: Mapping[str, Any]) -> str:
@@ -32,12 +22,11 @@ def _wide_name(column: str, variant: Mapping[str, Any]) -> str:
     return "_".join(words)
 
 
-def split_wide_name(name: str, columns: Iterable[str]) -> tuple[str, dict[str, str]] | None:
-    """Return the column and the variant that a wide column's name stands for, if it is one."""
-    for column in columns:
-        if name.startswith(column) and (ending := NAME_ENDING.fullmatch(name, len(column))):
-            return column, {key: text for key, text in ending.groupdict().items() if text}
-    return None
+def wide_names(request: Request) -> list[str]:
+    """Return the names of all the measured columns that a wide result may have."""
+    return [
+        _wide_name(name, variant) for name in request.columns for variant in request.comparisons
+    ]
 
 
 class WideColumn(NamedTuple):
@@ -51,6 +40,7 @@ class WideColumn(NamedTuple):
 class WideTable(NamedTuple):
     """A wide result: the columns that name its rows, its values, and what all rows share."""
 
+    input_columns: dict[str, pa.ChunkedArray]  # the file, and those of `--inputs`
     labels: dict[str, pa.ChunkedArray]
     measured: list[WideColumn]
     constants: dict[str, Any]
@@ -58,7 +48,7 @@ class WideTable(NamedTuple):
     def table(self) -> pa.Table:
         """Return it as one Arrow table, with each variant spelled out in its columns' names."""
         values = {_wide_name(each.column, each.variant): each.values for each in self.measured}
-        return pa.Table.from_pydict(self.labels | values)
+        return pa.Table.from_pydict(self.input_columns | self.labels | values)
 
 
 def _distinct(column: pa.ChunkedArray) -> list[Any]:
@@ -77,14 +67,15 @@ def widen(tables: list[pa.Table], request: Request) -> WideTable:
         )
 
     by_variant = list(map(of_variant, range(len(variants))))
+    names = by_variant[0].column_names
+    count = input_column_count(names)
+    input_columns = dict(zip(names[:count], by_variant[0].columns, strict=False))
     labels, constants = {}, {}
-    keys = [
-        key for key in KEYS if key in by_variant[0].column_names and key not in request.compared
-    ]
+    keys = [key for key in KEYS if key in names[count:] and key not in request.compared]
     for key in keys:
         values = [value for value in _distinct(by_variant[0][key]) if value is not None]
-        # A lone row still needs its name, and `-H` asks for the file's.
-        if len(values) > 1 or (values and key in ("file", "node", "layer", *GROUP_NAMES)):
+        # A lone row still needs its name.
+        if len(values) > 1 or (values and key in ("node", "layer", *GROUP_NAMES)):
             labels[key] = by_variant[0][key]
         elif values:
             constants[key] = values[0]
@@ -94,4 +85,4 @@ def widen(tables: list[pa.Table], request: Request) -> WideTable:
         for variant, rows in zip(variants, by_variant, strict=True)
     ]
     filled = [each for each in measured if each.values.null_count < len(each.values)]
-    return WideTable(labels, filled or measured, constants)
+    return WideTable(input_columns, labels, filled or measured, constants)

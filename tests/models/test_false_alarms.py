@@ -19,7 +19,7 @@ def notes_on(kind, model, seed=0, **keywords):
     given = {"null": 1, "null_model": model, "weighting": "fagiolo", **reading, **keywords}
     reading = {name: value for name, value in reading.items() if name not in ("jumps", "span")}
     network = read_edges(draw(np.random.default_rng(seed)), **reading)
-    return {note.kind: note for note in build_null_model(network, COMPUTE.request(given))[1]}
+    return {note.topic: note for note in build_null_model(network, COMPUTE.request(given))[1]}
 
 
 @pytest.mark.parametrize(

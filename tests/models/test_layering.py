@@ -102,6 +102,6 @@ def test_layers_out_of_order_are_a_warning_only_where_the_order_counts():
     text = "from,to,layer\na,b,1\na,b,2\n"
     network = replace(read(text), typed_notes=(note,))
     (warning,) = warnings_of(network)
-    assert warning.endswith(str(note))
+    assert warning.endswith(f"{note} [layer-order]")
     assert warnings_of(network, "all") == []
     assert warnings_of(replace(read(text, layers="2,1"), typed_notes=(note,))) == []

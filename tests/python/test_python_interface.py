@@ -54,6 +54,7 @@ def test_every_default_in_a_signature_is_the_one_in_use():
     parameters = inspect.signature(clumpcli.cohesion).parameters.values()
     defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
     assert {"undirected", "negative", "split_labels", "null", "jobs"} <= defaults.keys()
+    del defaults["network"]
     assert clumpcli.cohesion(WEIGHTED, **defaults).equals(clumpcli.cohesion(WEIGHTED))
 
 

@@ -99,7 +99,7 @@ UNEQUAL = "source,target,weight / a,b,1 / b,a,3 / b,c,2 / c,a,2"
     ],
 )
 def test_the_right_value(clump, name, text, arguments, value, said):
-    ran = clump(put(name, lines(text)), *arguments.split())
+    ran = clump(put(name, lines(text)), *arguments.split(), "-v")
     assert clustering(ran) == pytest.approx(value)
     assert said in ran.err
 
@@ -135,7 +135,7 @@ def test_the_true_cause(clump, name, text, said):
     ("text", "advice"),
     [
         (
-            "Year,Importer,Exporter,Tonnes / 2020,A,B,5 / 2020,B,C,4 / 2020,C,A,2",
+            "Year,Importer,Exporter,Tonnes / 2020,A,B,5 / 2020,B,C,4 / 2021,C,A,2",
             "source=Exporter,target=Importer,layer=Year,weight=Tonnes",
         ),
         (

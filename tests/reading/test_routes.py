@@ -38,6 +38,9 @@ OPTIONS = [
     {"ignore_case": True, "duplicates": "error"},
     {"columns": "source=source,target=target", "flatten": True},
     {"drop_nodes": ("a",), "decimal": "."},
+    {"where": ("source!=a", "target!=b")},
+    {"range": "A1:D6"},
+    {"columns": "weight=none"},
 ]
 CASES = [(header, oddity) for header in HEADERS[:2] + HEADERS[3:6:2] for oddity in ODDITIES]
 
@@ -81,7 +84,7 @@ def everything(network):
 
 
 def kinds(network):
-    return {(note.kind, note.is_warning) for note in network.typed_notes}
+    return {(note.topic, note.is_warning) for note in network.typed_notes}
 
 
 def meaning(network):

@@ -1,5 +1,6 @@
 """Every later version is held to what each release did. Never edit a record to make these pass."""
 
+import inspect
 import json
 import re
 import shlex
@@ -140,6 +141,9 @@ def test_how_a_network_was_read():
         assert_only_grew(clumpcli.read_edges(name).reading, reading)
 
 
+EMPTY = repr(inspect.Parameter.empty)
+
+
 @every_release
 def test_python_names_and_signatures_only_grow():
     def by_position(parameters):
@@ -150,6 +154,10 @@ def test_python_names_and_signatures_only_grow():
         now = names[name]
         assert set(then["bases"]) <= set(now["bases"])
         assert set(then["attributes"]) <= set(now["attributes"])
+        now["parameters"] = [
+            required if (required := [*each[:2], EMPTY]) in then["parameters"] else each
+            for each in now["parameters"]
+        ]  # a parameter may gain a default
         assert all(parameter in now["parameters"] for parameter in then["parameters"])
         old_positions = by_position(then["parameters"])
         assert by_position(now["parameters"])[: len(old_positions)] == old_positions

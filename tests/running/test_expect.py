@@ -21,7 +21,7 @@ def test_a_saved_result_selects_its_own_tables_and_agrees(clump, suffix):
         ("clustering\n0\n", "", 1, "exactly"),
         ("node,layer,closure\n4,Twitter,0.000\n", "", 0, "within 0.0005"),
         ("scale,node,layer,weighting,class,closure\nglobal,,,none,total,0.12\n", "", 0, "warning"),
-        ("| closure |\n| --: |\n| 0.12 |\n", "", 2, "give the table as CSV"),
+        ("| closure |\n| --: |\n| 0.12 |\n", "", 0, "all 1 cell"),
         ("scale,actual\nglobal,12\n", "", 0, "exactly"),
         ("clustering\n0.12000000001\n", "", 0, "to 9 significant digits"),
         ("clustering\n0.120000001\n", "", 1, "expected 0.120000001"),

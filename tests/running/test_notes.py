@@ -52,8 +52,8 @@ def test_a_manifest_keeps_the_notes_of_each_file(clump, files):
 def test_a_stack_merges_notes_and_keeps_each_warning():
     files = [put(f"{n}.csv", f",a,b,c\na,{n},1,1\nb,1,{n},1\nc,1,1,0\n") for n in (1, 2)]
     (note,) = clumpcli.read_edges(files).typed_notes
-    assert (note.kind, note.count.number) == ("diagonal", 4)
+    assert (note.topic, note.count.number) == ("diagonal", 4)
     files = [put(f"{n}.csv", CYCLE + f"x{n}\n") for n in (1, 2)]
     with pytest.warns(clumpcli.InputWarning):
         notes = clumpcli.read_edges(files, skip_bad_rows=True).typed_notes
-    assert [note.place for note in notes if note.kind == "bad-rows"] == ["'1': ", "'2': "]
+    assert [note.place for note in notes if note.topic == "bad-rows"] == ["'1': ", "'2': "]

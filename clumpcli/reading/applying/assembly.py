@@ -17,12 +17,13 @@ import pyarrow as pa
 from clumpcli.errors import InputError
 from clumpcli.findings import Findings
 from clumpcli.notes import Count, Notes
-from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.read_options import NO_WEIGHTS, ReadOptions
 from clumpcli.reading.applying.edge_lists import EdgeList, TableFoot, first_arcs
 from clumpcli.reading.applying.rows import PROBLEMS_SHOWN, RowBatch, RowRules, count_cells
 from clumpcli.reading.arcs import Arcs, BlockStarts, Reading
 from clumpcli.reading.cells.labels import ONE_TEXT_PER_ROW, Vocabulary, clean, join_labels
 from clumpcli.reading.cells.records import SKIP_ROWS, Record
+from clumpcli.reading.cells.roles import role_of
 from clumpcli.reading.cells.weights import (
     Weights,
     decimal_mark,
@@ -37,7 +38,7 @@ from clumpcli.reading.table import DeclaredCount, Stated, Table, TextCells
 from clumpcli.support.arrays import Floats, Ints, strings, take
 from clumpcli.support.sorting import factorize, starts_of
 from clumpcli.support.threads import CHUNK
-from clumpcli.wording import counted, listed, quoted
+from clumpcli.wording import counted, listed, pasteable, quoted
 
 if TYPE_CHECKING:
     from clumpcli.reading.cells.time_spellings import Times
@@ -58,12 +59,21 @@ class _ConvertedTable(NamedTuple):
     findings: Findings
 
 
-def _bad_row_error(batch: RowBatch, later: Iterator[RowBatch], good_rows: int) -> ReadError:
+def _without_weights(options: ReadOptions) -> str:
+    """Return the value of --columns with weight=none in place of any weight, ready to be pasted."""
+    items = options.columns.split(",") if options.columns else []
+    others = [item for item in items if "=" not in item or role_of(item.split("=")[0]) != "weight"]
+    return pasteable(",".join([*others, NO_WEIGHTS])) if others else NO_WEIGHTS
+
+
+def _bad_row_error(
+    batch: RowBatch, later: Iterator[RowBatch], good_rows: int, options: ReadOptions
+) -> ReadError:
     """Return the error for the first bad row.
 
     It suggests skipping only if bad rows are rare, since many of them mean a misreading.
     """
-    line, cause, remedy, may_skip = batch.problems[0]
+    line, cause, remedy, may_skip, role = batch.problems[0]
     bad = batch.bad_rows
     good = len(batch.lines)
     with suppress(InputError):
@@ -71,8 +81,13 @@ def _bad_row_error(batch: RowBatch, later: Iterator[RowBatch], good_rows: int) -
             bad += following.bad_rows
             good += len(following.lines)
     good += good_rows
-    if may_skip and good and bad <= max(1, MAX_SKIPPABLE_SHARE * good):
+    if role == "weight" and not good:
+        cause += ", and no row has a usable one" if bad > 1 else ""
+        remedy = f"correct them, or ignore them with --columns {_without_weights(options)}"
+    elif may_skip and good and bad <= max(1, MAX_SKIPPABLE_SHARE * good):
         remedy += SKIP_ROWS
+    elif role == "target" and good:  # a survey lists those who named nobody
+        remedy += f"{SKIP_ROWS} ({bad:,} of the first {bad + good:,} rows are bad)"
     elif may_skip and bad > 1:
         remedy += f" ({bad:,} of the first {bad + good:,} rows are bad, so check the layout)"
     return ReadError(cause, remedy, line)
@@ -102,7 +117,8 @@ def _collect(
         if numbered_nodes is not None:
             _require_positions(batch, numbered_nodes)
         if batch.problems and not options.skip_bad_rows:
-            raise _bad_row_error(batch, remaining, sum(len(earlier.lines) for earlier in kept))
+            good_rows = sum(len(earlier.lines) for earlier in kept)
+            raise _bad_row_error(batch, remaining, good_rows, options)
         for role, labels in batch.labels.items():
             batch.labels[role] = labels.entered_in(layers if role.endswith("layer") else nodes)
         kept.append(batch)
@@ -154,6 +170,11 @@ def _convert_list(
     batches = _collect(foot.removed_from(edges.batches()), options, positions)
 
     findings = Findings(shape=edges.stated.shape or "edge list")
+    notes = Notes([*edges.notes(), *foot.notes])
+    if choice := edges.choice:
+        notes += choice.finish(table.row_word)
+        findings.rows = choice.left_out
+        findings.also_dropped = [f"{counted(choice.left_out, 'row')} by --where"]
     stated = _stated_with(edges.stated, layout, batches)
     if table.layout is None:  # so the columns are the user's own, and not a format's
         if "direction" in layout.roles:
@@ -162,9 +183,10 @@ def _convert_list(
         findings.ignored_columns = list(map(layout.name_of, layout.unused))
     if not edges.stated.shape:
         counts = (batch.cells for batch in batches)
-        findings.cells = _ordered_cells(layout.cell_counts, foot.cells, *counts)
-    records = edges.first_records
-    converted = _ConvertedTable(batches, stated, Notes([*edges.notes(), *foot.notes]), findings)
+        left_out = {"ignored": findings.rows * layout.width}
+        findings.cells = _ordered_cells(layout.cell_counts, foot.cells, left_out, *counts)
+    records = edges.sample_for_checks()
+    converted = _ConvertedTable(batches, stated, notes, findings)
     return converted, lambda: first_arcs(records(), layout, options)
 
 
@@ -202,7 +224,7 @@ def _bad_row_notes(batches: Sequence[RowBatch], row_word: str) -> Notes:
         shown = [problem for batch in batches for problem in batch.problems][:PROBLEMS_SHOWN]
         cases = "; ".join(f"{row_word} {case.line}: {case.cause}" for case in shown)
         more = f"; and {bad_rows - len(shown):,} more" if bad_rows > len(shown) else ""
-        notes.warn("bad-rows", f"skipped {{}} ({cases}{more})", count=Count(bad_rows, "bad row"))
+        notes.add("bad-rows", f"skipped {{}} ({cases}{more})", count=Count(bad_rows, "bad row"))
     return notes
 
 
@@ -215,7 +237,7 @@ def _compare_count(declared: DeclaredCount | None, rows: int, notes: Notes) -> N
         text = (
             f"it declares {counted(declared.rows, 'row')} and has {rows:,}, so it may be cut short"
         )
-        notes.warn("cut-short", text, "get the whole file, or correct the count")
+        notes.add("cut-short", text, "get the whole file, or correct the count")
 
 
 def _weights_that_count(converted: _ConvertedTable) -> list[Weights]:
@@ -227,7 +249,7 @@ def _weights_that_count(converted: _ConvertedTable) -> list[Weights]:
         weights = weights if stated.weighted else []
     elif unweighted:
         text = "gave weight 1 to {} without one"
-        converted.notes.warn("missing-weights", text, count=Count(unweighted, "row"))
+        converted.notes.add("missing-weights", text, count=Count(unweighted, "row"))
     return weights
 
 
@@ -243,11 +265,12 @@ def _join_weights(weights: Sequence[Weights], arcs: Arcs) -> Floats:
         reading.findings.decimal = arcs.options.decimal or mark
         if mark:
             reading.findings.guessed.append("decimal")
+            reading.state(decimal=mark)
         if mark == ",":
             joined[rows] = with_commas()[rows]
             reading.notes.add("decimal-comma", "read the weights with a decimal comma")
         elif mark and (example := point_for_thousands(weights, block, rows)):
-            reading.notes.warn(
+            reading.notes.add(
                 "point-for-thousands",
                 f"read the point in {quoted(example)} as a decimal point, though it may mark "
                 "thousands",
@@ -255,6 +278,12 @@ def _join_weights(weights: Sequence[Weights], arcs: Arcs) -> Floats:
             )
     require_one_unit(weights, arcs.readings[0].findings.decimal or ".")
     return joined
+
+
+def _ones_for_arcs(weights: Sequence[Weights]) -> Floats:
+    """Return 1 for each cell of a matrix that is not 0, whatever its decimal mark."""
+    is_zero = (joined_weights(weights, ".") == 0) | (joined_weights(weights, ",") == 0)
+    return np.where(is_zero, 0.0, 1.0)
 
 
 def _join_rows(
@@ -354,7 +383,8 @@ def _count_rows(converted: _ConvertedTable) -> None:
     bad_rows = sum(batch.bad_rows for batch in converted.batches)
     good_rows = sum(len(batch.lines) for batch in converted.batches)
     converted.findings.bad_rows = bad_rows
-    _compare_count(converted.stated.count, good_rows + bad_rows, converted.notes)
+    left_out = converted.findings.rows
+    _compare_count(converted.stated.count, good_rows + bad_rows + left_out, converted.notes)
 
 
 def _batches_with_rows(converted: _ConvertedTable) -> list[RowBatch]:
@@ -366,7 +396,7 @@ def _batches_with_rows(converted: _ConvertedTable) -> list[RowBatch]:
         return batches
     cause = "there are no arcs"
     if converted.findings.bad_rows:
-        cause = f"every row is bad, as {converted.notes[-1]}"
+        cause = f"every row is bad, as {converted.notes[-1].message}"
     raise ReadError(cause, "give a file with one arc per row")
 
 
@@ -402,8 +432,11 @@ def apply_layout(table: Table, layout: Layout, options: ReadOptions, name: str) 
         _cut_into_blocks(arcs, table, layout, notes)
     else:
         reading.notes += notes
+    ignores_weights = options.ignores_weights and (arcs.stated.is_matrix or not weights)
     if weights:
-        arcs.weight = _join_weights(weights, arcs)
+        arcs.weight = _ones_for_arcs(weights) if ignores_weights else _join_weights(weights, arcs)
+    if ignores_weights:
+        arcs.stated = replace(arcs.stated, weighted=False)
     if arcs.stated.weighted is None:
         arcs.stated = replace(arcs.stated, weighted=_is_weighted(arcs))
     if times := [batch.times for batch in batches if batch.times]:

@@ -6,9 +6,10 @@ differ only in how their cells get into columns.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,13 +23,14 @@ from clumpcli.reading.cells.records import (
     BLANKS,
     SAMPLE_LINES,
     Block,
+    Lines,
     NumberCell,
     NumberedLine,
     Record,
     Splitter,
     from_line,
 )
-from clumpcli.reading.cells.roles import LABEL_ROLES
+from clumpcli.reading.cells.roles import AS_SHOWN, LABEL_ROLES
 from clumpcli.reading.cells.table_shape import TOTAL_WORD, TableShape, cells_of
 from clumpcli.reading.cells.typed_columns import cell_texts, prepare_column
 from clumpcli.reading.cells.weights import Weights, read_weights, without_mark
@@ -52,14 +54,17 @@ from clumpcli.support.arrays import (
     is_empty,
     string,
     strings,
-    take,
     to_arrow,
     to_numpy,
 )
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import quoted
 
+if TYPE_CHECKING:
+    from clumpcli.reading.narrowing.conditions import RowChoice
+
 BISECT_FROM = 20 * bulk.FEWEST_LINES  # a shorter irregular block is split line by line
+FEWEST_SAMPLED = 40  # typed rows that are made text, in case --where keeps few of the first
 
 
 class FootRow(NamedTuple):
@@ -109,6 +114,24 @@ def _protect_number(row: Record, columns: Sequence[int]) -> Record:
     return row._replace(fields=fields)
 
 
+def _row_choice(table: Table, layout: ListLayout, options: ReadOptions) -> "RowChoice | None":
+    if not options.where:
+        return None
+    from clumpcli.reading.narrowing.conditions import RowChoice
+
+    decimal = table.stated.decimal or options.decimal
+    has_fixed_columns = isinstance(table.cells, ColumnCells) and table.layout is not None
+    return RowChoice.under(layout, options, decimal, has_fixed_columns)
+
+
+class BulkRows(NamedTuple):
+    """A block of text, and its rows if it could be split at once."""
+
+    block: Block
+    batches: list[RowBatch | FootRow] | None = None
+    kept: Lines = range(0)  # the lines that --where left
+
+
 def _array_piece(array: NDArray[Any], layout: ListLayout) -> Piece:
     kind = np.float64 if array.dtype.kind == "f" else np.int64
     columns = {index: to_arrow(array[:, index].astype(kind)) for index in layout.used}
@@ -126,10 +149,16 @@ class EdgeList:
 
     def __init__(self, table: Table, layout: ListLayout, options: ReadOptions) -> None:
         self.cells, self.layout = table.cells, layout
+        self.choice = _row_choice(table, layout, options)
+        self.fetched = layout  # with the columns that only --where needs
+        if self.choice:
+            tested = [at for at in self.choice.columns if at not in layout.used]
+            self.fetched = replace(layout, several={**layout.several, AS_SHOWN: tested})
+        self.kept_sample: list[Record] = []  # of the rows that --where keeps
         # Columns may state more once it is known which of them are read.
         self.rows = Rows([])
         if isinstance(self.cells, ColumnCells):
-            self.rows = self.cells.rows_for(layout)
+            self.rows = self.cells.rows_for(self.fetched)
         self.stated = stated = self.rows.stated or table.stated
         self.rules = RowRules(
             options,
@@ -154,19 +183,45 @@ class EdgeList:
                 return lambda: top
         return list
 
+    def _sample_lines(self, block: Block, kept: Lines) -> None:
+        """Add the kept lines of a block to the sample, until that is full."""
+        if wanted := set(kept[: SAMPLE_LINES - len(self.kept_sample)]):
+            lines = (line for line in block.lines() if line[0] in wanted)
+            self.kept_sample += Splitter(self.layout.delimiter or BLANKS).records(lines)
+
+    def sample_for_checks(self) -> Callable[[], Sequence[Record]]:
+        """Return a function that gives the first rows that were kept, once all are read."""
+        if not self.choice:
+            return self.first_records
+        choice, first_records, later = self.choice.fresh(), self.first_records, self.kept_sample
+        return lambda: max(later, choice.of_records(first_records()), key=len)
+
+    def _chosen(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
+        """Yield what --where leaves of typed pieces, and take a sample of it."""
+        for piece in pieces:
+            if self.choice:
+                rows, piece = len(piece.lines), self.choice.of_piece(piece)
+                self.choice.count(len(piece.lines), among=rows)
+                if piece.cells_of_row:
+                    wanted = min(len(piece.lines), FEWEST_SAMPLED - len(self.kept_sample))
+                    self.kept_sample += map(piece.cells_of_row, range(wanted))
+            yield piece
+
     def batches(self) -> Iterator[RowBatch | FootRow]:
         """Yield the rows in order, with those apart that may be the table's foot."""
         match self.cells:
             case TextCells(_, blocks):
                 yield from self._from_text(blocks)
             case SheetCells(rows):
-                weights, first_line = self.layout.columns_of("weight"), self.layout.first_line
-                rows = [_protect_number(row, weights) for row in rows if row.line >= first_line]
-                yield from self._from_records(rows)
+                rows = self._kept(row for row in rows if row.line >= self.layout.first_line)
+                weights = self.layout.columns_of("weight")
+                yield from self._from_records([_protect_number(row, weights) for row in rows])
             case ColumnCells():
-                yield from chain.from_iterable(ordered_map(self._from_typed, self.rows.pieces))
+                pieces = self._chosen(self.rows.pieces)
+                yield from chain.from_iterable(ordered_map(self._from_typed, pieces))
             case ArrayCells(array):
-                yield from self._from_typed(_array_piece(np.asarray(array), self.layout))
+                (piece,) = self._chosen([_array_piece(np.asarray(array), self.fetched)])
+                yield from self._from_typed(piece)
 
     def notes(self) -> list[Note]:
         """Return what the user should know of the rows, once all have been read."""
@@ -176,8 +231,17 @@ class EdgeList:
         batches = convert_piece(piece, self.layout, self.rules)
         return FootRow(row, self.shape.may_be_totals(row), batches)
 
-    def _from_records(self, records: Iterable[Record]) -> Iterator[RowBatch | FootRow]:
+    def _kept(self, records: Iterable[Record]) -> list[Record]:
+        """Return the rows that are no comments, and that --where keeps."""
         rows = self.row_filter.without_comments(records)
+        if not self.choice:
+            return rows
+        kept = self.choice.of_records(rows)
+        self.choice.count(len(kept), among=len(rows))
+        self.kept_sample += kept[: SAMPLE_LINES - len(self.kept_sample)]
+        return kept
+
+    def _from_records(self, rows: list[Record]) -> Iterator[RowBatch | FootRow]:
         arcs = self.shape.without_foot(rows) if self.layout.may_have_foot else rows
         yield from convert_piece(self.row_filter.piece(arcs), self.layout, self.rules)
         for row in rows[len(arcs) :]:
@@ -218,14 +282,7 @@ class EdgeList:
         if self.layout.unused:
             for row in np.flatnonzero(~is_kept).tolist():
                 is_kept[row] = self._record(piece, row).filled > 0
-        rows = np.flatnonzero(is_kept)
-        return Piece(
-            {index: take(column, rows) for index, column in piece.columns.items()},
-            np.asarray(piece.lines)[rows],
-            piece.problems,
-            None if piece.two_way is None else piece.two_way[rows],
-            lambda row: self._record(piece, int(rows[row])),
-        )
+        return piece.only(is_kept)
 
     def _from_typed(self, piece: Piece) -> list[RowBatch | FootRow]:
         used = self.layout.used
@@ -233,7 +290,7 @@ class EdgeList:
             at: self._prepared(piece.columns[at], used[at]) for at in used if at in piece.columns
         }
         piece = piece._replace(columns=columns)
-        if self.layout.may_have_foot:
+        if self.layout.has_header is not None:  # it is no graph
             piece = self._without_blank_rows(piece)
         return self._from_columns(piece)
 
@@ -245,7 +302,7 @@ class EdgeList:
         others = {at for role, at in layout.roles.items() if role not in LABEL_ROLES}
         return labels - others - set(chain.from_iterable(layout.several.values()))
 
-    def _in_bulk(self, block: Block) -> list[tuple[Block, list[RowBatch | FootRow] | None]]:
+    def _in_bulk(self, block: Block) -> list[BulkRows]:
         """Split a block at once, halving it so that only lines near an irregular one go slowly."""
         delimiter = self.layout.delimiter or BLANKS
         if columns := bulk.split_block(block, delimiter, self.layout.width, self._label_columns):
@@ -256,11 +313,12 @@ class EdgeList:
                 return Record(line, text, Splitter(delimiter).split(text) or [])
 
             piece = Piece(dict(enumerate(columns)), block.line_numbers, cells_of_row=cells_of_row)
-            batches = self._from_columns(piece)
+            piece = self.choice.of_piece(piece) if self.choice else piece
+            batches = self._from_columns(piece) if len(piece.lines) else []
             if not any(isinstance(batch, RowBatch) and batch.bad_rows for batch in batches):
-                return [(block, batches)]
+                return [BulkRows(block, batches, piece.lines)]
         if block.line_count < BISECT_FROM:
-            return [(block, None)]
+            return [BulkRows(block)]
         halves = block.cut_at(block.first_line + block.line_count // 2)
         return [result for half in halves for result in self._in_bulk(half)]
 
@@ -269,11 +327,14 @@ class EdgeList:
             self.layout.delimiter or BLANKS, self.rules.options.comments is not False
         )
         split_blocks = ordered_map(self._in_bulk, from_line(blocks, self.layout.first_line))
-        for block, batches in chain.from_iterable(split_blocks):
+        for block, batches, kept in chain.from_iterable(split_blocks):
             if batches is None or splitter.open_record:
-                yield from self._from_records(splitter.records(block.lines()))
-            else:
-                yield from batches
+                yield from self._from_records(self._kept(splitter.records(block.lines())))
+                continue
+            if self.choice:
+                self.choice.count(len(kept), among=block.line_count)
+                self._sample_lines(block, kept)
+            yield from batches
         splitter.finish()
 
 
@@ -333,7 +394,7 @@ class TableFoot:
             else:
                 if is_arc:
                     text = f"read {where}, {quoted(row.text)}, as an arc, since it is not the sum"
-                    self.notes.warn("totals-as-arc", text, "remove it if it is a total")
+                    self.notes.add("totals-as-arc", text, "remove it if it is a total")
                 yield from batches
         if footnotes:
             text = f"skipped {{}} of notes below the arcs, from {quoted(footnotes[0].text)}"

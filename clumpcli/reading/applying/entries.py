@@ -148,6 +148,7 @@ def filled_cells(cells: GridBlock, sources: Ints, targets: Ints) -> FilledCells:
     return FilledCells(rows, columns, is_word > 0, short_texts(ends[: count + 1], texts), loops)
 
 
+ROUNDING = 1e-6
 MOST_MARKS = 4  # with more kinds of unreadable cell than this, --missing is not the remedy
 
 
@@ -168,6 +169,7 @@ class _Converted(NamedTuple):
     blanks: int  # off the diagonal
     diagonal_blanks: int
     loops: int
+    unit_loops: int  # those of weight 1
 
 
 def _with_missing_advice(batch: RowBatch, texts: pa.Array) -> RowBatch:
@@ -187,6 +189,13 @@ def _is_missing(texts: pa.Array, rules: RowRules) -> Mask:
     return is_blank(trimmed) | is_marked_missing(trimmed, rules.options, rules.decimal)
 
 
+def _is_one(text: str) -> bool:
+    try:
+        return abs(float(text.replace(",", ".")) - 1) < ROUNDING
+    except ValueError:
+        return False
+
+
 def _convert_block(block: GridBlock, axes: Axes, rules: RowRules) -> _Converted:
     """Convert some rows of text. `axes.rows` has the nodes of just these rows."""
     rows, columns, is_word, texts, diagonal = filled_cells(block, axes.rows, axes.columns)
@@ -204,7 +213,8 @@ def _convert_block(block: GridBlock, axes: Axes, rules: RowRules) -> _Converted:
     batch = convert(axes.ends(rows, columns) | {"weight": texts}, block.lines.take(rows), rules)
     if batch.bad_rows:
         batch = _with_missing_advice(batch, texts)
-    return _Converted([batch], blanks, diagonal_blanks, len(diagonal) - diagonal_blanks)
+    ones = sum(map(_is_one, diagonal.to_pylist()))
+    return _Converted([batch], blanks, diagonal_blanks, len(diagonal) - diagonal_blanks, ones)
 
 
 def _convert_grid(grid: Grid, axes: Axes, rules: RowRules) -> list[_Converted]:
@@ -259,6 +269,7 @@ def _convert_array(
         blanks=int((is_gap & is_entry & ~is_loop).sum()),
         diagonal_blanks=int((is_gap & is_loop).sum()),
         loops=int((is_loop & ~is_gap).sum()),
+        unit_loops=int((np.abs(weight[is_loop] - 1) < ROUNDING).sum()),
     )
 
 
@@ -298,7 +309,11 @@ def matrix_batches(table: Table, layout: MatrixLayout, rules: RowRules) -> Matri
     if blanks := sum(part.blanks for part in parts):
         notes.add("empty-cells", "read {} as no arc", count=Count(blanks, "empty or NA cell"))
     if loops := sum(part.loops for part in parts):
-        notes.add("diagonal", "dropped {} on the diagonal", count=Count(loops, "self-loop"))
+        # The correlation or similarity of each node with itself is 1, which is plainly no arc.
+        is_full = loops >= np.count_nonzero(layout.axes.rows >= 0)
+        is_unit = is_full and loops == sum(part.unit_loops for part in parts)
+        topic = "unit-diagonal" if is_unit else "diagonal"
+        notes.add(topic, "dropped {} on the diagonal", count=Count(loops, "self-loop"))
     missing = blanks + sum(part.diagonal_blanks for part in parts)
     batches = [batch for part in parts for batch in part.batches]
     stated = _stated_by_layout(table.stated, layout)

@@ -120,7 +120,7 @@ class RowFilter:
         """Return the warning about comments that look like arcs, once every row has been seen."""
         notes = Notes()
         if self.arc_like_comments:
-            notes.warn(
+            notes.add(
                 "comments-like-arcs",
                 f"skipped {{}} shaped like an arc, the first on line {self.arc_like_comments[0]}",
                 "pass --no-comments to read them as arcs, or --comments to confirm",

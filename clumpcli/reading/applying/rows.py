@@ -102,7 +102,9 @@ def _describe_problem(
         remedy = remedy.removesuffix(" or check --columns")
     elif not texts.get(fault, "-").strip():
         cause += f" in {quoted(','.join(texts.values()))}"
-    return Problem(line, cause, remedy, may_skip=fault not in ("sign", "time"))
+    return Problem(
+        line, cause, remedy, fault not in ("sign", "time"), "" if rules.is_matrix else fault
+    )
 
 
 def convert(
@@ -126,7 +128,8 @@ def convert(
     if "weight" in columns:
         weights = read_weights(columns["weight"], lines, rules.decimal, rules.block_lines)
         faults["weight"] = weights.unreadable()
-        if rules.options.negative == "error":
+        only_marks_arcs = rules.is_matrix and rules.options.ignores_weights
+        if rules.options.negative == "error" and not only_marks_arcs:
             faults["sign"] = weights.negative()
     if "time" in columns:
         from clumpcli.reading.cells.time_spellings import read_times

@@ -117,10 +117,10 @@ def valueless_warnings(cells: Sequence[ValuelessCell]) -> Notes:
     if errors := [cell for cell in cells if cell.error]:
         marks = ",".join(dict.fromkeys(str(cell.error) for cell in errors))
         remedy = f"correct them, or confirm that they mean no arc with --missing {pasteable(marks)}"
-        notes.warn("error-cells", f"read errors as empty cells: {_causes(errors)}", remedy)
+        notes.add("error-cells", f"read errors as empty cells: {_causes(errors)}", remedy)
     if formulas := [cell for cell in cells if not cell.error]:
         text = f"read formulas without a result as empty cells: {_causes(formulas)}"
-        notes.warn("uncomputed-cells", text, RECOMPUTE)
+        notes.add("uncomputed-cells", text, RECOMPUTE)
     return notes
 
 

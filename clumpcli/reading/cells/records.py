@@ -67,6 +67,7 @@ class Problem(NamedTuple):
     cause: str
     remedy: str
     may_skip: bool = True  # whether the error may suggest --skip-bad-rows
+    role: str = ""  # of the cell at fault, in an edge list
 
 
 class Block(NamedTuple):

@@ -12,6 +12,7 @@ from clumpcli.wording import listed, quoted
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
 ROLES = (*NATIVE, "layer", "time")
 LABEL_ROLES = NATIVE[:4]
+AS_SHOWN = "shown"  # in place of a role, for a column that is needed as a sheet would show it
 # Roles that may take several columns. Each weight becomes a layer, and each target an arc.
 # Layer columns form one name.
 REPEATABLE = ("target", "weight", "layer", "source_layer", "target_layer")

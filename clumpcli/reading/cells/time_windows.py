@@ -242,7 +242,7 @@ class _TimeColumn:
         windows = _group_into_windows(numbers, "dates", self.window)
         if self.window in WINDOW_MONTHS and len(windows.names) == 1:
             raise self._no_date(0, {UNIX_SECONDS: numbers})
-        self.notes.warn(
+        self.notes.add(
             "times-near-1970",
             "read the times as Unix seconds, which puts them around 1970",
             "if they count something else, give --window a "

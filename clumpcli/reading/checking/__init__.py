@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from clumpcli.notes import Count
+from clumpcli.notes import Count, Note
 
 
 class Remark(NamedTuple):
-    """The words of a note. Its check gives it a kind, and says whether it is a warning."""
+    """The words of a note. Its check gives it a topic."""
 
     text: str
     remedy: str = ""
@@ -15,3 +15,4 @@ class Remark(NamedTuple):
 
 
 Remarks = Iterator[tuple[int, Remark]]  # each with the block that it is about
+BlockNotes = Iterator[tuple[int, Note]]  # from a check that has several topics

@@ -1,14 +1,14 @@
 """Every check on arcs, in the order in which their notes appear.
 
 To add one, write a function in the file of this folder that has its subject, or in a new one,
-and give it a row in `CHECKS`. The row names the kind of its note, and the `Stage` at which it
-runs. For example:
+and give it a row in `CHECKS`. The row names the topic of its note, and the `Stage` at which it
+runs. List the topic in `note_kinds.py`, which says whether it is a warning. For example:
 
     def heavy_arcs(arcs: Arcs, rows: VertexRows) -> Remarks:
         for block, _ in blocks_with(rows.weight > 1e9, rows.starts):
             yield block, Remark("some arcs are very heavy", "check their unit")
 
-    Check("heavy-arcs", NUMBERED, weights.heavy_arcs, is_warning=True)
+    Check("heavy-arcs", NUMBERED, weights.heavy_arcs)
 
 Many small files are checked at once, and each is a block of the `Arcs`. So a check looks at whole
 arrays, and runs Python for a block only if that has a suspect. `blocks_with` and `counts_by_block`
@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 from clumpcli.notes import Note, NoteMerger
 from clumpcli.reading.arcs import Arcs, Reading
-from clumpcli.reading.checking import Remark
+from clumpcli.reading.checking import Remark, near_symmetry
 from clumpcli.reading.checking import doubtful_labels as labels
 from clumpcli.reading.checking import doubtful_weights as weights
 from clumpcli.reading.checking import misread_rows as misread
@@ -47,18 +47,17 @@ class Stage(Enum):
 
 
 class Check(NamedTuple):
-    """A kind of note, the function that finds cause for it, and when that runs."""
+    """The topic of a note, the function that finds cause for it, and when that runs."""
 
-    kind: str
+    topic: str
     stages: tuple[Stage, ...]
-    find: Callable[..., Iterable[tuple[int, Remark | Note]]]  # a whole note keeps its own kind
-    is_warning: bool = False
-    unless: str = ""  # a kind of note that explains the same thing better
+    find: Callable[..., Iterable[tuple[int, Remark | Note]]]  # a whole note keeps its own topic
+    unless: str = ""  # a topic that explains the same thing better
 
     def is_needless(self, reading: Reading) -> bool:
         """Return whether it has spoken, or `unless` has, and not just of one layer of a stack."""
         return any(
-            note.kind == self.kind or (note.kind == self.unless and not note.place)
+            note.topic == self.topic or (note.topic == self.unless and not note.place)
             for note in reading.notes
         )
 
@@ -70,33 +69,32 @@ LINKED = (Stage.LINKED,)
 NEW_LABELS = (Stage.READ, Stage.JOINED)
 
 CHECKS = (
-    Check("unused-columns", READ, misread.unused_columns),
+    Check("unused-weights", READ, misread.unused_columns),
     Check("node-case-variants", NEW_LABELS, partial(labels.cases_kept_apart, "node")),
     Check("node-number-variants", NEW_LABELS, partial(labels.numbers_kept_apart, "node")),
     Check("node-look-alikes", NEW_LABELS, partial(labels.look_alikes_kept_apart, "node")),
     Check("layer-case-variants", NEW_LABELS, partial(labels.cases_kept_apart, "layer")),
     Check("layer-number-variants", NEW_LABELS, partial(labels.numbers_kept_apart, "layer")),
     Check("layer-look-alikes", NEW_LABELS, partial(labels.look_alikes_kept_apart, "layer")),
-    Check("column-order", READ, misread.other_column_order, is_warning=True),
-    Check("padding-as-node", READ, labels.marks_for_nobody, is_warning=True),
-    Check("counts-as-arc", READ, misread.row_of_counts, is_warning=True),
-    Check("repeated-header", READ, misread.repeated_header, is_warning=True),
+    Check("column-order", READ, misread.other_column_order),
+    Check("padding-as-node", READ, labels.marks_for_nobody),
+    Check("counts-as-arc", READ, misread.row_of_counts),
+    Check("repeated-header", READ, misread.repeated_header),
     Check("header-is-node", READ, misread.header_is_node, unless="repeated-header"),
     Check("line-breaks", READ, labels.line_breaks),
     Check("compound-labels", NAMED, labels.compound_labels),
-    Check("two-mode", NUMBERED, one_way.two_modes, is_warning=True),
-    Check("listed-nodes", NUMBERED, labels.lists_of_nodes, is_warning=True, unless="two-mode"),
-    Check("missing-codes", NUMBERED, weights.missing_codes, is_warning=True),
-    Check(
-        "summing-nodes", NUMBERED, weights.summing_nodes, is_warning=True, unless="missing-codes"
-    ),
+    Check("two-mode", NUMBERED, one_way.two_modes),
+    Check("listed-nodes", NUMBERED, labels.lists_of_nodes, unless="two-mode"),
+    Check("missing-codes", NUMBERED, weights.missing_codes),
+    Check("summing-nodes", NUMBERED, weights.summing_nodes, unless="missing-codes"),
     # The arcs of a two-mode network run one way by nature.
     Check("no-reverse", LINKED, one_way.arcs_without_reverse, unless="two-mode"),
+    Check("odd-cells", LINKED, near_symmetry.odd_pairs),
 )
 
 
 def run_checks(stage: Stage, arcs: Arcs, *evidence: object) -> None:
-    """Add the notes of this stage's checks to each block that has none of their kind yet."""
+    """Add the notes of this stage's checks to each block that has none of their topic yet."""
     for check in CHECKS:
         if stage not in check.stages:
             continue
@@ -104,10 +102,9 @@ def run_checks(stage: Stage, arcs: Arcs, *evidence: object) -> None:
             continue
         for block, remark in check.find(arcs, *evidence):
             reading = arcs.readings[block]
-            if isinstance(remark, Note):
-                reading.notes.append(remark)
-            elif not check.is_needless(reading):
-                reading.notes.append(Note(check.kind, *remark, check.is_warning))
+            if not check.is_needless(reading):
+                note = remark if isinstance(remark, Note) else Note(check.topic, *remark)
+                reading.notes.append(note)
 
 
 def check_stacked_inputs(arcs: Arcs, rows: VertexRows) -> None:
@@ -117,8 +114,8 @@ def check_stacked_inputs(arcs: Arcs, rows: VertexRows) -> None:
     inputs = [Reading(name) for name in arcs.stacked.input_names]
     run_checks(Stage.NUMBERED, replace(arcs, readings=inputs), rows.by_input(arcs.stacked))
     merger = NoteMerger("layer")
-    known = {note.kind for note in arcs.reading.notes}
+    known = {note.topic for note in arcs.reading.notes}
     for own in inputs:
-        if new := [note for note in own.notes if note.kind not in known]:
+        if new := [note for note in own.notes if note.is_warning and note.topic not in known]:
             merger.add(new, quoted(own.name))
     arcs.reading.notes.extend(merger)

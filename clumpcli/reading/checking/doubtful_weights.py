@@ -115,6 +115,9 @@ SMALLEST_SHARE = 0.25
 # Each sum that holds scores 1, or 2 if it has several terms, and each that fails costs this much.
 FAILURE_COST = 3
 LOWEST_SCORE = 4
+# Small counts often add up by chance: a sum of 3 does about one time in 3. All the sums of a
+# total together must be rarer than this.
+LARGEST_CHANCE = 0.04
 # Of a large input, only the rows of some senders are read: about this many, from at least so many.
 SAMPLE_ROWS, SAMPLE_SENDERS = 1 << 12, 64
 
@@ -250,7 +253,10 @@ def _nodes_that_add_up(
     )
     # Sums of one term also hold wherever weights are equal, so some must be longer.
     is_total = (held + held_long - FAILURE_COST * failed >= LOWEST_SCORE) & (3 * held_long >= held)
-    return np.flatnonzero(is_total)
+    sums = np.abs(total[senders])
+    odds = np.where(sums % 1 == 0, sums.clip(1, 1 / SUM_TOLERANCE), 1 / SUM_TOLERANCE)
+    is_rare = np.bincount(node, np.log(odds) * holds) > -np.log(LARGEST_CHANCE)
+    return np.flatnonzero(is_total & is_rare)
 
 
 def summing_nodes(arcs: Arcs, rows: VertexRows) -> Remarks:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clumpcli.notes import Note
 from clumpcli.reading.arcs import Arcs, block_slices, blocks_with
 from clumpcli.reading.cells.roles import NATIVE
-from clumpcli.reading.checking import Remark, Remarks
+from clumpcli.reading.checking import BlockNotes, Remark, Remarks
 from clumpcli.reading.layout import ListLayout
 from clumpcli.support.arrays import (
     Ints,
@@ -26,7 +25,7 @@ SAMPLE_ROWS = 10_000
 FEWEST_COUNTED_ROWS = 5
 
 
-def unused_columns(arcs: Arcs) -> Iterator[tuple[int, Note]]:
+def unused_columns(arcs: Arcs) -> BlockNotes:
     """Note the ignored columns that may hold weights, layers, times or direction."""
     layout = arcs.layout
     if not isinstance(layout, ListLayout) or not layout.unused:
@@ -34,7 +33,8 @@ def unused_columns(arcs: Arcs) -> Iterator[tuple[int, Note]]:
     from clumpcli.reading.checking.unused_columns import unused_column_notes
 
     for block, reading in enumerate(arcs.readings):
-        for note in unused_column_notes(layout, reading.first_rows, arcs.options):
+        row_count = int(arcs.starts.rows[block + 1] - arcs.starts.rows[block])
+        for note in unused_column_notes(layout, reading.first_rows, row_count, arcs.options):
             yield block, note
 
 

@@ -108,6 +108,8 @@ def _axes_without_totals(
     def nodes(names: list[str], totals: set[int]) -> NodeNames:
         return [None if at in totals else name for at, name in enumerate(names)]
 
+    if options.range:
+        return named_axes(rows, columns, options)
     is_strict = options.read_as == "matrix"
     margins = find_margins(axis(rows, matrix), axis(columns, matrix.T), is_strict)
     axes, notes = named_axes(nodes(rows, margins.rows), nodes(columns, margins.columns), options)

@@ -25,6 +25,9 @@ from clumpcli.wording import UNPRINTABLE, listed, pasteable
 BOOKKEEPING_NAMES = re.compile(
     r"|id|label|index|unnamed0|timeset|key|networkxkey|suid|selected|sharedname"
 )
+SIGN = re.compile(r"(?i)\W+|pos(itive)?|neg(ative)?")
+# Such as Source Label or target_type. A plain "source" may say where the data came from.
+NAME_OF_AN_END = re.compile(r"(?i)^(source|target)[\W_]*(label|name|type|group|class)$")
 NUMBER_AT_END = re.compile("[0-9]+$")
 MOST_MISSING_MARKS = 2  # a column with more kinds of word is not one of weights
 LEAST_OVERLAP = 0.1  # of two columns' labels, for them to be the ends of arcs
@@ -132,8 +135,12 @@ def is_bookkeeping(name: str) -> bool:
 
 
 def may_be_layers(column: ColumnSample) -> bool:
-    """Return whether a column holds a few words or years, each in many rows."""
-    return column.has_categories and (column.has_years or not column.has_numbers)
+    """Return whether a column holds a few words or years, and they may name layers."""
+    if not column.has_categories or (column.has_numbers and not column.has_years):
+        return False
+    has_signs = all(map(SIGN.fullmatch, column.distinct))
+    is_of_an_end = NAME_OF_AN_END.search(column.name) is not None
+    return not (has_signs or is_of_an_end or column.is_constant or column.opposites)
 
 
 def layer_columns(

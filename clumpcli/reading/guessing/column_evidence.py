@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise, permutations
 
 from clumpcli.notes import Notes
-from clumpcli.reading.cells.records import Record
+from clumpcli.reading.cells.records import SAMPLE_LINES, Record
 from clumpcli.reading.cells.roles import (
     NATIVE,
     TIME_NAMES,
@@ -85,6 +85,15 @@ ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|key|code|no|nr|index|row))$|[a-z]I[Dd]$
 # Unix seconds from 1995 to 2040. Times of one data set lie close together, as amounts do not.
 UNIX_SECONDS = range(788_918_400, 2_208_988_800)
 YEARS = range(1800, 2101)
+# The words for the two ends from which a flow is reported, the outward one first.
+OPPOSITES = [
+    ("exports?", "imports?"),
+    ("x", "m"),
+    ("out(flows?|going|ward|bound)?", "in(flows?|coming|ward|bound)?"),
+    ("sent", "received"),
+    ("emigra(nts|tion)", "immigra(nts|tion)"),
+]
+MOST_WAYS = 4  # with re-exports and re-imports
 FEW_ROWS = 8  # too few to show whether values repeat
 
 
@@ -163,6 +172,26 @@ class ColumnSample:
         """Whether the values are a few labels that repeat."""
         repeats = len(self.values) < FEW_ROWS or 2 * len(self.distinct) <= len(self.values)
         return self.has_labels and repeats and not self.has_ids
+
+    @cached_property
+    def opposites(self) -> tuple[str, str] | None:
+        """Two of the values that are opposite ways, such as Export and Import."""
+        if len(self.distinct) > MOST_WAYS:
+            return None
+        values = sorted(self.distinct)
+        for patterns in OPPOSITES:
+            outward, inward = (
+                [value for value in values if re.fullmatch(pattern, normalised_name(value))]
+                for pattern in patterns
+            )
+            if outward and inward:
+                return outward[0], inward[0]
+        return None
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether several rows have one value, and are too few to be just the top of a file."""
+        return len(self.distinct) == 1 and 1 < len(self.values) < SAMPLE_LINES // 2
 
     def overlap(self, other: "ColumnSample") -> float:
         """Return the Jaccard overlap of two columns' labels. It is high for source and target."""
@@ -281,7 +310,7 @@ def _time_stamp_warnings(rows: Sequence[Record]) -> Notes:
     ):
         column = ColumnSample(rows, index)
         if column.has_times and not ColumnSample(rows, 1).has_times:
-            notes.warn(
+            notes.add(
                 f"times-as-{role}",
                 f"column {index + 1} is read as {role} but looks like time stamps",
                 f"if so, give it the role time: --columns {order} {column.window_advice}",
@@ -324,5 +353,5 @@ def guess_roles(
         notes += _time_stamp_warnings(rows)
     if width > 2 and _counts_up(rows, 0) and not _counts_up(rows[:-1], roles["target"]):
         text = f"the first column counts up, and is read as {order[0]}"
-        notes.warn("row-numbers-as-nodes", text, "if it holds row numbers, start --columns with _")
+        notes.add("row-numbers-as-nodes", text, "if it holds row numbers, start --columns with _")
     return roles, notes

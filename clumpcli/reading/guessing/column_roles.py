@@ -85,7 +85,7 @@ def _roles_by_unusual_names(
     from clumpcli.reading.guessing.column_evidence import known_ends
 
     columns, ends = Columns.parse(options.columns), known_ends(names)
-    if columns.headers:
+    if columns.headers or (options.ignores_weights and ends and not is_plain_pair(names)):
         columns.several(names)  # this reports an unknown column name before any other error
         if ends is None or {"source", "target"} & dict(columns.headers).keys():
             return RoleChoice(columns.match(names))
@@ -101,7 +101,7 @@ def _roles_by_unusual_names(
     text = f"read {listed(names[:2])} as source and target"
     is_reversed = ends == (1, 0)
     remedy = "arcs usually run the other way, which --transpose gives" if is_reversed else ""
-    note = Note("guessed-ends", text, remedy, is_warning=is_reversed)
+    note = Note("reversed-ends" if is_reversed else "guessed-ends", text, remedy)
     roles = {role: index for index, role in enumerate(NATIVE[::2][: len(names)])}
     return RoleChoice(roles, [note], has_guessed_ends=True)
 
@@ -178,6 +178,12 @@ def rival_columns(layout: ListLayout) -> list[int]:
     return [at for at in layout.unused if names and role_of(names[at]) in layout.roles]
 
 
+def is_label_of_end(name: str) -> bool:
+    """Return whether a column such as Source Label only describes one end of the arcs."""
+    is_label = normalised_name(name).endswith(("label", "name"))
+    return is_label and role_of(name) in ("source", "target")
+
+
 def guessed_weight_notes(layout: ListLayout) -> Notes:
     """Return a note if the weights are in a column whose name may well mean something else."""
     notes = Notes()
@@ -197,6 +203,8 @@ def _refuse_rival_ends(layout: ListLayout, rows: Sequence[Record], options: Read
         return
     for rival in rival_columns(layout):
         role = str(role_of(names[rival]))
+        if is_label_of_end(names[rival]):
+            continue
         if role in ("source", "target") and column_of(rows, rival):
             from clumpcli.reading.guessing.column_advice import columns_flag
 
@@ -290,6 +298,9 @@ def layout_from_values(
     """Return the layout of a list without a header, whose first arcs are `rows`, from `line` on."""
     if positions := Columns.parse(options.columns).positions:
         choice = _roles_by_position(positions, width, line)
+    elif options.ignores_weights and width == 3 and not stated.usual_orders:
+        # The flag says that there are weights, which need not look like numbers.
+        choice = RoleChoice({"source": 0, "target": 1}, is_from_values=True)
     else:
         choice = _roles_by_values(width, rows, line, stated.usual_orders)
     return _layout_with_roles(choice, None, width, rows, line, options)

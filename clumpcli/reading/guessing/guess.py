@@ -41,7 +41,10 @@ def guess_layout(table: Table, options: ReadOptions) -> Layout:
         case TextCells() as cells:
             from clumpcli.reading.guessing.text_tables import text_layout
 
-            return text_layout(cells, stated, options)
+            if options.delimiter or not cells.delimiter:
+                return text_layout(cells, stated, options)
+            layout = text_layout(cells, stated, replace(options, delimiter=cells.delimiter))
+            return replace(layout, guessed=("delimiter", *layout.guessed))
         case SheetCells(rows):
             return _sheet_layout(rows, stated, options, table.row_word)
         case ColumnCells() as cells:
@@ -142,7 +145,7 @@ def _typed_list(
     notes = Notes()
     if names is None and Columns().is_header(first.fields):
         text = f"read row {first.line}, {listed(first.fields)}, as an arc"
-        notes.warn("header-as-arc", text, "is it a header?")
+        notes.add("header-as-arc", text, "is it a header?")
     return replace(
         layout,
         has_header=layout.has_header if is_table else None,

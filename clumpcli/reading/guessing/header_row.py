@@ -10,7 +10,7 @@ from enum import Enum
 from functools import cache
 from typing import NamedTuple
 
-from clumpcli.notes import Count, Note, Notes
+from clumpcli.notes import Count, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import BLANKS, Record
 from clumpcli.reading.cells.roles import NATIVE, Columns, is_numbering, role_of
@@ -266,6 +266,17 @@ def _choose_start(
     return _choose_by_contents(rows, shape, options)
 
 
+def _start_of_range(rows: Sequence[Record], start: TableStart, row_word: str) -> TableStart:
+    """Return the first row as the start, since nothing inside --range is dropped as a title."""
+    if start.is_header:
+        raise ReadError(
+            f"{quoted(rows[0].text)} is above the header in {row_word} {rows[start.row].line}",
+            "start --range at the header",
+            rows[0].line,
+        )
+    return TableStart(0, False)
+
+
 def _comment_header(comment: Record | None, width: int, columns: Columns) -> list[str] | None:
     """Return the column names in a comment, if any. Netzschleuder and SNAP put them there."""
     text = comment.text.lstrip("#% \t") if comment else ""
@@ -327,7 +338,7 @@ def _layout_without_header(
         text = f"read {row_word} {first.line}, {quoted(first.text)}, as an arc"
         remedy = "pass --header if it names the columns"
         is_everyday_arc = is_numbering(first.fields)
-        notes.append(Note("header-as-arc", text, remedy, is_warning=not is_everyday_arc))
+        notes.add("numbering-as-arc" if is_everyday_arc else "header-as-arc", text, remedy)
     return replace(layout, optional_weights=optional_weights, notes=tuple(notes))
 
 
@@ -337,10 +348,15 @@ def _layout_below_header(
     names, notes = header.fields[: header.filled], Notes()
     if not options.header and not Columns.parse(options.columns).is_header(names):
         text = f"read {row_word} {header.line}, {quoted(header.text)}, as a header"
-        notes.add("arc-as-header", text, "pass --no-header if it is an arc")
+        is_named = bool(Columns.parse(options.columns).headers)  # --columns names some of its cells
+        notes.add(
+            "header-as-named" if is_named else "arc-as-header",
+            text,
+            "pass --no-header if it is an arc",
+        )
     if _has_row_names(arcs, len(names)):
         names = ["", *names]
-        notes.warn("row-numbers", "read the unnamed first column as row numbers")
+        notes.add("row-numbers", "read the unnamed first column as row numbers")
     layout = layout_from_names(names, arcs, header.line, stated, options)
     first_line = header.line + header.text.count("\n") + 1
     return replace(layout, first_line=first_line, notes=(*notes, *layout.notes))
@@ -371,6 +387,8 @@ def find_layout(
     if comment and options.header is not False and not columns.is_header(rows[0].fields):
         names = _comment_header(comment, usual_width(rows), columns)
     start = TableStart(0, False) if names else _choose_start(rows, delimiter, options, row_word)
+    if options.range and start.row:
+        start = _start_of_range(rows, start, row_word)
     titles, body = rows[: start.row], rows[start.row + start.is_header :]
     shape = TableShape.of_rows(body, delimiter, options.missing)
     arcs = shape.without_foot(body) or body

@@ -221,6 +221,15 @@ def _split_sample(
     return TextSample(splitter.delimiter, delimiter is None, records, rows, lines[0][0])
 
 
+def delimiter_of(lines: Sequence[NumberedLine], options: ReadOptions) -> str | None:
+    """Return the delimiter of a list or a matrix, or None if these lines hold no row."""
+    columns = Columns.parse(options.columns)
+    if not (sample := _split_sample(lines, options.delimiter, options.comments, columns)):
+        return None
+    may_be_missplit = sample.is_delimiter_guessed and not _starts_as_edge_list(sample.rows)
+    return (may_be_missplit and better_delimiter(sample.rows, sample.delimiter)) or sample.delimiter
+
+
 def _plain_square(cells: TextCells, stated: Stated, options: ReadOptions) -> MatrixLayout | None:
     """Return the layout of a small square of bare numbers, which needs no search for names."""
     first_two = list(islice(cells.blocks.peek(), 2))

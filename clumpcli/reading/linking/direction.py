@@ -109,7 +109,7 @@ def _in_undirected_layers(arcs: Arcs, kept: Mask | slice, stated: Mask | None) -
         return two_way
     two_way |= stated & (source_layer != target_layer)
     if len(overridden := np.unique(source_layer[stated & ~two_way])):
-        arcs.reading.notes.warn(
+        arcs.reading.notes.add(
             "layer-direction-overridden",
             f"read each row of {listed(take(arcs.layers, overridden).to_pylist())} as one arc, "
             "though the file says undirected",
@@ -197,8 +197,11 @@ def link_rows(rows: VertexRows, arcs: Arcs) -> Pairs:
     if rule := options.symmetry_rule:
         pairs, direction = _symmetrised(pairs, rule, starts, arcs), "undirected"
     text = f"merged {{}} (--duplicates {options.duplicates})"
+    # Counting the events of a window, or another rule than the default, is what was asked for.
+    is_asked = arcs.is_timed or options.duplicates != "sum"
+    topic = "repeats-as-asked" if is_asked else "repeated-arcs"
     for reading in arcs.readings:
         reading.findings.direction = direction
         if merged := reading.findings.merged:
-            reading.notes.add("repeated-arcs", text, count=Count(merged, "repeated arc"))
+            reading.notes.add(topic, text, count=Count(merged, "repeated arc"))
     return pairs

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
 
 from clumpcli.errors import InputError
 from clumpcli.notes import Count, Notes
-from clumpcli.reading.arcs import Arcs
+from clumpcli.reading.arcs import Arcs, StackedLayers
 from clumpcli.reading.cells.roles import normalised_name
 from clumpcli.support.arrays import call, is_among, numbered, select, strings
 from clumpcli.wording import counted, listed
@@ -123,24 +124,62 @@ def apply_stated_names(arcs: Arcs) -> None:
         arcs.layers = _renamed(arcs.layers, stated.layer_names, "layer", arcs.reading.notes)
 
 
-def apply_label_files(arcs: Arcs, files: LabelNames) -> None:
-    """Give the nodes and layers the names in --node-labels and --layer-labels."""
-    stated, notes = arcs.stated, arcs.reading.notes
-    if file := files.get("node"):
-        names = file.names(stated.numbered_nodes if stated.is_matrix else None, "node", notes)
-        declare_nodes(arcs, strings(names), arcs.options.isolated)
-        _rename_nodes(arcs, names)
-    if file := files.get("layer"):
-        ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
-        ids_are_positions = stated.is_matrix and ids.equals(numbered(len(ids)))
-        is_plain_list = arcs.layers_in_sequence and file.by_id.keys().isdisjoint(ids.to_pylist())
-        if ids_are_positions or (is_plain_list and (stated.is_matrix or file.id_error)):
-            by_position = file.names(len(ids), "layer", notes)
-            names = {
-                key: by_position[str(at)]
-                for at, key in enumerate(ids.to_pylist(), 1)
-                if str(at) in by_position
-            }
+def _names_within_stack(stacked: StackedLayers, by_id: Mapping[str, str]) -> list[str | None]:
+    """Return each layer's name, if one is given for its file or for its id within that file."""
+    names: list[str | None] = []
+    for place, own in zip(stacked.input_of.tolist(), stacked.own_names, strict=True):
+        path = PurePath(stacked.readings[place].name)
+        if not own:
+            names.append(by_id.get(path.name) or by_id.get(path.stem))
+        elif own[-1] in by_id:
+            names.append(f"{stacked.input_names[place]}:{by_id[own[-1]]}")
         else:
-            names = file.names(None, "layer", notes)
-        arcs.layer_ids, arcs.layers = ids, _renamed(ids, names, "layer", notes)
+            names.append(None)
+    return names
+
+
+def _layer_names(arcs: Arcs, ids: list[str], file: LabelFile) -> dict[str, str]:
+    """Return the names by id. They go by position where the layers have no ids of their own."""
+    stated, notes, stacked = arcs.stated, arcs.reading.notes, arcs.stacked
+    if stacked and not file.id_error and file.by_id.keys().isdisjoint(ids):
+        within = zip(ids, _names_within_stack(stacked, file.by_id), strict=True)
+        if names := {key: name for key, name in within if name}:
+            return names
+    ids_are_positions = stated.is_matrix and ids == numbered(len(ids)).to_pylist()
+    is_plain_list = arcs.layers_in_sequence and file.by_id.keys().isdisjoint(ids)
+    if ids_are_positions or (is_plain_list and (stated.is_matrix or file.id_error or stacked)):
+        by_position = file.names(len(ids), "layer", notes)
+        numbered_ids = ((str(at), key) for at, key in enumerate(ids, 1))
+        return {key: by_position[at] for at, key in numbered_ids if at in by_position}
+    return file.names(None, "layer", notes)
+
+
+def _rename_stacked_inputs(arcs: Arcs, stacked: StackedLayers) -> None:
+    """Make the notes of a stack call its layers by their new names."""
+    input_names, own_names = list(stacked.input_names), list(stacked.own_names)
+    for code, label in enumerate(arcs.layers.to_pylist()):
+        place = int(stacked.input_of[code])
+        if own_names[code]:
+            own_names[code] = (label.removeprefix(f"{input_names[place]}:"), *own_names[code])
+        else:
+            input_names[place] = label
+    arcs.stacked = stacked._replace(input_names=input_names, own_names=own_names)
+    renamed = dict(zip(stacked.merged_notes(), arcs.stacked.merged_notes(), strict=True))
+    arcs.reading.notes[:] = [renamed.get(note, note) for note in arcs.reading.notes]
+
+
+def apply_node_labels(arcs: Arcs, file: LabelFile) -> None:
+    """Give the nodes the names in --node-labels."""
+    count = arcs.stated.numbered_nodes if arcs.stated.is_matrix else None
+    names = file.names(count, "node", arcs.reading.notes)
+    declare_nodes(arcs, strings(names), arcs.options.isolated)
+    _rename_nodes(arcs, names)
+
+
+def apply_layer_labels(arcs: Arcs, file: LabelFile) -> None:
+    """Give the layers the names in --layer-labels."""
+    ids = arcs.layers if arcs.layer_ids is None else arcs.layer_ids
+    names = _layer_names(arcs, ids.to_pylist(), file)
+    arcs.layer_ids, arcs.layers = ids, _renamed(ids, names, "layer", arcs.reading.notes)
+    if arcs.stacked:
+        _rename_stacked_inputs(arcs, arcs.stacked)

@@ -16,12 +16,12 @@ from clumpcli.reading.checking.checks import Stage, check_stacked_inputs, run_ch
 from clumpcli.reading.checking.doubtful_weights import correlation_blocks
 from clumpcli.reading.chosen_names import chosen_layers
 from clumpcli.reading.linking.direction import link_rows, oriented, pairs_by_block, settle_direction
-from clumpcli.reading.linking.naming import LabelNames, apply_label_files
+from clumpcli.reading.linking.naming import LabelNames, apply_layer_labels, apply_node_labels
 from clumpcli.reading.linking.reshaping import drop_nodes, split_labels
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.vertices import VertexRows, Vertices, number_vertices
-from clumpcli.support.arrays import Ints, Mask, take
-from clumpcli.support.sorting import run_starts, sort_stably
+from clumpcli.support.arrays import Floats, Ints, Mask, take
+from clumpcli.support.sorting import factorize, run_starts, sort_stably
 from clumpcli.wording import counted, quoted
 
 # These options name, add or merge nodes or layers, which is done for one input at a time.
@@ -75,7 +75,7 @@ def _apply_signs(arcs: Arcs) -> Mask | None:
 class RowRule(NamedTuple):
     """Rows that are dropped, with the words for their note."""
 
-    kind: str
+    topic: str
     rows: Mask
     noun: str
     which: str = ""
@@ -128,7 +128,9 @@ def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
             count = counts[block]
             findings = arcs.readings[block].findings
             text = "dropped {}" + rule.which
-            dropped[block].append(Note(rule.kind, text, count=Count(count, rule.noun)))
+            is_diagonal = rule.topic == "self-loops" and findings.correlations
+            topic = "unit-diagonal" if is_diagonal else rule.topic
+            dropped[block].append(Note(topic, text, count=Count(count, rule.noun)))
             if rule.finding:
                 setattr(findings, rule.finding, getattr(findings, rule.finding) + count)
             else:
@@ -141,15 +143,23 @@ def _rows_to_keep(arcs: Arcs, layers: list[int]) -> tuple[Mask, Ints]:
     return keep, np.append(0, np.cumsum(left))
 
 
-def _note_scale_of_chosen_layers(arcs: Arcs) -> None:
-    # The whole file's largest weight is not known here: it depends on merging the dropped rows.
-    if arcs.reading.findings.other_layers and arcs.weight is not None:
+def _largest_sum(arcs: Arcs, weight: Floats, rows: Mask) -> float:
+    """Return the most that a pair among these rows can weigh once its repeats are merged."""
+    source = arcs.source_layer[rows].astype(np.int64) * len(arcs.nodes) + arcs.source[rows]
+    target = arcs.target_layer[rows].astype(np.int64) * len(arcs.nodes) + arcs.target[rows]
+    if arcs.options.symmetrise == "sum":
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    _, pair = factorize([source * (int(target.max()) + 1) + target])
+    return float(np.bincount(pair, np.abs(weight[rows]) * (source != target)).max())
+
+
+def _note_scale_of_chosen_layers(arcs: Arcs, keep: Mask) -> None:
+    """Record that --layers may have left out the heaviest arc. Measuring says if that matters."""
+    if not arcs.reading.findings.other_layers or (weight := arcs.weight) is None:
+        return
+    if _largest_sum(arcs, weight, ~keep) > _largest_sum(arcs, weight, keep):
         text = "the largest weight is now that of the chosen layers"
-        remedy = (
-            "for the whole file's scale, pass --max-weight the max_weight that "
-            "`clump info --format json` gives without --layers"
-        )
-        arcs.reading.notes.add("largest-of-chosen-layers", text, remedy)
+        arcs.reading.notes.add("largest-of-chosen-layers", text)
 
 
 def _refuse_repeats(rows: VertexRows, keep: Mask, arcs: Arcs) -> None:
@@ -180,7 +190,7 @@ def _vertex_rows(arcs: Arcs, chosen: list[int]) -> VertexRows:
     written_weight = arcs.weight  # --negative may take the signs away
     keep, starts = _rows_to_keep(arcs, chosen)
     if chosen:
-        _note_scale_of_chosen_layers(arcs)
+        _note_scale_of_chosen_layers(arcs, keep)
     all_layers = arcs.stated.is_matrix and not chosen
     vertices, source, target = number_vertices(arcs, keep, _keeps_unlinked(arcs), all_layers)
     kept = slice(None) if len(source) == len(keep) else keep  # a slice copies nothing
@@ -250,6 +260,8 @@ def _cut_apart(arcs: Arcs, vertices: Vertices, pairs: Pairs, sequence: Ints) -> 
 
 def _reading_fields(reading: Reading) -> dict[str, Any]:
     """Return the fields of a network that tell how it was read."""
+    if reading.given:
+        reading.findings.flags = reading.given.as_flags(reading.stating)
     return {
         "typed_notes": tuple(dict.fromkeys(reading.notes)),
         "reading": reading.findings.as_dict(),
@@ -268,13 +280,15 @@ def _without_cancelled(network: Network) -> Network:
 
 def _reshape(arcs: Arcs, names: LabelNames) -> None:
     """Apply the label files, and the options that drop or split nodes."""
-    if names:
-        apply_label_files(arcs, names)
+    if "node" in names:
+        apply_node_labels(arcs, names["node"])
     if arcs.options.drop_nodes:
         drop_nodes(arcs)
     if arcs.options.split_labels:
         split_labels(arcs)
-    elif names or arcs.options.drop_nodes:
+    if "layer" in names:
+        apply_layer_labels(arcs, names["layer"])
+    if (names or arcs.options.drop_nodes) and not arcs.options.split_labels:
         run_checks(Stage.NAMED, arcs)
 
 

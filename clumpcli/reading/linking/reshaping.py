@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from clumpcli.core.network import label_order
 from clumpcli.notes import Count, Notes
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.arcs import Arcs
+from clumpcli.reading.arcs import Arcs, StackedLayers
 from clumpcli.reading.cells.labels import (
     case_variants,
     clean,
@@ -22,7 +23,17 @@ from clumpcli.reading.checking.doubtful_labels import describe_case_variants
 from clumpcli.reading.chosen_names import NameIndex
 from clumpcli.reading.linking.naming import apply_stated_names, declare_nodes
 from clumpcli.reading.refusals import ReadError
-from clumpcli.support.arrays import Ints, Mask, cast, select, strings, to_numpy
+from clumpcli.support.arrays import (
+    Ints,
+    Mask,
+    cast,
+    joined_with_colons,
+    select,
+    strings,
+    take,
+    to_numpy,
+)
+from clumpcli.support.sorting import factorize
 from clumpcli.wording import listed, pasteable, quoted
 
 PLACEHOLDERS = re.compile(r"(\{node\}|\{layer\})")
@@ -49,13 +60,39 @@ def _apply_ignore_case(arcs: Arcs) -> None:
         arcs.source_layer, arcs.target_layer = codes[arcs.source_layer], codes[arcs.target_layer]
 
 
+def _layers_within_stack(arcs: Arcs, stacked: StackedLayers, own: pa.Array, layer_of: Ints) -> None:
+    """Give each input of a stack the layers that its labels hold, named as in `2020:email`."""
+    order = label_order(own)
+    rank = np.argsort(order)[layer_of]
+    ends = (arcs.source_layer, arcs.source), (arcs.target_layer, arcs.target)
+    keys, codes = factorize([old.astype(np.int64) * len(own) + rank[node] for old, node in ends])
+    old_layers, new_layers = keys // len(own), take(own, order[keys % len(own)])
+    arcs.layers = joined_with_colons(take(arcs.layers, old_layers), new_layers)
+    arcs.source_layer, arcs.target_layer = np.split(codes.astype(np.int32), 2)
+    arcs.stacked = stacked._replace(
+        input_of=stacked.input_of[old_layers],
+        own_names=[(name,) for name in new_layers.to_pylist()],
+        has_direction=stacked.has_direction[old_layers],
+        has_parallel_edges=stacked.has_parallel_edges[old_layers],
+    )
+
+
 def _split_nodes(arcs: Arcs, nodes: Sequence[str], layers: Sequence[str], flag: str) -> None:
     """Replace each current node by the node and the layer given at its position."""
-    if arcs.has_layers:
+    has_own_layers = any(arcs.stacked.own_names) if arcs.stacked else arcs.has_layers
+    if has_own_layers:
         raise ReadError(f"it has layers already, and {flag} would add others", "drop it")
     arcs.nodes, node_of = join_labels([read_labels(strings(nodes))])
-    arcs.layers, layer_of = join_labels([read_labels(strings(layers))])
-    arcs.source_layer, arcs.target_layer = layer_of[arcs.source], layer_of[arcs.target]
+    if arcs.stacked:
+        # The same layer of two inputs stays two, so spellings are merged before they are joined.
+        own, layer_of = join_labels([read_labels(strings(layers))])
+        if arcs.options.ignore_case:
+            own, merged = merge_cases(own, "layer", arcs.reading.notes)
+            layer_of = merged[layer_of]
+        _layers_within_stack(arcs, arcs.stacked, own, layer_of)
+    else:
+        arcs.layers, layer_of = join_labels([read_labels(strings(layers))])
+        arcs.source_layer, arcs.target_layer = layer_of[arcs.source], layer_of[arcs.target]
     arcs.source, arcs.target = node_of[arcs.source], node_of[arcs.target]
     arcs.has_layers, arcs.reading.left_out = True, None
     arcs.stated = replace(arcs.stated, node_objects={})

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from clumpcli.core.network import label_order
 from clumpcli.findings import Findings
-from clumpcli.notes import Note, NoteMerger, Notes, warning
+from clumpcli.notes import Note, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.arcs import Arcs, Reading, StackedLayers, block_of_each, block_slices
 from clumpcli.reading.cells.labels import clean, distinct_labels
@@ -19,7 +19,7 @@ from clumpcli.reading.linking.reshaping import merge_cases
 from clumpcli.reading.refusals import ReadError, located
 from clumpcli.reading.table import Stated
 from clumpcli.support.arrays import Floats, Ints, Mask, strings, take
-from clumpcli.wording import listed, quoted
+from clumpcli.wording import counted, listed, quoted
 
 # The findings that a stack reports only if all its inputs agree on them.
 SHARED_FINDINGS = (
@@ -73,17 +73,6 @@ def _merged_statements(parts: Sequence[Arcs]) -> Stated:
     )
 
 
-def _merged_notes(inputs: Inputs) -> list[Note]:
-    """Merge the layers' notes by kind. Warnings that differ stay apart, as no flag lists them."""
-    first, *others = (arcs.reading.notes for _, arcs in inputs)
-    common = [note for note in first if note.count is None and all(note in own for own in others)]
-    merger = NoteMerger("layer", keeps_warnings_apart=True)
-    for name, arcs in inputs:
-        if uncommon := [note for note in arcs.reading.notes if note not in common]:
-            merger.add(uncommon, quoted(name))
-    return [*common, *merger]
-
-
 def _merged_findings(inputs: Inputs) -> Findings:
     findings = Findings()
     each = [arcs.reading.findings for _, arcs in inputs]
@@ -97,6 +86,9 @@ def _merged_findings(inputs: Inputs) -> Findings:
         f", each {findings.shape}" if findings.shape else ""
     )
     findings.guessed = list(dict.fromkeys(guess for own in each for guess in own.guessed))
+    if left_out := sum(own.rows for own in each):
+        findings.rows = left_out
+        findings.also_dropped = [f"{counted(left_out, 'row')} by --where"]
     findings.bad_rows = sum(own.bad_rows for own in each)
     findings.self_loops = sum(own.self_loops for own in each)
     findings.parts = []
@@ -108,12 +100,24 @@ def _merged_findings(inputs: Inputs) -> Findings:
     return findings
 
 
+def _shared_statements(parts: Sequence[Arcs]) -> dict[str, object]:
+    """Return the options that state a guess which is the same for every input."""
+    first, *others = (part.reading.stating for part in parts)
+    shared = {
+        name: value
+        for name, value in first.items()
+        if all(own.get(name) == value for own in others)
+    }
+    marks = {own.get("decimal") for own in (first, *others)} - {None}  # integers have no mark
+    return shared | ({"decimal": marks.pop()} if len(marks) == 1 else {})
+
+
 def _weight_notes(inputs: Inputs, name: str, options: ReadOptions) -> Iterator[Note]:
     """Say so where putting the layers' weights on one scale may come as a surprise."""
     weighted = {layer: arcs.weight for layer, arcs in inputs if arcs.stated.weighted}
     if weighted and (unweighted := [layer for layer, arcs in inputs if arcs.weight is None]):
         text = f"gave weight 1 to the arcs of {listed(unweighted, 3)}, which have none"
-        yield warning("unweighted-layers", text)
+        yield Note("unweighted-layers", text)
     # --stack asks for one network. A Python caller may have meant one result for each input.
     if name != PYTHON_LAYERS or options.flatten:
         return
@@ -158,6 +162,7 @@ def _join_layers(inputs: Inputs) -> tuple[pa.Array, list[Ints], StackedLayers]:
         )
     stacked = StackedLayers(
         [name for name, _ in inputs],
+        [arcs.reading for _, arcs in inputs],
         block_of_each(first_codes)[order],
         own_names,
         np.concatenate([arcs.layers_with_direction() for _, arcs in inputs])[order],
@@ -232,7 +237,7 @@ def _unshared_nodes_notes(
         example = min(take(nodes, node_sets[places[0]]).to_pylist(), default="")
         return f"{listed((inputs[at][0] for at in places), 3)} (with {quoted(example)})"
 
-    yield warning(
+    yield Note(
         "no-shared-nodes",
         f"the layers {described(others)} and {described(apart)} share no node",
         "if they are about the same nodes, give those the same labels in each",
@@ -245,9 +250,10 @@ def stack(inputs: Inputs, name: str, options: ReadOptions) -> Arcs:
     with located(name):
         stated = _merged_statements(parts)
         layers, layer_codes, stacked = _join_layers(inputs)
-    notes = Notes([*_weight_notes(inputs, name, options), *_merged_notes(inputs)])
+    notes = Notes([*_weight_notes(inputs, name, options), *stacked.merged_notes()])
     lines = [lines for part in parts for lines in part.reading.lines]
     reading = Reading(name, parts[0].reading.row_word, _merged_findings(inputs), notes, lines)
+    reading.given, reading.stating = options, _shared_statements(parts)
     nodes, node_codes = _join_nodes(parts, options, notes)
     arcs = Arcs(
         nodes,

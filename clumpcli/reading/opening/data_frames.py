@@ -146,7 +146,9 @@ def _open_columns(frame: pd.DataFrame, options: ReadOptions, is_layer: bool) -> 
 
     def rows_for(layout: ListLayout) -> Rows:
         columns = {at: _frame_column(frame.iloc[:, at], role) for at, role in layout.used.items()}
-        stated = Stated(node_objects=_node_objects(frame, layout)) if is_layer else None
+        stated = (
+            Stated(node_objects=_node_objects(frame, layout)) if is_layer and layout.roles else None
+        )
         return Rows(rows.pieces(columns), stated)
 
     is_unnamed = all(isinstance(name, int) for name in list[object](frame.columns))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clumpcli.errors import InputError
-from clumpcli.notes import Count, Note, warning
+from clumpcli.notes import Count, Note
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.roles import TIME_NAMES, Columns, normalised_name
 from clumpcli.reading.cells.time_spellings import read_times
@@ -72,7 +72,7 @@ def long_spell_notes(spells: Iterable[Spell], options: ReadOptions) -> Iterator[
         return window_of.get(spell.end, last_window) > window_of[spell.start]
 
     if lasting := sum(count for spell, count in counts.items() if reaches_later_window(spell)):
-        yield warning(
+        yield Note(
             "long-spells",
             "counted each spell only in the window where it starts, which cuts short {}",
             "if an edge belongs in every window that it reaches, give it a time in each",
@@ -194,7 +194,7 @@ def _unrolled(
 
     if time_role == "time":
         return unrolled, list(long_spell_notes((row.spell for row in rows), options))
-    is_noted = any(note.kind == "unused-times" for note in layout.notes)
+    is_noted = any(note.topic == "unused-times" for note in layout.notes)
     if time_role or options.window or is_noted or len(set(dynamic.all_spells())) < 2:
         return unrolled, []
     return unrolled, [merged_times_note()]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.notes import Count, Note, Notes, warning
+from clumpcli.notes import Count, Note, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.records import BATCH_ROWS, SAMPLE_LINES, Problem, Record
@@ -129,7 +129,7 @@ def blank_variants_note(variants: Sequence[Sequence[str]], are_merged: bool) -> 
     count = Count(len(variants), "set")
     if are_merged:
         return Note("node-blanks-merged", f"merged {what}", count=count)
-    return warning("node-blank-variants", f"kept apart {what}", "--ignore-case merges them", count)
+    return Note("node-blank-variants", f"kept apart {what}", "--ignore-case merges them", count)
 
 
 def _stand_ins(graph: Graph, variants: Iterable[Sequence[str]]) -> dict[str, str]:
@@ -202,7 +202,7 @@ def undeclared_end(graph: Graph) -> tuple[int, str] | None:
 def _undeclared_node_notes(graph: Graph) -> Iterator[Note]:
     if undeclared := undeclared_end(graph):
         line, end = undeclared
-        yield warning(
+        yield Note(
             "undeclared-nodes",
             f"made new nodes of ids that its list of nodes lacks, such as {quoted(end)} in "
             f"{graph.row_word} {line}",
@@ -226,7 +226,7 @@ def _direction_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
         for edge, text in graph.attributes[name].items()
     )
     if contradicted:
-        yield warning(
+        yield Note(
             "contradicted-direction",
             f"kept the graph's own direction for {{}} whose {quoted(name)} says otherwise",
             "to go by that attribute, give the edges as a table",
@@ -263,7 +263,7 @@ def _end_order_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
                 "of a node and a layer and pass --columns node,layer",
                 graph.lines[edge],
             )
-        yield warning(
+        yield Note(
             "layers-of-ends",
             f"matched {names} to the ends of undirected edges in the order of the file",
             "networkx and igraph may swap those ends, so from them export a directed graph, "
@@ -279,8 +279,6 @@ def _pieces(graph: Graph, layout: ListLayout, missing: Sequence[str]) -> Iterato
         role = layout.used[index]
         if index < len(ENDS):
             return (graph.sources, graph.targets)[index][chunk]
-        if role == "direction" and graph.states_direction:
-            return ["" if is_directed else "undirected" for is_directed in graph.is_directed[chunk]]
         texts = graph.values(attribute_at(layout, index), range(chunk.start, chunk.stop))
         if role == "weight" and not weight_of_word.keys().isdisjoint(texts):
             return [weight_of_word.get(text, text) for text in texts]

@@ -5,6 +5,7 @@ Every cell of a sheet is held as text, so the limits on their number are here to
 
 from collections.abc import Iterable, Iterator
 
+from clumpcli.options.cell_choices import CellRange
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import COMMENT_MARKS, Record
 from clumpcli.reading.opening.text.source import require_room_to_expand
@@ -24,6 +25,13 @@ def kept_rows(rows: Iterable[Record], options: ReadOptions) -> Iterator[Record]:
         is_comment = row.text.startswith(marks) and row.filled == 1
         if row.line > skipped_lines and not is_comment:
             yield row
+
+
+def rows_within(rows: Iterable[Record], area: CellRange) -> list[Record]:
+    """Return the cells of a range, without its empty rows."""
+    inside = (row for row in rows if row.line in area.rows)
+    cut = (Record.of_cells(row.line, row.fields[area.columns]) for row in inside)
+    return [row for row in cut if row.filled]
 
 
 def sheet_table(rows: Iterable[Record], options: ReadOptions) -> Table:

@@ -29,7 +29,7 @@ SYNAPSES = lines(
 
 def note(network, kind):
     """The text of the note of this kind, or "" if there is none."""
-    return "".join(str(each) for each in network.typed_notes if each.kind == kind)
+    return "".join(each.message for each in network.typed_notes if each.topic == kind)
 
 
 def flows(size, seed=0):
@@ -105,16 +105,16 @@ def test_ratings_and_strong_ties_are_no_codes():
 def test_the_hint_on_direction_goes_by_layer_and_can_be_pasted(clump):
     files = [put(f"{n}.csv", SYNAPSES.replace("gap", '"gap, big"')) for n in (1, 2)]
     for given in files[:1], [*files, "--stack"]:
-        flag = clump(*given).err.partition("both ways, pass ")[2].partition(" (")[0]
+        flag = clump(*given, "-v").err.partition("both ways, pass ")[2].partition(" (")[0]
         assert flag == "--undirected-layers 'gap, big'"
-        ran = clump(*given, *shlex.split(flag), "-s", "layer")
+        ran = clump(*given, *shlex.split(flag), "-s", "layer", "-v")
         assert {row["clustering"] for row in ran.rows} == {"0.6"} and "reverse" not in ran.err
-    assert "reverse" not in clump(files[0], "--directed").err
+    assert "reverse" not in clump(files[0], "--directed", "-v").err
 
 
 def test_the_hint_keeps_the_layers_that_are_undirected_already():
     layers = {"x": nx.cycle_graph(3), "y": np.triu(np.ones((4, 4))), "z": nx.DiGraph(["ab", "bc"])}
-    assert "--undirected-layers 'y,x'" in note(read_edges(layers), "no-reverse")
+    assert "--undirected-layers 'y,x'" in note(read_edges(layers), "no-reverse-by-chance")
 
 
 def test_small_layers_among_many_are_one_way_by_chance():
@@ -127,7 +127,7 @@ def test_small_layers_among_many_are_one_way_by_chance():
 
 def test_no_label_at_both_ends():
     network = read(lines("source,target / ann,e1 / bob,e1 / ann,e2"))
-    assert [(each.kind, each.is_warning) for each in network.typed_notes] == [("two-mode", True)]
+    assert [(each.topic, each.is_warning) for each in network.typed_notes] == [("two-mode", True)]
     lists = read(lines('source,target / 1,"[2, 5]" / 2,[5] / 5,"[1, 2]"'))
     assert "'[2, 5]' is a list" in note(lists, "two-mode")
     assert not note(read(lines("source,target,layer / a,b,x / a,c,x / b,c,y")), "two-mode")
@@ -177,7 +177,7 @@ def test_a_number_in_a_file_name_stays_whole(pattern, names):
 )
 def test_files_out_of_the_order_of_their_numbers(names, is_in_order):
     files = [put(f"{name}.csv", "source,target\na,b\nb,a\n") for name in names.split()]
-    notes = [(each.kind, each.is_warning) for each in read_edges(files).typed_notes]
+    notes = [(each.topic, each.is_warning) for each in read_edges(files).typed_notes]
     assert notes == ([] if is_in_order else [("layers-out-of-order", False)])
 
 
@@ -214,7 +214,7 @@ SOUND = (
 
 
 def kinds(network):
-    return [each.kind for each in network.typed_notes]
+    return [each.topic for each in network.typed_notes]
 
 
 @pytest.mark.parametrize("kind", DOUBTFUL)
@@ -237,7 +237,7 @@ def test_a_two_mode_input_does_not_hide_the_direction_of_the_others():
     one_way = "source,target,weight / a,b,1 / b,c,1 / c,a,1"
     texts = [TRIANGLE, DOUBTFUL["two-mode"], one_way]
     network = read_edges([put(f"{at}.csv", lines(text)) for at, text in enumerate(texts)])
-    assert kinds(network) == ["two-mode", "no-reverse"]
+    assert kinds(network) == ["two-mode", "no-reverse-by-chance"]
 
 
 def test_an_input_of_a_stack_may_have_no_rows_left():

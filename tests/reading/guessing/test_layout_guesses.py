@@ -109,7 +109,7 @@ def test_files_that_share_a_header_get_their_own_advice():
     contents = {"unused-weights": "a,b,1.5\nb,a,2.5\n", "unused-layers": "a,b,road\nb,a,rail\n"}
     for kind, rows in contents.items():
         *_, notes = outcome(put("edges.csv", header + rows), {})
-        assert [note.kind for note in notes] == [kind]
+        assert [note.topic for note in notes] == [kind]
 
 
 def as_parquet(frame):

@@ -49,7 +49,7 @@ def clustering(data, **options):
 
 
 def note_kinds(network):
-    return [note.kind for note in network.typed_notes]
+    return [note.topic for note in network.typed_notes]
 
 
 def entries(matrix, names="123"):

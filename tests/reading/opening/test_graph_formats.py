@@ -371,7 +371,7 @@ def test_declared_ids_that_differ_only_in_blanks_are_different_nodes(run, write)
     text = write(["a ", "a", " a", "a (2)", "b", "c "], pairs)
     arcs = {(source, target) for source, _, target, _ in arcs_of(read(text))}
     assert arcs == {("a", "b"), ("b", "c"), ("c", "a "), ("a (2)", " a")}
-    apart, merged = run(text), run(text, "--ignore-case")
+    apart, merged = run(text), run(text, "--ignore-case", "-v")
     assert "warning: kept apart 1 set of node ids that differ only in blanks" in apart.err
     assert "merged 1 set of node ids" in merged.err
     assert float(apart.rows[0]["clustering"]) == 0 < float(merged.rows[0]["clustering"])

@@ -208,7 +208,7 @@ def _spelt_as_rows(
         text = f"read the row {quoted(row)} and the column {quoted(column)} as one node"
         reason = "as they differ in one letter and all other names match"
         remedy = "--read-as matrix keeps them apart, and --square drops both"
-        notes.warn("odd-pair", f"{text}, {reason}", remedy)
+        notes.add("odd-pair", f"{text}, {reason}", remedy)
         spelt = [row if name == column else name for name in spelt]
     return spelt, notes
 
@@ -242,7 +242,7 @@ def named_axes(rows: NodeNames, columns: NodeNames, options: ReadOptions) -> tup
             notes.add("one-axis-dropped", f"dropped {which}")
         else:
             remedy = "if they are not nodes, --square drops them"
-            notes.warn("one-axis-kept", f"read as nodes {which}", remedy)
+            notes.add("one-axis-kept", f"read as nodes {which}", remedy)
     code: dict[str | None, int] = {name: place for place, name in enumerate(nodes)}
     row_codes, column_codes = (
         np.array([code.get(name, -1) for name in axis], np.int32) for axis in (rows, columns)

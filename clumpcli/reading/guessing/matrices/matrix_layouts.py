@@ -165,12 +165,6 @@ def text_matrix_layout(
     return replace(layout_of(outline, stated), delimiter=delimiter)
 
 
-def _without_left_margin(rows: Sequence[Record]) -> list[Record]:
-    """Return copies of the rows, without the empty columns to the left of the table."""
-    margin = min(next(at for at, cell in enumerate(row.fields) if cell.strip()) for row in rows)
-    return [row._replace(fields=row.fields[margin:]) for row in rows]
-
-
 def _protect_numbers(rows: Iterable[Record], columns: Sequence[int]) -> None:
     """Rewrite the numeric cells in `columns` so that they read the same under any decimal mark."""
     for row, column in product(rows, columns):
@@ -182,8 +176,9 @@ def sheet_matrix_layout(
     rows: list[Record], stated: Stated, options: ReadOptions, row_word: str
 ) -> MatrixLayout | Notes:
     """Return the layout of the rows of a sheet, or of a typed table that is shown as one."""
-    rows = _without_left_margin(rows)
-    outline = _find_outline(MatrixCells(Grid.of_records(rows), options))
+    margin = min(next(at for at, cell in enumerate(row.fields) if cell.strip()) for row in rows)
+    rows = [row._replace(fields=row.fields[margin:]) for row in rows]  # copies, to be rewritten
+    outline = _find_outline(MatrixCells(Grid.of_records(rows), options, margin))
     if not isinstance(outline, Outline):
         return outline
     _protect_numbers([rows[at] for at in outline.rows()], outline.columns())

@@ -159,7 +159,8 @@ class NamedMatrix:
             if is_above and all(cells):
                 self.headings.insert(0, cells)
                 return Role.NAMES
-            return Role.NOTE
+            is_empty_node = self.table.options.range and self.labels[row] and not contents.words
+            return Role.NODE if is_empty_node else Role.NOTE
         return Role.NAMES if is_above and self._are_codes(row, cells) else Role.NODE
 
     def _row_roles(self, outline: Outline) -> None:
@@ -194,7 +195,7 @@ class NamedMatrix:
         if not name and owner is not None and (ignored := self._sub_heading(column)):
             kept = self._sub_heading(owner)
             text = f"read each node's column {quoted(kept)}, and ignored {quoted(ignored)}"
-            outline.notes.warn("sub-columns", text)
+            outline.notes.add("sub-columns", text)
             return Role.IGNORED
         return Role.NODE
 
@@ -330,6 +331,6 @@ def outline_with_names(table: MatrixCells) -> Outline | None:
             first_fault = first_fault or outline.unexplained
     if first_fault:
         row, cause = first_fault
-        remedy = "keep one matrix in each file or sheet"
+        remedy = "choose the cells of one matrix with --range"
         raise ReadError(cause, remedy, table.line(row), in_network=True)
     return None

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clumpcli.notes import Count, Notes
+from clumpcli.options.cell_choices import column_letters
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.grids import Grid
 from clumpcli.reading.cells.records import Record
@@ -52,8 +53,9 @@ class Contents(NamedTuple):
 class MatrixCells:
     """The cells of a table that may be a matrix. Rows and columns become text on demand."""
 
-    def __init__(self, grid: Grid, options: ReadOptions) -> None:
-        self.grid, self.options = grid, options
+    def __init__(self, grid: Grid, options: ReadOptions, margin: int = 0) -> None:
+        """`margin` counts the empty columns of a sheet that are left of the grid."""
+        self.grid, self.options, self.margin = grid, options, margin
         self.width = int(grid.widths.max())
         self.row, self.column = cache(grid.row), cache(grid.column)
 
@@ -63,6 +65,10 @@ class MatrixCells:
     def line(self, row: int) -> int:
         """Return the line of the file that a row is in."""
         return int(self.grid.lines[row])
+
+    def span(self, columns: int) -> str:
+        """Return the first columns as --range takes them."""
+        return f"{column_letters(self.margin + 1)}:{column_letters(self.margin + columns)}"
 
     def cells(self, row: int, columns: Sequence[int]) -> list[str]:
         """Return some cells of a row, with "" for those beyond its end."""
@@ -150,6 +156,8 @@ class Outline:
     def mark_totals(self, captions: tuple[Sequence[str], Sequence[str]] = ((), ())) -> None:
         """Tell the margins from the nodes. `captions` are second names of the rows and columns."""
         table, rows, columns = self.table, self.rows(), self.columns()
+        if table.options.range:
+            return
 
         def column_cells(at: int) -> list[str]:
             cells = table.column(columns[at])
@@ -315,7 +323,7 @@ def _heading_notes(outline: Outline, row_word: str) -> Notes:
         corner = outline.table.row(row)[0]
         if list(map(role_of, re.split(r"[\\/]", corner))) == ["target", "source"]:  # "To / From"
             text = f"read the rows as sources, though the corner says {quoted(corner)}"
-            notes.warn("rows-as-targets", text, "if they are targets, pass --transpose")
+            notes.add("rows-as-targets", text, "if they are targets, pass --transpose")
     return notes
 
 
@@ -323,6 +331,9 @@ def layout_of(outline: Outline, stated: Stated, row_word: str = "line") -> Matri
     """Return the layout of a table that is surely a matrix, or refuse its shifted rows."""
     options = outline.table.options
     with within_a_network():
+        if options.range and (notes := outline.rows(Role.NOTE)):
+            cause = "this row is inside --range, and is no row of the matrix"
+            raise ReadError(cause, "leave it out of the range", outline.table.line(notes[0]))
         if outline.naming is not AxisNaming.BOTH:
             _refuse_stray_cells(outline)
         axes, axis_notes = _axes(outline)

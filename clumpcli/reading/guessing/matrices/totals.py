@@ -188,7 +188,7 @@ def find_margins(rows: Axis, columns: Axis, is_strict: bool) -> Margins:
             margins.columns.add(by_column.place_of[name])
         elif name.lower().removesuffix("s") in ("total", "sum", "grand total", "all"):
             text = f"{quoted(name)} is not the sum of the other nodes, and is read as a node"
-            margins.notes.warn(
+            margins.notes.add(
                 "total-as-node", text, f"--drop-nodes {pasteable(name)} leaves it out"
             )
     margins.rows.update(_beyond(margins.rows, rows.names, column_names))

@@ -204,7 +204,15 @@ class DataRegion:
                 in_network=True,
             )
         text = f"read these {size} numbers as a list of arcs"
-        self.doubts.warn("may-be-matrix", text, "if they are a matrix, pass --read-as matrix")
+        self.doubts.add("may-be-matrix", text, "if they are a matrix, pass --read-as matrix")
+
+    def _left_of_gap(self) -> str | None:
+        """Return the columns before an empty one, if they are enough for a square of these rows."""
+        height = len(self.rows)
+        for gap in range(max(2, height - 1), min(height + 2, self.width - 1)):
+            if not any(self.table.column(gap)[row] for row in self.rows):
+                return None if self.table.options.range else self.table.span(gap)
+        return None
 
     def _refuse_if_wide(self, count: int, width: int) -> None:
         """Refuse numbers that make no square, unless they may well be an edge list."""
@@ -219,6 +227,8 @@ class DataRegion:
         extra = self.rows[: max(0, count - width)]
         if extra and all(len(self.table.row(at)) < width - 1 for at in extra[:ROWS_JUDGED]):
             remedy = f"--skip-lines {self.table.line(extra[-1])} leaves out the short rows on top"
+        if first_table := self._left_of_gap():
+            remedy = f"if tables stand side by side, read one, as with --range {first_table}"
         raise ReadError(
             f"{counted(count, 'row')} of {width:,} numbers, without names on both axes, are not "
             "a square matrix",
@@ -244,7 +254,7 @@ class DataRegion:
         outline = self._square_outline(self.rows, 0, (), AxisNaming.NEITHER)
         if may_start_with_ids(self.table.corner(self.rows, range(self.width))):
             text = "the first row and column may be ids, and are read as weights"
-            outline.notes.warn("ids-as-weights", text, "--header makes them names")
+            outline.notes.add("ids-as-weights", text, "--header makes them names")
         return outline
 
     def _bare(self) -> Outline | None:

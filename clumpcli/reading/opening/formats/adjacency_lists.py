@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from clumpcli.notes import Note, Notes, warning
+from clumpcli.notes import Note, Notes
+from clumpcli.options.cell_choices import CellRange
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.records import (
@@ -30,7 +31,7 @@ from clumpcli.reading.opening.formats.signs import (
     looks_like_neighbours,
 )
 from clumpcli.reading.opening.graphs import Graph, graph_table
-from clumpcli.reading.opening.sheets import kept_rows
+from clumpcli.reading.opening.sheets import kept_rows, rows_within
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError, within_a_network
 from clumpcli.reading.table import Piece, Stated, Table
@@ -111,7 +112,7 @@ def _header_notes(first: Record, options: ReadOptions, row_word: str) -> Iterato
     if options.header is None and not any(map(is_number, first.fields[:1])):
         place = f"{row_word} {first.line}"
         text = f"read {place}, {quoted(first.text)}, as nodes, though no other has any of them"
-        yield warning("header-as-arc", text, "--header skips it, and --no-header confirms it")
+        yield Note("header-as-arc", text, "--header skips it, and --no-header confirms it")
 
 
 @within_a_network()
@@ -119,6 +120,10 @@ def neighbour_rows(
     records: Iterable[Record], options: ReadOptions, row_word: str = "line"
 ) -> Table:
     """Return an arc from the first field of each record to each of its other filled fields."""
+    if options.range:
+        area, left = CellRange.parse(options.range), replace(options, range=None)
+        inside = rows_within(kept_rows(records, options), area)
+        return replace(neighbour_rows(inside, left, row_word), options_left=left)
     stated = Stated(shape="lists of neighbours", has_several_targets=True)
     layout = replace(SOURCE_AND_TARGET, has_header=bool(options.header))
     rows = kept_rows(records, options)

@@ -290,7 +290,7 @@ def _choose_naming(
     text = f"took the links to name nodes by {chosen.description}"
     if rivals:
         remedy = f"if they go by {rivals[0].description}, the nodes' names are mixed up"
-        notes.add("link-ends", text, remedy)
+        notes.add("rival-link-ends", text, remedy)
     elif chosen.key is None and chosen.ids[0] == "1":
         notes.add("link-ends", text)
     return chosen, notes

@@ -138,7 +138,7 @@ def _checked_version_5(data: bytes) -> tuple[bytes, Notes]:
             ]
     notes = Notes()
     if unread := next((name for name in classes if name in EXPORTS), None):
-        notes.warn(
+        notes.add(
             "matlab-objects",
             f"skipped an object of the class {quoted(unread)}, which only MATLAB can read",
             f"if that is the network, {EXPORTS[unread]}",

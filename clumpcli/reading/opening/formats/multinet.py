@@ -2,15 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.records import Problem, Record, Splitter
-from clumpcli.reading.cells.roles import Columns
-from clumpcli.reading.layout import NATIVE_ROWS
+from clumpcli.reading.cells.roles import AS_SHOWN, Columns
+from clumpcli.reading.layout import NATIVE_ROWS, ListLayout
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError, within_a_network
 from clumpcli.reading.table import Piece, Stated, Table
@@ -90,6 +90,8 @@ def _weight_name(attributes: Iterable[Attribute], options: ReadOptions) -> tuple
             "in an .mpx file --columns can only pick the weight, as weight=NAME, among the "
             f"numeric edge attributes: {listed(numeric) or 'there are none'}",
         )
+    if options.ignores_weights:
+        return next((name for name in numeric if name.lower() == "none"), None), Notes()
     chosen = chosen or next((name for name in numeric if name.lower() == "weight"), None)
     if chosen is None and len(numeric) > 1:
         raise ReadError(
@@ -101,6 +103,21 @@ def _weight_name(attributes: Iterable[Attribute], options: ReadOptions) -> tuple
         chosen = numeric[0]
         notes.add("guessed-weight", f"read the edge attribute {quoted(chosen)} as the weight")
     return chosen, notes
+
+
+def _tested_attributes(
+    attributes: Iterable[Attribute], weight_name: str | None, options: ReadOptions
+) -> list[Attribute]:
+    """Return the attributes that --where may need, besides the weight."""
+    return sorted(set(attributes) - {(weight_name, True)}) if options.where else []
+
+
+def _layout_with(tested: Sequence[Attribute], weight_name: str | None) -> ListLayout:
+    """Return the layout with named columns, and one more for each attribute."""
+    own = ["source", "layer", "target", "target_layer", weight_name or "", "direction"]
+    header = [*own, *(name for name, _ in tested)]
+    several = {AS_SHOWN: list(range(len(own), len(header)))}
+    return ListLayout(NATIVE_ROWS.roles, len(header), header=header, several=several)
 
 
 @within_a_network()
@@ -118,6 +135,8 @@ def read(document: Document, options: ReadOptions) -> Table:
     attributes = _attributes(sections["edge attributes"])
     weight_name, notes = _weight_name(chain.from_iterable(attributes.values()), options)
 
+    tested = _tested_attributes(chain.from_iterable(attributes.values()), weight_name, options)
+
     rows, problems = [], []
     for line, text, fields, _ in sections["edges"]:
         ends = [fields[place] for place in places] if len(fields) >= width else ["", "", "", ""]
@@ -129,7 +148,8 @@ def read(document: Document, options: ReadOptions) -> Table:
             continue
         values = dict(zip(declared, fields[width:], strict=True))
         direction = directions.get(frozenset(ends[1::2]), "undirected")
-        rows.append((line, [*ends, values.get((weight_name or "", True), ""), direction]))
+        weight = values.get((weight_name or "", True), "")
+        rows.append((line, [*ends, weight, direction, *(values.get(each, "") for each in tested)]))
     actors = (
         row.fields[0]
         for name in ("actors", "vertices", "nodes")
@@ -143,4 +163,5 @@ def read(document: Document, options: ReadOptions) -> Table:
         has_direction=True,
         nodes=strings(filter(None, actors)),
     )
-    return Table.of_pieces([Piece.of_rows(rows, NATIVE_ROWS, problems)], NATIVE_ROWS, stated, notes)
+    layout = _layout_with(tested, weight_name) if options.where else NATIVE_ROWS
+    return Table.of_pieces([Piece.of_rows(rows, layout, problems)], layout, stated, notes)

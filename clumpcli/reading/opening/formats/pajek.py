@@ -13,7 +13,7 @@ from itertools import chain, takewhile
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.notes import Count, Note, Notes, warning
+from clumpcli.notes import Count, Note, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.node_numbers import (
@@ -118,7 +118,7 @@ class VertexIds(NodeNumbers):
 
     def notes(self) -> Iterator[Note]:
         if self.first_added is not None:
-            yield warning(
+            yield Note(
                 "undeclared-nodes",
                 f"made new nodes of ids that *Vertices lacks, such as {quoted(self.first_added)}",
                 "check them, and the count of vertices",
@@ -212,7 +212,7 @@ class _Sections:
         if self.section == "vertices":
             self.vertices = VertexIds(self.size, self.ids, self.node_names)
         if self.section_rows < self.declared_rows and not self.short_section:
-            self.short_section = warning(
+            self.short_section = Note(
                 "cut-short",
                 f"*{self.section.title()} declares {counted(self.declared_rows, 'row')} and has "
                 f"{self.section_rows:,}, so it may be cut short",

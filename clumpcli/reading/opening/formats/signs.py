@@ -177,7 +177,7 @@ def _follows_its_degrees(document: Document) -> bool:
 
 def _is_unstated(options: ReadOptions) -> bool:
     """Return whether the flags leave open what a table is."""
-    return options.read_as is None and options.columns is None
+    return not (options.read_as or options.columns or options.range or options.where)
 
 
 def is_lgl(document: Document, options: ReadOptions) -> bool:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.notes import Count, Note, warning
+from clumpcli.notes import Count, Note
 from clumpcli.options.read_options import WINDOWS, ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.records import BATCH_ROWS
-from clumpcli.reading.cells.roles import is_edge_header, is_edge_list_header, is_numbering
+from clumpcli.reading.cells.roles import AS_SHOWN, is_edge_header, is_edge_list_header, is_numbering
 from clumpcli.reading.cells.typed_columns import cell_texts
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.opening.sheets import require_room_for_sheet, sheet_table
@@ -106,8 +106,9 @@ def _labelled(variable: Variable) -> Variable:
 
 
 def _with_labels(variables: Sequence[Variable], layout: ListLayout) -> dict[int, Variable]:
-    """Return the columns that are used, with value labels for nodes and layers only."""
+    """Return the columns that are used, with value labels for all but weights and times."""
     used = {at: variables[at] for at in layout.used}
+    used |= {at: _labelled(variables[at]) for at in layout.columns_of(AS_SHOWN)}
     for roles in PAIRED_ROLES:
         places = [at for at, role in layout.used.items() if role in roles]
         # Both ends count in one set of codes, even if only one was given the labels.
@@ -163,7 +164,7 @@ def _labelled_weight_notes(weight: Variable, name: str, options: ReadOptions) ->
         return []
     labelled = listed(f"{code:.15g} = {weight.value_labels[code]}" for code in codes)
     text = f"read as numbers the weights in {quoted(name)} that have value labels: {labelled}"
-    return [warning("labelled-weights", text, "name any that mean no arc with --missing")]
+    return [Note("labelled-weights", text, "name any that mean no arc with --missing")]
 
 
 def _edge_rows(variables: Sequence[Variable], options: ReadOptions, layout: ListLayout) -> Rows:

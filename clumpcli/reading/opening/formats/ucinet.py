@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from clumpcli.notes import Count, Note, Notes, warning
+from clumpcli.notes import Count, Note, Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.node_numbers import WHOLE_NUMBER, NodeNumbers, UnknownNodeError
@@ -368,7 +368,7 @@ def _pieces(arcs: Iterator[Line | Problem]) -> tuple[list[Piece], Notes]:
 
 def _missing_level_notes(heading: Heading, levels: int) -> Iterator[Note]:
     if levels < heading.levels:
-        yield warning(
+        yield Note(
             "cut-short",
             f"it declares {heading.levels:,} levels and has {levels:,}, so it may be cut short",
             "get the whole file, or correct nm",

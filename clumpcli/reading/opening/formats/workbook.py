@@ -70,14 +70,14 @@ class Workbook:
     """An open workbook of any of the three kinds."""
 
     def __init__(self, document: Document) -> None:
-        self._kind = _kind_of(document)
-        if self._kind != "xls":
+        self.kind = _kind_of(document)
+        if self.kind != "xls":
             size = sum(member.file_size for member in document.archive.infolist())
             require_room_to_expand(4 * size, size, len(document.data))
-        self._xlsx = XlsxCells(document) if self._kind == "xlsx" else None
-        self._valueless = scan_ods(document) if self._kind == "ods" else {}
-        in_order = scan_xls(document.data) if self._kind == "xls" else []
-        with blaming_damage(self._kind), _without_panic_text():
+        self._xlsx = XlsxCells(document) if self.kind == "xlsx" else None
+        self._valueless = scan_ods(document) if self.kind == "ods" else {}
+        in_order = scan_xls(document.data) if self.kind == "xls" else []
+        with blaming_damage(self.kind), _without_panic_text():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(document.data))
         self._valueless |= zip(self._book.sheet_names, in_order, strict=False)
         sheets = [
@@ -89,9 +89,14 @@ class Workbook:
     def valueless_cells(self, name: str) -> list[ValuelessCell]:
         return self._xlsx.of_sheet(name) if self._xlsx else self._valueless.get(name, [])
 
+    def merged_ranges(self, name: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+        """Return the first and last cell of each merged range, as a row and a column from 0."""
+        with blaming_damage(self.kind), _without_panic_text():
+            return self._book.get_sheet_by_name(name).merged_cell_ranges or []
+
     def rows(self, name: str, emptied: Sequence[ValuelessCell] = ()) -> list[Record]:
         """Return the sheet's non-empty rows as text, without what the `emptied` cells store."""
-        with blaming_damage(self._kind), _without_panic_text():
+        with blaming_damage(self.kind), _without_panic_text():
             try:
                 sheet = self._book.get_sheet_by_name(name)
             except Exception as error:
@@ -130,7 +135,7 @@ def _open_sheet(book: Workbook, name: str, options: ReadOptions, is_named: bool)
 
     notes = Notes()
     if name in book.hidden and not is_named:
-        notes.warn("hidden-sheet", f"read the hidden sheet {quoted(name)}", "--sheet picks another")
+        notes.add("hidden-sheet", f"read the hidden sheet {quoted(name)}", "--sheet picks another")
     unexpected = [
         cell
         for cell in cells
@@ -149,6 +154,6 @@ def read(document: Document, options: ReadOptions) -> Parts:
     if options.stack and visible and book.hidden and not is_named:
         names = visible
         text = f"left out the hidden sheets {listed(book.hidden)}"
-        notes.warn("hidden-sheets", text, "unhide those that should be layers")
+        notes.add("hidden-sheets", text, "unhide those that should be layers")
     openers = {name: partial(_open_sheet, book, name, options, is_named) for name in names}
     return Parts("sheet", openers, first_is_default=True, notes=notes)

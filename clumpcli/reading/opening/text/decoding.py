@@ -12,7 +12,7 @@ from itertools import chain
 
 import numpy as np
 
-from clumpcli.notes import Note, warning
+from clumpcli.notes import Note
 from clumpcli.reading.cells.records import LINE_LIMIT, Block
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import FileFacts
@@ -77,7 +77,7 @@ def _encoding_advice(data: bytes) -> str:
 
 def _legacy_note(data: bytes) -> Note:
     if advice := _encoding_advice(data):
-        return warning(
+        return Note(
             "garbled-labels", "not UTF-8, and read as Windows-1252 its labels look garbled", advice
         )
     return Note("not-utf-8", "not UTF-8, so read as Windows-1252", "name another with --encoding")

@@ -83,9 +83,10 @@ class Document:
 
     @cached_property
     def text(self) -> TextCells:
-        """The lines that --skip-lines leaves."""
+        """The lines that --skip-lines leaves. --range needs them all, to count its rows."""
         blocks = decode(self._chunks, self._options.encoding, self.facts)
-        stream = BlockStream(from_line(blocks, (self._options.skip_lines or 0) + 1))
+        skipped = 0 if self._options.range else self._options.skip_lines or 0
+        stream = BlockStream(from_line(blocks, skipped + 1))
         return TextCells(first_lines(stream.peek()), stream)
 
     @cached_property

@@ -102,7 +102,8 @@ def may_have_plain_header(name: str) -> bool:
 def plain_header(opening: str, options: ReadOptions) -> PlainHeader | None:
     """Return the header, if the first characters of a text show a plain one."""
     is_list = options.read_as in (None, "edges")
-    if options.header is False or options.skip_lines or options.window or not is_list:
+    is_cut = options.skip_lines or options.range
+    if options.header is False or is_cut or options.window or not is_list:
         return None
     first, second, *_ = [*opening.split("\n", 2), ""]
     if not (known := _as_header(first, options.delimiter, options.columns)):
