@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LAST_RELEASE ?= eb9d7c3
 
 .PHONY: run test quick lint reference bench reproduce
 
@@ -26,13 +27,19 @@ reproduce: .venv/.plot
 	$(BIN)/clump reproduce figures -o figures
 
 # Timed from an ordinary install, with the peers in an environment of their own.
-bench: .bench/peers/.ready .bench/ours/bin/python
+bench: .bench/peers/.ready .bench/released/.ready .bench/ours/bin/python
 	.bench/ours/bin/python -m pip install --quiet '.[excel,formats]'
 	.bench/ours/bin/python benchmark/run.py .bench $(BENCH)
 
 .bench/peers/.ready:
 	$(PYTHON) -m venv .bench/peers
 	.bench/peers/bin/python -m pip install --quiet pandas pyarrow networkx igraph networkit pymnet bctpy
+	touch $@
+
+.bench/released/.ready:
+	$(PYTHON) -m venv .bench/released
+	git archive --output .bench/released.tar.gz $(LAST_RELEASE)
+	.bench/released/bin/python -m pip install --quiet .bench/released.tar.gz
 	touch $@
 
 .bench/ours/bin/python:

@@ -15,16 +15,35 @@ LINES = {
     "dl": ("dl n={size} format=edgelist1\ndata:\n", "{} {} {}\n", ""),
     "sif": ("", "{} pp {}\n", ""),
     "mpx": ("#EDGE ATTRIBUTES\nweight,NUMERIC\n#EDGES\n", "{},{},a,{}\n", ""),
-    "gml": ("graph [ directed 1\n", "edge [ source {} target {} weight {} ]\n", "]\n"),
+}
+# The text around the nodes and the edges, and that of each, laid out as networkx writes them.
+GRAPHS = {
+    "gml": (
+        "graph [\n  directed 1\n{nodes}{edges}]\n",
+        '  node [\n    id {0}\n    label "{0}"\n  ]\n',
+        "  edge [\n    source {1}\n    target {2}\n    weight {3}\n  ]\n",
+    ),
     "gexf": (
-        '<gexf><graph defaultedgetype="directed"><edges>\n',
-        '<edge source="{}" target="{}" weight="{}"/>\n',
-        "</edges></graph></gexf>\n",
+        '<?xml version="1.0" encoding="utf-8"?>\n'
+        '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
+        '  <graph defaultedgetype="directed" mode="static" name="">\n'
+        "    <nodes>\n{nodes}    </nodes>\n    <edges>\n{edges}    </edges>\n  </graph>\n</gexf>\n",
+        '      <node id="{0}" label="{0}" />\n',
+        '      <edge source="{1}" target="{2}" id="{0}" weight="{3}" />\n',
     ),
     "graphml": (
-        '<graphml><key id="w" attr.name="weight"/><graph edgedefault="directed">\n',
-        '<edge source="{}" target="{}"><data key="w">{}</data></edge>\n',
-        "</graph></graphml>\n",
+        '<?xml version="1.0" encoding="utf-8"?>\n'
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        '  <key id="d0" for="edge" attr.name="weight" attr.type="double" />\n'
+        '  <graph edgedefault="directed">\n{nodes}{edges}  </graph>\n</graphml>\n',
+        '    <node id="{0}" />\n',
+        '    <edge source="{1}" target="{2}">\n      <data key="d0">{3}</data>\n    </edge>\n',
+    ),
+    "json": (
+        '{{"directed": true, "multigraph": false, "graph": {{}}, '
+        '"nodes": [{nodes}], "edges": [{edges}]}}',
+        '{{"id": {0}}}, ',
+        '{{"weight": {3}, "source": {1}, "target": {2}}}, ',
     ),
 }
 
@@ -46,6 +65,11 @@ def write(path, kind, arcs):
         top, line, bottom = LINES[kind]
         rows = (line.format(*row) for row in edges.itertuples(index=False))
         path.write_text(top.format(size=size) + "".join(rows) + bottom)
+    elif kind in GRAPHS:
+        whole, node, edge = GRAPHS[kind]
+        nodes = "".join(map(node.format, range(1, size + 1))).removesuffix(", ")
+        rows = "".join(edge.format(*row) for row in edges.itertuples()).removesuffix(", ")
+        path.write_text(whole.format(nodes=nodes, edges=rows))
     elif kind == "stack":
         path.mkdir()
         for layer in range(1000):

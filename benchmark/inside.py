@@ -38,12 +38,9 @@ def difference(ours, theirs):
     """The largest difference in clustering. Peers give 0 where it is undefined."""
     import pandas as pd
 
-    mine, other = (
-        table.set_index(
-            [key for key in ("file", "layer", "node") if key in table]
-        ).clustering.fillna(0)
-        for table in map(pd.read_csv, (ours, theirs))
-    )
+    tables = [pd.read_csv(path, dtype={"node": str}) for path in (ours, theirs)]
+    keys = [key for key in ("file", "layer", "node") if key in tables[0]]
+    mine, other = (table.set_index(keys).clustering.fillna(0) for table in tables)
     assert mine.max() > 0 and mine.index.isin(other.index).all()
     return float(np.abs(mine.reindex(other.index, fill_value=0) - other).max())
 

@@ -9,6 +9,7 @@ import sys
 UNUSED = "pandas matplotlib seaborn networkx IPython".split()
 NULL_SAMPLES = 99
 SMALL_NULL_SAMPLES = 9999
+BATCH_NULL_SAMPLES = 199
 
 
 class Without:
@@ -20,14 +21,25 @@ class Without:
 class Flat:
     """The layers side by side, as one graph over consecutive integers."""
 
-    def __init__(self, path):
+    def __init__(self, path, has_weights=True):
+        import pyarrow as pa
         from pyarrow import csv
 
-        edges = csv.read_csv(path)
+        names = ["source", "source_layer", "target", "target_layer"]
+        if has_weights:
+            names.append("weight")
+        edges = csv.read_csv(path, convert_options=csv.ConvertOptions(include_columns=names))
         (source, target), self.nodes = self.numbered(edges["source"], edges["target"])
         (one, other), self.layers = self.numbered(edges["source_layer"], edges["target_layer"])
-        self.source, self.target = one * len(self.nodes) + source, other * len(self.nodes) + target
-        self.weight, self.size = edges["weight"], len(self.nodes) * len(self.layers)
+        self.weight = edges["weight"] if has_weights else None
+        self.size = len(self.nodes) * len(self.layers)
+        del edges
+        pa.default_memory_pool().release_unused()
+        self.source = one * len(self.nodes) + source
+        del one, source
+        self.target = other * len(self.nodes) + target
+        del other, target
+        pa.default_memory_pool().release_unused()
 
     @staticmethod
     def numbered(*columns):
@@ -91,6 +103,35 @@ def with_igraph_loop(out, *paths):
             table.writelines(f"{path},{node},{layer},{value}\n" for (node, layer), value in values)
 
 
+def with_igraph_tsv_loop(out, *paths):
+    with open(out, "w") as table:
+        table.write("file,node,layer,clustering\n")
+        for path in paths:
+            with open(path) as file:
+                rows = [line.split("\t") for line in file.read().splitlines()[1:]]
+            ids = {}
+            ends = [
+                (ids.setdefault(a, len(ids)), ids.setdefault(b, len(ids))) for a, b, _, _ in rows
+            ]
+            values = zip(ids, barrat(len(ids), ends, [float(row[2]) for row in rows]), strict=True)
+            table.writelines(f"{path},{node},1,{value}\n" for node, value in values)
+
+
+def with_igraph_graphml(out, *paths):
+    import igraph
+
+    with open(out, "w") as table:
+        table.write("file,node,layer,clustering\n")
+        for path in paths:
+            graph = igraph.Graph.Read_GraphML(path)
+            if graph.is_directed():
+                graph.to_undirected("each")
+                graph.simplify(combine_edges="max")
+            values = graph.transitivity_local_undirected(mode="zero", weights="weight")
+            rows = zip(graph.vs["id"], values, strict=True)
+            table.writelines(f"{path},{node},1,{value}\n" for node, value in rows)
+
+
 def with_igraph_pajek(out, path):
     import igraph
 
@@ -103,25 +144,39 @@ def with_igraph_pajek(out, path):
         table.writelines(f"{node},1,{value}\n" for node, value in enumerate(values, 1))
 
 
-def with_igraph_rewire(out, path):
+def rewired_rows(path, target_column, sample_count):
     """Each sample is a copy of the data, rewired with five trials for each arc."""
     import igraph
 
     with open(path) as file:
         rows = [line.split(",") for line in file.read().split()[1:]]
     ids = {}
-    ends = [(ids.setdefault(row[0], len(ids)), ids.setdefault(row[2], len(ids))) for row in rows]
+    ends = [
+        (ids.setdefault(row[0], len(ids)), ids.setdefault(row[target_column], len(ids)))
+        for row in rows
+    ]
     graph, samples = igraph.Graph(len(ids), ends, directed=True), []
-    for _ in range(SMALL_NULL_SAMPLES):
+    for _ in range(sample_count):
         sample = graph.copy()
         sample.rewire(5 * len(ends))
         samples.append(sample.transitivity_local_undirected(mode="zero"))
     means = [sum(values) / len(values) for values in zip(*samples, strict=True)]
     observed = graph.transitivity_local_undirected(mode="zero")
+    rows = zip(ids, observed, means, strict=True)
+    return (f"{path},{node},1,{value},{mean}\n" for node, value, mean in rows)
+
+
+def with_igraph_rewire(out, path):
     with open(out, "w") as table:
-        table.write("node,layer,clustering,null_mean\n")
-        rows = zip(ids, observed, means, strict=True)
-        table.writelines(f"{node},1,{value},{mean}\n" for node, value, mean in rows)
+        table.write("file,node,layer,clustering,null_mean\n")
+        table.writelines(rewired_rows(path, 2, SMALL_NULL_SAMPLES))
+
+
+def with_igraph_rewire_loop(out, *paths):
+    with open(out, "w") as table:
+        table.write("file,node,layer,clustering,null_mean\n")
+        for path in paths:
+            table.writelines(rewired_rows(path, 1, BATCH_NULL_SAMPLES))
 
 
 def with_bctpy_loop(out, *paths):
@@ -155,7 +210,7 @@ def networkit_clustering(graph):
 
 
 def with_networkit(out, path):
-    flat = Flat(path)
+    flat = Flat(path, has_weights=False)
     flat.write(out, clustering=networkit_clustering(networkit_graph(flat)))
 
 
@@ -163,7 +218,7 @@ def with_curveball(out, path):
     import networkit as nk
     import numpy as np
 
-    graph = networkit_graph(flat := Flat(path))
+    graph = networkit_graph(flat := Flat(path, has_weights=False))
     mean = np.zeros(flat.size)
     for _ in range(NULL_SAMPLES):
         mean += networkit_clustering(nk.randomization.GlobalCurveball(graph).run().getGraph())

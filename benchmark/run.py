@@ -19,6 +19,7 @@ EXAMPLE = HERE.parent / "sample_data" / "paper_example.csv"
 K, M = 1000, 1000_000
 COMPLETE = 2500
 NULL = "--null {} --seed 1"
+COLUMNS = "--columns source=Actor,target=Recipient,weight=Count"
 AGREEMENT = 1e-9
 MOST_RUNS, SECONDS_FOR_MORE_RUNS = 11, 15  # short runs vary the most, and are cheap to repeat
 # What we run to get each peer's quantity.
@@ -30,6 +31,9 @@ SAME_QUANTITY = {
     "igraph_loop": ["--undirected", "-w", "barrat"],
     "igraph_pajek": ["--undirected", "-w", "barrat"],
     "igraph_rewire": ["--undirected", "-w", "binary"],
+    "igraph_rewire_loop": ["--undirected", "-w", "binary"],
+    "igraph_tsv_loop": ["--undirected", "-w", "barrat", *COLUMNS.split()],
+    "igraph_graphml": ["--undirected", "-w", "barrat"],
     "bctpy_loop": ["--undirected"],
     "pymnet": ["--undirected", "-w", "binary", "--jumps", "free"],
 }
@@ -91,6 +95,13 @@ class Bench:
     def ours(self, *arguments):
         return [Path(sys.executable).with_name("clump"), *arguments, "-q", "-o", self.out]
 
+    def batch(self, kind, files):
+        """The files of a batch, without the table of inputs that lies among them."""
+        path = self.folder / f"{kind}-{files}.batch"
+        if not path.exists():
+            subprocess.run([self.peer_python, HERE / "batches.py", path], check=True)
+        return sorted(path.glob("[0-9]*"))
+
     def peer(self, name, *paths):
         return [self.peer_python, HERE / "peers.py", name, self.folder / "peer.csv", *paths]
 
@@ -148,6 +159,45 @@ class Bench:
             self.versus("networkit", work, [self.graph(kind, 10 * M, labels)])
         multiplex = [self.graph("multiplex", 10 * K)]
         self.versus("pymnet", "10 k multiplex", multiplex, " ".join(SAME_QUANTITY["pymnet"]))
+
+    def batches(self):
+        heading("Batches against peers", "Work", "clump", "Peer", "Its cost", "Ratio", "Differ by")
+        lists = self.batch("tsv", 1000)
+        self.versus("igraph_tsv_loop", "1,000 TSV lists of 300 arcs", lists, COLUMNS)
+        self.versus("igraph_graphml", "1,200 GraphML files", self.batch("graphml", 1200))
+        self.versus("igraph_graphml", "1 M arcs of GraphML", [self.in_format("graphml", M)])
+        small = self.batch("small", 200)
+        self.versus("igraph_rewire_loop", "200 lists, --null 199", small, NULL.format(199))
+
+        heading("Batches against ourselves", "Work", "Cost", "Against", "Its cost", "Ratio")
+        plain = self.ours(*lists, *COLUMNS.split())
+        table = self.ours("--inputs", lists[0].with_name("inputs.txt"))
+        self.compare("1,000 TSV lists through --inputs", table, "one set of flags", plain)
+        many = self.ours(*self.batch("tsv", 10_000), *COLUMNS.split())
+        self.compare("10,000 TSV lists", many, "1,000", plain)
+        rewire = self.ours(self.graph("skewed", 100 * K), *NULL.format(99).split())
+        matched = [*rewire, "--null-model", "matched"]
+        self.compare("100 k arcs, 99 matched samples", matched, "rewire", rewire)
+
+    def release(self):
+        """Against the last release, which `make bench` installs."""
+        heading("Against the last release", "Work", "Cost", "Against", "Its cost", "Ratio")
+        matrices = [*self.files("matrices", 90), "--undirected", "-s", "node"]
+        for work, arguments in [
+            ("the paper's example", [EXAMPLE]),
+            ("1,000 lists of 100 arcs", self.files("uniform", 100)),
+            ("500 matrices of 90 x 90", matrices),
+            ("1 M arcs", [self.graph("skewed", M)]),
+            ("10 M arcs", [self.graph("skewed", 10 * M)]),
+            *(
+                (f"1 M arcs of {kind}", [self.in_format(kind, M)])
+                for kind in ("gexf", "gml", "json")
+            ),
+        ]:
+            ours = self.ours(*arguments)
+            released = [self.folder / "released" / "bin" / "clump", *ours[1:]]
+            timed(released)
+            self.compare(work, ours, "the release", released)
 
     def limit(self):
         heading("Against Arrow alone", "Work", "clump", "Limit", "Its cost", "Ratio")
@@ -263,7 +313,7 @@ class Bench:
             row(work, cost, base, other, f"{cost.seconds / other.seconds:.2f}x")
         heading("Readers", "Format", "100 k arcs", "1 M arcs", "Time", "Memory")
         for kind in (
-            "csv parquet zip matrix npy npz mat mtx xlsx net dl sif mpx dicts gml gexf graphml"
+            "csv parquet zip matrix npy npz mat mtx xlsx net dl sif mpx dicts gml gexf graphml json"
         ).split():
             small, large = self.race(reading(kind, 100 * K), reading(kind, M))
             row(kind, small, large, *(f"{b / a:.1f}x" for a, b in zip(small, large, strict=True)))
@@ -286,7 +336,7 @@ class Bench:
 
 
 if __name__ == "__main__":
-    sections = ["peers", "limit", "first", "relative", "options", "paths", "engine", "readers"]
+    sections = "peers batches release limit first relative options paths engine readers".split()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("sections", nargs="*", help=", ".join(sections))

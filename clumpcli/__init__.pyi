@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
@@ -61,6 +62,13 @@ def cite(
     top: int | None = None,
     ascending: bool = False,
     wide: bool = False,
+    wide_by: str | None = None,
+    subjects: object = None,
+    by: str | None = None,
+    paired: str | None = None,
+    score: str | None = None,
+    covariates: str | Iterable[str] | None = None,
+    permutations: int = 9999,
     report: str | PathLike[str] | None = None,
     scheduler: str | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
@@ -103,6 +111,7 @@ def cite(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> str:
     """Write the methods paragraph for a call of `cohesion`, as `clump cite` does."""
 
@@ -136,6 +145,7 @@ def cohesion(
     top: int | None = None,
     ascending: bool = False,
     wide: bool = False,
+    wide_by: str | None = None,
     report: str | PathLike[str] | None = None,
     scheduler: str | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
@@ -178,6 +188,7 @@ def cohesion(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> DataFrame:
     """Measure clustering, closure and clumping, as `clump compute` does."""
 
@@ -186,6 +197,8 @@ def compare(
     subjects: object = None,
     *,
     by: str | None = None,
+    paired: str | None = None,
+    score: str | None = None,
     covariates: str | Iterable[str] | None = None,
     permutations: int = 9999,
     weighting: str | Iterable[str] | None = None,
@@ -211,6 +224,7 @@ def compare(
     top: int | None = None,
     ascending: bool = False,
     wide: bool = False,
+    wide_by: str | None = None,
     report: str | PathLike[str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
     range: str | None = None,
@@ -252,6 +266,7 @@ def compare(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> DataFrame:
     """Test whether two groups of subjects differ, as `clump compare` does."""
 
@@ -268,6 +283,7 @@ def degrees(
     top: int | None = None,
     ascending: bool = False,
     wide: bool = False,
+    wide_by: str | None = None,
     report: str | PathLike[str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
     range: str | None = None,
@@ -309,6 +325,7 @@ def degrees(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> DataFrame:
     """Count the out, in, total and bilateral degrees and strengths, as `clump degrees` does."""
 
@@ -363,6 +380,7 @@ def edges(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> DataFrame:
     """List the arcs as they are measured, or those of null samples, as `clump edges` does."""
 
@@ -430,6 +448,7 @@ def explain(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> DataFrame:
     """List the triangles behind one node's values, as `clump explain` does."""
 
@@ -493,6 +512,7 @@ def multiplex(
     top: int | None = None,
     ascending: bool = False,
     wide: bool = False,
+    wide_by: str | None = None,
     report: str | PathLike[str] | None = None,
     columns: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
     range: str | None = None,
@@ -534,6 +554,7 @@ def multiplex(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    original_labels: bool = False,
 ) -> DataFrame:
     """Measure the classic multiplex coefficients, as `clump multiplex` does."""
 
@@ -589,7 +610,7 @@ def null_samples(
 ) -> Iterator[Network]:
     """Draw the random networks that `cohesion` would measure with `null=n`."""
 
-def plot(table: DataFrame) -> Figure:
+def plot(table: DataFrame, ax: Axes | None = None) -> Figure:
     """Draw a result, as `--plot` does. This needs the extra `plot`."""
 
 def read_edges(
@@ -635,6 +656,8 @@ def read_edges(
     strict: bool = False,
     accept: str | Iterable[str] | None = None,
     jobs: int | None = None,
+    node_groups_column: str | None = None,
+    original_labels: bool = False,
 ) -> Network:
     """Read a network once, to measure it several times or to see how it was understood."""
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
-from clumpcli.commands.cite import CITE
+from clumpcli.commands.cite import CITE, describes_comparison
 from clumpcli.commands.compare import COMPARE
 from clumpcli.commands.inspecting import EDGES, EXPLAIN, INFO, READ_EDGES, info_entry
 from clumpcli.commands.measuring import COMPUTE, DEGREES_COMMAND, MULTIPLEX, TABLE_COMMANDS
@@ -18,8 +18,8 @@ from clumpcli.core.network import Network
 from clumpcli.errors import InputError, InputWarning
 from clumpcli.models.generators import random_edges
 from clumpcli.options.declaration import whole_number
-from clumpcli.options.measuring import ErdosRenyi, SmallWorld, StudyDesign, Thresholding
-from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.measuring import ErdosRenyi, Selection, SmallWorld, StudyDesign, Thresholding
+from clumpcli.options.read_options import ORIGINAL_LABELS, ReadOptions
 from clumpcli.options.running import JOBS, MANY_INPUTS, STRICTNESS, BatchOptions
 from clumpcli.python.front_end import (
     call,
@@ -31,6 +31,7 @@ from clumpcli.python.front_end import (
 from clumpcli.python.signatures import takes, warn_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 __all__ = [
@@ -55,9 +56,12 @@ __all__ = [
 READING = (*ReadOptions.options(), *STRICTNESS, JOBS)
 READING_MANY = (*ReadOptions.options(), *MANY_INPUTS, JOBS)
 REPORT, SCHEDULER = BatchOptions.options("report", "scheduler")
+NODE_ATTRIBUTE = Selection.options("node_groups_column")[0]._replace(
+    help="Keep this attribute of a graph's nodes, so that a later call can group them by it."
+)
 
 
-@takes(*Thresholding.options(), *READING)
+@takes(*Thresholding.options(), *READING, NODE_ATTRIBUTE, ORIGINAL_LABELS)
 def read_edges(data: object, **options: Any) -> Network:
     """Read a network once, to measure it several times or to see how it was understood.
 
@@ -76,7 +80,7 @@ def read_edges(data: object, **options: Any) -> Network:
     return with_keyword_notes(call_on_network(READ_EDGES, data, options).result.value)
 
 
-@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING_MANY)
+@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING_MANY, ORIGINAL_LABELS)
 def cohesion(
     network: object = None,
     weighting: Any = None,
@@ -105,7 +109,7 @@ def cohesion(
     return measured_frame(COMPUTE, network, given)
 
 
-@takes(*StudyDesign.options(), *COMPARE.options, REPORT, *READING_MANY)
+@takes(*StudyDesign.options(), *COMPARE.options, REPORT, *READING_MANY, ORIGINAL_LABELS)
 def compare(networks: object = None, subjects: object = None, **options: Any) -> pd.DataFrame:
     """Test whether two groups of subjects differ, as `clump compare` does.
 
@@ -136,10 +140,11 @@ def compare(networks: object = None, subjects: object = None, **options: Any) ->
         normalising_weight=request.arithmetic.max_weight,
         methods=str(Methods(answer.facts)),
         subjects=comparison.subject_values,
+        covariates=list(comparison.run.study.covariates),
     )
 
 
-@takes(*DEGREES_COMMAND.options, REPORT, *READING_MANY)
+@takes(*DEGREES_COMMAND.options, REPORT, *READING_MANY, ORIGINAL_LABELS)
 def degrees(network: object = None, scale: Any = "all", **options: Any) -> pd.DataFrame:
     """Count the out, in, total and bilateral degrees and strengths, as `clump degrees` does.
 
@@ -157,7 +162,7 @@ def degrees(network: object = None, scale: Any = "all", **options: Any) -> pd.Da
     return measured_frame(DEGREES_COMMAND, network, dict(options, scale=scale))
 
 
-@takes(*MULTIPLEX.options, REPORT, *READING_MANY)
+@takes(*MULTIPLEX.options, REPORT, *READING_MANY, ORIGINAL_LABELS)
 def multiplex(network: object = None, scale: Any = "all", **options: Any) -> pd.DataFrame:
     """Measure the classic multiplex coefficients, as `clump multiplex` does.
 
@@ -178,7 +183,7 @@ def multiplex(network: object = None, scale: Any = "all", **options: Any) -> pd.
     return measured_frame(MULTIPLEX, network, dict(options, scale=scale))
 
 
-@takes(*EXPLAIN.options, *READING)
+@takes(*EXPLAIN.options, *READING, ORIGINAL_LABELS)
 def explain(network: object, node: object, layer: object = None, **options: Any) -> pd.DataFrame:
     """List the triangles behind one node's values, as `clump explain` does.
 
@@ -220,7 +225,7 @@ def info(network: object = None, **options: Any) -> Any:
     return entries[0] if options.get("inputs") is None else entries
 
 
-@takes(*EDGES.options, *READING_MANY)
+@takes(*EDGES.options, *READING_MANY, ORIGINAL_LABELS)
 def edges(network: object = None, **options: Any) -> pd.DataFrame:
     """List the arcs as they are measured, or those of null samples, as `clump edges` does.
 
@@ -260,45 +265,51 @@ def null_samples(network: object, n: int, **options: Any) -> Iterator[Network]:
 
 
 @takes()
-def plot(table: pd.DataFrame) -> "Figure":
+def plot(table: pd.DataFrame, ax: "Axes | None" = None) -> "Figure":
     """Draw a result, as `--plot` does. This needs the extra `plot`.
 
     Returns
     -------
     matplotlib.figure.Figure
-        Save it with its `savefig`.
+        A new figure, or that of `ax`. Save it with its `savefig`.
 
     Examples
     --------
     >>> table = clumpcli.cohesion(nx.karate_club_graph(), scale="node")
     >>> clumpcli.plot(table.nlargest(10, "clustering")).savefig("karate.png")
     """
-    from clumpcli.pictures.canvas import draw, require_matplotlib
+    from clumpcli.pictures.canvas import draw, draw_on, require_matplotlib
+    from clumpcli.pictures.caveats import add_caveats, caveats_of
     from clumpcli.pictures.comparison_picture import comparison_picture
     from clumpcli.pictures.panel_rows import picture_of
-    from clumpcli.pictures.plot_spec import PlotSpec, without_input_columns
+    from clumpcli.pictures.plot_spec import PlotSpec, saved_top_nodes, without_input_columns
 
     require_matplotlib("plot")
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"plot takes a table from cohesion, not a {type(table).__name__}")
     table = without_input_columns(table)
-    if "group_a" in table:
-        picture = comparison_picture(table, pd.DataFrame(table.attrs.get("subjects", {})))
+    if "p_fwe" in table:
+        subjects = pd.DataFrame(table.attrs.get("subjects", {}))
+        picture = comparison_picture(table, subjects, table.attrs.get("covariates", ()))
     else:
         columns = [name for command in TABLE_COMMANDS for name in command.plotted_columns]
         sort, ascending, timed = map(table.attrs.get, ("sort", "ascending", "timed"))
-        picture = picture_of(PlotSpec(table, columns, sort, bool(ascending), bool(timed)))
-    figure = draw(picture)
+        top_nodes = saved_top_nodes(table)
+        spec = PlotSpec(table, columns, sort, bool(ascending), bool(timed), top_nodes=top_nodes)
+        picture = picture_of(spec)
+    figure = draw(picture) if ax is None else draw_on(ax, picture)
+    add_caveats(ax or figure, caveats_of(table, table.attrs.get("notes", ())))
     warn_of(picture.notes, "plot")
     return figure
 
 
-@takes(*COMPUTE.options, REPORT, SCHEDULER, *READING_MANY)
+@takes(*COMPUTE.options, *StudyDesign.options(), REPORT, SCHEDULER, *READING_MANY, ORIGINAL_LABELS)
 def cite(network: object = None, **keywords: Any) -> str:
     """Write the methods paragraph for a call of `cohesion`, as `clump cite` does.
 
-    It takes the same keywords, and measures and writes nothing. Without a network, it states only
-    what the keywords settle.
+    It takes the same keywords, and writes nothing. The paragraph ends with the warnings that the
+    call would give. Without a network, it states only what the keywords settle. With `subjects=`,
+    it describes a call of `compare`, which it runs again.
 
     Returns
     -------
@@ -311,16 +322,13 @@ def cite(network: object = None, **keywords: Any) -> str:
     >>> "@article{barrat2004," in text
     True
     """
-    own = {each.name: keywords.get(each.name) for each in (*CITE.options, *STRICTNESS)}
-    reading = {each.name: keywords[each.name] for each in READING if each.name in keywords}
-    if keywords.get("inputs") is not None:
-        table = {each.name: keywords.get(each.name) for each in MANY_INPUTS}
-        answer = call_on_network(CITE, network, own | reading | table)
-    elif network is None:
-        answer = call(CITE, own | reading, {})
+    given = {name: value for name, value in keywords.items() if name not in ("report", "scheduler")}
+    if describes_comparison(given):
+        answer = call_on_subjects(CITE, network, given)
+    elif network is None and given.get("inputs") is None:
+        answer = call(CITE, given, {})
     else:
-        # Unlike the command, this warns of how the network was read.
-        answer = call_on_network(CITE, read_edges(network, **reading), own)
+        answer = call_on_network(CITE, network, given)
     return str(answer.result.value)
 
 

@@ -45,7 +45,7 @@ def choose(
     """Return the canonical name for `value`, or raise an error that lists the valid names."""
     names = list(valid)
     name = str(value).strip().lower().replace("_", "-")
-    canonical = {known.replace("_", "-"): known for known in names} | dict(aliases or {})
+    canonical = {known.lower().replace("_", "-"): known for known in names} | dict(aliases or {})
     if name in canonical:
         return canonical[name]
     import difflib

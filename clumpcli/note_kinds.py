@@ -122,19 +122,19 @@ WARNINGS = {
     "false-alarms": Kind(
         "The test does not suit the data, so noise may come out significant.",
         "correlations-tested reciprocity-lost sizes-lost signs-lost overlap-lost matched-misled "
-        "strengths-missed unequal-spreads",
+        "strengths-missed repeated-subjects skewed-and-unequal small-wide-group",
     ),
     "confounded": Kind(
         "The subjects also differ in density or mean weight, which clustering follows.",
         "unequal-density unequal-weight",
     ),
     "subjects-left-out": Kind(
-        "Some subjects lack a network, a group, a condition or a covariate.",
-        "rows-without-network subjects-left-out",
+        "Some subjects do not count, as when they lack a network, a condition or a covariate.",
+        "rows-without-network subjects-left-out subject-fitted-exactly",
     ),
     "subject-order": Kind(
-        "Subjects were matched to their table by position, and the two orders may differ.",
-        "subjects-out-of-order",
+        "Subjects may have the wrong rows of their table, as their order or their session differs.",
+        "subjects-out-of-order other-session",
     ),
     "text-covariate": Kind(
         "A covariate that is mostly numbers was taken as categories.", "covariate-as-categories"

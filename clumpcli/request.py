@@ -18,7 +18,13 @@ from clumpcli.options.measuring import (
     Significance,
     Thresholding,
 )
-from clumpcli.result_columns import DEGREE_EVIDENCE, LEVELS, TRIAD_EVIDENCE
+from clumpcli.result_columns import (
+    DEGREE_EVIDENCE,
+    LEVELS,
+    SCALE_OVER_LAYERS,
+    SCALES,
+    TRIAD_EVIDENCE,
+)
 
 if TYPE_CHECKING:
     from clumpcli.core.network import Network
@@ -29,8 +35,8 @@ class NodeGrouping(Protocol):
     """What `--node-groups` holds, ready to be applied to any network of the run."""
 
     @property
-    def table(self) -> "SideTable":
-        """The table as it was read."""
+    def table(self) -> "SideTable | None":
+        """The table as it was read, unless the groups are an attribute of a graph's nodes."""
 
     def applied_to(self, network: "Network") -> tuple["Network", Sequence[Note]]:
         """Return the network with the groups of its nodes, and notes about matching them."""
@@ -45,6 +51,7 @@ class Measure:
     name: str
     options: Sequence[Option]  # besides those of reading and writing, which every command has
     all_columns: tuple[str, ...]  # every measured column that it can give
+    named_columns: tuple[str, ...] = ()  # those of them that have a user's text in their names
     plotted_columns: tuple[str, ...]
     integer_columns: tuple[str, ...] = ()  # the others hold floats
     label_columns: tuple[str, ...] = ("node", "layer")
@@ -70,14 +77,31 @@ class Measure:
         """Return the columns that may rank the rows where no `--sort` is given, the best first."""
         return self.columns(request)
 
+    def _scales_by_layer(self, scales: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the scales that fill every cell of a table with a column for each layer."""
+        if "layer" not in self.label_columns:
+            raise InputError(f"{self.name} has no values for single layers; drop --wide-by layer")
+        if not set(scales) & set(SCALE_OVER_LAYERS):
+            raise InputError(
+                "--wide-by layer needs values for each layer; pass --scale node-layer or "
+                "--scale layer"
+            )
+        if set(scales) <= set(SCALE_OVER_LAYERS):
+            return scales
+        rows = (pair for pair in SCALE_OVER_LAYERS.items() if set(pair) & set(scales))
+        needed = set(scales).union(*rows)
+        return tuple(scale for scale in SCALES if scale in needed)
+
     def request(self, given: Given) -> "Request":
         """Check what the user gave, before any work starts."""
         groups = Selection, Arithmetic, Order, Thresholding, Layering, Significance
         parsed: list[Any] = [group.parse(given, self.options) for group in groups]
         request = Request(self, *parsed)
         order = request.order
+        if order.wide_by == "layer":
+            request = request.changed(scales=self._scales_by_layer(request.selection.scales))
         if order.sort is not None:
-            return request.changed(sort=choose("--sort", order.sort, request.columns))
+            return request.changed(sort=request.column_to_sort_by(order.sort))
         if order.top is not None:
             return request.changed(
                 sort=self.ranking_columns(request)[0],
@@ -101,6 +125,7 @@ class Request:
     significance: Significance
     group_table: NodeGrouping | None = None
     shows_evidence: bool = False  # people will see the result, so add what each value rests on
+    defers_top: bool = False  # rows are sorted but all kept, as a picture needs those beyond --top
     sizes: tuple[str, ...] = ()  # of `SIZES`, which are counted only if `--expect` has them
 
     @property
@@ -134,9 +159,18 @@ class Request:
         }
 
     @property
+    def keeps_all_rows(self) -> bool:
+        """Whether measuring leaves `--top` to a later step."""
+        return self.defers_top or self.order.wide_by is not None
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """The measured columns of the result."""
         return self.command.columns(self)
+
+    def column_to_sort_by(self, name: str) -> str:
+        """Return the column that `--sort` names. Its letter case counts only if it must."""
+        return name if name in self.columns else choose("--sort", name, self.columns)
 
     @property
     def coefficients(self) -> tuple[str, ...]:

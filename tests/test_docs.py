@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import warnings
 
 import pytest
 import reference
@@ -9,7 +10,8 @@ from helpers import ROOT, shell
 
 import clumpcli
 
-PAGES = [ROOT / "README.md", ROOT / "sample_data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+READMES = [ROOT / "README.md", ROOT / "sample_data" / "README.md"]  # these must give no warning
+PAGES = [*READMES, *sorted(ROOT.glob("docs/*.md"))]
 # `bash` blocks install things or need a cluster, and are not run.
 BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
@@ -21,16 +23,25 @@ BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.DOTALL | re.MULTILI
 def test_examples(page):
     shutil.copytree(ROOT / "sample_data", "sample_data")
     shutil.copy("sample_data/edges.csv", ".")
+    said = []
     for language, text in BLOCK.findall(page.read_text()):
         if language == "python":
-            exec(text, {})
+            with warnings.catch_warnings():
+                if page in READMES:
+                    warnings.simplefilter("error", clumpcli.InputWarning)
+                exec(text, {})
         elif language == "sh":
             ran = shell(f"set -o pipefail\n{text}")
             assert ran.returncode == 0, ran.stderr
+            said += ran.stderr.splitlines()
         else:
             for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
                 command, _, shown = example.partition("\n")
-                assert shell(command).stdout == shown
+                ran = shell(command)
+                assert ran.stdout == shown
+                said += ran.stderr.splitlines()
+    if page in READMES:
+        assert [line for line in said if line.startswith("warning")] == []
 
 
 def test_the_citation_file_names_this_version():

@@ -1,7 +1,8 @@
-"""`clump compare` and `clumpcli.compare`: do two groups of subjects differ?"""
+"""`clump compare` and `clumpcli.compare`: do subjects differ by group, condition or score?"""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -22,8 +23,9 @@ from clumpcli.options.measuring import (
 )
 from clumpcli.options.running import MANY_INPUTS, BatchOptions
 from clumpcli.request import Request
-from clumpcli.result_columns import GROUP_NAMES, GROUP_STATISTICS
+from clumpcli.result_columns import DESIGN_LABELS, DESIGN_STATISTICS, SUBJECT_COUNTS, mean_column
 from clumpcli.running.command import CombiningCommand, Pictures, Result
+from clumpcli.wording import capital
 
 if TYPE_CHECKING:
     from clumpcli.core.network import Network
@@ -31,15 +33,24 @@ if TYPE_CHECKING:
     from clumpcli.reading import SideTable
     from clumpcli.reporting.methods import Methods
     from clumpcli.running.inputs import Input
-    from clumpcli.studies.design import SubjectRows
+    from clumpcli.studies.design import Study
+    from clumpcli.studies.matching import SubjectRows
     from clumpcli.studies.subjects import Subjects
+
+# What each design looks for, in titles and captions.
+QUESTIONS = {
+    "two groups": "differences between groups",
+    "pairs": "differences between conditions",
+    "several groups": "differences between groups",
+    "score": "trends with a score",
+}
 
 
 class Compare(CohesionCommand, CombiningCommand):
     """Tests a study. The value of its result is the `Comparison` and the `Subjects`."""
 
     name = "compare"
-    help = """Test whether two groups of subjects differ.
+    help = """Test whether subjects differ by group, condition or score.
 
     Each FILE is a subject, as is each file of a folder. With one FILE, or with --stack, each layer
     is. Weights are divided by the largest of all subjects. Over a sweep, the areas under the
@@ -48,6 +59,9 @@ class Compare(CohesionCommand, CombiningCommand):
     Examples:
       clump compare brains/ --subjects participants.tsv --undirected --negative drop
       clump compare all.mat --subjects people.csv --by diagnosis=patient,control --covariates age
+      clump compare brains/ --subjects participants.tsv --by site=all
+      clump compare brains/ --subjects participants.tsv --score symptoms --covariates age
+      clump compare brains/ --subjects sessions.tsv --paired participant_id --by visit=after,before
       clump compare brains/ --subjects participants.tsv --density 0.1:0.3:0.05 --report study.html
     """
     files_help = "A file for each subject, a folder of them, or one file of layers."
@@ -67,15 +81,22 @@ class Compare(CohesionCommand, CombiningCommand):
         *BatchOptions.options("expect", "expect_names", "tolerance", "manifest"),
     )
     gives_measured_values = True
-    all_columns = GROUP_STATISTICS
-    integer_columns = ("n_a", "n_b")
+    integer_columns = SUBJECT_COUNTS
     variant_columns = ("weighting", "class", "span", "coefficient")
-    constant_columns = GROUP_NAMES
     ranks_lowest_first = True
-    report_title = "Differences between groups"
 
     def __init__(self, design: StudyDesign) -> None:
         self.design = design
+        self.all_columns = DESIGN_STATISTICS[design.name]
+        self.constant_columns = DESIGN_LABELS[design.name]
+        self.report_title = capital(QUESTIONS[design.name])
+
+    def _with_groups(self, groups: Iterable[str]) -> "Compare":
+        """Return the command with a column of means for each of several groups."""
+        named = copy(self)
+        named.named_columns = tuple(map(mean_column, groups))
+        named.all_columns = (*DESIGN_STATISTICS[self.design.name], *named.named_columns)
+        return named
 
     def flags(self) -> list[Option]:
         return [*StudyDesign.options(), *super().flags()]
@@ -99,6 +120,18 @@ class Compare(CohesionCommand, CombiningCommand):
             return None
         return read_side_table(self.design.subjects, "subjects")
 
+    def for_inputs(self, inputs: Sequence["Input"]) -> "Compare":
+        """Name the means after every group in the table, so that --sort and --expect know them."""
+        from clumpcli.studies.subject_columns import listed_groups
+
+        # A bad table is refused here, before any network is read.
+        table = self._subject_table or _own_rows(inputs).table
+        if self.design.name != "several groups":
+            return self
+        return self._with_groups(
+            self.design.named_groups or listed_groups(table, self.design.by[0])
+        )
+
     def side_paths(self, given: Given) -> list[object]:
         return [self.design.subjects, *super().side_paths(given)]
 
@@ -116,15 +149,25 @@ class Compare(CohesionCommand, CombiningCommand):
     def combine(
         self, read: Iterator[tuple["Input", "Network"]], facts: "RunFacts"
     ) -> tuple[Result, "RunFacts"]:
-        from clumpcli.studies.comparison import compare_groups
+        from clumpcli.studies.comparison import compare_subjects
+        from clumpcli.studies.design import find_study
+        from clumpcli.studies.matching import match_subjects
+        from clumpcli.studies.untestable import check_testable
 
-        table = self._subject_table  # a bad table is refused before any network is read
         inputs_and_networks = list(read)
         inputs = [item for item, _ in inputs_and_networks]
-        rows = table or _own_rows(inputs)
         accepted = {item.name: item.strictness.accepted for item in inputs}
         subjects = _subjects(inputs_and_networks)._replace(accepted=accepted)
-        comparison = compare_groups(subjects, rows, self.design, facts.request, COMPUTE)
+        notes = Notes(subjects.reading_notes())
+        if table := self._subject_table:
+            rows = match_subjects(table, subjects.names, self.design.paired, notes)
+        else:
+            rows = _own_rows(inputs)
+        study = find_study(rows, subjects.names, self.design, notes)
+        check_testable(study, rows.table.name, notes)
+        request = self._request_for(study, facts.request)
+        permutations = self.design.permutations
+        comparison = compare_subjects(subjects, study, permutations, request, COMPUTE, notes)
         if inputs[0].row:
             comparison.run.options, comparison.run.own_flags = facts.options, facts.own_flags
         assert comparison.run.study
@@ -136,6 +179,15 @@ class Compare(CohesionCommand, CombiningCommand):
         }
         return result, comparison.run
 
+    def _request_for(self, study: "Study", request: Request) -> Request:
+        """Return the request without the means of groups that turned out to have no network."""
+        if study.name != "several groups":
+            return request
+        request = replace(request, command=self._with_groups(study.groups))
+        if sort := request.order.sort:
+            request.column_to_sort_by(sort)  # which refuses the mean of such a group
+        return request
+
     def pictures(
         self, facts: "RunFacts", batch: BatchOptions, is_batch: bool, digits: int | None
     ) -> Pictures:
@@ -145,15 +197,15 @@ class Compare(CohesionCommand, CombiningCommand):
         return vars(self.design)
 
     def subject(self, request: Request) -> str:
-        return f"differences between groups in {super().subject(request)}"
+        return f"{QUESTIONS[self.design.name]} in {super().subject(request)}"
 
     def methods_sentences(self, methods: "Methods") -> Iterator[str]:
-        from clumpcli.reporting.measuring_sentences import comparison_sentences
+        from clumpcli.reporting.study_sentences import comparison_sentences
 
         return chain(super().methods_sentences(methods), comparison_sentences(methods))
 
     def columns(self, request: Request) -> tuple[str, ...]:
-        return GROUP_STATISTICS
+        return self.all_columns
 
     def ranking_columns(self, request: Request) -> tuple[str, ...]:
         return ("p",)
@@ -162,7 +214,7 @@ class Compare(CohesionCommand, CombiningCommand):
 def _own_rows(inputs: Sequence["Input"]) -> "SubjectRows":
     """Return the inputs' rows of `--inputs`, as the table of subjects."""
     from clumpcli.reading import Attributes
-    from clumpcli.studies.design import SubjectRows
+    from clumpcli.studies.matching import SubjectRows
 
     rows = [item.row for item in inputs if item.row]
     if len(rows) == 1:

@@ -117,6 +117,8 @@ class _TablePictures:
 
     def add(self, name: str, result: Result) -> None:
         self.side_outputs.add(name, result.table, result.description)
+        if result.uncut_table is not None:
+            self.side_outputs.plot_tables.add_uncut(name, result.uncut_table)
 
     def save(self, notes: Sequence[Note]) -> list[Note]:
         self.side_outputs.remember(notes)
@@ -144,20 +146,24 @@ class CohesionCommand(Command):
 
     def request(self, given: Given) -> Request:
         request = super().request(given)
-        if (groups := request.selection.node_groups) is None:
+        if "group" not in request.selection.scales:
             return request
         from clumpcli.reading import read_side_table
-        from clumpcli.studies.node_groups import GroupTable
+        from clumpcli.studies.node_groups import GroupAttribute, GroupTable
 
+        groups, column = request.selection.node_groups, request.selection.node_groups_column
+        if groups is None:
+            return replace(request, group_table=GroupAttribute(str(column)))
         table = read_side_table(groups, "node_groups")
-        group_table = GroupTable(table, request.selection.node_groups_column)
+        group_table = GroupTable(table, column)
         return replace(request.changed(node_groups=table.name), group_table=group_table)
 
     def side_paths(self, given: Given) -> list[object]:
         return [given.get("node_groups")]
 
     def side_tables(self, request: Request) -> list["SideTable"]:
-        return [request.group_table.table] if request.group_table else []
+        table = request.group_table.table if request.group_table else None
+        return [] if table is None else [table]
 
     def subject(self, request: Request) -> str:
         return joined(request.coefficients)

@@ -4,6 +4,7 @@ Every reader gives one, and every measure takes one. The paper's tensor M is hel
 with a row and a column for each node-layer that has arcs, which the code calls a vertex.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from types import SimpleNamespace
@@ -79,6 +80,8 @@ class Network:
     node_ids: dict[str, str] = field(default_factory=dict)  # by name, for nodes that were renamed
     groups: NodeGroups | None = None  # set while it is measured with --node-groups
     blocks: Blocks | None = None  # set if it is several networks, side by side to be measured
+    # Labels with their values of the attribute that it was read with. Layers may repeat a label.
+    node_attribute: Sequence[tuple[str, str]] = ()
 
     @property
     def findings(self) -> Any:

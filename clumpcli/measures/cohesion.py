@@ -17,7 +17,7 @@ from clumpcli.core.network import Network
 from clumpcli.core.scales import NodeLayerValues, Scales, Tables
 from clumpcli.measures.blocks import cut_apart, grouped, joined_for_measuring
 from clumpcli.measures.facts import NetworkFacts
-from clumpcli.measures.measurement import Level, Measurement, recipe_for
+from clumpcli.measures.measurement import Level, Measurement, nearly_symmetric, recipe_for
 from clumpcli.notes import Count, Note
 from clumpcli.options.measuring import Layering, draw_seed
 from clumpcli.request import Request
@@ -150,23 +150,24 @@ def _tables_of_each(
 
 def _begin(measurement: Measurement) -> None:
     request, whole, notes = measurement.request, measurement.whole.coupled, measurement.notes
-    if request.significance.null and request.significance.seed is None:
-        measurement.request = request.changed(seed=draw_seed(notes))
     measurement.normalising_weight = choose_normalising_weight(whole, recipe_for(request))
     notes += _layers_apart(measurement.facts, request.layering)
     notes += _isolated_nodes(whole, request)
 
 
-def _test_against_null(tables: Tables, measurement: Measurement, level: Level) -> None:
-    from clumpcli.measures.significance import add_significance
-
-    request = measurement.request
-    started = time.perf_counter()
-    notes = add_significance(tables, level, measurement)
+def _add_level_notes(notes: list[Note], measurement: Measurement, level: Level) -> None:
     if level.value is None:
         measurement.notes += notes
     else:
-        measurement.level_notes.add(notes, f"at {request.thresholding.rule} {level.value:g}")
+        rule = measurement.request.thresholding.rule
+        measurement.level_notes.add(notes, f"at {rule} {level.value:g}")
+
+
+def _test_against_null(tables: Tables, measurement: Measurement, level: Level) -> None:
+    from clumpcli.measures.significance import add_significance
+
+    started = time.perf_counter()
+    _add_level_notes(add_significance(tables, level, measurement), measurement, level)
     measurement.details.append(f"sampled in {time.perf_counter() - started:.3f} s")
 
 
@@ -189,6 +190,8 @@ def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
     request = measurements[0].request
     tables_of = {each: Tables() for each in measurements}
     for measurement in measurements:
+        if request.significance.null and request.significance.seed is None:
+            measurement.request = measurement.request.changed(seed=draw_seed(measurement.notes))
         _begin(measurement)
     levels = ((each, level) for each in measurements for level in each.levels())
     for group in grouped(levels, lambda item: item[1].coupled, request):
@@ -200,3 +203,17 @@ def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
         measurement.notes += _tiny_values(measurement.whole.coupled, tables, request)
         measurement.notes += _too_few_samples(tables, request)
     return list(tables_of.values())
+
+
+def check_without_measuring(measurement: Measurement) -> None:
+    """Leave the facts and the warnings that `measure_cohesion` would, but count no triangle."""
+    from clumpcli.models.nulls import build_null_model
+
+    request = measurement.request
+    measurement.notes += nearly_symmetric(measurement.whole.plain, request)
+    _begin(measurement)
+    for level in measurement.levels():
+        if request.significance.null and len(level.plain.pairs):
+            _, notes = build_null_model(level.plain, request)
+            _add_level_notes(notes, measurement, level)
+    measurement.notes += measurement.level_notes

@@ -12,6 +12,7 @@ from clumpcli.notes import Note
 from clumpcli.options.measuring import Selection
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.request import Request
+from clumpcli.result_columns import DesignName
 from clumpcli.support.arrays import labelled, strings, to_arrow
 
 DROPPED = ("self_loops", "zero_weights", "bad_rows", "other_layers")
@@ -80,14 +81,23 @@ class NetworkFacts(NamedTuple):
 
 
 class StudyFacts(NamedTuple):
-    """How two groups of subjects were compared."""
+    """Which design a study has, with its names and sizes, and how it was tested."""
 
-    column: str
-    groups: tuple[str, str]
-    sizes: tuple[int, int]
+    design: DesignName
+    column: str  # of the groups, the conditions or the score
+    groups: tuple[str, ...]  # or the two conditions; a score has none
+    sizes: tuple[int, ...]  # the subjects of each group; a score has one size, and pairs two equal
     covariates: tuple[str, ...]
     permutations: int
     seed: int
+    paired_by: str | None = None  # the column that names the subject of each pair
+    is_exact: bool = False  # whether every flip of the pairs was used once
+    is_resampled: bool = False  # whether a bootstrap also went into some table's p_fwe
+
+    @property
+    def subject_count(self) -> int:
+        """How many subjects were tested. A pair is one subject."""
+        return self.sizes[0] if self.design == "pairs" else sum(self.sizes)
 
 
 @dataclass
@@ -100,6 +110,7 @@ class RunFacts:
     study: StudyFacts | None = None
     # By name, the flags of each input whose row of `--inputs` departs from `options`.
     own_flags: dict[str, str] = field(default_factory=dict)
+    warnings: list[Note] = field(default_factory=list)  # those given so far, accepted ones too
 
     def values(self, fact: str) -> set[Any]:
         """Return the distinct values of one `NetworkFacts` field across the networks."""

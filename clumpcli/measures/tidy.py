@@ -1,6 +1,7 @@
 """Combining the result tables into one tidy table, after applying `--sort` and `--top`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, chain
 from typing import Any
 
@@ -80,11 +81,12 @@ def tidy(
     The tables that are returned are slices of one, as Arrow is slow to make many small ones.
     """
     keys = _sorted_keys(results[0], request)  # the same for every network
+    order = replace(request.order, top=None) if request.keeps_all_rows else request.order
     parts, nodes, layers = [], [], []
     for tables, network in zip(results, networks, strict=True):
         scales = Scales(network, request.selection.aligned)
         labels = {scale: scales.keys(scale) for scale in request.selection.scales}
-        for key, rows in zip(keys, _rows_by_table(tables, keys, request.order), strict=True):
+        for key, rows in zip(keys, _rows_by_table(tables, keys, order), strict=True):
             parts.append((tables[key], rows))
             nodes.append(labels[key.scale][0][rows])
             layers.append(labels[key.scale][1][rows])
@@ -120,7 +122,7 @@ def tidy(
 
 def top_ties(tables: Tables, order: Order) -> Iterator[Note]:
     """Yield a note for the first table in which `--top` keeps only some of the rows that tie."""
-    if not (order.top and order.sort):
+    if not (order.top and order.sort) or order.wide_by:
         return
     for key, columns in tables.items():
         values = columns[order.sort]

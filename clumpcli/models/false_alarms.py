@@ -11,6 +11,7 @@ import numpy as np
 
 from clumpcli.core.network import Network
 from clumpcli.findings import Findings
+from clumpcli.models.cliques import clique_signs
 from clumpcli.models.links import Links, LinksByKind, layer_pairs_of
 from clumpcli.models.node_sizes import LogWeights, ResidualShuffling, node_effect
 from clumpcli.models.rewiring import Rewiring
@@ -33,6 +34,12 @@ STRONG_INTERACTION = 75
 # So is a correlation this high between the magnitudes of a node's residuals. It needs strong
 # evidence, as the fit itself makes those magnitudes a little alike.
 UNEVEN_SPREAD, UNEVEN_SPREAD_Z = 0.06, 6
+# A network may be made of cliques if at most the first share of its links lie in no triangle, or at
+# least the second are nested. It must also be this many standard deviations from a random network.
+FEW_OPEN_LINKS, MANY_NESTED_LINKS, CLIQUE_EXCESS = 0.03, 0.15, 2
+
+# No model covers these. They often cannot be told from the data, but their links are symmetric.
+UNCOVERED_SOURCES = "shared events, distances or correlations"
 
 CORRELATIONS = Note(
     "correlations-tested",
@@ -50,6 +57,11 @@ class Limit(NamedTuple):
     remedy: str = ""
 
 
+CLIQUES = Limit(
+    "the links form cliques, like those of shared events, of nearness in space or of cut "
+    "correlations",
+    USUAL_SCALES,
+)
 SCALE_WORDS = {
     "node-layer": "node-layers",
     "node": "nodes",
@@ -193,8 +205,24 @@ class DataTraits:
         return Limit("the same ties recur in several layers", ACROSS_LAYERS, remedy)
 
     @cached_property
+    def _is_made_of_cliques(self) -> bool:
+        if not self.network.pairs.is_symmetric:
+            return False
+        observed = clique_signs(self.network.pairs)
+        is_closed = observed.in_no_triangle <= FEW_OPEN_LINKS * observed.sampled
+        is_nested = observed.nested >= MANY_NESTED_LINKS * observed.sampled
+        if not (is_closed or is_nested):
+            return False
+        by_chance = clique_signs(self.rewired.pairs)  # density and hubs give both signs too
+        if is_closed and _excess(by_chance.in_no_triangle, observed.in_no_triangle) > CLIQUE_EXCESS:
+            return True
+        return is_nested and bool(_excess(observed.nested, by_chance.nested) > CLIQUE_EXCESS)
+
+    @cached_property
     def limits_of_matched(self) -> list[Limit]:
         """What misleads even `matched` at the scales that were asked for."""
+        if self._is_made_of_cliques:
+            return [CLIQUES]  # it spoils every row, and nothing mends it
         limits = []
         if self.shuffling:
             limits.append(self._limit_from_weights(self.shuffling))
@@ -206,15 +234,20 @@ class DataTraits:
         if Findings.of(self.network).correlations:
             return ""
         limits = self.limits_of_matched
+        proviso = (
+            f", unless the links come from {UNCOVERED_SOURCES}"
+            if self.network.pairs.is_symmetric
+            else ""
+        )
         if not limits:
-            return "use --null-model matched"
+            return f"use --null-model matched{proviso}"
         if all(limit.remedy for limit in limits):  # only ties that recur in layers have a remedy
-            return "use --null-model matched --jumps free --span 1"
+            return f"use --null-model matched --jumps free --span 1{proviso}"
         causes = joined(limit.cause for limit in limits)
         spoiled = {scale for limit in limits for scale in limit.scales}
         sound = [scale for scale in USUAL_SCALES if scale not in spoiled]
         if sound:
-            return f"--null-model matched suits only {_rows_of(sound)}, as {causes}"
+            return f"as {causes}, --null-model matched suits only {_rows_of(sound)}{proviso}"
         return f"the matched model is misled too, as {causes}"
 
     def _misleads(self, topic: str, finding: str) -> Note:
@@ -260,6 +293,8 @@ class DataTraits:
 
     @property
     def _arcs_alone_can_be_tested(self) -> bool:
+        if self._is_made_of_cliques:
+            return False
         return not (
             self.is_dense or (self.shuffling and self._limit_from_missing_arcs(self.shuffling))
         )

@@ -33,8 +33,8 @@ from clumpcli.options.declaration import (
     whole_number,
     words_in,
 )
-from clumpcli.result_columns import COEFFICIENTS, SCALES, USUAL_SCALES
-from clumpcli.wording import quoted
+from clumpcli.result_columns import COEFFICIENTS, SCALES, USUAL_SCALES, DesignName
+from clumpcli.wording import listed, pasteable, quoted
 
 SELECTING = "Selecting results"
 NULL_MODELS = ("matched", "rewire", "weights", "reciprocal", "strength", "relabel")
@@ -85,16 +85,21 @@ class Selection(OptionGroup):
         PATH._replace(python_type="object"),
     )
     node_groups_column: str | None = option(
-        "--node-groups-column NAME", "The column of that table that holds the groups.", ANY_TEXT
+        "--node-groups-column NAME",
+        "The column of that table that holds the groups, or else the attribute of a graph's nodes.",
+        ANY_TEXT,
     )
 
     def settled(self) -> Self:
         self._check_patterns()
-        if self.node_groups is not None:
+        if self.node_groups is not None or self.node_groups_column is not None:
             scales = tuple(scale for scale in SCALES if scale in (*self.scales, "group"))
             return replace(self, scales=scales)
-        if "group" in self.scales or self.node_groups_column is not None:
-            raise InputError("groups of nodes need a table of them; add --node-groups FILE")
+        if "group" in self.scales:
+            raise InputError(
+                "groups of nodes need a table of them; add --node-groups FILE, or for an attribute "
+                "of a graph's nodes --node-groups-column NAME"
+            )
         return self
 
     def _check_patterns(self) -> None:
@@ -175,6 +180,15 @@ class Order(OptionGroup):
     wide: bool = switch(
         "--wide", "Put weightings, classes, spans and levels side by side.", section="Output"
     )
+    wide_by: str | None = option(
+        "--wide-by WHAT",
+        "As --wide, and with a column for each: {choices}. --sort and --top go by a row's mean.",
+        one_of(["layer", "file"], {"layers": "layer", "files": "file"}),
+        section="Output",
+    )
+
+    def settled(self) -> Self:
+        return replace(self, wide=True) if self.wide_by else self
 
 
 def _sweep(flag: str, text: str) -> list[Decimal]:
@@ -323,8 +337,18 @@ class Significance(OptionGroup):
         return self
 
 
+def _check_column_name(flag: str, given: object) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | int) or not str(given).strip():
+        raise InputError(f"{flag} takes the name of a column of the subjects' table, not {given!r}")
+    return str(given).strip()
+
+
+ALL_GROUPS = "all"
+COLUMN_NAME = Kind(str, "str", _check_column_name)
+
+
 def _check_by(flag: str, given: Any) -> tuple[str, ...]:
-    """Return the column, and then the two groups if they are named."""
+    """Return the column, and then the groups if they are named, or the word `all`."""
     if not isinstance(given, str):
         column, *groups = given
         words = [str(column), *words_in(groups if len(groups) != 1 else groups[0])]
@@ -332,8 +356,14 @@ def _check_by(flag: str, given: Any) -> tuple[str, ...]:
         column, _, names = given.partition("=")
         words = [column, *(names.split(",") if names else ())]
     words = [word.strip() for word in words]
-    if len(words) not in (1, 3) or len(set(words[1:])) < len(words[1:]):
-        raise InputError(f"{flag} takes a column, and may name two of its groups, as in group=A,B")
+    column, *groups = words
+    if [name.lower() for name in groups] == [ALL_GROUPS]:
+        return column, ALL_GROUPS
+    if len(groups) == 1 or len(set(groups)) < len(groups):
+        raise InputError(
+            f"{flag} takes a column, and may name two or more different groups of it, as in "
+            "group=A,B or group=all"
+        )
     return tuple(words)
 
 
@@ -349,8 +379,18 @@ class StudyDesign(OptionGroup):
     )
     by: tuple[str, ...] = option(
         "--by COLUMN[=A,B]",
-        "The column of groups, and which two, in order. Default: group, or the only candidate.",
+        "The column of groups or conditions, and which ones, in order. Three or more, or "
+        "COLUMN=all, get an F test. Default: group, or the only candidate.",
         Kind(str, "str", _check_by, is_list=True),
+    )
+    paired: str | None = option(
+        "--paired COLUMN",
+        "Compare two conditions of the same subjects. COLUMN names the subject, and --by the "
+        "condition.",
+        COLUMN_NAME,
+    )
+    score: str | None = option(
+        "--score COLUMN", "Test whether the values follow this number, such as age.", COLUMN_NAME
     )
     covariates: tuple[str, ...] = option(
         "--covariates A,B",
@@ -360,6 +400,38 @@ class StudyDesign(OptionGroup):
         ),
     )
     permutations: int = option("--permutations N", "How many.", whole_number(1), 9999)
+
+    @property
+    def named_groups(self) -> tuple[str, ...]:
+        """The groups or conditions that `--by` lists. With `all`, it lists none."""
+        return () if self.by[1:] == (ALL_GROUPS,) else self.by[1:]
+
+    @property
+    def name(self) -> DesignName:
+        """Which design these flags ask for. They alone settle it, and so the result's columns."""
+        if self.score:
+            return "score"
+        if self.paired:
+            return "pairs"
+        return "two groups" if len(self.by[1:]) in (0, 2) else "several groups"
+
+    def settled(self) -> Self:
+        if self.score and self.paired:
+            raise InputError(
+                "--score takes one network for each subject, and --paired takes two; pass only one"
+            )
+        if self.score and self.by:
+            raise InputError(
+                "--score and --by ask different questions; pass only one, or adjust the score for "
+                f"the groups with --covariates {pasteable(self.by[0])}"
+            )
+        if self.paired and len(conditions := self.named_groups) > 2:
+            example = pasteable(f"{self.by[0]}={conditions[0]},{conditions[1]}")
+            raise InputError(
+                f"--paired compares two conditions, and {listed(conditions)} are "
+                f"{len(conditions)}; choose two, as in --by {example}"
+            )
+        return self
 
 
 class RandomNetwork(OptionGroup):

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -17,6 +17,7 @@ from clumpcli.options.declaration import (
     PATH,
     POSITIVE,
     SWITCH,
+    Given,
     Kind,
     Option,
     OptionGroup,
@@ -132,6 +133,12 @@ COLUMN_ROLES = Kind(
     "str | Sequence[str] | Mapping[str, str | Sequence[str]]",
     _check_columns,
     pattern=r"\w+[=,][\w=,+]*\w",
+)
+# Only Python has this, as a file of results has no types for its labels.
+ORIGINAL_LABELS = Option(
+    "--original-labels",
+    "Give nodes and layers back in their own types, so that integer ids join. Default: as text.",
+    default=False,
 )
 
 
@@ -319,6 +326,18 @@ class ReadOptions(OptionGroup):
     )
 
     ignores_weights: bool = False  # set by `for_reading`
+    # Other options ask the reader to keep these, which would otherwise only slow it down.
+    node_attribute: str | None = None  # this attribute of a graph's nodes
+    original_labels: bool = False  # the nodes and layers of a typed table, in their own types
+
+    @classmethod
+    def parse(cls, given: Given, offered: Iterable[Option] | None = None) -> Self:
+        has_group_table = given.get("node_groups") is not None
+        return replace(
+            super().parse(given, offered),
+            node_attribute=None if has_group_table else given.get("node_groups_column"),
+            original_labels=bool(ORIGINAL_LABELS.read(given)),
+        )
 
     def settled(self) -> Self:
         if self.read_as in ("matrix", "neighbours") and self.for_reading().columns:

@@ -40,7 +40,7 @@ RC_SETTINGS = {
 DOTS_PER_INCH = 200
 PANEL_INCHES, LONE_PANEL_INCHES = 4.2, 6.0
 # More rows make a picture that nobody can read.
-MOST_PANEL_ROWS = 6
+MOST_PANEL_ROWS, MOST_PANELS_ACROSS = 6, 3
 # Without dates, the same numbers give the same bytes.
 METADATA = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -129,6 +129,26 @@ def draw(picture: Picture) -> "Figure":
             for axes, panel in zip(cells, panel_row, strict=True):
                 draw_panel(axes, panel)
     return figure
+
+
+def draw_on(axes: "Axes", picture: Picture) -> "Figure":
+    """Draw a picture of one panel on a caller's axes, and return their figure."""
+    from matplotlib.axes import Axes
+    from matplotlib.text import Text
+
+    if not isinstance(axes, Axes):
+        raise InputError(f"ax takes one of matplotlib's Axes, not a {type(axes).__name__}")
+    panels = [panel for panel_row in picture.panel_rows for panel in panel_row]
+    if len(panels) != 1:
+        raise InputError(
+            f"this picture has {len(panels)} panels, and ax holds one; choose one coefficient and "
+            "one scale, keep fewer rows with --top, or drop ax"
+        )
+    with our_look():
+        draw_panel(axes, panels[0])
+    for text in axes.findobj(Text):  # some are older than our look, in which $ is no mathematics
+        text.set(parse_math=False, usetex=False)
+    return axes.figure.figure  # that of a subfigure is the whole figure
 
 
 def save_figure(figure: "Figure", path: str) -> list[Note]:

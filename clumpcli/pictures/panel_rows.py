@@ -1,24 +1,28 @@
 """Choosing the rows of panels that show a `PlotSpec`."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from clumpcli.pictures import panels
-from clumpcli.pictures.canvas import COLOURS, Panel, Picture
+from clumpcli.pictures.canvas import COLOURS, MOST_PANELS_ACROSS, Panel, Picture, short
 from clumpcli.pictures.plot_spec import PlotSpec
-from clumpcli.result_columns import DEGREE_EVIDENCE, RANKED_SCALES
+from clumpcli.result_columns import DEGREE_EVIDENCE, RANKED_SCALES, VARIANTS, coefficient_of
 from clumpcli.support.file_names import are_numbered, natural_order
+from clumpcli.wording import counted
 from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
 
 MOST_NAMES, MOST_RANKED, MOST_BARS = 30, 50, 80
+MOST_GROUPED_BARS = 40  # in a panel of several series; beyond this, each is a dot
 HIGHEST, LOWEST = 10, 5
 MOST_HEAT_MAP_SIDE = 400
 WIDEST_RATIO = 8  # between the weightings that share an axis
 MOST_SERIES = len(COLOURS)
+MOST_NODE_LINES = MOST_SERIES * len(panels.LINE_STYLES)
 # Times in this range were seconds from the start of a run, not dates.
 EPOCH, EARLY_1970 = pd.Timestamp("1970-01-01"), pd.Timestamp("1970-02-01") - pd.Timedelta(1)
 NULL_COLUMNS = {"mean": "null_mean", "sd": "null_sd", "q": "q"}
@@ -65,12 +69,16 @@ def _frame(rows: pd.DataFrame, name: str, index: str, sort: str | None = None) -
     return frame if index == DEGREE_EVIDENCE else frame[~frame.index.duplicated()]
 
 
-def _differ_in_size(spec: PlotSpec, rows: pd.DataFrame, keys: Sequence[str]) -> bool:
-    """Return whether the last key is weightings whose values are too unlike for one axis."""
+def _alike_in_size(spec: PlotSpec, rows: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
+    """Split the rows where the last key is weightings whose values are too unlike for one axis."""
     if list(keys[-1:]) != ["weighting"]:
-        return False
-    sizes = rows[spec.measures].abs().max(axis=1).groupby(rows["weighting"], observed=True).max()
-    return bool(sizes.max() > WIDEST_RATIO * sizes[sizes > 0].min())
+        return [rows]
+    largest = rows[spec.measures].abs().max(axis=1)
+    sizes = largest.groupby(rows["weighting"], observed=True).transform("max")
+    is_small = (sizes > 0) & (sizes * WIDEST_RATIO < sizes.max())
+    if not is_small.any():
+        return [rows]
+    return [rows[~is_small], *_alike_in_size(spec, rows[is_small], keys)]
 
 
 def _side_by_side(
@@ -83,9 +91,9 @@ def _side_by_side(
     by_last = _groups(rows, keys[-1:]).values()
     first = set(next(iter(by_last))[index])
     fits = len(by_last) <= MOST_SERIES and all(set(each[index]) == first for each in by_last)
-    fits = fits and not _differ_in_size(spec, rows, keys)
     outer, inner = (keys[:-1], keys[-1:]) if fits else (keys, [])
-    for title, group in _groups(rows, outer).items():
+    parts = _alike_in_size(spec, rows, inner)
+    for title, group in (each for part in parts for each in _groups(part, outer).items()):
         groups = _groups(group, inner).items()
         measures = []
         for name, words in spec.distinct_measures(group).items():
@@ -105,6 +113,10 @@ def _bars(
     noun: str,
     network_value: float | None = None,
 ) -> Panel:
+    count = len(measure.series)
+    if count > 1 and count * len(names) > MOST_GROUPED_BARS and "q" not in measure.first:
+        dots = partial(panels.named_dots, series=measure.series, names=names)
+        return Panel(dots, title, measure.words, noun, 0.3 + _height(len(names), 1))
     draw = partial(
         panels.named_rows, series=measure.series, names=names, network_value=network_value
     )
@@ -124,18 +136,16 @@ def _extremes(measure: Measure, noun: str, network_value: float | None) -> list[
     return [_bars(measure, names, title, noun, network_value)] if names else []
 
 
-def _overview_and_extremes(measure: Measure, noun: str, network_value: float | None) -> list[Panel]:
-    """Return panels for many subjects: an overview of all values, and the extremes by name."""
+def _overview(measure: Measure, noun: str, network_value: float | None) -> Panel:
+    """Return a panel of all the values of many subjects."""
     title = f"{len(measure.first):,} {noun}s"
     if undefined := int(measure.first["value"].isna().sum()):
         title += f", {undefined:,} undefined"
     if "q" in measure.first:
         draw = partial(panels.against_null, series=measure.series)
-        overview = Panel(draw, title, f"null mean of {measure.name}", f"observed {measure.name}")
-    else:
-        draw = partial(panels.distribution, series=measure.series, network_value=network_value)
-        overview = Panel(draw, title, measure.words, f"number of {noun}s")
-    return [overview, *_extremes(measure, noun, network_value)]
+        return Panel(draw, title, f"null mean of {measure.name}", f"observed {measure.name}")
+    draw = partial(panels.distribution, series=measure.series, network_value=network_value)
+    return Panel(draw, title, measure.words, f"number of {noun}s")
 
 
 def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[Panel]]:
@@ -143,11 +153,17 @@ def _rankings(spec: PlotSpec, scale: str, rows: pd.DataFrame) -> Iterator[list[P
     for title, measures in _side_by_side(spec, rows, spec.compared, "subject"):
         lead = measures[0]
         count = len(lead.first)
-        most = min(MOST_RANKED if sort else MOST_NAMES, MOST_BARS // len(lead.series))
+        most = MOST_RANKED if sort else MOST_NAMES
+        if spec.is_tested:
+            most = min(most, MOST_BARS // len(lead.series))
         if count > most and not sort:
-            yield _titled(
-                _overview_and_extremes(lead, noun, spec.network_value(scale, lead.name)), title
-            )
+            network_value = spec.network_value(scale, lead.name)
+            if spec.compared and len(measures) > 1:  # variants differ most between coefficients
+                panel_row = [_overview(measure, noun, None) for measure in measures]
+            else:
+                overview = _overview(lead, noun, network_value)
+                panel_row = [overview, *_extremes(lead, noun, network_value)]
+            yield _titled(panel_row, title)
             continue
         heading = [f"first {most} of {count:,} {noun}s"] if count > most else []
         if sort and sort != lead.name:
@@ -166,25 +182,49 @@ def _whole_network_bars(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Pan
     """Yield whole-network panels, with a bar for each value of the first compared column."""
     key, *others = spec.compared
     rows = rows.assign(subject=[variant_words({key: value}) for value in rows[key]])
-    if _differ_in_size(spec, rows, [key]):
-        sizes = (
-            rows[spec.measures].abs().max(axis=1).groupby(rows[key], observed=True).transform("max")
-        )
-        is_small = (sizes > 0) & (sizes * WIDEST_RATIO < sizes.max())
-        for part in rows[~is_small], rows[is_small]:
-            yield from _whole_network_bars(spec, part)
-        return
-    names = list(rows["subject"].unique())[:MOST_RANKED]
-    for title, measures in _side_by_side(spec, rows, others, "subject"):
-        yield _titled([_bars(measure, names, WHOLE_NETWORK, key) for measure in measures], title)
+    for part in _alike_in_size(spec, rows, [key]):
+        names = list(part["subject"].unique())[:MOST_RANKED]
+        for title, measures in _side_by_side(spec, part, others, "subject"):
+            yield _titled([_bars(each, names, WHOLE_NETWORK, key) for each in measures], title)
 
 
-def _over_time(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+def _on_time_axis(spec: PlotSpec, rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Return the rows with their times as they are drawn, and the label of that axis."""
     is_year = not spec.is_timed and rows["time"].dtype.kind in "iu"
     axis = "year" if is_year else "start of window"
     if rows["time"].dtype.kind == "M" and rows["time"].between(EPOCH, EARLY_1970).all():
         rows = rows.assign(time=(rows["time"] - EPOCH) / pd.Timedelta(hours=1))
         axis += ", in hours from time 0"
+    return rows, axis
+
+
+def _top_nodes_over_time(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+    """Yield a panel for each variant, with a line for each node in the order of their means."""
+    rows, axis = _on_time_axis(spec, rows)
+    names, sort = list(rows["subject"].unique()), str(spec.ranked_by)
+    if len(names) > MOST_NODE_LINES:
+        spec.notes.add("lines-left-out", f"drew the first {MOST_NODE_LINES} of {len(names)} lines")
+        names = names[:MOST_NODE_LINES]
+    name, end = coefficient_of(sort), "lowest" if spec.ascending else "highest"
+    heading = f"{counted(len(names), 'node')} with the {end} mean {column_words(sort)}"
+    times = rows["time"].drop_duplicates()
+    compared = [key for key in VARIANTS if key in rows and rows[key].nunique() > 1]
+    by_variant = _groups(rows, compared)
+    if compared:
+        heading += f" ({short(next(iter(by_variant)))})"
+    for title, group in by_variant.items():
+        frames = {node: _frame(group[group["subject"] == node], name, "time") for node in names}
+        # A line breaks where its node is absent. A null band for each would hide them all.
+        series = {node: each.filter(["value", "q"]).reindex(times) for node, each in frames.items()}
+        draw = partial(panels.lines, series=series, is_time=True)
+        inches = 3.4 + 0.06 * len(names)
+        yield [
+            Panel(draw, "\n".join(filter(None, (heading, title))), axis, column_words(name), inches)
+        ]
+
+
+def _over_time(spec: PlotSpec, rows: pd.DataFrame) -> Iterator[list[Panel]]:
+    rows, axis = _on_time_axis(spec, rows)
     for title, measures in _side_by_side(spec, rows, spec.compared, "time"):
         yield [
             Panel(partial(panels.lines, series=each.series, is_time=True), title, axis, each.words)
@@ -201,8 +241,6 @@ def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, swept: str) -> Itera
     count = rows["subject"].nunique()
     noun = spec.noun(scale)
     outer, inner = (keys, ["subject"]) if count > 1 else (keys[:-1], keys[-1:])
-    if count == 1 and _differ_in_size(spec, rows, keys):
-        outer, inner = keys, []
     subject = f"{count:,} {noun}s" if count > 1 else rows["subject"].iloc[0]
 
     def lines(group: pd.DataFrame, name: str) -> panels.Series:
@@ -214,7 +252,8 @@ def _sweeps(spec: PlotSpec, scale: str, rows: pd.DataFrame, swept: str) -> Itera
             spec.notes.add("lines-left-out", f"drew the first {MOST_SERIES} of {len(groups)} lines")
         return {label: _frame(each, name, swept) for label, each in groups[:MOST_SERIES]}
 
-    for title, group in _groups(rows, outer).items():
+    parts = _alike_in_size(spec, rows, inner)
+    for title, group in (each for part in parts for each in _groups(part, outer).items()):
         panel_row = [
             Panel(partial(panels.lines, series=lines(group, name)), subject, swept, words)
             for name, words in spec.distinct_measures(group).items()
@@ -241,7 +280,11 @@ def _heat_maps(spec: PlotSpec, rows: pd.DataFrame) -> list[Panel]:
 
 
 def _panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
+    if spec.top_nodes is not None:
+        yield from _top_nodes_over_time(spec, spec.top_nodes)
     for scale in spec.scales():
+        if spec.top_nodes is not None and scale in ("node-layer", "node"):
+            continue
         rows = spec.rows[scale].assign(subject=spec.subjects(scale))
         if spec.swept_column and not spec.sort:
             yield from _sweeps(spec, scale, rows, spec.swept_column)
@@ -253,6 +296,18 @@ def _panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
             yield _heat_maps(spec, rows)
         else:
             yield from _rankings(spec, scale, rows)
+
+
+def _packed(panel_rows: Iterable[list[Panel]]) -> Iterator[list[Panel]]:
+    """Put lone panels with the same axes beside each other, where they would make a long strip."""
+
+    def kind(panel_row: list[Panel]) -> object:
+        first, *others = panel_row
+        return object() if others else (first.x_label, first.y_label)
+
+    for _, alike in groupby(panel_rows, kind):
+        while joined := list(islice(alike, MOST_PANELS_ACROSS)):
+            yield [panel for panel_row in joined for panel in panel_row]
 
 
 def degree_panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
@@ -275,4 +330,4 @@ def degree_panel_rows(spec: PlotSpec) -> Iterator[list[Panel]]:
 
 def picture_of(spec: PlotSpec) -> Picture:
     """Choose the panels that suit a result: rankings, sweeps, time series or heat maps."""
-    return Picture.of(spec.subtitle, _panel_rows(spec), spec.notes)
+    return Picture.of(spec.subtitle, _packed(_panel_rows(spec)), spec.notes)

@@ -30,6 +30,7 @@ ABOVE: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "border
 LEGEND_LETTERS = 62
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 60, 36
 DEGREE_BINS = 12
+LINE_STYLES = ("-", ":")  # once the colours are used up, they come again in the next
 GAP = "\u22ee"  # stands for the rows between two extremes
 
 
@@ -41,7 +42,10 @@ def legend_above(axes: "Axes", legend: Mapping[str, Any]) -> None:
     columns = (
         len(legend) if sum(widths) <= LEGEND_LETTERS else max(1, LEGEND_LETTERS // max(widths))
     )
-    axes.legend(list(legend.values()), list(legend), ncols=columns, **ABOVE)
+    # The names are set afterwards, as matplotlib before 3.10 drops one that starts with "_".
+    drawn = axes.legend(list(legend.values()), [" "] * len(legend), ncols=columns, **ABOVE)
+    for text, name in zip(drawn.get_texts(), legend, strict=True):
+        text.set_text(name)
     rows = math.ceil(len(legend) / columns)
     axes.set_title(axes.get_title(), pad=6 + 12 * rows)
 
@@ -124,6 +128,14 @@ def _write_triads(axes: "Axes", series: Series, names: Sequence[Hashable]) -> No
     write_on_right(axes, texts, "triads")
 
 
+def _name_rows(axes: "Axes", names: Sequence[Hashable]) -> None:
+    axes.set_yticks(range(len(names)), [short(str(name), 30) for name in names], fontsize=8)
+    axes.tick_params("y", length=0)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.locator_params("x", nbins=4 if np.abs(axes.get_xlim()).max() < 0.01 else 5)
+    plain_ticks(axes.xaxis)
+
+
 def named_rows(
     axes: "Axes", series: Series, names: Sequence[Hashable], network_value: float | None = None
 ) -> None:
@@ -157,12 +169,25 @@ def named_rows(
         legend["whole network"] = axes.axvline(network_value, color=GREY, ls=":", lw=1, zorder=0)
     if not is_tested and not (_all_values(series) < 0).any():
         axes.set_xlim(left=0)
-    axes.set_yticks(range(len(names)), [short(str(name), 30) for name in names], fontsize=8)
-    axes.tick_params("y", length=0)
-    axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.locator_params("x", nbins=4 if np.abs(axes.get_xlim()).max() < 0.01 else 5)
+    _name_rows(axes, names)
     _write_triads(axes, series, names)
-    plain_ticks(axes.xaxis)
+    legend_above(axes, legend)
+
+
+def named_dots(axes: "Axes", series: Series, names: Sequence[Hashable]) -> None:
+    """Draw a row for each name with a mark for each series, where bars would be too many."""
+    legend: dict[str, Any] = {}
+    rows = np.arange(len(names))
+    # Each series is a little lower than the last, so that equal values do not hide each other.
+    offsets = np.linspace(-0.2, 0.2, len(series))
+    for place, (label, frame) in enumerate(series.items()):
+        values = frame["value"].reindex(list(names))
+        look: dict[str, Any] = {"marker": MARKERS[place], "color": COLOURS[place], "ms": 4}
+        (legend[label],) = axes.plot(values, rows + offsets[place], ls="", clip_on=False, **look)
+    if not (_all_values(series) < 0).any():
+        axes.set_xlim(left=0)
+    axes.grid(axis="y", alpha=0.3)
+    _name_rows(axes, names)
     legend_above(axes, legend)
 
 
@@ -277,13 +302,18 @@ def lines(axes: "Axes", series: Series, is_time: bool = False) -> None:
         x = frame.index
         size = 4 if len(frame) <= MOST_MARKED_POINTS else 1.5
         is_many = len(x) > MOST_VECTOR_POINTS / 10
-        look: dict[str, Any] = {"color": COLOURS[place], "rasterized": is_many}
-        marker = "" if "q" in frame else MARKERS[place]
-        (legend[label],) = axes.plot(x, frame["value"], marker=marker, ms=size, lw=1.2, **look)
+        turn, colour_at = divmod(place, len(COLOURS))
+        look: dict[str, Any] = {"color": COLOURS[colour_at], "rasterized": is_many}
+        marker = "" if "q" in frame else MARKERS[colour_at]
+        (legend[label],) = axes.plot(
+            x, frame["value"], marker=marker, ms=size, lw=1.2, ls=LINE_STYLES[turn], **look
+        )
         shade = Patch(color=COLOURS[0] if len(series) == 1 else GREY, alpha=0.2)
         if "q" in frame:
             area = 16 if len(frame) <= MOST_TESTED_POINTS else size**2
-            _dots(axes, x, frame["value"], frame, COLOURS[place], area)
+            _dots(axes, x, frame["value"], frame, COLOURS[colour_at], area)
+            bands = dot_keys()
+        if "mean" in frame:
             (mean,) = axes.plot(x, frame["mean"], linestyle="--", linewidth=0.7, **look)
             axes.fill_between(x, *_null_band(frame), alpha=0.2, **look)
             bands = {BAND_LABEL: (shade, mean), **dot_keys()}

@@ -1,6 +1,5 @@
 """Working out what to plot from a result table: its subjects, comparisons and scales."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,40 +11,23 @@ import pyarrow as pa
 from clumpcli.errors import InputError
 from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import Notes
+from clumpcli.pictures.times import TIME_IN_NAME, as_times, top_node_rows
 from clumpcli.result_columns import (
     DEGREES,
     LEVELS,
     SCALES,
     VARIANTS,
     coefficient_of,
+    input_column_count,
 )
+from clumpcli.support.file_names import input_labels, short_paths
 from clumpcli.writing.sections import equal_groups
 from clumpcli.writing.words import WHOLE_NETWORK, column_words, variant_words
 
-YEAR, DATE = r"(1[5-9]|20)\d\d", r"\d{4}-\d\d(-\d\d(T[\d:.]+)?)?"
-
-
-def _as_times(labels: "pd.Index[str]", is_timed: bool) -> "pd.Index[Any] | None":
-    if len(labels) < 2:
-        return None
-    if labels.str.fullmatch(DATE).all():
-        times: pd.Index[Any] = pd.to_datetime(labels, format="ISO8601", errors="coerce")
-    elif is_timed or labels.str.fullmatch(YEAR).all():
-        times = pd.Index(pd.to_numeric(labels.to_series(), errors="coerce"))
-    else:
-        return None
-    return None if times.isna().any() or times.duplicated().any() else times
-
 
 def _file_names(paths: "pd.Series[str]") -> "pd.Series[str]":
-    """Return the paths without the folder and the suffix that they all share."""
     distinct = list(paths.unique())
-    folder = distinct[0][: distinct[0].rfind("/") + 1]
-    while not all(path.startswith(folder) for path in distinct):
-        folder = folder[: folder.rfind("/", 0, -1) + 1]
-    suffixes = {os.path.splitext(path)[1] for path in distinct}
-    suffix = suffixes.pop() if len(suffixes) == 1 else ""
-    return paths.str.removeprefix(folder).str.removesuffix(suffix)
+    return paths.map(dict(zip(distinct, short_paths(distinct), strict=True)))
 
 
 def without_input_columns(table: pd.DataFrame) -> pd.DataFrame:
@@ -73,6 +55,45 @@ def _one_row_per_file(table: pd.DataFrame) -> pd.DataFrame:
     return rows.groupby(keys, sort=False, observed=True)[plain].mean().reset_index()
 
 
+def _with_equal_variants_merged(table: pd.DataFrame, key: str, measures: list[str]) -> pd.DataFrame:
+    """Keep one of the weightings, or classes, whose values are all equal, under all their names."""
+    if key not in table or table[key].nunique() < 2:
+        return table
+    labels = [name for name in ("file", "scale", "node", "layer", *VARIANTS) if name in table]
+    labels.remove(key)
+    parts = {
+        value: rows.reset_index(drop=True)
+        for value, rows in table.groupby(key, sort=False, observed=True)
+    }
+
+    def are_equal(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+        if not one[labels].equals(other[labels]):
+            return False
+        ours, theirs = (each[measures].to_numpy(float) for each in (one, other))
+        return np.allclose(ours, theirs, 1e-9, 0, equal_nan=True)
+
+    equals: dict[Any, list[str]] = {}
+    for value, rows in parts.items():
+        first = next((first for first in equals if are_equal(parts[first], rows)), value)
+        equals.setdefault(first, []).append(variant_words({key: value}))
+    if len(equals) == len(parts):
+        return table
+    names = {first: " = ".join(words) for first, words in equals.items()}
+    merged = table.assign(**{key: table[key].astype(str).map(names)})
+    return merged.dropna(subset=key)
+
+
+def saved_top_nodes(table: pd.DataFrame) -> pd.DataFrame | None:
+    """Return the rows of the top nodes that a Python result carries, unless it was since cut."""
+    saved = table.attrs.get("top_nodes")
+    if not saved or saved["of_rows"] != len(table):
+        return None
+    rows = pd.DataFrame(saved["columns"])
+    if rows["time"].dtype.kind not in "iuf":
+        rows["time"] = pd.to_datetime(rows["time"], format="ISO8601")
+    return rows
+
+
 @dataclass
 class PlotSpec:
     """A result table to plot, with the settings of its run that the table does not record."""
@@ -84,6 +105,7 @@ class PlotSpec:
     is_timed: bool = False
     is_batch: bool = False
     is_layered: bool = False
+    top_nodes: pd.DataFrame | None = None  # from `top_node_rows`, if they are followed over time
     notes: Notes = field(default_factory=Notes)
 
     def __post_init__(self) -> None:
@@ -98,8 +120,15 @@ class PlotSpec:
         if self.is_batch:
             table = _one_row_per_file(table)
             self.is_timed = False
+        self.ranked_by = self.sort
         self.sort = self.sort if self.sort in table and not self.is_batch else None
         self.is_tested = any(f"{name}_q" in table for name in self.measures)
+        is_ranked = self.ranked_by in table and (self.sort or self.top_nodes is not None)
+        drawn = [coefficient_of(str(self.ranked_by))] if is_ranked else self.measures
+        for key in "weighting", "class":
+            table = _with_equal_variants_merged(table, key, drawn)
+            if self.top_nodes is not None:
+                self.top_nodes = _with_equal_variants_merged(self.top_nodes, key, drawn)
         variants = [key for key in VARIANTS if key in table]
         self.compared = [key for key in variants if table[key].nunique() > 1]
         self.constants = {key: table[key].iloc[0] for key in variants if key not in self.compared}
@@ -111,7 +140,8 @@ class PlotSpec:
     def subtitle(self) -> str:
         """Words for the choices that all the rows share."""
         scale = next(iter(self.rows))
-        means = f"means of the listed {scale}s" if self.is_batch and scale != "global" else ""
+        is_averaged = self.is_batch and scale != "global" and self.top_nodes is None
+        means = f"means of the listed {scale}s" if is_averaged else ""
         return ", ".join(filter(None, (variant_words(self.constants, with_nouns=True), means)))
 
     def noun(self, scale: str) -> str:
@@ -135,9 +165,7 @@ class PlotSpec:
         """Return each row's time if the layers or files are named by times, and otherwise None."""
         if scale not in self.rows or self.sort or not (scale == "layer" or self.is_batch):
             return None
-        codes, labels = pd.factorize(self.subjects(scale))
-        times = _as_times(pd.Index(labels), self.is_timed)
-        return None if times is None else pd.Series(times[codes], self.rows[scale].index)
+        return as_times(self.subjects(scale), self.is_timed)
 
     def distinct_measures(self, rows: pd.DataFrame) -> dict[str, str]:
         """Map each column that has values to its axis label. Equal columns share one entry."""
@@ -176,11 +204,45 @@ class PlotTables:
     def __init__(self, run: RunFacts, is_batch: bool) -> None:
         self.run, self.is_batch = run, is_batch
         self.tables: list[pd.DataFrame] = []
+        # Each input's own columns, and all its rows. None once an input has proved to be no time.
+        self._uncut: list[tuple[dict[str, str], pa.Table]] | None = []
 
     def add(self, name: str, table: pa.Table) -> None:
         """Keep the result of the input called `name`."""
         rows = table.to_pandas()
         self.tables.append(_one_row_per_file(rows.assign(file=name)) if self.is_batch else rows)
+
+    def add_uncut(self, name: str, table: pa.Table) -> None:
+        """Keep the same result with the rows beyond `--top`, while the inputs may be times."""
+        count = input_column_count(table.column_names)
+        cells = {key: table[key][0].as_py() for key in table.column_names[:count]}
+        if self.is_batch and not TIME_IN_NAME.search(" ".join(cells.values())):
+            self._uncut = None
+        if self._uncut is not None:
+            self._uncut.append(
+                ({"file": name} | cells, table.select(range(count, table.num_columns)))
+            )
+
+    def top_nodes(self) -> pd.DataFrame | None:
+        """Return the rows of the nodes to follow over time, if `--top` asks for that."""
+        if not self._uncut:
+            return None
+        inputs = [cells for cells, _ in self._uncut]
+        lengths = [len(table) for _, table in self._uncut]
+        table = pa.concat_tables(table for _, table in self._uncut).to_pandas()
+        # A file may be a time by its name, or by a column of --inputs such as `year`.
+        by_column = ([cells[key] for cells in inputs] for key in list(inputs[0])[1:])
+        for names in input_labels(inputs), *by_column:
+            if len(set(names)) < len(names):
+                continue
+            named = table.assign(file=np.repeat(names, lengths))
+            if (rows := top_node_rows(named, self.run.request.order, self._is_timed)) is not None:
+                return rows
+        return None
+
+    @property
+    def _is_timed(self) -> bool:
+        return self.run.values("is_timed") == {True}
 
     def spec(self) -> PlotSpec:
         """Return all that was added, as one table to plot."""
@@ -190,7 +252,8 @@ class PlotTables:
             request.command.plotted_columns,
             sort=request.order.sort,
             ascending=request.order.ascending,
-            is_timed=self.run.values("is_timed") == {True},
+            is_timed=self._is_timed,
             is_batch=self.is_batch,
             is_layered=self.run.values("layers") != {1},
+            top_nodes=self.top_nodes(),
         )

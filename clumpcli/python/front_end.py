@@ -13,8 +13,9 @@ from clumpcli.errors import InputError
 from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import Note
 from clumpcli.options.declaration import Given
-from clumpcli.options.read_options import ReadOptions
+from clumpcli.options.read_options import ORIGINAL_LABELS, ReadOptions
 from clumpcli.options.running import OutputOptions
+from clumpcli.python.labels import as_frame
 from clumpcli.python.signatures import in_keywords, warn_of
 from clumpcli.reading import labels_for
 from clumpcli.running.command import CombiningCommand, Command, Result
@@ -33,6 +34,7 @@ class Answer:
     results: list[Result]  # only a table of inputs gives several
     facts: RunFacts
     notes: list[str]  # with keywords in place of flags
+    original_labels: bool = False
 
     @property
     def result(self) -> Result:
@@ -48,15 +50,36 @@ class Answer:
     def frame(self, **attrs: Any) -> pd.DataFrame:
         """Return the result's table, with the notes and these `attrs`."""
         tables = [table for result in self.results for table in result.tables()]
+        input_count = len(self.result.input_columns)
         if self.facts.request.order.wide:
             from clumpcli.writing.wide import widen
 
-            tables = [widen(tables, self.facts.request).table()]
-        frame = _as_frame(pa.concat_tables(tables), self.network)
+            wide = widen(tables, self.facts.request)
+            tables, input_count = [wide.table()], len(wide.input_columns)
+        are_original = self.original_labels or self.facts.options.original_labels
+        is_batch = len(self.results) > 1
+        frame = as_frame(
+            pa.concat_tables(tables), self.network, is_batch, input_count, are_original
+        )
         frame.attrs.update(attrs, notes=self.notes)
-        if count := len(self.result.input_columns):
-            frame.attrs["input_columns"] = list(frame.columns[:count])
+        if input_count:
+            frame.attrs["input_columns"] = list(frame.columns[:input_count])
         return frame
+
+    def top_nodes(self) -> dict[str, list[Any]] | None:
+        """Return the rows with which `plot` follows the top nodes over time, if it would."""
+        if self.result.uncut_table is None or self.facts.request.order.wide:
+            return None
+        from clumpcli.pictures.plot_spec import PlotTables
+
+        tables = PlotTables(self.facts, is_batch=len(self.results) > 1)
+        for name, result in zip(self.facts.networks, self.results, strict=False):
+            tables.add_uncut(name, result.uncut_table)
+        if (rows := tables.top_nodes()) is None:
+            return None
+        if rows["time"].dtype.kind == "M":  # so that the table's attrs can be saved as JSON
+            rows = rows.assign(time=rows["time"].astype(str))
+        return {str(name): column.tolist() for name, column in rows.items()}
 
 
 class Caller(FrontEnd):
@@ -65,6 +88,7 @@ class Caller(FrontEnd):
     output = OutputOptions()
     keeps_networks = True
     stops_at_first_failure = True
+    may_plot_later = True
     answer: Answer
 
     def __init__(self) -> None:
@@ -126,7 +150,7 @@ def call(command: Command, keywords: Given, objects: Mapping[str, object] | None
         keywords = {**keywords, "report": os.fsdecode(keywords["report"])}
     caller = Caller()
     Run(command, keywords, caller, objects).execute()
-    return caller.answer
+    return replace(caller.answer, original_labels=bool(ORIGINAL_LABELS.read(keywords)))
 
 
 def _call_on_table(command: Command, data: object, keywords: Given) -> Answer:
@@ -171,6 +195,9 @@ def measured_frame(command: Command, data: object, keywords: Given) -> pd.DataFr
         "ascending": request.order.ascending,
         "timed": answer.facts.values("is_timed") == {True},
     }
+    if top_nodes := answer.top_nodes():
+        count = sum(len(result.own_table) for result in answer.results)
+        attrs["top_nodes"] = {"of_rows": count, "columns": top_nodes}
     if facts and facts.normalising_weight is not None:
         weights = answer.facts.values("normalising_weight")
         attrs["normalising_weight"] = facts.normalising_weight if len(weights) == 1 else None
@@ -182,22 +209,3 @@ def with_keyword_notes(network: Network) -> Network:
     """Return the network with notes that name keywords, and not flags."""
     notes = tuple(map(in_keywords, network.typed_notes))
     return network if notes == network.notes else replace(network, notes=notes)
-
-
-def _as_frame(table: pa.Table, network: Network) -> pd.DataFrame:
-    """Convert a table. Labels come back as the caller's own objects, where they came from those."""
-    plain = [
-        column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
-        for column in table.columns
-    ]
-    frame: pd.DataFrame = pa.table(plain, names=table.column_names).to_pandas()
-    for name in frame.columns:
-        holds_nodes = "node" in name.split("_") or name in ("source", "target")
-        originals = network.node_objects if holds_nodes else network.layer_objects
-        if originals and (holds_nodes or "layer" in name.split("_")):
-            objects = [originals.get(label, label) for label in table[name].to_pylist()]
-            values = pd.Series(objects, dtype=object)
-            if name == "node" and "scale" in frame:  # a group may be named as a node is
-                values = values.mask(frame["scale"] == "group", frame["node"])
-            frame[name] = values if table[name].null_count else values.infer_objects()
-    return frame

@@ -32,6 +32,7 @@ OTHER_PARAMETERS = {
         "A list or dict with a network for each subject, a folder, or one network with a layer for "
         "each, such as a 3-D array. With `inputs`, leave it out, or give the paths to run."
     ),
+    "ax": "Matplotlib axes to draw on, for a picture of one panel. Default: a new figure.",
     "n": "The number of samples.",
     "table": "Any rows of a result of a measuring function or of `compare`, without wide=True.",
 }

@@ -38,6 +38,7 @@ class Reading:
     first_rows: Callable[[], Sequence[Record]] = list  # of an edge list, with every column
     left_out: pa.Array | None = None  # declared nodes that have no arcs, and are not kept
     node_ids: dict[str, str] = field(default_factory=dict)  # by name, once the nodes are renamed
+    node_attribute: Sequence[tuple[str, str]] = ()  # labels with their values, if one was asked for
     given: ReadOptions | None = None  # before a format used up any of them
     stating: Mapping[str, object] = field(default_factory=dict)  # options that state the guesses
 

@@ -53,6 +53,7 @@ class Stated:
     layers: Sequence[str] = ()  # in order
     node_names: Mapping[str, str] = field(default_factory=dict)  # by id
     layer_names: Mapping[str, str] = field(default_factory=dict)
+    node_attribute: Sequence[tuple[str, str]] = ()  # ids with their values, if one was asked for
     # A Python caller's own objects, by label.
     node_objects: Mapping[str, object] = field(default_factory=dict)
     layer_objects: Mapping[str, object] = field(default_factory=dict)

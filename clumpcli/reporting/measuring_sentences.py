@@ -1,4 +1,4 @@
-"""The methods paragraph's sentences on the coefficients, the null model and the group test."""
+"""The methods paragraph's sentences on the coefficients and the null model."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import chain
 from clumpcli.core.formulas import PATTERNS
 from clumpcli.reporting import references as works
 from clumpcli.reporting.methods import Methods
-from clumpcli.wording import counted, joined, quoted
+from clumpcli.wording import counted, joined
 from clumpcli.writing.words import number_words, triad_words
 
 TRIANGLE_COUNTS = {
@@ -31,6 +31,15 @@ NULLS = {
     "strength": "rewired by swaps of arcs that keep every in- and out-degree",
     "weights": "with the same arcs and shuffled weights",
     "relabel": "in which the active nodes of each layer were permuted",
+}
+# What each null model allows for.
+EXPLANATIONS = {
+    "matched": "the degrees, the two-way pairs and the sizes of the nodes",
+    "rewire": "the degrees alone",
+    "reciprocal": "the degrees and the two-way pairs",
+    "strength": "the degrees and the strengths",
+    "weights": "the same arcs with shuffled weights",
+    "relabel": "unrelated layers",
 }
 
 
@@ -161,6 +170,23 @@ def _matching(methods: Methods) -> Iterator[str]:
         )
 
 
+def meaning_of_null(model: str) -> Iterator[str]:
+    """Say what a small p shows under this null model, and what it does not."""
+    yield (
+        f"A small p means more triangles than {EXPLANATIONS[model]} explain, or fewer if z is "
+        "negative."
+    )
+    yield (
+        "It does not show that ties form to close triangles, as nearness in space, groups of nodes "
+        "and the projection of two-mode data also give more."
+    )
+    if model == "matched":
+        yield (
+            'The model "matched" is clumpcli\'s own approximate method, checked only by '
+            "simulation, so its p-values are not exact."
+        )
+
+
 def _null_test(methods: Methods) -> Iterator[str]:
     request, test = methods.request, methods.request.significance
     if not (test.null and test.null_model):
@@ -181,48 +207,12 @@ def _null_test(methods: Methods) -> Iterator[str]:
         apart.insert(0, "network")
     yield (
         "The p-values are two-sided and count the observed network as a sample. The q-values "
-        f"control the false discovery rate {methods.cite(works.BENJAMINI)} over the defined "
-        f"values, separately for each {joined([*apart, *request.compared])}."
+        f"adjust them for the false discovery rate {methods.cite(works.BENJAMINI)} over the "
+        f"defined values, separately for each {joined([*apart, *request.compared])}."
     )
+    yield from meaning_of_null(test.null_model)
 
 
 def cohesion_sentences(methods: Methods) -> Iterator[str]:
     """Say how layers, weights and larger scales were treated, and how values were tested."""
     return chain(_layers(methods), _weights(methods), _pooling(methods), _null_test(methods))
-
-
-def comparison_sentences(methods: Methods) -> Iterator[str]:
-    """Say which groups of subjects were compared, and by which test."""
-    study, thresholding = methods.run.study, methods.request.thresholding
-    assert study
-    a, b = (
-        f"{quoted(name)} (n = {size:,})"
-        for name, size in zip(study.groups, study.sizes, strict=True)
-    )
-    yield f"We compared the groups {a} and {b}, as the first minus the second."
-    if len(thresholding.levels) > 1:
-        area = f"the area under its curve over the {thresholding.rule}"
-        yield f"A subject's value was {area}, by the trapezoid rule."
-    yield "A subject whose value was undefined was left out of that test."
-    if study.covariates:
-        covariates = joined(map(quoted, study.covariates))
-        yield (
-            f"Each value was regressed on the group, a constant and {covariates}; t is the group's "
-            f"coefficient over its HC2 standard error {methods.cite(works.MACKINNON)}."
-        )
-        permuted = f"the residuals of the model without the group {methods.cite(works.FREEDMAN)}"
-    else:
-        yield f"The statistic is Welch's t {methods.cite(works.WELCH)}."
-        permuted = "the subjects"
-    yield (
-        f"Two-sided p-values come from {study.permutations:,} random permutations of {permuted}, "
-        f"with the observed order counted as one more (seed {study.seed})."
-    )
-    if set(methods.request.selection.scales) != {"global"}:
-        spans = ["span"] if methods.request.layering.spans else []
-        tables = joined(["coefficient", "scale", "weighting", "class", *spans])
-        yield (
-            f"Separately for each {tables}, we controlled the "
-            "family-wise error rate by each permutation's largest |t| (p_fwe), and the false "
-            f"discovery rate (q) {methods.cite(works.BENJAMINI)}."
-        )

@@ -1,19 +1,16 @@
 """Composing a methods paragraph that says what a run did, and collecting the works it cites."""
 
+import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Protocol, cast
 
-from clumpcli.core.coefficients import choose_normalising_weight
-from clumpcli.core.network import Network
-from clumpcli.measures.facts import NetworkFacts, RunFacts
-from clumpcli.measures.measurement import prepare, recipe_for
+from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import Note
-from clumpcli.options.read_options import ReadOptions
 from clumpcli.reporting.references import SOFTWARE, Work
-from clumpcli.request import Request
 from clumpcli.support.version import __version__
 from clumpcli.wording import counted, joined, printable, quoted
 from clumpcli.writing.words import number_words, size_words
@@ -32,6 +29,14 @@ NEGATIVE_RULE_SENTENCES = {
     "only": "Only the negative weights were kept, as absolute values.",
 }
 MOST_LISTED = 12
+ASSUMPTIONS = ("assumed-weighting", "no-seed")  # the topics of `Methods.assumptions`
+
+
+def without_flag_advice(note: Note) -> Note:
+    """Drop a remedy that names a flag. It is for whoever runs the command, not for their reader."""
+    names_a_flag = re.search(r"(^|\s)--?[a-z]", note.remedy)
+    is_the_seed = note.topic == "seed-drawn"  # a reader needs that too
+    return replace(note, remedy="") if names_a_flag and not is_the_seed else note
 
 
 def _levels(levels: tuple[float, ...]) -> str:
@@ -68,7 +73,24 @@ class Methods:
             self._couplings(),
         )
         measuring = self._command.methods_sentences(self)
-        self.paragraph = " ".join(chain([self._opening()], data, measuring))
+        self.account = " ".join(chain([self._opening()], data, measuring))
+
+    @property
+    def warnings(self) -> list[Note]:
+        """The warnings of the run that is described, without those about describing it."""
+        return [note for note in dict.fromkeys(self.run.warnings) if note.topic not in ASSUMPTIONS]
+
+    @property
+    def paragraph(self) -> str:
+        """The account of what was done, and then every warning that the run has given by now."""
+        if not (warnings := self.warnings):
+            return self.account
+        opening = f"clumpcli gave {counted(len(warnings), 'warning')}."
+        sentences = (
+            f"({number}{', accepted' if note.is_accepted else ''}) {without_flag_advice(note)}."
+            for number, note in enumerate(warnings, 1)
+        )
+        return printable(" ".join([self.account, opening, *sentences]))
 
     def cite(self, *cited: Work) -> str:
         """Return a citation in brackets, and add the works to the references."""
@@ -189,21 +211,5 @@ class Methods:
         return "\n".join(work.bibtex for work in self.cited)
 
     def __str__(self) -> str:
-        return f"{textwrap.fill(self.paragraph, 79, break_on_hyphens=False)}\n\n{self.bibtex}"
-
-
-def facts_without_measuring(
-    networks: Iterable[Network], request: Request, options: ReadOptions
-) -> RunFacts:
-    """Return what a run on these networks would record, without counting any triangle."""
-    run = RunFacts(request, options)
-    for network in networks:
-        prepared = prepare(network, request)
-        weight = choose_normalising_weight(prepared.whole.coupled, recipe_for(prepared.request))
-        run.networks[network.name] = NetworkFacts.of(network, prepared.request.selection, weight)
-    if request.arithmetic.shares_max_weight and run.networks:
-        largest = max(run.values("normalising_weight"))
-        run.networks = {
-            name: each._replace(normalising_weight=largest) for name, each in run.networks.items()
-        }
-    return run
+        text = textwrap.fill(self.paragraph, 79, break_on_hyphens=False, break_long_words=False)
+        return f"{text}\n\n{self.bibtex}"

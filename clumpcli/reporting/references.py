@@ -256,3 +256,14 @@ WELCH = Work(
     "34",
     "28--35",
 )
+
+
+WINKLER = Work(
+    "Winkler, A. M.; Ridgway, G. R.; Webster, M. A.; Smith, S. M.; Nichols, T. E.",
+    2014,
+    "Permutation inference for the general linear model",
+    "NeuroImage",
+    "92",
+    "381--397",
+    "10.1016/j.neuroimage.2014.01.060",
+)

@@ -5,12 +5,11 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from importlib.resources import files
 
-import pyarrow as pa
-
 from clumpcli.measures.facts import RunFacts
-from clumpcli.notes import Note
+from clumpcli.notes import Note, NoteMerger
 from clumpcli.pictures.canvas import (
     DOTS_PER_INCH,
     PANEL_INCHES,
@@ -21,24 +20,39 @@ from clumpcli.pictures.canvas import (
     our_look,
     short,
 )
-from clumpcli.reporting.methods import Methods
-from clumpcli.wording import capital, printable
+from clumpcli.reporting.input_tables import MOST_FILES, InputTables
+from clumpcli.reporting.measuring_sentences import meaning_of_null
+from clumpcli.reporting.methods import Methods, without_flag_advice
+from clumpcli.reporting.readable_rows import in_natural_order, with_equal_coefficients_once
+from clumpcli.wording import capital, counted, printable
 from clumpcli.writing.destination import opened
-from clumpcli.writing.sections import Section, TopRows, sections
+from clumpcli.writing.sections import (
+    Section,
+    TopRows,
+    identity_reason,
+    pools_whole_triads,
+    sections,
+    shown_scales,
+)
 from clumpcli.writing.style import Column
 from clumpcli.writing.words import read_line
 
-ROWS, MOST_ROWS, MOST_NOTES, MOST_FILES, MOST_PARTS = 25, 200, 30, 5, 6
+ROWS, MOST_ROWS, MOST_NOTES, MOST_PARTS = 25, 200, 30, 6
 LONGEST_LABEL, LONGEST_TEXT = 100, 2000
 # Summary, pictures, tables and inputs each stay below this, and so the page below 5 MB.
 BYTES_PER_HEADING = 1_100_000
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+FLAG = re.compile(r"(?<![\w-])--?[a-z][a-z-]*")
+FOR_THE_CONSOLE = ("merged-notes", "resumed", "written")  # notes that say nothing of the result
 NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
 def _tag(name: str, text: str, kind: str = "", limit: int = LONGEST_TEXT) -> str:
     opening = f'{name} class="{kind}"' if kind else name
-    return f"<{opening}>{html.escape(short(text, limit))}</{name}>"
+    escaped = html.escape(short(text, limit))
+    if name != "title":  # which can hold no element
+        escaped = FLAG.sub(r'<span class="flag">\g<0></span>', escaped)
+    return f"<{opening}>{escaped}</{name}>"
 
 
 def _table(columns: Sequence[Column], limit: int = MOST_ROWS) -> str:
@@ -94,25 +108,49 @@ def _within_bounds(fragments: Iterable[str]) -> Iterator[str]:
         yield fragment
 
 
+def _each_said_once(notes: Iterable[Note], names: Iterable[str]) -> Iterator[Note]:
+    """Merge the notes that `-v` gives for each file, and give each warning's advice only once."""
+    places = {f"{name}: " for name in names}
+    merger = NoteMerger("file", keeps_warnings_apart=True)
+    others = []
+    for note in dict.fromkeys(notes):
+        if note.place in places:
+            merger.add([replace(note, place="")], note.place.removesuffix(": "))
+        elif note.topic not in FOR_THE_CONSOLE:
+            others.append(note)
+    given: set[str] = set()
+    for note in [*merger, *others]:
+        if note.is_warning:
+            yield replace(note, remedy="") if note.remedy in given else note
+            given.add(note.remedy)
+        else:
+            yield without_flag_advice(note)
+
+
+def _methods(methods: Methods) -> str:
+    """Return the paragraph. The summary has given the warnings in full, so it only names them."""
+    text = methods.account
+    if warnings := methods.warnings:
+        kinds = ", ".join(dict.fromkeys(note.kind for note in warnings))
+        text += f" The run gave warnings [{kinds}], which the summary of this report states."
+    return _tag("p", text, limit=10 * LONGEST_TEXT)
+
+
 class Report:
     """The page of one run. It keeps only the rows and inputs that it will show."""
 
     def __init__(self, path: str, run: RunFacts, digits: int | None = None) -> None:
+        if run.study:  # its coefficients stay in one table, where equal ones can share a row
+            run = replace(run, request=run.request.changed(wide=False, wide_by=None))
         self.path, self.run, self.digits = path, run, digits
         rows = max(ROWS, min(run.request.order.top or 0, MOST_ROWS))
         self.top_rows = TopRows(run.request, rows, series_limit=MOST_ROWS)
-        self.descriptions: dict[str, Sequence[list[Column]]] = {}
+        self.inputs = InputTables()
         self.notes: list[Note] = []
-        self.input_count = 0
-
-    def add(self, table: pa.Table, descriptions: Mapping[str, Sequence[list[Column]]]) -> None:
-        """Take a result, and the tables that describe each input that it came from, by name."""
-        self.top_rows.add(table)
-        self.descriptions = dict(list({**self.descriptions, **descriptions}.items())[:MOST_FILES])
-        self.input_count += len(descriptions)
 
     def _notes(self, warnings_only: bool) -> Iterator[str]:
-        notes = [note for note in dict.fromkeys(self.notes) if note.is_warning == warnings_only]
+        said = _each_said_once(self.notes, self.run.networks)
+        notes = [note for note in said if note.is_warning == warnings_only]
         for note in notes[:MOST_NOTES]:
             if note.is_warning:
                 label = "Accepted warning" if note.is_accepted else "Warning"
@@ -128,31 +166,53 @@ class Report:
                 yield _tag("h2", heading) + _tag("p", capital(subtitle), "aside")
             for panel_row in panel_rows:
                 yield f'<div class="panel-row">{"".join(map(_figure, panel_row))}</div>'
-            yield from (_tag("p", capital(str(note)), "aside") for note in notes)
+            yield from (
+                _tag("p", capital(str(without_flag_advice(note))), "aside") for note in notes
+            )
 
     def _inputs(self) -> Iterator[str]:
-        for name, description in self.descriptions.items():
-            tables = "".join(map(_facts, description))
-            yield f'{_tag("h3", name)}<div class="facts">{tables}</div>'
-        if others := self.input_count - len(self.descriptions):
-            yield _tag("p", f"clump info describes the other {others:,}.", "aside")
+        count = self.inputs.count
+        if count > 1:
+            yield _tag("h3", f"All {counted(count, 'file')}")
+        yield f'<div class="facts">{"".join(map(_facts, self.inputs.shared()))}</div>'
+        if differences := self.inputs.differences():
+            yield _tag("h3", "Where they differ") + _table(differences)
+        if count > MOST_FILES and differences:
+            yield _tag("p", f"clump info describes the other {count - MOST_FILES:,}.", "aside")
+
+    def _sections(self) -> Iterator[list[Section]]:
+        """Yield the tables of each scale, from the smallest scale to the largest."""
+        run, top_rows = self.run, self.top_rows
+        by_scale = sections(top_rows, run, self.digits)
+        for scale, own in zip(shown_scales(top_rows, run), by_scale, strict=True):
+            is_ranked = top_rows.is_truncated(scale) and not top_rows.is_series(scale)
+            if not (is_ranked or run.request.order.sort):
+                own = list(map(in_natural_order, own))
+            if run.study:
+                reason = identity_reason(scale) if pools_whole_triads(run, scale) else ""
+                own = [with_equal_coefficients_once(each, reason) for each in own]
+            yield own
 
     def _body(self, title: str, pictures: Mapping[str, Picture]) -> Iterator[str]:
-        *smaller, largest = sections(self.top_rows, self.run, self.digits)
+        *smaller, largest = self._sections()
         methods = Methods(self.run)
         yield _tag("h1", title)
         yield "<h2>Summary</h2>" + _tag("p", read_line(self.run))
         warning_html, notes = self._notes(warnings_only=True), self._notes(warnings_only=False)
         yield from _within_bounds([*warning_html, *map(_section, largest), *notes])
+        test = self.run.request.significance
+        if test.null and test.null_model:
+            yield _tag("p", " ".join(meaning_of_null(test.null_model)))
         yield from _within_bounds(self._pictures(pictures))
         if smaller:
             yield "<h2>Tables</h2>" + _tag("p", "A dash marks an undefined value.", "aside")
             yield from _within_bounds(_section(each) for scale in smaller[::-1] for each in scale)
         yield "<h2>How the input was read</h2>"
         yield from _within_bounds(self._inputs())
-        yield "<h2>Methods</h2>" + _tag("p", methods.paragraph, limit=10 * LONGEST_TEXT)
+        yield "<h2>Methods</h2>" + _methods(methods)
         if methods.cited:
-            entries = (_tag("li", work.in_full) for work in sorted(methods.cited))
+            in_full = sorted((work.in_full for work in methods.cited), key=str.casefold)
+            entries = (_tag("li", text) for text in in_full)
             yield f"<h2>References</h2><ul>{''.join(entries)}</ul>"
             bibtex = html.escape(methods.bibtex)
             yield f"<details><summary>BibTeX</summary><pre>{bibtex}</pre></details>"

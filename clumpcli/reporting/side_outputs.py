@@ -11,10 +11,12 @@ from clumpcli.errors import InputError
 from clumpcli.measures.facts import RunFacts, summarise
 from clumpcli.notes import Note
 from clumpcli.pictures.canvas import Picture, draw, picture_suffix, require_matplotlib, save_figure
+from clumpcli.pictures.caveats import add_caveats, caveats_of
 from clumpcli.pictures.comparison_picture import comparison_picture
 from clumpcli.pictures.panel_rows import degree_panel_rows, picture_of
 from clumpcli.pictures.plot_spec import PlotTables
-from clumpcli.reporting.report import MOST_FILES, Report
+from clumpcli.reporting.methods import without_flag_advice
+from clumpcli.reporting.report import Report
 from clumpcli.result_columns import input_column_count
 from clumpcli.writing.destination import is_stream
 from clumpcli.writing.pages import summary_tables
@@ -39,8 +41,16 @@ def check_side_outputs(plot: str | None, report: str | None) -> None:
     require_matplotlib("--report" if plot is None else "--plot")
 
 
-def _save_plot(picture: Picture, path: str | None) -> list[Note]:
-    return [] if path is None else [*picture.notes, *save_figure(draw(picture), path)]
+def _save_plot(
+    picture: Picture, table: pd.DataFrame, run: RunFacts, path: str | None
+) -> list[Note]:
+    if path is None:
+        return []
+    figure = draw(picture)
+    add_caveats(
+        figure, caveats_of(table, (str(without_flag_advice(note)) for note in run.warnings))
+    )
+    return [*picture.notes, *save_figure(figure, path)]
 
 
 def save_comparison(
@@ -51,18 +61,18 @@ def save_comparison(
     digits: int | None = None,
 ) -> list[Note]:
     """Write the report and the plot of a comparison, and return any notes about the plot."""
-    picture = comparison_picture(
-        comparison.table.to_pandas(), pd.DataFrame(comparison.subject_values)
-    )
+    table, run = comparison.table.to_pandas(), comparison.run
+    assert run.study
+    values = pd.DataFrame(comparison.subject_values)
+    picture = comparison_picture(table, values, run.study.covariates)
     if report is not None:
-        page = Report(report, comparison.run, digits)
-        shown = subjects.inputs[:MOST_FILES]
-        descriptions = {each.name: list(summary_tables(summarise(each))) for each in shown}
-        page.add(comparison.table, descriptions)
+        page = Report(report, run, digits)
+        page.top_rows.add(comparison.table)
+        for network in subjects.inputs:
+            page.inputs.add(network.name, list(summary_tables(summarise(network))))
         page.notes = comparison.notes
-        page.input_count = len(subjects.inputs)
         page.save({"Pictures": picture})
-    return _save_plot(picture, plot)
+    return _save_plot(picture, table, run, plot)
 
 
 class SideOutputs:
@@ -86,7 +96,8 @@ class SideOutputs:
         own_columns = range(input_column_count(table.column_names), table.num_columns)
         self.plot_tables.add(name, table.select(own_columns))
         if self.report:
-            self.report.add(table, {name: description})
+            self.report.top_rows.add(table)
+            self.report.inputs.add(name, description)
 
     def remember(self, notes: Iterable[Note]) -> None:
         """Keep notes for the report, if there is one."""
@@ -105,4 +116,4 @@ class SideOutputs:
             if not self.report.run.request.order.top:
                 pictures["Against degree"] = Picture.of(DEGREE_CAPTION, degree_panel_rows(spec))
             self.report.save(pictures)
-        return _save_plot(picture, self.plot)
+        return _save_plot(picture, spec.table, self.plot_tables.run, self.plot)

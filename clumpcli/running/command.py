@@ -38,6 +38,7 @@ class Result:
     # The run adds these, where they are needed.
     input_columns: Mapping[str, str] = field(default_factory=dict)  # its tables start with them
     network: "Network | None" = None
+    uncut_table: "pa.Table | None" = None  # with the rows that --top left out, if they were kept
     description: Sequence[list["Column"]] = ()  # how the input was read, for a report
 
     @property
@@ -92,6 +93,10 @@ class Command(Measure):
 
     def configured(self, given: Given) -> "Command":
         """Return the command for one run, holding any options that no `Request` has."""
+        return self
+
+    def for_inputs(self, inputs: Sequence["Input"]) -> "Command":
+        """Return the command for these inputs, if its columns depend on their rows of a table."""
         return self
 
     def side_paths(self, given: Given) -> list[object]:

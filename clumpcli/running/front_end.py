@@ -28,6 +28,7 @@ class FrontEnd(ABC):
     is_verbose = False  # it shows each file's own notes, and not one of each kind
     keeps_networks = False  # it needs each result's network, so no worker can read the inputs
     stops_at_first_failure = False
+    may_plot_later = False  # its caller may draw a result that it has returned
     wants_results = True  # beside --output-dir, it may not
 
     @abstractmethod

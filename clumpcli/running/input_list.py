@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from clumpcli.errors import InputError
 from clumpcli.notes import Notes
 from clumpcli.options.declaration import Given
+from clumpcli.options.measuring import Order
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import BatchOptions
 from clumpcli.reading import Columns, load_names
@@ -69,6 +70,8 @@ def list_inputs(
     if paths:
         paths = command.network_paths(paths, other_paths, reading.stack)
     if batch.inputs is None:
+        if Order.parse(given, Order.options("wide_by")).wide_by == "file" and not reading.stack:
+            batch = replace(batch, with_filename=True)  # a pattern may match only one file
         _add_files(listed, paths, command, batch)
     else:
         _add_rows(listed, paths, given, batch)

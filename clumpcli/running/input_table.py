@@ -147,7 +147,7 @@ class InputTable:
         by_path = self._rows_by_path()
         rows = [by_path.get(os.path.realpath(path), []) for path in files]
         if not all(rows):
-            from clumpcli.studies.design import rows_of_files
+            from clumpcli.studies.matching import rows_of_files
 
             by_id = rows_of_files(self.table, files, notes)
             rows = [exact or other for exact, other in zip(rows, by_id, strict=True)]

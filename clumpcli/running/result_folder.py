@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
@@ -20,6 +20,7 @@ from clumpcli.measures.facts import NetworkFacts, RunFacts
 from clumpcli.notes import Note
 from clumpcli.options.running import FORMATS, OutputOptions
 from clumpcli.reading import Source
+from clumpcli.request import Request
 from clumpcli.running.inputs import Input
 from clumpcli.running.job import Outcome
 from clumpcli.running.result_names import result_paths
@@ -100,18 +101,21 @@ class ResultFolder:
         return former
 
     def take_stock(
-        self, inputs: Sequence[Input], settings: dict[str, Any], sizes: Collection[str]
+        self, inputs: Sequence[Input], settings: dict[str, Any], request: Request
     ) -> set[str]:
         """Mark outdated results as stale, and return the names of the inputs that are done.
 
-        Their records must also hold these `sizes`, which are counted only if `--expect` asks.
+        Their records must also hold the sizes that `--expect` asks for, and the rows beyond `--top`
+        that a picture does.
         """
         self._settings = _digest(settings)
         finished, outdated = set(), self._results_of_former_rows(inputs)
         for item in inputs:
             if (saved := self._valid_record(item)) is None:
                 outdated.append(self.results[item.name])
-            elif set(sizes) <= set(saved.get("sizes", ())):
+            elif request.defers_top and not saved.get("is_uncut"):
+                continue
+            elif set(request.sizes) <= set(saved.get("sizes", ())):
                 finished.add(item.name)
         for path in outdated:
             # A link stays unless its input fails, so that the new result is written through it.
@@ -155,6 +159,7 @@ class ResultFolder:
                 "result": Source(path).sha256(),
                 "name": os.path.basename(path),
                 "sizes": list(facts.request.sizes),
+                "is_uncut": facts.request.keeps_all_rows,
                 "file": item.source.name,
                 "table": item.row.table if item.row else None,
             }

@@ -52,18 +52,23 @@ class Run:
         self.batch = BatchOptions.parse(given)
         self.jobs = JOBS.read(given)
         self.told_notes: list[Note] = []  # for --report and --manifest
+        self.warnings: list[Note] = []  # they travel with the facts, to pictures and methods
         self.input_records: list[dict[str, Any]] = []  # for --manifest
         self.combined_record: dict[str, Any] = {}
 
         self.listed = list_inputs(self.command, given, self.batch, objects)
         self.inputs = self.listed.inputs
+        self.command = self.command.for_inputs(self.inputs)
         self.is_batch = len(self.inputs) > 1
         self.input_notes = BatchNotes(len(self.inputs), front_end.is_verbose, self._tell)
         self._tell(self.listed.notes)
         self.expectation = self._load_expectation()
         self.facts = RunFacts(self._check_request(given), self.listed.reading)
         self.facts.own_flags = self.listed.own_flags
+        self.facts.warnings = self.warnings
         self.pictures = self._check_pictures()
+        if self._may_draw_top_nodes:
+            self.facts.request = replace(self.facts.request, defers_top=True)
         self.folder = self._make_folder(given)
         self._check_outputs()
         self.format = front_end.checked_format(self.command)
@@ -86,9 +91,13 @@ class Run:
         self._show(self.listed.strictness.checked(notes))
 
     def _show(self, notes: Sequence[Note]) -> None:
+        self._record(notes)
+        self.front_end.show_notes(notes)
+
+    def _record(self, notes: Sequence[Note]) -> None:
+        self.warnings += [note for note in notes if note.is_warning]
         if self.batch.report or self.batch.manifest:
             self.told_notes += notes
-        self.front_end.show_notes(notes)
 
     # Before any work
 
@@ -107,6 +116,8 @@ class Run:
         if self.command.only_describes:
             return request
         self._tell(request.notes())
+        if request.order.wide_by == "file":
+            self._check_wide_by_file()
         if self.expectation:
             self.expectation.check_against(request, stated)
             request = replace(request, sizes=self.expectation.sizes)
@@ -116,6 +127,35 @@ class Run:
             request = request.changed(seed=draw_seed(notes))
             self._tell(notes)
         return request
+
+    def _check_wide_by_file(self) -> None:
+        """Refuse a run whose result has no files, or files that its columns do not tell apart."""
+        if not self.command.names_files:
+            raise InputError(
+                f"{self.command.name} makes one table of all the files; drop --wide-by file"
+            )
+        if not self.listed.has_file_column:
+            raise InputError(
+                "this is one network, so it has no files to put side by side; pass "
+                "--wide-by layer, or list the files in --inputs"
+            )
+        seen = set()
+        for item in self.inputs:
+            if (cells := tuple(item.columns.values())) in seen:
+                cause = f"--wide-by file cannot tell two readings of {item.source.name} apart"
+                remedy = "add a column that does" if item.row else "give each file once"
+                raise InputError(f"{item.row or item.name}: {cause}; {remedy}")
+            seen.add(cells)
+
+    @property
+    def _may_draw_top_nodes(self) -> bool:
+        """Whether a picture may follow the top nodes over time, which takes all their rows."""
+        request = self.facts.request
+        is_drawn = self.pictures or self.front_end.may_plot_later
+        scales = {"node-layer", "node"} if self.is_batch else {"node-layer"}
+        has_nodes = not scales.isdisjoint(request.selection.scales)
+        is_measured = self.command.measures_each_input
+        return bool(is_drawn and is_measured and has_nodes and request.order.top)
 
     def _check_pictures(self) -> Pictures | None:
         if self.batch.plot is None and self.batch.report is None:
@@ -182,7 +222,7 @@ class Run:
         # How an input is read is part of its own record, so that a change to one row redoes one.
         facts = replace(self.facts, options=ReadOptions())
         settings = run_settings(facts, self._side_table_hashes(), self.front_end.output, {})
-        finished = self.folder.take_stock(self.inputs, settings, facts.request.sizes)
+        finished = self.folder.take_stock(self.inputs, settings, facts.request)
         return finished if self.batch.resume else ()
 
     # What became of each input
@@ -237,7 +277,7 @@ class Run:
         if is_fatal or self.front_end.stops_at_first_failure:
             self.front_end.stop_at(item, outcome)
         self.front_end.show_error(str(outcome.error))
-        self.told_notes.append(left_out)
+        self._record([left_out])
 
     def _note_facts(self, item: Input, name: str, result: Result) -> None:
         if result.facts:
@@ -264,6 +304,7 @@ class Run:
             return succeeded
         read = ((item, _network_of(item, outcome)) for item, outcome in succeeded)
         result, self.facts = self.command.combine(read, self.facts)
+        self.facts.warnings = self.warnings
         self._tell(result.notes)
         self.combined_record = result.record
         return [(None, Outcome("", result))]
@@ -273,10 +314,12 @@ class Run:
     def _share_results(self, outcomes: Iterable[_Success]) -> Iterator[Result]:
         """Show each result to `--plot`, `--report`, `--output-dir` and `--expect`, and yield it."""
         for item, outcome in outcomes:
-            result = outcome.result
-            assert result is not None
+            assert outcome.result is not None
+            cut = self._cut_to_top(outcome.result)
             if self.pictures:
-                self.pictures.add(outcome.name, result)
+                self.pictures.add(outcome.name, cut)
+            # --wide-by ranks its own rows, which are made of many of these.
+            result = outcome.result if self.facts.request.order.wide_by else cut
             if self.folder and item and not outcome.is_resumed:
                 table = self._as_written(result, self.folder.format).table
                 notes = self.folder.save(item, outcome, table, self.facts)
@@ -284,6 +327,16 @@ class Run:
             if self.expectation:
                 self.expectation.compare(outcome.name, result)
             yield self._as_written(result, self.format)
+
+    def _cut_to_top(self, result: Result) -> Result:
+        """Apply `--top`, if this run or the one that it resumes has left that until now."""
+        request = self.facts.request
+        may_be_uncut = request.keeps_all_rows or self.batch.resume
+        if not (request.order.top and may_be_uncut and self.command.measures_each_input):
+            return result
+        from clumpcli.running.top_rows import top_rows
+
+        return replace(result, table=top_rows(result.table, request), uncut_table=result.table)
 
     @property
     def _needs_evidence(self) -> bool:

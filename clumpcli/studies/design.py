@@ -1,12 +1,11 @@
-"""Reading a study's design from its table of participants.
+"""From the rows of a table of subjects to the design that is tested.
 
-`match_subjects` finds each subject's row. `find_design` takes the two groups and the covariates
-from those rows.
+Each design first chooses its subjects, and leaves out those that lack a value which it needs. It
+then says which columns are tested. The covariates are the same for all.
 """
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,353 +13,319 @@ import numpy as np
 from clumpcli.errors import InputError
 from clumpcli.notes import Notes
 from clumpcli.options.measuring import StudyDesign
-from clumpcli.reading import Attributes, SideColumn, SideTable, clean, spelling_warnings
-from clumpcli.support.arrays import Floats, Mask
-from clumpcli.support.file_names import common_prefix_length
+from clumpcli.reading import SideColumn, spelling_warnings
+from clumpcli.result_columns import DesignName
+from clumpcli.studies.matching import PERSON_HEADERS, UNKNOWN, SubjectName, SubjectRows
+from clumpcli.studies.regression import Design
+from clumpcli.studies.subject_columns import (
+    chosen_groups,
+    covariate_columns,
+    differ,
+    guess_group_column,
+    known,
+    names_of_indicators,
+    read_scores,
+)
+from clumpcli.support.arrays import Floats, Ints
 from clumpcli.wording import counted, listed, pasteable, quoted
 
-ID_HEADERS = (
-    "participant_id subject_id participant subject subj sub id file filename path layer name"
-)
-MOST_CODES = 5  # a column of more different numbers than this is a measurement, and not of groups
-WORD = re.compile(r"[^\W_]+")
-# A number that is a whole word of a path, with the word that is tied to it, as in sub-01.
-KEYED_NUMBER = re.compile(r"(?<![^\W_])(?:([^\W_]+)[-_]|(?<![-_]))(?=([0-9]+)(?![^\W_]))")
-# How such tables write "not known". BIDS prescribes n/a.
-UNKNOWN = frozenset(["", "n/a", "NA", "N/A", "#N/A", "nan", "NaN", "."])
+LEAST_WITH_SCORE = 3  # a line fits two subjects exactly
 
 
-class SubjectName(NamedTuple):
-    """What tells a subject from the others."""
+class Study(NamedTuple):
+    """Which networks are compared, and what is asked of them.
 
-    label: str  # of its layer, its key or its position; "" for a file
-    path: str = ""
-
-    def __str__(self) -> str:
-        return self.path or f"the subject {quoted(self.label)}"
-
-
-class SubjectRows(NamedTuple):
-    """A table of subjects, with the row that belongs to each."""
-
-    table: Attributes
-    row_of: list[int]  # for each subject
-    id_column: int | None
-
-
-class Design(NamedTuple):
-    """Who is compared with whom, and what the comparison adjusts for."""
-
-    subjects: list[int]  # those that are compared, in the order of the table
-    is_a: Mask
-    covariates: Floats  # a row for each of them
-    column: str
-    groups: tuple[str, str]
-    covariate_names: tuple[str, ...]
-
-
-def _possible_ids(subjects: Sequence[SubjectName]) -> list[set[str]]:
-    """Return each subject's label, and every run of whole words that tells its path apart."""
-    paths = [clean(subject.path) for subject in subjects if subject.path]
-    # A lone path shares nothing.
-    shared_start = common_prefix_length(paths) if paths[1:] else 0
-    shared_end = common_prefix_length([path[::-1] for path in paths]) if paths[1:] else 0
-
-    def runs_of_words(path: str) -> set[str]:
-        words = list(WORD.finditer(path))
-        starts = [0, *(word.start() for word in words if word.start() <= len(path) - shared_end)]
-        ends = [word.end() for word in words if word.end() >= shared_start]
-        return {path[start:end] for start in starts for end in ends if start < end}
-
-    return [({each.label} | runs_of_words(clean(each.path))) - {""} for each in subjects]
-
-
-def _without_other_numbers(
-    ids: list[set[str]], subjects: Sequence[SubjectName], listed_ids: set[str]
-) -> list[set[str]]:
-    """Keep only the number after the word that the table's ids follow, in paths that have it.
-
-    Among sub-01 to sub-10, the file sub-11_ses-01 is thus never the subject 01.
+    Networks are in the order of the table. For pairs, all those of condition a come first, and
+    then those of b in the same order.
     """
-    keyed = [KEYED_NUMBER.findall(subject.path) for subject in subjects]
-    matches = {(key, number) for pairs in keyed for key, number in pairs if number in listed_ids}
-    counts = Counter(key for key, _ in matches)
-    usual_keys = [key for key, count in counts.items() if 2 * count > len(subjects)]
-    if len(usual_keys) != 1:
-        return ids
-    kept = []
-    for possible, pairs in zip(ids, keyed, strict=True):
-        own = {number for key, number in pairs if key == usual_keys[0]}
-        others = {number for _, number in pairs} - own
-        kept.append(possible - others if own else possible)
-    return kept
+
+    name: DesignName
+    column: str  # of the groups, the conditions or the score
+    networks: list[int]  # their positions among all the subjects
+    groups: tuple[str, ...]  # or the two conditions; a score has none
+    group_of: Ints  # for each network; with a score, 0 for all
+    # These have a row for each subject, and so one for a pair.
+    subject_names: list[str]
+    tested: Floats
+    covariates: dict[str, Floats]  # by name, the columns that each gives
+    paired_by: str | None = None
+
+    @property
+    def design(self) -> Design:
+        """The matrices of the test."""
+        is_paired = self.name == "pairs"
+        constant = np.ones((len(self.tested), 0 if is_paired else 1))  # pairs test the constant
+        # A score far from 0, such as a time stamp, would lose digits.
+        tested = self.tested - self.tested.min() if self.name == "score" else self.tested
+        return Design(tested, np.hstack([constant, *self.covariates.values()]), is_paired)
+
+    def by_subject(self, values: Floats) -> Floats:
+        """Return what is tested, from a row for each network: for a pair, a minus b."""
+        if self.name != "pairs":
+            return values
+        return values[self.group_of == 0] - values[self.group_of == 1]
+
+    def counts_and_means(self, values: Floats) -> tuple[Floats, Floats]:
+        """Return two arrays with a row for each group. A pair counts only where it is complete."""
+        if self.name == "pairs":
+            is_incomplete = np.isnan(self.by_subject(values))
+            values = np.where(np.tile(is_incomplete, (2, 1)), np.nan, values)
+        of_groups = [values[self.group_of == group] for group in np.unique(self.group_of)]
+        counts = np.array([(~np.isnan(each)).sum(axis=0) for each in of_groups], np.float64)
+        sums = np.array([np.nansum(each, axis=0) for each in of_groups])
+        return counts, sums / np.where(counts, counts, np.nan)
 
 
-def _has_header(table: SideTable, ids: list[set[str]]) -> bool:
-    first, *rest = table.rows
-    if table.starts_with_numbers:
-        return False
-    if table.with_header(True).find([*ID_HEADERS.split(), "group"]):
-        return True
-    # A header's cells are neither ids nor values that come again below.
-    recurs = any(cell == row[at] for row in rest for at, cell in enumerate(first) if cell)
-    return not (recurs or any(each.intersection(first) for each in ids))
+class _Roster:
+    """The networks that are still in the study, with their cells of the table."""
+
+    def __init__(
+        self, rows: SubjectRows, names: Sequence[SubjectName], options: StudyDesign, notes: Notes
+    ) -> None:
+        self.table, self.row_of, self.id_column = rows
+        self.names, self.options, self.notes = names, options, notes
+        # In the table's order, the permutations do not depend on how a shell sorts files.
+        self.networks = sorted(range(len(names)), key=self.row_of.__getitem__)
+        self.covariates = [
+            self.table.index_of(name.strip(), "--covariates") for name in options.covariates
+        ]
+
+    def cell(self, network: int, column: int) -> str:
+        return self.table.rows[self.row_of[network]][column]
+
+    def cells(self, column: int) -> list[str]:
+        return [self.cell(network, column) for network in self.networks]
+
+    def column_of(self, column: int, networks: Iterable[int]) -> SideColumn:
+        return self.table.cells_at(column, [self.row_of[network] for network in networks])
+
+    def places_of(self, networks: Iterable[int]) -> str:
+        return " and ".join(self.table.place_of(self.row_of[network]) for network in networks)
+
+    def refusal(self, cause: str, remedy: str) -> InputError:
+        return InputError(f"{self.table.name}: {cause}; {remedy}")
+
+    def warn_left_out(self, names: Sequence[str], reason: str) -> None:
+        if names:
+            text = f"left out {counted(len(names), 'subject')} {reason} ({listed(names, 3)})"
+            self.notes.add("subjects-left-out", text)
+
+    def require(self, *columns: int) -> None:
+        """Leave out the networks whose cell in any of these columns is not known."""
+        for column in columns:
+            lacking = [each for each in self.networks if self.cell(each, column) in UNKNOWN]
+            reason = f"whose {self.table.header[column]} is not known"
+            self.warn_left_out([self.names[each].text for each in lacking], reason)
+            self.networks = [each for each in self.networks if each not in lacking]
+
+    def check_spelling(self, column: int) -> None:
+        values = known(self.cells(column))
+        self.notes.extend(spelling_warnings(values, self.table.header[column], self.table.name))
+
+    def group_column(self, excluded: Iterable[int], noun: str) -> int:
+        """Return the column of --by, or else guess it among those that are not `excluded`."""
+        if self.options.by:
+            return self.table.index_of(self.options.by[0], "--by")
+        excluded = set(excluded)
+        if named := set(self.table.find(["group"])) - excluded:
+            return named.pop()
+        others = {self.id_column, *self.covariates, *excluded}
+        return guess_group_column(self.table, others, noun, self.notes)
+
+    def keep_groups(self, column: int) -> tuple[str, ...]:
+        """Keep the networks of the groups or conditions that are compared, and return those."""
+        groups = chosen_groups(self.table, column, self.cells(column), self.options)
+        self.check_spelling(column)
+        self.require(column)
+        self.networks = [each for each in self.networks if self.cell(each, column) in groups]
+        return groups
+
+    def read_covariates(self, networks: Sequence[int]) -> dict[str, Floats]:
+        columns = (self.column_of(at, networks) for at in dict.fromkeys(self.covariates))
+        return {column.noun: covariate_columns(column, self.notes) for column in columns}
 
 
-def _id_column(table: Attributes, ids: list[set[str]]) -> int | None:
-    def subjects_matched(column: int) -> int:
-        cells = set(table.column(column))
-        return sum(not cells.isdisjoint(each) for each in ids)
-
-    if named := [column for column in table.find(ID_HEADERS.split()) if subjects_matched(column)]:
-        return max(named, key=subjects_matched)
-    # Under another name, ids are told by being distinct and by matching most subjects.
-    columns = range(len(table.header))
-    distinct = [at for at in columns if 4 * len(set(table.column(at))) > 3 * len(table.rows)]
-    best = max(distinct, key=subjects_matched, default=None)
-    return best if best is not None and 4 * subjects_matched(best) > 3 * len(ids) else None
+# Groups, and a score
 
 
-def _count_upwards(ids: Sequence[str]) -> bool:
-    """Return whether ids such as sub-2 and sub-10 are in the order of their numbers."""
-    numbers = [list(map(int, re.findall("[0-9]{1,18}", each))) for each in ids]
-    return numbers == sorted(numbers)
+def _warn_of_repeats(roster: _Roster) -> None:
+    """Warn where several networks of one subject are about to be tested as independent."""
+    for column in roster.table.find(PERSON_HEADERS)[:1]:
+        uses = Counter(cell for cell in roster.cells(column) if cell not in UNKNOWN)
+        if repeated := [cell for cell, count in uses.items() if count > 1]:
+            text = (
+                f"the networks of {listed(repeated, 3)} are tested as if each were of another "
+                "subject, so p may be wrong"
+            )
+            paired = f"--paired {pasteable(roster.table.header[column])}"
+            remedy = f"give one network for each, or compare two conditions with {paired}"
+            roster.notes.add("repeated-subjects", text, remedy)
 
 
-def _by_position(table: Attributes, subjects: Sequence[SubjectName], notes: Notes) -> SubjectRows:
-    unmatched = table.find(ID_HEADERS.split())
-    are_numbered = [each.label for each in subjects] == [str(at + 1) for at in range(len(subjects))]
-    if unmatched and (subjects[0].path or not are_numbered):
-        example = quoted(table.rows[0][unmatched[0]])
-        raise InputError(
-            f"{table.name}: no id, such as {example}, is a subject's name or a whole word of its "
-            f"path, such as {subjects[0]}; correct the ids, or remove them to match by position"
-        )
-    if len(table.rows) != len(subjects):
-        raise InputError(
-            f"{table.name}: it has {counted(len(table.rows), 'row')} for "
-            f"{counted(len(subjects), 'subject')}, and no ids that match them; give a row for each "
-            "in order, or a column named id"
-        )
-    text = (
-        f"matched the rows of {table.name} to the subjects by position, the first to {subjects[0]}"
+def _of_independent_subjects(
+    roster: _Roster, column: int, groups: tuple[str, ...], group_of: Ints, tested: Floats
+) -> Study:
+    _warn_of_repeats(roster)
+    return Study(
+        roster.options.name,
+        roster.table.header[column],
+        roster.networks,
+        groups,
+        group_of,
+        [str(roster.names[each]) for each in roster.networks],
+        tested,
+        roster.read_covariates(roster.networks),
     )
-    remedy = "check that order, or add a column named id"
-    # A shell lists sub-10 before sub-2, so the order of files is easily not the table's.
-    is_doubtful = bool(subjects[0].path)
-    if unmatched:
-        remedy = f"check that order, or make the ids the subjects' numbers, 1 to {len(subjects)}"
-        is_doubtful = not _count_upwards(table.column(unmatched[0]))
-        if is_doubtful:
-            text += ", although their ids are not in order"
-    notes.add("subjects-out-of-order" if is_doubtful else "subjects-by-position", text, remedy)
-    return SubjectRows(table, list(range(len(subjects))), unmatched[0] if unmatched else None)
 
 
-def _rows_by_ids(
-    table: Attributes, id_column: int, subjects: Sequence[SubjectName], ids: list[set[str]]
-) -> list[list[int]]:
-    """Return each subject's rows, which all have one id. No two subjects may share a row."""
-    cells = table.column(id_column)
-    rows_by_id: dict[str, list[int]] = {}
-    for row, cell in enumerate(cells):
-        rows_by_id.setdefault(cell, []).append(row)
-    ids = _without_other_numbers(ids, subjects, set(cells))
-    owners: dict[str, SubjectName] = {}
-    for subject, possible in zip(subjects, ids, strict=True):
-        matching = possible.intersection(rows_by_id) - UNKNOWN
-        # The id "sub-1" is also a run of words in the id "sub-1-retest".
-        longest = [
-            each for each in matching if not any(each in other for other in matching - {each})
-        ]
-        if not longest:
-            raise InputError(
-                f"{table.name}: it has no row for {subject}; add one, or leave that subject out"
-            )
-        if len(longest) > 1:
-            raise _rival_rows(table, sorted(rows_by_id[each][0] for each in longest), subject)
-        (own_id,) = longest
-        if own_id in owners:
-            place = table.place_of(rows_by_id[own_id][0])
-            raise InputError(
-                f"{table.name}, {place}: both {owners[own_id]} and {subject} "
-                f"are {quoted(own_id)}; give each subject once"
-            )
-        owners[own_id] = subject
-    return [rows_by_id[own_id] for own_id in owners]
-
-
-def _rival_rows(table: Attributes, rows: Sequence[int], subject: SubjectName) -> InputError:
-    places = " and ".join(map(table.place_of, rows[:2]))
-    return InputError(f"{table.name}: {places} are both about {subject}; keep one")
-
-
-def rows_of_files(table: Attributes, paths: Sequence[str], notes: Notes) -> list[list[int]]:
-    """Find each file's rows in a table of inputs, as those of subjects are found."""
-    subjects = [SubjectName("", path) for path in paths]
-    ids = _possible_ids(subjects)
-    if (id_column := _id_column(table, ids)) is None:
-        return [[row] for row in _by_position(table, subjects, notes).row_of]
-    return _rows_by_ids(table, id_column, subjects, ids)
-
-
-def match_subjects(table: SideTable, subjects: Sequence[SubjectName], notes: Notes) -> SubjectRows:
-    """Find each subject's row, by its id if the table has ids, and otherwise by position."""
-    ids = _possible_ids(subjects)
-    attributes = table.with_header(_has_header(table, ids))
-    if not attributes.rows:
-        raise InputError(f"{table.name}: it has only a header; add a row for each subject")
-    if (id_column := _id_column(attributes, ids)) is None:
-        return _by_position(attributes, subjects, notes)
-    row_of = []
-    found = _rows_by_ids(attributes, id_column, subjects, ids)
-    for subject, rows in zip(subjects, found, strict=True):
-        if len(rows) > 1:
-            raise _rival_rows(attributes, rows, subject)
-        row_of += rows
-    cells, taken = attributes.column(id_column), set(row_of)
-    if absent := [cell for row, cell in enumerate(cells) if row not in taken]:
-        text = f"found no network for {counted(len(absent), 'row')} of {table.name}"
-        notes.add("rows-without-network", f"{text} ({listed(absent, 5)})", "they are left out")
-    return SubjectRows(attributes, row_of, id_column)
-
-
-def _known(cells: Sequence[str]) -> list[str]:
-    """Return the different values, in order of appearance."""
-    return [cell for cell in dict.fromkeys(cells) if cell not in UNKNOWN]
-
-
-def _group_column(rows: SubjectRows, excluded: Sequence[int | None], notes: Notes) -> int:
-    table = rows.table
-    if named := table.find(["group"]):
-        return named[0]
-    # Columns that divide the subjects alike, as the two of a design matrix do, count as one.
-    by_division: dict[tuple[int, ...], int] = {}
-    for column in range(len(table.header)):
-        if column in excluded:
-            continue
-        cells = table.column(column)
-        values = _known(cells)
-        if not 2 <= len(values) <= len(cells) / 2:
-            continue
-        are_numbers = table.cells_at(column, list(map(cells.index, values))).are_numbers().all()
-        if len(values) <= MOST_CODES or not are_numbers:
-            by_division.setdefault(tuple(map(cells.index, cells)), column)
-    names = [table.header[column] for column in by_division.values()]
-    if len(names) != 1:
-        cause = (
-            f"the groups may be in any of {listed(names)}"
-            if names
-            else "no column seems to hold groups"
-        )
-        example = pasteable(names[0]) if names else "COLUMN"
-        raise InputError(f"{table.name}: {cause}; choose one, as in --by {example}")
-    notes.add("groups-guessed", f"took the groups from the column {quoted(names[0])}")
-    return next(iter(by_division.values()))
-
-
-def _names_of_indicators(table: Attributes, column: int) -> dict[str, str]:
-    """Return the names of the groups 1 and 0, if a design matrix has a named column for each."""
-    opposite = [{"0": "1", "1": "0"}.get(cell) for cell in table.column(column)]
-    for other, name in enumerate(table.header):
-        if table.column(other) == opposite and not name.isdigit():
-            return {"1": table.header[column], "0": name}
-    return {}
-
-
-def _two_groups(
-    cells: Sequence[str], chosen: Sequence[str], column: str, table: str
-) -> tuple[str, str]:
-    values = _known(cells)
-    held = listed(values) or "nothing"
-    holds = f"{table}: among these subjects, the column {quoted(column)} holds {held}"
-    if unknown := [name for name in chosen if name not in values]:
-        raise InputError(f"{holds}, and not {quoted(unknown[0])}; correct --by")
-    if len(values) < 2:
-        raise InputError(f"{holds}; give subjects of two groups")
-    if len(values) > 2 and not chosen:
-        example = pasteable(f"{column}={values[0]},{values[1]}")
-        raise InputError(f"{holds}; choose two groups, as in --by {example}")
-    first, second = chosen or values
-    return first, second
-
-
-def _check_categories(column: SideColumn, is_number: Mask, notes: Notes) -> None:
-    """Refuse a column of measurements that has some text in it, or warn if it may be one."""
-    if 2 * is_number.sum() <= len(is_number):
-        return
-    uses = Counter(column.cells)
-    texts = np.flatnonzero(~is_number).tolist()
-    for row in texts:
-        cell = column.cells[row]
-        # A category such as 3+ has several members, but an age of 89+ stands alone.
-        is_lone_bound = uses[cell] == 1 and any(map(str.isdigit, cell))
-        if is_lone_bound or len(uses) > MOST_CODES:
-            remedy = "correct it, or write n/a if it is not known"
-            raise column.refusal(row, "is not a number, though most are", remedy)
-    text = f"took {quoted(column.noun)} as categories, as {quoted(column.cells[texts[0]])} is text"
-    notes.add("covariate-as-categories", text, "if it is a measurement, write a number or n/a")
-
-
-def _covariate_columns(column: SideColumn, notes: Notes) -> Floats:
-    """Return a standardised column for numbers, or an indicator for each text but the first."""
-    is_number = column.are_numbers()
-    if is_number.all():
-        numbers, warnings = column.numbers()
-        notes.extend(warnings)
-        centred = numbers - numbers.mean()
-        return centred[:, None] / (centred.std() or 1)
-    _check_categories(column, is_number, notes)
-    notes.extend(spelling_warnings(column.cells, column.noun, column.table_name))
-    is_in_category = np.equal.outer(np.array(column.cells), np.array(_known(column.cells)))
-    return is_in_category[:, 1:].astype(np.float64)
-
-
-def find_design(
-    rows: SubjectRows, names: Sequence[SubjectName], options: StudyDesign, notes: Notes
-) -> Design:
-    """Choose the two groups and the covariates, and leave out the subjects that lack either."""
-    table = rows.table
-    covariates = [table.index_of(name.strip(), "--covariates") for name in options.covariates]
-    if options.by:
-        column = table.index_of(options.by[0], "--by")
-    else:
-        column = _group_column(rows, [rows.id_column, *covariates], notes)
-    # In the table's order, the permutations do not depend on how a shell sorts files.
-    subjects = sorted(range(len(names)), key=rows.row_of.__getitem__)
-
-    def cells(column: int) -> list[str]:
-        return [table.rows[rows.row_of[subject]][column] for subject in subjects]
-
-    groups = _two_groups(cells(column), options.by[1:], table.header[column], table.name)
-    notes.extend(spelling_warnings(_known(cells(column)), table.header[column], table.name))
-    for needed in column, *covariates:
-        pairs = list(zip(subjects, cells(needed), strict=True))
-        lacking = [
-            names[subject].path or names[subject].label
-            for subject, cell in pairs
-            if cell in UNKNOWN
-        ]
-        if lacking:
-            reason = f"whose {table.header[needed]} is not known ({listed(lacking, 3)})"
-            notes.add("subjects-left-out", f"left out {counted(len(lacking), 'subject')} {reason}")
-        subjects = [
-            subject
-            for subject, cell in pairs
-            if (cell in groups if needed == column else cell not in UNKNOWN)
-        ]
+def _of_groups(roster: _Roster) -> Study:
+    column = roster.group_column((), "groups")
+    groups = roster.keep_groups(column)
+    roster.require(*roster.covariates)
+    cells = roster.cells(column)
     for group in groups:
-        if (size := cells(column).count(group)) < 2:
+        if (size := cells.count(group)) < 2:
             cause = f"the group {quoted(group)} has {counted(size, 'subject')}"
-            raise InputError(f"{table.name}: {cause}; give at least two of each group")
-    compared = [rows.row_of[subject] for subject in subjects]
-    parts = [_covariate_columns(table.cells_at(at, compared), notes) for at in covariates]
-    name_of = {} if options.by else _names_of_indicators(table, column)
-    return Design(
-        subjects,
-        np.array(cells(column)) == groups[0],
-        np.hstack([np.empty((len(subjects), 0)), *parts]),
-        table.header[column],
-        (name_of.get(groups[0], groups[0]), name_of.get(groups[1], groups[1])),
-        tuple(table.header[at] for at in covariates),
+            remedy = "give at least two of each group"
+            if size:
+                cause += f" ({roster.names[roster.networks[cells.index(group)]]})"
+            if len(others := [each for each in groups if cells.count(each) > 1]) > 1:
+                chosen = f"{roster.table.header[column]}={','.join(others)}"
+                remedy += f", or leave it out with --by {pasteable(chosen)}"
+            raise roster.refusal(cause, remedy)
+    group_of = np.array(list(map(groups.index, cells)))
+    # The last group has no indicator, so that of two groups gives a minus b.
+    indicators = np.equal.outer(group_of, np.arange(len(groups) - 1)).astype(np.float64)
+    name_of = {} if roster.options.by else names_of_indicators(roster.table, column)
+    names = tuple(name_of.get(group, group) for group in groups)
+    return _of_independent_subjects(roster, column, names, group_of, indicators)
+
+
+def _of_score(roster: _Roster, name: str) -> Study:
+    column = roster.table.index_of(name, "--score")
+    roster.require(column, *roster.covariates)
+    if (size := len(roster.networks)) < LEAST_WITH_SCORE:
+        cause = f"the {roster.table.header[column]} can be tested in {counted(size, 'subject')}"
+        raise roster.refusal(cause, "give at least three whose score and covariates are known")
+    scores = read_scores(roster.column_of(column, roster.networks), roster.notes)
+    return _of_independent_subjects(roster, column, (), np.zeros(size, np.int64), scores[:, None])
+
+
+# Pairs
+
+
+def _networks_by_subject(roster: _Roster, subject_column: int) -> dict[str, list[int]]:
+    by_subject: dict[str, list[int]] = {}
+    for network, subject in zip(roster.networks, roster.cells(subject_column), strict=True):
+        by_subject.setdefault(subject, []).append(network)
+    return by_subject
+
+
+def _condition_column(roster: _Roster, subject_column: int) -> int:
+    """Return the column of conditions, which unlike a group changes within a subject."""
+    subjects = _networks_by_subject(roster, subject_column).values()
+    header = roster.table.header
+    if all(len(own) == 1 for own in subjects):
+        cause = f"no {header[subject_column]} has two networks, so there are no pairs"
+        raise roster.refusal(cause, "give both conditions, and --paired the column of subjects")
+    steady = [
+        column
+        for column in range(len(header))
+        if all(len(known(roster.cell(each, column) for each in own)) < 2 for own in subjects)
+    ]
+    column = roster.group_column(steady, "conditions")
+    if column in steady:
+        cause = f"the {header[column]} of a {header[subject_column]} never changes"
+        remedy = "give --paired the column of subjects, and --by the column of conditions"
+        raise roster.refusal(cause, remedy)
+    return column
+
+
+def _refuse_more_conditions(roster: _Roster, subject_column: int, column: int) -> None:
+    for subject, networks in _networks_by_subject(roster, subject_column).items():
+        if len(own := known(roster.cell(each, column) for each in networks)) > 2:
+            cause = f"{quoted(subject)} has {len(own)} conditions ({listed(own)})"
+            example = pasteable(f"{roster.table.header[column]}={own[0]},{own[1]}")
+            raise roster.refusal(
+                cause, f"--paired compares two, so choose them, as in --by {example}"
+            )
+
+
+def _complete_pairs(
+    roster: _Roster, subject_column: int, column: int, conditions: Sequence[str]
+) -> dict[str, list[int]]:
+    """Return each subject's networks of a and of b, and leave out the subjects that lack one."""
+    pairs, incomplete = {}, []
+    for subject, networks in _networks_by_subject(roster, subject_column).items():
+        by_condition: dict[str, int] = {}
+        for network in networks:
+            condition = roster.cell(network, column)
+            if condition in by_condition:
+                places = roster.places_of([by_condition[condition], network])
+                cause = f"{places} both have {quoted(subject)} in the condition {quoted(condition)}"
+                remedy = "keep one, or give --paired a column that names each subject"
+                raise roster.refusal(cause, remedy)
+            by_condition[condition] = network
+        if len(by_condition) == len(conditions):
+            pairs[subject] = [by_condition[condition] for condition in conditions]
+        else:
+            incomplete.append(subject)
+    a, b = map(quoted, conditions)
+    roster.warn_left_out(incomplete, f"with only one of {a} and {b}")
+    return pairs
+
+
+def _with_covariates(roster: _Roster, pairs: dict[str, list[int]]) -> dict[str, list[int]]:
+    """Return the pairs whose covariates are known. Refuse one whose two rows disagree."""
+    for column in roster.covariates:
+        name = roster.table.header[column]
+        own = {subject: roster.column_of(column, pair) for subject, pair in pairs.items()}
+        lacking = [subject for subject in pairs if UNKNOWN.intersection(own[subject].cells)]
+        roster.warn_left_out(lacking, f"whose {name} is not known in both conditions")
+        pairs = {subject: pair for subject, pair in pairs.items() if subject not in lacking}
+        for subject, pair in pairs.items():
+            if differ(own[subject]):
+                values = " and ".join(map(quoted, own[subject].cells))
+                cause = f"{roster.places_of(pair)} give {quoted(subject)} the {name} {values}"
+                remedy = "a pair has one value of a covariate, so write the same in both rows"
+                raise roster.refusal(cause, remedy)
+    return pairs
+
+
+def _of_pairs(roster: _Roster, name: str) -> Study:
+    subject_column = roster.table.index_of(name, "--paired")
+    roster.check_spelling(subject_column)
+    roster.require(subject_column)
+    column = _condition_column(roster, subject_column)
+    if not roster.options.named_groups:
+        _refuse_more_conditions(roster, subject_column, column)
+    conditions = roster.keep_groups(column)
+    pairs = _with_covariates(roster, _complete_pairs(roster, subject_column, column, conditions))
+    if len(pairs) < 2:
+        both = " and ".join(map(quoted, conditions))
+        cause = f"it has {counted(len(pairs), 'complete pair')} of {both}"
+        raise roster.refusal(cause, "give at least two subjects with both, and with any covariates")
+    in_a, in_b = zip(*pairs.values(), strict=True)
+    return Study(
+        "pairs",
+        roster.table.header[column],
+        [*in_a, *in_b],
+        conditions,
+        np.arange(2).repeat(len(pairs)),
+        list(pairs),
+        np.ones((len(pairs), 1)),
+        roster.read_covariates(in_a),
+        paired_by=roster.table.header[subject_column],
     )
+
+
+def find_study(
+    rows: SubjectRows, names: Sequence[SubjectName], options: StudyDesign, notes: Notes
+) -> Study:
+    """Choose the subjects of the design that the options ask for, and read its columns."""
+    roster = _Roster(rows, names, options, notes)
+    if options.score:
+        return _of_score(roster, options.score)
+    if options.paired:
+        return _of_pairs(roster, options.paired)
+    return _of_groups(roster)

@@ -1,4 +1,4 @@
-"""Finding the group of each node of a network, for `--node-groups`."""
+"""Finding the group of each node of a network, in a table or in an attribute of its nodes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +10,28 @@ from clumpcli.errors import InputError
 from clumpcli.findings import Findings
 from clumpcli.notes import Count, Note, Notes
 from clumpcli.reading import Attributes, SideTable, spelling_warnings
-from clumpcli.studies.design import UNKNOWN
+from clumpcli.studies.matching import UNKNOWN
 from clumpcli.support.arrays import strings, take
 from clumpcli.wording import counted, listed, pasteable, quoted
 
 NODE_HEADERS = ("node", "id", "name", "label", "node id", "vertex", "region", "roi")
 GROUP_HEADERS = ("group", "groups")
+
+
+def _with_groups(network: Network, groups: Sequence[str], source: str, notes: Notes) -> Network:
+    """Give each node its group. `source` names the table or the graph that they came from."""
+    distinct = set(groups) - UNKNOWN
+    notes.extend(spelling_warnings(distinct, "group", source))
+    labels = strings(distinct)
+    labels = take(labels, label_order(labels))
+    code = {group: at for at, group in enumerate(labels.to_pylist())}
+    group_of = np.array([code.get(group, -1) for group in groups])
+    lacking = np.flatnonzero(group_of < 0)
+    if len(lacking):
+        examples = listed(take(network.node_labels, lacking).to_pylist(), 3)
+        text = f"found no group for {{}} ({examples}); they still close others' triangles"
+        notes.add("nodes-without-group", text, count=Count(len(lacking), "node"))
+    return replace(network, groups=NodeGroups(labels, group_of))
 
 
 def _positions(network: Network, ids: Sequence[str]) -> list[int] | None:
@@ -121,18 +137,50 @@ class GroupTable:
         """Return the network with the group of each of its nodes, and notes."""
         notes = Notes()
         groups = self._group_of_each(network, notes)
-        if not (distinct := set(groups) - UNKNOWN):
+        if not set(groups) - UNKNOWN:
             raise InputError(
                 f"{self.table.name}: no node of {network.name} has a group in it; fill them in"
             )
-        notes.extend(spelling_warnings(distinct, "group", self.table.name))
-        labels = strings(distinct)
-        labels = take(labels, label_order(labels))
-        code = {group: at for at, group in enumerate(labels.to_pylist())}
-        group_of = np.array([code.get(group, -1) for group in groups])
-        lacking = np.flatnonzero(group_of < 0)
-        if len(lacking):
-            examples = listed(take(network.node_labels, lacking).to_pylist(), 3)
-            text = f"found no group for {{}} ({examples}); they still close others' triangles"
-            notes.add("nodes-without-group", text, count=Count(len(lacking), "node"))
-        return replace(network, groups=NodeGroups(labels, group_of)), notes
+        return _with_groups(network, groups, self.table.name, notes), notes
+
+
+@dataclass(frozen=True)
+class GroupAttribute:
+    """The attribute of a graph's nodes that holds their groups. The reader has kept its values."""
+
+    name: str
+    table = None
+
+    def _require_values(self, network: Network) -> None:
+        if network.options and network.options.node_attribute != self.name:
+            raise InputError(
+                f"{network.name}: it was read without the attribute {quoted(self.name)}; pass "
+                f"--node-groups-column {pasteable(self.name)} to read_edges too"
+            )
+        if not network.node_attribute:
+            raise InputError(
+                f"{network.name}: it gives its nodes no attributes; give their groups in a table, "
+                "as --node-groups FILE"
+            )
+
+    def applied_to(self, network: Network) -> tuple[Network, list[Note]]:
+        """Return the network with the group of each of its nodes, and notes."""
+        self._require_values(network)
+        key_of = str.casefold if network.options and network.options.ignore_case else str
+        keys = list(map(key_of, network.nodes))
+        group_of = dict.fromkeys(keys, "")
+        for node, group in network.node_attribute:
+            earlier = group_of.get(key_of(node))
+            if earlier is None or group in UNKNOWN:
+                continue
+            if earlier not in ("", group):
+                raise InputError(
+                    f"{network.name}: the {self.name} of {quoted(node)} is both {quoted(earlier)} "
+                    f"and {quoted(group)}; give each node one group, or pass --node-groups FILE"
+                )
+            group_of[key_of(node)] = group
+        if not any(group_of.values()):
+            cause = f"the attribute {quoted(self.name)} is empty at every node"
+            raise InputError(f"{network.name}: {cause}; fill it in, or choose another")
+        notes = Notes()
+        return _with_groups(network, [group_of[key] for key in keys], network.name, notes), notes

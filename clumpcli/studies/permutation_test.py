@@ -1,8 +1,8 @@
-"""Testing whether two groups of subjects differ, in many values at once.
+"""Testing whether subjects' values follow a design, in many values at once.
 
-t is the group's coefficient in a regression, over its HC2 standard error. Without covariates that
-is Welch's t. p comes from Freedman and Lane's permutations: the residuals of the model without the
-group change places, and t is computed again. Adding that model's fit back would change no t.
+`regression.py` has the statistic, `draws.py` what it is compared with, and `limits.py` the
+warnings. p comes from permutations, or for pairs from flips. p_fwe is the largest of the values
+that each way of drawing gives, since each is right for another kind of data.
 """
 
 from collections.abc import Iterator
@@ -12,154 +12,154 @@ import numpy as np
 
 from clumpcli.core.engine.dense import serial_blas
 from clumpcli.measures.significance import TIE, benjamini_hochberg
-from clumpcli.support.arrays import Floats, Ints, Mask
+from clumpcli.notes import Notes
+from clumpcli.studies import limits
+from clumpcli.studies.draws import (
+    DRAWS_AT_ONCE,
+    AllFlips,
+    Draws,
+    Flips,
+    Permutations,
+    Resamples,
+    Sample,
+)
+from clumpcli.studies.regression import Design, Refit, Regression
+from clumpcli.support.arrays import Floats, Ints
 from clumpcli.support.progress import track
 from clumpcli.support.sorting import run_starts
 from clumpcli.support.threads import chunk_slices, ordered_map
 
-# A seed gives the same permutations only as long as the first of these stays as it is.
-PERMUTATIONS_AT_ONCE, VALUES_AT_ONCE = 250, 512
-NEGLIGIBLE = 1e-10
+VALUES_AT_ONCE = 512
+NUMBERS_AT_ONCE = 1 << 18  # in the largest array of one step
 
 
-def _basis(columns: Floats) -> Floats:
-    """Return orthonormal columns that span the same space. Redundant columns do no harm."""
-    vectors, lengths, _ = np.linalg.svd(columns, full_matrices=False)
-    return vectors[:, lengths > NEGLIGIBLE * lengths[0]]
+class Outcome(NamedTuple):
+    """What the test found. Each array has an entry for each column of values."""
+
+    statistic: Floats  # t, or F where several columns are tested
+    coefficient: Floats  # the difference or slope; NaN where several columns are tested
+    counts: Ints  # the subjects or pairs whose value is defined
+    p: Floats
+    p_fwe: Floats
+    q: Floats
+    notes: Notes
+    is_exact: bool  # whether every flip was used once
+    is_resampled: bool  # whether a bootstrap also went into some table's p_fwe
 
 
-class Regression:
-    """The regression of any values on the group, a constant and the covariates."""
-
-    def __init__(self, is_a: Mask, covariates: Floats) -> None:
-        self.without_group = _basis(np.column_stack([np.ones(len(is_a)), covariates]))
-        group = self.residuals(is_a.astype(np.float64))
-        self.group_length = max(float(np.linalg.norm(group)), NEGLIGIBLE)
-        self.basis = np.column_stack([self.without_group, group / self.group_length])
-        contrast = group / self.group_length**2  # the coefficient is its product with the values
-        unexplained = 1 - (self.basis**2).sum(axis=1)  # one less each subject's leverage
-        is_fitted_exactly = unexplained < NEGLIGIBLE
-        self.weights = contrast**2 / np.where(is_fitted_exactly, np.inf, unexplained)
-        rests_on_one_subject = (np.abs(contrast[is_fitted_exactly]) > NEGLIGIBLE).any()
-        self.is_estimable = self.group_length > NEGLIGIBLE**0.5 and not rests_on_one_subject
-
-    def residuals(self, values: Floats) -> Floats:
-        """Return what the model without the group leaves of the values."""
-        return values - self.without_group @ (self.without_group.T @ values)
-
-    def difference_and_error(self, values: Floats) -> tuple[Floats, Floats]:
-        """Return the group's coefficient for each column of values, and its HC2 standard error."""
-        coefficients = self.basis.T @ values
-        errors = values - self.basis @ coefficients
-        return coefficients[-1] / self.group_length, np.sqrt(self.weights @ errors**2)
-
-    def permuted(self, orders: Ints) -> tuple[Floats, Floats]:
-        """Return the rows of the design in each order, for `permuted_t`.
-
-        Moving the design is the same as moving the residuals, and serves every value at once.
-        """
-        weighted = self.weights[:, None] * self.basis
-        corrections = self.basis @ (self.basis.T @ weighted) - 2 * weighted
-        columns = np.ascontiguousarray(np.column_stack([self.basis, corrections]).T)
-        return columns.take(orders, axis=1).reshape(-1, len(self.basis)), self.weights.take(orders)
-
-    def permuted_t(self, design: tuple[Floats, Floats], residuals: Floats) -> Floats:
-        """Return |t| for each order and value. The sum of squared errors is multiplied out."""
-        columns, weights = design
-        shape = 2, -1, len(weights), residuals.shape[1]
-        coefficients, corrections = (columns @ residuals).reshape(shape)
-        variance = weights @ residuals**2 + np.einsum("kpv,kpv->pv", coefficients, corrections)
-        error = self.group_length * np.sqrt(np.maximum(variance, np.finfo(np.float64).tiny))
-        return np.abs(coefficients[-1]) / error
+def _columns_by_subjects(values: Floats) -> dict[bytes, list[int]]:
+    """Gather the columns that are defined for the same subjects, under the bytes of that mask."""
+    found: dict[bytes, list[int]] = {}
+    for column, is_present in enumerate(np.ascontiguousarray(~np.isnan(values.T))):
+        found.setdefault(is_present.tobytes(), []).append(column)
+    return found
 
 
-class _ValuesOfSameSubjects(NamedTuple):
-    """The values that are defined for one set of subjects."""
+class _Observed:
+    """The regression of each column of values, on the subjects for which it is defined."""
 
-    columns: Ints
-    is_present: Mask
-    regression: Regression
-    residuals: Floats
+    def __init__(self, values: Floats, design: Design, table_of: Ints) -> None:
+        self.design, self.table_of = design, table_of
+        self.strata = limits.strata_of(design)
+        self.coefficient, self.statistic = np.full((2, values.shape[1]), np.nan)
+        self.errors = np.full(values.shape, np.nan)
+        self.samples = list(self._fit(values))
+        squared = self.statistic if design.tested.shape[1] > 1 else self.statistic**2
+        # Equal values of F may be rounded apart, and the more so the larger they are.
+        self.to_reach = np.sqrt(squared) * (1 - np.minimum(1e-9 + 1e-13 * squared, 0.5)) - TIE
 
-
-class PermutationTest:
-    """`values` has a row for each subject, and a column for each thing that is tested.
-
-    A subject whose value is NaN is left out of that column. `table_of` numbers each column's table,
-    in ascending order; p_fwe and q correct for the other columns of a table.
-    """
-
-    def __init__(self, values: Floats, is_a: Mask, covariates: Floats, table_of: Ints) -> None:
-        self.values, self.is_a, self.table_of = values, is_a, table_of
-        self.difference, self.t = np.full((2, values.shape[1]), np.nan)
-        with serial_blas(len(values)):
-            self.parts = list(self._fit(covariates))
-
-    def _fit(self, covariates: Floats) -> Iterator[_ValuesOfSameSubjects]:
-        columns_by_subjects: dict[bytes, list[int]] = {}
-        for column, is_present in enumerate(np.ascontiguousarray(~np.isnan(self.values.T))):
-            columns_by_subjects.setdefault(is_present.tobytes(), []).append(column)
-        for subjects, column_list in columns_by_subjects.items():
-            is_present, columns = np.frombuffer(subjects, np.bool_), np.array(column_list)
-            is_a, values = self.is_a[is_present], self.values[np.ix_(is_present, columns)]
-            if min(is_a.sum(), (~is_a).sum()) < 2:
+    def _fit(self, values: Floats) -> Iterator[Sample]:
+        for subjects, all_columns in _columns_by_subjects(values).items():
+            is_present = np.frombuffer(subjects, np.bool_)
+            if is_present.sum() < 2:
                 continue
-            regression = Regression(is_a, covariates[is_present])
+            regression = Regression(self.design.among(is_present))
             if not regression.is_estimable:
                 continue
-            size = np.abs(values).max(axis=0)
-            residuals = regression.residuals(values / np.where(size > 0, size, 1))
-            difference, error = regression.difference_and_error(residuals)
-            self.difference[columns] = np.where(np.abs(difference) > TIE, difference, 0) * size
-            varies = error > TIE  # otherwise only rounding errors would be tested
-            self.t[columns[varies]] = difference[varies] / error[varies]
-            yield _ValuesOfSameSubjects(
-                columns[varies], is_present, regression, residuals[:, varies]
-            )
+            refit, strata = Refit(regression), self.strata[is_present]
+            for part in chunk_slices(len(all_columns), VALUES_AT_ONCE):
+                columns = np.array(all_columns[part])
+                own = values[np.ix_(is_present, columns)]
+                size = np.abs(own).max(axis=0)
+                residuals = regression.residuals(own / np.where(size > 0, size, 1))
+                fit = regression.fit(residuals)
+                self.coefficient[columns] = fit.coefficient * size
+                self.statistic[columns] = fit.statistic
+                varies = ~np.isnan(fit.statistic)
+                if varies.any():
+                    kept = residuals[:, varies], fit.errors[:, varies]
+                    sample = Sample(columns[varies], is_present, strata, regression, refit, *kept)
+                    self.errors[np.ix_(is_present, sample.columns)] = sample.centred_errors
+                    yield sample
 
-    def _count_as_large(self, orders: Ints) -> Ints:
-        """Count the orders that reach each |t|: in its own column, and anywhere in its table."""
-        # Equal values of t may be rounded apart, and the more so the larger they are.
-        to_reach = np.abs(self.t) * (1 - np.minimum(1e-9 + 1e-13 * self.t**2, 0.5)) - TIE
-        counts = np.zeros(len(to_reach), np.int64)
-        largest = np.zeros((len(orders), self.table_of[-1] + 1))
-        for columns, is_present, regression, residuals in self.parts:
-            # The subjects that are present keep the order that they have among all.
-            own_orders = (np.cumsum(is_present) - 1)[orders[is_present[orders]]]
-            design = regression.permuted(own_orders.reshape(len(orders), -1))
-            for part in chunk_slices(len(columns), VALUES_AT_ONCE):
-                t = regression.permuted_t(design, residuals[:, part])
-                tables = self.table_of[columns[part]]
-                counts[columns[part]] = (t >= to_reach[columns[part]]).sum(axis=0)
-                first = np.flatnonzero(run_starts(tables))
-                in_part = np.maximum.reduceat(t, first, axis=1)
-                largest[:, tables[first]] = np.maximum(largest[:, tables[first]], in_part)
-        return np.stack([counts, (largest[:, self.table_of] >= to_reach).sum(axis=0)])
+    def _count_as_large(self, batch: Draws, size: int, samples: list[Sample]) -> Ints:
+        """Count the draws that reach each F: in its own column, and anywhere in its table."""
+        counts = np.zeros(len(self.to_reach), np.int64)
+        largest = np.zeros((size, self.table_of[-1] + 1))
+        for sample in samples:
+            tables, to_reach = self.table_of[sample.columns], self.to_reach[sample.columns]
+            first = np.flatnonzero(run_starts(tables))
+            step = NUMBERS_AT_ONCE // (sample.refit.width * max(sample.residuals.shape))
+            for draws in chunk_slices(size, max(step, 1)):
+                root_f = sample.refit.root_f(*batch.sums(sample, draws))
+                counts[sample.columns] += (root_f >= to_reach).sum(axis=0)
+                in_sample, cells = np.maximum.reduceat(root_f, first, 1), (draws, tables[first])
+                largest[cells] = np.maximum(largest[cells], in_sample)
+        return np.stack([counts, (largest[:, self.table_of] >= self.to_reach).sum(axis=0)])
 
-    def p_values(self, permutations: int, seed: int) -> Floats:
-        """Return a row of p, and a row of p_fwe."""
+    def p_values(self, kind: type[Draws], draws: int, seed: int, samples: list[Sample]) -> Floats:
+        """Return a row of p and a row of p_fwe, by one way of drawing."""
 
-        def count(part: slice) -> Ints:
-            random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(part.start,)))
-            in_order = np.tile(np.arange(len(self.is_a)), (part.stop - part.start, 1))
-            return self._count_as_large(random.permuted(in_order, axis=1))
+        def count(start: int) -> Ints:
+            numbers = range(start, min(start + DRAWS_AT_ONCE, draws))
+            batch = kind(len(self.strata), numbers, seed)
+            return self._count_as_large(batch, len(numbers), samples)
 
-        starts = range(0, permutations, PERMUTATIONS_AT_ONCE)
-        parts = (slice(start, min(start + PERMUTATIONS_AT_ONCE, permutations)) for start in starts)
-        with serial_blas(len(self.is_a)):
-            counts = sum(track("Permuting", ordered_map(count, parts), len(starts)))
-        # The observed order counts as one more, so p is never 0.
-        return np.where(np.isnan(self.t), np.nan, (counts + 1) / (permutations + 1))
+        starts = range(0, draws, DRAWS_AT_ONCE)
+        counts = sum(track("Permuting", ordered_map(count, starts), len(starts)))
+        observed = 0 if kind.is_exhaustive else 1  # it counts as a draw, so p is never 0
+        return np.where(np.isnan(self.statistic), np.nan, (counts + observed) / (draws + observed))
 
-    def statistics(self, permutations: int, seed: int) -> dict[str, Floats]:
-        """Return the result's columns by name: sizes, means, difference, t, p, p_fwe and q."""
-        means: dict[str, Floats] = {}
-        for name, members in ("a", self.is_a), ("b", ~self.is_a):
-            own = self.values[members]
-            count = (~np.isnan(own)).sum(axis=0).astype(np.float64)
-            means[f"n_{name}"] = count
-            means[f"mean_{name}"] = np.nansum(own, axis=0) / np.where(count, count, np.nan)
-        p, p_fwe = self.p_values(permutations, seed)
-        by_table = np.split(p, np.flatnonzero(run_starts(self.table_of))[1:])
-        q = np.concatenate(list(map(benjamini_hochberg, by_table)))
-        return means | {"difference": self.difference, "t": self.t, "p": p, "p_fwe": p_fwe, "q": q}
+
+def permutation_test(
+    values: Floats, design: Design, draws: int, seed: int, table_of: Ints | None = None
+) -> Outcome:
+    """Test each column of `values`, which has a row for each subject, or each pair's difference.
+
+    A subject whose value is NaN is left out of that column. `table_of` numbers each column's table,
+    from 0 and in ascending order; p_fwe and q correct for the other columns of a table.
+    A column is undefined if its subjects cannot be tested; `Regression` says why.
+    """
+    table_of = np.zeros(values.shape[1], np.int64) if table_of is None else table_of
+    table_starts = np.flatnonzero(run_starts(table_of))[1:]
+    is_exact = design.is_paired and 2 ** len(values) <= draws
+    with serial_blas(len(values)):
+        observed = _Observed(values, design, table_of)
+        samples = observed.samples
+        if is_exact:
+            p, p_fwe = observed.p_values(AllFlips, 2 ** len(values), seed, samples)
+        else:
+            p, p_fwe = observed.p_values(Flips, draws, seed, samples)
+        if not design.is_paired:
+            p, by_permutations = observed.p_values(Permutations, draws, seed, samples)
+            p_fwe = np.maximum(p_fwe, by_permutations)
+
+        errors = np.split(observed.errors, table_starts, axis=1)
+        is_lopsided = np.array([limits.is_lopsided(each, observed.strata) for each in errors])
+        if is_lopsided.any():
+            needs_more = is_lopsided[table_of]
+            samples = [each for each in samples if needs_more[each.columns].any()]
+            _, by_resamples = observed.p_values(Resamples, draws, seed, samples)
+            p_fwe = np.where(needs_more, np.maximum(p_fwe, by_resamples), p_fwe)
+
+    q = np.concatenate([benjamini_hochberg(each) for each in np.split(p, table_starts)])
+    counts = (~np.isnan(values)).sum(axis=0)
+    notes = Notes(limits.undefined_values(counts, design))
+    notes += limits.too_few_subjects(design)
+    if not is_exact:
+        notes += limits.too_few_draws(p, q, draws)
+    notes += limits.small_wide_group(errors, design)
+    if is_lopsided.any():
+        notes.append(limits.lopsided_note(design, int(is_lopsided.sum())))
+    found = observed.statistic, observed.coefficient, counts
+    return Outcome(*found, p, p_fwe, q, notes, is_exact, bool(is_lopsided.any()))

@@ -22,7 +22,7 @@ from clumpcli.measures.measurement import Measurement, nearly_symmetric, prepare
 from clumpcli.notes import Note, NoteMerger, with_accepted
 from clumpcli.reading import Source
 from clumpcli.request import Request
-from clumpcli.studies.design import SubjectName
+from clumpcli.studies.matching import SubjectName
 from clumpcli.support.arrays import Floats
 from clumpcli.support.file_names import layer_names
 from clumpcli.support.progress import track, watched_by
@@ -32,6 +32,7 @@ from clumpcli.wording import counted, quoted
 SUBJECTS_AT_ONCE = 16
 # In a folder, these describe the data and hold none.
 DESCRIPTIONS = ("readme", "license", "changes", "participants.", "dataset_description.")
+BIDS_TABLES = ("_sessions.tsv", "_scans.tsv")
 
 
 class Subjects(NamedTuple):
@@ -95,16 +96,26 @@ def layers_as_subjects(network: Network, paths: Sequence[str] = ()) -> Subjects:
     return Subjects(names, networks, [network], are_layers=True)
 
 
+def _without_descriptions(files: Sequence[str]) -> list[str]:
+    """Leave out the files of a folder that describe the data, as a JSON file beside it does."""
+    plain = {os.path.join(os.path.dirname(file), Source(file).plain_name) for file in files}
+    sidecars = {os.path.splitext(path)[0] + ".json" for path in plain if not path.endswith(".json")}
+    return [
+        file
+        for file in files
+        if not os.path.basename(file).lower().startswith(DESCRIPTIONS)
+        and not file.endswith(BIDS_TABLES)
+        and file not in sidecars
+    ]
+
+
 def subject_files(paths: Sequence[str], tables: Sequence[object]) -> list[str]:
     """Replace each folder by its files, and leave out the `tables` that describe the study."""
 
     def files_in(path: str) -> list[str]:
         if not os.path.isdir(path):
             return [path]
-        files = (file.path for file in Source(path).files())
-        return [
-            file for file in files if not os.path.basename(file).lower().startswith(DESCRIPTIONS)
-        ]
+        return _without_descriptions([file.path for file in Source(path).files()])
 
     given = {os.path.realpath(table) for table in tables if isinstance(table, str | os.PathLike)}
     files = [

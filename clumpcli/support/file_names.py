@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 # A decimal is not one of a longer run, as in 1.2.3, nor a year and a month, as in 2020.11.
@@ -66,3 +67,29 @@ def layer_names(paths: Sequence[str]) -> list[str]:
     if len(paths) == 1:
         return [os.path.basename(stems[0])]
     return differing_parts(stems if len(set(stems)) == len(stems) else paths)[1]
+
+
+def short_paths(paths: Sequence[str]) -> list[str]:
+    """Return the paths without the folder and the suffix that they all share."""
+    folder = paths[0][: paths[0].rfind("/") + 1]
+    while not all(path.startswith(folder) for path in paths):
+        folder = folder[: folder.rfind("/", 0, -1) + 1]
+    suffixes = {os.path.splitext(path)[1] for path in paths}
+    suffix = suffixes.pop() if len(suffixes) == 1 else ""
+    return [path.removeprefix(folder).removesuffix(suffix) for path in paths]
+
+
+def input_labels(rows: Sequence[Mapping[str, str]]) -> list[str]:
+    """Return a short label for each input, given its `file` and its other columns of `--inputs`.
+
+    A file that has several rows is followed by the values in which they differ.
+    """
+    values_by_file = defaultdict[tuple[str, str], set[str]](set)
+    for row in rows:
+        for name, value in row.items():
+            values_by_file[row["file"], name].add(value)
+    labels = []
+    for row, path in zip(rows, short_paths([row["file"] for row in rows]), strict=True):
+        own = [value for name, value in row.items() if len(values_by_file[row["file"], name]) > 1]
+        labels.append(f"{path} ({', '.join(own)})" if own else path)
+    return labels

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from clumpcli.measures.facts import RunFacts
-from clumpcli.result_columns import GROUP_NAMES, GROUP_STATISTICS, VARIANTS, coefficient_of
+from clumpcli.result_columns import STUDY_LABELS, VARIANTS, coefficient_of
 from clumpcli.support.arrays import to_numpy
 from clumpcli.wording import capital, joined, printable
 from clumpcli.writing.number_format import in_one_format, text_columns
@@ -21,6 +21,8 @@ from clumpcli.writing.sections import equal_by_identity, variant_identities
 from clumpcli.writing.style import Column, Style, merge_small_tables
 from clumpcli.writing.wide import WideTable, widen
 from clumpcli.writing.words import (
+    ALL_LAYERS,
+    SIDE_BY_SIDE,
     WHOLE_NETWORK,
     column_words,
     ranking_words,
@@ -89,8 +91,9 @@ def _captioned_markdown(blocks: Sequence[list[Column]], caption: str) -> Iterato
         first = sum(column.is_label for column in columns)
         titled = []
         for place, column in enumerate(columns):
-            group = column.group if len(blocks) == 1 or place == first else ""
-            title = ", ".join(filter(None, (group, column.header)))
+            is_once_enough = len(blocks) > 1 or column.is_named
+            group = "" if is_once_enough and place != first else column.group
+            title = (": " if column.is_named else ", ").join(filter(None, (group, column.header)))
             titled.append(column._replace(header=_escape_markdown(title)))
         yield from _markdown_lines([titled])
         yield ""
@@ -110,6 +113,10 @@ def _as_mathematics(cell: str) -> str:
     return cell if cell[0].isdigit() else "$" + re.sub("^([<>])", r"{\1}", cell) + "$"
 
 
+def _header_lines(column: Column) -> list[str]:
+    return [column.header] if column.is_label or column.is_named else column.header.split(", ")
+
+
 def _latex_header(columns: Sequence[Column]) -> Iterator[str]:
     """Yield the header rows: a title and rule over each group, then a line per variant word."""
     if any(column.group for column in columns):
@@ -123,7 +130,7 @@ def _latex_header(columns: Sequence[Column]) -> Iterator[str]:
             start += count
         yield " & ".join(titles) + r" \\"
         yield " ".join(rules)
-    words = [[each.header] if each.is_label else each.header.split(", ") for each in columns]
+    words = list(map(_header_lines, columns))
     for back in range(max(map(len, words)), 0, -1):
         line = (_escape_latex(each[-back]) if back <= len(each) else "" for each in words)
         yield " & ".join(line) + r" \\"
@@ -147,7 +154,7 @@ def _tabular_lines(blocks: Iterable[list[Column]]) -> Iterator[str]:
 
 
 def _width(columns: Sequence[Column]) -> int:
-    texts = ([*column.header.split(", "), *column.cells] for column in columns)
+    texts = ([*_header_lines(column), *column.cells] for column in columns)
     return sum(COLUMN_GAP + max(map(len, each)) for each in texts)
 
 
@@ -217,7 +224,7 @@ def _label_columns(table: WideTable) -> list[Column]:
     cells = {
         key: column.to_pylist()
         for key, column in table.labels.items()
-        if key not in ("scale", *GROUP_NAMES)
+        if key not in ("scale", *STUDY_LABELS)
     }
     subjects = [key for key in ("node", "layer") if key in cells]
     blank = capital(WHOLE_NETWORK) if len(subjects) == 1 else "All"
@@ -232,26 +239,40 @@ def _label_columns(table: WideTable) -> list[Column]:
 
 
 def _is_tested(table: WideTable, column: str) -> bool:
-    return column in GROUP_STATISTICS or any(
-        each.column == f"{coefficient_of(column)}_z" for each in table.measured
-    )
+    return any(each.column == f"{coefficient_of(column)}_z" for each in table.measured)
 
 
-def _number_columns(table: WideTable, digits: int | None) -> Iterator[Column]:
-    for column, variant, values in table.measured:
+def _number_columns(table: WideTable, run: RunFacts, digits: int | None) -> Iterator[Column]:
+    for column, variant, values, _ in table.measured:
         name = capital(column_words(column))
         places = 0 if pa.types.is_integer(values.type) else digits
         cells = in_one_format(column, to_numpy(values).astype(np.float64), places)
-        if _is_tested(table, column):
+        if run.study:
+            heading = column.replace("_", " ", 1)  # the rest may be the name of a group
+            heading = heading.replace(", ", ",\u00a0")  # which must not be broken into lines
+            yield Column(heading, cells, group=capital(variant_words(variant)))
+        elif _is_tested(table, column):
             coefficient, _, statistic = name.partition(" ")
-            if column in GROUP_STATISTICS:
-                coefficient, statistic = "", column.replace("_", " ")
             group = capital(", ".join(filter(None, (coefficient, variant_words(variant)))))
             yield Column(statistic or "value", cells, group=group)
         elif variant:
             yield Column(variant_words(variant), cells, group=name)
         else:
             yield Column(name, cells)
+
+
+def _crossed_columns(table: WideTable, run: RunFacts, digits: int | None) -> Iterator[Column]:
+    """Yield a column for each layer or file. Those of one quantity share a title and a format."""
+    for (column, variant), members in groupby(table.measured, lambda each: each[:2]):
+        own = list(members)
+        name = column.replace("_", " ") if run.study else capital(column_words(column))
+        title = ", ".join(filter(None, (name, variant_words(variant))))
+        values = np.concatenate([to_numpy(each.values) for each in own]).astype(np.float64)
+        places = 0 if pa.types.is_integer(own[0].values.type) else digits
+        cells, count = in_one_format(column, values, places), len(own[0].values)
+        for at, each in enumerate(own):
+            header = ALL_LAYERS if each.heading is None else each.heading
+            yield Column(header, cells[at * count : (at + 1) * count], group=title, is_named=True)
 
 
 def _without_equal_columns(table: WideTable, run: RunFacts) -> tuple[WideTable, list[str]]:
@@ -275,11 +296,12 @@ def _settings(table: WideTable, run: RunFacts) -> Iterator[str]:
     if request.arithmetic.average:
         yield "means of node-layer values"
     if request.order.top and request.selection.scales != ("global",):
-        yield ranking_words(request.order)
+        yield ranking_words(request.order, by_mean=bool(table.across))
     if request.arithmetic.min_triads:
         yield f"values resting on at least {triad_words(request.arithmetic.min_triads, run)}"
     if study := run.study:
-        yield f"{study_words(run)}, {study.permutations:,} permutations"
+        draws = f"{study.permutations:,} {'flips' if study.design == 'pairs' else 'permutations'}"
+        yield f"{study_words(run)}, {'exact p' if study.is_exact else draws}"
     if request.significance.null:
         yield f"{request.significance.null:,} samples of the {request.significance.null_model} null"
 
@@ -287,6 +309,9 @@ def _settings(table: WideTable, run: RunFacts) -> Iterator[str]:
 def _caption(table: WideTable, run: RunFacts) -> str:
     request = run.request
     smaller = [scale for scale in request.selection.scales if scale != "global"]
+    if table.across:  # a node-layer is then a node's row and a layer's column
+        kinds = (kind for scale in smaller for kind in scale.split("-"))
+        smaller = list(dict.fromkeys([*kinds, table.across]))
     places = [f"by {joined(smaller)}"] if smaller else []
     if "global" in request.selection.scales:
         places.append(f"of the {WHOLE_NETWORK}")
@@ -296,27 +321,35 @@ def _caption(table: WideTable, run: RunFacts) -> str:
     return f"{opening}."
 
 
-def _blocks_and_caption(
+def blocks_and_caption(
     table: WideTable, run: RunFacts, digits: int | None
 ) -> tuple[list[list[Column]], str]:
-    """Return the columns of each table to print. A test has a table of its own."""
+    """Return the columns of each table to print.
+
+    A test has a table of its own, and under `--wide-by` so has every quantity.
+    """
     table, remarks = _without_equal_columns(table, run)
-    numbers = list(_number_columns(table, digits))
+    numbers = list((_crossed_columns if table.across else _number_columns)(table, run, digits))
+    if table.across:
+        remarks.insert(0, f"{SIDE_BY_SIDE[table.across]}.")
     remarks += variant_identities(run)
     if any("-" in column.cells for column in numbers):
         remarks.append("A dash marks an undefined value.")
-    is_tested = run.request.significance.null or run.study
+    is_split = run.request.significance.null or run.study or table.across
+    labels = _label_columns(table)
+    if table.across and not labels:
+        labels = [Column("", [capital(WHOLE_NETWORK)], is_label=True)]
     blocks: dict[str, list[Column]] = {}
     for column in numbers:
-        heading = column.group if is_tested else ""
-        blocks.setdefault(heading, _label_columns(table)).append(column)
+        heading = column.group if is_split else ""
+        blocks.setdefault(heading, list(labels)).append(column)
     return list(blocks.values()), " ".join([_caption(table, run), *remarks])
 
 
 def _lines(tables: Iterable[pa.Table], name: str, style: Style) -> Iterator[str]:
     if style.run and style.run.request.order.wide:
         wide = widen(list(tables), style.run.request)
-        blocks, caption = _blocks_and_caption(wide, style.run, style.digits)
+        blocks, caption = blocks_and_caption(wide, style.run, style.digits)
         if name == "markdown":
             return _captioned_markdown(blocks, caption)
         return _captioned_latex(blocks, caption, style.name)

@@ -16,11 +16,12 @@ from clumpcli.measures.facts import RunFacts
 from clumpcli.request import Request
 from clumpcli.result_columns import (
     COEFFICIENTS,
-    GROUP_NAMES,
     KEYS,
     LEVELS,
     RANKED_SCALES,
     SCALES,
+    STUDY_LABELS,
+    SUBJECT_COUNTS,
     TRIAD_EVIDENCE,
     VARIANTS,
     coefficient_of,
@@ -40,8 +41,8 @@ TITLES = {
     "layer": "Layers",
     "global": "Network",
 }
-COUNTED = (*TRIAD_EVIDENCE.values(), "n_a", "n_b")
-UNLISTED = ("scale", *GROUP_NAMES)  # the title says these
+COUNTED = (*TRIAD_EVIDENCE.values(), *SUBJECT_COUNTS)
+UNLISTED = ("scale", *STUDY_LABELS)  # the title says these
 SAME_WITH_ONE_LAYER = {"node-layer": "node", "layer": "global"}
 
 
@@ -133,10 +134,10 @@ def _are_equal(columns: Sequence[Floats]) -> Mask:
     )
 
 
-def _pools_whole_triads(run: RunFacts, scale: str) -> bool:
+def pools_whole_triads(run: RunFacts, scale: str) -> bool:
     """Return whether each row sums over all three corners of its triads, in all directions."""
     request = run.request
-    if len(request.coefficient_columns) < 2 or request.arithmetic.average:
+    if request.arithmetic.average:
         return False
     is_apart = run.values("has_joined_layers") == {False} and not request.layering.couple
     is_closed = is_apart and (request.layering.jumps != "free" or run.values("layers") == {1})
@@ -155,17 +156,22 @@ def equal_groups(columns: Mapping[str, Floats]) -> dict[str, list[str]]:
     return groups
 
 
+def identity_reason(scale: str) -> str:
+    """Return the end of a sentence that says why the coefficients of this scale are equal."""
+    whole = "network" if scale == "global" else "layer"
+    return f"by identity: a whole {whole} holds the centre and both ends of each triad."
+
+
 def equal_by_identity(
     columns: Mapping[str, Floats], run: RunFacts, scale: str
 ) -> tuple[list[str], list[str]]:
     """Return the coefficients that repeat the first, and a footnote if any values must agree."""
     values = list(columns.values())
-    if not _pools_whole_triads(run, scale) or len(set(map(len, values))) > 1:
+    if len(values) < 2 or len(set(map(len, values))) > 1 or not pools_whole_triads(run, scale):
         return [], []
     if not (_are_equal(values) & ~np.isnan(values[0])).any():
         return [], []
-    whole = "network" if scale == "global" else "layer"
-    reason = f"by identity: a whole {whole} holds the centre and both ends of each triad."
+    reason = identity_reason(scale)
     if len(equal_groups(columns)) > 1:
         return [], [f"Where {joined(columns)} are equal, that is {reason}"]
     return list(columns)[1:], [f"{capital(joined(columns))} are equal {reason}"]
@@ -283,7 +289,8 @@ def _sections_of_scale(
 ) -> list[Section]:
     table = top_rows.table(scale)
     labels, detail = _labels(table, run)
-    if run.request.order.top and scale != "global":
+    is_cut = not (run.study and run.request.keeps_all_rows)  # a study's report gets all its rows
+    if run.request.order.top and is_cut and scale != "global":
         detail = ", ".join(filter(None, (detail, ranking_words(run.request.order))))
     headers, reasons = _headers(table, run, scale, top_rows.ranked_by)
     # Each tested coefficient has a table of its own.
@@ -312,11 +319,17 @@ def _sections_of_scale(
     return [*first, last._replace(footnotes=reasons, omitted=_omitted(top_rows, scale))]
 
 
+def shown_scales(top_rows: TopRows, run: RunFacts) -> list[str]:
+    """Return the scales that get sections. With one layer, some would only repeat others."""
+    scales = [scale for scale in SCALES if scale in top_rows.kept]
+    if run.values("layers") != {1}:
+        return scales
+    return [scale for scale in scales if SAME_WITH_ONE_LAYER.get(scale) not in scales]
+
+
 def sections(top_rows: TopRows, run: RunFacts, digits: int | None) -> Iterator[list[Section]]:
     """Yield the sections of each scale, from the smallest scale to the largest."""
-    scales = [scale for scale in SCALES if scale in top_rows.kept]
-    if run.values("layers") == {1}:
-        scales = [scale for scale in scales if SAME_WITH_ONE_LAYER.get(scale) not in scales]
+    scales = shown_scales(top_rows, run)
     for scale in scales:
         of_scale = _sections_of_scale(top_rows, run, scale, digits)
         if scale == scales[-1]:

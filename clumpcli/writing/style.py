@@ -21,6 +21,7 @@ class Column(NamedTuple):
     cells: list[str]
     is_label: bool = False
     group: str = ""  # a heading that it shares with its neighbours
+    is_named: bool = False  # after a layer or a file, so its header is the user's own text
 
 
 @dataclass

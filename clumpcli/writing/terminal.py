@@ -17,11 +17,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from clumpcli.result_columns import VARIANTS
 from clumpcli.wording import printable
 from clumpcli.writing.number_format import text_columns
 from clumpcli.writing.sections import TopRows, sections
 from clumpcli.writing.style import Column, Style
-from clumpcli.writing.words import read_line
+from clumpcli.writing.words import SIDE_BY_SIDE, read_line, variant_words
 
 # rich draws about 2,000 rows a second; longer tables are aligned with plain spaces.
 RICH_ROWS = 500
@@ -148,11 +149,44 @@ def _write_rows(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> 
         page.gap()
 
 
+def _write_crossed(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
+    """Write a `--wide-by` result: a titled table for each quantity, and then their caption."""
+    from clumpcli.writing.markup import blocks_and_caption
+    from clumpcli.writing.wide import widen
+
+    run, limit = style.run, style.row_limit
+    assert run
+    wide = widen(list(tables), run.request)
+    blocks, caption = blocks_and_caption(wide, run, style.digits)
+    constants = {key: wide.constants[key] for key in VARIANTS if key in wide.constants}
+    details = [variant_words(constants, with_nouns=True), SIDE_BY_SIDE.get(wide.across or "", "")]
+    page = Page(stream, style.on_terminal)
+    for columns in blocks:
+        page.title(columns[-1].group, ". ".join(filter(None, details)))
+        page.table(
+            [
+                each._replace(header=printable(each.header), cells=each.cells[:limit])
+                for each in columns
+            ]
+        )
+        if limit and (count := len(columns[0].cells)) > limit:
+            page.line(f"The first {limit} of {count:,} rows. {SEE_ALL}", "dim")
+    page.gap()
+    if style.before_last_table:
+        stream.flush()
+        style.before_last_table()
+    page.line(caption, "dim")
+    page.line(read_line(run))
+
+
 def write_tables(tables: Iterable[pa.Table], stream: IO[bytes], style: Style) -> None:
     """Write results in the `table` format, the largest scale last so that it stays on screen."""
     run, limit = style.run, style.row_limit
     if run is None:
         _write_rows(tables, stream, style)
+        return
+    if run.request.order.wide_by:
+        _write_crossed(tables, stream, style)
         return
     if limit and len(run.request.selection.scales) > 2:
         limit //= 2

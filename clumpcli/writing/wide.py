@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from clumpcli.request import Request
-from clumpcli.result_columns import GROUP_NAMES, KEYS, LEVELS, input_column_count
+from clumpcli.result_columns import KEYS, LEVELS, STUDY_LABELS, input_column_count
 from clumpcli.support.arrays import TEXT, call, cast
 from clumpcli.writing.style import is_text
 from clumpcli.writing.words import number_words
@@ -35,6 +35,7 @@ class WideColumn(NamedTuple):
     column: str
     variant: dict[str, Any]
     values: pa.ChunkedArray
+    heading: str | None = None  # its layer or file under `--wide-by`, unless it sums over layers
 
 
 class WideTable(NamedTuple):
@@ -44,10 +45,15 @@ class WideTable(NamedTuple):
     labels: dict[str, pa.ChunkedArray]
     measured: list[WideColumn]
     constants: dict[str, Any]
+    across: str | None = None  # "layer" or "file", if those are side by side
+
+    def _name_of(self, each: WideColumn) -> str:
+        name = _wide_name(each.column, each.variant)
+        return name if each.heading is None else f"{name}_{self.across}_{each.heading}"
 
     def table(self) -> pa.Table:
         """Return it as one Arrow table, with each variant spelled out in its columns' names."""
-        values = {_wide_name(each.column, each.variant): each.values for each in self.measured}
+        values = {self._name_of(each): each.values for each in self.measured}
         return pa.Table.from_pydict(self.input_columns | self.labels | values)
 
 
@@ -75,7 +81,7 @@ def widen(tables: list[pa.Table], request: Request) -> WideTable:
     for key in keys:
         values = [value for value in _distinct(by_variant[0][key]) if value is not None]
         # A lone row still needs its name.
-        if len(values) > 1 or (values and key in ("node", "layer", *GROUP_NAMES)):
+        if len(values) > 1 or (values and key in ("node", "layer", *STUDY_LABELS)):
             labels[key] = by_variant[0][key]
         elif values:
             constants[key] = values[0]
@@ -84,5 +90,17 @@ def widen(tables: list[pa.Table], request: Request) -> WideTable:
         for column in request.columns
         for variant, rows in zip(variants, by_variant, strict=True)
     ]
+    # The result of one input, in a folder of results, has no files to put side by side.
+    across = None if request.order.wide_by == "file" and not count else request.order.wide_by
+    if request.order.wide_by:
+        from clumpcli.writing.wide_by import cross
+
+        crossing = cross(by_variant[0], input_columns, labels, request.order)
+        input_columns, labels = crossing.input_columns, crossing.labels
+        measured = [
+            each._replace(values=values, heading=heading)
+            for each in measured
+            for heading, values in zip(crossing.headings, crossing.spread(each.values), strict=True)
+        ]
     filled = [each for each in measured if each.values.null_count < len(each.values)]
-    return WideTable(input_columns, labels, filled or measured, constants)
+    return WideTable(input_columns, labels, filled or measured, constants, across)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from clumpcli.measures.facts import RunFacts
+from clumpcli.measures.facts import RunFacts, StudyFacts
 from clumpcli.options.measuring import Order
 from clumpcli.result_columns import LEVELS
 from clumpcli.wording import counted, joined
@@ -23,6 +23,9 @@ WORDS = {
     "barrett": "Barrett",
 }
 WHOLE_NETWORK = "whole network"
+# The caption of a `--wide-by` table says this, and `--expect` goes by it.
+SIDE_BY_SIDE = {"layer": "The layers are side by side", "file": "The files are side by side"}
+ALL_LAYERS = "All layers"
 
 
 def column_words(name: str) -> str:
@@ -90,16 +93,27 @@ def read_line(run: RunFacts) -> str:
     return line
 
 
+def _design_words(study: StudyFacts) -> str:
+    if study.design == "score":
+        return f"slopes per unit of {study.column}"
+    if study.design == "several groups":
+        return f"{len(study.groups)} groups by {study.column}"
+    sides = f"a is {study.groups[0]}, b is {study.groups[1]}"
+    return f"{sides}, paired by {study.paired_by}" if study.design == "pairs" else sides
+
+
 def study_words(run: RunFacts) -> str:
-    """Say which groups were compared, and what makes their numbers differ from plain values."""
+    """Say what was compared, and what makes the numbers differ from plain values."""
     study, thresholding = run.study, run.request.thresholding
     assert study
-    parts = [f"a is {study.groups[0]}, b is {study.groups[1]}"]
+    parts = [_design_words(study)]
     if len(levels := thresholding.levels) > 1:
         extent = f"{number_words(min(levels))} to {number_words(max(levels))}"
         parts.append(f"areas under the curves over {thresholding.rule} {extent}")
     if study.covariates:
-        parts.append(f"differences adjusted for {joined(study.covariates)}")
+        adjusted = {"score": "adjusted", "several groups": "F adjusted"}
+        opening = adjusted.get(study.design, "differences adjusted")
+        parts.append(f"{opening} for {joined(study.covariates)}")
     return ", ".join(parts)
 
 
@@ -110,9 +124,10 @@ def triad_words(count: int, run: RunFacts) -> str:
     return counted(count, "directed triad") + explanation
 
 
-def ranking_words(order: Order) -> str:
+def ranking_words(order: Order, by_mean: bool = False) -> str:
     """Describe the rows that `--top` kept, as in "the 5 highest by closure"."""
     if not (order.sort and order.top):
         return ""
     end = "lowest" if order.ascending else "highest"
-    return f"the {order.top:,} {end} by {column_words(order.sort)}"
+    mean = "mean " if by_mean else ""
+    return f"the {order.top:,} {end} by {mean}{column_words(order.sort)}"

@@ -1,5 +1,6 @@
 """A warning comes where the data would mislead the null model, and hardly anywhere else."""
 
+import networkx as nx
 import noise
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from helpers import MULTIPLEX, ROOT, YEARS, assert_close
 
 from clumpcli import InputWarning, cohesion, read_edges
 from clumpcli.commands.measuring import COMPUTE
+from clumpcli.models.cliques import clique_signs
 from clumpcli.models.nulls import build_null_model
 
 KINDS = noise.NOISE | noise.HARSH_NOISE
@@ -136,3 +138,45 @@ def test_the_arcs_alone_are_suggested_only_where_they_can_move():
 
     assert "binary" in advice(weights * (random.random((80, 80)) < 0.3))
     assert "binary" not in advice(weights)
+
+
+def projection(seed):
+    """Link the authors of each of 50 papers."""
+    random, graph = np.random.default_rng(seed), nx.Graph()
+    for _ in range(50):
+        authors = random.choice(120, 2 + random.poisson(2), replace=False).tolist()
+        graph.update(nx.complete_graph(authors))
+    return graph
+
+
+def in_space(seed):
+    return nx.Graph(nx.random_geometric_graph(60, 0.22, seed=seed).edges)
+
+
+def with_hubs(seed):
+    return nx.barabasi_albert_graph(60, 4, seed)
+
+
+def warns_of_cliques(graph):
+    notes = cohesion(graph, null=1, null_model="matched", seed=1, scale="global").attrs["notes"]
+    return any("form cliques" in note for note in notes)
+
+
+@pytest.mark.parametrize(("draw", "expected"), [(projection, 5), (in_space, 5), (with_hubs, 0)])
+def test_cliques_earn_a_warning(draw, expected):
+    assert sum(warns_of_cliques(draw(seed)) for seed in range(5)) == expected
+
+
+def test_the_signs_of_cliques_are_those_that_networkx_counts():
+    graph = nx.les_miserables_graph()
+    shared = np.array([len(list(nx.common_neighbors(graph, *edge))) for edge in graph.edges])
+    degree = np.array([min(map(graph.degree, edge)) for edge in graph.edges])
+    nested = (shared == degree - 1) & (degree >= 3)
+    assert clique_signs(read_edges(graph).pairs) == (len(shared), sum(shared == 0), sum(nested))
+
+
+def test_matched_is_not_recommended_for_a_projection():
+    notes = " ".join(cohesion(nx.les_miserables_graph(), null=1, seed=1).attrs["notes"])
+    assert "the matched model is misled too" in notes and "null_model=" not in notes
+    # Where it cannot be told, the advice says so.
+    assert "unless the links come from" in notes_on("connectome", "weights")["sizes-lost"].remedy

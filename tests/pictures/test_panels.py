@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import EXAMPLE, WEIGHTED, YEARS, assert_close, put
+from matplotlib.figure import Figure
 
 import clumpcli
 
@@ -117,3 +118,85 @@ def test_weightings_of_unlike_size_do_not_share_an_axis():
     choices = {"weighting": "barrat,fagiolo", "scale": "node", "coefficient": "closure"}
     assert len(clumpcli.plot(clumpcli.cohesion(weights, **choices)).axes) == 1
     assert len(clumpcli.plot(clumpcli.cohesion(weights, max_weight=100, **choices)).axes) == 2
+
+
+def by_year(**choices):
+    table = clumpcli.cohesion(YEARS, "barrat", scale="node-layer", **choices)
+    return table.pivot(index="node", columns="layer", values="clustering")
+
+
+def test_the_top_nodes_by_their_mean_are_lines_over_time():
+    table, axes = panels(YEARS, weighting="barrat", scale="node-layer", top=8)
+    values = by_year()
+    top = values.mean(axis=1).nlargest(8).index
+    assert legend(axes) == top.tolist()
+    assert_close([line.get_ydata() for line in axes.lines], values.loc[top])
+    assert_close(table.clustering, values.stack().nlargest(8))
+    table.to_parquet("saved.parquet")
+    assert legend(clumpcli.plot(pd.read_parquet("saved.parquet")).axes[0]) == top.tolist()
+    assert len(clumpcli.plot(table.head(3)).axes[0].patches) == 3
+
+
+@pytest.mark.parametrize("names", ["trade_{}.csv", "{}-06-30.csv", "{}Q1.csv"])
+def test_files_may_be_the_times(names):
+    files = [put(names.format(path.stem), path.read_text()) for path in YEARS]
+    choices = {"weighting": "barrat", "scale": "node", "top": 3, "ascending": True}
+    _, axes = panels(None, inputs=pd.DataFrame({"file": files}), **choices)
+    assert legend(axes) == by_year().mean(axis=1).nsmallest(3).index.tolist()
+
+
+def test_a_column_of_the_inputs_may_hold_the_times():
+    files = [put(f"{name}.csv", path.read_text()) for name, path in zip("ab", YEARS, strict=False)]
+    inputs = pd.DataFrame({"file": files, "year": [2030, 2010]})
+    _, axes = panels(None, inputs=inputs, weighting="barrat", scale="node-layer", top=2)
+    assert axes.lines[0].get_xdata().tolist() == [2010, 2030]
+
+
+def test_layers_that_are_no_times_keep_their_ranking():
+    _, axes = panels(WEIGHTED, scale="node-layer", top=4)
+    assert len(axes.patches) == 4
+
+
+def test_drawing_the_top_nodes_changes_no_table_and_survives_resuming(clump):
+    run = [*YEARS, "-w", "barrat,binary", "-c", "in,out", "-s", "node-layer,node", "--top", 3]
+    plain = clump(*run).out
+    assert clump(*run, "--plot", "whole.svg").out == plain
+    run += ["--output-dir", "out", "--resume", "-o", "all.csv"]
+    for more in [], ["--plot", "resumed.svg"], ["--plot", "resumed.svg"], []:
+        assert clump(*run, *more).code == 0
+        assert Path("all.csv").read_text() == plain
+        assert len(pd.read_csv("out/2021.csv")) == 3 * 8
+    assert Path("resumed.svg").read_text() == Path("whole.svg").read_text()
+
+
+@pytest.mark.parametrize("choices", [{}, {"scale": "node"}, {"scale": "node", "top": 10}])
+def test_all_weightings_make_no_strip(choices):
+    table = clumpcli.cohesion(YEARS[0], "all", max_weight=1e5, **choices)
+    width, height = clumpcli.plot(table).get_size_inches()
+    assert height <= width
+
+
+def test_equal_variants_are_drawn_once():
+    _, axes = panels(WEIGHTED, weighting="binary,clemente-grassi,barrat", scale="global")
+    assert names(axes) == ["binary", "Clemente-Grassi = Barrat"]
+
+
+@pytest.mark.parametrize("nodes", [20, 60])
+def test_the_picture_of_classes_has_every_coefficient(nodes):
+    edges = clumpcli.erdos_renyi(nodes, 1, 0.3, seed=1)
+    _, *axes = panels(edges, triangle_class="all", scale="node", coefficient="all")
+    assert [each.get_xlabel() for each in axes] == ["clustering", "closure", "clumping"]
+
+
+def test_one_panel_is_drawn_on_the_callers_axes():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    edges = put("e.csv", "from,to\n$\\nonsense{$,b\nb,c\nc,$\\nonsense{$\n")
+    table = clumpcli.cohesion(edges, scale="node", top=3)
+    assert clumpcli.plot(table, ax=right) is figure
+    assert names(right) == table.node.tolist() and not left.patches
+    figure.savefig("p.png")
+    with pytest.raises(clumpcli.InputError, match="3 panels, and ax holds one"):
+        clumpcli.plot(clumpcli.cohesion(WEIGHTED, scale="node"), ax=left)
+    with pytest.raises(clumpcli.InputError, match="not a Figure"):
+        clumpcli.plot(table, ax=figure)

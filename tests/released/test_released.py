@@ -1,6 +1,7 @@
 """Every later version is held to what each release did. Never edit a record to make these pass."""
 
 import inspect
+import csv
 import json
 import re
 import shlex
@@ -94,6 +95,9 @@ def test_commands(clump, case, command):
         assert_only_grew(json.loads(ran.out), json.loads("".join(case["out"])))
     elif arguments[0] == "info" and "jsonl" in arguments:
         assert_only_grew(list(map(json.loads, lines)), list(map(json.loads, case["out"])))
+    elif arguments[0] == "info" and "csv" in arguments:  # it may gain columns at its end
+        width = case["out"][0].count(",") + 1
+        assert_same_lines([",".join(row[:width]) for row in csv.reader(lines)], case["out"])
     else:
         assert_same_lines(lines, case["out"])
 

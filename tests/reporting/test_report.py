@@ -72,10 +72,30 @@ def test_a_bad_name_is_refused_before_the_work(clump, name, message):
     assert (ran.code, ran.out) == (2, "") and message in ran.err
 
 
-def test_many_small_files(clump):
-    files = [put(f"{n}.csv", WEIGHTED.read_text()) for n in range(20)]
+def test_many_files_share_one_description_and_come_in_natural_order(clump):
+    extra_arcs = {f"c{n}.csv": "".join(f"a,z{k},1\n" for k in range(n)) for n in range(1, 31)}
+    files = [
+        put(name, f"source,target,weight\na,b,1\n{arcs}")
+        for name, arcs in sorted(extra_arcs.items())
+    ]
     assert clump(*files, "-s", "global", "--report", "r.html").code == 0
-    assert "clump info describes the other 15." in Parsed("r.html").texts
+    texts = Parsed("r.html").texts
+    assert texts.count("read as") == 1 and "clump info describes the other 5." in texts
+    described = texts[texts.index("Where they differ") :]
+    assert [text for text in described if text in extra_arcs] == list(extra_arcs)[:25]
+
+
+def test_unranked_rows_come_in_natural_order(clump):
+    edges = put("e.csv", "source,target\nc1,c2\nc2,c10\nc10,c1\n")
+    clump(edges, "-s", "node", "--report", "r.html")
+    assert re.findall(r">(c\d+)</td>", Path("r.html").read_text()) == ["c1", "c2", "c10"]
+
+
+def test_advice_is_given_once_and_no_flag_can_break(clump):
+    clump(*YEARS, "-v", "-s", "global", "--null", "9", "--seed", "1", "--report", "r.html")
+    page = Path("r.html").read_text()
+    assert page.count("--null-model") == page.count('<span class="flag">--null-model</span>') == 1
+    assert page.count("follow the sizes") == 1
 
 
 @pytest.mark.slow

@@ -62,15 +62,12 @@ def with_a_changed_digit(text, rng):
     return text[:digit] + str((int(text[digit]) + 5) % 10) + text[digit + 1 :]
 
 
-@pytest.mark.parametrize("seed", range(90))
-def test_what_we_write_reads_back(clump, seed):
-    rng = random.Random(seed)
-    run, shaping = some_run(rng)
+def require_reading_back(clump, rng, run, shaping):
     suffix = rng.choice([*FOR_PEOPLE * 3, "csv", "tsv", "json", "jsonl", "parquet", "xlsx"])
     saved = f"saved.{suffix}"
     assert clump(*run, *shaping, "-o", saved).code == 0
     # A wide table for programs has no caption, so it does not say what all its columns share.
-    if "--wide" in shaping and suffix not in FOR_PEOPLE:
+    if {"--wide", "--wide-by"} & set(shaping) and suffix not in FOR_PEOPLE:
         run += shaping
     ran = clump(*run, "--expect", saved)
     assert ran.code == 0 and "; 0 left out" in ran.err, (run, shaping, ran.err)
@@ -79,3 +76,42 @@ def test_what_we_write_reads_back(clump, seed):
     if changed := with_a_changed_digit(Path(saved).read_text(), rng):
         ran = clump(*run, "--expect", put(saved, changed))
         assert ran.code == 1 and f"{saved}: 1 of " in ran.err, (run, shaping, ran.err)
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_what_we_write_reads_back(clump, seed):
+    rng = random.Random(seed)
+    require_reading_back(clump, rng, *some_run(rng))
+
+
+def some_crossed_run(rng):
+    """Return the arguments that a check must repeat, and those that only shape the table."""
+
+    def maybe(*choices, chance=0.4):
+        return rng.choice(choices).split() if rng.random() < chance else []
+
+    across = rng.choice(["layer", "file"])
+    herds = ["--inputs", SAMPLES / "herds" / "inputs.csv"]
+    odd_layers = odd_network(rng), "--columns", "target,layer,source,weight", "--no-header"
+    windows = [SAMPLES / "office" / "contacts.csv", "--window", "hour"]
+    by_layer = [[EXAMPLE], [WEIGHTED], [*YEARS, "--stack"], YEARS[:2], herds, windows]
+    by_layer += [[*odd_layers, "--skip-lines", 1], [odd_network(rng)]]
+    by_file = [YEARS, herds, [EXAMPLE, WEIGHTED], [WEIGHTED]]
+    inputs = rng.choice(by_layer if across == "layer" else by_file)
+    shaping = ["--wide-by", across, *maybe("--digits 2", "--digits 8"), *maybe("--top 3")]
+    shaping += maybe("-s node-layer", "-s layer", "-s layer,global", "-s node,layer", chance=0.8)
+    shaping += maybe("--density 0.2,0.5", "--threshold 0.5", chance=0.2)
+    if rng.random() < 0.2:
+        return ["degrees", *inputs], shaping
+    shaping += maybe("-w barrat", "-w binary,fagiolo", chance=1) + maybe("-c out", "-c total,in")
+    shaping += maybe("--coefficient closure") + maybe("--counts", chance=0.2)
+    repeated = maybe("--null 9 --seed 1", chance=0.2)
+    if inputs == [EXAMPLE] and rng.random() < 0.5:
+        repeated += ["--node-groups", put("g.csv", "node,group\n1,x\n2,x\n3,y\n4,y\n")]
+    return ["compute", *inputs, *repeated], shaping
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_layers_and_files_side_by_side_read_back(clump, seed):
+    rng = random.Random(seed)
+    require_reading_back(clump, rng, *some_crossed_run(rng))

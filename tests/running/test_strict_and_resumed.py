@@ -105,7 +105,7 @@ def test_expect_and_the_report_cover_resumed_inputs(clump, files):
     flags = *files, "-s", "global", "-w", "barrat", "--output-dir", "out", "--resume"
     clump(*flags)
     ran = clump(*flags, "--report", "r.html")
-    assert "skipped 2" in ran.err and "<h3>doubtful.csv</h3>" in Path("r.html").read_text()
+    assert "skipped 2" in ran.err and ">doubtful.csv</td>" in Path("r.html").read_text()
     ran = clump(*flags, "--expect", put("t.csv", "file,clustering\ndoubtful.csv,0.001\n"))
     assert ran.code == 1 and "skipped 2" in ran.err
 

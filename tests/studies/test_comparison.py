@@ -1,4 +1,4 @@
-"""`clump compare` and `clumpcli.compare`."""
+"""`clump compare` and `clumpcli.compare` on two groups. test_designs.py has the other designs."""
 
 import json
 import os
@@ -129,7 +129,8 @@ def test_a_design_matrix_goes_by_position(compare, brains):
         (
             lambda t: t.assign(group=[*"abc"] * 4),
             "",
-            "'a', 'b', 'c'; choose two groups, as in --by 'group=a,b'",
+            "'a', 'b', 'c'; choose two groups, as in --by 'group=a,b', or compare them all with "
+            "--by 'group=all'",
         ),
         (lambda t: t.assign(group=[*"a" + "b" * 11]), "", "the group 'a' has 1 subject"),
         (
@@ -172,23 +173,12 @@ def test_warnings_of_other_differences_between_the_groups(brains, table):
         )
 
     is_patient = IS_PATIENT[:, None, None]
-    assert "differ in" not in notes(brains) and "varies more" not in notes(brains)
+    assert "differ in" not in notes(brains)
     assert "differ in mean weight" in notes(brains * (1 + is_patient))
     assert "differ in" not in notes(brains * (1 + is_patient), weighting="barrat")
     sparser = brains * (brains > 0.4 * is_patient)
     assert "differ in density" in notes(sparser)
     assert "differ in density" not in notes(sparser, density=0.3)
-    uneven = np.where(is_patient, brains * np.linspace(0.2, 2, 12)[:, None, None], brains)
-    assert "the smaller group, 'patient', varies more" in notes(uneven)
-
-
-@pytest.mark.parametrize(("wide", "narrow", "warns"), [(10, 10, True), (14, 6, False)])
-def test_a_group_that_varies_more_is_warned_of_unless_it_is_the_larger(wide, narrow, warns):
-    spreads = np.repeat([0.3, 0.1], [wide, narrow])[:, None, None]
-    networks = 1 + spreads * np.random.default_rng(0).uniform(-1, 1, (20, 8, 8))
-    people = pd.DataFrame({"group": ["wide"] * wide + ["narrow"] * narrow})
-    notes = clumpcli.compare(networks, people, seed=1, permutations=99).attrs["notes"]
-    assert any("the group 'wide' varies more" in note for note in notes) == warns
 
 
 def test_subjects_with_layers_and_lists_with_other_nodes(clump):

@@ -107,14 +107,25 @@ def _renamed(labels: pa.Array, names: Mapping[str, str], kind: str, notes: Notes
     return strings(renamed)
 
 
+def rename_in_attribute(arcs: Arcs, name_of: Mapping[str, str]) -> None:
+    """Keep the nodes' attribute with them when they get new labels."""
+    pairs = arcs.reading.node_attribute
+    arcs.reading.node_attribute = [(name_of[key], value) for key, value in pairs if key in name_of]
+
+
 def _rename_nodes(arcs: Arcs, names: Mapping[str, str]) -> None:
     ids, arcs.nodes = arcs.nodes, _renamed(arcs.nodes, names, "node", arcs.reading.notes)
     arcs.reading.node_ids = dict(zip(arcs.nodes.to_pylist(), ids.to_pylist(), strict=True))
+    if arcs.reading.node_attribute:
+        name_of = {**names, **{key: name for name, key in arcs.reading.node_ids.items()}}
+        rename_in_attribute(arcs, name_of)
 
 
 def apply_stated_names(arcs: Arcs) -> None:
     """Give the layers the order, and the nodes and layers the names, that the input states."""
     stated = arcs.stated
+    if stated.node_attribute:
+        arcs.reading.node_attribute = stated.node_attribute
     if stated.layers:
         _declare_layers(arcs, stated.layers)
     if stated.node_names and arcs.options.node_labels is None:  # a label file names nodes by id

@@ -252,6 +252,7 @@ def _cut_apart(arcs: Arcs, vertices: Vertices, pairs: Pairs, sequence: Ints) -> 
             timed=arcs.is_timed,
             options=arcs.options,
             node_ids=reading.node_ids,
+            node_attribute=reading.node_attribute,
             node_objects=dict(arcs.stated.node_objects),
             layer_objects=dict(arcs.stated.layer_objects),
             **_reading_fields(reading),

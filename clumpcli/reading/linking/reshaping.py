@@ -21,7 +21,7 @@ from clumpcli.reading.cells.labels import (
 from clumpcli.reading.checking.checks import Stage, run_checks
 from clumpcli.reading.checking.doubtful_labels import describe_case_variants
 from clumpcli.reading.chosen_names import NameIndex
-from clumpcli.reading.linking.naming import apply_stated_names, declare_nodes
+from clumpcli.reading.linking.naming import apply_stated_names, declare_nodes, rename_in_attribute
 from clumpcli.reading.refusals import ReadError
 from clumpcli.support.arrays import (
     Ints,
@@ -82,6 +82,8 @@ def _split_nodes(arcs: Arcs, nodes: Sequence[str], layers: Sequence[str], flag: 
     has_own_layers = any(arcs.stacked.own_names) if arcs.stacked else arcs.has_layers
     if has_own_layers:
         raise ReadError(f"it has layers already, and {flag} would add others", "drop it")
+    if arcs.reading.node_attribute:
+        rename_in_attribute(arcs, dict(zip(arcs.nodes.to_pylist(), map(clean, nodes), strict=True)))
     arcs.nodes, node_of = join_labels([read_labels(strings(nodes))])
     if arcs.stacked:
         # The same layer of two inputs stays two, so spellings are merged before they are joined.

@@ -254,6 +254,7 @@ def stack(inputs: Inputs, name: str, options: ReadOptions) -> Arcs:
     lines = [lines for part in parts for lines in part.reading.lines]
     reading = Reading(name, parts[0].reading.row_word, _merged_findings(inputs), notes, lines)
     reading.given, reading.stating = options, _shared_statements(parts)
+    reading.node_attribute = [pair for part in parts for pair in part.reading.node_attribute]
     nodes, node_codes = _join_nodes(parts, options, notes)
     arcs = Arcs(
         nodes,

@@ -19,6 +19,7 @@ from clumpcli.reading.opening.sheets import require_room_for_sheet
 from clumpcli.reading.opening.typed_tables import (
     TextColumns,
     TypedRows,
+    label_columns,
     matrix_texts,
     offers_sheet,
     sheet_of,
@@ -133,6 +134,15 @@ def _node_objects(frame: pd.DataFrame, layout: ListLayout) -> dict[str, object]:
     return {clean(str(node)): node for end in ends for node in end.unique().tolist()}
 
 
+def _with_original_labels(frame: pd.DataFrame, layout: ListLayout) -> Stated:
+    stated = Stated()
+    for index, objects in label_columns(layout, stated):
+        distinct = frame.iloc[:, index].drop_duplicates()
+        labels = map(clean, cell_texts(_frame_column(distinct)))
+        objects.update(zip(labels, distinct.tolist(), strict=True))
+    return stated
+
+
 def _open_columns(frame: pd.DataFrame, options: ReadOptions, is_layer: bool) -> Table:
     if levels := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(levels)
@@ -146,9 +156,11 @@ def _open_columns(frame: pd.DataFrame, options: ReadOptions, is_layer: bool) -> 
 
     def rows_for(layout: ListLayout) -> Rows:
         columns = {at: _frame_column(frame.iloc[:, at], role) for at, role in layout.used.items()}
-        stated = (
-            Stated(node_objects=_node_objects(frame, layout)) if is_layer and layout.roles else None
-        )
+        stated = None
+        if options.original_labels:
+            stated = _with_original_labels(frame, layout)
+        elif is_layer and layout.roles:
+            stated = Stated(node_objects=_node_objects(frame, layout))
         return Rows(rows.pieces(columns), stated)
 
     is_unnamed = all(isinstance(name, int) for name in list[object](frame.columns))

@@ -45,6 +45,8 @@ class Graph:
     is_directed: list[bool] = field(default_factory=list)
     attributes: dict[str, dict[int, str]] = field(default_factory=dict)  # by name, then by edge
     defaults: dict[str, str] = field(default_factory=dict)
+    # By name, ids with their values. Readers fill it only if the options ask for an attribute.
+    node_attributes: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)  # of the rows that gave no edge
     # A Python caller's own values, by attribute and then by text, in case they name layers.
     attribute_objects: dict[str, dict[str, object]] = field(default_factory=dict)
@@ -78,6 +80,11 @@ class Graph:
     def set_on_edge(self, name: str, text: str) -> None:
         """Set an attribute of the edge that was added last."""
         self.attributes.setdefault(name, {})[len(self.lines) - 1] = text
+
+    def set_on_node(self, node: str, attributes: Iterable[tuple[str, str]]) -> None:
+        """Record the attributes of the node with this id."""
+        for name, text in attributes:
+            self.node_attributes.setdefault(name, []).append((node, text))
 
     def values(self, name: str, edges: Iterable[int]) -> list[str]:
         """Return an attribute of these edges. It is empty where it is absent and has no default."""
@@ -185,6 +192,23 @@ def _declared_nodes(graph: Graph, ignore_case: bool) -> _DeclaredNodes:
         names = {node: node for node in every_id}
         names |= {stand_in: exact for exact, stand_in in stand_ins.items()}
     return _DeclaredNodes(strings(filter(None, ids)), names, stand_ins, notes)
+
+
+def _node_attribute(
+    graph: Graph, wanted: str, stand_ins: Mapping[str, str]
+) -> list[tuple[str, str]]:
+    """Return the ids of the nodes that have this attribute, with their values."""
+    names = list(graph.node_attributes)
+    in_any_case = [name for name in names if name.casefold() == wanted.casefold()]
+    if wanted not in names and len(in_any_case) != 1:
+        remedy = f"for --node-groups-column, choose from {listed(names)}"
+        raise ReadError(
+            f"its nodes have no attribute {quoted(wanted)}",
+            remedy if names else "give their groups in a table, as --node-groups FILE",
+            in_network=True,
+        )
+    pairs = graph.node_attributes[wanted if wanted in names else in_any_case[0]]
+    return [(clean(stand_ins.get(node, node)), clean(text)) for node, text in pairs]
 
 
 def undeclared_end(graph: Graph) -> tuple[int, str] | None:
@@ -355,6 +379,9 @@ def graph_table(
         )
     nodes = _declared_nodes(graph, options.ignore_case)
     with_nodes = replace(stated, nodes=nodes.ids, node_names=nodes.names)
+    if options.node_attribute is not None and graph.declares_ids and graph.nodes:
+        values = _node_attribute(graph, options.node_attribute, nodes.stand_ins)
+        with_nodes = replace(with_nodes, node_attribute=values)
 
     def rows_for(layout: ListLayout) -> Rows:
         chosen, notes_on_choice = choose_edges(layout) if choose_edges else (graph, ())

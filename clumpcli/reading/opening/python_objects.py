@@ -88,8 +88,12 @@ def _library_table(
     order: int,
     options: ReadOptions,
     weighted: bool | None = None,
+    node_attributes: Iterable[Mapping[Any, Any]] = (),
 ) -> Table:
-    """Return the table of a library's graph. `order` is as `_pair_order` gives it."""
+    """Return the table of a library's graph. `order` is as `_pair_order` gives it.
+
+    `node_attributes` has those of each node in turn, and is read only if the options ask for one.
+    """
     node_objects, layer_objects = dict[str, object](), dict[str, object]()
     bare_nodes = nodes
     layer_of: dict[Any, str] = {}
@@ -104,6 +108,9 @@ def _library_table(
 
     # Layers that come from the nodes themselves stay with their ends, whatever the order.
     graph = Graph(dict.fromkeys(labels), row_word="edge", keeps_end_order=bool(order))
+    if options.node_attribute is not None:
+        for label, own in zip(labels, node_attributes, strict=False):
+            graph.set_on_node(label, ((str(key), attribute_text(own[key])) for key in own))
     for number, (source, target, attributes) in enumerate(edges, 1):
         graph.add_edge(number, label_of[source], label_of[target], directed)
         for name, value in attributes.items():
@@ -122,7 +129,9 @@ def _library_table(
 def _read_networkx(graph: Any, options: ReadOptions) -> Table:
     """Read a networkx graph of any of its four classes."""
     order, options = _pair_order(options)
-    return _library_table(list(graph), graph.edges(data=True), graph.is_directed(), order, options)
+    edges, is_directed = graph.edges(data=True), graph.is_directed()
+    of_nodes = graph.nodes.values()
+    return _library_table(list(graph), edges, is_directed, order, options, node_attributes=of_nodes)
 
 
 def _read_igraph(graph: Any, options: ReadOptions) -> Table:
@@ -131,7 +140,10 @@ def _read_igraph(graph: Any, options: ReadOptions) -> Table:
     nodes = names if len(set(names) - {None}) == graph.vcount() else list(range(graph.vcount()))
     edges = ((nodes[edge.source], nodes[edge.target], edge.attributes()) for edge in graph.es)
     order, options = _pair_order(options)
-    return _library_table(nodes, edges, graph.is_directed(), order, options)
+    of_nodes = (vertex.attributes() for vertex in graph.vs)
+    return _library_table(
+        nodes, edges, graph.is_directed(), order, options, node_attributes=of_nodes
+    )
 
 
 def _read_pymnet(network: Any, options: ReadOptions) -> Table:

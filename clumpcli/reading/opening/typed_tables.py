@@ -9,11 +9,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from clumpcli.options.read_options import ReadOptions
+from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.records import (
     BATCH_ROWS,
     SAMPLE_LINES,
@@ -25,7 +26,7 @@ from clumpcli.reading.cells.roles import is_numbering
 from clumpcli.reading.cells.typed_columns import PERIOD, cell_texts
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.opening.sheets import require_room_for_sheet
-from clumpcli.reading.table import ColumnCells, Piece, Rows, SheetCells, Table, empty_table
+from clumpcli.reading.table import ColumnCells, Piece, Rows, SheetCells, Stated, Table, empty_table
 from clumpcli.support.arrays import cast
 from clumpcli.support.threads import chunk_slices
 
@@ -195,6 +196,29 @@ def _numbered(batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[pa.RecordBatc
         line += batch.num_rows
 
 
+def label_columns(layout: ListLayout, stated: Stated) -> Iterator[tuple[int, Any]]:
+    """Yield each column of nodes or of layers, with the dict in `stated` that keeps its objects."""
+    for index, role in layout.used.items():
+        if role in ("source", "target"):
+            yield index, stated.node_objects
+        elif role.endswith("layer") and len(layout.columns_of(role)) == 1:
+            yield index, stated.layer_objects
+
+
+def _recording_labels(
+    batches: Iterable[pa.RecordBatch], layout: ListLayout, stated: Stated
+) -> Iterator[pa.RecordBatch]:
+    """Pass the batches on, and add their nodes and layers to the objects of `stated`."""
+    for batch in batches:
+        for index, objects in label_columns(layout, stated):
+            if not pa.types.is_nested(batch.column(index).type):
+                distinct = batch.column(index).unique()
+                objects.update(
+                    zip(map(clean, cell_texts(distinct)), distinct.to_pylist(), strict=True)
+                )
+        yield batch
+
+
 def _pieces_of_batches(batches: Iterable[pa.RecordBatch], layout: ListLayout) -> Iterator[Piece]:
     for batch, rows in _numbered(batches):
         yield from rows.pieces({index: batch.column(index) for index in layout.used})
@@ -215,8 +239,13 @@ def table_of_batches(batches: Iterable[pa.RecordBatch], options: ReadOptions) ->
     shape = sum(batch.num_rows for batch in first), len(own_names)
     may_be_matrix = offers_sheet(own_names, shape, options, has_row_names=own_names != names)
 
+    stated = Stated()
+
     def rows_for(layout: ListLayout) -> Rows:
-        return Rows(_pieces_of_batches(chain(first, unread), layout))
+        every_batch: Iterable[pa.RecordBatch] = chain(first, unread)
+        if options.original_labels:
+            every_batch = _recording_labels(every_batch, layout, stated)
+        return Rows(_pieces_of_batches(every_batch, layout))
 
     as_sheet = partial(_sheet_of_batches, first) if may_be_matrix else None
-    return Table(ColumnCells(rows_for, names, top, as_sheet), row_word="row")
+    return Table(ColumnCells(rows_for, names, top, as_sheet), stated, row_word="row")

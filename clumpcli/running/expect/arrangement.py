@@ -17,9 +17,10 @@ from clumpcli.running.expect.headings import (
     Vocabulary,
     Word,
 )
-from clumpcli.running.expect.outline import WHOLE_NUMBER, Outline, lone_text
+from clumpcli.running.expect.outline import WHOLE_NUMBER, Outline, lone_text, side_by_side
 from clumpcli.running.expect.printed_numbers import DASHES, is_figure, is_undefined
 from clumpcli.wording import listed, quoted
+from clumpcli.writing.words import ALL_LAYERS
 
 LABELS = ("node", "layer")
 IN_ROW = "\0"  # in place of a node or a layer, which each row names for itself
@@ -153,7 +154,35 @@ class Arrangement:
         texts = self.outline.cells(column, self._full_rows)
         return all(WHOLE_NUMBER.fullmatch(text) or text.lower() in ("", *SUMS) for text in texts)
 
+    def _labels_of_crossed_table(self) -> list[LabelColumn]:
+        """Return the first columns of a table of `--wide-by`, which name its rows."""
+        labels = []
+        for column in self.outline.above:
+            title = self._title_of(column)
+            key = self.vocabulary.key_of(title)
+            if title and not key:
+                break
+            labels.append(LabelColumn(column, title, key, []))
+        return labels
+
+    def _crossed_meaning(self, column: int, key: str, first: int) -> Meaning:
+        """Return what a column of such a table means. Its quantity is named once, or is a title."""
+        *above, label = self.outline.above[column]
+        if self.grid.has_one_header:
+            quantity = self.grid.caption.partition("  ")[0]
+        elif above:
+            quantity = above[-1]
+        else:
+            quantity, _, first_label = self._title_of(first).partition(": ")
+            label = first_label if column == first else label
+        meaning = self.vocabulary.read(quantity, "row 0")
+        if key == "layer" and label == ALL_LAYERS:
+            return meaning
+        return meaning + self.vocabulary.read_as(key, key, label, self.where)
+
     def _label_columns(self) -> list[LabelColumn]:
+        if side_by_side(self.grid):
+            return self._labels_of_crossed_table()
         kept = [column for column in self.outline.above if not self._is_left_out(column)]
         found = {column: label for column in kept if (label := self._keyed(column))}
         for column in kept:
@@ -218,7 +247,10 @@ class Arrangement:
 
     def _number_columns(self) -> dict[int, Meaning]:
         taken = {*self._row_numbers, *(label.index for label in self.labels)}
-        columns = {at: self._column_meaning(at) for at in self.outline.above if at not in taken}
+        numbers = [at for at in self.outline.above if at not in taken]
+        if key := side_by_side(self.grid):
+            return {at: self._crossed_meaning(at, key, numbers[0]) for at in numbers}
+        columns = {at: self._column_meaning(at) for at in numbers}
         if not columns:
             return columns
         # Markdown cannot span cells, so our tables name a group once: "Closure, in, value".

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from clumpcli.errors import InputError
 from clumpcli.reading import Grid
-from clumpcli.result_columns import COUNTS, SIZES, TRIAD_EVIDENCE, VARIANTS
+from clumpcli.result_columns import COUNTS, SCALE_OVER_LAYERS, SIZES, TRIAD_EVIDENCE, VARIANTS
 from clumpcli.running.expect.arrangement import LABELS, Arrangement, RowGroup
 from clumpcli.running.expect.headings import LEFT_OUT, Meaning, Vocabulary
 from clumpcli.running.expect.outline import outlines
@@ -35,7 +35,7 @@ class Claim:
     group: RowGroup
     meaning: Meaning
     texts: list[str]  # as Python spells them; empty for undefined
-    name: str = ""  # the column of ours, or the size; empty while only a result can tell
+    name: str = ""  # the column of ours, or the size
     is_crossed: bool = False  # its column's headings may name a node or a layer
     variants_above: tuple[str, ...] = ()  # the keys that its column's headings give
     series_of_inputs: set[str] = field(default_factory=set)  # of its table, that name inputs
@@ -112,7 +112,7 @@ class Claims(list[Claim]):
         series_of_inputs: set[str] = set()
         for group in groups:
             for column, above in table.columns.items():
-                meaning = group.meaning + above
+                meaning = _in_its_layer(group.meaning, above) + above
                 texts = table.outline.cells(column, group.rows)
                 is_dropped = self.vocabulary.leaves_out_others and not meaning.is_named
                 if meaning.is_left_out or is_dropped:
@@ -125,7 +125,7 @@ class Claims(list[Claim]):
                     ]
                 claim = Claim(table.grid, column, group, _with_defaults(meaning, defaults), texts)
                 claim.series_of_inputs = series_of_inputs
-                claim.is_crossed = bool(above.words or above.facts.keys() & set(LABELS))
+                claim.is_crossed = bool(above.words or above.facts.keys() & {*LABELS, "file"})
                 claim.variants_above = tuple(key for key in VARIANTS if key in above.facts)
                 self.extend(self._split_pairs(claim))
 
@@ -195,7 +195,7 @@ class Claims(list[Claim]):
             claim.name = name
         elif not any(re.search(r"\d", text) for text in claim.texts):
             return False
-        elif name or self.vocabulary.command.measures_each_input:
+        else:
             claim.stop_without_quantity(self.known)
         if claim.meaning.clash:
             cause = f"the headings of this number say {claim.meaning.clash}"
@@ -207,6 +207,15 @@ class Claims(list[Claim]):
             claim.group, claim.texts = part.group, part.texts
         _read_numbers(claim)
         return True
+
+
+def _in_its_layer(row: Meaning, column: Meaning) -> Meaning:
+    """Return what a row means under a layer's column, where a node's value is a node-layer's."""
+    if not (column.facts.get("layer") and "scale" in row.facts):
+        return row
+    within = {total: part for part, total in SCALE_OVER_LAYERS.items()} | {"group": "node-layer"}
+    scale = row.facts["scale"]
+    return replace(row, facts={**row.facts, "scale": within.get(scale, scale)})
 
 
 def _count_numbers(text: str) -> int:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import chain, product
 from typing import Any
 
@@ -172,17 +171,6 @@ class Expectation:
                 f"{self.name}: it has null-model columns; repeat its --null and --seed"
             )
 
-    def _name_by_result(self, claim: Claim, table: pa.Table) -> None:
-        """Find the quantity among a result's own columns, which may be named after groups."""
-        numbers = {name.casefold(): name for name in table.column_names if not is_text(table[name])}
-        for word in claim.meaning.words:
-            if name := numbers.get(word.text.casefold().replace(" ", "_")):
-                others = tuple(each for each in claim.meaning.words if each != word)
-                claim.meaning = replace(claim.meaning, words=others, quantity_headings=(word.text,))
-                claim.name = name
-                return
-        claim.stop_without_quantity(list(numbers.values()))
-
     def compare(self, name: str, result: Result) -> None:
         """Compare the result of the input of that name with the numbers that are about it."""
         table = result.own_table
@@ -193,9 +181,6 @@ class Expectation:
             Bound() if each.name in SIZES else self.tolerance.bound_of(each.quantity)
             for each in claims
         ]
-        for claim in claims:
-            if not claim.name:
-                self._name_by_result(claim, table)
         variant_keys = *self.command.variant_columns, *self.command.constant_columns
         wanted = {"scale", *LABELS, *variant_keys, *(claim.name for claim in claims)}
         rows = Rows(

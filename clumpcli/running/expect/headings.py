@@ -19,6 +19,7 @@ from clumpcli.result_columns import COEFFICIENTS, LEVELS, SCALES, SIZES, TRIAD_E
 from clumpcli.running.command import Command
 from clumpcli.running.expect.printed_numbers import NUMBER, printed_number, without_footnote
 from clumpcli.wording import quoted
+from clumpcli.writing.style import without_formula_guard
 from clumpcli.writing.words import column_words, variant_words
 
 Facts = Mapping[str, str]
@@ -63,6 +64,7 @@ KEY_ALIASES = {"level": "layer", "levels": "layer", "layers": "layer", "group": 
 TOKEN = re.compile(r"[0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?|[^\W\d_]+|[^\s_,()\-\u2013]")
 PIECE_ENDS = re.compile(r"[,;:] |[()]| [-\u2013\u2014] ")
 STATED_LABEL = re.compile("(node|layer) (.+)")
+CROSSED_NAME = re.compile("(.+?)_(layer|file)_(.+)", re.DOTALL)  # as `--wide-by` names a column
 LONGEST_PHRASE, LONGEST_HEADING = 4, 300
 
 
@@ -150,7 +152,9 @@ def _phrases_of(command: Command) -> Iterator[tuple[str, Facts]]:
             phrases += [spelling, variant_words({key: value})] * (key != "span")
             yield from ((phrase, {key: value}) for phrase in phrases if phrase != "none")
     has_triads = set(COEFFICIENTS) <= set(command.all_columns)
-    for column in [*command.all_columns, *(TRIAD_EVIDENCE.values() if has_triads else ())]:
+    fixed_columns = [name for name in command.all_columns if name not in command.named_columns]
+    yield from ((name, {"column": name}) for name in command.named_columns)
+    for column in [*fixed_columns, *(TRIAD_EVIDENCE.values() if has_triads else ())]:
         stem, _, statistic = column.partition("_")
         facts = {"column": column}
         if stem in COEFFICIENTS:
@@ -209,6 +213,20 @@ class Vocabulary:
 
     def _facts(self, text: str) -> Facts | None:
         """Return what a text states, if it is made up wholly of known phrases."""
+        return self._facts_of_named_column(text) or self._facts_of_phrases(text)
+
+    def _facts_of_named_column(self, text: str) -> Facts | None:
+        """Read a heading that starts with a group's mean, to the letter, as 1 and -1 differ."""
+        text = text.replace("\u00a0", " ")
+        for column in sorted(self.command.named_columns, key=len, reverse=True):
+            start, rest = text[: len(column)], text[len(column) :]
+            if start in (column, column.replace("_", " ", 1)) and rest[:1] in ("", "_", " "):
+                others = self._facts_of_phrases(rest) if rest else {}
+                if others is not None:
+                    return {**others, "column": column}
+        return None
+
+    def _facts_of_phrases(self, text: str) -> Facts | None:
         tokens = _tokens(text) if len(text) <= LONGEST_HEADING else ()
         meaning = Meaning() if tokens else None
         while meaning and tokens:
@@ -240,6 +258,10 @@ class Vocabulary:
             return Meaning(is_left_out=True)
         if label := STATED_LABEL.fullmatch(renamed or ""):
             return Meaning({label[1]: label[2]}, place_headings=(heading,), is_named=True)
+        if renamed is None and (crossed := CROSSED_NAME.fullmatch(heading)):
+            quantity, key, name = crossed.groups()
+            if (meaning := self.read(quantity, series)).names_quantity:
+                return meaning + self.read_as(key, key, name, "")
         meaning = self._of_piece(renamed or heading, series)
         is_named = renamed is not None
         if meaning.words:  # as in "Clustering (Twitter)", a part of it may be known
@@ -267,6 +289,8 @@ class Vocabulary:
         if key in CHOICES:
             stated = (self._facts(without_footnote(text)) or {}).get(key)
             value, printed = stated or choose(f"{where}: the {key}", text, *CHOICES[key]), heading
+        elif key in self.command.constant_columns:
+            value = without_formula_guard(value)
         elif key in LEVELS:
             number = printed_number(text)
             if not number or not NUMBER.fullmatch(number):

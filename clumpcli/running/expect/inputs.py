@@ -10,6 +10,7 @@ from clumpcli.running.expect.claims import Claim
 from clumpcli.running.expect.headings import CARRIED
 from clumpcli.running.expect.printed_numbers import without_footnote
 from clumpcli.running.inputs import Input
+from clumpcli.support.file_names import input_labels
 from clumpcli.wording import quoted
 from clumpcli.writing.style import guard_formula
 
@@ -35,10 +36,15 @@ class InputFinder:
                     for spelling in clean(text).casefold(), guard_formula(clean(text)).casefold():
                         self._values[CARRIED + column, spelling].add(item.name)
                         self._any_value[spelling].add(item.name)
+        self._labels: dict[str, set[str]] = {}  # as `--wide-by file` heads its columns
+        if inputs:
+            labels = input_labels([{"file": item.name, **item.columns} for item in inputs])
+            self._labels = {label: {item.name} for label, item in zip(labels, inputs, strict=True)}
 
     def _files(self, text: str) -> set[str]:
         path = os.path.normpath(text)
-        return self._paths.get(path) or self._file_names.get(clean(path).casefold(), set())
+        exact = self._paths.get(path) or self._labels.get(text)
+        return exact or self._file_names.get(clean(path).casefold(), set())
 
     def _named_by(self, text: str) -> set[str]:
         return self._files(text) | self._any_value.get(text.casefold(), set())

@@ -11,6 +11,7 @@ from clumpcli.result_columns import LEVELS
 from clumpcli.running.expect.headings import Vocabulary
 from clumpcli.running.expect.printed_numbers import DASHES, is_figure
 from clumpcli.wording import counted, quoted
+from clumpcli.writing.words import SIDE_BY_SIDE
 
 MOST_HEADER_ROWS, MOST_COLUMNS, MOST_TYPESET_CELLS = 8, 100_000, 1_000_000
 WHOLE_NUMBER = re.compile("[0-9]+")
@@ -43,6 +44,11 @@ def lone_text(grid: Grid, row: int) -> str:
         for column, cell in enumerate(fields[1:], 1)
     )
     return text if is_alone else ""
+
+
+def side_by_side(grid: Grid) -> str | None:
+    """Return "layer" or "file" if the caption is that of a table that `--wide-by` has typeset."""
+    return next((key for key, words in SIDE_BY_SIDE.items() if words in grid.caption), None)
 
 
 def _even_out(grid: Grid) -> None:
@@ -145,6 +151,8 @@ def _has_no_header(grid: Grid, row: int, vocabulary: Vocabulary) -> bool:
 
 def _header_rows(grid: Grid, columns: Sequence[int], vocabulary: Vocabulary) -> range:
     """Return the rows of headings, which come after any titles."""
+    if side_by_side(grid):  # in LaTeX, the quantity has a row of its own above their names
+        return range(1 if ": " in "".join(grid.rows[0].fields) else 2)
     last = len(grid.rows) - 1
     start = next((row for row in range(last) if not lone_text(grid, row)), last)
     if _has_no_header(grid, start, vocabulary):

@@ -206,3 +206,9 @@ def test_a_title_as_wide_as_the_table_and_an_arc_that_looks_like_a_header():
 def test_columns_from_python_may_be_a_list_or_a_dict():
     assert arcs_of(read(ROWS, columns=["source", "target", "weight"])) == ONE_LAYER
     assert arcs_of(read("P,Q,weight\n" + ROWS, columns={"source": "P", "target": "Q"})) == ONE_LAYER
+
+
+def test_a_list_with_as_many_rows_as_columns_is_no_matrix():
+    rows = "2020,Peru,Chile,5\n2020,Chile,Cuba,3\n2021,Cuba,Peru,2\n2021,Peru,Cuba,7\n"
+    with pytest.raises(InputError, match="source=Exporter,target=Importer"):
+        read("Year,Importer,Exporter,Tonnes\n" + rows)

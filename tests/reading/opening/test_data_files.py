@@ -256,6 +256,23 @@ def nested(thing, depth):
     return nested([thing], depth - 1) if depth else thing
 
 
+def test_r_lists_may_be_nested_21_deep():
+    assert weights(read(r_bytes(nested(M, 21)))) == entries(M)
+    assert weights(read(r_workspace(x=nested(M, 21)))) == entries(M)
+
+
+def test_the_attributes_of_r_graphs_group_their_nodes():
+    edges = [(1, 2, {}), (2, 3, {})]
+    graphs = {
+        "name": r_igraph(3, [0, 1], [1, 2], True, ABC),
+        "vertex.names": r_network(ABC, edges, True),
+    }
+    for name, graph in graphs.items():
+        assert read(r_bytes(graph), node_groups_column=name).node_attribute == list(
+            zip(ABC, ABC, strict=True)
+        )
+
+
 @pytest.mark.parametrize(
     ("thing", "said"),
     [
@@ -268,7 +285,7 @@ def nested(thing, depth):
         (r_frame(source=["a", None], target=["b", "c"]), "row 2: the source is missing"),
         (r_frame(source=["a"], target=["b", "c"]), "differ in length"),
         (np.ones(3), "not a matrix"),
-        (nested(M, 25), "nested more than 20 deep"),
+        (nested(M, 22), "nested more than 21 deep"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -243,6 +243,9 @@ class DataRegion:
                 if _matrix_evidence(square):
                     self._check_small_square(square)
                 return None
+            words = [{cell for cell in cells if not is_value(cell)} for cells in square]
+            if all(words) and len(set().union(*words)) > 2:  # these are labels, and not marks
+                return None
             if is_plain_pair(header) or (
                 Columns().is_header(header) and not _matrix_evidence(square)
             ):

@@ -138,9 +138,40 @@ class _GexfCollector:
             self.graph.attributes.setdefault(self.declared_name, {})
 
 
+class _NodeAttributeCollector(_GexfCollector):
+    """Also collects the attributes of the nodes, which may be nested in each other."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.node_names: dict[str, str] = {}  # of node attributes, by id
+        self.node_defaults: dict[str, str] = {}
+        self.open_nodes: list[tuple[str, list[tuple[str, str]]]] = []  # each id, with its values
+
+    def opening(self, path: list[str], attributes: dict[str, str], line: int) -> None:
+        super().opening(path, attributes, line)
+        tag, key = path[-1], attributes.get("for", attributes.get("id", ""))
+        if tag == "node":
+            self.open_nodes.append((key, []))
+        elif tag == "attvalue" and self.open_nodes and "edge" not in path:
+            _, values = self.open_nodes[-1]
+            values.append((self.node_names.get(key, key), attributes.get("value", "")))
+        elif tag == "attribute" and self.declaring == "node":
+            self.declared_name = self.node_names[key] = attributes.get("title", key)
+
+    def closing(self, path: list[str], text: str) -> None:
+        super().closing(path, text)
+        if path[-1] == "default" and self.declaring == "node":
+            self.node_defaults[self.declared_name] = text
+        elif path[-1] == "node":
+            node, values = self.open_nodes.pop()
+            given = dict(values)
+            defaults = [pair for pair in self.node_defaults.items() if pair[0] not in given]
+            self.graph.set_on_node(node, [*values, *defaults])
+
+
 def read(document: Document, options: ReadOptions) -> Table | Parts:
     """Return the table of the file's graph, or a part for each if it has several."""
-    collector = _GexfCollector()
+    collector = _GexfCollector() if options.node_attribute is None else _NodeAttributeCollector()
     walk_xml(document.data, collector.opening, collector.closing, options.encoding)
     if len(graphs := collector.graphs) == 1:
         return dynamic_table(graphs[0], options)

@@ -86,6 +86,8 @@ def read(document: Document, options: ReadOptions) -> Table | Parts:
             kind, values = path.pop(), lists.pop()
             if path == ["graph"] and kind == "node":
                 builder.add_node(values, opened)
+                if options.node_attribute is not None:
+                    builder.graph.set_on_node(values.pop("id", ""), values.items())
             elif path == ["graph"] and kind == "edge":
                 builder.add_edge(values, opened)
             elif not path and kind == "graph":

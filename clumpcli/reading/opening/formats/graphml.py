@@ -39,7 +39,10 @@ def _in_decimal(text: str) -> str:
 class _Collector:
     """Builds the graphs as the elements open and close."""
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_node_attributes: bool) -> None:
+        self.keeps_node_attributes = keeps_node_attributes
+        self.node_defaults: dict[str, str] = {}
+        self.node_values: dict[str, dict[str, str]] = defaultdict(dict)  # by node, then by name
         self.graphs: list[tuple[str, Graph]] = []
         self.names: dict[str, str] = {}  # of keys, by id
         self.text_keys: set[str] = set()  # the ids of the keys that are declared as strings
@@ -48,7 +51,7 @@ class _Collector:
         self.nodes: list[str] = []  # the ids of the open node elements
         self.labels: dict[str, dict[str, str]] = defaultdict(dict)  # by node, then by key's name
         self.key = ""  # the id of the last key that was declared or used
-        self.is_edge_key = False
+        self.key_owner = ""  # "node", "edge", "graph" or "all", for the last declared key
 
     def direction(self, name: str, text: str, line: int) -> bool:
         """Return whether the XML attribute `edgedefault` or `directed` says one way."""
@@ -69,7 +72,7 @@ class _Collector:
         if tag == "key":
             self.key = attributes.get("id", "")
             self.names[self.key] = attributes.get("attr.name", self.key)
-            self.is_edge_key = attributes.get("for", "all") in ("edge", "all")
+            self.key_owner = attributes.get("for", "all")
             if attributes.get("attr.type") == "string":
                 self.text_keys.add(self.key)
         elif tag == "data":
@@ -99,8 +102,11 @@ class _Collector:
 
     def closing(self, path: list[str], text: str) -> None:
         tag, name = path[-1], self.names.get(self.key, self.key)
-        if tag == "default" and self.is_edge_key:
-            self.defaults[name] = self.value(text)
+        if tag == "default":
+            if self.key_owner in ("edge", "all"):
+                self.defaults[name] = self.value(text)
+            if self.key_owner in ("node", "all"):
+                self.node_defaults[name] = self.value(text)
         elif not self.is_directed:
             return
         elif path[-2:] == ["edge", "data"] and "data" not in path[:-1]:
@@ -109,6 +115,8 @@ class _Collector:
             self.labels[self.nodes[-1]].setdefault("label", text)
         elif self.nodes and path[-2:] == ["node", "data"]:
             self.labels[self.nodes[-1]].setdefault(name.lower(), text)
+            if self.keeps_node_attributes:
+                self.node_values[self.nodes[-1]][name] = self.value(text)
         elif "data" in path:
             return
         elif tag == "node" and self.nodes:
@@ -117,12 +125,15 @@ class _Collector:
             self.graphs[-1][1].nodes[node] = next(
                 (labels[key] for key in LABEL_KEYS if key in labels), None
             )
+            if self.keeps_node_attributes:
+                values = self.node_defaults | self.node_values.pop(node, {})
+                self.graphs[-1][1].set_on_node(node, values.items())
         elif tag == "graph":
             self.is_directed.pop()
 
 
 def read(document: Document, options: ReadOptions) -> Table | Parts:
     """Return the table of the file's graph, or a part for each if it has several."""
-    collector = _Collector()
+    collector = _Collector(keeps_node_attributes=options.node_attribute is not None)
     walk_xml(document.data, collector.opening, collector.closing, options.encoding)
     return table_or_parts(collector.graphs, options)

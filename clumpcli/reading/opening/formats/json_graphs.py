@@ -322,6 +322,9 @@ def read_graph(content: Item, options: ReadOptions) -> Table:
         may_be_positions = not {"multigraph", "edges"} <= content.keys()
         naming, notes = _choose_naming(nodes, ends, may_be_positions)
         graph.nodes = _node_labels(nodes, naming)
+        if options.node_attribute is not None:
+            for key, node in zip(naming.ids, nodes, strict=True):
+                graph.set_on_node(key, ((name, value_text(value)) for name, value in node.items()))
     for number, (link, pair, stated) in enumerate(zip(links, pairs, directions, strict=True), 1):
         source, target = map(value_text, pair)
         if nodes and source and target and not (source in graph.nodes and target in graph.nodes):

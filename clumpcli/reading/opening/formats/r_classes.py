@@ -299,7 +299,11 @@ def _graph(size: int, names: Sequence[str]) -> Graph:
     return Graph({str(place): label for place, label in enumerate(labels, 1)}, row_word="edge")
 
 
-def _igraph(value: RValue) -> Graph:
+def _attribute_texts(column: RValue) -> list[str]:
+    return list(map(_single, _items(column))) if column.is_list else _vector_texts(column)
+
+
+def _igraph(value: RValue, keeps_node_attributes: bool) -> Graph:
     items = _items(value)
     attributes = _items(items[ATTRIBUTES])
     names = dict(attributes[OF_VERTICES].members()).get("name")
@@ -309,20 +313,23 @@ def _igraph(value: RValue) -> Graph:
     for edge, (source, target) in enumerate(ends, 1):
         graph.add_edge(edge, str(int(source) + 1), str(int(target) + 1), is_directed)
     for name, column in attributes[OF_EDGES].members():
-        texts = list(map(_single, _items(column))) if column.is_list else _vector_texts(column)
-        if len(texts) == graph.edge_count:
+        if len(texts := _attribute_texts(column)) == graph.edge_count:
             graph.attributes[name] = dict(enumerate(texts))
+    for name, column in attributes[OF_VERTICES].members() if keeps_node_attributes else ():
+        graph.node_attributes[name] = list(zip(graph.nodes, _attribute_texts(column), strict=False))
     return graph
 
 
-def _network(value: RValue) -> tuple[Graph, Notes]:
+def _network(value: RValue, keeps_node_attributes: bool) -> tuple[Graph, Notes]:
     fields = dict(value.members())
     stated = {name: _single(member) for name, member in fields["gal"].members()}
     if stated.get("hyper") == "1":
         raise ReadError("this network has hyperedges", "give a network of pairs")
-    vertices = (dict(vertex.members()) for vertex in _items(fields["val"]))
+    vertices = [dict(vertex.members()) for vertex in _items(fields["val"])]
     names = [_single(vertex.get("vertex.names")) for vertex in vertices]
     graph = _graph(len(names), names)
+    for node, vertex in zip(graph.nodes, vertices, strict=True) if keeps_node_attributes else ():
+        graph.set_on_node(node, ((name, _single(member)) for name, member in vertex.items()))
     unobserved = 0
     for place, edge in enumerate(_items(fields["mel"]), 1):
         if not (parts := dict(edge.members())):  # a deleted edge leaves NULL
@@ -351,8 +358,12 @@ def read_graph(value: RValue, options: ReadOptions) -> Table:
     if "networkDynamic" in value.classes:
         raise ReadError("a networkDynamic object is not read", NETWORK_EXPORT)
     is_igraph = "igraph" in value.classes
+    keeps_node_attributes = options.node_attribute is not None
     try:
-        graph, notes = (_igraph(value), Notes()) if is_igraph else _network(value)
+        if is_igraph:
+            graph, notes = _igraph(value, keeps_node_attributes), Notes()
+        else:
+            graph, notes = _network(value, keeps_node_attributes)
         if not graph.nodes.keys() >= {*graph.sources, *graph.targets}:
             raise IndexError("an edge ends at no vertex")
     except (LookupError, OverflowError):

@@ -21,7 +21,7 @@ from clumpcli.reading.refusals import ReadError, blaming_damage
 from clumpcli.reading.table import Parts, Table
 from clumpcli.wording import quoted
 
-DEEPEST = 20
+DEEPEST = 21
 # Classes that hold a network in a form that we do not read, and the R that converts each.
 CONVERSIONS = {
     r"[dlni](s[yp]|t[rp]|p[op])Matrix|(cor|pcor|cop)Matrix": "as.matrix(x)",
@@ -43,7 +43,7 @@ def _is_container(value: RValue) -> bool:
     return value.is_list and not is_one_thing
 
 
-def _leaves(name: str, value: RValue, depth: int = 0) -> Iterator[tuple[str, RValue]]:
+def _leaves(name: str, value: RValue, depth: int) -> Iterator[tuple[str, RValue]]:
     """Yield all that is not a list, named as in `outer.inner`. A position stands in for no name."""
     if not _is_container(value):
         yield name, value
@@ -97,7 +97,8 @@ def read(document: Document, options: ReadOptions) -> Table | Parts:
     with blaming_damage("R"), warnings.catch_warnings(action="ignore"):
         root, is_workspace = parse(data)
         if is_workspace or _is_container(root):
-            leaves = _by_unique_name(_leaves("", root))
+            depth = 0 if is_workspace else 1  # a workspace is no list of the user's
+            leaves = _by_unique_name(_leaves("", root, depth))
             candidates = {name: value for name, value in leaves.items() if _may_hold_network(value)}
             texts = {
                 name: list(map(clean, value.labels()))
