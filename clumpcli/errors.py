@@ -2,14 +2,16 @@
 
 import importlib
 import os
-import re
 from collections.abc import Iterable, Mapping
 from types import ModuleType
 
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import quoted
 
 # What libraries and threads report when a limit on address space stops them from starting.
-OUT_OF_MEMORY = re.compile("failed to map segment|[Cc]annot allocate memory|can't start new thread")
+OUT_OF_MEMORY = lazy_pattern(
+    "failed to map segment|[Cc]annot allocate memory|can't start new thread"
+)
 
 
 class InputError(ValueError):

@@ -1,12 +1,13 @@
 """The record of how an input was read, which `clump info` and manifests show."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from clumpcli.core.network import Network
+from clumpcli.support.data_classes import mutable
 
 
-@dataclass
+@mutable
 class Findings:
     """What the user is told about an input. A field is None where it does not apply."""
 

@@ -6,6 +6,9 @@ different findings apart when the notes of many files are merged.
 Related topics of warnings share a *kind*. Kinds are public and stable: they end each warning,
 `--accept` takes them, and docs/messages.md lists them. So give a new warning a kind that is here
 already, if one fits.
+
+A topic that only one place uses need not be listed. It can state its own kind or level, as in
+"layout/heavy-arcs" or "note/light-rows".
 """
 
 from collections.abc import Iterable
@@ -189,6 +192,14 @@ DETAILS = frozenset(
 )
 
 KIND_OF_TOPIC = {topic: name for name, kind in WARNINGS.items() for topic in kind.topics.split()}
+
+
+def kind_of_topic(topic: str) -> str:
+    """Return the kind of a warning's topic, or "" for that of a note or a detail."""
+    stated, slash, _ = topic.partition("/")
+    if slash:
+        return stated if stated in WARNINGS else ""
+    return KIND_OF_TOPIC.get(topic, "")
 
 
 def check_kinds(flag: str, given: Iterable[str]) -> tuple[str, ...]:

@@ -1,11 +1,11 @@
 """Notes: what a run guessed, dropped or doubts. They go to stderr, or to a Python caller."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import NamedTuple
 
-from clumpcli.note_kinds import DETAILS, KIND_OF_TOPIC
+from clumpcli.note_kinds import DETAILS, kind_of_topic
+from clumpcli.support.data_classes import frozen, mutable
 from clumpcli.wording import counted
 
 NAMES_SHOWN = 3
@@ -18,7 +18,7 @@ class Count(NamedTuple):
     noun: str  # in the singular
 
 
-@dataclass(frozen=True)
+@frozen
 class Note:
     """One finding. Its text and remedy name flags, which Python callers see as keywords."""
 
@@ -32,7 +32,7 @@ class Note:
     @property
     def is_warning(self) -> bool:
         """Whether the result may not be what was meant, so that `--quiet` does not hide it."""
-        return self.topic in KIND_OF_TOPIC
+        return bool(self.kind)
 
     @property
     def is_detail(self) -> bool:
@@ -42,7 +42,7 @@ class Note:
     @property
     def kind(self) -> str:
         """The public name of a warning, or "" for anything else."""
-        return KIND_OF_TOPIC.get(self.topic, "")
+        return kind_of_topic(self.topic)
 
     @property
     def message(self) -> str:
@@ -73,7 +73,7 @@ class Notes(list[Note]):
         self.append(Note(topic, text, remedy, count))
 
 
-@dataclass
+@mutable
 class _NotesOfOneTopic:
     """The first note of a topic, and a summary of the places that had one."""
 
@@ -85,10 +85,12 @@ class _NotesOfOneTopic:
 
     def add(self, note: Note, name: str) -> None:
         self.places += 1
-        self.names = [*self.names, name][:NAMES_SHOWN]
+        if len(self.names) < NAMES_SHOWN:
+            self.names.append(name)
         self.total += note.count.number if note.count else 0
-        if self.differ_only_in_count and note != self.first:
-            self.differ_only_in_count = replace(note, count=self.first.count) == self.first
+        # The topic, the place and the acceptance are what these notes were gathered by.
+        if (note.text, note.remedy) != (self.first.text, self.first.remedy):
+            self.differ_only_in_count = False
 
     def merged(self, noun: str) -> Note:
         first = self.first
@@ -116,12 +118,14 @@ class NoteMerger:
 
     def add(self, notes: Iterable[Note], name: str) -> None:
         """Add the notes of one file or layer. Two of one topic from the same place stay two."""
-        seen = Counter[object]()
+        seen: dict[object, int] = {}
         for note in notes:
             is_kept_apart = note.is_warning and self.keeps_warnings_apart
             key = note if is_kept_apart else (note.topic, note.place, note.is_accepted)
-            seen[key] += 1
-            self._by_topic.setdefault((key, seen[key]), _NotesOfOneTopic(note)).add(note, name)
+            turn = seen[key] = seen.get(key, 0) + 1
+            if (key, turn) not in self._by_topic:
+                self._by_topic[key, turn] = _NotesOfOneTopic(note)
+            self._by_topic[key, turn].add(note, name)
 
     @property
     def has_left_out_details(self) -> bool:

@@ -1,7 +1,7 @@
 """What is to be measured: the columns that a command can give, and the options of one run."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any, Protocol
@@ -25,6 +25,7 @@ from clumpcli.result_columns import (
     SCALES,
     TRIAD_EVIDENCE,
 )
+from clumpcli.support.data_classes import frozen
 
 if TYPE_CHECKING:
     from clumpcli.core.network import Network
@@ -112,7 +113,7 @@ class Measure:
         return request
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     """The checked options of one run. Those that the command does not offer keep their defaults."""
 

@@ -1,10 +1,13 @@
 """Putting counts, lists and users' own text into the sentences of messages."""
 
-import re
 from collections.abc import Iterable
 
+from clumpcli.support.lazy_patterns import lazy_pattern
+
 # Control characters, line separators, bidirectional overrides, surrogates and noncharacters.
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+UNPRINTABLE = lazy_pattern(
+    "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
 def counted(count: int, noun: str) -> str:

@@ -13,6 +13,7 @@ from helpers import clustering, lines, put, read
 
 import clumpcli
 from clumpcli.note_kinds import DETAILS, NOTES, WARNINGS, check_kinds
+from clumpcli.notes import Note
 
 PACKAGE = Path(clumpcli.__file__).parent
 TOPICS = [*NOTES, *DETAILS, *(topic for kind in WARNINGS.values() for topic in kind.topics.split())]
@@ -44,9 +45,17 @@ def topics_in_the_code():
 
 def test_the_table_lists_each_topic_of_the_code_once():
     used = set(topics_in_the_code())
+    self_stating = {each for each in used if "/" in each}
+    assert {each.split("/")[0].replace("\\", "") for each in self_stating} <= {*WARNINGS, "note"}
+    used -= self_stating
     assert [each for each in used if not any(re.fullmatch(each, name) for name in TOPICS)] == []
     assert [name for name in TOPICS if not any(re.fullmatch(each, name) for each in used)] == []
     assert [name for name, count in Counter(TOPICS).items() if count > 1] == []
+
+
+def test_a_topic_may_state_its_own_kind():
+    assert str(Note("layout/heavy-arcs", "some arcs are heavy")) == "some arcs are heavy [layout]"
+    assert not Note("note/light-rows", "dropped some rows").is_warning
 
 
 def test_an_unknown_kind_is_an_error_that_suggests_the_near_ones():

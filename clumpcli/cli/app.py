@@ -4,11 +4,10 @@ from typing import Annotated
 
 import typer
 
-from clumpcli.cli.console import Console
-from clumpcli.cli.framework import DefaultGroup, Subcommand, register
+from clumpcli.cli.framework import DefaultGroup, register
+from clumpcli.cli.plain_call import starts_with_file
+from clumpcli.cli.subcommand import COMPUTE, as_subcommand
 from clumpcli.commands.measuring import TABLE_COMMANDS
-from clumpcli.options.declaration import Given
-from clumpcli.running.command import Command
 from clumpcli.support.version import __version__
 
 EXAMPLES = """\b
@@ -40,15 +39,6 @@ def clump(
     """
 
 
-def _subcommand(command: Command) -> Subcommand:
-    def run(given: Given, console: Console) -> int:
-        from clumpcli.cli.front_end import run_command
-
-        return run_command(command, given, console)
-
-    return Subcommand(command.name, command.help, command.flags(), run, command.files_help)
-
-
 def _register_others(app: typer.Typer) -> None:
     from clumpcli.cli import generate, reproduce
     from clumpcli.commands.cite import CITE
@@ -56,7 +46,7 @@ def _register_others(app: typer.Typer) -> None:
     from clumpcli.commands.inspecting import EDGES, EXPLAIN, INFO
 
     for command in COMPARE, *TABLE_COMMANDS[1:], INFO, EDGES, EXPLAIN, CITE:
-        register(app, _subcommand(command))
+        register(app, as_subcommand(command))
     generators = typer.Typer(
         no_args_is_help=True, help="The paper's random networks, as an edge list."
     )
@@ -71,7 +61,7 @@ def _register_others(app: typer.Typer) -> None:
     app.add_typer(results, name="reproduce")
 
 
-def make_app(first_argument: str = "") -> typer.Typer:
+def make_app(*arguments: str) -> typer.Typer:
     """Typer builds every command's flags at each start, so a run on a file gets no others."""
     app = typer.Typer(
         cls=DefaultGroup,
@@ -82,7 +72,7 @@ def make_app(first_argument: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(clump)
-    register(app, _subcommand(TABLE_COMMANDS[0]))
-    if "." not in first_argument and "/" not in first_argument:
+    register(app, COMPUTE)
+    if not starts_with_file(arguments):
         _register_others(app)
     return app

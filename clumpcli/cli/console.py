@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import threading
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
@@ -49,6 +50,7 @@ class Console:
         self.started = time.perf_counter()
         self._bar: Any = None
         self._stage = ""
+        self._bar_lock = threading.Lock()  # the threads that wait for workers report too
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
@@ -63,6 +65,10 @@ class Console:
     def _show_progress(self, stage: str, done: int, total: int | None) -> None:
         if stage != COMPILING and time.perf_counter() - self.started < BAR_DELAY_SECONDS:
             return
+        with self._bar_lock:
+            self._draw_bar(stage, done, total)
+
+    def _draw_bar(self, stage: str, done: int, total: int | None) -> None:
         if self._bar is None:
             from rich import console, progress
 
@@ -82,9 +88,10 @@ class Console:
 
     def clear_bar(self) -> None:
         """Remove the progress bar before printing. The next progress report brings it back."""
-        if self._bar is not None:
-            self._bar.stop()
-            self._bar, self._stage = None, ""
+        with self._bar_lock:
+            if self._bar is not None:
+                self._bar.stop()
+                self._bar, self._stage = None, ""
 
     def say(self, text: str) -> None:
         """Print lines, wrapped on a terminal and with control characters escaped."""

@@ -3,17 +3,14 @@
 import inspect
 import os
 from collections import defaultdict
-from collections.abc import Callable, Container, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Container
+from typing import Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from clumpcli.cli.console import BAD_INPUT, Console
-from clumpcli.errors import describe
-from clumpcli.options.declaration import Given, Option
-from clumpcli.options.running import JOBS, QUIET, VERBOSE
-from clumpcli.support.threads import using_threads
+from clumpcli.cli.subcommand import Subcommand
+from clumpcli.options.declaration import Option
 
 # `clump -h` shows TOP_LEVEL_FLAGS. A command's -h shows only COMMON_FLAGS if the command has
 # more than FEW_FLAGS parameters.
@@ -30,16 +27,6 @@ FEW_FLAGS = 15
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
 # These were not commands in the first release, so an existing file of that name takes precedence.
 NEWER_COMMANDS = ("help", "cite", "multiplex", "edges", "compare")
-
-
-class Subcommand(NamedTuple):
-    """A command's name, help text, options and the function that runs it."""
-
-    name: str
-    help: str  # ends with an "Examples:" section
-    options: Sequence[Option]
-    run: Callable[[Given, Console], int]  # returns the exit code; FILE arguments are under "files"
-    files: str | None = None  # the help of FILE, if it takes any
 
 
 def _detect_brief_help(ctx: Any, args: list[str]) -> None:
@@ -140,17 +127,9 @@ def register(app: typer.Typer, command: Subcommand) -> None:
     """Add a command to the app, with its flags, its help and its handling of errors."""
 
     def run(**given: Any) -> None:
-        console = Console(bool(given["quiet"]), bool(given["verbose"]))
-        try:
-            with console, using_threads(JOBS.read(given)):
-                code = command.run(given, console)
-        except BrokenPipeError:
-            code = 0
-        except Exception as error:
-            console.error(describe(error))
-        raise typer.Exit(BAD_INPUT if console.has_failed else code)
+        raise typer.Exit(command.execute(given))
 
-    parameters = list(map(_as_parameter, [*command.options, QUIET, VERBOSE]))
+    parameters = list(map(_as_parameter, command.all_options))
     if command.files:
         files = typer.Argument(None, metavar="FILE", help=command.files)
         parameters.insert(

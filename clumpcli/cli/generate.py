@@ -1,8 +1,8 @@
 """`clump generate`."""
 
 from clumpcli.cli.console import Console
-from clumpcli.cli.framework import Subcommand
 from clumpcli.cli.output import Output
+from clumpcli.cli.subcommand import Subcommand
 from clumpcli.errors import choose
 from clumpcli.notes import Note
 from clumpcli.options.declaration import Given

@@ -35,6 +35,12 @@ def _tune_allocators() -> None:
             ctypes.CDLL(None).mallopt(parameter, value)
 
 
+def _speed_up_imports() -> None:
+    gc.set_threshold(200_000)  # more objects than the imports make, so that none is walked in vain
+    if sys.platform == "linux":
+        sys.setdlopenflags(os.RTLD_LAZY)  # link only the functions of Arrow that are called
+
+
 def _report_error(error: Exception) -> int:
     if isinstance(error, BrokenPipeError):
         return 0
@@ -46,20 +52,29 @@ def _report_error(error: Exception) -> int:
     return BAD_INPUT
 
 
+def _run(arguments: list[str]) -> object:
+    """Return the exit code, unless Typer raises it as `SystemExit`."""
+    from clumpcli.cli.plain_call import parse_plain_call
+    from clumpcli.cli.subcommand import COMPUTE
+
+    if given := parse_plain_call(arguments, COMPUTE.all_options):
+        return COMPUTE.execute(given)
+    from clumpcli.cli.app import make_app
+
+    return make_app(*arguments)(prog_name="clump" if sys.argv[0].endswith(".py") else None)
+
+
 def main() -> NoReturn:
     """Run `clump` on the arguments of this process, and end the process."""
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
     _tune_allocators()
-    gc.set_threshold(100_000)  # by default, collecting during imports takes a tenth of start-up
+    _speed_up_imports()
     for number in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
         if signal.getsignal(number) == signal.SIG_DFL:  # under nohup, SIGHUP must stay ignored
             signal.signal(number, _exit_on_signal)
     code: object = 0
     try:
-        from clumpcli.cli.app import make_app
-
-        app = make_app(*sys.argv[1:2])
-        app(prog_name="clump" if sys.argv[0].endswith(".py") else None)
+        code = _run(sys.argv[1:])
     except KeyboardInterrupt:
         code = 130
     except SystemExit as stop:

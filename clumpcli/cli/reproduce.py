@@ -4,8 +4,9 @@ import os
 from typing import Any
 
 from clumpcli.cli.console import COMPARISON_FAILED, Console
-from clumpcli.cli.framework import DefaultGroup, Subcommand
+from clumpcli.cli.framework import DefaultGroup
 from clumpcli.cli.output import Output
+from clumpcli.cli.subcommand import Subcommand
 from clumpcli.notes import Note
 from clumpcli.options.declaration import PATH, Given, Option, whole_number
 from clumpcli.options.running import FORMATS, OUTPUT, output_options

@@ -78,12 +78,11 @@ class TableCommand(Command):
         if _may_be_layers(facts):
             text = "each file was measured as a network of one layer"
             yield Note("could-be-stacked", text, "--stack makes them the layers of one")
+        scaled = set(filter(facts.request.scale_dependent, facts.values("weightings")))
         normalising_weights = {
             network.normalising_weight
             for network in facts.networks.values()
-            if network.normalising_weight
-            and network.is_weighted
-            and facts.request.scale_dependent(network.weightings)
+            if network.normalising_weight and network.is_weighted and network.weightings in scaled
         }
         if len(normalising_weights) > 1:
             yield Note(

@@ -11,7 +11,6 @@ The paper contracts an index of a tensor. Here that is a sum of the values T(i, 
 nodes, is not in the paper. Nor is anything here that speaks of blocks, `shared` or `absent`.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ import numpy as np
 from clumpcli.core.formulas import Term
 from clumpcli.core.network import Blocks, Network
 from clumpcli.support.arrays import Floats, Ints
+from clumpcli.support.data_classes import mutable
 from clumpcli.support.sorting import sums_by
 
 
@@ -29,7 +29,7 @@ def _add_optional(one: Floats | None, other: Floats | None) -> Floats | None:
     return one if other is None else one + other
 
 
-@dataclass
+@mutable
 class NodeLayerValues:
     """A value at every node-layer. `shared` and `absent` are used only under free jumps."""
 

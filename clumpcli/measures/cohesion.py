@@ -185,6 +185,16 @@ def _measure_group(group: Sequence[tuple[Measurement, Level]], request: Request)
     return results
 
 
+def _groups_of_levels(
+    measurements: Sequence[Measurement], request: Request
+) -> Iterator[list[tuple[Measurement, Level]]]:
+    # A seeded test gives a network the same last digits, whichever others are in its batch.
+    runs = [[each] for each in measurements] if request.significance.null else [measurements]
+    for run in runs:
+        levels = ((each, level) for each in run for level in each.levels())
+        yield from grouped(levels, lambda item: item[1].coupled, request)
+
+
 def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
     """Return the tables of networks that share one request, and leave the notes with each."""
     request = measurements[0].request
@@ -193,8 +203,7 @@ def measure_cohesion(measurements: Sequence[Measurement]) -> list[Tables]:
         if request.significance.null and request.significance.seed is None:
             measurement.request = measurement.request.changed(seed=draw_seed(measurement.notes))
         _begin(measurement)
-    levels = ((each, level) for each in measurements for level in each.levels())
-    for group in grouped(levels, lambda item: item[1].coupled, request):
+    for group in _groups_of_levels(measurements, request):
         for (measurement, level), tables in zip(group, _measure_group(group, request), strict=True):
             tables_of[measurement] |= level.keyed(tables)
     for measurement, tables in tables_of.items():

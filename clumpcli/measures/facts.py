@@ -1,6 +1,6 @@
 """What is told of networks besides their results: in captions, in methods and by `clump info`."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.request import Request
 from clumpcli.result_columns import DesignName
 from clumpcli.support.arrays import labelled, strings, to_arrow
+from clumpcli.support.data_classes import mutable
 
 DROPPED = ("self_loops", "zero_weights", "bad_rows", "other_layers")
 HOW_READ = (
@@ -100,7 +101,7 @@ class StudyFacts(NamedTuple):
         return self.sizes[0] if self.design == "pairs" else sum(self.sizes)
 
 
-@dataclass
+@mutable
 class RunFacts:
     """A run's flags, and the networks that it has measured so far."""
 
@@ -139,7 +140,7 @@ class Sizes(NamedTuple):
     arcs_between_layers: int
 
 
-@dataclass
+@mutable
 class Summary:
     """What `clump info` prints: how a network was read, and what is in it."""
 

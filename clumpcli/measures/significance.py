@@ -16,7 +16,7 @@ from clumpcli.notes import Note
 from clumpcli.request import Request
 from clumpcli.support.arrays import Floats
 from clumpcli.support.jit import expect_loss
-from clumpcli.support.progress import report, watched_by
+from clumpcli.support.progress import only_compiling, report, watched_by
 
 # Values this close, relatively, are one value summed in two orders.
 TIE = 1e-12
@@ -105,7 +105,7 @@ class _Sampler:
         return as_blocks([self.coupled] * len(indices), pairs)
 
     def __call__(self, indices: range) -> Floats:
-        with watched_by(None):
+        with watched_by(only_compiling()):
             return self.values(self._side_by_side(indices), len(indices))
 
 

@@ -1,6 +1,5 @@
 """Changing the arcs between layers: adding couplings, or dropping them for free jumps."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -17,11 +16,12 @@ from clumpcli.notes import Count, Note
 from clumpcli.options.measuring import Layering
 from clumpcli.options.read_options import WINDOW_MONTHS, WINDOW_SECONDS, WINDOWS
 from clumpcli.support.arrays import Floats, Ints, take
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.support.machine import BYTES_PER_ARC, require_memory
 from clumpcli.wording import counted, listed, quoted
 
 # A window's name, which may follow that of a file or a layer and a colon.
-WINDOW_NAME = re.compile(
+WINDOW_NAME = lazy_pattern(
     r"(?:.*?:)??(?:(?P<date>[0-9]{4}-[0-9]{2}(?:-[0-9]{2}(?:T[0-9:.]+)?)?)"
     r"|(?P<number>-?[0-9]+(?:\.[0-9]+)?))"
 )

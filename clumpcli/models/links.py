@@ -46,8 +46,9 @@ def random_order_by(keys: Ints, generators: Generators) -> Ints:
     count, length = len(generators), keys.shape[-1]
     shuffled = np.stack([random.permutation(length) for random in generators])
     bound = int(keys.max()) + 1
-    rows = np.take_along_axis(np.broadcast_to(keys, shuffled.shape), shuffled, axis=1)
-    all_keys = (rows + bound * np.arange(count)[:, None]).ravel()
+    rows = np.arange(count)[:, None]
+    places = shuffled if keys.size == length else shuffled + length * rows
+    all_keys = (keys.take(places) + bound * rows).ravel()
     return shuffled.take(sort_stably(all_keys, bound * count)).reshape(count, length)
 
 

@@ -11,11 +11,13 @@ import numpy as np
 
 from clumpcli.models.links import Generators, LinksByKind, random_order_by
 from clumpcli.support.arrays import Floats, Ints, Mask
+from clumpcli.support.jit import are_ready, kernel
 from clumpcli.support.sorting import factorize, sums_by
 
 MOST_STEPS = 30
 # The fit stops once the squared gradient is this small a share of the sum of squares.
 TOLERANCE = 1e-6
+LOSS_PER_ARC = 1e-8  # seconds that a step of the fit loses without its kernel
 
 
 class LogWeights:
@@ -72,6 +74,37 @@ class LogWeights:
         return factorize(keys)[1].astype(np.intp).reshape(2, len(vertices), -1)
 
 
+@kernel("i8[:] i8[:] i8[:] f8[:] f8[:] f8[::]")
+def _sum_predictions(
+    sources: Ints,
+    targets: Ints,
+    slopes: Ints,
+    interaction: Floats,
+    coefficients: Floats,
+    sums: Floats,
+) -> int:
+    """Predict each arc's value, and add it to the `sums` of its three coefficients.
+
+    `sums` has a row for sources and slopes, and one for targets. This is the fit's inner loop.
+    """
+    # Unsigned indices spare numba its check for negative ones.
+    slope, slope_sum = np.uint64(0), 0.0
+    for arc in range(len(sources)):
+        source, target = np.uint64(sources[arc]), np.uint64(targets[arc])
+        value = coefficients[source] + coefficients[target]
+        if len(interaction):
+            # Long runs of arcs share a slope, and its sum is quicker to keep out of memory.
+            if np.uint64(slopes[arc]) != slope:
+                slope = np.uint64(slopes[arc])
+                slope_sum = sums[0, slope]
+            value += interaction[arc] * coefficients[slope]
+            slope_sum += interaction[arc] * value
+            sums[0, slope] = slope_sum
+        sums[0, source] += value
+        sums[1, target] += value
+    return 0
+
+
 class SizeRegression:
     """Least squares of a value for each arc on the two sizes that `numbers` gives it.
 
@@ -106,6 +139,15 @@ class SizeRegression:
             gradient += self._sums(self.slopes, self.interaction * errors)
         return gradient
 
+    def _gradient_of_prediction(self, coefficients: Floats) -> Floats:
+        if not are_ready(LOSS_PER_ARC * self.sources.size, _sum_predictions):
+            return self._gradient(self.predict(coefficients))
+        interaction = np.empty(0) if self.interaction is None else self.interaction
+        inputs = self.sources, self.targets, self.slopes, interaction, coefficients
+        sums = np.zeros((2, coefficients.size))
+        _sum_predictions(*map(np.ravel, inputs), sums)
+        return (sums[0] + sums[1]).reshape(self.shape)
+
     def fit(self, values: Floats) -> Floats:
         """Return the coefficients, found by conjugate gradients that are scaled by degree.
 
@@ -124,7 +166,7 @@ class SizeRegression:
             goes_on = error > small_enough
             if not goes_on.any():
                 break
-            change = self._gradient(self.predict(direction))
+            change = self._gradient_of_prediction(direction)
             step = _ratio_where(goes_on, error, _row_products(direction, change))
             coefficients += step * direction
             gradient -= step * change

@@ -1,9 +1,11 @@
 """Null models: random networks that share something with the observed one."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 from clumpcli.core.network import Network
 from clumpcli.errors import InputError
@@ -25,6 +27,7 @@ FEW_MOVES = 1.5
 IMMOBILE_IN_LAYER, IMMOBILE_IN_NETWORK = 0.25, 0.05
 # Where their weights still move, immobile links are worth a note only from this share of a layer.
 MOST_OF_A_LAYER = 0.75
+SEEDS_REMEMBERED = 2048
 
 
 class _ImmobileArcs(NamedTuple):
@@ -276,6 +279,23 @@ def build_null_model(network: Network, request: Request) -> tuple[NullModel, lis
     return model, [*model.limits(data), *false_alarms]
 
 
+@lru_cache(SEEDS_REMEMBERED)
+def _starting_state(seed: int, index: int, words: int, dtype: Any) -> Any:
+    return np.random.SeedSequence(seed, spawn_key=(index,)).generate_state(words, dtype)
+
+
+class _SampleSeed(ISeedSequence):
+    """The seed of one sample. All files and levels share it, so it is hashed only once."""
+
+    def __init__(self, seed: int, index: int) -> None:
+        self.seed, self.index = seed, index
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return _starting_state(self.seed, self.index, n_words, dtype)
+
+
 def sample_generator(seed: int | None, index: int) -> np.random.Generator:
     """Return the generator of one sample. It depends on nothing else, so any worker may draw it."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
+    assert seed is not None
+    own_seed: Any = _SampleSeed(seed, index)  # numpy takes any ISeedSequence, unlike its stubs
+    return np.random.Generator(np.random.PCG64(own_seed))

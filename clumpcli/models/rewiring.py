@@ -144,7 +144,7 @@ def _step_each_link(
     return 0
 
 
-@kernel("i4[::] i8[::] i8[:] i8 i8 i8 f8[::] i8[:]")
+@kernel("i4[:::] i8[::] i8[::] i8 i8 i8 f8[:::] i8[:]")
 def _sweep(
     ends: Ints,
     blocks: Ints,
@@ -157,12 +157,15 @@ def _sweep(
 ) -> int:
     """Take a step for each of the `count` links from `offset` on, until `draws` is used up.
 
-    Each step takes one row of `draws`. `moves` counts the steps that succeed in each block.
+    The first axis of `ends`, `taken` and `draws` is the sample. Each step takes two draws. `moves`
+    counts the steps that succeed in each block.
     """
-    row = 0
-    while row < len(draws):  # a `range` with a step may raise, which a kernel must not
-        _step_each_link(ends, blocks, taken, is_hashed, offset, draws[row : row + count], moves)
-        row += count
+    for sample in range(len(ends)):
+        row = 0
+        while row < draws.shape[1]:  # a `range` with a step may raise, which a kernel must not
+            own = draws[sample, row : row + count]
+            _step_each_link(ends[sample], blocks, taken[sample], is_hashed, offset, own, moves)
+            row += count
     return 0
 
 
@@ -203,7 +206,7 @@ class Rewiring:
         """Set the number of sweeps by how often a step succeeds here."""
         sizes = self.links.sizes
         self.sweeps = max(PILOT_SWEEPS, FEWEST_STEPS // len(self.links))
-        self.trial, moves = self._run(np.random.default_rng(0))
+        (self.trial,), moves = self._run([np.random.default_rng(0)])
         success = moves / (sizes * self.sweeps)
         is_free = success >= STUCK
         if is_free.any():
@@ -214,10 +217,11 @@ class Rewiring:
         self.sweeps = max(self.sweeps, needed)
         self.moves_per_link = success * self.sweeps  # in each block
 
-    def _run(self, random: np.random.Generator) -> tuple[Ints, Ints]:
-        """Return the links' new ends, and the number of moves in each block."""
+    def _run(self, generators: Generators) -> tuple[Ints, Ints]:
+        """Return the links' new ends in each sample, and the number of moves in each block."""
         links = self.links
-        ends, taken = links.ends.copy(), self.taken.copy()
+        ends = links.ends[None].repeat(len(generators), axis=0)
+        taken = self.taken[None].repeat(len(generators), axis=0)
         moves = np.zeros(len(self.blocks), np.int64)
         # One call of the kernel makes part of a sweep of a large network, or many of a small one.
         sweeps_at_once = max(1, STEPS_AT_ONCE // len(links))
@@ -226,7 +230,9 @@ class Rewiring:
             for part in chunk_slices(len(links), STEPS_AT_ONCE):
                 at = slice(links.block[part.start], links.block[part.stop - 1] + 1)
                 count = part.stop - part.start
-                draws = random.random((sweeps * count, 2))
+                draws = np.empty((len(generators), sweeps * count, 2))
+                for random, own in zip(generators, draws, strict=True):
+                    random.random(out=own)
                 _sweep(
                     ends,
                     self.blocks[at],
@@ -241,7 +247,9 @@ class Rewiring:
 
     def samples(self, generators: Generators) -> Ints:
         """Return, for each sample, new ends for the links."""
-        return np.stack([self._run(random)[0] for random in generators])
+        at_once = max(1, STEPS_AT_ONCE // (self.sweeps * len(self.links)))
+        parts = chunk_slices(len(generators), at_once)
+        return np.concatenate([self._run(generators[part])[0] for part in parts])
 
 
 @kernel("f8[:] i8[:] i8[::] i8[::] f8[:] f8[:] f8[:] f8[:]")

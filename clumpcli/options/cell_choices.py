@@ -6,12 +6,13 @@ import sys
 from typing import NamedTuple
 
 from clumpcli.errors import InputError
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import quoted
 
 OPEN_END = sys.maxsize
 CORNER = r"\$?([A-Z]{1,3})?\$?([1-9][0-9]{0,11})?"
-CONDITION = re.compile(r"(.+?)(!=|<=|>=|==?|<|>)(.*)", re.DOTALL)
-QUOTED_COLUMN = re.compile(r'\s*"((?:[^"]|"")+)"\s*(!=|<=|>=|==?|<|>)(.*)', re.DOTALL)
+CONDITION = lazy_pattern(r"(.+?)(!=|<=|>=|==?|<|>)(.*)", re.DOTALL)
+QUOTED_COLUMN = lazy_pattern(r'\s*"((?:[^"]|"")+)"\s*(!=|<=|>=|==?|<|>)(.*)', re.DOTALL)
 NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 
 

@@ -5,7 +5,7 @@ rule and check then runs once for all of them. One input is a single block.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from clumpcli.reading.cells.records import Lines, Record
 from clumpcli.reading.layout import Layout
 from clumpcli.reading.table import FileFacts, Stated
 from clumpcli.support.arrays import Floats, Ints, Mask, joined_with_colons, strings, take
+from clumpcli.support.data_classes import mutable
 from clumpcli.support.sorting import factorize
 from clumpcli.wording import quoted
 
@@ -26,7 +27,7 @@ from clumpcli.wording import quoted
 LONG_BLOCK = 1000
 
 
-@dataclass
+@mutable
 class Reading:
     """How one input was read, and what its user is told of that."""
 
@@ -100,7 +101,7 @@ class StackedLayers(NamedTuple):
         return [*common, *merger]
 
 
-@dataclass
+@mutable
 class Arcs:
     """Rows as codes into `nodes` and `layers`, with how they were read."""
 

@@ -1,7 +1,7 @@
 """A `Layout` says what the cells of a table mean. It is a value: applying it guesses nothing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,10 +15,14 @@ from clumpcli.reading.cells.records import Record
 from clumpcli.reading.cells.roles import NATIVE, Roles
 from clumpcli.reading.cells.weights import is_weight
 from clumpcli.support.arrays import Ints, labelled, to_arrow
+from clumpcli.support.data_classes import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _CommonLayout:
+    """What every layout holds."""
+
+    _: KW_ONLY
     delimiter: str | None = None
     has_header: bool | None = None  # None where a format has no such thing
     guessed: tuple[str, ...] = ()  # what neither the flags nor the file stated, such as "header"
@@ -26,7 +30,7 @@ class _CommonLayout:
     cell_counts: Mapping[str, int] = field(default_factory=dict)  # of the cells around the arcs
 
 
-@dataclass(frozen=True)
+@frozen
 class ListLayout(_CommonLayout):
     """An edge list: where its rows start, and the role of each column."""
 
@@ -102,7 +106,7 @@ class Axes(NamedTuple):
         return {role: labelled(codes, self.labels) for role, codes in nodes.items()}
 
 
-@dataclass(frozen=True)
+@frozen
 class MatrixLayout(_CommonLayout):
     """A matrix, or a stack of them: the node that each row and each column stands for."""
 

@@ -22,13 +22,14 @@ from clumpcli.errors import InputError
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.applying.edge_lists import first_records
 from clumpcli.reading.arcs import Arcs, side_by_side_arcs
-from clumpcli.reading.cells.records import Block, Record, Splitter
+from clumpcli.reading.cells.plain_rows import PlainRows
+from clumpcli.reading.cells.records import SAMPLE_LINES, Block, Record, Splitter
 from clumpcli.reading.cells.table_shape import TableShape
 from clumpcli.reading.linking.naming import LabelNames
 from clumpcli.reading.linking.networks import build_networks, may_link_together
 from clumpcli.reading.one_input import read_file, settled, table_arcs
 from clumpcli.reading.opening.text.decoding import opening_text, with_line_feeds
-from clumpcli.reading.opening.text.document import OPENING_BYTES, Document, first_lines
+from clumpcli.reading.opening.text.document import LONG_LINE, OPENING_BYTES, Document, first_lines
 from clumpcli.reading.opening.text.plain_header import may_have_plain_header, plain_header
 from clumpcli.reading.opening.text.source import Source
 from clumpcli.reading.refusals import ReadError
@@ -50,6 +51,7 @@ class PlainList(NamedTuple):
     header: PlainHeader
     first_line: bytes
     body: bytes  # whole lines, each of which ends in a line feed
+    row_count: int
     sha256: str | None
 
     def first_records(self, options: ReadOptions) -> list[Record]:
@@ -90,8 +92,7 @@ def _may_have_foot(file: PlainList, options: ReadOptions) -> bool:
     """Return whether the last line may be a note or totals, which it is not with arcs below it."""
     text = file.body[file.body.rfind(b"\n", 0, -1) + 1 : -1].decode()
     delimiter = file.header.delimiter
-    line = FIRST_ROW + file.body.count(b"\n") - 1
-    last = Record(line, text, _splitter(delimiter).split(text) or [])
+    last = Record(FIRST_ROW + file.row_count - 1, text, _splitter(delimiter).split(text) or [])
     shape = TableShape(partial(file.first_records, options), delimiter, options.missing)
     return shape.may_be_foot(last)
 
@@ -116,20 +117,33 @@ def _plain_list(source: Source, options: ReadOptions, hashed: bool) -> PlainList
     first_line, _, body = text.partition(b"\n")
     digest = hashlib.sha256(data).hexdigest() if hashed else None
     first_line = first_line.removeprefix(codecs.BOM_UTF8) + b"\n"
-    file = PlainList(source, header, first_line, body.rstrip(b"\n") + b"\n", digest)
+    body = body.rstrip(b"\n") + b"\n"
+    file = PlainList(source, header, first_line, body, body.count(b"\n"), digest)
     return None if _may_have_foot(file, options) else file
 
 
+def _may_have_long_line(text: bytes) -> bool:
+    """Look for a stretch of half a long line without a line feed, which any long line covers."""
+    half = LONG_LINE // 2
+    return any(text.find(b"\n", start, start + half) < 0 for start in range(0, len(text), half))
+
+
 def _first_rows(file: PlainList, options: ReadOptions) -> Sequence[Record]:
-    return file.first_records(options)[1:]
+    """Return the first rows of a file that has proved to have an arc on each line."""
+    count = min(file.row_count, SAMPLE_LINES - 1)
+    top = file.body
+    if count < file.row_count:
+        top = top.removesuffix(top.split(b"\n", count)[-1])
+    if _may_have_long_line(file.first_line + top):  # a sample has fewer of those
+        return file.first_records(options)[1:]
+    lines, header = range(FIRST_ROW, FIRST_ROW + count), file.header
+    return PlainRows(top.decode(), lines, _splitter(header.delimiter), len(header.names))
 
 
 def _read_as_blocks(files: Sequence[PlainList], options: ReadOptions) -> Arcs:
     """Return the arcs of files with the same header, as a block for each."""
     first = files[0]
-    *block_lines, end_line = accumulate(
-        (file.body.count(b"\n") for file in files), initial=FIRST_ROW
-    )
+    *block_lines, end_line = accumulate((file.row_count for file in files), initial=FIRST_ROW)
     text = b"".join([first.first_line, *(file.body for file in files)])
     document = Document(Source(first.source.path, text), options)
     document.facts.format = "text"
@@ -194,14 +208,14 @@ def read_files(
 def _linked_alike(arcs: Arcs) -> object:
     """Return a key that is equal for the inputs that can be linked side by side."""
     stated = arcs.stated
-    is_apart = (
-        arcs.several or arcs.stacked or arcs.two_way is not None or arcs.layer_ids is not None
-    )
+    is_two_way = None if arcs.two_way is None else bool(arcs.two_way.all())
+    is_mixed = arcs.two_way is not None and arcs.two_way.any() != is_two_way
+    is_apart = arcs.several or arcs.stacked or is_mixed or arcs.layer_ids is not None
     if is_apart or arcs.is_timed or len(arcs.source) >= LARGEST_JOINED_ROWS:
         return id(arcs)
     return (
         (stated.is_matrix, stated.weighted, stated.has_several_targets),
-        (stated.has_direction, stated.is_undirected, stated.has_parallel_edges),
+        (stated.has_direction, stated.is_undirected, stated.has_parallel_edges, is_two_way),
         (arcs.weight is None, arcs.has_layers, arcs.layers_in_sequence, id(arcs.options)),
     )
 

@@ -1,7 +1,7 @@
 """A `Table` is what opening any input gives: its cells, and what the input itself states."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from clumpcli.reading.cells.records import BlockStream, Lines, NumberedLine, Pro
 from clumpcli.reading.layout import NATIVE_ROWS, ListLayout, Sparse
 from clumpcli.reading.refusals import require_room_for_nodes
 from clumpcli.support.arrays import Mask, numbered, select, strings
+from clumpcli.support.data_classes import frozen, mutable
 
 Array = NDArray[Any]
 AxisNames = list[str] | None
@@ -27,7 +28,7 @@ class DeclaredCount(NamedTuple):
     is_binding: bool = False  # any other number is an error
 
 
-@dataclass(frozen=True)
+@frozen
 class Stated:
     """What an input says about itself, apart from its cells."""
 
@@ -69,7 +70,7 @@ class Stated:
         return replace(self, numbered_nodes=count, nodes=numbered(count))
 
 
-@dataclass
+@mutable
 class FileFacts:
     """What reading the bytes shows. A file is streamed, so this is whole only at its end."""
 
@@ -164,7 +165,7 @@ class ArrayCells(NamedTuple):
     nan_is_blank: bool = True
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     """One input, or one sheet or variable of it. Many small files may be the blocks of one."""
 
@@ -195,7 +196,7 @@ class Table:
 Opener = Callable[[], "Table | Parts"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Parts:
     """What opening gives in place of a table if the input has sheets, variables or members."""
 

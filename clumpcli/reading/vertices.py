@@ -1,7 +1,7 @@
 """The rows that are kept, as arcs between vertices. A vertex is a node in a layer."""
 
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ from clumpcli.core.network import INTEGER, label_order
 from clumpcli.reading.arcs import Arcs, StackedLayers, block_of_each
 from clumpcli.reading.cells.labels import distinct_labels
 from clumpcli.support.arrays import Floats, Ints, Mask, as_integers, matches, select, take
+from clumpcli.support.data_classes import frozen
 from clumpcli.support.sorting import factorize, index_type, look_up, sort_stably, starts_of
 from clumpcli.support.threads import chunk_slices, ordered_map, run_all, threads_for
 
 
-@dataclass(frozen=True)
+@frozen
 class Vertices:
     """The nodes and layers that remain, and their vertices, ordered by layer and then by node."""
 

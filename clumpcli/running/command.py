@@ -4,7 +4,7 @@ A command imports numpy and Arrow inside its methods, so that help and completio
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from clumpcli.notes import Note
@@ -12,6 +12,7 @@ from clumpcli.options.declaration import Given, Option
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.options.running import JOBS, STRICTNESS, BatchOptions, OutputOptions
 from clumpcli.request import Measure, Request
+from clumpcli.support.data_classes import mutable
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from clumpcli.writing.style import Column, Style
 
 
-@dataclass
+@mutable
 class Result:
     """What a command made of one network, or of all of them."""
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from clumpcli.errors import InputError
 from clumpcli.notes import Notes
@@ -14,9 +14,10 @@ from clumpcli.reading import Columns, load_names
 from clumpcli.running.command import Command
 from clumpcli.running.inputs import Input, gather_paths, object_input, sources_for
 from clumpcli.running.strictness import Strictness
+from clumpcli.support.data_classes import mutable
 
 
-@dataclass
+@mutable
 class InputList:
     """The inputs of a run, with what is known of them as a whole."""
 

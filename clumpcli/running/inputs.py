@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from clumpcli.core.network import Network
@@ -10,6 +10,7 @@ from clumpcli.errors import InputError
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading import LabelNames, Source
 from clumpcli.running.strictness import Strictness
+from clumpcli.support.data_classes import frozen
 
 
 class TableRow(NamedTuple):
@@ -25,7 +26,7 @@ class TableRow(NamedTuple):
         return f"{self.table}, {self.row_word} {self.line}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Input:
     """One network to be read, with everything that may differ from one input to the next."""
 

@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 import pyarrow as pa
@@ -19,12 +19,13 @@ from clumpcli.request import Request
 from clumpcli.running.command import CombiningCommand, Command, Result
 from clumpcli.running.input_columns import add_input_columns
 from clumpcli.running.inputs import Input
+from clumpcli.support.data_classes import mutable
 from clumpcli.support.threads import ordered_map, using_threads
 from clumpcli.wording import counted
 from clumpcli.writing.style import Column
 
 
-@dataclass
+@mutable
 class Outcome:
     """What became of one input: a result, or an error."""
 
@@ -111,7 +112,7 @@ def _networks(inputs: Sequence[Input], hashed: bool) -> list[Network | Exception
     return [networks[place] for place in range(len(inputs))]
 
 
-@dataclass
+@mutable
 class Job:
     """Everything that is needed to turn inputs into results. One bad input spares the others."""
 

@@ -1,6 +1,5 @@
 """The file of `--manifest`: the version, the options, the inputs and the warnings of a run."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
@@ -40,6 +39,8 @@ def input_entry(item: Input, outcome: Outcome) -> dict[str, Any]:
 
 def write_manifest(path: str, contents: dict[str, Any], notes: Iterable[Note]) -> None:
     """Write the manifest, with the warnings among the run's notes."""
+    import json
+
     warnings = [
         {"kind": note.kind, "message": note.message, "accepted": note.is_accepted}
         for note in notes

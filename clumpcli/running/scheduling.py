@@ -12,13 +12,15 @@ from clumpcli.errors import InputError
 from clumpcli.running.inputs import Input
 from clumpcli.running.job import Group, Job, LargestWeightJob, Outcome
 from clumpcli.running.workers import Executor, LostResult, Processes
-from clumpcli.support.progress import report, watched_by
+from clumpcli.support.progress import only_compiling, report, watched_by
 from clumpcli.support.threads import ordered_map, thread_count
 from clumpcli.writing.destination import is_stream
 
 # Small files are measured together. The groups never depend on the number of workers, so that the
 # last digits do not. Within these limits, a batch is cut into GROUPS groups.
-GROUPS, FEWEST_FILES, MOST_FILES, GROUP_BYTES = 4, 32, 256, 1 << 20
+GROUPS, FEWEST_FILES, MOST_FILES, GROUP_BYTES = 4, 32, 256, 2 << 20
+# Under --null, the limit on a group's bytes times its samples, which keeps workers evenly busy.
+SAMPLED_BYTES = 1 << 21
 
 
 def _bytes_of(item: Input | Outcome) -> int:
@@ -33,12 +35,12 @@ def _bytes_of(item: Input | Outcome) -> int:
     return GROUP_BYTES if source.path == "-" or source.members else 0
 
 
-def _groups(inputs: Iterable[Input | Outcome], most_files: int) -> Iterator[Group]:
+def _groups(inputs: Iterable[Input | Outcome], most_files: int, most_bytes: int) -> Iterator[Group]:
     group: list[Input | Outcome] = []
     size = 0
     for item in inputs:
         own_size = _bytes_of(item)
-        if group and (len(group) == most_files or size + own_size > GROUP_BYTES):
+        if group and (len(group) == most_files or size + own_size > most_bytes):
             yield group
             group, size = [], 0
         group.append(item)
@@ -70,7 +72,7 @@ def _outcomes(job: Job, groups: Iterable[Group], executor: Executor) -> Iterator
     sent, groups = tee([_portable(item, executor) for item in group] for group in groups)
     results = executor.map(job, sent)
     for group in groups:
-        with watched_by(None):  # show only the progress bar that counts files
+        with watched_by(only_compiling()):  # the progress bar counts files, not their stages
             outcomes = next(results)
         if not isinstance(outcomes, LostResult):
             yield from outcomes
@@ -98,7 +100,8 @@ def run_jobs(
             yield from job([next(inputs)], cluster.map_strictly if cluster else ordered_map)
             return
         most_files = min(max(math.ceil(count / GROUPS), FEWEST_FILES), MOST_FILES)
-        groups = _groups(inputs, 1 if job.request.significance.null else most_files)
+        most_bytes = min(GROUP_BYTES, SAMPLED_BYTES // (job.request.significance.null or 1))
+        groups = _groups(inputs, most_files, most_bytes)
         first = list(islice(groups, max(2, thread_count())))
         workers = 1 if job.must_run_here else jobs
         executor = cluster or stack.enter_context(_local_executor(len(first), workers))

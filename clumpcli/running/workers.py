@@ -8,19 +8,19 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from clumpcli.errors import InputError
-from clumpcli.support.progress import watched_by
+from clumpcli.support.data_classes import mutable
+from clumpcli.support.progress import COMPILING, only_compiling, watched_by
 from clumpcli.support.threads import Item, Value, ordered_map
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 
-@dataclass
+@mutable
 class LostResult:
     """Stands in for the result of an item whose worker died."""
 
@@ -63,6 +63,10 @@ class Executor:
 FIRST_START = "fork" if sys.platform == "linux" else "spawn"
 
 
+class _Compiling:
+    """What a worker sends ahead of its result, when it stops to compile a kernel."""
+
+
 class _Worker(NamedTuple):
     process: Any
     pipe: "Connection"
@@ -101,12 +105,17 @@ class Processes(Executor):
     def map(
         self, function: Callable[[Item], Value], items: Iterable[Item]
     ) -> Iterator[Value | LostResult]:
+        show_progress = only_compiling()
+
         def run(item: Item) -> Value | LostResult:
             worker, survivor = self.idle.get(), None
             try:
                 worker = worker or self._start("spawn")
                 worker.pipe.send((function, item))
-                outcome: Value = worker.pipe.recv()
+                outcome: Value | _Compiling = worker.pipe.recv()
+                while isinstance(outcome, _Compiling):
+                    show_progress(COMPILING, 0, None)
+                    outcome = worker.pipe.recv()
                 survivor = worker
                 return outcome
             except (EOFError, OSError):
@@ -144,7 +153,12 @@ def _serve(pipe: "Connection", parent: int) -> None:
     threading.Thread(target=_exit_when_parent_dies, args=(parent,), daemon=True).start()
     with suppress(OSError):
         os.dup2(2, 1)  # whatever a library prints must stay out of the table
-    with watched_by(None), suppress(EOFError, BrokenPipeError):
+
+    def tell_parent(stage: str, *_: object) -> None:
+        if stage == COMPILING:
+            pipe.send(_Compiling())
+
+    with watched_by(tell_parent), suppress(EOFError, BrokenPipeError):
         while True:
             function, item = pipe.recv()
             pipe.send(function(item))

@@ -6,7 +6,8 @@ which writes a docstring for each of 300 functions. So we call those functions b
 """
 
 from collections.abc import Iterable
-from itertools import accumulate
+from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 TEXT = pa.large_string()
+FEW_NUMBERS = 1000  # up to this many labels are kept for the next matrix of a batch
 _DTYPES = {pa.float64(): "f8", pa.int64(): "i8", pa.int32(): "i4", pa.uint64(): "i8"}
 
 
@@ -35,6 +37,8 @@ def call(function: str, *arguments: Any, options: Any = None) -> Any:
 
 def cast(array: pa.Array, kind: pa.DataType, safe: bool = True) -> pa.Array:
     """Convert to another Arrow type. If `safe`, a value that would change raises an error."""
+    if array.type == kind:
+        return array
     options = compute.CastOptions.safe(kind) if safe else compute.CastOptions.unsafe(kind)
     return call("cast", array, options=options)
 
@@ -85,9 +89,16 @@ def short_texts(bounds: Ints, data: Ints) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), len(bounds) - 1, buffers)
 
 
+@lru_cache
+def _few_numbered(count: int) -> pa.Array:
+    return strings(map(str, range(1, count + 1)))
+
+
 def numbered(count: int) -> pa.Array:
     """Return the labels 1 to `count`, as text."""
-    return cast(to_arrow(np.arange(1, count + 1)), TEXT)
+    if count > FEW_NUMBERS:
+        return cast(to_arrow(np.arange(1, count + 1)), TEXT)
+    return _few_numbered(count)
 
 
 def joined_with_colons(*columns: pa.Array) -> pa.Array:
@@ -126,6 +137,8 @@ def labelled(codes: Ints, labels: pa.Array) -> pa.Array:
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
     """Return a mask of the texts in which an RE2 pattern is found."""
+    if not len(texts):  # compiling the pattern takes longer than searching a small file's labels
+        return np.zeros(0, np.bool_)
     options = compute.MatchSubstringOptions(pattern)
     return to_numpy(call("match_substring_regex", texts, options=options))
 
@@ -145,6 +158,15 @@ def text_bytes(texts: pa.Array) -> NDArray[np.uint8]:
     """Return the bytes of all the texts, end to end, without a copy."""
     bounds = text_bounds(texts)
     return np.frombuffer(texts.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
+
+
+def ascii_list(texts: pa.Array) -> list[str]:
+    """Return texts without nulls as a list. For ASCII this is quicker than `to_pylist`."""
+    joined = text_bytes(texts).tobytes().decode()
+    if not joined.isascii():
+        return list(texts.to_pylist())
+    bounds = text_bounds(texts)
+    return [joined[start:end] for start, end in pairwise((bounds - bounds[0]).tolist())]
 
 
 def as_integers(texts: pa.Array) -> Ints | None:

@@ -6,12 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
+from clumpcli.support.lazy_patterns import lazy_pattern
+
 # A decimal is not one of a longer run, as in 1.2.3, nor a year and a month, as in 2020.11.
 DECIMAL = r"(?<!\d[.,])(?!(?:19|20)\d\d\D)\d+[.,]\d+(?![.,]?\d)"
 NUMBER = rf"(?:{DECIMAL}|\d+)(?:[eE][-+]\d{{1,3}}(?!\d))?"
-NUMBERS = re.compile(f"({NUMBER})")
+NUMBERS = lazy_pattern(f"({NUMBER})")
 # Words, numbers and other single characters. A capital starts a word, as in funcMatrix.
-TOKENS = re.compile(rf"[A-Z]+[^\W\dA-Z_]*|[^\W\dA-Z_]+|{NUMBER}|.", re.DOTALL)
+TOKENS = lazy_pattern(rf"[A-Z]+[^\W\dA-Z_]*|[^\W\dA-Z_]+|{NUMBER}|.", re.DOTALL)
 
 
 def _value(number: str) -> Decimal:

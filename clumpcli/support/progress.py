@@ -23,6 +23,17 @@ def watched_by(watcher: Watcher | None) -> Iterator[None]:
         _watcher.reset(token)
 
 
+def only_compiling() -> Watcher:
+    """Return a watcher, for any thread, that tells the present one of compiling and no more."""
+    watcher = _watcher.get()
+
+    def pass_on(stage: str, done: int, total: int | None) -> None:
+        if watcher and stage == COMPILING:
+            watcher(stage, done, total)
+
+    return pass_on
+
+
 def report(stage: str, done: int = 0, total: int | None = None) -> None:
     """Tell the watcher, if there is one, how far a stage has come."""
     if watcher := _watcher.get():

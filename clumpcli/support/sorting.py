@@ -1,17 +1,27 @@
 """Sorting, numbering and summing by group, for tens of millions of integers."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from clumpcli.support.arrays import Floats, Ints
-from clumpcli.support.threads import chunk_slices, ordered_map, run_all, thread_count, threads_for
+from clumpcli.support.threads import (
+    CHUNK,
+    chunk_slices,
+    ordered_map,
+    run_all,
+    thread_count,
+    threads_for,
+)
 
 # Splitting a sort among threads pays for its partition from about this length.
 PARALLEL_SORT = 1 << 19
 KEY_BITS = 64
+# With this many values for each possible one, as in a matrix, the first few may show them all.
+FIRST_LOOK = 16
 
 
 def index_type(count: int) -> type[np.signedinteger[Any]]:
@@ -71,18 +81,44 @@ def run_starts(values: Ints) -> NDArray[np.bool_]:
 
 def look_up(table: Ints, codes: Ints, out: Ints) -> None:
     """Do `out[:] = table[codes]` by chunks, as numpy first widens the codes to 64 bits."""
-    for chunk in chunk_slices(len(codes)):
+
+    def fill(chunk: slice) -> None:
         out[chunk] = table.take(codes[chunk])
+
+    run_all(fill, chunk_slices(len(codes)))
+
+
+def concatenated(parts: Sequence[NDArray[Any]], dtype: DTypeLike) -> NDArray[Any]:
+    """Join arrays, on threads if they are long, since first touching the memory is slow."""
+    ends = list(accumulate(map(len, parts)))
+    if ends[-1] <= CHUNK:
+        return np.concatenate(parts, dtype=dtype)
+    whole = np.empty(ends[-1], dtype)
+    run_all(lambda each: np.copyto(*each), zip(np.split(whole, ends[:-1]), parts, strict=True))
+    return whole
+
+
+def _start_of_full_range(parts: Sequence[Ints], bound: int) -> int | None:
+    """Return the lowest value, if the first few show that all from there to `bound` occur."""
+    if min(map(len, parts)) < FIRST_LOOK * bound:
+        return None
+    first_few = np.concatenate([part[: 2 * bound] for part in parts], dtype=np.intp)
+    lowest = min(int(part.min()) for part in parts)
+    return lowest if np.bincount(first_few, minlength=bound)[lowest:].all() else None
 
 
 def factorize(parts: Sequence[Ints]) -> tuple[NDArray[np.int64], Ints]:
     """Return the sorted distinct values of non-negative `parts`, and each value's rank."""
-    ends = np.cumsum([len(part) for part in parts])
     bound = max(int(part.max(initial=0)) for part in parts) + 1
+    ends = list(accumulate(map(len, parts)))
+    if (lowest := _start_of_full_range(parts, bound)) is not None:
+        ranks = concatenated(parts, index_type(ends[-1]))
+        ranks -= lowest
+        return np.arange(lowest, bound), ranks
     ranks = np.empty(ends[-1], index_type(ends[-1]))
     # A table with a slot per possible value avoids this sort, unless it would be too large.
     if bound > 2 * len(ranks) + 256 or max(bound, len(ranks)) >= 2**31:
-        values = np.concatenate(parts, dtype=np.int64)
+        values = concatenated(parts, np.int64)
         order = sort_stably(values, bound)
         starts = run_starts(values)
         ranks[order] = np.cumsum(starts, dtype=ranks.dtype) - 1

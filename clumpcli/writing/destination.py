@@ -1,7 +1,6 @@
 """Checking output paths, and writing files so that they appear complete or not at all."""
 
 import os
-import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -9,14 +8,15 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from clumpcli.errors import InputError, one_line
+from clumpcli.support.lazy_patterns import lazy_pattern
 
 # These paths may lead to a regular file that the shell opened, which must not be replaced.
-DESCRIPTOR = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
+DESCRIPTOR = lazy_pattern(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
 
 
 def is_stream(path: str) -> bool:
     """Return whether the path is a pipe, device or open descriptor, which cannot be replaced."""
-    is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    is_special = not os.path.isfile(path) and os.path.exists(path) and not os.path.isdir(path)
     return is_special or bool(DESCRIPTOR.fullmatch(os.path.abspath(path)))
 
 

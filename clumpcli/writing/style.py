@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from clumpcli.measures.facts import RunFacts
 from clumpcli.notes import Notes
+from clumpcli.support.data_classes import mutable
+from clumpcli.support.lazy_patterns import lazy_pattern
 
 ROWS_AT_ONCE, BATCH_TABLES = 1 << 14, 512
-FORMULA = re.compile(r"=|[+\-@].*[^\w.]", re.DOTALL)
+FORMULA = lazy_pattern(r"=|[+\-@].*[^\w.]", re.DOTALL)
 
 
 class Column(NamedTuple):
@@ -24,7 +26,7 @@ class Column(NamedTuple):
     is_named: bool = False  # after a layer or a file, so its header is the user's own text
 
 
-@dataclass
+@mutable
 class Style:
     """The settings of one output, which every writer is given."""
 

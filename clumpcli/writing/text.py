@@ -1,6 +1,5 @@
 """Writing CSV, TSV and JSON, which differ only in how labels are escaped and rows punctuated."""
 
-import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
@@ -29,7 +28,7 @@ from clumpcli.writing.number_format import decimals_for, for_programs
 from clumpcli.writing.style import ROWS_AT_ONCE, Style, guard_formula, is_text, merge_small_tables
 
 # Labels like these need no escaping in any format, and are nearly all labels.
-NEEDS_NO_ESCAPE = r"^[A-Za-z0-9][A-Za-z0-9_ ./:-]*$"
+NEEDS_NO_ESCAPE = r"^[A-Za-z0-9/.][A-Za-z0-9_ ./:-]*$"
 CHUNKS_FOR_PROGRESS = 32
 
 
@@ -62,6 +61,8 @@ def _delimited(names: Sequence[str], mark: str, style: Style, guarded: list[str]
 
 
 def _json(names: Sequence[str], as_list: bool, style: Style) -> _Syntax:
+    import json
+
     def escape(label: str) -> str:
         return json.dumps(label, ensure_ascii=style.on_terminal or printable(label) != label)
 

@@ -113,7 +113,7 @@ def test_a_plain_run_imports_nothing_heavy(row):
     imports = shell(f"{sys.executable} -X importtime -m clumpcli e.csv -o out.csv").stderr
     modules = {line.split("|")[-1].strip() for line in imports.splitlines()}
     assert "numpy" in modules
-    heavy = ["pandas", "numba", "rich", "matplotlib", "pyarrow.compute", "numpy.ma"]
+    heavy = ["pandas", "numba", "rich", "matplotlib", "typer", "pyarrow.compute", "numpy.ma"]
     assert modules.isdisjoint(heavy)
 
 

@@ -1,7 +1,7 @@
 """Every later version is held to what each release did. Never edit a record to make these pass."""
 
-import inspect
 import csv
+import inspect
 import json
 import re
 import shlex

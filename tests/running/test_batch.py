@@ -17,6 +17,7 @@ import clumpcli
 from clumpcli.running import scheduling
 from clumpcli.running.job import Job
 from clumpcli.running.workers import LostResult, Processes
+from clumpcli.support.progress import COMPILING, report, watched_by
 
 
 @pytest.fixture
@@ -34,6 +35,33 @@ def eager_workers(monkeypatch):
 def test_the_same_bytes_for_any_number_of_workers(clump, files, eager_workers):
     one, three = (clump(*files, "-s", "global", "-j", count) for count in (1, 3))
     assert one == three and [row["file"] for row in one.rows] == files
+
+
+@pytest.mark.slow
+def test_a_seeded_test_gives_each_file_the_digits_that_it_has_alone(clump, files, eager_workers):
+    test = "--null", 9, "--seed", 1, "-H"
+    alone = [row for file in files for row in clump(file, *test).rows]
+    assert all(clump(*files, *test, "-j", count).rows == alone for count in (1, 2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_workers_tell_of_compiling_but_of_no_other_stage(
+    clump, files, eager_workers, monkeypatch, jobs
+):
+    read, stages = Job._read, set()
+
+    def compile_and_read(self, group, outcomes):
+        report("Reading")
+        report(COMPILING)
+        return read(self, group, outcomes)
+
+    monkeypatch.setattr("clumpcli.running.workers.FIRST_START", "fork")  # which keeps the patch
+    monkeypatch.setattr(Job, "_read", compile_and_read)
+    with watched_by(lambda stage, *_: stages.add(stage)):
+        ran = clump(*files, "-s", "global", "-j", jobs)
+    assert len(ran.rows) == len(files)
+    assert COMPILING in stages and "Files" in stages and "Reading" not in stages
 
 
 def test_a_list_of_files_always_has_a_file_column(clump, files):

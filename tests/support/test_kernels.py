@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import clumpcli
+from clumpcli.core.engine import pairs
 from clumpcli.models import rewiring
 from clumpcli.reading.applying.entries import filled_cells
 from clumpcli.reading.cells.grids import GridBlock
@@ -25,13 +26,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::clumpcli.InputWarning")
 def tables_that_need_every_kernel(monkeypatch):
     monkeypatch.setattr(bulk, "FEWEST_LINES", 2)
     matrix = put("matrix.csv", ",a,b,c\na,0,5,1\nb,2,,4\nc,3,7,0\n")
+    edges = "".join(f"edge [ source {node} target {node // 3} ]\n" for node in range(1, 40))
     test = {"null": 2, "seed": 1, "scale": "layer"}
     tables = [
+        clumpcli.cohesion(put("tree.gml", f"graph [\n{edges}edge [ source 3 target 4 ] ]")),
         clumpcli.cohesion(random_tensor(1), "all", "all", span="all", engine="compiled"),
         clumpcli.cohesion(MULTIPLEX, jumps="free", span="all"),
         clumpcli.multiplex(MULTIPLEX, undirected=True),
         clumpcli.cohesion(matrix),
+        clumpcli.cohesion(np.random.default_rng(0).random((34, 34))),
         clumpcli.cohesion(WEIGHTED, null_model="strength", **test),
+        clumpcli.cohesion(random_tensor(1), null_model="matched", **test),
     ]
     with monkeypatch.context() as patch:
         patch.setattr(rewiring, "MOST_BITS_PER_LINK", 0)
@@ -57,12 +62,29 @@ def test_a_matrix_is_split_alike_by_kernels_and_stand_ins(rows, delimiter):
         if (cells := GridBlock.of_block(block, delimiter)) is None:
             return None
         filled = filled_cells(cells, np.arange(len(rows)) - 1, np.array([-1, 0, 2, 1]))
-        return [part.tolist() for part in (*cells, *filled)]
+        return [part.tolist() for part in (cells.lines, cells.texts, cells.starts, *filled)]
 
     with running_on("machine code"):
         expected = split()
     with running_on("stand-ins"):
         assert split() == expected
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_arcs_in_order_are_linked_as_by_a_sort(seed, monkeypatch):
+    monkeypatch.setattr(pairs, "DENSE_ROW", 0)
+    random = np.random.default_rng(seed)
+    is_arc = random.random((12, 12)) < random.choice([0.1, 0.5, 1])
+    source, target = np.nonzero(is_arc & ~np.eye(12, dtype=bool))
+    if seed % 4 == 0:
+        source, target = np.append(source, source[-1]), np.append(target, target[-1])
+    weight = random.normal(size=len(source))
+    with running_on("machine code"):
+        found = pairs.link(source, target, weight, 13)
+    with running_on("stand-ins"):
+        expected = pairs.link(source, target, weight, 13)
+    for name in "start", "tail", "head", "forward", "backward":
+        np.testing.assert_array_equal(getattr(found, name), getattr(expected, name), strict=True)
 
 
 def test_a_vocabulary_keeps_its_codes_when_its_kernel_arrives():

@@ -4,16 +4,19 @@ This is the paper's tensor M without its zeros. A vertex is a node in a layer.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clumpcli.support.arrays import Floats, Ints, Mask
-from clumpcli.support.jit import kernel
+from clumpcli.support.data_classes import frozen
+from clumpcli.support.jit import are_ready, kernel
 from clumpcli.support.sorting import run_starts, sort_stably
 from clumpcli.support.threads import CHUNK, chunk_slices, ordered_map, run_all
+
+DENSE_ROW = 32  # with this many arcs for each vertex, merging rows is quicker than a sort
+SORT_LOSS = 1e-8  # the seconds that a sort then takes longer, for each arc
 
 
 def _larger(one: Floats, other: Floats) -> Floats:
@@ -46,7 +49,7 @@ MERGES: dict[str, Callable[[Floats, Ints, Ints], Floats]] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Pairs:
     """Pairs sorted by (tail, head); those of vertex v are `start[v]:start[v + 1]`.
 
@@ -204,8 +207,79 @@ def _sorted_keys(source: Ints, target: Ints, size: int) -> tuple[NDArray[np.int6
     return keys, sort_stably(keys, 2 * size * size)
 
 
+@kernel("i4[:] i4[:] f8[:] i4[:] i4[:] i4[:] i4[::] f8[::]")
+def _merge_rows(
+    source: Ints,
+    target: Ints,
+    weight: Floats,
+    out_start: Ints,
+    in_start: Ints,
+    incoming: Ints,
+    ends: Ints,
+    weights: Floats,
+) -> int:
+    """Merge each vertex's arcs out and in. Return the number of pairs, or -1 if a sort is needed.
+
+    The two arrays of starts are zeros, with two more places than there are vertices.
+    """
+    last = np.int64(-1)
+    for arc in range(len(source)):
+        key = np.int64(source[arc]) << 32 | np.int64(target[arc])
+        if key <= last:
+            return -1
+        last = key
+        out_start[np.uint64(source[arc] + 1)] = arc + 1
+        in_start[np.uint64(target[arc] + 2)] += 1
+    for vertex in range(1, len(out_start)):
+        out_start[vertex] = max(out_start[vertex], out_start[vertex - 1])
+        in_start[vertex] += in_start[vertex - 1]
+    for arc in range(len(source)):
+        after = np.uint64(target[arc] + 1)
+        incoming[np.uint64(in_start[after])] = arc
+        in_start[after] += 1
+
+    count, size = 0, len(out_start) - 2
+    for vertex in range(size):
+        out, out_end = out_start[vertex], out_start[vertex + 1]
+        into, in_end = in_start[vertex], in_start[vertex + 1]
+        degree = out_end - out + in_end - into
+        while out < out_end or into < in_end:
+            back = np.uint64(incoming[np.uint64(into)] if into < in_end else 0)
+            to = target[np.uint64(out)] if out < out_end else size
+            origin = source[back] if into < in_end else size
+            other, at = min(to, origin), np.uint64(count)
+            ends[0, at], ends[1, at] = vertex, other
+            weights[0, at] = weight[np.uint64(out)] if to == other else 0.0
+            weights[1, at] = weight[back] if origin == other else 0.0
+            out, into = out + (to == other), into + (origin == other)
+            own, after = np.uint64(other), np.uint64(other + 1)
+            other_degree = out_start[after] - out_start[own] + in_start[after] - in_start[own]
+            count += degree + (vertex > other) <= other_degree  # if the vertex is the tail
+    return count
+
+
+def _link_in_order(source: Ints, target: Ints, weight: Floats, size: int) -> Pairs | None:
+    """Link arcs without a sort, if they are distinct and in order, as those of a matrix are."""
+    if not DENSE_ROW * size <= len(source) <= CHUNK or (source[1:] < source[:-1]).any():
+        return None
+    if not are_ready(SORT_LOSS * len(source), _merge_rows):
+        return None
+    source, target = (np.ascontiguousarray(end, np.int32) for end in (source, target))
+    starts, incoming = np.zeros((2, size + 2), np.int32), np.empty(len(source), np.int32)
+    ends, weights = np.empty((2, len(source) + 1), np.int32), np.empty((2, len(source) + 1))
+    weight = np.ascontiguousarray(weight, np.float64)
+    count = _merge_rows(source, target, weight, *starts, incoming, ends, weights)
+    if count < 0:
+        return None
+    tail, head = ends[:, :count].copy()
+    forward, backward = weights[:, :count].copy()
+    return Pairs(_row_starts(tail, size), tail, head, forward, backward)
+
+
 def link(source: Ints, target: Ints, weight: Floats, size: int, merge: str = "sum") -> Pairs:
     """Build pairs from arcs, merging repeats. No arc may be a loop or have zero weight."""
+    if (pairs := _link_in_order(source, target, weight, size)) is not None:
+        return pairs
     keys, order = _sorted_keys(source, target, size)
     bounds = sorted({*np.searchsorted(keys, keys[::CHUNK] & ~1).tolist(), len(keys)})
     chunks = list(map(slice, bounds, bounds[1:]))  # no pair straddles two chunks

@@ -6,7 +6,6 @@ triangles give the same bytes as each other, so the sparse one stands in until t
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from clumpcli.core.engine import dense, listing
 from clumpcli.core.engine.pairs import Pairs
 from clumpcli.core.formulas import Term
 from clumpcli.support.arrays import Ints
+from clumpcli.support.data_classes import frozen
 from clumpcli.support.jit import are_ready
 from clumpcli.support.machine import fits, require_memory
 from clumpcli.wording import counted
@@ -32,7 +32,7 @@ SAMPLE_CHUNKS = 16
 SAMPLE_PATHS = 1 << 12
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """Which path counts the triangles of one network, and why. `--verbose` prints it."""
 

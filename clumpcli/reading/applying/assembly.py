@@ -4,7 +4,6 @@ The cells are converted to batches of rows, by `edge_lists` or by `entries`. Wha
 changed on the way is recorded for the user, and the batches are then joined.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -36,6 +35,7 @@ from clumpcli.reading.layout import Layout, ListLayout, MatrixLayout
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import DeclaredCount, Stated, Table, TextCells
 from clumpcli.support.arrays import Floats, Ints, strings, take
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.support.sorting import factorize, starts_of
 from clumpcli.support.threads import CHUNK
 from clumpcli.wording import counted, listed, pasteable, quoted
@@ -47,7 +47,7 @@ LOOKAHEAD_ROWS = 200_000  # how many rows to read past a bad one, to see how com
 # Up to this many bad rows for each good one, the error suggests skipping them.
 MAX_SKIPPABLE_SHARE = 0.05
 CELL_KINDS = ("names", "weights", "missing", "totals", "titles and notes", "ignored")
-POSITION = re.compile("[1-9][0-9]{0,16}")
+POSITION = lazy_pattern("[1-9][0-9]{0,16}")
 
 
 class _ConvertedTable(NamedTuple):

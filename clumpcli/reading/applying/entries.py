@@ -16,13 +16,20 @@ from clumpcli.reading.applying.rows import RowBatch, RowRules, convert
 from clumpcli.reading.cells.grids import Grid, GridBlock
 from clumpcli.reading.cells.missing_cells import is_marked_missing
 from clumpcli.reading.cells.records import BATCH_ROWS
-from clumpcli.reading.cells.weights import is_blank, is_number
+from clumpcli.reading.cells.weights import (
+    ANY_POINT,
+    POINTS_TRIED,
+    is_blank,
+    is_number,
+    shows_decimal_point,
+)
 from clumpcli.reading.layout import Axes, MatrixLayout, Sparse
 from clumpcli.reading.opening.array_tables import is_declared_missing
 from clumpcli.reading.refusals import require_room, within_a_network
 from clumpcli.reading.table import Array, ArrayCells, Stated, Table
 from clumpcli.support.arrays import (
     TEXT,
+    Floats,
     Ints,
     Mask,
     call,
@@ -149,6 +156,7 @@ def filled_cells(cells: GridBlock, sources: Ints, targets: Ints) -> FilledCells:
 
 
 ROUNDING = 1e-6
+MOST_DECIMALS = 300  # a number without an exponent needs more to be rounded to 0
 MOST_MARKS = 4  # with more kinds of unreadable cell than this, --missing is not the remedy
 
 
@@ -196,8 +204,52 @@ def _is_one(text: str) -> bool:
         return False
 
 
+def _are_plain_zeros(texts: pa.Array, numbers: Floats, is_zero: Mask) -> bool:
+    """Return whether the cells that were parsed as 0 are all unfilled, as -0 and 1e-999 are not."""
+    has_exponents = text_bytes(texts).max() > ord("9")
+    if has_exponents or np.diff(text_bounds(texts)).max() > MOST_DECIMALS:
+        zeros = select(texts, is_zero.ravel())
+        return bool(BYTE_FLAGS.take(text_bytes(zeros)).max(initial=0) <= ZERO)
+    return not (np.signbit(numbers) & is_zero).any()
+
+
+def _convert_square(block: GridBlock, axes: Axes, rules: RowRules) -> _Converted | None:
+    """Convert a square that is parsed already. Return None if the texts have more to tell."""
+    numbers, texts = block.numbers, block.texts
+    if numbers is None or rules.options.missing:
+        return None
+    is_arc = numbers != 0
+    if not _are_plain_zeros(texts, numbers, ~is_arc):
+        return None
+    np.fill_diagonal(is_arc, False)
+    cells = np.flatnonzero(is_arc)
+    arcs_in_row = np.diff(cells.searchsorted(block.starts))
+    columns = {
+        "source": axes.rows.repeat(arcs_in_row),
+        "target": np.tile(axes.columns, len(numbers)).take(cells),
+        "weight": numbers.take(cells),
+    }
+    lines = block.lines.repeat(arcs_in_row)
+    batch = convert({role: to_arrow(column) for role, column in columns.items()}, lines, rules)
+    if batch.bad_rows or batch.weights is None:
+        return None
+    if rules.decimal != "." and ANY_POINT.search(text_bytes(texts).data):
+        first_arcs = (
+            (int(lines[at]), texts[cell].as_py()) for at, cell in enumerate(cells[:POINTS_TRIED])
+        )
+        example = next((arc for arc in first_arcs if shows_decimal_point(arc[1])), None)
+        if rules.decimal or not example:
+            return None
+        batch.weights.examples = {".": {0: example}}
+    loops = [weight for weight in numbers.diagonal().tolist() if weight]
+    ones = sum(abs(weight - 1) < ROUNDING for weight in loops)
+    return _Converted([batch], 0, 0, len(loops), ones)
+
+
 def _convert_block(block: GridBlock, axes: Axes, rules: RowRules) -> _Converted:
     """Convert some rows of text. `axes.rows` has the nodes of just these rows."""
+    if converted := _convert_square(block, axes, rules):
+        return converted
     rows, columns, is_word, texts, diagonal = filled_cells(block, axes.rows, axes.columns)
     blanks = diagonal_blanks = 0
     if len(diagonal):

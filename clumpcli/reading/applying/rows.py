@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -36,6 +36,7 @@ from clumpcli.support.arrays import (
     to_arrow,
     to_numpy,
 )
+from clumpcli.support.data_classes import mutable
 from clumpcli.wording import quoted
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ class RowRules(NamedTuple):
     optional_weights: bool = False
 
 
-@dataclass
+@mutable
 class RowBatch:
     """Some good rows of a table, and an account of the bad ones among them."""
 

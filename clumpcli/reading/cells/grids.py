@@ -1,6 +1,8 @@
 """A table's cells, held in Arrow a block of rows at a time, so that millions of them are cheap."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import pyarrow as pa
 
 from clumpcli.reading.cells.labels import clean
 from clumpcli.reading.cells.records import BLANKS, Block, Record
-from clumpcli.support.arrays import Ints, short_texts, strings, take
+from clumpcli.support.arrays import Floats, Ints, short_texts, strings, take
 from clumpcli.support.jit import kernel
 from clumpcli.support.threads import chunk_slices
 
@@ -71,6 +73,7 @@ class GridBlock(NamedTuple):
     lines: Ints
     texts: pa.Array  # row after row
     starts: Ints  # where each row starts in `texts`, and then where the last one ends
+    numbers: Floats | None = None  # the texts as parsed, if they are a whole square of bare numbers
 
     @classmethod
     def of_records(cls, records: Sequence[Record]) -> "GridBlock":
@@ -86,8 +89,8 @@ class GridBlock(NamedTuple):
         if any(mark in data for mark in (b'"', b"#", b"%", b"\x0b", b"\x0c")):
             return None
         lines, codes = block.line_count, np.frombuffer(data, np.uint8)
-        marks = b" \t" if delimiter == BLANKS else delimiter.encode()
-        max_cells = lines + sum(np.count_nonzero(codes == mark) for mark in marks)
+        is_mark = codes <= SPACE if delimiter == BLANKS else codes == ord(delimiter)
+        max_cells = lines + np.count_nonzero(is_mark)
         texts, bounds = np.empty(len(data), np.uint8), np.zeros(max_cells + 1, np.int32)
         starts = np.zeros(lines + 1, np.int64)
         if not _split_cells(codes, ord(delimiter), texts, bounds, starts):
@@ -103,9 +106,13 @@ class Grid:
 
     def __init__(self, blocks: Iterable[GridBlock]) -> None:
         self.blocks = [block for block in blocks if len(block.lines)]
-        self.first_rows = np.cumsum([0, *(len(block.lines) for block in self.blocks)])
+        self.first_rows = np.array([0, *accumulate(len(block.lines) for block in self.blocks)])
         self.lines = np.concatenate([block.lines for block in self.blocks])
-        self.widths = np.concatenate([np.diff(block.starts) for block in self.blocks])
+
+    @cached_property
+    def widths(self) -> Ints:
+        """The number of cells in each row."""
+        return np.concatenate([np.diff(block.starts) for block in self.blocks])
 
     @classmethod
     def of_records(cls, records: Sequence[Record]) -> "Grid":
@@ -132,7 +139,7 @@ class Grid:
     def column(self, index: int) -> list[str]:
         """Return a column's cells, with "" where a row is too short."""
         cells = []
-        for _, texts, starts in self.blocks:
+        for _, texts, starts, _ in self.blocks:
             is_there = starts[:-1] + index < starts[1:]
             present = iter(take(texts, starts[:-1][is_there] + index).to_pylist())
             cells += [clean(next(present)) if there else "" for there in is_there]

@@ -25,6 +25,7 @@ from clumpcli.support.arrays import (
     is_among,
     is_empty,
     matches,
+    numbered,
     select,
     strings,
     text_bounds,
@@ -230,6 +231,8 @@ def join_labels(batches: Sequence[Labels]) -> tuple[pa.Array, Ints]:
     """Return the distinct labels, and a code for each row of the concatenated batches."""
     if all(batch.texts is None for batch in batches):
         numbers, codes = factorize([batch.codes for batch in batches])
+        if len(numbers) and numbers[0] == 1 and numbers[-1] == len(numbers):
+            return numbered(len(numbers)), codes
         return cast(to_arrow(numbers), TEXT), codes
 
     started = (batch.texts for batch in batches if isinstance(batch.texts, Vocabulary))

@@ -13,6 +13,7 @@ import numpy as np
 from clumpcli.options.read_options import DELIMITERS
 from clumpcli.reading.refusals import ReadError
 from clumpcli.support.arrays import Ints
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import quoted
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
@@ -20,7 +21,7 @@ DELIMITER_NAMES = {delimiter: name for name, delimiter in DELIMITERS.items()}
 
 COMMENT_MARKS = ("#", "%")
 # A # or % with a word attached may start a label, as in a hashtag. Alone, it starts a comment.
-TAG = re.compile(r"[#%][^\s#%]")
+TAG = lazy_pattern(r"[#%][^\s#%]")
 LINE_LIMIT = 1 << 20
 # The format and the layout are guessed from this many rows, not counting comments.
 SAMPLE_LINES = 300

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 from clumpcli.errors import InputError, choose
 from clumpcli.reading.refusals import ReadError, located
+from clumpcli.support.data_classes import frozen
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import listed, quoted
 
 NATIVE = ("source", "source_layer", "target", "target_layer", "weight")
@@ -33,7 +34,7 @@ DIRECTIONS = r"(?i)^\s*(directed|undirected|mutual)?\s*$"
 # Gephi calls its column of Directed or Undirected by one of these.
 DIRECTION_NAMES = ("type", "edgetype", "direction")
 # Column names that only an edge list has. Others, such as i, j, id1 or node2, may name nodes.
-EDGE_LIST_COLUMN = re.compile(r"source|target|src|tgt|dst|dest|from|to|origin|sender|rec")
+EDGE_LIST_COLUMN = lazy_pattern(r"source|target|src|tgt|dst|dest|from|to|origin|sender|rec")
 
 Roles = dict[str, int]
 
@@ -84,7 +85,7 @@ def non_numeric(names: Sequence[str]) -> list[str]:
     return [name for name in names if name.strip("0123456789.")]
 
 
-@dataclass(frozen=True)
+@frozen
 class Columns:
     """A `--columns` value: a role per position, or headers by role, or neither."""
 

@@ -6,21 +6,23 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from clumpcli.reading.cells.plain_rows import PlainRows
 from clumpcli.reading.cells.records import BLANKS, Record
 from clumpcli.reading.cells.weights import BLANK_CELLS, is_number, is_weight
+from clumpcli.support.lazy_patterns import lazy_pattern
 
-NOTE_START = re.compile(
+NOTE_START = lazy_pattern(
     r"(?i:(data )?(notes?|sources?|n\.?b\.?|legend|key|units?|quelle|fuente|fonte)) ?:(\s|$)"
     r"|Notes?\. |[*\u2020\u2021]+ ?(p ?<|\w+ \w)|\u00a9|Copyright "
 )
-CAPTION_START = re.compile(r"(Table|Tabelle|Tabla|Tableau|Figure|Appendix) [A-Z]?([0-9]|\b)")
-TOTAL_WORD = re.compile(
+CAPTION_START = lazy_pattern(r"(Table|Tabelle|Tabla|Tableau|Figure|Appendix) [A-Z]?([0-9]|\b)")
+TOTAL_WORD = lazy_pattern(
     r"\b(grand |overall )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|overall|all)\b",
     re.IGNORECASE,
 )
 # In prose a blank follows each comma or semicolon, except within a number such as 1,000.
-TIGHT_DELIMITER = re.compile(r"[\t|]|[,;](?! |[0-9]{3} )")
-LINKING_WORD = re.compile(r" (the|of|in|on|at|by|to|from|for|with|and|between|is|are|was|were) ")
+TIGHT_DELIMITER = lazy_pattern(r"[\t|]|[,;](?! |[0-9]{3} )")
+LINKING_WORD = lazy_pattern(r" (the|of|in|on|at|by|to|from|for|with|and|between|is|are|was|were) ")
 SENTENCE_WORDS = 4
 
 
@@ -43,7 +45,7 @@ def is_prose(line: str) -> bool:
 JUDGED_ROWS = 20  # enough to show what a column holds
 NUMERIC_SHARE = 0.9
 PROSE_WORDS = 3  # fewer words may be a label, or an arc that was cut short
-WORD = re.compile(r"[^\W\d_]{2,}")
+WORD = lazy_pattern(r"[^\W\d_]{2,}")
 
 
 def cells_of(row: Record) -> list[str]:
@@ -53,8 +55,10 @@ def cells_of(row: Record) -> list[str]:
 
 def column_of(rows: Sequence[Record], index: int) -> list[str]:
     """Return the cells of a column that are not empty, trimmed."""
-    values = [row.fields[index].strip() for row in rows if index < len(row.fields)]
-    return list(filter(None, values))
+    cells = rows.column(index) if isinstance(rows, PlainRows) else None
+    if cells is None:
+        cells = [row.fields[index] for row in rows if index < len(row.fields)]
+    return list(filter(None, map(str.strip, cells)))
 
 
 def is_row_of_numbers(row: Record) -> bool:
@@ -212,4 +216,4 @@ class TableShape:
         end = len(rows)
         while end and self.may_be_foot(rows[end - 1]):
             end -= 1
-        return rows[:end]
+        return rows if end == len(rows) else rows[:end]

@@ -1,7 +1,5 @@
 """Columns that already have types, as in Parquet and DataFrames, as labels, weights or text."""
 
-import json
-
 import numpy as np
 import pyarrow as pa
 
@@ -33,6 +31,8 @@ def _convert_decimals(column: pa.Array, role: str) -> pa.Array:
 
 def _convert_periods(column: pa.Array, role: str) -> pa.Array:
     """Convert pandas periods: to their starts if they are times, and otherwise to their names."""
+    import json
+
     import pandas as pd
 
     frequency = json.loads(column.type.__arrow_ext_serialize__())["freq"]

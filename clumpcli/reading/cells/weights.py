@@ -6,8 +6,9 @@ The decimal mark is decided once, from the whole file.
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice, pairwise
 
 import numpy as np
@@ -30,7 +31,10 @@ from clumpcli.support.arrays import (
     text_bytes,
     to_numpy,
 )
+from clumpcli.support.data_classes import mutable
 from clumpcli.support.jit import are_ready, kernel
+from clumpcli.support.lazy_patterns import lazy_pattern
+from clumpcli.support.sorting import concatenated
 from clumpcli.wording import pasteable, quoted
 
 CURRENCIES = "$\u20ac\u00a3\u00a5\u20b9"
@@ -46,12 +50,12 @@ REWRITES = [
     (f"{GAP}[{STARS}]{{1,4}}$", ""),
     (f"^([+-]?)[{CURRENCIES}]{GAP}([^{UNITS}]+)$|^([^{UNITS}]*[0-9.]){GAP}[{UNITS}]$", r"\1\2\3"),
 ]
-has_mark = re.compile(ANY_MARK).search
+MARKED = lazy_pattern(ANY_MARK)
 
 
 def plain_number(text: str) -> str:
     """Return the text without its unit and significance marks, and with an ASCII minus."""
-    if has_mark(text):
+    if MARKED.search(text):
         for pattern, replacement in REWRITES:
             text = re.sub(pattern, replacement, text)
     return text
@@ -71,10 +75,10 @@ POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
 ARROW_LOSS = 1e-8  # seconds for each number
 LONGEST_MISSING_MARK = 10
 POINTS_TRIED = 64  # in a block, for one that cannot mark thousands
-ANY_POINT = re.compile(rb"\.")
+ANY_POINT = lazy_pattern(rb"\.")
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = "' \u00a0\u202f\u2019"
-NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
+NOT_FINITE = lazy_pattern(r"[+-]?(inf|infinity|nan)$", re.IGNORECASE)
 
 NEGATIVE_REMEDY = (
     "say what to do with such weights: --negative signed (triangles keep their signs), "
@@ -91,10 +95,11 @@ def _pattern(mark: str) -> str:
     return f"^[+-]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?$"
 
 
-PATTERNS = {mark: re.compile(_pattern(mark)) for mark in OTHER_MARK}
-ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}", re.IGNORECASE)
+PATTERNS = {mark: lazy_pattern(_pattern(mark)) for mark in OTHER_MARK}
+ANY_NUMBER = lazy_pattern(f"{_pattern('.')}|{_pattern(',')}|{NOT_FINITE.pattern}", re.IGNORECASE)
 
 
+@lru_cache(1 << 10)  # the files of a batch have many cells in common
 def is_number(text: str) -> bool:
     """Return whether the text is a number, which may have a unit or significance marks."""
     return bool(ANY_NUMBER.match(plain_number(text.strip())))
@@ -120,7 +125,7 @@ def without_mark(value: float) -> str:
     return f"{sign}{''.join(map(str, digits))}e{exponent}"
 
 
-@dataclass
+@mutable
 class Weights:
     """A batch of weights under each decimal mark; NaN where the mark cannot read one."""
 
@@ -190,12 +195,18 @@ def _read_short(data: Ints, bounds: Ints, powers: Floats, values: Floats) -> int
     return 1
 
 
-def _as_floats(texts: pa.Array) -> Floats:
+def as_floats(texts: pa.Array) -> Floats:
+    """Parse bare numbers with a decimal point. Any other text raises `pa.ArrowInvalid`."""
     if texts.type == pa.string() and are_ready(ARROW_LOSS * len(texts), _read_short):
         values = np.empty(len(texts))
         if _read_short(text_bytes(texts), text_bounds(texts), POWERS_OF_TEN, values):
             return values
     return to_numpy(cast(texts, pa.float64()))
+
+
+def shows_decimal_point(text: str) -> bool:
+    """Return whether a number has a point that cannot mark thousands."""
+    return "." in text and not PATTERNS[","].match(text)
 
 
 def _first_decimal_points(texts: pa.Array, block_rows: Sequence[int]) -> dict[int, int] | None:
@@ -211,7 +222,7 @@ def _first_decimal_points(texts: pa.Array, block_rows: Sequence[int]) -> dict[in
             continue
         for point in islice(ANY_POINT.finditer(data.data, start, end), POINTS_TRIED):
             row = int(bounds.searchsorted(bounds.dtype.type(point.start()), "right")) - 1
-            if not PATTERNS[","].match(texts[row].as_py()):
+            if shows_decimal_point(texts[row].as_py()):
                 rows[block] = row
                 break
         else:
@@ -224,7 +235,7 @@ def _read_plain(
 ) -> Weights | None:
     """Read the usual case, whole numbers or an unambiguous decimal point, or else return None."""
     try:
-        values = _nan_if_out_of_range(_as_floats(texts), texts)
+        values = _nan_if_out_of_range(as_floats(texts), texts)
     except pa.ArrowInvalid:
         return None
     if decimal == "." or not ANY_POINT.search(text_bytes(texts).data):
@@ -377,7 +388,7 @@ def decimal_mark(
 
 def joined_weights(batches: Sequence[Weights], mark: str) -> Floats:
     """Return the weights of all batches as one array, under this decimal mark."""
-    return np.concatenate([batch.under(mark) for batch in batches])
+    return concatenated([batch.under(mark) for batch in batches], np.float64)
 
 
 def point_for_thousands(batches: Sequence[Weights], block: int, rows: slice) -> str | None:

@@ -2,13 +2,13 @@
 
 To add one, write a function in the file of this folder that has its subject, or in a new one,
 and give it a row in `CHECKS`. The row names the topic of its note, and the `Stage` at which it
-runs. List the topic in `note_kinds.py`, which says whether it is a warning. For example:
+runs. The topic starts with one of the kinds of warning in `note_kinds.py`, or with `note`:
 
     def heavy_arcs(arcs: Arcs, rows: VertexRows) -> Remarks:
         for block, _ in blocks_with(rows.weight > 1e9, rows.starts):
             yield block, Remark("some arcs are very heavy", "check their unit")
 
-    Check("heavy-arcs", NUMBERED, weights.heavy_arcs)
+    Check("layout/heavy-arcs", NUMBERED, weights.heavy_arcs)
 
 Many small files are checked at once, and each is a block of the `Arcs`. So a check looks at whole
 arrays, and runs Python for a block only if that has a suspect. `blocks_with` and `counts_by_block`

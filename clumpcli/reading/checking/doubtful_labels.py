@@ -57,7 +57,8 @@ def _variants(
     if noun == "layer" and not arcs.has_layers:
         return
     labels = arcs.nodes if noun == "node" else arcs.layers
-    if _are_plain_numbers(labels):
+    are_positions = arcs.stated.numbered_nodes == len(labels) and labels is arcs.stated.nodes
+    if are_positions or _are_plain_numbers(labels):
         return
     if not arcs.several:
         if groups := groups_among(labels):

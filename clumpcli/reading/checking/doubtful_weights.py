@@ -4,24 +4,24 @@ They may be codes for a missing value, such as Siena's 9 and 10 among 0 and 1, t
 such as World, or correlations.
 """
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from clumpcli.reading.arcs import Arcs, block_slices, blocks_with
+from clumpcli.reading.arcs import LONG_BLOCK, Arcs, block_slices, blocks_with
 from clumpcli.reading.checking import Remark, Remarks
 from clumpcli.reading.chosen_names import flag_with_names
 from clumpcli.reading.vertices import VertexRows, Vertices
 from clumpcli.support.arrays import Floats, Ints, select
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.support.sorting import sums_by
 from clumpcli.support.threads import chunk_slices
 from clumpcli.wording import joined, listed
 
 # The codes that surveys use, with either sign: 7 to 11, then 77, 88, 97 to 99, 999 and the like.
-USUAL_CODE = re.compile(r"[7-9]|1[01]|9+[6-9]|([5-8])\1+")
+USUAL_CODE = lazy_pattern(r"[7-9]|1[01]|9+[6-9]|([5-8])\1+")
 SAMPLE_WEIGHTS = 10_000
 SMALLEST_GAP = 2  # between the largest true weight and a code
 WHOLE_ROW = 0.9  # the share of a layer's other nodes that a row of codes reaches
@@ -347,6 +347,14 @@ def _corners(arcs: Arcs, chosen_layers: list[int]) -> Iterator[Floats]:
         yield cells.reshape(size, size)
 
 
+def _most_correlations(arcs: Arcs) -> Ints:
+    """Return, for each block, the most rows within one layer whose weights are within ±1."""
+    assert arcs.weight is not None
+    may_be_one = (arcs.source_layer == arcs.target_layer) & (np.abs(arcs.weight) <= 1 + ROUNDING)
+    counts = np.bincount(arcs.source_layer[may_be_one], minlength=len(arcs.layers))
+    return np.maximum.reduceat(counts, arcs.starts.layers[:-1])
+
+
 def correlation_blocks(arcs: Arcs, chosen_layers: list[int]) -> Iterator[int]:
     """Yield the blocks with a layer that is symmetric, complete, within ±1 and semidefinite."""
     if arcs.weight is None:
@@ -355,6 +363,10 @@ def correlation_blocks(arcs: Arcs, chosen_layers: list[int]) -> Iterator[int]:
     may_be_complete = (nodes >= FEWEST_CORRELATED) & (
         rows >= COMPLETE_SHARE * nodes * (nodes - 1) / 2
     )
+    are_short = len(arcs.source) < LONG_BLOCK * len(rows)  # so a look at each would cost more
+    if arcs.several and are_short and may_be_complete.any():
+        size = np.minimum(nodes, CORNER_NODES)
+        may_be_complete &= 2 * _most_correlations(arcs) >= COMPLETE_SHARE * size * (size - 1)
     for block in np.flatnonzero(may_be_complete).tolist():
         if any(map(_is_correlation_matrix, _corners(arcs.block(block), chosen_layers))):
             yield block

@@ -6,8 +6,8 @@ chance, and then it is only recorded.
 """
 
 import math
-import re
 from collections import defaultdict
+from itertools import compress
 from string import digits
 from typing import NamedTuple
 
@@ -20,14 +20,15 @@ from clumpcli.reading.arcs import Arcs, blocks_with, counts_by_block
 from clumpcli.reading.checking import BlockNotes
 from clumpcli.reading.chosen_names import flag_with_names, layer_index
 from clumpcli.reading.vertices import VertexRows, Vertices
-from clumpcli.support.arrays import Floats, Ints, Mask, select, take
+from clumpcli.support.arrays import Floats, Ints, Mask, take
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import listed, quoted
 
 SAMPLE_ROWS = 10_000
 # A smaller network needs no reason to have no triangle.
 FEWEST_ROWS = FEWEST_NODES = 3
 ONE_TARGET_A_ROW = "give each target a row of its own"
-LIST_LABEL = re.compile(r"c?[\[({].*[\])}]")
+LIST_LABEL = lazy_pattern(r"c?[\[({].*[\])}]")
 # What chance gives less often than this is worth a warning.
 UNLIKELY = 0.02
 # So many arcs without a node at both ends are odd, even if no label occurs twice.
@@ -150,8 +151,8 @@ def _is_none_unlikely(expected: float, tests: int = 1) -> bool:
 class PairCounts(NamedTuple):
     """The numbers of pairs within each layer."""
 
-    linked: Ints
-    two_way: Ints
+    linked: list[int]
+    two_way: list[int]
 
     @classmethod
     def of(cls, vertices: Vertices, pairs: Pairs) -> "PairCounts":
@@ -159,35 +160,43 @@ class PairCounts(NamedTuple):
         bounds, layer_of = pairs.start[vertices.starts_by_layer], vertices.layer_of
         is_within = layer_of.take(pairs.tail) == layer_of.take(pairs.head)
         linked = counts_by_block(is_within, bounds)
-        return cls(np.array(linked), np.array(counts_by_block(is_within & pairs.two_way(), bounds)))
+        return cls(linked, counts_by_block(is_within & pairs.two_way(), bounds))
+
+    @property
+    def in_two_way_layers(self) -> int:
+        """How many pairs lie in the layers that have a two-way one."""
+        return sum(compress(self.linked, self.two_way))
 
     def fewest_pairs(self, tests: int) -> float:
         """Return how many pairs, none of them two-way, are too many to be chance.
 
         `tests` is the number of layers, or of groups of layers, that are judged.
         """
-        if tests <= FEW_LAYERS or not self.two_way.any():
+        if tests <= FEW_LAYERS or not any(self.two_way):
             return FEWEST_PAIRS
-        share = self.two_way.sum() / (self.linked[self.two_way > 0].sum() + 1)
+        share = sum(self.two_way) / (self.in_two_way_layers + 1)
         return max(FEWEST_PAIRS, float(np.log(FALSE_ALARM_RATE / tests) / np.log1p(-share)))
 
     def stand_out(self) -> bool:
         """Return whether the one-way layers are unlike the others, which have two-way pairs."""
-        is_one_way = self.two_way == 0
-        share = self.two_way.sum() / max(1, self.linked[~is_one_way].sum())
-        pairs = int(self.linked[is_one_way].sum())
+        share = sum(self.two_way) / max(1, self.in_two_way_layers)
+        pairs = sum(self.linked) - self.in_two_way_layers
         return pairs >= MANY_ARCS and _is_none_unlikely(share * pairs, len(self.linked))
 
-    def one_way_layers(self) -> Ints:
+    def one_way_layers(self) -> set[int]:
         fewest = self.fewest_pairs(len(self.linked))
-        return np.flatnonzero((self.two_way == 0) & (self.linked >= fewest))
+        return {
+            layer
+            for layer, linked in enumerate(self.linked)
+            if linked >= fewest and not self.two_way[layer]
+        }
 
 
-def _relations(arcs: Arcs, codes: Ints) -> dict[str, list[int]]:
+def _relations(arcs: Arcs, codes: list[int]) -> dict[str, list[int]]:
     """Group the layers that hold one kind of tie, in several files or windows, by its name."""
     labels, own_names = arcs.layers.to_pylist(), arcs.own_layer_names()
     groups = defaultdict(list)
-    for place, code in enumerate(codes.tolist()):
+    for place, code in enumerate(codes):
         if arcs.is_timed:
             groups[labels[code].partition(":")[0]].append(place)
         else:
@@ -195,22 +204,39 @@ def _relations(arcs: Arcs, codes: Ints) -> dict[str, list[int]]:
     return groups
 
 
-def _one_way_names(counts: PairCounts, arcs: Arcs, codes: Ints) -> list[str]:
+class _BlockLayers:
+    """The layers that are left of one block, by their places among those."""
+
+    def __init__(self, arcs: Arcs, codes: list[int]) -> None:
+        self.is_timed, self.groups = arcs.is_timed, _relations(arcs, codes)
+        labels = arcs.layers.to_pylist()
+        self.labels: list[str] = [labels[code] for code in codes]
+        self._index = layer_index(arcs)
+        self._place_of = {code: place for place, code in enumerate(codes)}
+
+    def named(self, name: str) -> list[int]:
+        """Return the places of the layers that --undirected-layers takes a name to mean."""
+        codes = set(self._index.codes(name))
+        return sorted(self._place_of[code] for code in codes if code in self._place_of)
+
+
+def _one_way_names(counts: PairCounts, layers: _BlockLayers) -> list[str]:
     """Return the names to suggest: of whole kinds of tie where possible, and else of layers."""
-    index, labels = layer_index(arcs), arcs.layers.to_pylist()
-    groups = _relations(arcs, codes)
-    fewest, present = counts.fewest_pairs(len(groups)), set(codes.tolist())
+    fewest = counts.fewest_pairs(len(layers.groups))
+    linked, two_way = counts
     # Windows of time are one kind of tie, so that no single window has a direction of its own.
-    alone = set() if arcs.is_timed else set(counts.one_way_layers().tolist())
+    alone = set() if layers.is_timed else counts.one_way_layers()
     names = []
-    for name, places in groups.items():
-        is_one_way = not counts.two_way[places].any() and counts.linked[places].sum() >= fewest
-        is_window = arcs.is_timed and len(places) == 1
-        means_these = present.intersection(index.codes(name)) == set(codes[places].tolist())
-        if is_one_way and means_these and not is_window:
+    for name, places in layers.groups.items():
+        if all(two_way[place] for place in places):
+            continue
+        has_enough = sum(linked[place] for place in places) >= fewest
+        is_one_way = has_enough and not any(two_way[place] for place in places)
+        is_window = layers.is_timed and len(places) == 1
+        if is_one_way and not is_window and layers.named(name) == places:
             names.append(name)
         else:
-            names += [labels[codes[place]] for place in places if place in alone]
+            names += [layers.labels[place] for place in places if place in alone]
     return names
 
 
@@ -229,26 +255,29 @@ def _one_way_remedy(flag: str) -> str:
 
 def _one_way_layers(arcs: Arcs, vertices: Vertices, pairs: Pairs, is_stated: Mask) -> BlockNotes:
     """Judge each layer against the others of its block, unless its input states its direction."""
-    counts = PairCounts.of(vertices, pairs)
+    all_linked, all_two_way = np.array(PairCounts.of(vertices, pairs))
     expected, _ = expected_two_way_pairs(vertices, pairs)
-    linked, two_way = counts.linked * ~is_stated, counts.two_way * ~is_stated
-    is_undirected = is_stated & (counts.two_way == counts.linked) & (counts.linked > 0)
-    for block, layers in blocks_with((two_way == 0) & (linked > 0), vertices.layer_starts):
-        if layers.stop - layers.start == 1 or not counts.two_way[layers].any():
+    linked, two_way = all_linked * ~is_stated, all_two_way * ~is_stated
+    is_undirected = is_stated & (all_two_way == all_linked) & (all_linked > 0)
+    is_suspect = (two_way == 0) & (linked > 0)
+    if not (arcs.stacked or arcs.is_timed) and arcs.layer_ids is None:  # each is judged alone
+        is_suspect &= linked >= FEWEST_PAIRS
+    for block, layers in blocks_with(is_suspect, vertices.layer_starts):
+        if layers.stop - layers.start == 1 or not np.count_nonzero(all_two_way[layers]):
             continue
         codes = vertices.layer_codes[layers] - arcs.starts.layers[block]
-        own, own_counts = arcs.block(block), PairCounts(linked[layers], two_way[layers])
-        if not (names := _one_way_names(own_counts, own, codes)):
+        own = _BlockLayers(arcs.block(block), codes.tolist())
+        own_counts = PairCounts(linked[layers].tolist(), two_way[layers].tolist())
+        if not (names := _one_way_names(own_counts, own)):
             continue
-        index, tests = layer_index(own), len(_relations(own, codes))
         doubted = [
             name
             for name in names
-            if _is_none_unlikely(expected[layers][np.isin(codes, index.codes(name))].sum(), tests)
+            if _is_none_unlikely(expected[layers][own.named(name)].sum(), len(own.groups))
         ]
         names = doubted or names
         # The flag must also name the layers that are undirected already.
-        others = select(vertices.layer_labels[layers], is_undirected[layers]).to_pylist()
+        others = compress(own.labels, is_undirected[layers].tolist())
         flag = flag_with_names("--undirected-layers", [*names, *others])
         noun = "layers" if len(names) > 1 else "layer"
         text = f"no arc has a reverse in the {noun} {listed(names)}"

@@ -5,8 +5,9 @@ Advice rests on this evidence, and so does the order that is guessed for columns
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise, permutations
+from operator import eq
 
 from clumpcli.notes import Notes
 from clumpcli.reading.cells.records import SAMPLE_LINES, Record
@@ -100,7 +101,19 @@ FEW_ROWS = 8  # too few to show whether values repeat
 def is_numeric(values: Sequence[str]) -> bool:
     """Return whether most of the first values that are not blank could be weights."""
     known = [value for value in values[:20] if value.lower() not in BLANK_CELLS]
-    return 2 * sum(map(is_weight, known)) > len(known)
+    return 2 * sum(map(known.count, filter(is_weight, set(known)))) > len(known)
+
+
+@lru_cache  # the files of a batch have the same few values
+def _opposites_among(values: tuple[str, ...]) -> tuple[str, str] | None:
+    for patterns in OPPOSITES:
+        outward, inward = (
+            [value for value in values if re.fullmatch(pattern, normalised_name(value))]
+            for pattern in patterns
+        )
+        if outward and inward:
+            return outward[0], inward[0]
+    return None
 
 
 class ColumnSample:
@@ -108,8 +121,17 @@ class ColumnSample:
 
     def __init__(self, rows: Sequence[Record], index: int, name: str = "") -> None:
         self.index, self.name = index, name.strip()
-        self.values = column_of(rows, index)
-        self.distinct = set(self.values)
+        self._rows = rows
+
+    @cached_property
+    def values(self) -> list[str]:
+        """The cells that are not empty, trimmed."""
+        return column_of(self._rows, self.index)
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        """Each of the values once."""
+        return set(self.values)
 
     @cached_property
     def _integers(self) -> list[int]:
@@ -178,15 +200,7 @@ class ColumnSample:
         """Two of the values that are opposite ways, such as Export and Import."""
         if len(self.distinct) > MOST_WAYS:
             return None
-        values = sorted(self.distinct)
-        for patterns in OPPOSITES:
-            outward, inward = (
-                [value for value in values if re.fullmatch(pattern, normalised_name(value))]
-                for pattern in patterns
-            )
-            if outward and inward:
-                return outward[0], inward[0]
-        return None
+        return _opposites_among(tuple(sorted(self.distinct)))
 
     @property
     def is_constant(self) -> bool:
@@ -211,12 +225,13 @@ class ColumnSample:
 
     def follows_from(self, other: "ColumnSample") -> bool:
         """Return whether `other` determines this column, as a pupil determines a school class."""
-        pairs = set(zip(other.values, self.values, strict=False))
-        return (
-            len(self.values) >= FEW_ROWS
-            and len(self.distinct) > 1
-            and len(pairs) == len(other.distinct)
-        )
+        if len(self.values) < FEW_ROWS or len(self.distinct) == 1:
+            return False
+        if len(self.values) < len(other.values):
+            return len(set(zip(other.values, self.values, strict=False))) == len(other.distinct)
+        first_value_of: dict[str, str] = {}
+        expected = map(first_value_of.setdefault, other.values, self.values)
+        return all(map(eq, expected, self.values))
 
     @property
     def window_advice(self) -> str:

@@ -31,10 +31,11 @@ from clumpcli.reading.cells.weights import BLANK_CELLS, missing_flag
 from clumpcli.reading.layout import ListLayout
 from clumpcli.reading.refusals import ReadError, within_a_network
 from clumpcli.reading.table import Stated
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import counted, listed, quoted
 
 # A sheet stores a time of day as a time on its day zero.
-CLOCK_TIME = re.compile(r"(?i)(1899-12-3[01][ T])?[0-9]{1,2}:[0-9:.]+( ?[ap]m)?")
+CLOCK_TIME = lazy_pattern(r"(?i)(1899-12-3[01][ T])?[0-9]{1,2}:[0-9:.]+( ?[ap]m)?")
 WHOLE_DAYS = ("day", "week", "month", "quarter", "year")
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import PurePath
 
 import numpy as np
@@ -13,6 +12,7 @@ from clumpcli.notes import Count, Notes
 from clumpcli.reading.arcs import Arcs, StackedLayers
 from clumpcli.reading.cells.roles import normalised_name
 from clumpcli.support.arrays import call, is_among, numbered, select, strings
+from clumpcli.support.data_classes import mutable
 from clumpcli.wording import counted, listed
 
 ID_HEADERS = ("nodeid", "layerid", "id", "node", "layer", "index")
@@ -21,7 +21,7 @@ LIST_HEADERS = ("labels", "names", "nodes", "layers", "region", "roi", "x", "v1"
 ANY_HEADERS = (*ID_HEADERS, *NAME_HEADERS, *LIST_HEADERS)
 
 
-@dataclass
+@mutable
 class LabelFile:
     """A label file, parsed both as ids with names and as a plain list of names.
 

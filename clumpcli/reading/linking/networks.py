@@ -259,10 +259,18 @@ def _cut_apart(arcs: Arcs, vertices: Vertices, pairs: Pairs, sequence: Ints) -> 
         )
 
 
+def _record_flags(readings: Sequence[Reading]) -> None:
+    """Record the flags that state how each block was read. Most blocks have the same."""
+    known: dict[object, str] = {}
+    for reading in readings:
+        if reading.given:
+            if (key := (id(reading.given), *reading.stating.items())) not in known:
+                known[key] = reading.given.as_flags(reading.stating)
+            reading.findings.flags = known[key]
+
+
 def _reading_fields(reading: Reading) -> dict[str, Any]:
     """Return the fields of a network that tell how it was read."""
-    if reading.given:
-        reading.findings.flags = reading.given.as_flags(reading.stating)
     return {
         "typed_notes": tuple(dict.fromkeys(reading.notes)),
         "reading": reading.findings.as_dict(),
@@ -307,6 +315,7 @@ def build_networks(arcs: Arcs, names: LabelNames) -> list[Network]:
     pairs = link_rows(rows, arcs)
     run_checks(Stage.LINKED, arcs, vertices, pairs)
     sequence = _layer_sequence(arcs, vertices.layer_codes, chosen)
+    _record_flags(arcs.readings)
     networks = list(_cut_apart(arcs, vertices, pairs, sequence))
     options = arcs.options
     if options.flatten and len(pairs):

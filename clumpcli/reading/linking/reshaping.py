@@ -33,10 +33,11 @@ from clumpcli.support.arrays import (
     take,
     to_numpy,
 )
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.support.sorting import factorize
 from clumpcli.wording import listed, pasteable, quoted
 
-PLACEHOLDERS = re.compile(r"(\{node\}|\{layer\})")
+PLACEHOLDERS = lazy_pattern(r"(\{node\}|\{layer\})")
 
 
 def merge_cases(labels: pa.Array, noun: str, notes: Notes) -> tuple[pa.Array, Ints]:

@@ -3,6 +3,7 @@
 A spell is a stretch of time in which an edge exists. It counts in the window of its start.
 """
 
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -163,7 +164,7 @@ def _with_rows(graph: Graph, rows: Sequence[_Occurrence]) -> Graph:
             attributes[name][at] = value
     return replace(
         graph,
-        lines=[graph.lines[row.edge] for row in rows],
+        lines=array("q", (graph.lines[row.edge] for row in rows)),
         sources=[graph.sources[row.edge] for row in rows],
         targets=[graph.targets[row.edge] for row in rows],
         is_directed=[graph.is_directed[row.edge] for row in rows],
@@ -216,6 +217,7 @@ def dynamic_table(dynamic: DynamicGraph, options: ReadOptions) -> Table:
     graph = dynamic.graph
     if next(dynamic.all_spells(), None) is None:
         return graph_table(graph, options)
+    graph.unpack()
     time_name = "spell" if dynamic.time_name in graph.attributes else dynamic.time_name
     if _is_asked_for(time_name, graph, options):
         graph = replace(graph, attributes=graph.attributes | {time_name: dynamic.first_starts()})

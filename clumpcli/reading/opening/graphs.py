@@ -1,11 +1,12 @@
 """The common form of graph files and graph objects: nodes, and edges with attributes."""
 
 import itertools
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -17,9 +18,10 @@ from clumpcli.reading.cells.records import BATCH_ROWS, SAMPLE_LINES, Problem, Re
 from clumpcli.reading.cells.roles import Columns, role_of
 from clumpcli.reading.cells.weights import BLANK_CELLS
 from clumpcli.reading.layout import NATIVE_ROWS, ListLayout
+from clumpcli.reading.opening.text.runs import Run
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import ColumnCells, Parts, Piece, Rows, Stated, Table
-from clumpcli.support.arrays import strings
+from clumpcli.support.arrays import ascii_list, is_among, strings, take, text_bytes
 from clumpcli.support.threads import chunk_slices
 from clumpcli.wording import listed, quoted
 
@@ -34,17 +36,40 @@ BOOLEANS = {
 IS_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
 
 
+# A column of edges: an attribute by its name, or an end by its place in `ENDS`.
+ColumnKey = str | int
+
+
+def _joined_texts(parts: Iterable[list[str] | pa.Array]) -> list[str]:
+    texts: list[str] = []
+    for part in parts:
+        texts += part if isinstance(part, list) else ascii_list(part)
+    return texts
+
+
+class PackedEdges(NamedTuple):
+    """Consecutive edges whose texts are Arrow arrays."""
+
+    edges: range
+    columns: dict[ColumnKey, pa.Array]
+
+
 @dataclass
 class Graph:
-    """A graph that a reader fills in. Its edges are columns, with ids and attributes as text."""
+    """A graph that a reader fills in. Its edges are columns, with ids and attributes as text.
+
+    Until `unpack` is called, packed edges are blank in `sources` and `targets`, and absent from the
+    dicts of `attributes`. `texts` and `column` give every edge.
+    """
 
     nodes: dict[str, str | None] = field(default_factory=dict)  # by id, a label if it has one
-    lines: list[int] = field(default_factory=list)
+    lines: "array[int]" = field(default_factory=partial(array, "q"))
     sources: list[str] = field(default_factory=list)
     targets: list[str] = field(default_factory=list)
     is_directed: list[bool] = field(default_factory=list)
     attributes: dict[str, dict[int, str]] = field(default_factory=dict)  # by name, then by edge
     defaults: dict[str, str] = field(default_factory=dict)
+    packed: list[PackedEdges] = field(default_factory=list)  # in order
     # By name, ids with their values. Readers fill it only if the options ask for an attribute.
     node_attributes: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)  # of the rows that gave no edge
@@ -86,10 +111,75 @@ class Graph:
         for name, text in attributes:
             self.node_attributes.setdefault(name, []).append((node, text))
 
-    def values(self, name: str, edges: Iterable[int]) -> list[str]:
-        """Return an attribute of these edges. It is empty where it is absent and has no default."""
-        given, default = self.attributes[name], self.defaults.get(name, "")
+    def repeat_node(self, model: str, run: Run) -> None:
+        """Replace the model of a run, which is the node with this id, by the run's nodes."""
+        label = self.nodes.pop(model) if model in run.skeleton.slots else self.nodes[model]
+        labels = [None] * run.count if label is None else run.texts(label)
+        self.nodes.update(zip(run.texts(model), labels, strict=True))
+
+    def repeat_edge(self, run: Run) -> dict[ColumnKey, pa.Array]:
+        """Replace the last edge, which is the model of a run, by its edges. Return their texts."""
+        first = self.edge_count - 1
+        model: dict[ColumnKey, str] = {0: self.sources.pop(), 1: self.targets.pop()}
+        model |= {name: each.pop(first) for name, each in self.attributes.items() if first in each}
+        columns = {key: run.column(text) for key, text in model.items()}
+        self.packed.append(PackedEdges(range(first, first + run.count), columns))
+        self.lines.frombytes(run.lines(self.lines.pop()).tobytes())
+        self.is_directed += [self.is_directed.pop()] * run.count
+        self.sources += [""] * run.count
+        self.targets += [""] * run.count
+        return columns
+
+    def unpack(self) -> None:
+        """Move the packed edges into the lists and dicts, for work that goes edge by edge."""
+        for edges, columns in self.packed:
+            for key, column in columns.items():
+                if isinstance(key, str):
+                    self.attributes[key].update(zip(edges, ascii_list(column), strict=True))
+                else:
+                    self._ends(key)[edges.start : edges.stop] = ascii_list(column)
+        self.packed.clear()
+
+    def _ends(self, place: int) -> list[str]:
+        return (self.sources, self.targets)[place]
+
+    def _unpacked_texts(self, key: ColumnKey, edges: range) -> list[str]:
+        if isinstance(key, int):
+            return self._ends(key)[edges.start : edges.stop : edges.step]
+        given, default = self.attributes[key], self.defaults.get(key, "")
         return [given.get(edge, default) for edge in edges]
+
+    def parts(self, key: ColumnKey, edges: range) -> Iterator[list[str] | pa.Array]:
+        """Yield a column of these edges in parts, each in the form in which it is held."""
+
+        def count_before(edge: int) -> int:
+            return len(range(edges.start, min(edge, edges.stop), edges.step))
+
+        done = 0
+        for packed, columns in self.packed:
+            start, stop = count_before(packed.start), count_before(packed.stop)
+            if start == stop or key not in columns:
+                continue
+            if done < start:
+                yield self._unpacked_texts(key, edges[done:start])
+            rest = columns[key].slice(edges[start] - packed.start)
+            if edges.step == 1:
+                yield rest.slice(0, stop - start)
+            else:
+                yield take(rest, edges.step * np.arange(stop - start))
+            done = stop
+        if done < len(edges):
+            yield self._unpacked_texts(key, edges[done:])
+
+    def texts(self, key: ColumnKey, edges: range) -> list[str]:
+        """Return a column of these edges. It is empty where it is absent and has no default."""
+        return _joined_texts(self.parts(key, edges))
+
+    def column(self, key: ColumnKey, edges: range) -> pa.Array:
+        """Return the same as `texts` does, as an Arrow array."""
+        parts = self.parts(key, edges)
+        arrays = [strings(part) if isinstance(part, list) else part for part in parts]
+        return arrays[0] if len(arrays) == 1 else pa.concat_arrays(arrays)
 
 
 # Gives the edges to read, and notes on them, where these depend on the roles of the attributes.
@@ -114,8 +204,16 @@ def attribute_text(value: object) -> str:
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def _are_clean(labels: Iterable[str]) -> bool:
+    """Return True if it is plain at a glance that cleaning would change none of the labels."""
+    joined = "".join(labels)
+    return joined.isascii() and joined.isprintable() and " " not in joined
+
+
 def blank_variants(ids: Collection[str]) -> list[list[str]]:
     """Group the distinct ids that would be one label in a table, where labels are cleaned."""
+    if _are_clean(ids):
+        return []
     unclean = [node for node in ids if clean(node) != node]
     groups = defaultdict(list)
     for node in unclean:
@@ -141,6 +239,7 @@ def blank_variants_note(variants: Sequence[Sequence[str]], are_merged: bool) -> 
 
 def _stand_ins(graph: Graph, variants: Iterable[Sequence[str]]) -> dict[str, str]:
     """Return an unused id for each of the variants that cleaning would change."""
+    graph.unpack()
     taken = set(map(clean, {*graph.nodes, *graph.sources, *graph.targets}))
     stand_ins: dict[str, str] = {}
     for group in variants:
@@ -179,7 +278,7 @@ def _declared_nodes(graph: Graph, ignore_case: bool) -> _DeclaredNodes:
             stand_ins = _stand_ins(graph, variants)
     graph = _with_ids(graph, stand_ins)
 
-    ids = list(map(clean, graph.nodes))
+    ids = list(graph.nodes if _are_clean(graph.nodes) else map(clean, graph.nodes))
     labels = zip(ids, graph.nodes.values(), strict=True)
     names = {node: clean(label) for node, label in labels if label and label.strip()}
     if len(set(names.values())) != len(ids):
@@ -211,10 +310,16 @@ def _node_attribute(
     return [(clean(stand_ins.get(node, node)), clean(text)) for node, text in pairs]
 
 
+def _declares_every_end(graph: Graph) -> bool:
+    ends = [graph.column(place, range(graph.edge_count)) for place in range(len(ENDS))]
+    return bool(is_among(pa.concat_arrays(ends), strings(graph.nodes)).all())
+
+
 def undeclared_end(graph: Graph) -> tuple[int, str] | None:
     """Return the line and id of the first end that is missing from a graph's list of nodes."""
-    if not graph.nodes:
+    if not graph.nodes or (graph.packed and _declares_every_end(graph)):
         return None
+    graph.unpack()
     if not (suspects := {*graph.sources, *graph.targets} - graph.nodes.keys()):
         return None
     known = {"", *map(clean, graph.nodes)}
@@ -245,6 +350,7 @@ def _direction_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
     if not graph.states_direction or "direction" not in layout.roles:
         return
     name = attribute_at(layout, layout.roles["direction"])
+    graph.unpack()
     contradicted = sum(
         stated_direction(text) not in (None, graph.is_directed[edge])
         for edge, text in graph.attributes[name].items()
@@ -271,8 +377,9 @@ def _end_order_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
         return
 
     def layer(names: Sequence[str], edge: int) -> list[list[str]]:
-        return [graph.values(name, [edge]) for name in names]
+        return [graph.texts(name, range(edge, edge + 1)) for name in names]
 
+    graph.unpack()
     names = listed([*of_source, *of_target])
     for edge, is_directed in enumerate(graph.is_directed):
         if is_directed or graph.sources[edge] == graph.targets[edge]:
@@ -299,18 +406,18 @@ def _end_order_notes(graph: Graph, layout: ListLayout) -> Iterator[Note]:
 def _pieces(graph: Graph, layout: ListLayout, missing: Sequence[str]) -> Iterator[Piece]:
     weight_of_word = {word: "0" if word in missing else digit for word, digit in BOOLEANS.items()}
 
-    def column(index: int, chunk: slice) -> list[str]:
-        role = layout.used[index]
-        if index < len(ENDS):
-            return (graph.sources, graph.targets)[index][chunk]
-        texts = graph.values(attribute_at(layout, index), range(chunk.start, chunk.stop))
-        if role == "weight" and not weight_of_word.keys().isdisjoint(texts):
-            return [weight_of_word.get(text, text) for text in texts]
+    def column(index: int, chunk: slice) -> pa.Array:
+        key = index if index < len(ENDS) else attribute_at(layout, index)
+        texts = graph.column(key, range(chunk.start, chunk.stop))
+        is_weight = index >= len(ENDS) and layout.used[index] == "weight"
+        has_letters = is_weight and text_bytes(texts).max(initial=0) > ord("9")
+        if has_letters and is_among(texts, strings(weight_of_word)).any():
+            return strings(weight_of_word.get(text, text) for text in ascii_list(texts))
         return texts
 
     for chunk in chunk_slices(graph.edge_count, BATCH_ROWS):
         yield Piece(
-            {index: strings(column(index, chunk)) for index in layout.used},
+            {index: column(index, chunk) for index in layout.used},
             np.array(graph.lines[chunk]),
             graph.problems if chunk.start == 0 else (),
             ~np.array(graph.is_directed[chunk], np.bool_) if graph.states_direction else None,
@@ -340,13 +447,36 @@ def _edge_rows(graph: Graph, layout: ListLayout, stated: Stated, options: ReadOp
     return Rows(_pieces(graph, layout, missing), stated, notes)
 
 
-def _sample(graph: Graph, attributes: Sequence[str]) -> list[Record]:
-    """Return edges from all through the graph, since libraries often sort them by layer."""
-    edges = range(0, graph.edge_count, 1 + graph.edge_count // SAMPLE_LINES)
-    columns = [graph.sources[:: edges.step], graph.targets[:: edges.step]]
-    columns += [graph.values(name, edges) for name in attributes]
-    rows = zip(graph.lines[:: edges.step], *columns, strict=True)
-    return [Record.of_cells(line, cells) for line, *cells in rows]
+class _Sample(Sequence[Record]):
+    """Edges from all through a graph, since libraries often sort them by layer.
+
+    The names of the attributes mostly settle the layout, so the rows are made only if asked for.
+    """
+
+    def __init__(self, graph: Graph, attributes: Sequence[str]) -> None:
+        edges = range(0, graph.edge_count, 1 + graph.edge_count // SAMPLE_LINES)
+        keys: list[ColumnKey] = [*range(len(ENDS)), *attributes]
+        self._lines = graph.lines[:: edges.step]
+        self._columns = [list(graph.parts(key, edges)) for key in keys]
+
+    @cached_property
+    def _first(self) -> Record:
+        cells = [_joined_texts([parts[0][:1]])[0] for parts in self._columns]
+        return Record.of_cells(self._lines[0], cells)
+
+    @cached_property
+    def _records(self) -> list[Record]:
+        rows = map(list, zip(*map(_joined_texts, self._columns), strict=True))
+        return list(map(Record.of_cells, self._lines, rows))
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self._records)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._first if index == 0 else self._records[index]
 
 
 def graph_table(
@@ -389,7 +519,7 @@ def graph_table(
         return rows._replace(notes=[*rows.notes, *notes_on_choice])
 
     attributes = [name for name in graph.attributes if role_of(name) not in ENDS]
-    cells = ColumnCells(rows_for, [*ENDS, *attributes], _sample(graph, attributes))
+    cells = ColumnCells(rows_for, [*ENDS, *attributes], _Sample(graph, attributes))
     return Table(cells, with_nodes, [*notes, *nodes.notes], graph.row_word)
 
 

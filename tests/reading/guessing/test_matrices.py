@@ -211,24 +211,27 @@ def spoil_cells(name, delimiter, random):
     cells = np.loadtxt(name, object, delimiter=delimiter)
     at = random.choice([0, 1, len(cells) // 2, -1])
     where = [(at, at), (at, 2), (at, slice(None)), (slice(1, None), at)][random.integers(4)]
-    cells[where] = str(random.choice(["-", "e", "1.234.567", "1e999", "2020-01-31"]))
+    words = ["-", "e", "1.234.567", "2020-01-31", "nan", "inf", "1e999", "1e-999", "1e-310"]
+    zeros = ["-0.000", "0e-5", "+0", "0." + "0" * 330 + "1"]
+    cells[where] = str(random.choice([*words, *zeros, "1.234", "1"]))
     np.savetxt(name, cells, "%s", delimiter)
 
 
 def test_a_plain_square_is_read_as_it_would_be_after_the_whole_search(monkeypatch):
     def outcome(seed):
         random = np.random.default_rng(seed)
-        style = random.choice(["%.4f", "%.3f", "%g", "%.18e"]), random.choice([*" ,\t"])
+        style = random.choice(["%.4f", "%.3f", "%g", "%d", "%.18e"]), random.choice([*" ,\t"])
         np.savetxt("m.txt", random_matrix(random), *style, newline=random.choice(["\n", "\r\n"]))
-        if seed % 3 == 0:
+        if seed % 2 == 0:
             spoil_cells("m.txt", style[1], random)
         flags = [{}, {"undirected": True}, {"read_as": "matrix"}, {"missing": "99"}]
+        flags += [{"decimal": "."}, {"decimal": ","}]
         negative = str(random.choice(["error", "drop", "signed"]))
         try:
             return contents(clumpcli.read_edges("m.txt", negative=negative, **random.choice(flags)))
         except InputError as error:
             return str(error)
 
-    expected = list(map(outcome, range(200)))
+    expected = list(map(outcome, range(300)))
     monkeypatch.setattr(matrix_layouts, "_plain_square", lambda _: None)
-    assert list(map(outcome, range(200))) == expected
+    assert list(map(outcome, range(300))) == expected

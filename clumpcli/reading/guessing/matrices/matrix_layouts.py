@@ -12,6 +12,7 @@ from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
+import pyarrow as pa
 
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
@@ -25,7 +26,7 @@ from clumpcli.reading.cells.records import (
     Splitter,
     from_line,
 )
-from clumpcli.reading.cells.weights import is_number, without_mark
+from clumpcli.reading.cells.weights import as_floats, is_number, without_mark
 from clumpcli.reading.guessing.matrices.axes import numbered_axes
 from clumpcli.reading.guessing.matrices.named import outline_with_names
 from clumpcli.reading.guessing.matrices.outlines import (
@@ -33,7 +34,6 @@ from clumpcli.reading.guessing.matrices.outlines import (
     MatrixCells,
     Outline,
     Role,
-    decimal_mark_outside_arcs,
     layout_of,
 )
 from clumpcli.reading.guessing.matrices.recognition import is_value
@@ -42,7 +42,6 @@ from clumpcli.reading.guessing.matrices.unnamed import DataRegion, may_start_wit
 from clumpcli.reading.layout import MatrixLayout
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import Stated, TextCells
-from clumpcli.support.arrays import is_empty
 from clumpcli.support.threads import ordered_map
 from clumpcli.wording import quoted
 
@@ -186,48 +185,44 @@ def sheet_matrix_layout(
     return layout_of(replace(outline, table=protected), stated, row_word)
 
 
-NUMBER_BYTES = b"0123456789.eE+-\n"
-# With the last row, these are most of the rows by which `DataRegion` judges a table.
-FIRST_ROWS = SURE_MATRIX_WIDTH
+NUMBER_BYTES = b"0123456789.eE+-"
+CORNER_SIDE = SURE_MATRIX_WIDTH  # so many rows and columns show whether the first hold ids
 
 
 def _plain_square(block: Block) -> tuple[str, GridBlock] | None:
     """Return the delimiter and the cells, if the block is only a full square of plain numbers."""
     size, first_line = block.line_count, block.data[: block.data.find(b"\n")]
-    separator = first_line.translate(None, NUMBER_BYTES)[:1]
+    separator = first_line.lstrip(NUMBER_BYTES)[:1]
     if size < SURE_MATRIX_WIDTH or separator not in (b",", b"\t", b" "):
         return None
     delimiter = separator.decode()
-    first_row = first_line.split(None if delimiter == BLANKS else separator)
-    if len(first_row) != size or block.data.translate(None, NUMBER_BYTES + separator):
+    if len(first_line.split(None if delimiter == BLANKS else separator)) != size:
         return None
-    # With a mark such as "-" in the corner, the first row and column may be ids.
-    if not is_number(first_row[0].decode()) or not (cells := GridBlock.of_block(block, delimiter)):
+    if delimiter == BLANKS and b"\t" in block.data:
         return None
-    is_full = (np.diff(cells.starts) == size).all() and not is_empty(cells.texts).any()
-    return (delimiter, cells) if is_full else None
-
-
-def _undoubted_layout(block: Block, delimiter: str, grid: Grid) -> MatrixLayout | None:
-    """Return the layout, unless a row or column may hold words, ids or totals."""
-    lines, size = block.data.decode().split("\n"), block.line_count
-
-    def cells_of(row: int) -> list[str]:
-        return lines[row].split(None if delimiter == BLANKS else delimiter)
-
-    rows = [cells_of(row) for row in (*range(FIRST_ROWS), size - 1)]
+    cells = GridBlock.of_block(block, delimiter)
+    if not cells or cells.starts.tolist() != list(range(0, size * size + 1, size)):
+        return None
     try:
-        values = [list(map(float, cells)) for cells in rows]
-    except ValueError:
+        numbers = as_floats(cells.texts).reshape(size, size)
+    except pa.ArrowInvalid:
         return None
-    corner = [cells[:FIRST_ROWS] for cells in rows[:FIRST_ROWS]]
-    if may_have_unnamed_totals(values) or may_start_with_ids(corner):
+    return (delimiter, cells._replace(numbers=numbers)) if np.isfinite(numbers).all() else None
+
+
+def _undoubted_layout(square: GridBlock) -> MatrixLayout | None:
+    """Return the layout of a plain square, unless a row or column may hold ids or totals."""
+    size, numbers = len(square.lines), square.numbers
+    assert numbers is not None
+    if may_have_unnamed_totals(numbers):
         return None
-    if decimal_mark_outside_arcs(cells_of, range(size)):
-        return None
+    if numbers[0, 1].is_integer():  # as an id is
+        rows = (square.texts.slice(row * size, CORNER_SIDE) for row in range(CORNER_SIDE))
+        if may_start_with_ids([row.to_pylist() for row in rows]):
+            return None
     description, counts = AxisNaming.NEITHER.value, {Role.NODE.value: size * size}
     return MatrixLayout(
-        description, numbered_axes(size), grid, has_header=False, cell_counts=counts
+        description, numbered_axes(size), Grid([square]), has_header=False, cell_counts=counts
     )
 
 
@@ -245,9 +240,9 @@ def plain_square_layout(
     blocks = list(islice(cells.blocks.peek(), 2))
     if len(blocks) != 1 or not (square := _plain_square(blocks[0])):
         return None
-    delimiter, numbers = square
-    grid = Grid([numbers])
-    if not (layout := _undoubted_layout(blocks[0], delimiter, grid)):
+    delimiter, block = square
+    if not (layout := _undoubted_layout(block)):
+        grid = Grid([block._replace(numbers=None)])  # some of them may be no weights
         if not (outline := DataRegion(MatrixCells(grid, options)).outline()):
             return None
         layout = layout_of(outline, stated)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from clumpcli.notes import Notes
 from clumpcli.reading.guessing.matrices.recognition import as_float
+from clumpcli.support.arrays import Floats
 from clumpcli.wording import listed, pasteable, quoted
 
 TOTAL = re.compile(
@@ -149,13 +150,13 @@ def _beyond(margins: set[int], names: Sequence[str], other_names: set[str]) -> s
     return set(range(last_node + 1, len(names))) if is_total else set()
 
 
-def may_have_unnamed_totals(first_rows: Sequence[Sequence[float]]) -> bool:
+def may_have_unnamed_totals(first_rows: Floats) -> bool:
     """Return whether `find_margins` might find any in a square without names. This is quicker.
 
     It finds none if neither end of a row is near the sum of the rest, in all the rows that it tries
     before it gives up. One of those is not counted, as it would be the total itself.
     """
-    for diagonal, values in enumerate(first_rows[: MOST_WRONG + 2]):
+    for diagonal, values in enumerate(first_rows[: MOST_WRONG + 2].tolist()):
         whole, tolerance = sum(values), ROUNDED * sum(map(abs, values))
         for end, left_out in product((values[0], values[-1]), (0, values[diagonal])):
             if not abs(whole - left_out - 2 * end) > tolerance:

@@ -7,7 +7,8 @@ from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.opening.dynamic_graphs import DynamicGraph, Spell, dynamic_table
 from clumpcli.reading.opening.graphs import Graph, stated_direction
 from clumpcli.reading.opening.text.document import Document
-from clumpcli.reading.opening.text.markup import walk_xml
+from clumpcli.reading.opening.text.markup import RunRules, walk_xml
+from clumpcli.reading.opening.text.runs import Run
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import Parts, Table
 from clumpcli.wording import quoted
@@ -19,6 +20,17 @@ TIME_FIELDS = frozenset(
 # GEXF 1.3 writes timestamps as <[1, 2]> and intervals as <[1, 2]; [4, 5]>.
 LISTED_TIME = re.compile(r"[^\s<>\[\](),;\"'][^<>\[\](),;\"']*")
 UNBOUNDED = re.compile(r"(?i)[+-]?inf(inity)?")
+VARYING = {
+    b"node": [b"id", b"label"],
+    b"edge": [b"id", b"source", b"target", *map(str.encode, EDGE_FIELDS)],
+    b"attvalues": [],
+    b"attvalue": [b"value"],
+    b"viz:color": [b"r", b"g", b"b", b"a", b"hex"],
+    b"viz:position": [b"x", b"y", b"z"],
+    b"viz:size": [b"value"],
+    b"viz:thickness": [b"value"],
+}
+FIXED = [(b"edge", b"type"), (b"attvalue", b"for"), (b"attvalue", b"id")]
 
 
 def _bound(text: str) -> str:
@@ -63,6 +75,16 @@ class _GexfCollector:
         self.declared_name = ""
         self.slice_spells: list[Spell] = []  # when the graph exists, if it is one slice of time
         self.has_spell_elements = False  # whether the current edge has had one
+        self.last_node = ""  # the id of the last one that opened
+
+    def accepts_run(self, path: list[str], tag: str) -> bool:
+        return path == ["gexf", "graph", f"{tag}s"] and not self.slice_spells
+
+    def repeat(self, tag: str, run: Run) -> None:
+        if tag == "node":
+            self.graph.repeat_node(self.last_node, run)
+        else:
+            self.graph.repeat_edge(run)
 
     def spells(self, attributes: dict[str, str]) -> list[Spell]:
         if TIME_FIELDS.isdisjoint(attributes):
@@ -123,7 +145,8 @@ class _GexfCollector:
         elif tag in ("spell", "slice") and "edge" in path:  # GEXF 1.1 calls a spell a slice
             self.add_spell(attributes)
         elif tag == "node":
-            self.graph.nodes[attributes.get("id", "")] = attributes.get("label")
+            self.last_node = attributes.get("id", "")
+            self.graph.nodes[self.last_node] = attributes.get("label")
         elif tag == "graph" and "edge" not in path:
             self.open_graph(attributes)
         elif tag == "attributes":
@@ -146,6 +169,9 @@ class _NodeAttributeCollector(_GexfCollector):
         self.node_names: dict[str, str] = {}  # of node attributes, by id
         self.node_defaults: dict[str, str] = {}
         self.open_nodes: list[tuple[str, list[tuple[str, str]]]] = []  # each id, with its values
+
+    def accepts_run(self, path: list[str], tag: str) -> bool:
+        return tag == "edge" and super().accepts_run(path, tag)
 
     def opening(self, path: list[str], attributes: dict[str, str], line: int) -> None:
         super().opening(path, attributes, line)
@@ -172,7 +198,8 @@ class _NodeAttributeCollector(_GexfCollector):
 def read(document: Document, options: ReadOptions) -> Table | Parts:
     """Return the table of the file's graph, or a part for each if it has several."""
     collector = _GexfCollector() if options.node_attribute is None else _NodeAttributeCollector()
-    walk_xml(document.data, collector.opening, collector.closing, options.encoding)
+    runs = RunRules(VARYING, FIXED, collector.accepts_run, collector.repeat)
+    walk_xml(document.data, collector.opening, collector.closing, options.encoding, runs)
     if len(graphs := collector.graphs) == 1:
         return dynamic_table(graphs[0], options)
     openers = {

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain, compress
 from typing import Any
 
 from clumpcli.errors import InputError
@@ -69,14 +70,17 @@ def _values(text: str) -> Iterator[tuple[int, Any]]:
 
 
 def _is_too_deep(values: list[Any]) -> bool:
+    def children(parents: list[Any]) -> Iterator[Any]:
+        if set(map(type, parents)) == {dict}:
+            return chain.from_iterable(map(dict.values, parents))
+        return chain.from_iterable(
+            each.values() if type(each) is dict else each for each in parents
+        )
+
     level: list[Any] = [values]
     for _ in range(DEEPEST_VALUE + 1):
-        level = [
-            child
-            for parent in level
-            for child in (parent.values() if type(parent) is dict else parent)
-            if type(child) in (dict, list)
-        ]
+        is_container = map({dict, list}.__contains__, map(type, children(level)))
+        level = list(compress(children(level), is_container))
     return bool(level)
 
 

@@ -4,26 +4,36 @@ Links may name nodes by an id, a name or a position. Nothing in the file says wh
 explains most of their ends is taken.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, compress
 from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
 
 from clumpcli.notes import Notes
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import Problem
 from clumpcli.reading.cells.roles import Columns, role_of
 from clumpcli.reading.opening.formats.json_tables import (
+    WRAPPERS,
     is_list_of,
     rows_of_columns,
     unwrapped,
+    value_column,
     value_text,
+    value_texts,
 )
-from clumpcli.reading.opening.graphs import ENDS, Graph, graph_table
+from clumpcli.reading.opening.graphs import ENDS, Graph, PackedEdges, graph_table
 from clumpcli.reading.refusals import ReadError, within_a_network
 from clumpcli.reading.table import Table
+from clumpcli.support.arrays import Mask, ascii_list, call, select
 from clumpcli.wording import listed, quoted
 
 NODE_LISTS, LINK_LISTS = ("nodes", "vertices"), ("links", "edges", "arcs")
+DIRECTION_KEYS = ("directed", "undirected")
 TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 # What Cytoscape keeps beside an element's data, in order to draw it.
 DRAWING_KEYS = frozenset(
@@ -146,17 +156,27 @@ def _link(item: object) -> Item:
     return {}
 
 
-def _links(graph: Item) -> list[Item]:
+def _key_counts(links: Sequence[Item]) -> Counter[str]:
+    return Counter(chain.from_iterable(links))
+
+
+def _links(graph: Item) -> tuple[list[Item], Counter[str]]:
+    """Return the links, and how many of them have each key."""
     keys = _link_keys(graph)
     if len(keys) > 1:
         raise ReadError(f"each of {listed(keys)} could hold the links", "keep only one of them")
     items = graph[keys[0]]
-    return [_link(item) for item in (items.values() if isinstance(items, dict) else items)]
+    items = list(items.values()) if isinstance(items, dict) else items
+    if set(map(type, items)) == {dict} and (counts := _key_counts(items)).keys().isdisjoint(
+        WRAPPERS
+    ):
+        return items, counts
+    links = list(map(_link, items))
+    return links, _key_counts(links)
 
 
-def _end_keys(links: Sequence[Item], options: ReadOptions) -> tuple[list[str], ReadOptions]:
+def _end_keys(names: list[str], options: ReadOptions) -> tuple[list[str], ReadOptions]:
     """Return the keys of a link's source and target, and the options without those two columns."""
-    names = list(dict.fromkeys(key for link in links for key in link))
     columns = Columns.parse(options.columns)
     given, keys = dict(columns.headers), []
     for end in ENDS:
@@ -185,6 +205,28 @@ def _end(value: Any) -> Any:
         keys = (*ID_KEYS, "index", *LABEL_KEYS)
         return next((value[key] for key in keys if key in value), value)
     return value
+
+
+class _Ends(NamedTuple):
+    """The ends of all the links, as text."""
+
+    sources: pa.Array
+    targets: pa.Array
+    distinct: set[str]
+    numbers: set[str]  # those that are somewhere written without quotes
+
+
+def _ends(links: Sequence[Item], keys: Sequence[str]) -> _Ends:
+    values = [link.get(key) for key in keys for link in links]
+    kinds = set(map(type, values))
+    if dict in kinds:
+        values = list(map(_end, values))
+        kinds = set(map(type, values))
+    texts = value_column(values)
+    numbers = distinct = set(ascii_list(call("unique", texts)))
+    if str in kinds:
+        numbers = {value_text(value) for value in values if not isinstance(value, str)}
+    return _Ends(texts[: len(links)], texts[len(links) :], distinct, numbers)
 
 
 def _is_directed(item: object) -> bool | None:
@@ -217,7 +259,7 @@ class Naming(NamedTuple):
 
 
 def _texts(nodes: Sequence[Item], key: str) -> list[str]:
-    return [value_text(node.get(key)) for node in nodes]
+    return value_texts([node.get(key) for node in nodes])
 
 
 def _is_unique(texts: Sequence[str]) -> bool:
@@ -268,12 +310,11 @@ def _is_rival(naming: Naming, chosen: Naming, explained: int, ends: int) -> bool
 
 
 def _choose_naming(
-    nodes: Sequence[Item], ends: Sequence[Any], may_be_positions: bool
+    nodes: Sequence[Item], ends: _Ends, may_be_positions: bool
 ) -> tuple[Naming, Notes]:
     """Return the naming that explains most of the links' ends, with a note if it is in doubt."""
     namings = [each for each in _namings(nodes) if each.key or may_be_positions]
-    numbers = {value_text(end) for end in ends if not isinstance(end, str)}
-    texts = numbers | {end for end in ends if isinstance(end, str)}
+    texts, numbers = ends.distinct, ends.numbers
     scores = [naming.explains(texts, numbers) for naming in namings]
     if not any(scores):
         # Positions are sometimes written as text, but that is the last thing to assume.
@@ -304,20 +345,51 @@ def _node_labels(nodes: Sequence[Item], naming: Naming) -> dict[str, str | None]
     return {key: label for key, label in zip(naming.ids, labels, strict=True) if key}
 
 
+def _stranger_problems(ends: _Ends, known: Collection[str], node_count: int) -> Iterator[Problem]:
+    """Yield a problem for each link that has both its ends, one of which is not a known node."""
+    if not ends.distinct.difference(known):
+        return
+    pairs = zip(ascii_list(ends.sources), ascii_list(ends.targets), strict=True)
+    for number, (source, target) in enumerate(pairs, 1):
+        if source and target and not (source in known and target in known):
+            stranger = target if source in known else source
+            cause = f"its end {quoted(stranger)} is not among the {node_count:,} nodes"
+            yield Problem(number, cause, "correct it, or add that node")
+
+
+def _add_edges(
+    graph: Graph, links: Sequence[Item], ends: Sequence[pa.Array], counts: dict[str, int]
+) -> None:
+    """Fill in the ends and the attributes. `counts` has how many links have each attribute."""
+    graph.sources, graph.targets = [""] * len(links), [""] * len(links)
+    graph.attributes = {name: {} for name in counts}
+    common = [name for name, count in counts.items() if count == len(links)]
+    packed = PackedEdges(range(len(links)), dict(enumerate(ends)))
+    for name in common:
+        packed.columns[name] = value_column([link[name] for link in links])
+    graph.packed.append(packed)
+    if rare := counts.keys() - common:
+        for edge, link in enumerate(links):
+            for name in rare.intersection(link):
+                graph.attributes[name][edge] = value_text(link[name])
+
+
 @within_a_network()
 def read_graph(content: Item, options: ReadOptions) -> Table:
     """Read a graph in the form that `as_graph` gives."""
-    if not (links := _links(content)):
+    links, counts = _links(content)
+    if not links:
         return graph_table(Graph(row_word="link"), options)
-    keys, options = _end_keys(links, options)
-    pairs = [[_end(link.get(key)) for key in keys] for link in links]
+    keys, options = _end_keys(list(counts), options)
+    ends = _ends(links, keys)
     default = _graph_direction(content)
-    directions = [_is_directed(link) for link in links]
+    directions: list[bool | None] = [None] * len(links)
+    if not counts.keys().isdisjoint(DIRECTION_KEYS):
+        directions = list(map(_is_directed, links))
     states_direction = default is not None or set(directions) != {None}
     graph = Graph(row_word="link", states_direction=states_direction)
     notes = Notes()
     if nodes := _nodes(content):
-        ends = [end for pair in pairs for end in pair]
         # networkx wrote positions before version 2, and "edges" only long after.
         may_be_positions = not {"multigraph", "edges"} <= content.keys()
         naming, notes = _choose_naming(nodes, ends, may_be_positions)
@@ -325,18 +397,17 @@ def read_graph(content: Item, options: ReadOptions) -> Table:
         if options.node_attribute is not None:
             for key, node in zip(naming.ids, nodes, strict=True):
                 graph.set_on_node(key, ((name, value_text(value)) for name, value in node.items()))
-    for number, (link, pair, stated) in enumerate(zip(links, pairs, directions, strict=True), 1):
-        source, target = map(value_text, pair)
-        if nodes and source and target and not (source in graph.nodes and target in graph.nodes):
-            stranger = target if source in graph.nodes else source
-            cause = f"its end {quoted(stranger)} is not among the {len(nodes):,} nodes"
-            graph.problems.append(Problem(number, cause, "correct it, or add that node"))
-            continue
-        attributes = (
-            (name, value_text(value))
-            for name, value in link.items()
-            if name not in keys and name not in ("directed", "undirected")
-        )
-        is_directed = default is not False if stated is None else stated
-        graph.add_edge(number, source, target, is_directed, attributes)
+        graph.problems = list(_stranger_problems(ends, graph.nodes, len(nodes)))
+
+    usual = default is not False
+    is_kept: Mask = np.ones(len(links), np.bool_)
+    is_kept[[problem.line - 1 for problem in graph.problems]] = False
+    if graph.problems:
+        links, directions = list(compress(links, is_kept)), list(compress(directions, is_kept))
+        counts = _key_counts(links)
+    graph.lines.frombytes((np.flatnonzero(is_kept) + 1).astype(np.int64).tobytes())
+    graph.is_directed = [usual if stated is None else stated for stated in directions]
+    kept_ends = [select(ends.sources, is_kept), select(ends.targets, is_kept)]
+    names = [name for name in counts if name not in (*keys, *DIRECTION_KEYS)]
+    _add_edges(graph, links, kept_ends, {name: counts[name] for name in names})
     return replace(graph_table(graph, options, notes=notes), options_left=options)

@@ -6,11 +6,13 @@ The nodes and links of a graph are such rows too, so its reader shares the first
 import json
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from types import UnionType
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import BATCH_ROWS, SAMPLE_LINES, Lines, NumberCell, Record
@@ -28,11 +30,12 @@ from clumpcli.reading.opening.typed_tables import (
 )
 from clumpcli.reading.refusals import ReadError, located, require_room
 from clumpcli.reading.table import ColumnCells, Piece, Rows, SheetCells, Stated, Table, empty_table
-from clumpcli.support.arrays import strings
+from clumpcli.support.arrays import TEXT, call, cast, strings, to_arrow
 from clumpcli.support.threads import chunk_slices
 from clumpcli.wording import quoted
 
 BYTES_PER_SAMPLED_CELL = 16
+SMALLEST_PLAIN, LARGEST_PLAIN = 1e-4, 1e9  # between these, a float is written without an exponent
 # The keys under which Cytoscape, graphology and JSON Graph Format keep an item's attributes.
 WRAPPERS = ("data", "attributes", "metadata", "properties")
 
@@ -44,6 +47,26 @@ def value_text(value: object) -> str:
     if type(value) in (list, dict):
         return json.dumps(value, ensure_ascii=False)
     return attribute_text(value)
+
+
+def value_texts(values: list[Any]) -> list[str]:
+    """Return `value_text` of each value, without asking each for its type if all are plain."""
+    return list(map(str if set(map(type, values)) <= {str, int} else value_text, values))
+
+
+def value_column(values: list[Any]) -> pa.Array:
+    """Return `value_text` of each value as an Arrow array. Arrow writes the usual numbers."""
+    kinds = set(map(type, values))
+    if kinds == {int}:
+        with suppress(OverflowError):
+            return cast(to_arrow(np.array(values, np.int64)), TEXT)
+    elif kinds == {float}:
+        # Both write the fewest digits that give the number back, but differ in their exponents.
+        numbers = np.array(values)
+        is_odd = ~((np.abs(numbers) >= SMALLEST_PLAIN) & (np.abs(numbers) < LARGEST_PLAIN))
+        odd_texts = strings(map(value_text, numbers[is_odd].tolist()))
+        return call("replace_with_mask", cast(to_arrow(numbers), TEXT), to_arrow(is_odd), odd_texts)
+    return strings(value_texts(values))
 
 
 def unwrapped(item: dict[str, Any]) -> dict[str, Any]:

@@ -24,12 +24,14 @@ from clumpcli.reading.opening.formats.signs import (
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError, import_reader
 from clumpcli.reading.table import Parts, Table
+from clumpcli.support.lazy_patterns import lazy_pattern
 
 Test = Callable[[Document], object]
 
 
 def _bytes(pattern: bytes) -> Test:
-    return lambda document: re.match(pattern, document.start, re.DOTALL)
+    compiled = lazy_pattern(pattern, re.DOTALL)
+    return lambda document: compiled.match(document.start)
 
 
 def _text(pattern: str, mark: str) -> Test:
@@ -43,7 +45,8 @@ def _name(ending: str) -> Test:
 
 def _opening(pattern: str) -> Test:
     """Return a test that matches the first characters, for formats with lines of any length."""
-    return lambda document: re.match(pattern, document.opening)
+    compiled = lazy_pattern(pattern)
+    return lambda document: compiled.match(document.opening)
 
 
 def _member(pattern: str, among: Callable[[Iterable[object]], bool] = any) -> Test:
@@ -258,16 +261,24 @@ TABLE_FORMATS = [
 ]
 
 
-def _fits(row: Format | Shape | Refused, document: Document, options: ReadOptions) -> bool:
-    if isinstance(row, Shape):
-        return row.test(document, options)
-    return any(test(document) for test in row.tests)
+def _first_fit(
+    formats: Iterable[Format | Shape | Refused], document: Document, options: ReadOptions
+) -> Format | Shape | Refused | None:
+    for row in formats:
+        if isinstance(row, Shape):
+            if row.test(document, options):
+                return row
+            continue
+        for test in row.tests:
+            if test(document):
+                return row
+    return None
 
 
 def open_by_format(document: Document, options: ReadOptions, tables_only: bool) -> Table | Parts:
     """Recognise a file's format, and call its reader. `tables_only` rules out those of graphs."""
     formats = TABLE_FORMATS if tables_only else FILE_FORMATS
-    row = next((row for row in formats if _fits(row, document, options)), None)
+    row = _first_fit(formats, document, options)
     if row is None:
         return Table(document.text, file=document.facts)
     if isinstance(row, Refused):

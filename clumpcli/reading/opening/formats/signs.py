@@ -26,6 +26,7 @@ MATLAB_4_SPARSE = 2
 LGL_NODE = re.compile(r"#[ \t]+([^\s,;|]+)")
 LGL_NEIGHBOUR = re.compile(r"([^\s,;|]+)(?:[ \t]+(\S+))?")
 NODE_AND_DEGREE = re.compile(r"([^{]*[^{\s,;|])[ \t,;|]+([0-9]{1,12})")
+BEFORE_DEGREE = tuple(" \t,;|")
 NEIGHBOUR_AND_DICT = re.compile(r"([^{]*[^{\s,;|])[ \t,;|]+(\{.*\})")
 # So many lengths of row are not those of an edge list with a title and an optional column.
 MANY_WIDTHS = 5
@@ -154,6 +155,8 @@ def _follows_its_degrees(document: Document) -> bool:
         if text.startswith("#"):
             continue
         if not awaited:
+            if not text.rstrip("0123456789").endswith(BEFORE_DEGREE):  # quicker than the pattern
+                return False
             if not (heading := NODE_AND_DEGREE.fullmatch(text)) or heading[1] in nodes:
                 return False
             if len(heading[1].replace(",", " ").split()) > 1 and "{" not in document.top:

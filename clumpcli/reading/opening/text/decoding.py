@@ -16,6 +16,7 @@ from clumpcli.notes import Note
 from clumpcli.reading.cells.records import LINE_LIMIT, Block
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import FileFacts
+from clumpcli.support.lazy_patterns import lazy_pattern
 from clumpcli.wording import quoted
 
 # Each code page, with a pattern for the bytes of its commonest letters.
@@ -28,7 +29,7 @@ CODE_PAGES = {
 SAMPLE_BYTES = 1 << 16
 MOST_WORDS = 200
 MOST_SUGGESTIONS = 3
-WORD = re.compile(rb"(?:[\x80-\x9f][\x40-\xff]|[A-Za-z\x80-\xff])+")
+WORD = lazy_pattern(rb"(?:[\x80-\x9f][\x40-\xff]|[A-Za-z\x80-\xff])+")
 
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,8 +38,8 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-NON_ASCII = re.compile(rb"[\x80-\xff]")
-MULTIBYTE = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
+NON_ASCII = lazy_pattern(rb"[\x80-\xff]")
+MULTIBYTE = lazy_pattern(rb"[\xc2-\xf4][\x80-\xbf]")
 
 # Undecodable bytes become invalid UTF-8, to be reported later, when their line is known.
 codecs.register_error("clumpcli.mark", lambda error: ("\udc80", error.end))
@@ -96,6 +97,8 @@ def announced_encoding(start: bytes) -> str | None:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
+    if 0 not in start[:256]:
+        return None
     even, odd = start[:256:2], start[1:256:2]
     for high, low, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
         if 2 * high.count(0) > len(high) > 1 and min(low) >= 9:
@@ -219,4 +222,5 @@ def opening_text(start: bytes, encoding: str | None) -> str:
         text = start.decode(encoding or announced_encoding(start) or "utf-8", "replace")
     except UnicodeError:
         return ""
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

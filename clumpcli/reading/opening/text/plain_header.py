@@ -23,9 +23,11 @@ from clumpcli.reading.cells.roles import (
 from clumpcli.reading.cells.table_shape import is_prose
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import PlainHeader
+from clumpcli.support.lazy_patterns import lazy_pattern
 
 MARKS = "\t;|,"
-QUOTED = re.compile(r'"[^"\n]*"')
+ROW_OF_NUMBERS = f"0123456789.eE+- {MARKS}"
+QUOTED = lazy_pattern(r'"[^"\n]*"')
 
 
 class _KnownHeader(NamedTuple):
@@ -47,6 +49,8 @@ def _names_the_ends(names: Sequence[str], columns: Columns) -> bool:
 
 @lru_cache
 def _as_header(line: str, delimiter: str | None, columns: str | None) -> _KnownHeader | None:
+    if not columns and not line.strip(ROW_OF_NUMBERS):  # which is slow to search for names
+        return None
     present = [mark for mark in MARKS if mark in line] or [BLANKS]
     marks = [delimiter] if delimiter else present
     is_odd = line.startswith(COMMENT_MARKS) or "\ufffd" in line or is_prose(line)

@@ -3,7 +3,6 @@
 How far any packed input may expand is limited here.
 """
 
-import hashlib
 import io
 import lzma
 import os
@@ -11,7 +10,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import IO, Any, cast
 
 import pyarrow as pa
@@ -19,6 +18,7 @@ import pyarrow as pa
 from clumpcli.errors import InputError, one_line
 from clumpcli.reading.refusals import ReadError, require_room
 from clumpcli.reading.table import FileFacts
+from clumpcli.support.data_classes import frozen
 from clumpcli.support.file_names import differing_parts, natural_order
 from clumpcli.support.jit import expect_loss
 from clumpcli.support.machine import BYTES_PER_ARC
@@ -47,12 +47,18 @@ MAGIC = {
 }
 
 
+def _new_sha256(data: bytes = b"") -> Any:
+    import hashlib  # here, as it loads OpenSSL and most runs hash nothing
+
+    return hashlib.sha256(data)
+
+
 def _joint_digest(files: Iterable[tuple[str, str | None]]) -> str:
     """Return one SHA-256 digest for several files, from their names and digests."""
-    return hashlib.sha256(ascii(list(files)).encode()).hexdigest()
+    return _new_sha256(ascii(list(files)).encode()).hexdigest()
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     """An input. `data` holds its bytes when another process or machine does the reading."""
 
@@ -140,6 +146,8 @@ class Source:
         """Return the digest of the stored bytes, or a joint one for several files."""
         if files := self.files():
             return _joint_digest((file.name, file.sha256()) for file in files)
+        import hashlib
+
         with self.open() as file:
             return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
 
@@ -250,21 +258,22 @@ def read_chunks(source: Source, facts: FileFacts, hashed: bool = False) -> Itera
         is_stored = source.data is None and source.path != "-"
         size = (os.path.getsize(source.path) if is_stored else 0) or None
         expect_loss(LOSS_PER_BYTE * (size or 0))
-        digest = hashlib.sha256()
+        digest = _new_sha256() if hashed else None
         is_long = (size or 0) > BLOCK_BYTES and file.seekable()
         chunk = _read_to_line_end(file) if is_long else file.read(max(BLOCK_BYTES, LONGEST_MAGIC))
         facts.compression = compression = _compression_of(chunk)
         if compression:
             packed = chunk + file.read()
-            digest.update(packed)
+            if digest:
+                digest.update(packed)
             yield from _expand_stream(compression, packed, BLOCK_BYTES)
         done = 0
         while chunk and not compression:
             done += len(chunk)
             report("Reading", done, size)
-            if hashed:
+            if digest:
                 digest.update(chunk)
             yield chunk
             chunk = _read_to_line_end(file) if is_long else file.read(BLOCK_BYTES)
-        if hashed:
+        if digest:
             facts.sha256 = digest.hexdigest()
