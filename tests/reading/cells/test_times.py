@@ -277,3 +277,14 @@ def test_durations_and_clocks_in_text():
         "1900-01-01T09:00": 2,
         "1900-01-01T14:00": 1,
     }
+
+
+def test_unix_seconds_are_read_up_to_a_fixed_year_whatever_the_date():
+    def years(moment):
+        seconds = int(pd.Timestamp(moment).timestamp())
+        frame = pd.DataFrame({"source": ["a"], "target": ["b"], "time": [seconds]})
+        return clumpcli.read_edges(frame, window="year").layers
+
+    assert years("2029-12-31 12:34:56") == ["2029"]
+    with pytest.raises(clumpcli.InputError, match="time_format"):
+        years("2030-01-01 12:34:56")

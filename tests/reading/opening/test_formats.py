@@ -232,3 +232,26 @@ def test_frames_that_could_be_misread():
 
 def test_gephi_direction_survives_columns_by_position():
     assert read("Source,Target,Type\na,b,Undirected\n", columns="source,target,_").arc_count == 2
+
+
+LFS_POINTER = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 120\n"
+METIS = "% a triangle with a tail\n4 4\n2 3\n1 3\n1 2 4\n3\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("edges.csv", LFS_POINTER, "Git LFS pointer.*git lfs pull"),
+        ("graph.graphml", LFS_POINTER, "Git LFS pointer.*git lfs pull"),
+        ("x.gdf", "nodedef>name,label\na,A\nb,B\nedgedef>node1,node2\na,b\n", "GDF.*GraphML"),
+        ("x.graph", METIS, "METIS.*neighbours"),
+        ("x.graph", "3 3 1\n2 5 3 6\n1 5 3 7\n1 6 2 7\n", "METIS"),
+    ],
+)
+def test_a_file_that_only_looks_like_an_edge_list_is_refused_by_name(name, text, said):
+    with pytest.raises(InputError, match=said):
+        read(text, name)
+
+
+def test_an_edge_list_may_still_be_called_graph():
+    assert read("4 1\n1 2\n2 3\n3 1\n1 4\n", "x.graph").arc_count == 5
