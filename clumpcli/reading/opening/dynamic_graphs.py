@@ -20,7 +20,8 @@ from clumpcli.reading.cells.roles import TIME_NAMES, Columns, normalised_name
 from clumpcli.reading.cells.time_spellings import read_times
 from clumpcli.reading.cells.time_windows import windows
 from clumpcli.reading.layout import ListLayout
-from clumpcli.reading.opening.graphs import Graph, attribute_at, graph_table
+from clumpcli.reading.opening.graph_tables import attribute_at, graph_table
+from clumpcli.reading.opening.graphs import Graph
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import Table
 from clumpcli.support.arrays import strings

@@ -18,13 +18,8 @@ from clumpcli.reading.cells.labels import labels_for
 from clumpcli.reading.cells.roles import NATIVE
 from clumpcli.reading.layout import Sparse
 from clumpcli.reading.opening.array_tables import array_table
-from clumpcli.reading.opening.graphs import (
-    Graph,
-    attribute_text,
-    blank_variants,
-    blank_variants_note,
-    graph_table,
-)
+from clumpcli.reading.opening.graph_tables import blank_variants, blank_variants_note, graph_table
+from clumpcli.reading.opening.graphs import Graph, attribute_text
 from clumpcli.reading.opening.typed_tables import table_of_batches
 from clumpcli.reading.refusals import ReadError, require_room_for_nodes
 from clumpcli.reading.table import ArrayCells, FileFacts, Stated, Table

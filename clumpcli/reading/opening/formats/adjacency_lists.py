@@ -30,7 +30,8 @@ from clumpcli.reading.opening.formats.signs import (
     lgl_verdict,
     looks_like_neighbours,
 )
-from clumpcli.reading.opening.graphs import Graph, graph_table
+from clumpcli.reading.opening.graph_tables import graph_table
+from clumpcli.reading.opening.graphs import Graph
 from clumpcli.reading.opening.sheets import kept_rows, rows_within
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError, within_a_network

@@ -6,7 +6,8 @@ import warnings
 
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.records import Problem
-from clumpcli.reading.opening.graphs import Graph, attribute_text, graph_table
+from clumpcli.reading.opening.graph_tables import graph_table
+from clumpcli.reading.opening.graphs import Graph, attribute_text
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.refusals import ReadError
 from clumpcli.reading.table import DeclaredCount, Stated, Table

@@ -12,13 +12,8 @@ import pyarrow as pa
 
 from clumpcli.options.read_options import ReadOptions
 from clumpcli.reading.cells.node_numbers import plain_number
-from clumpcli.reading.opening.graphs import (
-    ENDS,
-    Graph,
-    stated_truth,
-    table_or_parts,
-    undeclared_end,
-)
+from clumpcli.reading.opening.graph_tables import table_or_parts, undeclared_end
+from clumpcli.reading.opening.graphs import ENDS, Graph, stated_truth
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.opening.text.runs import Run, RunFinder, Values, printable_except
 from clumpcli.reading.refusals import ReadError

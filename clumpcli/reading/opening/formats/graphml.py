@@ -8,13 +8,8 @@ from collections import defaultdict
 from contextlib import suppress
 
 from clumpcli.options.read_options import ReadOptions
-from clumpcli.reading.opening.graphs import (
-    Graph,
-    attribute_text,
-    stated_direction,
-    stated_truth,
-    table_or_parts,
-)
+from clumpcli.reading.opening.graph_tables import table_or_parts
+from clumpcli.reading.opening.graphs import Graph, attribute_text, stated_direction, stated_truth
 from clumpcli.reading.opening.text.document import Document
 from clumpcli.reading.opening.text.markup import CONTENT, RunRules, walk_xml
 from clumpcli.reading.opening.text.runs import Run

@@ -26,7 +26,8 @@ from clumpcli.reading.opening.formats.json_tables import (
     value_text,
     value_texts,
 )
-from clumpcli.reading.opening.graphs import ENDS, Graph, PackedEdges, graph_table
+from clumpcli.reading.opening.graph_tables import graph_table
+from clumpcli.reading.opening.graphs import ENDS, Graph, PackedEdges
 from clumpcli.reading.refusals import ReadError, within_a_network
 from clumpcli.reading.table import Table
 from clumpcli.support.arrays import Mask, ascii_list, call, select

@@ -27,7 +27,8 @@ from clumpcli.reading.opening.formats.statistical_tables import (
     table_of_variables,
     timestamps,
 )
-from clumpcli.reading.opening.graphs import Graph, graph_table
+from clumpcli.reading.opening.graph_tables import graph_table
+from clumpcli.reading.opening.graphs import Graph
 from clumpcli.reading.refusals import ReadError, require_room_for_nodes, within_a_network
 from clumpcli.reading.table import Array, ArrayCells, AxisNames, Table, empty_table
 from clumpcli.support.arrays import TEXT, Mask, cast, strings, take, to_arrow
