@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from unittest.mock import patch
@@ -40,6 +41,17 @@ def arcs_of(network):
     nodes, layers = network.nodes, network.layers
     ends = [(nodes[n], layers[a]) for n, a in zip(network.node_of, network.layer_of, strict=True)]
     return {ends[s] + ends[t]: w for s, t, w in zip(*network.pairs.arcs(), strict=True)}
+
+
+def every_field(network):
+    """Every field of a network as plain values, with its notes and its record of the reading."""
+
+    def plain(value):
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    values = {field.name: plain(getattr(network, field.name)) for field in fields(network)}
+    pairs = values.pop("pairs")
+    return values | {field.name: plain(getattr(pairs, field.name)) for field in fields(pairs)}
 
 
 def read(content, name="edges.txt", **options):

@@ -8,7 +8,6 @@ import json
 import re
 import sys
 import zipfile
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from distributed import LocalCluster
-from helpers import arcs_of, clustering, lines, put
+from helpers import arcs_of, clustering, every_field, lines, put
 from odd_tables import HEADERS, ODDITIES, edge_list, named_matrix, random_table
 
 import clumpcli
@@ -71,16 +70,10 @@ def outcome(data, **options):
 
 
 def everything(network):
-    """Every field of a network, with its notes and its record of the reading."""
+    """Every field of a network, or its error."""
     if isinstance(network, Exception):
         return type(network), str(network)
-
-    def plain(value):
-        return value.tolist() if hasattr(value, "tolist") else value
-
-    values = {field.name: plain(getattr(network, field.name)) for field in fields(network)}
-    pairs = values.pop("pairs")
-    return values | {field.name: plain(getattr(pairs, field.name)) for field in fields(pairs)}
+    return every_field(network)
 
 
 def kinds(network):

@@ -1,12 +1,10 @@
 """Every row and column of a matrix gets a role, and what has none stops the run."""
 
-from dataclasses import fields
-
 import numpy as np
 import pandas as pd
 import pytest
 from dressed_matrices import dress_matrix
-from helpers import arcs_of, clustering, lines, put, read
+from helpers import arcs_of, clustering, every_field, lines, put, read
 
 import clumpcli
 from clumpcli import InputError
@@ -168,15 +166,6 @@ def test_a_small_square_that_is_read_as_arcs_says_so(clump):
         assert "read these 3 x 3 numbers as a list of arcs" in clump(name).err
 
 
-def contents(network):
-    def plain(value):
-        return value.tolist() if hasattr(value, "tolist") else value
-
-    values = {field.name: plain(getattr(network, field.name)) for field in fields(network)}
-    pairs = values.pop("pairs")
-    return values | {field.name: plain(getattr(pairs, field.name)) for field in fields(pairs)}
-
-
 def random_matrix(random):
     size = random.integers(6, 40)
     matrix = random.choice([random.random, lambda shape: random.normal(size=shape)])((size, size))
@@ -228,7 +217,9 @@ def test_a_plain_square_is_read_as_it_would_be_after_the_whole_search(monkeypatc
         flags += [{"decimal": "."}, {"decimal": ","}]
         negative = str(random.choice(["error", "drop", "signed"]))
         try:
-            return contents(clumpcli.read_edges("m.txt", negative=negative, **random.choice(flags)))
+            return every_field(
+                clumpcli.read_edges("m.txt", negative=negative, **random.choice(flags))
+            )
         except InputError as error:
             return str(error)
 
